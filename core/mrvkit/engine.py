@@ -1,0 +1,220 @@
+"""Runs a methodology and its rules on a project file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from mrvkit.calculation import Calculation, Code, Emitted, Input, Used
+from mrvkit.context import Context, Tables
+from mrvkit.errors import InputError, NotEligible, PluginError, Problem
+from mrvkit.files import Files
+from mrvkit.graph import Graph, GraphBuilder
+from mrvkit.numbers import show
+from mrvkit.operations import Data
+from mrvkit.period import INTERVALS
+from mrvkit.plugin import Methodology, Rule
+from mrvkit.project.document import Document, load_document
+from mrvkit.project.header import Header, read_header
+from mrvkit.project.inputs import read_inputs
+from mrvkit.project.session import Session
+from mrvkit.readings import Meter, Side
+from mrvkit.registry import Loaded, Registry, blaming, code_of
+from mrvkit.stages import Participant, run_stages
+from mrvkit.tables import FactorTable
+from mrvkit.trace import tracing
+from mrvkit.version import __version__
+
+
+@attrs.frozen(kw_only=True)
+class Overrides:
+    """What to use in place of what a project file names: for a replay, or to ask what a new version would change.
+
+    `versions` maps the id of a methodology or a rule to a version. `tables` maps the name of a table to another.
+    """
+
+    versions: Mapping[str, str] = attrs.Factory(dict)
+    tables: Mapping[str, str | FactorTable] = attrs.Factory(dict)
+
+    def name_for(self, written: str) -> str:
+        id_ = written.partition("@")[0].strip()
+        return f"{id_}@{self.versions[id_]}" if id_ in self.versions else written
+
+
+def calculate(
+    path: str | os.PathLike[str], *, registry: Registry | None = None, overrides: Overrides | None = None
+) -> Calculation:
+    """Calculates a project file, and records nothing. Pass one `registry` to calculate many files faster."""
+    file = Path(path)
+    return calculate_from(
+        file.name, Files.in_folder(file.parent), registry=registry, overrides=overrides, shown_as=str(file)
+    )
+
+
+def calculate_from(
+    project: str | Document,
+    files: Files,
+    *,
+    registry: Registry | None = None,
+    overrides: Overrides | None = None,
+    shown_as: str = "",
+) -> Calculation:
+    """As `calculate`, for a project file that is one of `files`, or is already parsed."""
+    document = project if isinstance(project, Document) else Document(project, {})
+    shown_as = shown_as or document.name
+    try:
+        if isinstance(project, str):
+            document = load_document(project, files)
+        return _Run(document, files, registry or Registry.installed(), overrides or Overrides()).against_the_project()
+    except InputError as error:
+        located = (
+            problem
+            if problem.file
+            else attrs.evolve(problem, file=shown_as, place=problem.place or document.place_of(problem.key))
+            for problem in error.problems
+        )
+        raise InputError(*located) from None
+    except NotEligible as error:
+        raise NotEligible(error.failed, shown_as) from None
+    except PluginError as error:
+        raise PluginError(f"{shown_as}: {error}") from error.__cause__
+
+
+class _Run:
+    def __init__(self, document: Document, files: Files, registry: Registry, overrides: Overrides) -> None:
+        self.document, self.files, self.registry, self.overrides = document, files, registry, overrides
+        self.header: Header = read_header(document)
+        self.meters: dict[str, Meter] = {}
+
+    def against_the_project(self) -> Calculation:
+        """Settles each meter's gaps and doubts on the side that gives the lower reductions.
+
+        The graph says which side that is, so no methodology has to declare it.
+        """
+        calculation = self._once({})
+        graph, result = calculation.graph, calculation.results["reductions"]
+        sides: dict[str, Side] = {}
+        changed: dict[int, Data] = {}
+        lowest = calculation.reductions
+        for key, meter in self.meters.items():
+            if meter.in_doubt:
+                trial = changed | _high_side(graph, key, meter)
+                if any(node.op == "lookup" for node in graph.nodes):
+                    reductions = self._rerun_or_evaluate(sides | {key: "high"}, graph, trial, result)
+                else:
+                    reductions = _evaluated(graph, trial, result)
+                if reductions is not None and reductions < lowest:
+                    sides[key], changed, lowest = "high", trial, reductions
+        return self._once(sides) if sides else calculation
+
+    def _rerun_or_evaluate(
+        self, sides: Mapping[str, Side], graph: Graph, trial: Mapping[int, Data], result: int
+    ) -> Any:
+        """Look-ups do not follow their arguments in a recorded graph, so only the plugin can try the other side."""
+        try:
+            return self._once(sides).reductions
+        except (InputError, NotEligible):
+            return _evaluated(graph, trial, result)
+
+    def _once(self, sides: Mapping[str, Side]) -> Calculation:
+        header = self.header
+        tables = Tables(self.registry, self.files, {**header.tables, **self.overrides.tables})
+        with tracing() as trace:
+            session = Session(
+                header=header, files=self.files, tables=tables, trace=trace, meters=self.meters, sides=sides
+            )
+            participants = self._read_participants(session)
+            outcome = run_stages(participants, Context(header.project, tables, trace), trace)
+        builder = GraphBuilder()
+        results = {name: builder.add(value) for name, value in outcome.results.items()}
+        emissions = tuple(Emitted(emission.source, builder.add(emission.value)) for emission in outcome.emissions)
+        graph = builder.build(trace.terms, trace.comparisons)
+        if idle := [name for name in header.tables if name not in tables.opened]:
+            cause = "this calculation reads no table of that name"
+            raise InputError(*(Problem(f"tables.{name}", cause, "remove it, or correct the name") for name in idle))
+        if (reductions := outcome.results["reductions"].number) < 0:
+            trace.warnings.append(
+                f"the reductions are negative: the project emits {show(-reductions)} tCO2e more than its baseline"
+            )
+        methodology, *rules = (_used(participant.loaded.declared) for participant in participants)
+        return Calculation(
+            project=header.project,
+            methodology=methodology,
+            rules=tuple(rules),
+            code=self._code(participants, tables),
+            tables=tables.used(),
+            inputs=_inputs_used(session.inputs, graph),
+            checks=tuple(dict.fromkeys(trace.checks)),
+            boundary=outcome.boundary,
+            emissions=emissions,
+            graph=graph,
+            results=results,
+            warnings=tuple(dict.fromkeys([*self.document.warnings, *trace.warnings])),
+            files=tuple(self.files.opened.values()),
+        )
+
+    def _read_participants(self, session: Session) -> list[Participant]:
+        """The methodology, then the rules by name, each with its inputs."""
+        header, registry = self.header, self.registry
+        session.problems += header.problems
+        wanted: list[tuple[Any, str, str, str, object]] = [
+            (registry.rules, name, f"rules.{name}", f"rules.{name}", raw) for name, raw in sorted(header.rules.items())
+        ]
+        if header.methodology:
+            wanted.insert(0, (registry.methodologies, header.methodology, "methodology", "inputs", header.inputs))
+        participants: list[Participant] = []
+        for catalogue, name, named_at, key, raw in wanted:
+            try:
+                loaded: Loaded = registry.load(catalogue.get(self.overrides.name_for(name), named_at))
+            except InputError as error:
+                session.problems += error.problems
+                continue
+            if key != "inputs" and any(other.loaded.declared.id == loaded.declared.id for other in participants):
+                session.problems.append(Problem(key, "this rule is switched on twice", "keep one version of it"))
+            with blaming(f"{loaded.declared.pin}, while checking its inputs"):
+                participants.append(Participant(loaded, read_inputs(raw, loaded.inputs, key, session)))
+        if session.problems:
+            raise InputError(*session.problems)
+        return participants
+
+    def _code(self, participants: Sequence[Participant], tables: Tables) -> tuple[Code, ...]:
+        registry = self.registry
+        plugins = [registry.tables.plugin_of(table) for table in tables.opened.values()]
+        for participant in participants:
+            declared = participant.loaded.declared
+            is_rule = isinstance(declared, Rule)
+            plugins.append((registry.rules if is_rule else registry.methodologies).plugin_of(declared))  # type: ignore[arg-type]
+        packages = {("mrvkit", __version__), *((plugin.package, plugin.version) for plugin in plugins if plugin)}
+        return tuple(code_of(*package) for package in sorted(packages))
+
+
+def _used(declared: Methodology | Rule) -> Used:
+    return Used(id=declared.id, version=declared.version, title=declared.title, citation=declared.citation)
+
+
+def _high_side(graph: Graph, key: str, meter: Meter) -> dict[int, Data]:
+    leaves = {at: node.interval for at, node in enumerate(graph.nodes) if node.op == "input" and node.key == key}
+    rows = {interval: meter.rows(interval, "high") for interval in INTERVALS if interval in leaves.values()}
+    return {at: rows[interval] if interval else meter.figure("high") for at, interval in leaves.items()}  # type: ignore[index]
+
+
+def _evaluated(graph: Graph, changed: Mapping[int, Data], result: int) -> Any:
+    try:
+        return graph.evaluate(changed)[result]
+    except ArithmeticError:
+        return None
+
+
+def _inputs_used(inputs: Sequence[Input], graph: Graph) -> tuple[Input, ...]:
+    """Drops the defaults that were not needed, and refuses a given figure that would count for nothing."""
+    used = {node.key for node in graph.nodes}
+    idle = [item for item in inputs if item.symbol and item.key not in used]
+    cause = "this would be ignored: with the options chosen, it enters no equation"
+    fix = "remove it, or add the inputs that it goes with"
+    if problems := [Problem(item.key, cause, fix) for item in idle if item.origin != "default"]:
+        raise InputError(*problems)
+    return tuple(item for item in inputs if not item.symbol or item.key in used)

@@ -1,0 +1,103 @@
+"""Everything that mrvkit raises on purpose. Each error says where, why and what to do."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import attrs
+
+if TYPE_CHECKING:
+    from mrvkit.plugin import Check
+
+_MOST_CHOICES_LISTED = 16
+
+
+@attrs.frozen
+class Problem:
+    """One fault in what the user gave. `place` is a line or a cell, where the file has one."""
+
+    key: str
+    cause: str
+    fix: str
+    file: str = ""
+    place: str = ""
+
+    def __str__(self) -> str:
+        where = "".join(f"{part}: " for part in (self.file, self.place, self.key) if part)
+        return f"{where}{self.cause.rstrip('.')}. Fix: {self.fix.rstrip('.')}."
+
+
+class MrvError(Exception):
+    """The base of all of mrvkit's errors."""
+
+    exit_code = 2
+
+    def messages(self) -> list[str]:
+        return [str(self)]
+
+
+class InputError(MrvError):
+    """Bad input: every problem that was found."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = tuple(dict.fromkeys(problems))
+
+    def messages(self) -> list[str]:
+        return [str(problem) for problem in self.problems]
+
+    def __str__(self) -> str:
+        return "\n".join(self.messages())
+
+
+class UnitError(MrvError):
+    """A unit is unknown or ambiguous, or two units do not fit together."""
+
+    def __init__(self, cause: str, fix: str) -> None:
+        super().__init__(cause, fix)
+        self.cause, self.fix = cause, fix
+
+    def __str__(self) -> str:
+        return f"{self.cause}. Fix: {self.fix}."
+
+
+class PluginError(MrvError):
+    """A plugin failed to load, raised, or broke the contract of a hook."""
+
+
+class Refused(MrvError):
+    """The input is well formed, but a check said no."""
+
+    exit_code = 1
+
+
+class NotEligible(Refused):
+    """The project fails conditions of its methodology or of a rule."""
+
+    def __init__(self, failed: Sequence[Check], file: str = "") -> None:
+        super().__init__(failed, file)
+        self.failed, self.file = tuple(failed), file
+
+    def messages(self) -> list[str]:
+        where = f"{self.file}: " if self.file else ""
+        return [
+            f"{where}not eligible under {check.ref}, which requires: {check.name.rstrip('.')}. {check.detail}".rstrip()
+            for check in self.failed
+        ]
+
+    def __str__(self) -> str:
+        return "\n".join(self.messages())
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The fix for a word that is none of the choices."""
+    known = list(choices)
+    by_folded = {choice.casefold(): choice for choice in known}
+    if close := difflib.get_close_matches(word.casefold(), by_folded, n=2, cutoff=0.7):
+        return "write " + " or ".join(f"'{by_folded[match]}'" for match in close) + ", if that is what you meant"
+    if not known:
+        return "remove it"
+    more = ", ..." if len(known) > _MOST_CHOICES_LISTED else ""
+    return "use one of: " + ", ".join(known[:_MOST_CHOICES_LISTED]) + more

@@ -1,0 +1,113 @@
+"""The files that a calculation reads. Each is copied once, so what is stored is what was calculated."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import posixpath
+import stat
+import tempfile
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from mrvkit.errors import InputError, Problem, suggest
+
+CHUNK_SIZE = 4 * 2**20
+LARGEST_FILE = 16 * 2**30
+
+
+class Snapshot:
+    """A private copy of a file: in memory if it is small, else in a temporary file that goes when this does."""
+
+    def __init__(self, name: str, chunks: Iterable[bytes]) -> None:
+        self.name, self.size = name, 0
+        self._data = b""
+        self._path: Path | None = None
+        digest = hashlib.sha256()
+        for chunk in chunks:
+            digest.update(chunk)
+            if self.size:
+                with self.path.open("ab") as copy:
+                    copy.write(chunk)
+                self._data = b""
+            else:
+                self._data = chunk
+            self.size += len(chunk)
+        self.sha256 = digest.hexdigest()
+
+    @property
+    def path(self) -> Path:
+        """The copy on disk, for libraries that need one. Its name says nothing of its type."""
+        if self._path is None:
+            handle, name = tempfile.mkstemp(prefix="mrvkit-")
+            self._path = Path(name)
+            weakref.finalize(self, self._path.unlink, missing_ok=True)
+            with os.fdopen(handle, "wb") as copy:
+                copy.write(self._data)
+        return self._path
+
+    def chunks(self) -> Iterator[bytes]:
+        if len(self._data) == self.size:
+            return iter([self._data] if self._data else [])
+        return _chunks_of(self.path)
+
+    def read(self) -> bytes:
+        return b"".join(self.chunks())
+
+
+def _chunks_of(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while chunk := file.read(CHUNK_SIZE):
+            yield chunk
+
+
+class Files:
+    """Opens files by their names relative to the project file, and remembers each one."""
+
+    def __init__(self, fetch: Callable[[str], Iterable[bytes]]) -> None:
+        """`fetch` gives a file's bytes, or raises OSError or InputError."""
+        self._fetch = fetch
+        self.opened: dict[str, Snapshot] = {}
+
+    @classmethod
+    def in_folder(cls, folder: Path) -> Files:
+        return cls(lambda name: _read_from_disk(folder / name))
+
+    def add(self, name: str, data: bytes) -> None:
+        """A file that exists only in memory."""
+        self.opened[name] = Snapshot(name, [data])
+
+    def open(self, name: str, key: str = "") -> Snapshot:
+        """`key` is the place in the project file that names it."""
+        name = posixpath.normpath(name.replace("\\", "/"))
+        if name not in self.opened:
+            try:
+                self.opened[name] = Snapshot(name, self._fetch(name))
+            except (OSError, ValueError) as error:
+                cause = f"the file '{name}' cannot be read: {getattr(error, 'strerror', None) or error}"
+                raise InputError(Problem(key, cause, _fix_for(error))) from None
+        return self.opened[name]
+
+
+def _read_from_disk(path: Path) -> Iterator[bytes]:
+    before = path.stat()
+    if not stat.S_ISREG(before.st_mode):
+        raise OSError("it is a folder or a device")
+    if before.st_size > LARGEST_FILE:
+        raise OSError(f"it is larger than the limit of {LARGEST_FILE // 2**30} GB")
+    yield from _chunks_of(path)
+    after = path.stat()
+    if (before.st_size, before.st_mtime_ns) != (after.st_size, after.st_mtime_ns):
+        raise InterruptedError("it changed while it was being read")
+
+
+def _fix_for(error: Exception) -> str:
+    if isinstance(error, InterruptedError):
+        return "wait until it is completely written, and try again"
+    if isinstance(error, FileNotFoundError) and error.filename:
+        missing = Path(error.filename)
+        neighbours = os.listdir(missing.parent) if os.access(missing.parent, os.R_OK) else []
+        if (fix := suggest(missing.name, neighbours)).startswith("write"):
+            return fix
+    return "check the name; a path in a project file is relative to that file"

@@ -1,0 +1,75 @@
+"""The whole contract between mrvkit and a plugin.
+
+Three hooks register things, and are called on every plugin in the entry-point group `mrvkit`. Six calculate, in the
+order given here, and are called only on the methodology and the rules that a project file names. Each of those gets
+its own `inputs`, and none sees what another returned. An implementation names only the arguments that it needs.
+
+    reductions = baseline - project emissions - leakage - deductions
+"""
+
+# mypy: disable-error-code="empty-body"
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import pluggy
+
+if TYPE_CHECKING:
+    from mrvkit.context import Context
+    from mrvkit.plugin import BoundaryItem, Check, Emission, Methodology, Rule
+    from mrvkit.tables import FactorTable
+    from mrvkit.value import Value
+
+PROJECT_NAME = "mrvkit"
+hookspec = pluggy.HookspecMarker(PROJECT_NAME)
+hookimpl = pluggy.HookimplMarker(PROJECT_NAME)
+
+
+@hookspec
+def register_methodologies() -> Iterable[Methodology]:
+    """The methodologies that this plugin provides."""
+
+
+@hookspec
+def register_rules() -> Iterable[Rule]:
+    """The rules that this plugin provides, for use with any methodology."""
+
+
+@hookspec
+def register_factor_tables() -> Iterable[FactorTable]:
+    """The tables of factors that this plugin provides."""
+
+
+@hookspec
+def applicability(inputs: Any, context: Context) -> Iterable[Check]:
+    """Each condition that the project must meet. If any fails, all that fail are named and nothing is recorded."""
+
+
+@hookspec
+def boundary(inputs: Any, context: Context) -> Iterable[BoundaryItem]:
+    """Each source and gas, included or excluded, with the reason. Only an included source may emit."""
+
+
+@hookspec
+def baseline(inputs: Any, context: Context) -> Iterable[Emission]:
+    """What would have been emitted in the period without the project, from sources whose scope is "baseline"."""
+
+
+@hookspec
+def project_emissions(inputs: Any, context: Context) -> Iterable[Emission]:
+    """What the project emits in the period, from sources whose scope is "project"."""
+
+
+@hookspec
+def leakage(inputs: Any, context: Context) -> Iterable[Emission]:
+    """What the project causes to be emitted outside its boundary, from sources whose scope is "leakage"."""
+
+
+@hookspec
+def deductions(inputs: Any, context: Context, net: Value) -> Iterable[Value]:
+    """Terms in tCO2e, none negative, to take off the claim.
+
+    `net` is baseline less project emissions and leakage. It is the same for every rule, so their order cannot matter.
+    """

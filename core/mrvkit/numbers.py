@@ -1,0 +1,45 @@
+"""The one decimal context, and numbers as exact text and as people read them."""
+
+from __future__ import annotations
+
+import decimal
+from decimal import Decimal
+
+CONTEXT = decimal.Context(
+    prec=34,
+    rounding=decimal.ROUND_HALF_EVEN,
+    Emin=-999,
+    Emax=999,
+    traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
+)
+_ROOMY = decimal.Context(prec=1100, rounding=decimal.ROUND_HALF_EVEN)
+ZERO = Decimal(0)
+ONE = Decimal(1)
+
+
+def exact_text(number: Decimal) -> str:
+    """The single spelling of a number in a ledger: no exponent, no trailing zeros, no negative zero."""
+    if not number:
+        return "0"
+    text = format(number, "f")
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def from_float(number: float) -> Decimal:
+    """A float from outside, cut to the 15 digits that a spreadsheet shows."""
+    return Decimal(format(number, ".15g"))
+
+
+def whole_tonnes(reductions: Decimal) -> int:
+    """Rounded to six places first, so that 99.999... from a division is not cut to 99."""
+    rounded = reductions.quantize(Decimal("0.000001"), context=_ROOMY)
+    return int(rounded.to_integral_value(decimal.ROUND_FLOOR))
+
+
+def show(number: Decimal, digits: int = 7) -> str:
+    """A number for reading: grouped in threes, `digits` significant digits, and never fewer than two decimals cut."""
+    if not number:
+        return "0"
+    places = max(2, digits - 1 - number.adjusted())
+    text = format(number.quantize(ONE.scaleb(-places, _ROOMY), context=_ROOMY), ",f")
+    return text.rstrip("0").rstrip(".")

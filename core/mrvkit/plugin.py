@@ -1,0 +1,118 @@
+"""What plugins hand to the core: methodologies and rules, boundaries, checks and emissions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+import attrs
+
+if TYPE_CHECKING:
+    from mrvkit.value import Operand, Value
+
+Scope = Literal["baseline", "project", "leakage"]
+EMISSIONS_UNIT = "tCO2e"
+
+
+@attrs.frozen(kw_only=True)
+class Published:
+    """Something with an id and a version. A bare id means the version that is `default`, which must never change."""
+
+    id: str
+    version: str
+    default: bool
+    title: str
+    citation: str
+
+    @property
+    def pin(self) -> str:
+        return f"{self.id}@{self.version}"
+
+
+@attrs.frozen(kw_only=True)
+class Rule(Published):
+    """Hooks that a project file switches on with `[rules.ID]`, beside any methodology.
+
+    `module` is a module, or its name if it should be imported only when used. It holds the attrs class `Inputs`,
+    the calculating hooks, and optionally `NOTES`, a list of `Note`.
+    """
+
+    module: str | object
+    keywords: tuple[str, ...] = ()
+
+
+@attrs.frozen(kw_only=True)
+class Methodology(Published):
+    """A published way to calculate reductions. `module` is as for a `Rule`, and may also hold `TOTALS`."""
+
+    module: str | object
+    keywords: tuple[str, ...] = ()
+
+
+@attrs.frozen(kw_only=True)
+class Totals:
+    """The symbol and the place in the text of each total that the engine adds up."""
+
+    baseline: tuple[str, str] = ("BE", "sum of the baseline's sources")
+    project_emissions: tuple[str, str] = ("PE", "sum of the project's sources")
+    leakage: tuple[str, str] = ("LE", "sum of the sources of leakage")
+    reductions: tuple[str, str] = ("ER", "baseline less project emissions, leakage and deductions")
+
+
+@attrs.frozen
+class Note:
+    """How the plugin's authors read a place where the text is unclear, lost or wrong."""
+
+    place: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.text}"
+
+
+@attrs.frozen
+class Check:
+    """A condition that the project must meet, worded as a requirement. `detail` says what the project has."""
+
+    name: str
+    passed: bool = attrs.field(validator=attrs.validators.instance_of(bool))
+    ref: str
+    detail: str = ""
+
+
+@attrs.frozen
+class Source:
+    """A source of one gas. Only one that the boundary includes may emit."""
+
+    scope: Scope
+    name: str
+    gas: str = "CO2"
+
+    def included(self, reason: str) -> BoundaryItem:
+        return BoundaryItem(self, True, reason)
+
+    def excluded(self, reason: str) -> BoundaryItem:
+        return BoundaryItem(self, False, reason)
+
+    def emits(
+        self, symbol: str, value: Operand, *, ref: str, description: str = "", label: str = "", note: Note | None = None
+    ) -> Emission:
+        """Names `value` as a term in tCO2e, from this source."""
+        from mrvkit.terms import term
+
+        description = description or self.name
+        return Emission(
+            self, term(symbol, value, EMISSIONS_UNIT, ref=ref, description=description, label=label, note=note)
+        )
+
+
+@attrs.frozen
+class BoundaryItem:
+    source: Source
+    included: bool
+    reason: str
+
+
+@attrs.frozen(eq=False)
+class Emission:
+    source: Source
+    value: Value

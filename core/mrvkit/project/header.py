@@ -1,0 +1,120 @@
+"""The keys that every project file has, whatever its methodology."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from mrvkit.calculation import Project
+from mrvkit.errors import InputError, Problem
+from mrvkit.period import Period
+from mrvkit.project.document import Document
+from mrvkit.project.scalars import read_choice, read_date, read_table, read_text, read_whole, unknown_keys, wrong
+
+FORMAT = 1
+STAGES = ("planned", "monitored")
+GWP_SETS = ("SAR", "AR4", "AR5", "AR6")
+_COUNTRY = re.compile(r"[A-Z]{3}|[A-Z]{1,2}-[A-Z0-9-]+")
+
+
+def read_country(raw: object, key: str) -> str:
+    code = read_text(raw, key).upper()
+    if not _COUNTRY.fullmatch(code):
+        wrong(raw, key, "a country code", "write the three letters of ISO 3166, such as THA or IDN")
+    return code
+
+
+def read_period(raw: object, key: str) -> Period:
+    if not isinstance(raw, dict) or set(raw) != {"start", "end"}:
+        wrong(raw, key, "a start and an end", "write period = { start = 2024-01-01, end = 2024-12-31 }")
+    period = Period(read_date(raw["start"], f"{key}.start"), read_date(raw["end"], f"{key}.end"))
+    if period.end < period.start:
+        raise InputError(Problem(key, "the period ends before it starts", "correct the dates; both are included"))
+    return period
+
+
+def _read_format(raw: object, key: str) -> int:
+    if read_whole(raw, key) != FORMAT:
+        raise InputError(Problem(key, f"this version of mrvkit reads format {FORMAT}, not {raw}", "upgrade mrvkit"))
+    return FORMAT
+
+
+def _read_table_names(raw: object, key: str) -> dict[str, str]:
+    return {name: read_text(table, f"{key}.{name}") for name, table in read_table(raw, key).items()}
+
+
+_READERS: dict[str, Callable[[object, str], Any]] = {
+    "format": _read_format,
+    "id": lambda raw, key: unicodedata.normalize("NFC", read_text(raw, key)),
+    "name": read_text,
+    "methodology": read_text,
+    "stage": lambda raw, key: read_choice(raw, key, STAGES),
+    "country": read_country,
+    "period": read_period,
+    "source": read_text,
+    "gwp": lambda raw, key: read_choice(raw, key, GWP_SETS),
+    "tables": _read_table_names,
+    "inputs": read_table,
+    "rules": read_table,
+}
+_REQUIRED = {
+    "id": 'add id = "a-short-name", the same in every file of this project',
+    "methodology": 'add methodology = "ID"; `mrv methodologies` lists them',
+    "stage": 'add stage = "planned" or stage = "monitored"',
+    "period": "add period = { start = 2024-01-01, end = 2024-12-31 }",
+}
+# Lets the inputs be checked, so that all of a file's errors come at once, when its own period is unusable.
+_STAND_IN_PERIOD = {"start": "2001-01-01", "end": "2001-12-31"}
+
+
+@attrs.frozen(kw_only=True)
+class Header:
+    """If there are `problems`, the fields that they concern hold stand-ins."""
+
+    project: Project
+    methodology: str
+    source: str
+    tables: dict[str, str]
+    inputs: dict[str, Any]
+    rules: dict[str, Any]
+    problems: tuple[Problem, ...]
+
+    def is_faulty(self, key: str) -> bool:
+        return any(problem.key.partition(".")[0] == key for problem in self.problems)
+
+
+def read_header(document: Document) -> Header:
+    content = document.content
+    problems = unknown_keys(content, _READERS, "")
+    problems += [Problem(key, "this is missing", fix) for key, fix in _REQUIRED.items() if key not in content]
+    read: dict[str, Any] = {}
+    for key, reader in _READERS.items():
+        if key in content:
+            try:
+                read[key] = reader(content[key], key)
+            except InputError as error:
+                if key == "format":
+                    raise
+                problems += error.problems
+    project = Project(
+        id=read.get("id", ""),
+        name=read.get("name", ""),
+        stage=read.get("stage", "planned"),
+        period=read.get("period") or read_period(_STAND_IN_PERIOD, "period"),
+        country=read.get("country", ""),
+        gwp=read.get("gwp", ""),
+        file=document.name,
+    )
+    return Header(
+        project=project,
+        methodology=read.get("methodology", ""),
+        source=read.get("source", ""),
+        tables=read.get("tables", {}),
+        inputs=read.get("inputs", {}),
+        rules=read.get("rules", {}),
+        problems=tuple(problems),
+    )

@@ -1,0 +1,153 @@
+"""Builds a plugin's `Inputs` from the project file, through one strict converter, gathering every problem."""
+
+from __future__ import annotations
+
+import typing
+from collections.abc import Callable
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import attrs
+import cattrs
+
+from mrvkit.errors import InputError, Problem
+from mrvkit.fields import Field, Spec, fields_of, is_choice
+from mrvkit.project import scalars
+from mrvkit.project.header import read_country
+from mrvkit.project.limits import check_range
+from mrvkit.project.quantities import default_quantity, read_quantity
+from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
+from mrvkit.value import Value
+
+# The fields that give an item of a list its label, in order of preference.
+_NAMING_FIELDS = ("name", "fuel", "waste", "vehicle", "country")
+
+
+def read_inputs(raw: object, inputs: type, key: str, session: Session) -> Any:
+    """Returns None if there are problems, which are added to the session's."""
+    return _attempt(Slot(raw, key, Spec(description=""), session, session.header.project.country), inputs)
+
+
+def _attempt(slot: Slot, kind: Any) -> Any:
+    try:
+        return _converter().structure(slot, kind)
+    except InputError as error:
+        slot.session.problems += error.problems
+        return None
+
+
+def _read_table(slot: Slot, kind: type) -> Any:
+    session, fields = slot.session, fields_of(kind)
+    shorthand = getattr(kind, "shorthand", None)
+    table = {shorthand: slot.raw} if shorthand and isinstance(slot.raw, str) else scalars.read_table(slot.raw, slot.key)
+    names = [field.name for field in fields]
+    problems_before = len(session.problems)
+    session.problems += scalars.unknown_keys(table, names, slot.key)
+    country = slot.country
+    if "country" in table and "country" in names:
+        country = read_country(_stated(table["country"]), f"{slot.key}.country")
+    values = {}
+    for field in fields:
+        inner = Slot(table.get(field.name), f"{slot.key}.{field.name}", field.spec, session, country, slot.label)
+        values[field.name] = _read_field(inner, field) if field.name in table else _left_out(inner, field)
+    if len(session.problems) > problems_before:
+        return None
+    instance = kind(**values)
+    session.trace.sections[id(instance)] = slot.key, instance
+    if hasattr(instance, "validate"):
+        instance.validate()
+    return instance
+
+
+def _read_field(slot: Slot, field: Field) -> Any:
+    if slot.raw != []:
+        slot.session.trace.given.add(slot.key)
+    if not field.is_list:
+        return _attempt(slot, field.type)
+    items, spec = slot.raw if isinstance(slot.raw, list) else [slot.raw], field.spec
+    if len(items) < spec.at_least or (spec.at_most is not None and len(items) > spec.at_most):
+        needed = f"at least {spec.at_least}" if len(items) < spec.at_least else f"at most {spec.at_most}"
+        slot.session.problems.append(Problem(slot.key, f"the list has {len(items)} items", f"give {needed}"))
+    labels = [_label(item, number) for number, item in enumerate(items, 1)]
+    slots = [
+        attrs.evolve(
+            slot, raw=item, key=f"{slot.key}[{number}]", label=f"{slot.label}, {label}" if slot.label else label
+        )
+        for number, (item, label) in enumerate(zip(items, labels, strict=True), 1)
+    ]
+    return [_attempt(item, field.type) for item in slots]
+
+
+def _label(item: object, number: int) -> str:
+    names = (item.get(name) for name in _NAMING_FIELDS) if isinstance(item, dict) else ()
+    return next((name.strip() for name in names if isinstance(name, str)), str(number))
+
+
+def _left_out(slot: Slot, field: Field) -> Any:
+    spec = field.spec
+    if field.required:
+        slot.session.problems.append(Problem(slot.key, "this is missing", f"add it: {_wanted(field)}"))
+    elif spec.default is not None:
+        if field.is_quantity:
+            return default_quantity(slot)
+        slot.record(_as_text(spec.default), "default")
+        return spec.default
+    return [] if field.is_list and not field.nullable else None
+
+
+def _wanted(field: Field) -> str:
+    units = " or ".join(unit for unit in field.spec.units if unit not in ("", "*"))
+    if field.is_table:
+        form = "a table with " + ", ".join(inner.name for inner in fields_of(field.type) if inner.required)
+    else:
+        form = f"in {units}" if units else "true or false" if field.type is bool else " or ".join(field.choices)
+    return field.spec.description.rstrip(".") + (f" ({form.removesuffix(' with ')})" if form else "")
+
+
+def _stated(raw: Any) -> Any:
+    return raw["value"] if isinstance(raw, dict) and "value" in raw else raw
+
+
+def _as_text(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _setting(read: Callable[[Slot, Any], Any]) -> Callable[[Slot, Any], Any]:
+    """Any setting may be written with provenance, as { value = ..., source = ..., evidence = ... }."""
+
+    def hook(slot: Slot, kind: Any) -> Any:
+        if isinstance(slot.raw, dict) and (
+            problems := scalars.unknown_keys(slot.raw, ("value", *PROVENANCE_KEYS), slot.key)
+        ):
+            raise InputError(*problems)
+        value = read(attrs.evolve(slot, raw=_stated(slot.raw)) if isinstance(slot.raw, dict) else slot, kind)
+        source, evidence = slot.provenance()
+        slot.record(_as_text(value), "given", source=source or slot.session.header.source, evidence=evidence)
+        return value
+
+    return hook
+
+
+def _read_whole(slot: Slot, _: type) -> int:
+    number = scalars.read_whole(slot.raw, slot.key)
+    check_range(Decimal(number), str(number), slot)
+    return number
+
+
+@cache
+def _converter() -> cattrs.BaseConverter:
+    converter = cattrs.BaseConverter()
+    converter.register_structure_hook_func(attrs.has, _read_table)
+    converter.register_structure_hook_func(
+        is_choice,
+        _setting(lambda slot, kind: scalars.read_choice(slot.raw, slot.key, typing.get_args(kind))),
+    )
+    converter.register_structure_hook(Value, lambda slot, _: read_quantity(slot))
+    converter.register_structure_hook(int, _setting(_read_whole))
+    converter.register_structure_hook(bool, _setting(lambda slot, _: scalars.read_flag(slot.raw, slot.key)))
+    converter.register_structure_hook(str, _setting(lambda slot, _: scalars.read_text(slot.raw, slot.key)))
+    converter.register_structure_hook(date, _setting(lambda slot, _: scalars.read_date(slot.raw, slot.key)))
+    converter.register_structure_hook(datetime, _setting(lambda slot, _: scalars.read_datetime(slot.raw, slot.key)))
+    return converter

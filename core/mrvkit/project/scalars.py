@@ -1,0 +1,95 @@
+"""Strict reading of what is not a quantity: "false" is not true, and 3.9 is not 3."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Any, NoReturn
+
+from mrvkit.errors import InputError, Problem, suggest
+
+_FIRST_YEAR, _LAST_YEAR = 1900, 2200
+
+
+def quoted(raw: object) -> str:
+    if isinstance(raw, Mapping | list):
+        return "a table" if isinstance(raw, Mapping) else "a list"
+    text = str(raw).lower() if isinstance(raw, bool) else str(raw)
+    return f"'{text[:60]}'" if isinstance(raw, str) else text[:60]
+
+
+def wrong(raw: object, key: str, expected: str, fix: str) -> NoReturn:
+    raise InputError(Problem(key, f"{quoted(raw)} is not {expected}", fix))
+
+
+def child(key: str, name: str) -> str:
+    return f"{key}.{name}" if key else name
+
+
+def unknown_keys(table: Mapping[str, Any], known: Collection[str], key: str) -> list[Problem]:
+    spare = [name for name in known if name not in table]
+    return [
+        Problem(child(key, name), "this key is not known", suggest(name, spare)) for name in table if name not in known
+    ]
+
+
+def read_table(raw: object, key: str) -> dict[str, Any]:
+    if not isinstance(raw, dict):
+        wrong(raw, key, "a table", "write { key = value, ... }")
+    return raw
+
+
+def read_text(raw: object, key: str) -> str:
+    if not isinstance(raw, str) or not raw.strip():
+        wrong(raw, key, "a text", "write some words in quotes")
+    return raw.strip()
+
+
+def read_texts(raw: object, key: str) -> tuple[str, ...]:
+    return tuple(read_text(item, key) for item in (raw if isinstance(raw, list) else [raw]))
+
+
+def read_flag(raw: object, key: str) -> bool:
+    if not isinstance(raw, bool):
+        wrong(raw, key, "true or false", "write true or false, without quotes")
+    return raw
+
+
+def read_whole(raw: object, key: str) -> int:
+    if isinstance(raw, Decimal) and raw.is_finite() and raw.adjusted() < 18 and raw == raw.to_integral_value():
+        return int(raw)
+    if isinstance(raw, bool) or not isinstance(raw, int) or abs(raw) > 10**18:
+        wrong(raw, key, "a whole number", "write one without quotes or a unit")
+    return raw
+
+
+def read_choice(raw: object, key: str, choices: Sequence[Any]) -> Any:
+    for choice in choices:
+        if isinstance(raw, str | int) and str(raw).strip().casefold() == str(choice).casefold():
+            return choice
+    wrong(raw, key, "one of the choices", suggest(str(raw), map(str, choices)))
+
+
+def read_datetime(raw: object, key: str) -> datetime:
+    """On the site's clock; a date alone means its first instant."""
+    instant = raw
+    if isinstance(raw, str):
+        try:
+            instant = datetime.fromisoformat(raw.strip())
+        except ValueError:
+            wrong(raw, key, "a date", "write year, month and day, as in 2024-12-31")
+    if isinstance(instant, date) and not isinstance(instant, datetime):
+        instant = datetime.combine(instant, time())
+    if not isinstance(instant, datetime) or instant.tzinfo:
+        wrong(raw, key, "a date or a local time", "write 2024-12-31 or 2024-12-31T08:00:00, with no offset")
+    if not _FIRST_YEAR <= instant.year <= _LAST_YEAR:
+        wrong(raw, key, f"between {_FIRST_YEAR} and {_LAST_YEAR}", "write the year of the common era")
+    return instant
+
+
+def read_date(raw: object, key: str) -> date:
+    instant = read_datetime(raw, key)
+    if instant.time() != time():
+        wrong(raw, key, "a date", "leave out the time of day")
+    return instant.date()

@@ -1,0 +1,71 @@
+"""What the readers of one project file share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from mrvkit.calculation import Input
+from mrvkit.context import Tables
+from mrvkit.errors import Problem
+from mrvkit.fields import Spec
+from mrvkit.files import Files
+from mrvkit.project.header import Header
+from mrvkit.project.scalars import read_text, read_texts
+from mrvkit.readings import Meter, Side
+from mrvkit.trace import Trace
+
+PROVENANCE_KEYS = ("source", "evidence")
+
+
+@attrs.define(kw_only=True)
+class Session:
+    header: Header
+    files: Files
+    tables: Tables
+    trace: Trace
+    meters: dict[str, Meter]  # by key; kept from one pass to the next, so each file is read once
+    sides: Mapping[str, Side]
+    inputs: list[Input] = attrs.Factory(list)
+    problems: list[Problem] = attrs.Factory(list)
+
+    def warn(self, key: str, message: str) -> None:
+        self.trace.warnings.append(f"{key}: {message}")
+
+
+@attrs.frozen
+class Slot:
+    """A place in the project file, and what is written there. `country` is the nearest one."""
+
+    raw: Any
+    key: str
+    spec: Spec
+    session: Session
+    country: str
+    label: str = ""
+
+    def provenance(self) -> tuple[str, tuple[str, ...]]:
+        """Its own source, if it states one, and its evidence files, which are read now to be stored."""
+        stated = self.raw if isinstance(self.raw, dict) else {}
+        source = read_text(stated["source"], f"{self.key}.source") if "source" in stated else ""
+        key = f"{self.key}.evidence"
+        names = read_texts(stated.get("evidence", []), key)
+        return source, tuple(self.session.files.open(name, key).name for name in names)
+
+    def record(self, value: str, origin: Any, **details: Any) -> None:
+        spec = self.spec
+        self.session.inputs.append(
+            Input(
+                key=self.key,
+                value=value,
+                origin=origin,
+                role=spec.role,
+                description=spec.description,
+                symbol=spec.symbol,
+                method=spec.method,
+                frequency=spec.frequency,
+                **details,
+            )
+        )

@@ -1,0 +1,211 @@
+"""Finds plugins and what they register. One that is broken is set aside, and the others work."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import attrs
+import pluggy
+
+from mrvkit import hooks
+from mrvkit.calculation import Code
+from mrvkit.errors import InputError, MrvError, PluginError, Problem, UnitError, suggest
+from mrvkit.fields import walk_fields
+from mrvkit.plugin import Methodology, Note, Published, Rule, Totals
+from mrvkit.tables import FactorTable
+
+Item = TypeVar("Item", bound=Published)
+
+
+@attrs.frozen
+class Plugin:
+    """An installed plugin. `error` says why it could not be loaded."""
+
+    name: str
+    package: str
+    version: str
+    error: str = ""
+
+
+@attrs.frozen
+class Loaded:
+    """A methodology or a rule, with its module imported."""
+
+    declared: Methodology | Rule
+    inputs: type
+    notes: Sequence[Note]
+    totals: Totals
+    manager: pluggy.PluginManager
+
+    def call(self, hook: str, expected: type[Any], **arguments: object) -> list[Any]:
+        caller = getattr(self.manager.hook, hook)
+        if not caller.get_hookimpls():
+            return []
+        with blaming(f"{self.declared.pin}, in its hook {hook}"):
+            return _checked([item for result in caller(**arguments) for item in result], expected)
+
+
+@contextmanager
+def blaming(culprit: str) -> Iterator[None]:
+    """Turns a fault in a plugin's code into a message that names the plugin and the line."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, MrvError) and not isinstance(error, UnitError):
+            raise
+        fix = "Fix: report this to the plugin's author, or install another version"
+        raise PluginError(f"the plugin {culprit}, failed: {_described(error)}. {fix}.") from error
+
+
+def _described(error: BaseException) -> str:
+    import traceback
+
+    theirs = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not {"mrvkit", "pluggy", "importlib"} & set(Path(frame.filename).parts[-3:-1])
+        and not frame.filename.startswith("<")
+    ]
+    where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
+    return f"{type(error).__name__}: {error.cause if isinstance(error, UnitError) else error}{where}"
+
+
+def _checked(items: list[Any], expected: type[Any]) -> list[Any]:
+    for item in items:
+        if not isinstance(item, expected):
+            raise TypeError(f"it returned {type(item).__name__} where {expected.__name__} is expected")
+    return items
+
+
+def _manager_for(module: object) -> pluggy.PluginManager:
+    manager = pluggy.PluginManager(hooks.PROJECT_NAME)
+    manager.add_hookspecs(hooks)
+    manager.register(module)
+    manager.check_pending()
+    return manager
+
+
+class Catalogue(Generic[Item]):
+    """The registered things of one kind."""
+
+    def __init__(self, kind: str, plugins: list[Plugin]) -> None:
+        self._kind, self._plugins = kind, plugins
+        self._entries: list[tuple[Item, Plugin]] = []
+
+    def add(self, item: Item, plugin: Plugin) -> None:
+        self._entries.append((item, plugin))
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(sorted((item for item, _ in self._entries), key=lambda item: (item.id, item.version)))
+
+    def __contains__(self, pin: object) -> bool:
+        return any(item.pin == pin for item, _ in self._entries)
+
+    def plugin_of(self, item: Item) -> Plugin | None:
+        return next((plugin for candidate, plugin in self._entries if candidate is item), None)
+
+    def get(self, name: str, key: str = "") -> Item:
+        """`name` is `id@version`, or an id for its default version. `key` is the place that names it."""
+        id_, _, version = (part.strip() for part in name.partition("@"))
+        versions = [(item, plugin) for item, plugin in self._entries if item.id == id_]
+        chosen = {item.version for item, _ in versions if (item.version == version if version else item.default)}
+        if not versions:
+            broken = "".join(f"; the plugin {p.name} failed to load ({p.error})" for p in self._plugins if p.error)
+            fix = suggest(id_, dict.fromkeys(item.id for item in self))
+            raise InputError(
+                Problem(key, f"no {self._kind} '{id_}' is installed{broken}", f"install its plugin, or {fix}")
+            )
+        if len(chosen) != 1:
+            cause = (
+                f"{name} is not installed" if version else f"{id_} has {'several' if chosen else 'no'} default versions"
+            )
+            raise InputError(Problem(key, cause, "pin one of: " + ", ".join(sorted(item.pin for item, _ in versions))))
+        claims = [(item, plugin) for item, plugin in versions if item.version in chosen]
+        if len(claims) > 1:
+            names = " and ".join(sorted(plugin.name for _, plugin in claims))
+            raise PluginError(f"the plugins {names} both claim {claims[0][0].pin}. Fix: uninstall one of them.")
+        return claims[0][0]
+
+
+class Registry:
+    """The methodologies, rules and factor tables that a calculation can name."""
+
+    def __init__(self, plugins: Iterable[object] = ()) -> None:
+        """With only the given plugins: modules, or other objects with registering hooks."""
+        self.plugins: list[Plugin] = []
+        self.methodologies = Catalogue[Methodology]("methodology", self.plugins)
+        self.rules = Catalogue[Rule]("rule", self.plugins)
+        self.tables = Catalogue[FactorTable]("factor table", self.plugins)
+        self._loaded: dict[Methodology | Rule, Loaded] = {}
+        for plugin in plugins:
+            self.add(plugin)
+
+    @classmethod
+    def installed(cls) -> Registry:
+        """With every plugin in the entry-point group `mrvkit`."""
+        registry = cls()
+        versions = cache(lambda distribution: distribution.version if distribution else "")
+        for entry in sorted(
+            metadata.entry_points(group=hooks.PROJECT_NAME), key=lambda entry: (entry.name, entry.value)
+        ):
+            plugin = Plugin(entry.name, entry.module.partition(".")[0], versions(entry.dist))
+            try:
+                registry._register(entry.load(), plugin)
+            except (Exception, SystemExit) as error:
+                registry.plugins.append(attrs.evolve(plugin, error=_described(error)))
+        return registry
+
+    def add(self, module: object) -> None:
+        """Adds a plugin that is not installed, as a test or a notebook would."""
+        name = getattr(module, "__name__", type(module).__name__)
+        with blaming(f"{name}, while registering"):
+            self._register(module, Plugin(name, name.partition(".")[0], getattr(module, "__version__", "")))
+
+    def _register(self, module: object, plugin: Plugin) -> None:
+        hook = _manager_for(module).hook
+        calls: list[tuple[Catalogue[Any], list[Any], type[Published]]] = [
+            (self.methodologies, hook.register_methodologies(), Methodology),
+            (self.rules, hook.register_rules(), Rule),
+            (self.tables, hook.register_factor_tables(), FactorTable),
+        ]
+        found = [
+            (into, item) for into, results, kind in calls for items in results for item in _checked(list(items), kind)
+        ]
+        for catalogue, item in found:
+            catalogue.add(item, plugin)
+        self.plugins.append(plugin)
+
+    def load(self, declared: Methodology | Rule) -> Loaded:
+        if declared not in self._loaded:
+            with blaming(f"{declared.pin}, while loading"):
+                module: Any = (
+                    importlib.import_module(declared.module) if isinstance(declared.module, str) else declared.module
+                )
+                list(walk_fields(module.Inputs))  # a faulty declaration is the plugin's error, so find it here
+                notes, totals = getattr(module, "NOTES", ()), getattr(module, "TOTALS", Totals())
+                self._loaded[declared] = Loaded(declared, module.Inputs, notes, totals, _manager_for(module))
+        return self._loaded[declared]
+
+
+@cache
+def code_of(package: str, version: str) -> Code:
+    """The digest covers the package's source and data files, whatever their line endings."""
+    digest = hashlib.sha256()
+    if location := getattr(sys.modules.get(package), "__file__", None):
+        main = Path(location)
+        paths = main.parent.rglob("*") if main.name == "__init__.py" else [main]
+        sources = {
+            path.relative_to(main.parent).as_posix(): path for path in paths if path.suffix in (".py", ".csv", ".txt")
+        }
+        for name in sorted(sources):
+            content = sources[name].read_bytes().replace(b"\r\n", b"\n")
+            digest.update(f"{name}\0{len(content)}\0".encode() + content)
+    return Code(package=package, version=version, digest=digest.hexdigest() if location else "")

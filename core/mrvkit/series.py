@@ -1,0 +1,99 @@
+"""Meter readings row by row. Each function also takes a plain figure, so a methodology is written once for both."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable
+from datetime import timedelta
+from decimal import Decimal
+from itertools import pairwise
+
+import attrs
+
+from mrvkit.numbers import CONTEXT, ONE, ZERO
+from mrvkit.period import INTERVALS, Interval, Period, Window
+from mrvkit.terms import constant
+from mrvkit.units import PLAIN, parse_unit
+from mrvkit.value import Value, as_value, blame, operate
+
+_SECOND = timedelta(seconds=1)
+
+
+@attrs.frozen
+class Metered:
+    """The readings behind an input. `finest` is the shortest interval that they can be given by."""
+
+    finest: Interval
+    by: Callable[[Interval], Value]
+
+
+def by_interval(value: Value, interval: Interval) -> Value:
+    """An input's readings as a series, or the input itself if it is a plain figure."""
+    if value.metered is None or interval == "period":
+        return value
+    if INTERVALS.index(value.metered.finest) > INTERVALS.index(interval):
+        blame([value], f"these readings are not by the {interval}", f"give readings by the {interval}, or finer")
+    return value.metered.by(interval)
+
+
+def together(amount: Value, *levels: Value) -> list[Value]:
+    """An amount and the temperatures or pressures that go with it, by the finest interval that all their readings have.
+
+    If the amount is a plain total, the others stay the period's averages.
+    """
+    values = [amount, *levels]
+    if amount.metered is None:
+        return values
+    interval = max((value.metered.finest for value in values if value.metered), key=INTERVALS.index)
+    return [by_interval(value, interval) for value in values]
+
+
+def total(series: Value) -> Value:
+    """The sum of the rows of a series of amounts."""
+    if not series.interval:
+        return series
+    if not series.summable:
+        blame([series], "readings of a level need readings of the amount that goes with them", "give both as readings")
+    return operate("total", [series], series.unit)
+
+
+def average(series: Value, period: Period) -> Value:
+    """The mean over time of a series of levels."""
+    if not isinstance(series.data, tuple):
+        return series
+    count = len(series.data)
+    if series.interval == "month":
+        days = tuple(Decimal((end - start).days) for start, end in pairwise(period.edges("month")))
+        weights = Value("constant", days, PLAIN, (), {"symbol": "days", "description": "Days in each month"}, "month")
+        series, count = operate("multiply", [series, weights], series.unit), period.day_count
+    return operate("divide", [operate("total", [series], series.unit), as_value(count)], series.unit)
+
+
+def share_in(window: Window, period: Period, interval: Interval, label: str = "") -> Value:
+    """For each row, the fraction of it that lies in the window."""
+    if interval == "period":
+        hours = CONTEXT.divide(Decimal(window.seconds), 3600)
+        info = {"symbol": "h_in", "label": label, "description": "Hours that count"}
+        return (Value("constant", hours, parse_unit("h"), (), info) / constant(period.day_count * 24, "h")).to(PLAIN)
+    edges = period.edges(interval)
+    shares = [ZERO] * (len(edges) - 1)
+    for start, end in window.spans:
+        for row in range(bisect_right(edges, start) - 1, min(bisect_right(edges, end), len(shares))):
+            first, last = edges[row], edges[row + 1]
+            if start <= first and last <= end:
+                shares[row] = ONE
+            else:
+                inside = (min(end, last) - max(start, first)) // _SECOND
+                shares[row] = CONTEXT.add(shares[row], CONTEXT.divide(inside, (last - first) // _SECOND))
+    info = {"symbol": "s_in", "label": label, "description": f"Share of each {interval} that counts"}
+    return Value("constant", tuple(shares), PLAIN, (), info, interval)
+
+
+def during(amount: Value, window: Window, period: Period, label: str = "") -> Value:
+    """How much of an amount falls in the window: those rows of its readings, or of a total, their share of the time."""
+    if window == period.window:
+        return total(amount)
+    if amount.metered:
+        amount = by_interval(amount, amount.metered.finest)
+    interval = next(name for name in INTERVALS if name == (amount.interval or "period"))
+    return total(amount * share_in(window, period, interval, label))
