@@ -1,0 +1,1 @@
+"""Methodologies and tools of the Clean Development Mechanism."""

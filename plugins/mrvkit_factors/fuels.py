@@ -1,0 +1,146 @@
+"""Fuels: a key into the IPCC's table, whose defaults the project may override, and what burning one gives."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+
+from mrvkit import (
+    POSITIVE,
+    Context,
+    Limit,
+    Row,
+    Value,
+    at_most_one,
+    cited,
+    fixed,
+    key_of,
+    monitored,
+    refuse,
+    required,
+    setting,
+    term,
+)
+
+FUELS = "ipcc-fuels"
+DENSITIES = "fuel-densities"
+VOLUME_UNITS = ("m3", "Nm3", "Sm3", "scf")
+FUEL_UNITS = ("t", *VOLUME_UNITS, "GJ")
+"""A fuel may be given by mass, volume or energy."""
+CALORIFIC_UNITS = tuple(f"GJ/{unit}" for unit in ("t", *VOLUME_UNITS))
+USUAL_CALORIFIC: dict[str, tuple[int | str, int]] = {
+    "GJ/t": (1, 145),
+    "GJ/m3": ("0.002", 50),
+    "MJ/Nm3": (2, 130),
+    "MJ/Sm3": (2, 130),
+}
+
+
+@attrs.frozen
+class Fuel:
+    """Inherit from this wherever `fuel` stands beside other keys."""
+
+    shorthand: ClassVar[str | None] = "fuel"
+
+    fuel: str | None = setting("The fuel: a key or an everyday name from the table ipcc-fuels")
+    ncv: Value | None = fixed("NCV", CALORIFIC_UNITS, "Net calorific value", within=POSITIVE, usual=USUAL_CALORIFIC)
+    gcv: Value | None = fixed(
+        "GCV", CALORIFIC_UNITS, "Gross calorific value, if the net is unknown", within=POSITIVE, usual=USUAL_CALORIFIC
+    )
+    density: Value | None = fixed(
+        "ρ",
+        tuple(f"kg/{unit}" for unit in VOLUME_UNITS),
+        "Density of the fuel",
+        within=POSITIVE,
+        usual={"kg/m3": ("0.05", 2000), "kg/Nm3": ("0.05", 3)},
+    )
+    emission_factor: Value | None = fixed(
+        "EF_fuel", "tCO2/TJ", "CO2 emission factor of the fuel", usual={"tCO2/TJ": (30, 320)}
+    )
+
+    @property
+    def fuel_label(self) -> str:
+        return self.fuel or "fuel"
+
+
+@attrs.frozen
+class FuelUse(Fuel):
+    shorthand: ClassVar[str | None] = None
+
+    consumption: Value = monitored("FC", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records")
+
+
+def fuel_row(fuel: Fuel, context: Context) -> Row:
+    name = required(fuel, "fuel", "to look up the fuel's default factors")
+    return context.row(FUELS, name, key_of(fuel, "fuel"))
+
+
+def is_biomass(fuel: Fuel, context: Context) -> bool:
+    row = context.find_row(FUELS, fuel.fuel) if fuel.fuel else None
+    return row is not None and row.text("biogenic").casefold() == "true"
+
+
+def fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
+    """CO2 per unit of energy. `limit` picks the IPCC's central value or one of its 95% limits."""
+    if fuel.emission_factor is not None:
+        if is_biomass(fuel, context) and fuel.emission_factor.number:
+            context.warn(
+                "CO2 from biomass counts as zero by default; this factor overrides that", fuel.emission_factor.key
+            )
+        return fuel.emission_factor
+    row = fuel_row(fuel, context)
+    if is_biomass(fuel, context):
+        source = "CO2 from biomass counts as zero: the plants took it from the air"
+        return cited("EF_fuel", 0, "tCO2/TJ", source, "CO2 emission factor of the fuel", label=row.key)
+    return row.value("co2", "EF_fuel", "CO2 emission factor of the fuel", limit=limit)
+
+
+def net_calorific_value(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
+    at_most_one(fuel, "ncv", "gcv")
+    if fuel.ncv is not None:
+        return fuel.ncv
+    row = fuel_row(fuel, context)
+    if fuel.gcv is None:
+        if not row.has("ncv"):
+            refuse(fuel, "ncv", f"there is no default calorific value for {row.key}", "add ncv")
+        return row.value("ncv", "NCV", "Net calorific value", limit=limit)
+    if not row.has("net to gross"):
+        refuse(fuel, "gcv", f"the IPCC's gross-to-net ratios are for coal, oil and gas, not {row.key}", "give ncv")
+    net = fuel.gcv * row.value("net to gross", "NCV/GCV", "Ratio of net to gross calorific value")
+    ref = "2006 IPCC Guidelines, Vol.2 ch.1"
+    return term("NCV", net, fuel.gcv.unit.text, ref=ref, description="Net calorific value", label=fuel.fuel_label)
+
+
+def fuel_energy(amount: Value, fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
+    """The net energy in an amount of fuel that is given by mass, volume or energy."""
+    if amount.fits("GJ"):
+        return amount
+    ncv = net_calorific_value(fuel, context, limit)
+    if (amount * ncv).fits("GJ"):
+        return amount * ncv
+    density = _density(amount, fuel, context)
+    return amount / density * ncv if amount.fits("t") else amount * density * ncv
+
+
+def fuel_mass(amount: Value, fuel: Fuel, context: Context) -> Value:
+    return amount if amount.fits("t") else amount * _density(amount, fuel, context)
+
+
+def fuel_co2(amount: Value, fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
+    return fuel_energy(amount, fuel, context, limit) * fuel_factor(fuel, context, limit)
+
+
+def _density(amount: Value, fuel: Fuel, context: Context) -> Value:
+    if fuel.density is not None:
+        return fuel.density
+    key = fuel_row(fuel, context).key
+    row = context.find_row(DENSITIES, key) if amount.fits("m3") or amount.fits("t") else None
+    if row is None:
+        cause = f"the calorific value is not per {amount.unit}, and {key} has no default density"
+        refuse(fuel, "ncv", cause, f"give ncv in GJ/{amount.unit}, or density")
+    if key == "liquefied-petroleum-gases" and amount.unit.text == "m3":
+        refuse(
+            fuel, "density", "LPG in m3 may be liquid or vapour", "give its density, or write a liquid's volume in kl"
+        )
+    return row.value("density", "ρ", "Density of the fuel")

@@ -1,0 +1,135 @@
+"""The inputs, sources and terms that recur across Annex 3."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import attrs
+
+from mrvkit import (
+    EFFICIENCY,
+    BoundaryItem,
+    Context,
+    Default,
+    Emission,
+    Note,
+    Source,
+    Value,
+    fixed,
+    key_of,
+    monitored,
+    required,
+    setting,
+)
+from mrvkit_factors.energy import boiler_co2, burned_co2, electricity_factor_field
+from mrvkit_factors.fuels import Fuel
+
+GridEnd = Literal["generating", "sending", "receiving"]
+SUPPLY_ENDS: tuple[GridEnd, ...] = ("generating", "sending")
+GWP_SET = "AR6"
+
+GRID_FACTOR = Note(
+    "Appendix 1",
+    "The Guidelines' grid tables are blank, so there is no default: the project gives a factor or names a table.",
+)
+FUEL_FACTORS = Note(
+    "Appendix 2 and 3",
+    "Fuel factors are the IPCC's central values, from its own tables. CO2 from biomass counts as zero.",
+)
+METHANE_GWP = Note(
+    "Appendix 4",
+    "GWPs are AR6 unless the project file says otherwise. Methane is fossil for geothermal steam, and non-fossil for "
+    "waste and wastewater.",
+)
+
+DISPLACED_POWER = Source("baseline", "Displaced electricity")
+DISPLACED_HEAT = Source("baseline", "Fuel for the displaced heat")
+POWER_CONSUMED = Source("project", "External electricity consumed")
+FUEL_BURNED = Source("project", "Fossil fuel burned")
+
+
+# Without slots, so that it can be one of several base classes.
+@attrs.frozen(slots=False)
+class Baseline:
+    """Every methodology's `Inputs` inherits this."""
+
+    baseline_option: Literal["A(a)", "A(b)", "A(c)", "B(a)", "B(b)", "B(c)"] | None = setting(
+        "The baseline under Section 2(3). A, an existing facility: (a) itself before the project, (b) widely used or "
+        "(c) recent facilities. B, a new one: (a) widely used or (b) recent facilities, (c) the electricity factor"
+    )
+
+
+@attrs.frozen(slots=False)
+class Grid:
+    """Inherited by whatever holds an electricity factor."""
+
+    electricity_factor: Value | None = electricity_factor_field(justify="J-MRV, in its footnotes on Appendix 1,")
+    grid_end: GridEnd | None = setting("Which end of the grid the electricity factor is for (Appendix 1)")
+
+
+@attrs.frozen
+class Heat:
+    supplied: Value = monitored(
+        "Q_y", "GJ", "Heat supplied", method="Calorimeter; or flow meter, thermometer and pressure gauge"
+    )
+    baseline_fuel: Fuel = setting("The country's most used fossil fuel, or the project's own with an explanation")
+    baseline_efficiency: Value = fixed(
+        "η_facility",
+        "",
+        "Efficiency of the baseline heat supply",
+        within=EFFICIENCY,
+        default=Default("0.9", "J-MRV Annex 3, default efficiency of a heat supply facility"),
+        justify="J-MRV, in its footnotes on η_facility,",
+    )
+
+
+def electricity_generated_field(description: str = "Electricity generated") -> Any:
+    return monitored("EG_y", "MWh", description, method="Electricity meter")
+
+
+def electricity_consumed_field(description: str = "External electricity consumed") -> Any:
+    return monitored("EC_PJ,y", "MWh", description, method="Electricity meter")
+
+
+def grid_factor(grid: Grid, context: Context, suitable: Sequence[GridEnd] = SUPPLY_ENDS) -> Value:
+    """The electricity factor, now that it is needed. `suitable` are the ends that the methodology names."""
+    if grid.grid_end and grid.grid_end not in suitable:
+        message = f"this methodology takes the factor at the {' or '.join(suitable)} end, not the {grid.grid_end} end"
+        context.warn(message, key_of(grid, "grid_end"))
+    factor: Value = required(grid, "electricity_factor", "for the electricity; J-MRV has no default")
+    return factor
+
+
+def displaced_power(generated: Value | None, grid: Grid, context: Context, ref: str) -> list[Emission]:
+    if generated is None:
+        return []
+    return [DISPLACED_POWER.emits("BE_elec,y", generated * grid_factor(grid, context), ref=ref, note=GRID_FACTOR)]
+
+
+def displaced_heat(heat: Heat | None, context: Context, ref: str, note: Note = FUEL_FACTORS) -> list[Emission]:
+    if heat is None:
+        return []
+    emitted = boiler_co2(heat.supplied, heat.baseline_fuel, heat.baseline_efficiency, context)
+    return [DISPLACED_HEAT.emits("BE_heat,y", emitted, ref=ref, note=note)]
+
+
+def power_consumed(
+    consumed: Value | None, grid: Grid, context: Context, ref: str, note: Note = GRID_FACTOR
+) -> list[Emission]:
+    if consumed is None:
+        return []
+    return [POWER_CONSUMED.emits("PE_EC,y", consumed * grid_factor(grid, context), ref=ref, note=note)]
+
+
+def fuel_burned(amounts: Iterable[tuple[Value, Fuel]], context: Context, ref: str) -> list[Emission]:
+    """For a list of `FuelUse`, pass `[(use.consumption, use) for use in fuels]`."""
+    if not (burned := list(amounts)):
+        return []
+    emitted = burned_co2(burned, context, symbol="PE_FC,i", ref=ref)
+    return [FUEL_BURNED.emits("PE_FC,y", emitted, ref=ref, note=FUEL_FACTORS)]
+
+
+def no_leakage(what: str = "Upstream, downstream and indirect effects") -> BoundaryItem:
+    reason = "Not counted unless obviously significant (section 6); the rule significant-leakage adds any that is"
+    return Source("leakage", what, "CO2e").excluded(reason)

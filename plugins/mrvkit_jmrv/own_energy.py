@@ -1,0 +1,85 @@
+"""A plant's own use of power and fuel: measured, or estimated from its output (No.1 footnotes 11 and 18)."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+import attrs
+
+from mrvkit import (
+    ANY_UNIT,
+    Context,
+    Emission,
+    Note,
+    Value,
+    at_most_one,
+    exactly_one,
+    fixed,
+    monitored,
+    refuse,
+    setting,
+    term,
+)
+from mrvkit_factors.fuels import FUEL_UNITS, Fuel
+from mrvkit_jmrv import common
+
+
+@attrs.frozen
+class OwnFuel(Fuel):
+    shorthand: ClassVar[str | None] = None
+
+    consumption: Value | None = monitored("FC_i,y", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records")
+    fuel_rate: Value | None = fixed("SFC", ANY_UNIT, "Fuel per unit of output, if its consumption is not known")
+
+    def validate(self) -> None:
+        exactly_one(self, "consumption", "fuel_rate")
+
+
+@attrs.frozen
+class OwnEnergy(common.Grid):
+    electricity_consumed: Value | None = common.electricity_consumed_field()
+    electricity_rate: Value | None = fixed(
+        "SEC", ANY_UNIT, "External electricity per unit of output, if its consumption is not known"
+    )
+    fuels: list[OwnFuel] = setting("Fossil fuels burned")
+
+
+def own_energy_emissions(
+    plant: OwnEnergy,
+    output: Value | None,
+    context: Context,
+    *,
+    power_ref: str,
+    fuel_ref: str,
+    rate_ref: str,
+    power_note: Note = common.GRID_FACTOR,
+) -> list[Emission]:
+    """`output` is what the rates are per unit of, if the project has any."""
+
+    def estimated(owner: object, key: str, rate: Value, symbol: str, units: tuple[str, ...], label: str = "") -> Value:
+        if output is None:
+            refuse(owner, key, "a rate is per unit of electricity generated, and there is none", "give the consumption")
+        amount = output * rate
+        unit = next((unit for unit in units if amount.fits(unit)), None)
+        if unit is None:
+            refuse(
+                owner,
+                key,
+                f"{rate.unit or 'a plain number'} is not a consumption per {output.unit}",
+                f"write it in {units[0]}/{output.unit}",
+            )
+        return term(symbol, amount, unit, ref=rate_ref, description="Consumption estimated from output", label=label)
+
+    at_most_one(plant, "electricity_consumed", "electricity_rate")
+    power = plant.electricity_consumed
+    if plant.electricity_rate is not None:
+        power = estimated(plant, "electricity_rate", plant.electricity_rate, "EC_PJ,y", ("MWh",))
+    burned = []
+    for fuel in plant.fuels:
+        if fuel.consumption is not None:
+            burned.append((fuel.consumption, fuel))
+        elif fuel.fuel_rate is not None:
+            burned.append((estimated(fuel, "fuel_rate", fuel.fuel_rate, "FC_i,y", FUEL_UNITS, fuel.fuel_label), fuel))
+    return common.power_consumed(power, plant, context, power_ref, power_note) + common.fuel_burned(
+        burned, context, fuel_ref
+    )

@@ -1,0 +1,17 @@
+"""The rules of J-MRV Section 2, which go with any methodology."""
+
+from __future__ import annotations
+
+from mrvkit import Note, Value, cited, maximum, term
+
+BOTH_DEDUCTIONS = Note(
+    "Section 2(5) and 2(7)",
+    "Each deduction is 5% of baseline less project emissions and leakage, so both together make 10%. "
+    "It is zero where that figure is negative.",
+)
+
+
+def five_percent(net: Value, symbol: str, section: str, description: str) -> Value:
+    ref = f"J-MRV Section {section}"
+    rate = cited(f"d_{symbol}", 5, "%", ref, "Rate of the deduction")
+    return term(f"DE_{symbol}", maximum(net, 0) * rate, "tCO2e", ref=ref, description=description, note=BOTH_DEDUCTIONS)
