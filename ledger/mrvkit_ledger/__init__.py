@@ -1,0 +1,20 @@
+"""The append-only ledger: recording calculations, and checking and replaying what was recorded."""
+
+from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.errors import Altered, LedgerError
+from mrvkit_ledger.integrity import Integrity, verify
+from mrvkit_ledger.recording import record
+from mrvkit_ledger.replaying import Replay, replay
+from mrvkit_ledger.store import Ledger
+
+__all__ = [
+    "Altered",
+    "Entry",
+    "Integrity",
+    "Ledger",
+    "LedgerError",
+    "Replay",
+    "record",
+    "replay",
+    "verify",
+]

@@ -1,0 +1,143 @@
+"""An entry: canonical JSON that holds the hash of the entry before it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NoReturn
+
+import attrs
+
+from mrvkit import Calculation
+from mrvkit.files import Snapshot
+from mrvkit_ledger.errors import Altered, LedgerError
+
+FORMAT = 1
+FIRST_PREVIOUS = "0" * 64
+CALCULATION = "calculation"
+
+_ENCODER = json.JSONEncoder(sort_keys=True, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+
+
+def canonical(data: object) -> str:
+    """RFC 8785, for JSON whose keys are ASCII and whose only numbers are small integers."""
+    return _ENCODER.encode(data)
+
+
+def _no_float(text: str) -> NoReturn:
+    raise ValueError(f"{text} is a float; an entry holds quantities as strings")
+
+
+def parse_json(text: str | bytes) -> Any:
+    return json.loads(text, parse_float=_no_float, parse_constant=_no_float)
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+@attrs.frozen
+class FileRef:
+    name: str
+    sha256: str
+    size: int
+
+
+@attrs.frozen(kw_only=True)
+class Draft:
+    """What an entry will say, before it has a place in a ledger. `body` is canonical JSON."""
+
+    kind: str
+    project: str
+    body: str
+    files: Sequence[Snapshot] = ()
+
+    @classmethod
+    def of(cls, kind: str, project: str, body: Mapping[str, Any], files: Sequence[Snapshot] = ()) -> Draft:
+        text = canonical(body)
+        parse_json(text)
+        return cls(kind=kind, project=project, body=text, files=files)
+
+    def sealed(self, *, number: int, previous: str, at: str, by: str, filing: Mapping[str, Any]) -> bytes:
+        files = [{"name": file.name, "sha256": file.sha256, "size": file.size} for file in self.files]
+        envelope = {
+            "files": files,
+            "filing": dict(filing),
+            "format": FORMAT,
+            "kind": self.kind,
+            "number": number,
+            "previous": previous,
+            "project": self.project,
+            "recorded_at": at,
+            "recorded_by": by,
+        }
+        # "body" sorts before every other key, so it need not be encoded again while the ledger is locked.
+        text = f'{{"body":{self.body},{canonical(envelope)[1:]}'
+        try:
+            return text.encode()
+        except UnicodeEncodeError:
+            raise LedgerError("a file's name or the user's name is not valid Unicode. Fix: rename it.") from None
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class Entry:
+    """`filing` holds what was settled as it was recorded, such as the entry that it supersedes."""
+
+    number: int
+    hash: str
+    previous: str
+    kind: str
+    project: str
+    recorded_at: str
+    recorded_by: str
+    files: tuple[FileRef, ...]
+    filing: dict[str, Any]
+    body: dict[str, Any] = attrs.field(repr=False)
+    text: bytes = attrs.field(repr=False)
+
+    @classmethod
+    def parse(cls, text: bytes, where: str) -> Entry:
+        """`where` names the entry in an error."""
+        try:
+            data = parse_json(text.decode())
+            version = data["format"]
+            if isinstance(version, int) and version > FORMAT:
+                raise LedgerError(f"{where} has format {version}, from a newer mrvkit. Fix: upgrade mrvkit.")
+            fields = {name: _typed(data[name], kind) for name, kind in _FIELDS.items()}
+            files = tuple(
+                FileRef(_typed(f["name"], str), _typed(f["sha256"], str), _typed(f["size"], int)) for f in data["files"]
+            )
+        except (ValueError, KeyError, TypeError, RecursionError) as error:
+            raise Altered(f"{where} was altered: it is not a well-formed entry ({error!r})") from None
+        return cls(hash=sha256(text), text=text, files=files, **fields)
+
+    @cached_property
+    def calculation(self) -> Calculation:
+        if self.kind != CALCULATION:
+            raise LedgerError(
+                f"entry {self.number} is a {self.kind}, not a calculation. Fix: `mrv log` lists the entries."
+            )
+        try:
+            return Calculation.from_json(self.body)
+        except ValueError as error:
+            raise Altered(f"entry {self.number} is not a well-formed calculation: {error}") from None
+
+
+_FIELDS = {
+    "number": int,
+    "previous": str,
+    "kind": str,
+    "project": str,
+    "recorded_at": str,
+    "recorded_by": str,
+    "filing": dict,
+    "body": dict,
+}
+
+
+def _typed(value: Any, kind: type) -> Any:
+    if type(value) is not kind:
+        raise TypeError(f"{type(value).__name__} in place of {kind.__name__}")
+    return value

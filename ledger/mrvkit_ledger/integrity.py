@@ -1,0 +1,106 @@
+"""Checks a whole ledger against its own hashes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import attrs
+
+from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry, FileRef, canonical, parse_json
+from mrvkit_ledger.errors import Altered
+from mrvkit_ledger.schema import SCHEMA
+from mrvkit_ledger.store import Ledger
+
+Fetch = Callable[[str], Iterable[bytes]]
+"""Gives a stored file's bytes by its SHA-256, and raises Altered if they do not have that hash."""
+
+
+@attrs.frozen(kw_only=True)
+class Integrity:
+    """`entries` and `files` count what was found whole; `fault` names the first thing that was not."""
+
+    entries: int
+    files: int
+    head: str
+    fault: str = ""
+
+    @property
+    def intact(self) -> bool:
+        return not self.fault
+
+
+def verify(ledger: Ledger, on_entry: Callable[[Entry], object] | None = None) -> Integrity:
+    """Shows any edit. Only a checkpoint kept elsewhere shows a truncation or a complete rewrite."""
+    entries, files, head = 0, 0, FIRST_PREVIOUS
+    try:
+        for entry in ledger.entries():
+            if entry.number != entries + 1:
+                raise Altered(f"entry {entries + 1} was removed")
+            check_link(entry, head)
+            check_canonical(entry)
+            files += _check_listed_files(ledger, entry)
+            entries, head = entry.number, entry.hash
+            if on_entry:
+                on_entry(entry)
+        _check_nothing_added(ledger)
+        _check_schema(ledger)
+    except Altered as error:
+        return Integrity(entries=entries, files=files, head=head, fault=str(error))
+    return Integrity(entries=entries, files=files, head=head)
+
+
+def check_link(entry: Entry, previous: str) -> None:
+    if entry.previous != previous:
+        suspects = f"entry {entry.number - 1} or {entry.number}" if entry.number > 1 else "entry 1"
+        raise Altered(f"{suspects} was altered: entry {entry.number} does not hold the hash of the one before it")
+
+
+def check_canonical(entry: Entry) -> None:
+    """A key given twice would let SQL and Python read different figures from one entry."""
+    if canonical(parse_json(entry.text)).encode(errors="replace") != entry.text:
+        raise Altered(f"entry {entry.number} was altered: it is not canonical JSON")
+
+
+def check_file(entry: Entry, file: FileRef, fetch: Fetch) -> None:
+    try:
+        if sum(map(len, fetch(file.sha256))) != file.size:
+            raise Altered("its stored copy does not have its recorded size")
+    except Altered as error:
+        raise Altered(f"the file {file.name} of entry {entry.number} was altered: {error}") from None
+
+
+def _check_listed_files(ledger: Ledger, entry: Entry) -> int:
+    """Checks the files that this entry was the first to store, and counts them."""
+    first_use = "(SELECT min(entry) FROM entry_files AS other WHERE other.sha256 = entry_files.sha256)"
+    rows = ledger.query(f"SELECT name, sha256, size, {first_use} FROM entry_files WHERE entry = ?", (entry.number,))
+    if {row[:3] for row in rows} != {(file.name, file.sha256, file.size) for file in entry.files}:
+        raise Altered(f"entry {entry.number} was altered: its rows in entry_files are not the files that it lists")
+    new = {digest: FileRef(name, digest, size) for name, digest, size, first in rows if first == entry.number}
+    for file in new.values():
+        check_file(entry, file, ledger.file)
+    return len(new)
+
+
+def _check_nothing_added(ledger: Ledger) -> None:
+    for (name,) in ledger.query("SELECT name FROM entry_files WHERE entry NOT IN (SELECT number FROM entries) LIMIT 1"):
+        raise Altered(f"the file {name} is listed for an entry that is not there: an entry was removed, or a row added")
+    stray = """SELECT sha256 FROM file_chunks AS chunk
+        WHERE NOT EXISTS (SELECT 1 FROM entry_files WHERE sha256 = chunk.sha256) OR (position IS NOT 0
+          AND NOT EXISTS (SELECT 1 FROM file_chunks WHERE sha256 = chunk.sha256 AND position = chunk.position - 1))
+        LIMIT 1"""
+    for (digest,) in ledger.query(stray):
+        raise Altered(f"the stored file {digest} was altered: part of it belongs to no entry")
+
+
+def _check_schema(ledger: Ledger) -> None:
+    """Someone's own extra views and indexes do no harm; an extra trigger could."""
+    found = {name: (kind, sql) for kind, name, sql in ledger.query("SELECT type, name, sql FROM sqlite_master")}
+    for name, statement in SCHEMA.items() if found else ():
+        if found.pop(name, ("", ""))[1] != statement:
+            raise Altered(f"the ledger's own definitions were altered: {name} is missing or changed")
+    for name, (kind, _) in found.items():
+        if kind == "trigger":
+            raise Altered(f"the ledger's own definitions were altered: the trigger {name} was added")
+    for (verdict,) in ledger.query("PRAGMA integrity_check(1)"):
+        if verdict != "ok":
+            raise Altered(f"the ledger's file is damaged: {verdict}")
