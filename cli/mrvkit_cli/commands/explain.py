@@ -1,0 +1,91 @@
+from __future__ import annotations
+
+import attrs
+import click
+
+from mrvkit import Calculation
+from mrvkit_cli.options import json_option, ledger_option
+from mrvkit_cli.output import print_json, say, say_wrapped
+from mrvkit_cli.summary import print_summary
+from mrvkit_cli.term_tree import branch, described, print_tree
+from mrvkit_ledger import Entry, Ledger
+
+
+@click.command("explain", epilog="Example: mrv explain 1 --term EG_p")
+@click.argument("number", metavar="N", type=int)
+@click.option("--term", metavar="SYMBOL", help="Show only this term's branch.")
+@json_option
+@ledger_option()
+def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> None:
+    """Show every step of an entry, from its reductions down to each input's source."""
+    entry = ledger.entry(number)
+    calculation = entry.calculation
+    if term is None:
+        roots = [calculation.results["reductions"], *_beside_the_result(calculation)]
+    else:
+        roots = [calculation.results[term]] if term in calculation.results else calculation.graph.find(term)
+    if as_json:
+        positions = dict.fromkeys(position for root in roots for position, _, _ in branch(calculation, root))
+        print_json(
+            {"entry": number, "hash": entry.hash, **calculation.summary()}
+            | {"checks": [attrs.asdict(check) for check in calculation.checks]}
+            | {"boundary": [attrs.asdict(item) for item in calculation.boundary]}
+            | {"inputs": [attrs.asdict(item) for item in calculation.inputs]}
+            | {"terms": [described(calculation, position) for position in positions]}
+        )
+    elif term is None:
+        _print_whole(entry, roots)
+    else:
+        for root in roots:
+            print_tree(calculation, root)
+
+
+def _beside_the_result(calculation: Calculation) -> list[int]:
+    """Terms that nothing else is computed from, such as those that serve a check."""
+    nodes = calculation.graph.nodes
+    inner = {
+        arg for position, node in enumerate(nodes) if node.symbol for arg in calculation.graph.named_arguments(position)
+    }
+    inner.add(calculation.results["reductions"])
+    return [position for position, node in enumerate(nodes) if node.op in ("term", "input") and position not in inner]
+
+
+def _print_whole(entry: Entry, roots: list[int]) -> None:
+    calculation = entry.calculation
+    print_summary(calculation)
+    say()
+    say(f"Entry {entry.number}, recorded at {entry.recorded_at} by {entry.recorded_by}")
+    say(f"Hash {entry.hash}")
+    for used in (calculation.methodology, *calculation.rules):
+        say_wrapped(f"{used.title}: {used.citation}", "", "  ")
+    say()
+    _print_list("Eligibility", [f"met: {check.name} ({check.ref})" for check in calculation.checks])
+    _print_list(
+        "Boundary",
+        [
+            f"{item.source.scope}, {'included' if item.included else 'excluded'}: "
+            f"{item.source.name} ({item.source.gas}). {item.reason}"
+            for item in calculation.boundary
+        ],
+    )
+    stated = [item for item in calculation.inputs if not item.symbol and item.origin == "given"]
+    evidence = {item.key: f" (evidence: {', '.join(item.evidence)})" for item in stated if item.evidence}
+    _print_list("Choices and statements", [f"{item.key} = {item.value}{evidence.get(item.key, '')}" for item in stated])
+    say("Calculation", bold=True)
+    print_tree(calculation, roots[0])
+    if roots[1:]:
+        say("Beside the result", bold=True)
+    for root in roots[1:]:
+        print_tree(calculation, root)
+    _print_list("Warnings", [*calculation.warnings, *entry.filing.get("warnings", ())])
+    _print_list(
+        "Stored files", [f"{file.name} ({file.size:,} bytes, SHA-256 {file.sha256[:16]}…)" for file in entry.files]
+    )
+
+
+def _print_list(title: str, lines: list[str]) -> None:
+    if lines:
+        say(title, bold=True)
+        for line in lines:
+            say_wrapped(line, "  ", "      ")
+        say()
