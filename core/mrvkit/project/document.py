@@ -37,6 +37,11 @@ class Document:
         return self.places.get(key.partition(", ")[0], "")
 
 
+def project_names(name: str, files: Files) -> list[str]:
+    """The projects in a file, each by a name that `load_document` takes. A single project has the file's own name."""
+    return [name]
+
+
 def load_document(name: str, files: Files) -> Document:
     snapshot = files.open(name)
     if snapshot.size > LARGEST_PROJECT_FILE:
