@@ -1,0 +1,49 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from mrvkit_cli.options import json_option, ledger_option
+from mrvkit_cli.output import print_json, say
+from mrvkit_ledger.proof.keys import PublicKey, SigningKey, public_half
+
+
+@click.group("key", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
+@ledger_option(used=False)
+def command() -> None:
+    """Make a signing key, or show its public half."""
+
+
+@command.command("new", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
+@click.argument("name")
+@click.option("-o", "--output", required=True, metavar="FILE", type=click.Path(path_type=Path), help="A new file.")
+@json_option
+@ledger_option(used=False)
+def new(name: str, output: Path, as_json: bool) -> None:
+    """Make an Ed25519 key. NAME says whose it is, and has no spaces."""
+    key = SigningKey.generate(name)
+    key.save(output)
+    if as_json:
+        print_json(_described(key.public, output))
+    else:
+        say(f"Wrote the private key to {output}. Keep it secret, and apart from the ledger.")
+        say("Give this public key to whoever checks your signatures:")
+        say(str(key.public))
+
+
+@command.command("show", epilog="Example: mrv key show ledger.key > ledger.pub")
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@json_option
+@ledger_option(used=False)
+def show(file: Path, as_json: bool) -> None:
+    """Print a key's public half, which anyone may see."""
+    key = public_half(file)
+    if as_json:
+        print_json(_described(key, file))
+    else:
+        say(str(key))
+
+
+def _described(key: PublicKey, file: Path) -> dict[str, str]:
+    return {"name": key.name, "public_key": str(key), "file": str(file)}

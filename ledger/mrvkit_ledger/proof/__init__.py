@@ -1,0 +1,1 @@
+"""Proof that travels: keys, checkpoints of the whole ledger, and bundles of chosen entries."""
