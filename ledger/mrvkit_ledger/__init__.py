@@ -3,17 +3,21 @@
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.integrity import Integrity, verify
-from mrvkit_ledger.recording import record
+from mrvkit_ledger.recording import Claim, Receipt, admit, check, record
 from mrvkit_ledger.replaying import Replay, replay
 from mrvkit_ledger.store import Ledger
 
 __all__ = [
     "Altered",
+    "Claim",
     "Entry",
     "Integrity",
     "Ledger",
     "LedgerError",
+    "Receipt",
     "Replay",
+    "admit",
+    "check",
     "record",
     "replay",
     "verify",

@@ -1,11 +1,14 @@
-"""Puts a calculation into a ledger."""
+"""Puts a calculation into a ledger, if the procedure admits it."""
 
 from __future__ import annotations
+
+from typing import Any
 
 import attrs
 
 from mrvkit import Calculation
 from mrvkit_ledger.entry import CALCULATION, Draft, Entry
+from mrvkit_ledger.procedure.admission import Facts, filing_for
 from mrvkit_ledger.store import Ledger
 
 
@@ -14,10 +17,12 @@ class Claim:
     """A calculation that is ready to be recorded. Making one needs no ledger, so it can be done in another process."""
 
     draft: Draft
+    facts: Facts
 
     @classmethod
     def of(cls, calculation: Calculation) -> Claim:
-        return cls(Draft.of(CALCULATION, calculation.project.id, calculation.to_json(), calculation.files))
+        draft = Draft.of(CALCULATION, calculation.project.id, calculation.to_json(), calculation.files)
+        return cls(draft, Facts.of(calculation))
 
 
 @attrs.frozen
@@ -26,10 +31,31 @@ class Receipt:
     warnings: tuple[str, ...] = ()  # those that only the ledger could give
 
 
-def admit(ledger: Ledger, claim: Claim, *, by: str | None = None) -> Receipt:
-    return Receipt(ledger.append(claim.draft, by=by))
+def check(ledger: Ledger, claim: Claim, *, supersedes: int | None = None) -> tuple[str, ...]:
+    """Raises or warns as `admit` would, but records nothing and creates no ledger."""
+    if supersedes is None and not ledger.path.exists():
+        return ()
+    return tuple(filing_for(ledger, claim.facts, supersedes).get("warnings", ()))
 
 
-def record(ledger: Ledger, calculation: Calculation, *, by: str | None = None) -> Entry:
+def admit(
+    ledger: Ledger, claim: Claim, *, by: str | None = None, supersedes: int | None = None, reason: str | None = None
+) -> Receipt:
+    """Raises Refused, and records nothing, if this would count a project's time twice."""
+    if supersedes is not None:
+        ledger.entry(supersedes)  # a wrong path must not leave an empty ledger behind
+    with ledger.writing():
+        filing: dict[str, Any] = filing_for(ledger, claim.facts, supersedes) | ({"reason": reason} if reason else {})
+        return Receipt(ledger.append(claim.draft, by=by, filing=filing), tuple(filing.get("warnings", ())))
+
+
+def record(
+    ledger: Ledger,
+    calculation: Calculation,
+    *,
+    by: str | None = None,
+    supersedes: int | None = None,
+    reason: str | None = None,
+) -> Entry:
     """Appends the calculation and the files that it read, whole or not at all."""
-    return ledger.entry(admit(ledger, Claim.of(calculation), by=by).number)
+    return ledger.entry(admit(ledger, Claim.of(calculation), by=by, supersedes=supersedes, reason=reason).number)

@@ -23,7 +23,27 @@ _TABLES = {
   zstd BLOB NOT NULL
 )""",
 }
+
+
+def _indexed(path: str) -> str:
+    return f"CASE WHEN json_valid(entry) THEN json_extract(entry, '$.{path}') END"
+
+
+# A query uses an index only if it spells these the same way.
+PROJECT_KEY = _indexed("filing.project_key")
+STAGE = _indexed("body.project.stage")
+PERIOD_START = _indexed("body.project.period.start")
+PERIOD_END = _indexed("body.project.period.end")
+SUPERSEDES = _indexed("filing.supersedes")
+READINGS_KEY = _indexed("filing.readings_key")
+
 _INDEXES = {
+    "entries_by_project_key": "CREATE INDEX entries_by_project_key ON entries\n"
+    f"({PROJECT_KEY}, kind, {STAGE}, {PERIOD_END}, {PERIOD_START})",
+    "entries_by_superseded": "CREATE INDEX entries_by_superseded ON entries\n"
+    f"({SUPERSEDES}) WHERE {SUPERSEDES} IS NOT NULL",
+    "entries_by_readings": "CREATE INDEX entries_by_readings ON entries\n"
+    f"({READINGS_KEY}) WHERE {READINGS_KEY} IS NOT NULL",
     "entries_by_project": "CREATE INDEX entries_by_project ON entries (project, number)",
     "entries_by_kind": "CREATE INDEX entries_by_kind ON entries (kind, number)",
     "entry_files_by_entry": "CREATE UNIQUE INDEX entry_files_by_entry ON entry_files (entry, name)",
