@@ -62,7 +62,7 @@ _SPELLINGS = [
     )
 ]
 _PRESSURE = re.compile(r"(bar|mbar|kPa|MPa|psi|kgf/cm2|kgf/m2) ?(?:\(([gaGA])\)|([gaGA]))")
-_FACTOR = re.compile(r"([^\W\d]\w*?)(?:\^(-?\d)|(?<=[a-z])([23]))?")
+_FACTOR = re.compile(r"([^\W\d]\w*?)(?:\^(-?\d)|(?<=[a-zA-Z])([23]|-[1-3]))?")
 _SEPARATOR = re.compile(r"[\s*·⋅.×]+|(?<!\^)-(?!\d)")
 _LONGEST = 80
 
