@@ -1,0 +1,112 @@
+"""A 95% range for the reductions, by first-order propagation (2006 IPCC Guidelines, Vol.1 ch.3, Approach 1).
+
+Inputs are taken as independent. The two sides of a range are propagated apart, as the IPCC's limits are lopsided.
+"""
+
+from __future__ import annotations
+
+import decimal
+from decimal import Decimal
+
+import attrs
+
+from mrvkit.analysis.derivatives import derivatives
+from mrvkit.calculation import Calculation
+from mrvkit.graph import Graph, Node
+from mrvkit.numbers import CONTEXT, ZERO
+from mrvkit.operations import Data, apply, rows_of
+
+_FIGURES = ("input", "default", "factor")
+
+
+@attrs.frozen(kw_only=True)
+class Driver:
+    """What one figure alone can take off the reductions and add to them, in tCO2e, and its share of the variance."""
+
+    name: str
+    description: str
+    key: str
+    down: Decimal
+    up: Decimal
+    share: Decimal
+
+
+@attrs.frozen(kw_only=True)
+class Uncertainty:
+    """`drivers` are largest first. The range leaves out `unstated`, and what `unfollowed` do through a look-up."""
+
+    reductions: Decimal
+    low: Decimal
+    high: Decimal
+    drivers: tuple[Driver, ...]
+    unstated: tuple[Node, ...]
+    unfollowed: tuple[Node, ...]
+
+
+def uncertainty(calculation: Calculation) -> Uncertainty:
+    graph, result = calculation.graph, calculation.results["reductions"]
+    with decimal.localcontext(CONTEXT):
+        slopes = derivatives(graph, graph.evaluate(), result)
+        looked_up = _under_lookups(graph, slopes)
+        figures = {at: graph.nodes[at] for at in sorted({*slopes, *looked_up}) if _is_figure(graph.nodes[at])}
+        stated = {at: node for at, node in figures.items() if node.low is not None and node.high is not None}
+        effects: dict[object, tuple[Node, Decimal, Decimal]] = {}
+        for at, node in stated.items():
+            first, at_low, at_high = effects.get(_identity(node), (node, ZERO, ZERO))
+            slope = slopes.get(at, ZERO)
+            effects[_identity(node)] = (
+                first,
+                at_low + _effect(node, slope, node.low),
+                at_high + _effect(node, slope, node.high),
+            )
+        swings = [
+            (node, -min(low, high, ZERO), max(low, high, ZERO)) for node, low, high in effects.values() if low or high
+        ]
+        below = sum((down**2 for _, down, _ in swings), ZERO)
+        above = sum((up**2 for _, _, up in swings), ZERO)
+        drivers = [
+            Driver(
+                name=node.name,
+                description=node.description,
+                key=node.key,
+                down=down,
+                up=up,
+                share=(down**2 + up**2) / (below + above),
+            )
+            for node, down, up in swings
+        ]
+        return Uncertainty(
+            reductions=calculation.reductions,
+            low=calculation.reductions - below.sqrt(),
+            high=calculation.reductions + above.sqrt(),
+            drivers=tuple(sorted(drivers, key=lambda driver: -driver.share)),
+            unstated=tuple({_identity(node): node for at, node in figures.items() if at not in stated}.values()),
+            unfollowed=tuple({_identity(node): node for at, node in stated.items() if at in looked_up}.values()),
+        )
+
+
+def _is_figure(node: Node) -> bool:
+    return node.op in _FIGURES and node.key != "period"
+
+
+def _identity(node: Node) -> object:
+    """One figure is one error, wherever it is used: a table's cell at any of its limits, or an input and its series."""
+    if node.cell:
+        table, row, column = node.cell
+        return table, row, column.removesuffix("-low").removesuffix("-high")
+    return node.key or (node.name, node.source)
+
+
+def _effect(node: Node, slope: Data, limit: Decimal | None) -> Decimal:
+    """A meter's error is taken to be the same in every row."""
+    assert limit is not None
+    shift = limit - node.value if node.value is not None else apply("multiply", [node.rows or (), limit - 1])
+    return sum(rows_of(apply("multiply", [slope, shift])), ZERO)
+
+
+def _under_lookups(graph: Graph, reached: dict[int, Data]) -> set[int]:
+    under: set[int] = set()
+    for position in range(max(reached), -1, -1):
+        if position in under or (position in reached and graph.nodes[position].op == "lookup"):
+            under.update(graph.nodes[position].args)
+    return under
