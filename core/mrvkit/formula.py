@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from decimal import Decimal
 
 from mrvkit.graph import Graph, Node
@@ -19,6 +20,9 @@ _INFIX = {
 _MOST_STEPS = 2000
 _DEEPEST = 100
 
+Spelling = Callable[[int, str], str]
+"""Given a node's position and its symbol or amount as text, what to write for it, such as a link."""
+
 
 def amount_of(node: Node) -> str:
     """A node's number and unit, for reading. What the user or a table gave is shown in full."""
@@ -28,18 +32,18 @@ def amount_of(node: Node) -> str:
     return f"{show(node.value, digits)} {node.unit}".rstrip()
 
 
-def formula(graph: Graph, position: int, numbers: bool = False) -> str:
+def formula(graph: Graph, position: int, numbers: bool = False, spell: Spelling = lambda _, text: text) -> str:
     """In symbols, or with the numbers put in. Unit conversions do not show, because each number has its unit."""
     node = graph.nodes[position]
-    writer = _Writer(graph, numbers)
+    writer = _Writer(graph, numbers, spell)
     if node.op == "lookup":
-        return f"{node.symbol}({', '.join(writer.write(arg)[0] for arg in node.args)})"
+        return f"{spell(position, node.symbol)}({', '.join(writer.write(arg)[0] for arg in node.args)})"
     return writer.write(node.args[0] if node.op == "term" else position)[0]
 
 
 class _Writer:
-    def __init__(self, graph: Graph, numbers: bool) -> None:
-        self.nodes, self.numbers, self.steps = graph.nodes, numbers, 0
+    def __init__(self, graph: Graph, numbers: bool, spell: Spelling) -> None:
+        self.nodes, self.numbers, self.spell, self.steps = graph.nodes, numbers, spell, 0
 
     def write(self, position: int, depth: int = 0) -> tuple[str, int]:
         """The text, and how tightly it binds."""
@@ -48,9 +52,12 @@ class _Writer:
         if self.steps > _MOST_STEPS or depth > _DEEPEST:
             return "…", _ATOM
         if node.symbol and not (self.numbers and node.value is not None):
-            return node.name, _ATOM
-        if node.symbol or not node.args:
-            return amount_of(node), _SUM if (node.value or 0) < 0 else _POWER if node.unit else _ATOM
+            return self.spell(position, node.name), _ATOM
+        # A ratio of kelvins would not check out if it were shown in the °C that they were given in.
+        shifted = self.numbers and node.value is not None and node.scale is not None and node.scale.plus
+        if node.symbol or not node.args or shifted:
+            binding = _SUM if (node.value or 0) < 0 else _POWER if node.unit else _ATOM
+            return self.spell(position, amount_of(node)), binding
         parts = [self.write(arg, depth + 1) for arg in node.args]
         if node.op == "convert":
             return parts[0]

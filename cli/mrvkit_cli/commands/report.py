@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from mrvkit import InputError, Problem
+from mrvkit_cli.options import json_option, ledger_option
+from mrvkit_cli.output import print_json, say
+from mrvkit_cli.output_file import writing
+from mrvkit_ledger import Entry, Ledger
+
+_FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".xlsx": "xlsx"}
+
+
+@click.command("report", epilog="Example: mrv report 1 -o kiln-2.xlsx")
+@click.argument("number", metavar="N", type=int)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    required=True,
+    help="A report (.html or .md), or a workbook of live formulas (.xlsx).",
+)
+@json_option
+@ledger_option()
+def command(number: int, output: Path, as_json: bool, ledger: Ledger) -> None:
+    """Write an entry as a report, or as a workbook of live formulas."""
+    kind = _FORMATS.get(output.suffix.lower())
+    if kind is None:
+        cause = "the name's ending does not say which format to write"
+        raise InputError(Problem("", cause, "end it with .html, .md or .xlsx", str(output)))
+    entry = ledger.entry(number)
+    with writing(output) as partial:
+        _write(entry, kind, partial)
+    if as_json:
+        print_json({"entry": number, "hash": entry.hash, "file": str(output), "format": kind})
+    else:
+        say(f"Wrote entry {number} ({entry.project}) to {output}.")
+
+
+def _write(entry: Entry, kind: str, path: Path) -> None:
+    from mrvkit_cli.reports.html import render_report
+    from mrvkit_cli.reports.markdown import render_markdown
+
+    path.write_bytes((render_report if kind == "html" else render_markdown)(entry).encode())

@@ -1,0 +1,67 @@
+"""What the report says, whether as HTML or as Markdown."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import Any
+
+import attrs
+
+from mrvkit import Calculation, Node, formula, show
+from mrvkit.formula import Spelling, amount_of
+from mrvkit_cli.reports import outline
+from mrvkit_cli.reports.charts import waterfall
+from mrvkit_cli.reports.meters import meter_plots
+from mrvkit_ledger import Entry
+
+
+@attrs.frozen
+class Equation:
+    """`sides` are what the term equals: in symbols, and with the numbers put in. `note` counts from 1, or is 0."""
+
+    position: int
+    node: Node
+    sides: list[str]
+    amount: str
+    note: int
+
+
+def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
+    calculation = entry.calculation
+    givens, notes = outline.givens(calculation), calculation.notes
+    return {
+        "entry": entry,
+        "calculation": calculation,
+        "project": calculation.project,
+        "stage": outline.STAGES[calculation.project.stage],
+        "warnings": outline.warnings_of(calculation, entry),
+        "waterfall": waterfall(calculation),
+        "boundary": sorted(calculation.boundary, key=lambda item: "bpl".index(item.source.scope[0])),
+        "meters": meter_plots(calculation, givens),
+        "givens": {
+            title: [(given, _figure(given)) for given in givens if given.kind == kind]
+            for kind, title in (("monitored", "Monitored"), ("fixed", "Fixed in advance"), ("default", "Defaults"))
+        },
+        "statements": outline.statements(calculation),
+        "equations": {
+            title: [_equation(calculation, position, notes, spell) for position in positions]
+            for title, positions in outline.equations(calculation).items()
+        },
+        "notes": notes,
+        "versions": outline.versions(calculation),
+    }
+
+
+def _figure(given: outline.Given) -> str:
+    if given.input.origin == "readings":
+        return f"{show(Decimal(given.input.value))} {given.input.unit}".rstrip()
+    return amount_of(given.node)
+
+
+def _equation(calculation: Calculation, position: int, notes: list[str], spell: Spelling) -> Equation:
+    graph = calculation.graph
+    node = graph.nodes[position]
+    plain = {formula(graph, position, numbers): numbers for numbers in (True, False)}
+    wanted = sorted(numbers for text, numbers in plain.items() if text != amount_of(node))
+    sides = [formula(graph, position, numbers, spell) for numbers in wanted]
+    return Equation(position, node, sides, amount_of(node), notes.index(node.note) + 1 if node.note else 0)

@@ -1,0 +1,11 @@
+"""The report as Markdown, with GitHub's tables."""
+
+from __future__ import annotations
+
+from mrvkit_cli.reports.content import report_content
+from mrvkit_cli.reports.pages import render
+from mrvkit_ledger import Entry
+
+
+def render_markdown(entry: Entry) -> str:
+    return render("report.md", **report_content(entry, lambda _, text: text))

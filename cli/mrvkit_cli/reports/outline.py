@@ -1,0 +1,116 @@
+"""What every report lists, and in which order: the given figures by kind, and the equations by the total they serve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import attrs
+
+from mrvkit import RESULTS, Calculation, Input, Node, show
+from mrvkit_cli.summary import RESULT_TITLES
+from mrvkit_ledger import Entry
+
+BESIDE = "Beside the result"
+STAGES = {"planned": "an estimate from planned figures", "monitored": "calculated from monitored figures"}
+
+
+@attrs.frozen
+class Given:
+    """A figure that was not computed. Meter readings may have several nodes: a total, and rows by some intervals."""
+
+    positions: tuple[int, ...]
+    node: Node
+    input: Input
+
+    @property
+    def kind(self) -> str:
+        if self.node.op in ("default", "factor"):
+            return "default"
+        return self.input.role
+
+    @property
+    def uncertainty(self) -> str:
+        node = self.node
+        if self.input.uncertainty:
+            return "± " + self.input.uncertainty.lstrip("±+/- ")
+        if node.low is None or node.high is None or node.interval:
+            return ""
+        return f"{show(node.low)} to {show(node.high)}"
+
+    @property
+    def provenance(self) -> list[str]:
+        """What the project file says of the figure, beside its source."""
+        item = self.input
+        stated = {"Evidence": ", ".join(item.evidence), "Method": item.method, "Frequency": item.frequency}
+        return [f"{label}: {text}" for label, text in stated.items() if text]
+
+    @property
+    def origin(self) -> str:
+        """The key of the project file, or else the cell of a factor table."""
+        return self.input.key or ", ".join(self.node.cell or ())
+
+
+def givens(calculation: Calculation) -> list[Given]:
+    """In the order of the methodology's inputs, and then as they are used."""
+    nodes = calculation.graph.nodes
+    inputs = {item.key: item for item in calculation.inputs}
+    groups: dict[object, list[int]] = {key: [] for key, item in inputs.items() if item.origin == "readings"}
+    for position, node in enumerate(nodes):
+        if node.op in ("input", "default", "factor") or (node.op == "constant" and node.symbol):
+            groups.setdefault(node.key if node.key in groups else position, []).append(position)
+    found = []
+    for positions in filter(None, groups.values()):
+        node = min((nodes[at] for at in positions), key=lambda node: bool(node.interval))
+        found.append(Given(tuple(positions), node, inputs.get(node.key) or _as_input(node)))
+    order = {key: rank for rank, key in enumerate(inputs)}
+    return sorted(found, key=lambda given: order.get(given.node.key, len(order)))
+
+
+def _as_input(node: Node) -> Input:
+    return Input(
+        key=node.key,
+        value="" if node.value is None else str(node.value),
+        origin="default",
+        role="fixed",
+        description=node.description,
+        unit=node.unit,
+        source=node.source or ("Follows from the dates given" if node.op == "constant" else ""),
+    )
+
+
+def statements(calculation: Calculation) -> list[Input]:
+    """The inputs that are no quantities: choices, names, dates and declarations."""
+    return [item for item in calculation.inputs if not item.symbol]
+
+
+def equations(calculation: Calculation) -> dict[str, list[int]]:
+    """The position of every term and look-up, once, under a heading. A term comes before those that it is made of."""
+    graph = calculation.graph
+    seen = set(calculation.results.values())
+
+    def under(roots: Iterable[int]) -> list[int]:
+        found, pending = [], list(roots)[::-1]
+        while pending:
+            position = pending.pop()
+            if position not in seen and graph.nodes[position].op in ("term", "lookup"):
+                seen.add(position)
+                found.append(position)
+                pending += reversed(graph.named_arguments(position))
+        return found
+
+    sections = {RESULT_TITLES["reductions"]: [calculation.results["reductions"]]}
+    for name in RESULTS[:-1]:
+        total = calculation.results[name]
+        sections[RESULT_TITLES[name]] = [total, *under(graph.named_arguments(total))]
+    used = {arg for node in graph.nodes for arg in node.args}
+    if rest := under(sorted(range(len(graph.nodes)), key=used.__contains__)):
+        sections[BESIDE] = rest
+    return sections
+
+
+def versions(calculation: Calculation) -> list[str]:
+    return [used.pin for used in (calculation.methodology, *calculation.rules, *calculation.tables)]
+
+
+def warnings_of(calculation: Calculation, entry: Entry | None) -> list[str]:
+    return [*calculation.warnings, *(entry.filing.get("warnings", ()) if entry else ())]

@@ -1,0 +1,47 @@
+"""Renders the templates. Every value is escaped for the template's format, HTML or Markdown, unless it is `Markup`.
+
+A page extends base.html, which holds the style sheet and forbids scripts and requests. charts.html has the macros.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import jinja2
+from markupsafe import Markup
+
+from mrvkit import __version__, show
+from mrvkit_cli.output import tonnes
+from mrvkit_cli.reports.charts import placed
+from mrvkit_cli.reports.text import html_symbol, markdown_code, markdown_text, one_line, typeset
+
+
+def render(template: str, **values: object) -> str:
+    return _environment(template.endswith(".md")).get_template(template).render(values)
+
+
+@cache
+def _environment(markdown: bool) -> jinja2.Environment:
+    # Taking the context stops Jinja from applying this to the template's own text.
+    @jinja2.pass_context
+    def cleaned(_: object, value: object) -> object:
+        if isinstance(value, Markup):
+            return value
+        return markdown_text(str(value)) if markdown else one_line(str(value))
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=not markdown,
+        finalize=cleaned,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.globals["version"] = __version__
+    environment.filters |= {"tonnes": tonnes, "show": show, "grouped": "{:,}".format, "typeset": typeset}
+    if markdown:
+        environment.filters |= {"code": markdown_code, "verbatim": lambda text: Markup(one_line(text))}
+    else:
+        environment.filters |= {"placed": placed, "symbol": html_symbol}
+    return environment
