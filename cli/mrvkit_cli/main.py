@@ -42,7 +42,10 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()  # here, a closed pipe or a full disk can still be reported
         except MrvError as error:
             report_error(error)
             ctx.exit(error.exit_code)

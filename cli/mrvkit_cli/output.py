@@ -37,7 +37,10 @@ def inert(text: str) -> str:
 
 
 def say(line: str = "", *, bold: bool = False, dim: bool = False) -> None:
-    click.secho(inert(line), bold=bold or None, dim=dim or None)
+    if (bold or dim) and sys.stdout.isatty():
+        click.secho(inert(line), bold=bold or None, dim=dim or None)
+    else:
+        print(inert(line))
 
 
 def say_wrapped(text: str, indent: str = "", hanging: str | None = None, *, dim: bool = False) -> None:
@@ -57,14 +60,18 @@ def warn(message: str) -> None:
     click.echo(click.style("warning: ", fg="yellow") + inert(message), err=True)
 
 
+def complain(message: str) -> None:
+    click.echo(click.style("error: ", fg="red") + inert(message), err=True)
+
+
 def report_error(error: MrvError) -> None:
     for message in error.messages():
-        click.echo(click.style("error: ", fg="red") + inert(message), err=True)
+        complain(message)
 
 
 def print_json(data: object) -> None:
     """One line of ASCII, which any console can carry."""
-    click.echo(json.dumps(data))
+    print(json.dumps(data))
 
 
 def tonnes(amount: Decimal) -> str:

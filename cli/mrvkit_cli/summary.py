@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from mrvkit import RESULTS, Calculation
 from mrvkit_cli.output import say, tonnes
 
@@ -10,11 +12,24 @@ RESULT_TITLES = dict(
 )
 
 
-def print_summary(calculation: Calculation) -> None:
-    project, methodology = calculation.project, calculation.methodology
-    say(f"{project.id}: {project.name}" if project.name else project.id, bold=True)
-    say(f"{methodology.pin}, {project.stage}, {project.period}")
+def summary_lines(calculation: Calculation) -> list[str]:
+    project = calculation.project
     figures = {name: tonnes(calculation.result(name)) for name in RESULTS}
     width = max(map(len, figures.values()))
-    for name, sign in zip(RESULTS, " ---=", strict=True):
-        say(f"  {sign} {RESULT_TITLES[name]:<18} {figures[name]:>{width}} tCO2e", bold=name == "reductions")
+    return [
+        f"{project.id}: {project.name}" if project.name else project.id,
+        f"{calculation.methodology.pin}, {project.stage}, {project.period}",
+        *(
+            f"  {sign} {RESULT_TITLES[name]:<18} {figures[name]:>{width}} tCO2e"
+            for name, sign in zip(RESULTS, " ---=", strict=True)
+        ),
+    ]
+
+
+def print_summary_lines(lines: Sequence[str]) -> None:
+    for number, line in enumerate(lines, 1):
+        say(line, bold=number in (1, len(lines)))
+
+
+def print_summary(calculation: Calculation) -> None:
+    print_summary_lines(summary_lines(calculation))

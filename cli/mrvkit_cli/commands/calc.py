@@ -1,56 +1,109 @@
 from __future__ import annotations
 
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
 
+import attrs
 import click
 
-from mrvkit import MrvError, Registry, calculate
+from mrvkit import Calculation, MrvError
+from mrvkit_cli.batch import Outcome, calculate_all, jobs_in
 from mrvkit_cli.options import by_option, json_option, ledger_option
-from mrvkit_cli.output import print_json, report_error, say, warn
-from mrvkit_cli.summary import print_summary
-from mrvkit_ledger import Ledger, record
+from mrvkit_cli.output import complain, print_json, say, warn
+from mrvkit_cli.progress import progress
+from mrvkit_cli.summary import print_summary_lines, summary_lines
+from mrvkit_ledger import Altered, Ledger, LedgerError
+from mrvkit_ledger.recording import Claim, admit, check
+
+Settle = Callable[[Claim], tuple[int | None, Sequence[str]]]
 
 
 @click.command("calc", epilog="Example: mrv calc plant-2024.toml")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
-@click.option("--dry-run", is_flag=True, help="Calculate, but record nothing.")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--dry-run", is_flag=True, help="Calculate and check, but record nothing.")
+@click.option("--supersedes", metavar="N", type=int, help="Correct entry N, which stays visible.")
+@click.option("--reason", metavar="TEXT", help="Why entry N is superseded.")
 @by_option
 @json_option
 @ledger_option()
 @click.pass_context
 def command(
-    ctx: click.Context, files: tuple[Path, ...], dry_run: bool, by: str | None, as_json: bool, ledger: Ledger
+    ctx: click.Context,
+    files: tuple[str, ...],
+    dry_run: bool,
+    supersedes: int | None,
+    reason: str | None,
+    by: str | None,
+    as_json: bool,
+    ledger: Ledger,
 ) -> None:
     """Calculate project files, and record each in the ledger.
 
-    Each file stands alone: a bad one is reported and the rest go on. With --json there is a line for each file.
+    A FILE is a .toml or .xlsx project, or a table with one project a row. Each project stands alone: a bad one is
+    reported, and the rest are recorded in the order given. With --json, each result is one line.
     """
-    registry, worst = Registry.installed(), 0
-    for file in files:
-        try:
-            calculation = calculate(file, registry=registry)
-            entry = None if dry_run else record(ledger, calculation, by=by)
-        except MrvError as error:
-            report_error(error)
-            worst = max(worst, error.exit_code)
-            continue
-        for warning in calculation.warnings:
-            warn(f"{file}: {warning}")
-        if as_json:
-            print_json(
-                {
-                    "entry": entry and entry.number,
-                    "hash": entry and entry.hash,
-                    "file": str(file),
-                    **calculation.summary(),
-                }
-            )
-        else:
-            print_summary(calculation)
-            whole = f"{calculation.whole_tonnes:,} whole tonnes"
-            say(
-                f"{whole}. Recorded as entry {entry.number} in {ledger.path}."
-                if entry
-                else f"{whole}. Dry run: nothing was recorded."
-            )
+    jobs = jobs_in([Path(file) for file in files])
+    if supersedes is not None and len(jobs) != 1:
+        raise click.UsageError("--supersedes takes one project at a time")
+    if reason is not None and supersedes is None:
+        raise click.UsageError("--reason goes with --supersedes")
+
+    def settle(claim: Claim) -> tuple[int | None, Sequence[str]]:
+        if dry_run:
+            return None, check(ledger, claim, supersedes=supersedes)
+        receipt = admit(ledger, claim, by=by, supersedes=supersedes, reason=reason)
+        return receipt.number, receipt.warnings
+
+    worst = 0
+    with progress(len(jobs) if len(jobs) > 1 else None, "Calculating") as bar:
+        for group in calculate_all(jobs, Calculation.summary if as_json else _as_text):
+            # A group shares one commit, and is reported only once that is safely on disk.
+            shared = not dry_run and sum(outcome.claim is not None for outcome in group) > 1
+            with ledger.writing() if shared else nullcontext():
+                settled = [_settled(outcome, settle) for outcome in group]
+            with bar.aside():
+                for outcome, entry in settled:
+                    _report(outcome, entry, ledger, as_json)
+                    worst = max(worst, outcome.exit_code)
+                sys.stdout.flush()
+            bar.step(len(group))
     ctx.exit(worst)
+
+
+def _as_text(calculation: Calculation) -> tuple[list[str], int]:
+    return summary_lines(calculation), calculation.whole_tonnes
+
+
+def _settled(outcome: Outcome, settle: Settle) -> tuple[Outcome, int | None]:
+    """A fault of the ledger itself is raised, and ends the run: it is not about this project."""
+    if outcome.claim is None:
+        return outcome, None
+    try:
+        entry, warnings = settle(outcome.claim)
+    except (Altered, LedgerError):
+        raise
+    except MrvError as error:
+        return Outcome(
+            outcome.place, errors=[f"{outcome.place}: {text}" for text in error.messages()], exit_code=error.exit_code
+        ), None
+    return attrs.evolve(outcome, warnings=[*outcome.warnings, *warnings]) if warnings else outcome, entry
+
+
+def _report(outcome: Outcome, entry: int | None, ledger: Ledger, as_json: bool) -> None:
+    for message in outcome.errors:
+        complain(message)
+    for warning in outcome.warnings:
+        warn(f"{outcome.place}: {warning}")
+    if outcome.claim is None:
+        return
+    if as_json:
+        result: dict[str, Any] = {"entry": entry, "file": outcome.place, **outcome.description}
+        print_json(result | {"warnings": list(outcome.warnings)})
+    else:
+        lines, whole = outcome.description
+        print_summary_lines(lines)
+        fate = f"Recorded as entry {entry} in {ledger.path}" if entry else "Dry run: nothing was recorded"
+        say(f"{whole:,} whole tonnes. {fate}.")

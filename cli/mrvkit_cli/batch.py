@@ -1,0 +1,154 @@
+"""Calculates many projects on all cores, and hands the outcomes back in the order given."""
+
+from __future__ import annotations
+
+import gc
+import os
+import tempfile
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from mrvkit import Calculation, Files, MrvError, Registry, calculate_from
+from mrvkit.files import CHUNK_SIZE, Snapshot
+from mrvkit.project.document import project_names
+from mrvkit_ledger.recording import Claim
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+Describe = Callable[[Calculation], Any]
+_FEWEST_FOR_WORKERS = 64
+_GROUP = 200
+
+
+@attrs.frozen
+class Job:
+    """One project: a file, or a row of a table."""
+
+    file: Path
+    name: str
+
+    def __str__(self) -> str:
+        return str(self.file) + self.name.removeprefix(self.file.name)
+
+
+@attrs.frozen
+class Outcome:
+    """Either a claim with its description, or the messages and exit code of an error."""
+
+    place: str
+    claim: Claim | None = None
+    description: Any = None
+    warnings: Sequence[str] = ()
+    errors: Sequence[str] = ()
+    exit_code: int = 0
+
+    @classmethod
+    def failed(cls, place: str, error: MrvError) -> Outcome:
+        return cls(place, errors=error.messages(), exit_code=error.exit_code)
+
+
+def jobs_in(paths: Sequence[Path]) -> list[Job]:
+    jobs = []
+    for path in paths:
+        try:
+            names = project_names(path.name, Files.in_folder(path.parent))
+        except MrvError:
+            names = [path.name]  # calculating it gives the same error, in its turn
+        jobs += [Job(path, name) for name in names]
+    return jobs
+
+
+def calculate_all(jobs: Sequence[Job], describe: Describe) -> Iterator[list[Outcome]]:
+    """In groups that may be recorded together. `describe` keeps what is to be printed of each calculation."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if len(jobs) < _FEWEST_FOR_WORKERS:
+        return ([outcome] for outcome in _outcomes(jobs, describe))
+    size = min(_GROUP, len(jobs) // (4 * cores) + 1)
+    groups = [jobs[start : start + size] for start in range(0, len(jobs), size)]
+    return _in_workers(groups, describe, min(cores, 60))
+
+
+_registry = cache(Registry.installed)
+
+
+def _outcomes(jobs: Sequence[Job], describe: Describe) -> Iterator[Outcome]:
+    for file, same_file in groupby(jobs, lambda job: job.file):
+        files = Files.in_folder(file.parent)
+        for job in same_file:
+            try:
+                calculation = calculate_from(job.name, files, registry=_registry(), shown_as=str(job))
+                yield Outcome(str(job), Claim.of(calculation), describe(calculation), calculation.warnings)
+            except MrvError as error:
+                yield Outcome.failed(str(job), error)
+
+
+def _in_workers(groups: Sequence[Sequence[Job]], describe: Describe, workers: int) -> Iterator[list[Outcome]]:
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    with tempfile.TemporaryDirectory(prefix="mrvkit-") as spool:
+        pool = ProcessPoolExecutor(workers, initializer=_start_worker)
+        waiting = deque(groups)
+        running: deque[Future[list[Outcome]]] = deque()
+        try:
+            while waiting or running:
+                while waiting and len(running) < 2 * workers:
+                    running.append(pool.submit(_work, waiting.popleft(), describe, Path(spool)))
+                yield [_with_files(outcome, _taken_back) for outcome in running.popleft().result()]
+        except BrokenExecutor:
+            cause = "a calculating process died, so the files not yet reported were not recorded"
+            raise MrvError(f"{cause}. Fix: free some memory, and run those files again.") from None
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    import multiprocessing
+    import signal
+    import threading
+
+    def leave_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+    gc.freeze()
+
+
+def _work(jobs: Sequence[Job], describe: Describe, spool: Path) -> list[Outcome]:
+    return [_with_files(outcome, lambda file: _handed_over(file, spool)) for outcome in _outcomes(jobs, describe)]
+
+
+def _with_files(outcome: Outcome, change: Callable[[Any], Any]) -> Outcome:
+    claim = outcome.claim
+    if claim is None:
+        return outcome
+    draft = attrs.evolve(claim.draft, files=[change(file) for file in claim.draft.files])
+    return attrs.evolve(outcome, claim=attrs.evolve(claim, draft=draft))
+
+
+def _handed_over(file: Snapshot, spool: Path) -> tuple[str, bytes | Path]:
+    """A large snapshot's own temporary file goes when the worker drops it, so the parent gets a copy."""
+    if file.size <= CHUNK_SIZE // 16:
+        return file.name, file.read()
+    with tempfile.NamedTemporaryFile(dir=spool, delete=False) as copy:
+        copy.writelines(file.chunks())
+    return file.name, Path(copy.name)
+
+
+def _taken_back(handed: tuple[str, bytes | Path]) -> Snapshot:
+    name, content = handed
+    if isinstance(content, bytes):
+        return Snapshot(name, [content])
+    with content.open("rb") as copy:
+        snapshot = Snapshot(name, iter(lambda: copy.read(CHUNK_SIZE), b""))
+    content.unlink()
+    return snapshot
