@@ -1,7 +1,8 @@
-"""Units as people in the field type them, resolved by pint on the definitions in units.txt."""
+"""Units as people in the field type them, on the definitions in unit_definitions.txt."""
 
 from __future__ import annotations
 
+import json
 import re
 import unicodedata
 from decimal import Decimal
@@ -41,8 +42,6 @@ _AMBIGUOUS = {
     "m": "m (metres), or the amount in full",
     "mm": "mm (millimetres), or the amount in full",
 }
-_GAS_MASSES = {"g": "1 / 1000000", "kg": "1 / 1000", "kt": "1000", "Gg": "1000", "Mt": "1000000"}
-_GASES = ("CO2e", "CO2", "CH4", "N2O", "C")
 _ZERO_POINTS = {"K": Fraction(0), "degC": Fraction("273.15"), "degF": Fraction("459.67") * 5 / 9}
 _ATMOSPHERE = Fraction(101325)
 _SHOWN = {"percent": "%", "degC": "°C", "degF": "°F", "delta_K": "K", "delta_degC": "°C", "delta_degF": "°F"}
@@ -101,41 +100,33 @@ PLAIN = Unit((), Fraction(1), ())
 
 
 @cache
-def _registry() -> Any:
-    import pint
-
-    lines = Path(__file__).with_name("units.txt").read_text(encoding="utf-8").splitlines()
-    lines += [f"{mass}{gas} = {size} * t{gas}" for gas in _GASES for mass, size in _GAS_MASSES.items()]
-    return pint.UnitRegistry(lines, non_int_type=Fraction)
-
-
-@cache
-def _names() -> frozenset[str]:
-    return frozenset(_registry())
+def _defined() -> dict[str, Any]:
+    table: dict[str, Any] = json.loads(Path(__file__).with_name("units.json").read_bytes())
+    return table
 
 
 @cache
 def _definition(name: str) -> tuple[Fraction, Powers]:
-    size, _ = _registry().get_root_units(name)
-    return Fraction(size), tuple((base, int(power)) for base, power in _registry().get_dimensionality(name).items())
+    _, size, dimension = _defined()[name]
+    return Fraction(size), tuple(map(tuple, dimension))
 
 
 def _known_name(word: str) -> str:
-    if word not in _names():
+    if word not in _defined():
         folded = word.casefold()
         # Capitals alone tell mega from milli, so only an M that can be nothing but mega is forgiven.
         forgiven = word.startswith("M") and folded in ("mwh", "mw", "mj", "mpa")
         if folded in _AMBIGUOUS and not forgiven:
             raise UnitError(f"the unit '{word}' is ambiguous", f"write {_AMBIGUOUS[folded]}")
-        matches = {_registry().get_name(name) for name in _names() if name.casefold() == folded}
+        matches = {_defined()[name][0] for name in _defined() if name.casefold() == folded}
         if len(matches) != 1:
-            raise UnitError(f"the unit '{word}' is not known", suggest(word, sorted(_names())))
+            raise UnitError(f"the unit '{word}' is not known", suggest(word, sorted(_defined())))
         word = matches.pop()
-    return str(_registry().get_name(word))
+    return str(_defined()[word][0])
 
 
 def _factor(word: str) -> tuple[str, int]:
-    if any(name.casefold() == word.casefold() for name in _names()) and word not in ("nm3", "sm3"):
+    if any(name.casefold() == word.casefold() for name in _defined()) and word not in ("nm3", "sm3"):
         return _known_name(word), 1
     match = _FACTOR.fullmatch(word)
     if not match:

@@ -4,6 +4,7 @@ import pytest
 
 from mrvkit import InputError, UnitError, constant, mean
 from mrvkit.text import split_quantity
+from mrvkit.unit_definitions import RESOLVED, resolve
 from mrvkit.units import parse_unit
 
 
@@ -99,6 +100,10 @@ def test_different_kinds_never_convert(one, other):
 def test_a_doubtful_number_is_an_error(text):
     with pytest.raises((InputError, UnitError)):
         number_in(text, "t")
+
+
+def test_the_resolved_units_are_up_to_date():
+    assert RESOLVED.read_text(encoding="utf-8") == resolve()
 
 
 def test_temperatures_are_points_on_a_scale():
