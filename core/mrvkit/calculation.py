@@ -35,6 +35,7 @@ class Project:
     name: str = ""
     country: str = ""
     gwp: str = ""
+    confidential: bool | None = None  # None leaves it as the project's earlier entries have it
 
 
 @attrs.frozen(kw_only=True)
@@ -86,6 +87,9 @@ class Input:
     method: str = ""
     frequency: str = ""
     readings: dict[str, Any] | None = None
+    label: str = ""  # of the list's item that it belongs to
+    planned_allowed: str = ""
+    inherited_from: str = ""  # the extended file that gives it
 
 
 @attrs.frozen

@@ -18,6 +18,10 @@ from mrvkit.trace import Trace
 _FILE_ENDINGS = (".csv", ".tsv", ".txt")
 
 
+def is_table_file(name: str) -> bool:
+    return name.lower().endswith(_FILE_ENDINGS)
+
+
 class Tables:
     """Resolves the names of tables for one calculation, and remembers each row that was read."""
 
@@ -31,7 +35,7 @@ class Tables:
             table = self._replaced.get(name, name)
             if isinstance(table, str):
                 at = f"tables.{name}" if name in self._replaced else at
-                if table.lower().endswith(_FILE_ENDINGS):
+                if is_table_file(table):
                     table = FactorTable.from_file(self._files.open(table, at))
                 else:
                     table = self._registry.tables.get(table, at)

@@ -19,7 +19,9 @@ from mrvkit.operations import Data
 from mrvkit.period import INTERVALS
 from mrvkit.plugin import Methodology, Rule
 from mrvkit.project.document import Document, load_document
+from mrvkit.project.extends import Lineage
 from mrvkit.project.header import Header, read_header
+from mrvkit.project.inheritance import merged_inputs
 from mrvkit.project.inputs import read_inputs
 from mrvkit.project.session import Session
 from mrvkit.readings import Meter, Side
@@ -66,16 +68,20 @@ def calculate_from(
     """As `calculate`, for a project file that is one of `files`, or is already parsed."""
     document = project if isinstance(project, Document) else Document(project, {})
     shown_as = shown_as or document.name
+    lineage = Lineage()
     try:
         if isinstance(project, str):
             document = load_document(project, files)
-        return _Run(document, files, registry or Registry.installed(), overrides or Overrides()).against_the_project()
+        if "extends" in document.content:
+            document = lineage.follow(document, files)
+        run = _Run(document, lineage, files, registry or Registry.installed(), overrides or Overrides())
+        return run.against_the_project()
     except InputError as error:
         located = (
             problem
-            if problem.file
+            if problem.file and (problem.file != document.name or not lineage.layers)
             else attrs.evolve(problem, file=shown_as, place=problem.place or document.place_of(problem.key))
-            for problem in error.problems
+            for problem in map(lineage.located, error.problems)
         )
         raise InputError(*located) from None
     except NotEligible as error:
@@ -85,7 +91,10 @@ def calculate_from(
 
 
 class _Run:
-    def __init__(self, document: Document, files: Files, registry: Registry, overrides: Overrides) -> None:
+    def __init__(
+        self, document: Document, lineage: Lineage, files: Files, registry: Registry, overrides: Overrides
+    ) -> None:
+        self.lineage = lineage
         self.document, self.files, self.registry, self.overrides = document, files, registry, overrides
         self.header: Header = read_header(document)
         self.meters: dict[str, Meter] = {}
@@ -125,7 +134,13 @@ class _Run:
         tables = Tables(self.registry, self.files, {**header.tables, **self.overrides.tables})
         with tracing() as trace:
             session = Session(
-                header=header, files=self.files, tables=tables, trace=trace, meters=self.meters, sides=sides
+                header=header,
+                files=self.files,
+                tables=tables,
+                trace=trace,
+                meters=self.meters,
+                sides=sides,
+                origins=self.lineage.origins,
             )
             participants = self._read_participants(session)
             outcome = run_stages(participants, Context(header.project, tables, trace), trace)
@@ -175,6 +190,8 @@ class _Run:
                 continue
             if key != "inputs" and any(other.loaded.declared.id == loaded.declared.id for other in participants):
                 session.problems.append(Problem(key, "this rule is switched on twice", "keep one version of it"))
+            if self.lineage.layers:
+                raw = merged_inputs(self.lineage, key, loaded.inputs, session)
             with blaming(f"{loaded.declared.pin}, while checking its inputs"):
                 participants.append(Participant(loaded, read_inputs(raw, loaded.inputs, key, session)))
         if session.problems:

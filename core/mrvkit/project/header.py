@@ -13,7 +13,17 @@ from mrvkit.calculation import Project
 from mrvkit.errors import InputError, Problem
 from mrvkit.period import Period
 from mrvkit.project.document import Document
-from mrvkit.project.scalars import read_choice, read_date, read_table, read_text, read_whole, unknown_keys, wrong
+from mrvkit.project.scalars import (
+    read_choice,
+    read_date,
+    read_flag,
+    read_table,
+    read_text,
+    read_texts,
+    read_whole,
+    unknown_keys,
+    wrong,
+)
 
 FORMAT = 1
 STAGES = ("planned", "monitored")
@@ -57,6 +67,9 @@ _READERS: dict[str, Callable[[object, str], Any]] = {
     "period": read_period,
     "source": read_text,
     "gwp": lambda raw, key: read_choice(raw, key, GWP_SETS),
+    "confidential": read_flag,
+    "extends": read_text,
+    "without": read_texts,
     "tables": _read_table_names,
     "inputs": read_table,
     "rules": read_table,
@@ -91,6 +104,8 @@ def read_header(document: Document) -> Header:
     content = document.content
     problems = unknown_keys(content, _READERS, "")
     problems += [Problem(key, "this is missing", fix) for key, fix in _REQUIRED.items() if key not in content]
+    if "without" in content and "extends" not in content:
+        problems.append(Problem("without", "this leaves out keys of an extended file, and there is none", "remove it"))
     read: dict[str, Any] = {}
     for key, reader in _READERS.items():
         if key in content:
@@ -107,6 +122,7 @@ def read_header(document: Document) -> Header:
         period=read.get("period") or read_period(_STAND_IN_PERIOD, "period"),
         country=read.get("country", ""),
         gwp=read.get("gwp", ""),
+        confidential=read.get("confidential"),
         file=document.name,
     )
     return Header(

@@ -22,7 +22,7 @@ from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
 from mrvkit.value import Value
 
 # The fields that give an item of a list its label, in order of preference.
-_NAMING_FIELDS = ("name", "fuel", "waste", "vehicle", "country")
+NAMING_FIELDS = ("name", "fuel", "waste", "vehicle", "country")
 
 
 def read_inputs(raw: object, inputs: type, key: str, session: Session) -> Any:
@@ -62,6 +62,8 @@ def _read_table(slot: Slot, kind: type) -> Any:
 
 
 def _read_field(slot: Slot, field: Field) -> Any:
+    if layer := slot.session.origins.get(slot.key):
+        slot = attrs.evolve(slot, session=slot.session.within(layer))
     if slot.raw != []:
         slot.session.trace.given.add(slot.key)
     if not field.is_list:
@@ -81,7 +83,7 @@ def _read_field(slot: Slot, field: Field) -> Any:
 
 
 def _label(item: object, number: int) -> str:
-    names = (item.get(name) for name in _NAMING_FIELDS) if isinstance(item, dict) else ()
+    names = (item.get(name) for name in NAMING_FIELDS) if isinstance(item, dict) else ()
     return next((name.strip() for name in names if isinstance(name, str)), str(number))
 
 

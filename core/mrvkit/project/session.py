@@ -12,6 +12,7 @@ from mrvkit.context import Tables
 from mrvkit.errors import Problem
 from mrvkit.fields import Spec
 from mrvkit.files import Files
+from mrvkit.project.extends import FilesBeside, Layer
 from mrvkit.project.header import Header
 from mrvkit.project.scalars import read_text, read_texts
 from mrvkit.readings import Meter, Side
@@ -30,6 +31,13 @@ class Session:
     sides: Mapping[str, Side]
     inputs: list[Input] = attrs.Factory(list)
     problems: list[Problem] = attrs.Factory(list)
+    origins: Mapping[str, Layer] = attrs.Factory(dict)  # of the keys that an extended file gives
+    inherited_from: str = ""
+
+    def within(self, layer: Layer) -> Session:
+        """For reading what an extended file gives, with that file's own source and folder."""
+        header, files = attrs.evolve(self.header, source=layer.source), FilesBeside(self.files, layer)
+        return attrs.evolve(self, header=header, files=files, inherited_from=layer.name)
 
     def warn(self, key: str, message: str) -> None:
         self.trace.warnings.append(f"{key}: {message}")
@@ -66,6 +74,9 @@ class Slot:
                 symbol=spec.symbol,
                 method=spec.method,
                 frequency=spec.frequency,
+                label=self.label,
+                planned_allowed=spec.planned_allowed,
+                inherited_from=self.session.inherited_from,
                 **details,
             )
         )
