@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 
 from mrvkit.graph import Graph, Node
 from mrvkit.numbers import show
 
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
-_INFIX = {
-    "add": (" + ", _SUM),
-    "sum": (" + ", _SUM),
-    "subtract": (" − ", _SUM),
-    "multiply": (" × ", _PRODUCT),
-    "divide": (" / ", _PRODUCT),
-    "power": ("^", _POWER),
-}
+SUM, PRODUCT, POWER, ATOM = range(4)
+Written = tuple[str, int]
+"""Part of a formula, and how tightly it binds: one of the four above."""
+
+_BINDINGS = {"add": SUM, "sum": SUM, "subtract": SUM, "multiply": PRODUCT, "divide": PRODUCT, "power": POWER}
+_SIGNS = {"add": " + ", "sum": " + ", "subtract": " − ", "multiply": " × ", "divide": " / ", "power": "^"}
 _MOST_STEPS = 2000
 _DEEPEST = 100
 
@@ -45,33 +42,37 @@ class _Writer:
     def __init__(self, graph: Graph, numbers: bool, spell: Spelling) -> None:
         self.nodes, self.numbers, self.spell, self.steps = graph.nodes, numbers, spell, 0
 
-    def write(self, position: int, depth: int = 0) -> tuple[str, int]:
-        """The text, and how tightly it binds."""
+    def write(self, position: int, depth: int = 0) -> Written:
         node = self.nodes[position]
         self.steps += 1
         if self.steps > _MOST_STEPS or depth > _DEEPEST:
-            return "…", _ATOM
+            return "…", ATOM
         if node.symbol and not (self.numbers and node.value is not None):
-            return self.spell(position, node.name), _ATOM
+            return self.spell(position, node.name), ATOM
         # A ratio of kelvins would not check out if it were shown in the °C that they were given in.
         shifted = self.numbers and node.value is not None and node.scale is not None and node.scale.plus
         if node.symbol or not node.args or shifted:
-            binding = _SUM if (node.value or 0) < 0 else _POWER if node.unit else _ATOM
+            binding = SUM if (node.value or 0) < 0 else POWER if node.unit else ATOM
             return self.spell(position, amount_of(node)), binding
         parts = [self.write(arg, depth + 1) for arg in node.args]
         if node.op == "convert":
             return parts[0]
-        if node.op not in _INFIX:
-            return f"{'Σ' if node.op == 'total' else node.op}({', '.join(text for text, _ in parts)})", _ATOM
-        sign, binding = _INFIX[node.op]
+        if node.op not in _SIGNS:
+            return f"{'Σ' if node.op == 'total' else node.op}({', '.join(text for text, _ in parts)})", ATOM
         first = self.nodes[node.args[0]]
         if node.op == "subtract" and first.op == "constant" and not first.symbol and first.value == Decimal(0):
-            return "−" + _bracketed(parts[1], _PRODUCT), _SUM
-        left = binding + (node.op == "power")
-        right = binding + (node.op in ("subtract", "divide", "power"))
-        return sign.join([_bracketed(parts[0], left), *(_bracketed(part, right) for part in parts[1:])]), binding
+            return "−" + bracketed(parts[1], PRODUCT), SUM
+        return joined(node.op, _SIGNS[node.op], parts)
 
 
-def _bracketed(part: tuple[str, int], needed: int) -> str:
+def joined(op: str, sign: str, parts: Sequence[Written]) -> Written:
+    """An infix operation, with only the brackets that it needs."""
+    binding = _BINDINGS[op]
+    left = binding + (op == "power")
+    right = binding + (op in ("subtract", "divide", "power"))
+    return sign.join([bracketed(parts[0], left), *(bracketed(part, right) for part in parts[1:])]), binding
+
+
+def bracketed(part: Written, needed: int) -> str:
     text, binding = part
     return f"({text})" if binding < needed else text

@@ -43,5 +43,9 @@ def command(number: int, output: Path, as_json: bool, ledger: Ledger) -> None:
 def _write(entry: Entry, kind: str, path: Path) -> None:
     from mrvkit_cli.reports.html import render_report
     from mrvkit_cli.reports.markdown import render_markdown
+    from mrvkit_cli.reports.workbook import write_workbook
 
-    path.write_bytes((render_report if kind == "html" else render_markdown)(entry).encode())
+    if kind == "xlsx":
+        write_workbook(entry.calculation, path, entry)
+    else:
+        path.write_bytes((render_report if kind == "html" else render_markdown)(entry).encode())

@@ -36,7 +36,8 @@ def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
         "stage": outline.STAGES[calculation.project.stage],
         "warnings": outline.warnings_of(calculation, entry),
         "waterfall": waterfall(calculation),
-        "boundary": sorted(calculation.boundary, key=lambda item: "bpl".index(item.source.scope[0])),
+        "boundary": outline.boundary(calculation),
+        "correction": outline.correction(entry),
         "meters": meter_plots(calculation, givens),
         "givens": {
             title: [(given, _figure(given)) for given in givens if given.kind == kind]

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import get_args
 
 import attrs
 
-from mrvkit import RESULTS, Calculation, Input, Node, show
+from mrvkit import RESULTS, BoundaryItem, Calculation, Input, Node, show
+from mrvkit.plugin import Scope
 from mrvkit_cli.summary import RESULT_TITLES
 from mrvkit_ledger import Entry
 
@@ -106,6 +108,16 @@ def equations(calculation: Calculation) -> dict[str, list[int]]:
     if rest := under(sorted(range(len(graph.nodes)), key=used.__contains__)):
         sections[BESIDE] = rest
     return sections
+
+
+def boundary(calculation: Calculation) -> list[BoundaryItem]:
+    return sorted(calculation.boundary, key=lambda item: get_args(Scope).index(item.source.scope))
+
+
+def correction(entry: Entry) -> str:
+    if not (earlier := entry.filing.get("supersedes")):
+        return ""
+    return ": ".join(filter(None, [f"Supersedes entry {earlier}", entry.filing.get("reason")]))
 
 
 def versions(calculation: Calculation) -> list[str]:

@@ -1,0 +1,46 @@
+"""A calculation as a workbook in which every term is a live formula."""
+
+from __future__ import annotations
+
+import io
+import os
+from datetime import datetime
+from pathlib import Path
+
+import xlsxwriter
+
+from mrvkit import Calculation, __version__
+from mrvkit_cli.reports.outline import givens
+from mrvkit_cli.reports.text import one_line
+from mrvkit_cli.reports.workbook.checks import write_checks
+from mrvkit_cli.reports.workbook.formulas import Formulas
+from mrvkit_cli.reports.workbook.inputs import write_defaults, write_inputs
+from mrvkit_cli.reports.workbook.series import write_series
+from mrvkit_cli.reports.workbook.sheet import Book
+from mrvkit_cli.reports.workbook.summary import write_basis, write_summary
+from mrvkit_cli.reports.workbook.terms import write_terms
+from mrvkit_ledger import Entry
+
+
+def write_workbook(calculation: Calculation, path: str | os.PathLike[str], entry: Entry | None = None) -> None:
+    """With `entry`, the workbook names it and its hash. One entry always gives the same bytes."""
+    project, buffer = calculation.project, io.BytesIO()
+    workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
+    properties: dict[str, object] = {"title": one_line(project.id), "comments": f"Made by mrvkit {__version__}"}
+    if entry:
+        properties["created"] = datetime.fromisoformat(entry.recorded_at)
+    workbook.set_properties(properties)
+    book = Book(workbook, footer=f"Entry {entry.number}, SHA-256 {entry.hash}" if entry else "Not recorded in a ledger")
+    figures = givens(calculation)
+    formulas = Formulas(calculation, figures)
+
+    # The summary is the first sheet, but its status refers to cells on all the others.
+    summary = book.sheet("Summary", (24, 20, 20, 20, 34))
+    edits = write_inputs(book, calculation, formulas, figures) + write_defaults(book, calculation, formulas, figures)
+    write_terms(book, calculation, formulas)
+    failures = write_checks(book, calculation, formulas)
+    edits += write_series(book, project.period, formulas, figures)
+    write_basis(book, calculation)
+    write_summary(summary, calculation, entry, formulas, edits, failures)
+    workbook.close()
+    Path(path).write_bytes(buffer.getvalue())

@@ -1,0 +1,106 @@
+"""The sheet Checks: what must stay true for the formulas to be the methodology's own.
+
+The formulas follow only the branches that the calculation took, and a look-up does not follow its arguments.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from mrvkit import Calculation, Graph, formula
+from mrvkit.graph import Comparison
+from mrvkit.numbers import ZERO
+from mrvkit.operations import rows_of
+from mrvkit_cli.reports.workbook.formulas import Formulas, literal
+from mrvkit_cli.reports.workbook.series import recorded_name
+from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format
+
+_HOLDS = "Holds"
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "<>"}
+_SHOWN = {"<=": "≤", ">=": "≥", "<>": "≠"}
+_VERDICT = 5
+
+
+def write_checks(book: Book, calculation: Calculation, formulas: Formulas) -> str:
+    """Returns a formula that counts the checks that fail."""
+    graph = calculation.graph
+    sheet = book.sheet("Checks", (58, 16, 6, 16, 13, 14))
+    sheet.across("Branches and look-ups", "title")
+    sheet.across(
+        "The formulas follow the branches that the calculation took, and a look-up, such as a steam table, is a fixed "
+        "number. If an edit breaks a condition below, the methodology would calculate differently or refuse the "
+        "project: change the project file and run mrv calc."
+    )
+    sheet.status()
+    sheet.header("Condition", "Left", "", "Right", "Unit", "Now", right=(1, 3), repeat=True)
+    first = sheet.row
+    for branch in graph.comparisons:
+        _branch(sheet, graph, formulas, branch)
+    for position, argument in _lookup_arguments(graph):
+        node = graph.nodes[argument]
+        condition = f"{_side(graph, argument)} is as it was when {graph.nodes[position].name} was looked up"
+        left, right = _live(formulas, argument), _figure(node.value, "recorded")
+        sheet.add(condition, left, "=", right, node.unit or "-", _verdict(lookup_holds(formulas, argument), "MOVED"))
+    if sheet.row == first:
+        sheet.across("This calculation took no branch on a figure, and looked nothing up.")
+        return "0"
+    sheet.highlight(first, sheet.row - 1, _VERDICT, f'F{first + 1}<>"{_HOLDS}"', failed=True)
+    return f'COUNTIF({sheet.area(first, sheet.row - 1, _VERDICT)},"<>{_HOLDS}")'
+
+
+def lookup_holds(formulas: Formulas, argument: int) -> str:
+    """A formula that is true while a look-up's argument is as it was recorded."""
+    rows = rows_of(formulas.data[argument])
+    tolerance = _tolerance(*rows)
+    if formulas.nodes[argument].interval:
+        moved = f"ABS({formulas.names[argument]}-{recorded_name(formulas, argument)})>{tolerance}"
+        return f"SUMPRODUCT(--({moved}))=0"
+    return f"ABS({formulas.of(argument)}-({literal(rows[0])}))<={tolerance}"
+
+
+def _lookup_arguments(graph: Graph) -> Iterator[tuple[int, int]]:
+    for position, node in enumerate(graph.nodes):
+        if node.op == "lookup":
+            yield from ((position, arg) for arg in node.args if graph.nodes[arg].op != "constant")
+
+
+def _branch(sheet: Sheet, graph: Graph, formulas: Formulas, branch: Comparison) -> None:
+    relation = branch.relation if branch.outcome else _OPPOSITES[branch.relation]
+    sides, row = (branch.left, branch.right), sheet.row + 1
+    left, right = (graph.nodes[side].value or ZERO for side in sides)
+    holds = f"B{row}{relation}D{row}"
+    # Where the ledger has a tie, binary arithmetic may miss it by a hair, and that is no crossing.
+    behind = (graph.nodes[at].value or ZERO for side in sides for at in graph.nodes[side].args)
+    tolerance = _tolerance(left, right, *behind)
+    if abs(left - right) <= Decimal(tolerance):
+        holds = f"OR({holds},ABS(B{row}-D{row})<={tolerance})"
+    sign = _SHOWN.get(relation, relation)
+    sheet.add(
+        f"{_side(graph, branch.left)} {sign} {_side(graph, branch.right)}",
+        _live(formulas, branch.left),
+        sign,
+        _live(formulas, branch.right),
+        graph.nodes[branch.left].unit or "-",
+        _verdict(holds, "CROSSED"),
+    )
+
+
+def _tolerance(*numbers: Decimal) -> str:
+    return f"{float(max(map(abs, numbers)) * Decimal(NOISE)):.0E}"
+
+
+def _side(graph: Graph, position: int) -> str:
+    return graph.nodes[position].name or formula(graph, position)
+
+
+def _figure(value: Decimal | None, style: str, text: str = "") -> Cell:
+    return Cell("each row", "caption") if value is None else Cell(value, style, text, "", computed_format(value))
+
+
+def _live(formulas: Formulas, position: int) -> Cell:
+    return _figure(formulas.nodes[position].value, "figure", formulas.of(position))
+
+
+def _verdict(holds: str, otherwise: str) -> Cell:
+    return Cell(_HOLDS, "verdict", f'IF({holds},"{_HOLDS}","{otherwise}")')

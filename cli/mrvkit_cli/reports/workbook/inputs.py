@@ -1,0 +1,109 @@
+"""The sheets Inputs, laid out as a JCM monitoring sheet is, and Defaults.
+
+Each writer returns formulas that count the cells that differ from the record.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from mrvkit import Calculation
+from mrvkit_cli.reports.outline import Given, statements
+from mrvkit_cli.reports.workbook.formulas import Formulas
+from mrvkit_cli.reports.workbook.series import period_figure
+from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format, given_format
+
+_COMMON = ("No.", "Parameter", "Description", "Value", "Unit", "As recorded")
+_COMMON_WIDTHS = (6, 19, 32, 15, 13, 15)
+_VALUE, _RECORDED = 3, 5
+
+
+def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
+    sheet = book.sheet("Inputs", (*_COMMON_WIDTHS, 28, 22, 14, 22, 26))
+    _top(sheet, calculation, "Inputs")
+    headers = ("Source of data", "Measurement method", "Monitoring frequency", "Other comments", "Key")
+
+    def details(given: Given) -> list[str]:
+        item = given.input
+        comments = {
+            "Uncertainty": given.uncertainty,
+            "Evidence": ", ".join(item.evidence),
+            "Readings": (item.readings or {}).get("summary"),
+        }
+        comment = "\n".join(f"{label}: {text}" for label, text in comments.items() if text)
+        return [item.source or "None given", item.method, item.frequency, comment, item.key]
+
+    edits = []
+    monitored = "monitored" if calculation.project.stage == "monitored" else "to be monitored"
+    for kind, title in (
+        ("monitored", f"Table 1: Parameters {monitored} ex post"),
+        ("fixed", "Table 2: Project-specific parameters fixed ex ante"),
+    ):
+        sheet.heading(title)
+        edits += _table(sheet, formulas, [given for given in givens if given.kind == kind], headers, details)
+    if stated := statements(calculation):
+        sheet.heading("Table 3: Choices and statements, which only a new calculation can change")
+        titles = {"Description": 3, "Stated": 3, "Source of data": 3, "Evidence": 1, "Key": 1}
+        sheet.add(*(Cell(title, "header", span=span) for title, span in titles.items()))
+        for item in stated:
+            source = item.source or ("Default" if item.origin == "default" else "")
+            texts = (item.description, item.value, source, ", ".join(item.evidence), item.key)
+            sheet.add(*(Cell(text, span=span) for text, span in zip(texts, titles.values(), strict=True)))
+    return edits
+
+
+def write_defaults(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
+    sheet = book.sheet("Defaults", (*_COMMON_WIDTHS, 46, 18, 30))
+    _top(sheet, calculation, "Defaults and factors")
+    sheet.row += 1
+    return _table(
+        sheet,
+        formulas,
+        [given for given in givens if given.kind == "default"],
+        ("Citation", "95% range", "Key, or table, row and column"),
+        lambda given: [given.input.source, given.uncertainty, given.origin],
+    )
+
+
+def _top(sheet: Sheet, calculation: Calculation, title: str) -> None:
+    sheet.across(f"{title}: {calculation.project.id}, {calculation.project.period}", "title")
+    result = Cell(calculation.reductions, "result", "reductions", number_format="#,##0.00")
+    sheet.add(Cell("Emission reductions", "symbol", span=_VALUE), result, "tCO2e")
+    sheet.status()
+    sheet.worksheet.freeze_panes(sheet.row, 0)
+
+
+def _table(
+    sheet: Sheet,
+    formulas: Formulas,
+    givens: Sequence[Given],
+    headers: Sequence[str],
+    details: Callable[[Given], list[str]],
+) -> list[str]:
+    if not givens:
+        sheet.across("None.")
+        return []
+    sheet.header(*_COMMON, *headers, right=(_VALUE, _RECORDED))
+    first = sheet.row
+    for number, given in enumerate(givens, 1):
+        value, recorded = _figures(given, formulas)
+        node = given.node
+        symbol = Cell(node.name, "symbol")
+        sheet.add(f"({number})", symbol, given.input.description, value, node.unit or "-", recorded, *details(given))
+    last = sheet.row - 1
+    sheet.numbers_only(first, last, _VALUE)
+    sheet.highlight(first, last, _VALUE, f"ABS(D{first + 1}-F{first + 1})>{NOISE}*ABS(F{first + 1})")
+    values, records = sheet.area(first, last, _VALUE), sheet.area(first, last, _RECORDED)
+    return [f"SUMPRODUCT(--(ABS({values}-{records})>{NOISE}*ABS({records})))"]
+
+
+def _figures(given: Given, formulas: Formulas) -> tuple[Cell, Cell]:
+    """The figure for the period, and a copy that stays as it was recorded."""
+    single = next((at for at in given.positions if not formulas.nodes[at].interval), None)
+    name = "" if single is None else formulas.names[single]
+    figure, formula = period_figure(given, formulas)
+    if figure is None:
+        return Cell(None, "figure"), Cell(None, "recorded")
+    shown = computed_format(figure) if given.input.readings else given_format(figure)
+    value = Cell(figure, "figure" if formula else "input", formula, name, shown)
+    return value, Cell(figure, "recorded", number_format=shown)
