@@ -121,6 +121,7 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=leave_with_parent, daemon=True).start()
     gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def _work(jobs: Sequence[Job], describe: Describe, spool: Path) -> list[Outcome]:

@@ -43,6 +43,15 @@ def say(line: str = "", *, bold: bool = False, dim: bool = False) -> None:
         print(inert(line))
 
 
+def say_lines(lines: Sequence[str], bold: Collection[int] = ()) -> None:
+    """`bold` are positions. Off a terminal this is one write, which counts in a long batch."""
+    if sys.stdout.isatty():
+        for position, line in enumerate(lines):
+            say(line, bold=position in bold)
+    else:
+        sys.stdout.write("".join(inert(line) + "\n" for line in lines))
+
+
 def say_wrapped(text: str, indent: str = "", hanging: str | None = None, *, dim: bool = False) -> None:
     for line in wrapped(text, indent, indent if hanging is None else hanging):
         say(line, dim=dim)

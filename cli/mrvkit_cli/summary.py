@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mrvkit import RESULTS, Calculation
-from mrvkit_cli.output import say, tonnes
+from mrvkit_cli.output import say_lines, tonnes
 
 RESULT_TITLES = dict(
     zip(RESULTS, ("Baseline", "Project emissions", "Leakage", "Deductions", "Reductions"), strict=True)
@@ -26,9 +26,8 @@ def summary_lines(calculation: Calculation) -> list[str]:
     ]
 
 
-def print_summary_lines(lines: Sequence[str]) -> None:
-    for number, line in enumerate(lines, 1):
-        say(line, bold=number in (1, len(lines)))
+def print_summary_lines(lines: Sequence[str], *after: str) -> None:
+    say_lines([*lines, *after], bold=(0, len(lines) - 1))
 
 
 def print_summary(calculation: Calculation) -> None:

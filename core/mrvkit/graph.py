@@ -124,14 +124,15 @@ class GraphBuilder:
     def add(self, root: Value) -> int:
         """The caller keeps `root` alive until the graph is built."""
         placed, pending = self._by_identity, [root]
-        while pending:
-            value = pending[-1]
-            if id(value) in placed:
-                pending.pop()
-            elif waiting := [arg for arg in value.args if id(arg) not in placed]:
-                pending += reversed(waiting)
+        while id(root) not in placed:
+            value, args = pending[-1], []
+            for arg in value.args:
+                if id(arg) not in placed:
+                    pending.append(arg)
+                    break
+                args.append(placed[id(arg)])
             else:
-                placed[id(pending.pop())] = self._place(value, tuple(placed[id(arg)] for arg in value.args))
+                placed[id(pending.pop())] = self._place(value, tuple(args))
         return placed[id(root)]
 
     def _place(self, value: Value, args: tuple[int, ...]) -> int:

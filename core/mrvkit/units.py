@@ -71,9 +71,9 @@ class Unit:
     """A product of named units. A number x in it is x * size + zero in base units."""
 
     powers: Powers
-    size: Fraction
-    dimension: Powers
-    zero: Fraction = Fraction(0)
+    size: Fraction = attrs.field(eq=False)
+    dimension: Powers = attrs.field(eq=False)
+    zero: Fraction = attrs.field(default=Fraction(0), eq=False)
     text: str = ""
 
     def __str__(self) -> str:

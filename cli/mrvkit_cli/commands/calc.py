@@ -12,11 +12,12 @@ import click
 from mrvkit import Calculation, MrvError
 from mrvkit_cli.batch import Outcome, calculate_all, jobs_in
 from mrvkit_cli.options import by_option, json_option, ledger_option
-from mrvkit_cli.output import complain, print_json, say, warn
+from mrvkit_cli.output import complain, print_json, warn
 from mrvkit_cli.progress import progress
 from mrvkit_cli.summary import print_summary_lines, summary_lines
 from mrvkit_ledger import Altered, Ledger, LedgerError
 from mrvkit_ledger.recording import Claim, admit, check
+from mrvkit_ledger.store import current_user
 
 Settle = Callable[[Claim], tuple[int | None, Sequence[str]]]
 
@@ -50,6 +51,8 @@ def command(
         raise click.UsageError("--supersedes takes one project at a time")
     if reason is not None and supersedes is None:
         raise click.UsageError("--reason goes with --supersedes")
+
+    by = by or current_user()
 
     def settle(claim: Claim) -> tuple[int | None, Sequence[str]]:
         if dry_run:
@@ -104,6 +107,5 @@ def _report(outcome: Outcome, entry: int | None, ledger: Ledger, as_json: bool) 
         print_json(result | {"warnings": list(outcome.warnings)})
     else:
         lines, whole = outcome.description
-        print_summary_lines(lines)
         fate = f"Recorded as entry {entry} in {ledger.path}" if entry else "Dry run: nothing was recorded"
-        say(f"{whole:,} whole tonnes. {fate}.")
+        print_summary_lines(lines, f"{whole:,} whole tonnes. {fate}.")
