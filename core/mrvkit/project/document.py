@@ -1,27 +1,27 @@
-"""A project file's bytes, as nested tables and lists."""
+"""A project file's bytes, as nested tables and lists: from TOML, a workbook, or a row of a table."""
 
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Mapping
-from decimal import Decimal
+from contextlib import suppress
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import attrs
 
 from mrvkit.errors import InputError, Problem
 from mrvkit.files import Files
-from mrvkit.text import LEGACY_ENCODINGS, decode
+from mrvkit.project.sheets.keys import assemble
+from mrvkit.project.sheets.layouts import Spreadsheet, extracted
+from mrvkit.project.toml_text import encoding_warnings, read_toml
+from mrvkit.text import decode
 
 LARGEST_PROJECT_FILE = 4 * 2**20
-_MOST_REPAIRS = 2000
-_POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
-# What a word processor or an input method puts in place of TOML's own punctuation.
-_STRAIGHTENED = (
-    dict.fromkeys("“”„‟«»＂", '"') | dict.fromkeys("‘’‚", "'") | dict.fromkeys("\xa0\u3000\u202f\u2009", " ")
-)
-_STRAIGHTENED |= {"＝": "=", "，": ",", "\u200b": "", "\ufeff": ""}
+_SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
+_ROW_NAME = re.compile(r"(.+)#row(\d{1,7})", re.DOTALL)
+_LAST_STEP = re.compile(r"(?:^|[.\[])[^.\[]*$")
+_read_through: WeakKeyDictionary[Files, dict[str, Spreadsheet]] = WeakKeyDictionary()
 
 
 @attrs.frozen
@@ -34,15 +34,32 @@ class Document:
     places: Mapping[str, str] = attrs.Factory(dict)
 
     def place_of(self, key: str) -> str:
-        return self.places.get(key.partition(", ")[0], "")
+        """The place of the key, or else of the nearest table that holds it."""
+        key = key.partition(", ")[0]
+        while key and key not in self.places:
+            key = _LAST_STEP.sub("", key)
+        return self.places.get(key, "")
 
 
 def project_names(name: str, files: Files) -> list[str]:
-    """The projects in a file, each by a name that `load_document` takes. A single project has the file's own name."""
+    """The projects in a file, each by a name that `load_document` takes. A single project has the file's own name.
+
+    A table's rows are named as in "loans.xlsx#row2". A file that cannot be read counts as a single project, so that
+    its fault is reported where any other project's is.
+    """
+    if name.lower().endswith(_SPREADSHEETS):
+        with suppress(InputError):
+            spreadsheet = _spreadsheet(name, files)
+            if spreadsheet.is_table:
+                return [f"{spreadsheet.file}#row{number}" for number in spreadsheet.project_rows()] or [name]
     return [name]
 
 
 def load_document(name: str, files: Files) -> Document:
+    if row := _ROW_NAME.fullmatch(name):
+        return _load_row(row[1], int(row[2]), files)
+    if name.lower().endswith(_SPREADSHEETS):
+        return _load_sheet(_spreadsheet(name, files), files)
     snapshot = files.open(name)
     if snapshot.size > LARGEST_PROJECT_FILE:
         cause = f"a project file may have {LARGEST_PROJECT_FILE // 2**20} MB at most"
@@ -53,58 +70,48 @@ def load_document(name: str, files: Files) -> Document:
 def parse_toml(name: str, data: bytes) -> Document:
     """Raises InputError with problems that name no file."""
     text, encoding = decode(data, "")
-    warnings = []
-    if encoding in LEGACY_ENCODINGS:
-        warnings.append(f"the file is not UTF-8, and was read as {encoding}: check its names and sources")
-    first_error = None
-    for _ in range(_MOST_REPAIRS):
+    return Document(name, read_toml(text), encoding_warnings(encoding))
+
+
+def _spreadsheet(name: str, files: Files) -> Spreadsheet:
+    known = _read_through.setdefault(files, {})
+    if name not in known:
+        known[name] = Spreadsheet.read(files.open(name))
+    return known[name]
+
+
+def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
+    sheet = spreadsheet.sheet
+    if spreadsheet.is_table:
+        rows = spreadsheet.project_rows()
+        if not rows:
+            raise InputError(Problem("", "the table has no project", "fill in a row for each", place=sheet.place()))
+        fix = f"name one of its rows, as in {spreadsheet.file}#row{rows[0]}"
+        raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
+    entries, warnings = spreadsheet.inputs()
+    content, places = assemble(entries, sheet.place())
+    return Document(files.open(spreadsheet.file).name, content, (*sheet.warnings, *warnings), places)
+
+
+def _load_row(table: str, number: int, files: Files) -> Document:
+    """Leaves the row as the only file that `files` has opened.
+
+    An entry stores every opened file, and must not hold the other rows, or the files that they read.
+    """
+    name = f"{table}#row{number}"
+    if table not in _read_through.get(files, {}):
         try:
-            return Document(name, tomllib.loads(text, parse_float=Decimal), tuple(warnings))
-        except tomllib.TOMLDecodeError as error:
-            first_error = _problem(error, text)
-            if (repaired := _straighten(text, error)) is None:
-                break
-            text = repaired
-        except (RecursionError, ValueError, ArithmeticError):
-            raise InputError(
-                Problem("", "the file is nested too deeply, or has an absurd number", "simplify it")
-            ) from None
-    assert first_error
-    raise InputError(first_error)
-
-
-def _straighten(text: str, error: tomllib.TOMLDecodeError) -> str | None:
-    """Mends only the mark that the parser stopped at, so curly quotes inside proper strings stay as they are."""
-    position = _POSITION.search(str(error))
-    lines = text.split("\n")
-    row = int(position[1]) - 1 if position and position[1] else len(lines) - 1
-    line = lines[row]
-    column = int(position[2]) - 1 if position and position[2] else len(line)
-    if line[column : column + 1] in _STRAIGHTENED:
-        mark = _STRAIGHTENED[line[column]]
-        rest = line[column + 1 :]
-        if mark in ('"', "'"):
-            closers = "".join(curly for curly, straight in _STRAIGHTENED.items() if straight == mark)
-            rest = re.sub(rf"[{closers}{mark}](?=\s*(?:[,，=＝\]}}#]|$))", mark, rest, count=1)
-        lines[row] = line[:column] + mark + rest
-    elif closing := re.search(r"[”“](?=[\s\]}]*(?:#.*)?$)", line):
-        lines[row] = line[: closing.start()] + '"' + line[closing.end() :]
-    else:
-        return None
-    return "\n".join(lines)
-
-
-def _problem(error: tomllib.TOMLDecodeError, text: str) -> Problem:
-    position = _POSITION.search(str(error))
-    lines = text.rstrip("\n").split("\n")
-    number = min(int(position[1]), len(lines)) if position and position[1] else len(lines)
-    line = lines[number - 1].strip()
-    if "\\" in line:
-        fix = "write paths with / in place of \\"
-    elif "overwrite" in str(error) or "twice" in str(error):
-        fix = "give each key once"
-    else:
-        fix = 'write key = "text", with quotes around a number that has a unit or a comma, and dates as 2024-12-31'
-    return Problem(
-        "", f"this is not valid TOML ({_POSITION.sub('', str(error))}): {line[:80]}", fix, place=f"line {number}"
-    )
+            stored = files.open(name)
+        except InputError:
+            pass  # only a ledger or a bundle has the row as a file
+        else:
+            return Document(stored.name, assemble(extracted(stored.read()), "")[0])
+    spreadsheet = _spreadsheet(table, files)
+    if not spreadsheet.is_table:
+        raise InputError(Problem("", "this file holds one project, not a table of them", f"name it as {table}"))
+    entries = list(spreadsheet.row(number))
+    content, places = assemble(entries, spreadsheet.sheet.place(number - 1))
+    name = f"{spreadsheet.file}#row{number}"
+    files.opened.clear()
+    files.add(name, spreadsheet.extract(number, entries))
+    return Document(name, content, spreadsheet.sheet.warnings, places)

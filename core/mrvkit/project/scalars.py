@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -10,6 +11,15 @@ from typing import Any, NoReturn
 from mrvkit.errors import InputError, Problem, suggest
 
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
+_FLAGS = {"true": True, "yes": True, "false": False, "no": False}
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ T]+(\d\d?:.*))?")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[ T]+(\d\d?:.*))?")
+
+
+class CellText(str):
+    """Text from a spreadsheet, where no quotes tell text from a number, a date or true."""
+
+    __slots__ = ()
 
 
 def quoted(raw: object) -> str:
@@ -51,12 +61,16 @@ def read_texts(raw: object, key: str) -> tuple[str, ...]:
 
 
 def read_flag(raw: object, key: str) -> bool:
+    if isinstance(raw, CellText) and raw.casefold() in _FLAGS:
+        return _FLAGS[raw.casefold()]
     if not isinstance(raw, bool):
         wrong(raw, key, "true or false", "write true or false, without quotes")
     return raw
 
 
 def read_whole(raw: object, key: str) -> int:
+    if isinstance(raw, CellText) and (whole := re.fullmatch(r"([+-]?\d{1,18})(?:\.0{1,2})?", raw)):
+        return int(whole[1])
     if isinstance(raw, Decimal) and raw.is_finite() and raw.adjusted() < 18 and raw == raw.to_integral_value():
         return int(raw)
     if isinstance(raw, bool) or not isinstance(raw, int) or abs(raw) > 10**18:
@@ -71,12 +85,27 @@ def read_choice(raw: object, key: str, choices: Sequence[Any]) -> Any:
     wrong(raw, key, "one of the choices", suggest(str(raw), map(str, choices)))
 
 
+def _iso_date(text: str, key: str) -> str:
+    """A spreadsheet saves a date in a CSV file as its locale writes it."""
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, month, day = map(int, match.groups()[:3])
+    elif match := _YEAR_LAST.fullmatch(text):
+        month, day = sorted(map(int, match.groups()[:2]))
+        year = int(match[3])
+        if month != day <= 12:
+            cause = f"in '{text}' either the day or the month may come first"
+            raise InputError(Problem(key, cause, "write year, month and day, as in 2024-12-31"))
+    else:
+        return text
+    return f"{year}-{month:02}-{day:02}" + (re.sub(r"^T(?=\d:)", "T0", f"T{match[4]}") if match[4] else "")
+
+
 def read_datetime(raw: object, key: str) -> datetime:
     """On the site's clock; a date alone means its first instant."""
     instant = raw
     if isinstance(raw, str):
         try:
-            instant = datetime.fromisoformat(raw.strip())
+            instant = datetime.fromisoformat(_iso_date(raw, key) if isinstance(raw, CellText) else raw.strip())
         except ValueError:
             wrong(raw, key, "a date", "write year, month and day, as in 2024-12-31")
     if isinstance(instant, date) and not isinstance(instant, datetime):

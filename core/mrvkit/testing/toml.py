@@ -9,14 +9,14 @@ from decimal import Decimal
 
 
 def to_toml(content: Mapping[str, object]) -> str:
-    return "".join(f"{_inline(key)} = {_inline(value)}\n" for key, value in content.items())
+    return "".join(f"{inline(key)} = {inline(value)}\n" for key, value in content.items())
 
 
-def _inline(value: object) -> str:
+def inline(value: object) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_inline(key)} = {_inline(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{inline(key)} = {inline(item)}" for key, item in value.items()) + " }"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_inline, value)) + "]"
+        return "[" + ", ".join(map(inline, value)) + "]"
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, Decimal | float):

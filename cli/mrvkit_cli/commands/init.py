@@ -1,0 +1,83 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from mrvkit import Files, InputError, Problem, Registry, calculate
+from mrvkit.project.document import load_document
+from mrvkit_cli.completion import methodology_ids, rule_ids
+from mrvkit_cli.examples import EXAMPLES
+from mrvkit_cli.new_files import write_new
+from mrvkit_cli.options import ledger_option
+from mrvkit_cli.output import say
+from mrvkit_cli.templates.outline import Outline
+from mrvkit_cli.templates.toml import toml_template
+
+
+@click.command("init", epilog="Example: mrv init jcm-cement-whr -o kiln.xlsx")
+@click.argument("methodology", shell_complete=methodology_ids)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A .toml or .xlsx file; for a table, .xlsx or .csv. Default: print TOML.",
+)
+@click.option("--example", is_flag=True, help="Fill it in with an invented project that calculates.")
+@click.option("--table", is_flag=True, help="A table with a row for each project.")
+@click.option("--rule", "rules", multiple=True, metavar="ID", shell_complete=rule_ids, help="Switch a rule on.")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@ledger_option(used=False)
+def command(
+    methodology: str, output: Path | None, example: bool, table: bool, rules: tuple[str, ...], force: bool
+) -> None:
+    """Write a project file to fill in, as commented TOML or as a workbook.
+
+    `mrv methodologies` lists the methodologies and the rules.
+    """
+    kind = output.suffix.lower() if output else ".toml"
+    table = table or kind == ".csv"
+    if kind not in ((".xlsx", ".csv") if table else (".toml", ".xlsx")):
+        raise click.UsageError("-o takes a .toml or .xlsx file, or with --table an .xlsx or .csv file")
+    if example and (table or rules):
+        raise click.UsageError("an example is one project with its own rules: leave out --table and --rule")
+    registry = Registry.installed()
+    outline = Outline.of(registry, methodology, rules)
+    data, beside = _example(outline, kind, registry) if example else (_blank(outline, kind, table), {})
+    if output is None:
+        if beside:
+            raise click.UsageError(f"this example comes with {', '.join(beside)}: give -o FILE")
+        click.echo(data, nl=False)
+        return
+    files = {output.parent / name: content for name, content in beside.items()} | {output: data}
+    write_new(files, force=force, fix="name another file, or add --force to replace it")
+    name = f'"{output}"' if " " in str(output) else output
+    say(f"Wrote {', '.join(map(str, files))}. {'Run' if example else 'Fill it in, then run'}: mrv calc {name}")
+
+
+def _blank(outline: Outline, kind: str, table: bool) -> bytes:
+    if kind == ".toml":
+        return toml_template(outline).encode()
+    from mrvkit_cli.templates.workbook import csv_template, table_template, workbook_template
+
+    if table:
+        return csv_template(outline) if kind == ".csv" else table_template(outline)
+    return workbook_template(outline, outline.blank)
+
+
+def _example(outline: Outline, kind: str, registry: Registry) -> tuple[bytes, dict[str, bytes]]:
+    """The project file, and the other files that it reads."""
+    path = EXAMPLES / f"{outline.methodology.id}.toml"
+    calculation = calculate(path, registry=registry) if path.is_file() else None
+    if not calculation or calculation.methodology.pin != outline.methodology.pin:
+        cause = f"mrvkit has no example of {outline.methodology.pin}"
+        raise InputError(Problem("", cause, "leave out --example for a blank file, or look in its plugin"))
+    beside = {file.name: file.read() for file in calculation.files}
+    data = beside.pop(path.name)
+    if kind == ".xlsx":
+        from mrvkit_cli.templates.workbook import workbook_template
+
+        outline = Outline.of(registry, outline.methodology.pin, [rule.pin for rule in calculation.rules])
+        data = workbook_template(outline, load_document(path.name, Files.in_folder(EXAMPLES)).content)
+    return data, beside

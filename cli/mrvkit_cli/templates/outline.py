@@ -1,0 +1,149 @@
+"""The keys that a project file may have, as one tree. Templates, the schema and listings are all drawn from it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from typing import Any, Literal
+
+import attrs
+
+from mrvkit import ANY_UNIT, NOT_NEGATIVE, Default, Methodology, Registry, Rule, setting
+from mrvkit.calculation import Stage
+from mrvkit.fields import Field, Spec, fields_of
+
+
+@attrs.frozen
+class _Period:
+    start: date = setting("The first day")
+    end: date = setting("The last day, which is included")
+
+
+@attrs.frozen
+class _Header:
+    id: str = setting("A short name, the same in every file of this project")
+    name: str | None = setting("The project's full name")
+    methodology: str = setting("The methodology, and its version")
+    stage: Stage = setting("Whether the figures are a forecast or were measured")
+    country: str | None = setting("The three letters of ISO 3166, such as THA; needed for a country's factors")
+    source: str | None = setting("The source of every input that gives none of its own")
+    gwp: Literal["SAR", "AR4", "AR5", "AR6"] | None = setting("Global warming potentials, if not the methodology's")
+    period: _Period = setting("The period; every amount is its total")
+
+
+@attrs.frozen
+class Key:
+    """`path` is the whole key, in which "[]" stands for an item of a list."""
+
+    path: str
+    field: Field
+    below: tuple[Key, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return written(self.field.name)
+
+    @property
+    def description(self) -> str:
+        return self.field.spec.description.rstrip(".")
+
+    @property
+    def shorthand(self) -> Key | None:
+        """The key that is meant when text stands in place of this table."""
+        name = getattr(self.field.type, "shorthand", None)
+        return next((key for key in self.below if key.field.name == name), None)
+
+    @property
+    def units(self) -> list[str]:
+        return [unit for unit in self.field.spec.units if unit not in ("", ANY_UNIT)]
+
+    @property
+    def default(self) -> str:
+        default = self.field.spec.default
+        if isinstance(default, Default):
+            return f"{default.number} {self.field.spec.units[0]}".strip()
+        return "" if default is None else str(default).lower() if isinstance(default, bool) else str(default)
+
+    @property
+    def form(self) -> str:
+        """What to write, in a few words."""
+        field = self.field
+        if field.is_quantity:
+            kinds = {"": "a number or %", ANY_UNIT: "any unit"}
+            return ", ".join(kinds.get(unit, unit) for unit in field.spec.units)
+        forms = {bool: "true or false", int: "a whole number", date: "a date", datetime: "a date and time", str: "text"}
+        return " | ".join(map(str, field.choices)) or forms.get(field.type, "")
+
+    @property
+    def need(self) -> str:
+        return "required" if self.field.required else f"default {self.default}" if self.default else "optional"
+
+    @property
+    def limits(self) -> str:
+        spec = self.field.spec
+        counts = {"at least": spec.at_least if spec.at_least > 1 else 0, "at most": spec.at_most}
+        parts = [f"{word} {count} items" for word, count in counts.items() if count]
+        is_fraction = spec.units == ("",) and 1 in (spec.within.maximum, spec.within.below)
+        within = "" if spec.within == NOT_NEGATIVE else f"{spec.within}{' (100 %)' if is_fraction else ''}"
+        return ", ".join(filter(None, [within, *parts]))
+
+    @property
+    def remarks(self) -> str:
+        return "; ".join(filter(None, [self.need, "a list" if self.field.is_list else "", self.form, self.limits]))
+
+    def walk(self) -> Iterator[Key]:
+        yield self
+        for key in self.below:
+            yield from key.walk()
+
+
+def written(name: str) -> str:
+    """One part of a key, in quotes if TOML needs them."""
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else f'"{name}"'
+
+
+def _key(prefix: str, field: Field) -> Key:
+    path = f"{prefix}{written(field.name)}{'[]' if field.is_list else ''}"
+    return Key(path, field, _keys(f"{path}.", field.type) if field.is_table else ())
+
+
+def _keys(prefix: str, inputs: type) -> tuple[Key, ...]:
+    """What names an item comes first, then what is required, then a class's own fields before inherited ones."""
+    inherited = {attribute.name for attribute in attrs.fields(inputs) if attribute.inherited}
+
+    def rank(field: Field) -> tuple[bool, ...]:
+        names_item = field.type is str and field.name in ("name", "fuel")
+        return not names_item, not field.required, field.is_table, field.name in inherited
+
+    return tuple(_key(prefix, field) for field in sorted(fields_of(inputs), key=rank))
+
+
+def header_keys() -> tuple[Key, ...]:
+    return tuple(_key("", field) for field in fields_of(_Header))
+
+
+def inputs_key(declared: Methodology | Rule, registry: Registry) -> Key:
+    """The table `inputs` of a methodology, or the pinned table of a rule."""
+    prefix, name = ("rules.", declared.pin) if isinstance(declared, Rule) else ("", "inputs")
+    return _key(prefix, Field(name, Spec(description=declared.title), registry.load(declared).inputs, False, False))
+
+
+@attrs.frozen
+class Outline:
+    methodology: Methodology
+    header: tuple[Key, ...]
+    tables: tuple[Key, ...]  # the inputs, then each rule
+
+    @classmethod
+    def of(cls, registry: Registry, methodology: str, rules: Sequence[str] = ()) -> Outline:
+        declared = registry.methodologies.get(methodology)
+        ruled = dict.fromkeys(registry.rules.get(name) for name in rules)
+        return cls(
+            declared, header_keys(), (inputs_key(declared, registry), *(inputs_key(rule, registry) for rule in ruled))
+        )
+
+    @property
+    def blank(self) -> dict[str, Any]:
+        """All that a template fills in. A rule with no inputs would otherwise not be switched on."""
+        return {"methodology": self.methodology.pin, "rules": {key.field.name: {} for key in self.tables[1:]}}

@@ -1,0 +1,94 @@
+"""A JSON Schema of project files, by which an editor completes keys and marks mistakes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+from mrvkit import Methodology, Registry, Rule, readings
+from mrvkit.project.header import FORMAT
+from mrvkit_cli.templates.outline import Key, header_keys, inputs_key
+
+Schema = dict[str, Any]
+_TEXT: Schema = {"type": "string", "minLength": 1}
+_NUMBER: Schema = {"type": ["string", "number"], "pattern": r"^\s*[-+−]?[.0-9０-９]"}
+_PROVENANCE: Schema = {
+    "source": _TEXT | {"description": "Where this comes from"},
+    "evidence": {"type": ["string", "array"], "items": _TEXT, "description": "Files to store with the entry"},
+}
+
+
+def _closed(properties: Schema, required: Sequence[str] = ()) -> Schema:
+    needed = {"required": list(required)} if required else {}
+    return {"type": "object", "properties": properties, **needed, "additionalProperties": False}
+
+
+def _quantity() -> Schema:
+    common = _PROVENANCE | {"uncertainty": _TEXT | {"description": 'Half of the 95% range, as in "2 %"'}}
+    forms: dict[str, Schema] = {
+        "value": {"value": _NUMBER, "unit": _TEXT},
+        "table": dict.fromkeys(("table", "use", "row"), _TEXT),
+        "readings": {name: {} for name in readings.KEYS},
+    }
+    return {"anyOf": [_NUMBER, *(_closed(keys | common, [form]) for form, keys in forms.items())]}
+
+
+def project_schema(registry: Registry, methodologies: Sequence[Methodology], rules: Sequence[Rule]) -> Schema:
+    """Draft 7, which editors support best.
+
+    Only the keys at the top are demanded, as a file may take the others from one that it extends.
+    """
+    properties = {key.field.name: _schema(key, plain=True) for key in header_keys()}
+    properties["methodology"] |= {"enum": [name for item in methodologies for name in _names(item)]}
+    by_rule = {name: _schema(inputs_key(rule, registry)) for rule in rules for name in _names(rule)}
+    properties |= {
+        "format": {"const": FORMAT},
+        "extends": _TEXT | {"description": "A project file whose keys this one takes over"},
+        "tables": {"type": "object", "additionalProperties": _TEXT, "description": "Factor tables to replace"},
+        "inputs": {"type": "object"},
+        "rules": _closed(by_rule),
+    }
+    required = [key.field.name for key in header_keys() if key.field.required]
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "mrvkit project file",
+        **_closed(properties),
+        "anyOf": [{"required": required}, {"required": ["extends"]}],
+        "allOf": [
+            {
+                "if": {"properties": {"methodology": {"enum": _names(item)}}, "required": ["methodology"]},
+                "then": {"properties": {"inputs": _schema(inputs_key(item, registry))}},
+            }
+            for item in methodologies
+        ],
+        "definitions": {"quantity": _quantity()},
+    }
+
+
+def _names(item: Methodology | Rule) -> list[str]:
+    return [item.pin, item.id] if item.default else [item.pin]
+
+
+def _schema(key: Key, plain: bool = False) -> Schema:
+    """A `plain` key cannot be written with a source."""
+    field, item = key.field, _item(key, plain)
+    if field.is_list:
+        most = {} if field.spec.at_most is None else {"maxItems": field.spec.at_most}
+        listed = {"type": "array", "items": item, "minItems": field.spec.at_least, **most}
+        item = listed if field.spec.at_least > 1 else {"anyOf": [listed, item]}
+    symbol = f"{field.spec.symbol}: " if field.spec.symbol else ""
+    return item | {"description": f"{symbol}{key.description} ({key.remarks})"}
+
+
+def _item(key: Key, plain: bool) -> Schema:
+    field = key.field
+    if field.is_quantity:
+        return {"allOf": [{"$ref": "#/definitions/quantity"}]}  # draft 7 ignores whatever stands beside a $ref
+    if field.is_table:
+        table = _closed({inner.field.name: _schema(inner, plain) for inner in key.below})
+        return {"anyOf": [_TEXT, table]} if key.shorthand else table
+    day = {"type": "string", "pattern": r"^\d{4}-\d\d-\d\d"}
+    kinds: dict[object, Schema] = {bool: {"type": "boolean"}, int: {"type": "integer"}, date: day, datetime: day}
+    value = {"enum": list(field.choices)} if field.choices else kinds.get(field.type, _TEXT)
+    return value if plain else {"anyOf": [value, _closed({"value": value} | _PROVENANCE, ["value"])]}
