@@ -1,8 +1,9 @@
 """Tables of factors: the ones that plugins register, and a user's own CSV files, in one format.
 
 The first column is the row's key. A column of numbers has its unit in brackets, as in `firm (tCO2/MWh)`, with `(1)`
-for a ratio; `NAME low` and `NAME high` are the 95% limits of `NAME`. Other columns are text. Of those, `name` and
-`aliases` (parted by "|") also find a row, and `source` adds to the citation. A blank is "not published", never zero.
+for a ratio; `NAME low` and `NAME high` are the 95% limits of `NAME`. Other columns are text. Of those, `name`,
+`country` and `aliases` (parted by "|") also find a row, and `source` adds to the citation. A blank is "not published",
+never zero.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -28,13 +30,18 @@ from mrvkit.value import Value
 Limit = Literal["central", "low", "high"]
 Cells = Sequence[Sequence[str]]
 LARGEST_TABLE = 20 * 2**20
-_HEADER = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+_HEADER = re.compile(r"(.*?)\s*[(\[（［](.*)[)\]）］]", re.DOTALL)
+_LATIN_ACCENTS = re.compile("[\u0300-\u036f]")
+_NEVER_KEYS = frozenset({"source", "note", "notes", "aliases"})
 _BLANKS = frozenset({"", "-", "–", "—", "n/a", "na", "#n/a"})
 
 
 def fold(name: str) -> str:
-    """Names match whatever their case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "-", name.casefold()).strip("-")
+    """Names match whatever their case, accents, spaces and punctuation. The marks of other scripts are letters."""
+    if name.isascii():
+        return re.sub(r"[\W_]+", "-", name.lower()).strip("-")
+    plain = _LATIN_ACCENTS.sub("", unicodedata.normalize("NFKD", name).casefold())
+    return "-".join("".join(char if unicodedata.category(char)[0] in "LMN" else " " for char in plain).split())
 
 
 @attrs.frozen(kw_only=True, slots=False, eq=False)
@@ -71,7 +78,8 @@ class FactorTable(Published):
             try:
                 columns[name] = position, parse_unit("" if match[2] == "1" else match[2]) if match else None
             except UnitError as error:
-                raise InputError(Problem(header, error.cause, error.fix, self.id)) from None
+                fix = f"keep brackets for a unit, as in firm (tCO2/MWh); {error.fix}"
+                raise InputError(Problem(header, error.cause, fix, self.id)) from None
         return columns
 
     @property
@@ -84,26 +92,33 @@ class FactorTable(Published):
         return [Row(self, cells) for cells in self.cells[1:]]
 
     @cached_property
-    def _by_name(self) -> dict[str, Row]:
+    def _by_name(self) -> dict[str, list[Row]]:
+        """A key has one row. Another name may have several, and then finds none."""
         by_key: dict[str, Row] = {}
+        by_name: dict[str, list[Row]] = {}
         for row in self.rows:
-            if by_key.setdefault(fold(row.key), row).cells != row.cells:
+            first = by_key.setdefault(fold(row.key), row)
+            if first.cells != row.cells:
                 raise InputError(Problem(row.key, "two different rows have this key", "keep one of them", self.id))
-        named = [(fold(name), row) for row in self.rows for name in (row.text("name"), *row.text("aliases").split("|"))]
-        others: dict[str, Row] = {}
-        shared = {name for name, row in named if others.setdefault(name, row).cells != row.cells}
-        return {name: row for name, row in others.items() if name and name not in shared} | by_key
+            if first is row:
+                for name in set(map(fold, row.names)):
+                    by_name.setdefault(name, []).append(row)
+        return by_name | {key: [row] for key, row in by_key.items()}
 
     def find(self, name: str) -> Row | None:
-        return self._by_name.get(fold(name))
+        rows = self._by_name.get(fold(name), [])
+        return rows[0] if len(rows) == 1 else None
 
     def row(self, name: str, at: str = "") -> Row:
         """`at` is the key in the project file to blame if the row, or later a figure in it, is missing."""
-        row = self.find(name)
-        if row is None:
-            names = dict.fromkeys([*(row.key for row in self.rows), *self._by_name])
-            raise InputError(Problem(at, f"the table {self.id} has no row '{name}'", suggest(name, names)))
-        return Row(self, row.cells, at)
+        if row := self.find(name):
+            return Row(self, row.cells, at)
+        if several := self._by_name.get(fold(name)):
+            fix = "name one of: " + ", ".join(row.key for row in several[:10])
+            raise InputError(Problem(at, f"'{name}' fits {len(several)} rows of the table {self.id}", fix))
+        names = dict.fromkeys([*(row.key for row in self.rows), *(other for row in self.rows for other in row.names)])
+        fix = suggest(name, names) if names else "add rows under its header"
+        raise InputError(Problem(at, f"the table {self.id} has no row '{name}'", fix))
 
 
 @attrs.frozen(eq=False)
@@ -115,6 +130,12 @@ class Row:
     @property
     def key(self) -> str:
         return self.cells[0]
+
+    @property
+    def names(self) -> list[str]:
+        """What finds this row, beside its key."""
+        names = [self.text("name"), self.text("country"), *self.text("aliases").split("|")]
+        return [name.strip() for name in names if fold(name)]
 
     def text(self, column: str) -> str:
         """A cell as it is written; empty if there is none."""
@@ -176,11 +197,28 @@ def read_cells(data: bytes, file: str) -> Cells:
         except csv.Error as error:
             raise InputError(Problem("", f"this is not a CSV file: {error}", "save it as CSV", file)) from None
         rows = [[cell.strip() for cell in line] for line in lines if any(cell.strip() for cell in line)]
-        header = next((at for at, row in enumerate(rows) if any(map(_HEADER.fullmatch, row[1:]))), None)
-        if header is not None:
-            return _with_decimal_points(_without_margin(rows[header:], file), file)
+        if headers := [at for at, row in enumerate(rows) if _names_a_unit(row)]:
+            # A title may have brackets too, but it stands alone in its row.
+            header = next((at for at in headers[:2] if sum(map(bool, rows[at])) > 1), headers[0])
+            return _with_decimal_points(_key_first(_without_margin(rows[header:], file)), delimiter, file)
     fix = "put each unit in its header, as in: country,firm (tCO2/MWh),source"
     raise InputError(Problem("", "no header names a column of numbers with its unit", fix, file))
+
+
+def _names_a_unit(row: list[str]) -> bool:
+    return any(map(_HEADER.fullmatch, row if "country" in map(fold, row) else row[1:]))
+
+
+def _key_first(rows: list[list[str]]) -> list[list[str]]:
+    """Where the first column cannot be the key, the key is `country`, or else the first that can be."""
+    names = [fold(header) for header in rows[0]]
+    possible = [at for at, name in enumerate(names) if name not in _NEVER_KEYS]
+    if "country" in names and (0 not in possible or _HEADER.fullmatch(rows[0][0])):
+        key = names.index("country")
+    else:
+        key = next((at for at in possible if not at or not _HEADER.fullmatch(rows[0][at])), 0)
+    moved = ([row[key], *row[:key], *row[key + 1 :]] for row in rows if key < len(row))
+    return [row for position, row in enumerate(moved) if row[0] or not position]
 
 
 def _without_margin(rows: list[list[str]], file: str) -> list[list[str]]:
@@ -194,10 +232,10 @@ def _without_margin(rows: list[list[str]], file: str) -> list[list[str]]:
             raise InputError(
                 Problem("", cause, "quote cells that hold a comma; keep empty ones", file, f"row {row[0]}")
             )
-    return [row[:width] for row in rows if row[0]]
+    return [row[:width] for row in rows]
 
 
-def _with_decimal_points(rows: list[list[str]], file: str) -> Cells:
+def _with_decimal_points(rows: list[list[str]], delimiter: str, file: str) -> Cells:
     numeric = [position for position, header in enumerate(rows[0]) if position and _HEADER.fullmatch(header)]
     places = [(row, position) for row in rows[1:] for position in numeric if position < len(row)]
     written = [row[position] for row, position in places]
@@ -208,6 +246,10 @@ def _with_decimal_points(rows: list[list[str]], file: str) -> Cells:
     if doubtful and commas == points:
         cause = f"the comma in '{doubtful}' may be a decimal mark or may group thousands"
         raise InputError(Problem("", cause, "write the numbers with a decimal point and no grouping", file))
+    # Semicolons are the mark of a locale in which 1.200 is twelve hundred.
+    if delimiter == ";" and not (commas or points) and (grouped := next(filter(reads_both_ways, written), None)):
+        cause = f"the point in '{grouped}' may be a decimal mark or may group thousands"
+        raise InputError(Problem("", cause, "write the numbers with no grouping, and not with three decimals", file))
     if commas:
         for row, position in places:
             row[position] = row[position].translate(str.maketrans(",.", ".,"))
