@@ -1,0 +1,51 @@
+"""What No.6 and the annex to No.7 share: methane from waste, and the power and heat that are recovered from it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from mrvkit import BoundaryItem, Context, Emission, Range, Value, fixed, setting
+from mrvkit_factors import gases
+from mrvkit_factors.fuels import FuelUse
+from mrvkit_jmrv import common
+
+
+@attrs.frozen(slots=False)
+class Energy(common.Grid):
+    electricity_generated: Value | None = common.electricity_generated_field()
+    heat: common.Heat | None = setting("Heat supplied from the recovered energy")
+    electricity_consumed: Value | None = common.electricity_consumed_field()
+    fuels: list[FuelUse] = setting("Fossil fuels burned")
+
+    @property
+    def recovers_energy(self) -> bool:
+        return self.electricity_generated is not None or self.heat is not None
+
+
+def baseline_mcf_field(description: str) -> Any:
+    return fixed("MCF_BL", "", description, within=Range(above=0, maximum=1))
+
+
+def gwp(context: Context) -> Value:
+    return gases.gwp("ch4-non-fossil", context, common.GWP_SET)
+
+
+def energy_boundary() -> list[BoundaryItem]:
+    return [
+        common.DISPLACED_POWER.included("Where power is recovered, the country's average plant would generate it"),
+        common.DISPLACED_HEAT.included("Where heat is recovered, the country's most used fossil fuel would supply it"),
+        common.POWER_CONSUMED.included("Inside the project boundary, and a monitored item (section 7)"),
+        common.FUEL_BURNED.included("Inside the project boundary, and a monitored item (section 7)"),
+    ]
+
+
+def displaced_energy(inputs: Energy, context: Context, ref: str) -> list[Emission]:
+    power = common.displaced_power(inputs.electricity_generated, inputs, context, ref)
+    return power + common.displaced_heat(inputs.heat, context, ref)
+
+
+def energy_used(inputs: Energy, context: Context, power_ref: str, fuel_ref: str) -> list[Emission]:
+    power = common.power_consumed(inputs.electricity_consumed, inputs, context, power_ref)
+    return power + common.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, fuel_ref)

@@ -1,0 +1,182 @@
+"""The methane that the waste would give in a landfill: eq. 3, with the IPCC's first-order decay."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import attrs
+
+from mrvkit import (
+    FRACTION,
+    Context,
+    Default,
+    Note,
+    Range,
+    Value,
+    add_up,
+    constant,
+    exactly_one,
+    exp,
+    fixed,
+    forbid,
+    key_of,
+    monitored,
+    required,
+    setting,
+    term,
+)
+from mrvkit_factors.gases import as_gas
+from mrvkit_jmrv import methane
+from mrvkit_jmrv.waste.composition import Composition, Part, parts_of
+
+_IPCC = "2006 IPCC Guidelines, Vol.5"
+_MODEL = "IPCC Vol.5 ch.3"
+
+MODEL = Note(
+    "Eq. 3, FOD_PP",
+    "The text only cites the IPCC. We use its 2006 Guidelines, Vol.5 ch.3, with the same waste deposited in each "
+    "project year, and add up the methane of those years. The period must therefore be twelve months.",
+)
+TIMING = Note(
+    "Eq. 3, timing",
+    'Waste starts to decay in the year after its deposit, as in the IPCC\'s model. decay_starts = "year-of-deposit" '
+    "gives the CDM's timing, and more methane.",
+)
+WHAT_DECAYS = Note(
+    "Eq. 3, types of waste",
+    "Rubber and leather do not decay, unless given a decay rate. Nappies decay at the rate of garden waste.",
+)
+CORRECTION = Note("Eq. 3, CCF", "The default is 0.5, as printed, though footnote 13 derives 0.44.")
+
+Site = Literal[
+    "managed-anaerobic",
+    "managed-semi-aerobic",
+    "managed-poorly-semi-aerobic",
+    "managed-well-active-aeration",
+    "managed-poorly-active-aeration",
+    "unmanaged-deep",
+    "unmanaged-shallow",
+    "uncategorised",
+]
+
+
+@attrs.frozen(slots=False)
+class Landfill(Composition):
+    waste_treated: Value = monitored(
+        "W_y",
+        "t",
+        "Waste treated or disposed of, by wet weight",
+        method="Weighbridge or other meter",
+        frequency="In a typical year, such as the second (footnote 10)",
+        planned_allowed="No.6 section 7",
+    )
+    project_years: int = setting("The project period in years, as planned", within=Range(minimum=1, maximum=100))
+    climate: Literal["temperate-dry", "temperate-wet", "tropical-dry", "tropical-wet"] | None = setting(
+        "The landfill's climate, for the default decay rates. Tropical is a yearly mean above 20 °C"
+    )
+    baseline_site: Site | None = setting("The kind of site that would take the waste, for its default MCF")
+    baseline_mcf: Value | None = methane.baseline_mcf_field("The site's own methane correction factor")
+    decay_starts: Literal["year-after-deposit", "year-of-deposit"] = setting(
+        "When deposited waste starts to decay", default="year-after-deposit"
+    )
+    decomposable_share: Value = fixed(
+        "DOC_f",
+        "",
+        "Share of the degradable carbon that decomposes",
+        within=FRACTION,
+        default=Default("0.5", f"{_IPCC} section 3.2.3"),
+        usual={"": ("0.1", "0.77")},
+    )
+    methane_fraction: Value = fixed(
+        "F",
+        "",
+        "Methane in landfill gas, by volume",
+        within=FRACTION,
+        default=Default("0.5", f"{_IPCC} section 3.2.3"),
+        usual={"": ("0.3", "0.65")},
+    )
+    oxidation: Value = fixed(
+        "OX",
+        "",
+        "Share of the methane that the site's cover oxidises: 0.1 under soil or compost",
+        within=FRACTION,
+        default=Default(0, f"{_IPCC} Table 3.2"),
+    )
+    correction: Value = fixed(
+        "CCF",
+        "",
+        "Correction coefficient of methane emissions",
+        within=FRACTION,
+        default=Default("0.5", "J-MRV No.6, eq. 3"),
+    )
+
+
+def site_mcf(inputs: Landfill, context: Context) -> Value:
+    exactly_one(inputs, "baseline_site", "baseline_mcf")
+    if inputs.baseline_mcf is not None:
+        return inputs.baseline_mcf
+    site = context.row("ipcc-landfill-sites", str(inputs.baseline_site), key_of(inputs, "baseline_site"))
+    return site.value("mcf", "MCF_BL", "Methane correction factor of the baseline site")
+
+
+def landfill_methane(inputs: Landfill, context: Context) -> Value:
+    """BE_CH4,y. Each year's own figure is recorded beside it, as project documents publish them."""
+    parts = [part for part in parts_of(inputs, context) if part.decays]
+    if all(part.own("decay_rate") for part in parts):
+        forbid(inputs, "climate", because="no waste takes a default decay rate")
+    mcf, gwp = site_mcf(inputs, context), methane.gwp(context)
+    deposits = [(part.label, _deposit(inputs, part, mcf), _decay_rate(inputs, part, context)) for part in parts]
+    yearly = [_emitted_in(year, inputs, deposits) for year in range(1, inputs.project_years + 1)]
+    for year, emitted in enumerate(yearly, 1):
+        corrected, about = emitted * gwp * inputs.correction, "One year's methane, corrected, as CO2"
+        term("BE_CH4,T", corrected, "tCO2e", ref="eq. 3", description=about, label=f"year {year}")
+    about = "Methane over the project period"
+    whole = term("FOD_PP", add_up(yearly), "tCH4", ref="eq. 3", description=about, note=MODEL)
+    years = term("PP", inputs.project_years, "", ref="footnote 11", description="Years in the project period")
+    return whole / years * gwp * inputs.correction
+
+
+def _deposit(inputs: Landfill, part: Part, mcf: Value) -> Value:
+    degradable = part.figure("degradable_carbon", "doc", "DOC_j", "Degradable organic carbon, by wet weight")
+    decomposable = part.own("decomposable_share") or inputs.decomposable_share
+    return term(
+        "DDOCm_j",
+        as_gas(inputs.waste_treated * part.share * degradable * decomposable * mcf, "C"),
+        "tC",
+        ref=f"{_MODEL} eq. 3.2",
+        description="Decomposable carbon deposited each year",
+        label=part.label,
+        note=WHAT_DECAYS if part.defaults.key in ("nappies", "rubber-leather") else None,
+    )
+
+
+def _decay_rate(inputs: Landfill, part: Part, context: Context) -> Value:
+    if own := part.own("decay_rate"):
+        return own
+    if not part.defaults.has("decays as"):
+        required(part.stated, "decay_rate", f"with degradable_carbon, as {part.defaults.key} has no default")
+    climate = required(inputs, "climate", "for the default decay rates")
+    rates = context.row("ipcc-decay-rates", part.defaults.text("decays as"), key_of(inputs, "climate"))
+    return rates.value(climate, "k_j", f"Decay rate in a {climate} climate")
+
+
+def _emitted_in(year: int, inputs: Landfill, deposits: list[tuple[str, Value, Value]]) -> Value:
+    """With equal deposits, the IPCC's recursion telescopes: after t years, a deposit x (1 - e^-kt) decays in a year."""
+    label = f"year {year}"
+    elapsed = constant(year if inputs.decay_starts == "year-of-deposit" else year - 1, "yr")
+    about = "Years of decay of the first deposit"
+    elapsed = term("t_T", elapsed, "yr", ref=_MODEL, description=about, label=label, note=TIMING)
+    decomposed = [
+        term(
+            "DDOCm_j,T",
+            deposit * (1 - exp(-(rate * elapsed))),
+            "tC",
+            ref=f"{_MODEL} eq. 3.4 and 3.5",
+            description="Carbon that decomposes in the year, from all deposits so far",
+            label=f"{waste}, {label}",
+        )
+        for waste, deposit, rate in deposits
+    ]
+    generated = add_up(decomposed, "tC") * inputs.methane_fraction * constant(16, "tCH4") / constant(12, "tC")
+    ref, about = f"{_MODEL} eq. 3.1 and 3.6", "Methane emitted in the year"
+    return term("CH4_T", generated * (1 - inputs.oxidation), "tCH4", ref=ref, description=about, label=label)
