@@ -120,20 +120,30 @@ def site_mcf(inputs: Landfill, context: Context) -> Value:
 
 
 def landfill_methane(inputs: Landfill, context: Context) -> Value:
-    """BE_CH4,y. Each year's own figure is recorded beside it, as project documents publish them."""
+    """BE_CH4,y: the mean over the project period."""
     parts = [part for part in parts_of(inputs, context) if part.decays]
     if all(part.own("decay_rate") for part in parts):
         forbid(inputs, "climate", because="no waste takes a default decay rate")
     mcf, gwp = site_mcf(inputs, context), methane.gwp(context)
-    deposits = [(part.label, _deposit(inputs, part, mcf), _decay_rate(inputs, part, context)) for part in parts]
+    deposits = [(_deposit(inputs, part, mcf), _decay_rate(inputs, part, context)) for part in parts]
     yearly = [_emitted_in(year, inputs, deposits) for year in range(1, inputs.project_years + 1)]
-    for year, emitted in enumerate(yearly, 1):
-        corrected, about = emitted * gwp * inputs.correction, "One year's methane, corrected, as CO2"
-        term("BE_CH4,T", corrected, "tCO2e", ref="eq. 3", description=about, label=f"year {year}")
+    _record_years([emitted * gwp * inputs.correction for emitted in yearly])
     about = "Methane over the project period"
     whole = term("FOD_PP", add_up(yearly), "tCH4", ref="eq. 3", description=about, note=MODEL)
     years = term("PP", inputs.project_years, "", ref="footnote 11", description="Years in the project period")
     return whole / years * gwp * inputs.correction
+
+
+def _record_years(corrected: list[Value]) -> None:
+    """Beside the result, as project documents publish them."""
+    about = "One year's methane, corrected, as CO2"
+    years = [
+        term("BE_CH4,T", emitted, "tCO2e", ref="eq. 3", description=about, label=f"year {year}")
+        for year, emitted in enumerate(corrected, 1)
+    ]
+    term(
+        "BE_CH4,PP", add_up(years), "tCO2e", ref="eq. 3", description="The project period's methane, corrected, as CO2"
+    )
 
 
 def _deposit(inputs: Landfill, part: Part, mcf: Value) -> Value:
@@ -160,23 +170,13 @@ def _decay_rate(inputs: Landfill, part: Part, context: Context) -> Value:
     return rates.value(climate, "k_j", f"Decay rate in a {climate} climate")
 
 
-def _emitted_in(year: int, inputs: Landfill, deposits: list[tuple[str, Value, Value]]) -> Value:
+def _emitted_in(year: int, inputs: Landfill, deposits: list[tuple[Value, Value]]) -> Value:
     """With equal deposits, the IPCC's recursion telescopes: after t years, a deposit x (1 - e^-kt) decays in a year."""
     label = f"year {year}"
     elapsed = constant(year if inputs.decay_starts == "year-of-deposit" else year - 1, "yr")
     about = "Years of decay of the first deposit"
     elapsed = term("t_T", elapsed, "yr", ref=_MODEL, description=about, label=label, note=TIMING)
-    decomposed = [
-        term(
-            "DDOCm_j,T",
-            deposit * (1 - exp(-(rate * elapsed))),
-            "tC",
-            ref=f"{_MODEL} eq. 3.4 and 3.5",
-            description="Carbon that decomposes in the year, from all deposits so far",
-            label=f"{waste}, {label}",
-        )
-        for waste, deposit, rate in deposits
-    ]
+    decomposed = [deposit * (1 - exp(-(rate * elapsed))) for deposit, rate in deposits]
     generated = add_up(decomposed, "tC") * inputs.methane_fraction * constant(16, "tCH4") / constant(12, "tC")
-    ref, about = f"{_MODEL} eq. 3.1 and 3.6", "Methane emitted in the year"
+    ref, about = f"{_MODEL} eq. 3.1 and 3.4 to 3.6", "Methane emitted in the year"
     return term("CH4_T", generated * (1 - inputs.oxidation), "tCH4", ref=ref, description=about, label=label)
