@@ -10,6 +10,7 @@ import attrs
 from mrvkit import (
     EFFICIENCY,
     BoundaryItem,
+    Check,
     Context,
     Default,
     Emission,
@@ -17,8 +18,10 @@ from mrvkit import (
     Source,
     Value,
     fixed,
+    is_given,
     key_of,
     monitored,
+    refuse,
     required,
     setting,
 )
@@ -27,6 +30,7 @@ from mrvkit_factors.fuels import Fuel
 
 GridEnd = Literal["generating", "sending", "receiving"]
 SUPPLY_ENDS: tuple[GridEnd, ...] = ("generating", "sending")
+ALL_ENDS: tuple[GridEnd, ...] = (*SUPPLY_ENDS, "receiving")
 GWP_SET = "AR6"
 
 GRID_FACTOR = Note(
@@ -42,6 +46,7 @@ METHANE_GWP = Note(
     "GWPs are AR6 unless the project file says otherwise. Methane is fossil for geothermal steam, and non-fossil for "
     "waste and wastewater.",
 )
+CONSUMPTION_UNIT = Note("eq. 6", "The electricity consumed is labelled tCO2/yr; it is in MWh.")
 
 DISPLACED_POWER = Source("baseline", "Displaced electricity")
 DISPLACED_HEAT = Source("baseline", "Fuel for the displaced heat")
@@ -68,13 +73,12 @@ class Grid:
     grid_end: GridEnd | None = setting("Which end of the grid the electricity factor is for (Appendix 1)")
 
 
-@attrs.frozen
-class Heat:
-    supplied: Value = monitored(
-        "Q_y", "GJ", "Heat supplied", method="Calorimeter; or flow meter, thermometer and pressure gauge"
-    )
-    baseline_fuel: Fuel = setting("The country's most used fossil fuel, or the project's own with an explanation")
-    baseline_efficiency: Value = fixed(
+def heat_supplied_field() -> Any:
+    return monitored("Q_y", "GJ", "Heat supplied", method="Calorimeter; or flow meter, thermometer and pressure gauge")
+
+
+def heat_efficiency_field() -> Any:
+    return fixed(
         "η_facility",
         "",
         "Efficiency of the baseline heat supply",
@@ -82,6 +86,13 @@ class Heat:
         default=Default("0.9", "J-MRV Annex 3, default efficiency of a heat supply facility"),
         justify="J-MRV, in its footnotes on η_facility,",
     )
+
+
+@attrs.frozen
+class Heat:
+    supplied: Value = heat_supplied_field()
+    baseline_fuel: Fuel = setting("The country's most used fossil fuel, or the project's own with an explanation")
+    baseline_efficiency: Value = heat_efficiency_field()
 
 
 def electricity_generated_field(description: str = "Electricity generated") -> Any:
@@ -133,3 +144,18 @@ def fuel_burned(amounts: Iterable[tuple[Value, Fuel]], context: Context, ref: st
 def no_leakage(what: str = "Upstream, downstream and indirect effects") -> BoundaryItem:
     reason = "Not counted unless obviously significant (section 6); the rule significant-leakage adds any that is"
     return Source("leakage", what, "CO2e").excluded(reason)
+
+
+def ruled_out(inputs: object, flag: str, requirement: str, ref: str) -> Check:
+    """A condition that only the project can speak to: it fails if the project file sets `flag`."""
+    found: bool = getattr(inputs, flag)
+    stated = str(found).lower() if is_given(inputs, flag) else "not stated, and is taken as false"
+    return Check(requirement, not found, ref, f"{key_of(inputs, flag)} is {stated}.")
+
+
+def match_baseline_option(inputs: Baseline, *, existing: bool) -> None:
+    """Section 2(3) has case A for existing facilities and case B for new ones."""
+    case, facility = ("A", "an existing") if existing else ("B", "a new")
+    if inputs.baseline_option and not inputs.baseline_option.startswith(case):
+        cause = f"{inputs.baseline_option} is not an option for {facility} facility"
+        refuse(inputs, "baseline_option", cause, f"choose among those of case {case}")

@@ -12,7 +12,6 @@ from mrvkit import (
     Context,
     Default,
     Emission,
-    Note,
     Source,
     Totals,
     Value,
@@ -26,8 +25,13 @@ from mrvkit import (
 from mrvkit_jmrv import common, geothermal_steam
 from mrvkit_jmrv.own_energy import OwnEnergy, own_energy_emissions
 
-CONSUMPTION_UNIT = Note("eq. 6", "The electricity consumed is labelled tCO2/yr; it is in MWh.")
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, common.METHANE_GWP, CONSUMPTION_UNIT, geothermal_steam.STEAM_SHARES]
+NOTES = [
+    common.GRID_FACTOR,
+    common.FUEL_FACTORS,
+    common.METHANE_GWP,
+    common.CONSUMPTION_UNIT,
+    geothermal_steam.STEAM_SHARES,
+]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 5"), reductions=("ER_y", "eq. 1"))
 
 RESERVOIR = Source("project", "The reservoir", "CH4")
@@ -121,7 +125,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
         power_ref="eq. 6",
         fuel_ref="eq. 7",
         rate_ref="footnote 11",
-        power_note=CONSUMPTION_UNIT,
+        power_note=common.CONSUMPTION_UNIT,
     )
     if inputs.technology == "geothermal":
         emissions += geothermal_steam.emissions(inputs.geothermal, generated, key_of(inputs, "geothermal"), context)

@@ -1,0 +1,70 @@
+"""J-MRV No.3: power and heat from waste heat, gas or pressure."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import attrs
+
+from mrvkit import BoundaryItem, Check, Context, Emission, Note, Totals, Value, hookimpl, required, setting
+from mrvkit_factors.energy import electricity_factor_field
+from mrvkit_factors.fuels import FuelUse
+from mrvkit_jmrv import common
+
+LOST_HEAT_EQUATION = Note("eq. 4", "It is lost. The heat's baseline is Q x EF_fuel / efficiency, as in No.1.")
+NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_HEAT_EQUATION, common.CONSUMPTION_UNIT]
+TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 5"), reductions=("ER_y", "eq. 1"))
+
+
+@attrs.frozen
+class Inputs(common.Baseline, common.Grid):
+    recovered: Literal["waste-heat", "waste-gas", "waste-pressure", "associated-gas"] | None = setting(
+        "The energy that is recovered"
+    )
+    electricity_generated: Value | None = common.electricity_generated_field()
+    captive_electricity_factor: Value | None = electricity_factor_field(
+        "CO2 factor of the in-house power that is displaced, if the power consumed has another",
+        symbol="EF_captive",
+        justify="J-MRV No.3, footnote 2,",
+    )
+    heat: common.Heat | None = setting("Heat supplied from the waste energy")
+    electricity_consumed: Value | None = common.electricity_consumed_field()
+    fuels: list[FuelUse] = setting("Fossil fuels burned; the waste gas itself is not one")
+
+    def validate(self) -> None:
+        if self.heat is None:
+            required(self, "electricity_generated", "unless heat is given")
+
+
+@hookimpl
+def applicability(inputs: Inputs) -> list[Check]:
+    name = "The project uses waste heat, gas or pressure; gas from oil wells is for jmrv-associated-gas"
+    detail = f"inputs.recovered is {inputs.recovered or 'not stated'}."
+    return [Check(name, inputs.recovered != "associated-gas", "No.3 section 1", detail)]
+
+
+@hookimpl
+def boundary() -> list[BoundaryItem]:
+    return [
+        common.DISPLACED_POWER.included("The grid, or the plant's own generators, would supply it (section 4)"),
+        common.DISPLACED_HEAT.included("The country's average heat supply would provide it (section 4)"),
+        common.POWER_CONSUMED.included("Inside the project boundary (section 5)"),
+        common.FUEL_BURNED.included("Inside the project boundary (section 5)"),
+        common.no_leakage(),
+    ]
+
+
+@hookimpl
+def baseline(inputs: Inputs, context: Context) -> list[Emission]:
+    generated = inputs.electricity_generated
+    if generated is not None and inputs.captive_electricity_factor is not None:
+        power = [common.DISPLACED_POWER.emits("BE_elec,y", generated * inputs.captive_electricity_factor, ref="eq. 3")]
+    else:
+        power = common.displaced_power(generated, inputs, context, "eq. 3")
+    return power + common.displaced_heat(inputs.heat, context, "eq. 4", LOST_HEAT_EQUATION)
+
+
+@hookimpl
+def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
+    power = common.power_consumed(inputs.electricity_consumed, inputs, context, "eq. 6", common.CONSUMPTION_UNIT)
+    return power + common.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, "eq. 7")
