@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from mrvkit import Calculation, Node, formula, show
+from mrvkit.analysis import uncertainty
 from mrvkit.formula import Spelling, amount_of
 from mrvkit_cli.reports import outline
 from mrvkit_cli.reports.charts import waterfall
@@ -28,7 +29,7 @@ class Equation:
 
 def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
     calculation = entry.calculation
-    givens, notes = outline.givens(calculation), calculation.notes
+    givens, notes, spread = outline.givens(calculation), calculation.notes, uncertainty(calculation)
     return {
         "entry": entry,
         "calculation": calculation,
@@ -36,6 +37,11 @@ def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
         "stage": outline.STAGES[calculation.project.stage],
         "warnings": outline.warnings_of(calculation, entry),
         "waterfall": waterfall(calculation),
+        "uncertainty": spread,
+        "left_out": {
+            "Left out, with no stated uncertainty": spread.unstated,
+            "Not followed through a look-up": spread.unfollowed,
+        },
         "boundary": outline.boundary(calculation),
         "correction": outline.correction(entry),
         "meters": meter_plots(calculation, givens),
@@ -43,7 +49,7 @@ def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
             title: [(given, _figure(given)) for given in givens if given.kind == kind]
             for kind, title in (("monitored", "Monitored"), ("fixed", "Fixed in advance"), ("default", "Defaults"))
         },
-        "statements": outline.statements(calculation),
+        "statements": [(item, outline.answer(item)) for item in outline.statements(calculation)],
         "equations": {
             title: [_equation(calculation, position, notes, spell) for position in positions]
             for title, positions in outline.equations(calculation).items()

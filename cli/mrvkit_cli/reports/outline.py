@@ -85,6 +85,10 @@ def statements(calculation: Calculation) -> list[Input]:
     return [item for item in calculation.inputs if not item.symbol]
 
 
+def answer(statement: Input) -> str:
+    return {"true": "Yes", "false": "No"}.get(statement.value, statement.value)
+
+
 def equations(calculation: Calculation) -> dict[str, list[int]]:
     """The position of every term and look-up, once, under a heading. A term comes before those that it is made of."""
     graph = calculation.graph

@@ -39,7 +39,13 @@ def _environment(markdown: bool) -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.globals["version"] = __version__
-    environment.filters |= {"tonnes": tonnes, "show": show, "grouped": "{:,}".format, "typeset": typeset}
+    environment.filters |= {
+        "tonnes": tonnes,
+        "show": show,
+        "grouped": "{:,.0f}".format,
+        "percent": "{:.1%}".format,
+        "typeset": typeset,
+    }
     if markdown:
         environment.filters |= {"code": markdown_code, "verbatim": lambda text: Markup(one_line(text))}
     else:

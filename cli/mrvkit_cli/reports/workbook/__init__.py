@@ -35,7 +35,7 @@ def write_workbook(calculation: Calculation, path: str | os.PathLike[str], entry
     formulas = Formulas(calculation, figures)
 
     # The summary is the first sheet, but its status refers to cells on all the others.
-    summary = book.sheet("Summary", (24, 20, 20, 20, 34))
+    summary = book.sheet("Summary", (20, 18, 18, 16, 26))
     edits = write_inputs(book, calculation, formulas, figures) + write_defaults(book, calculation, formulas, figures)
     write_terms(book, calculation, formulas)
     failures = write_checks(book, calculation, formulas)

@@ -25,7 +25,7 @@ _VERDICT = 5
 def write_checks(book: Book, calculation: Calculation, formulas: Formulas) -> str:
     """Returns a formula that counts the checks that fail."""
     graph = calculation.graph
-    sheet = book.sheet("Checks", (58, 16, 6, 16, 13, 14))
+    sheet = book.sheet("Checks", (46, 15, 5, 15, 12, 11))
     sheet.across("Branches and look-ups", "title")
     sheet.across(
         "The formulas follow the branches that the calculation took, and a look-up, such as a steam table, is a fixed "

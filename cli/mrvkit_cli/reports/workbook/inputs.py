@@ -8,18 +8,18 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from mrvkit import Calculation
-from mrvkit_cli.reports.outline import Given, statements
+from mrvkit_cli.reports.outline import Given, answer, statements
 from mrvkit_cli.reports.workbook.formulas import Formulas
 from mrvkit_cli.reports.workbook.series import period_figure
 from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format, given_format
 
 _COMMON = ("No.", "Parameter", "Description", "Value", "Unit", "As recorded")
-_COMMON_WIDTHS = (6, 19, 32, 15, 13, 15)
+_COMMON_WIDTHS = (6, 17, 27, 14, 12, 14)
 _VALUE, _RECORDED = 3, 5
 
 
 def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
-    sheet = book.sheet("Inputs", (*_COMMON_WIDTHS, 28, 22, 14, 22, 26))
+    sheet = book.sheet("Inputs", (*_COMMON_WIDTHS, 22, 17, 12, 19, 24))
     _top(sheet, calculation, "Inputs")
     headers = ("Source of data", "Measurement method", "Monitoring frequency", "Other comments", "Key")
 
@@ -47,13 +47,13 @@ def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, given
         sheet.add(*(Cell(title, "header", span=span) for title, span in titles.items()))
         for item in stated:
             source = item.source or ("Default" if item.origin == "default" else "")
-            texts = (item.description, item.value, source, ", ".join(item.evidence), item.key)
+            texts = (item.description, answer(item), source, ", ".join(item.evidence), item.key)
             sheet.add(*(Cell(text, span=span) for text, span in zip(texts, titles.values(), strict=True)))
     return edits
 
 
 def write_defaults(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
-    sheet = book.sheet("Defaults", (*_COMMON_WIDTHS, 46, 18, 30))
+    sheet = book.sheet("Defaults", (*_COMMON_WIDTHS, 40, 16, 26))
     _top(sheet, calculation, "Defaults and factors")
     sheet.row += 1
     return _table(

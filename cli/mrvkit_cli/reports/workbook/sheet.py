@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -20,8 +21,10 @@ NOISE = "1E-12"
 
 _LONGEST_TEXT = 32767
 _TALLEST_ROW = 409
+_TALLEST_TEXT = 6000
 _LINE_HEIGHT = 13.5
 _RULED = {"bottom": 1, "bottom_color": "#D8DEE1"}
+_INDENTED = {"align": "left", "indent": 1}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#33474F", "text_wrap": True}
 # The quote prefix keeps text such as =1+1 as text, even after someone edits its cell.
 _TEXT = {"text_wrap": True, "quote_prefix": True}
@@ -30,17 +33,17 @@ _STYLES: dict[str, dict[str, Any]] = {
     "heading": _TEXT | {"bold": True, "font_size": 11, "font_color": "#14705A"},
     "remark": _TEXT | {"font_color": "#566269"},
     "status": {"text_wrap": True, "bold": True, "font_color": "#14705A"},
-    "header": _HEADER | {"quote_prefix": True, "indent": 1},
+    "header": _HEADER | {"quote_prefix": True, **_INDENTED},
     "header right": _HEADER | {"quote_prefix": True, "align": "right"},
-    "band": _TEXT | {"bold": True, "bg_color": "#E4EBEC", "indent": 1},
-    "text": _TEXT | _RULED | {"indent": 1},
-    "symbol": _TEXT | _RULED | {"bold": True, "indent": 1},
+    "band": _TEXT | {"bold": True, "bg_color": "#E4EBEC", **_INDENTED},
+    "text": _TEXT | _RULED | _INDENTED,
+    "symbol": _TEXT | _RULED | {"bold": True, **_INDENTED},
     "caption": _TEXT | _RULED | {"font_color": "#566269", "align": "right"},
-    "stamp": _RULED | {"align": "left", "indent": 1},
+    "stamp": _RULED | _INDENTED,
     "figure": _RULED,
     "result": _RULED | {"bold": True},
     "recorded": _RULED | {"font_color": "#566269"},
-    "verdict": _RULED | {"text_wrap": True, "indent": 1},
+    "verdict": _RULED | {"text_wrap": True, **_INDENTED},
     "input": {"font_color": "#0000C0", "bg_color": "#FFF9DB", "border": 1, "border_color": "#D8DEE1"},
 }
 _CHANGED = {"font_color": "#8A5200", "bg_color": "#FFDFA8"}
@@ -99,9 +102,9 @@ class Sheet:
             worksheet.set_column(column, column, width)
         worksheet.hide_gridlines(2)
         worksheet.set_paper(9)  # A4
-        if sum(widths) > 120:
+        if sum(widths) > 110:
             worksheet.set_landscape()
-        worksheet.fit_to_pages(math.ceil(sum(widths) / 230), 0)
+        worksheet.fit_to_pages(math.ceil(sum(widths) / 190), 0)
         worksheet.set_margins(0.5, 0.5, 0.6, 0.7)
         worksheet.set_footer(f"&L&7 {book.footer}&R&7&A, page &P of &N")
 
@@ -113,9 +116,8 @@ class Sheet:
             if isinstance(cell.value, str):
                 lines = max(lines, _lines(cell, sum(self.widths[column : column + cell.span])))
             column += cell.span
-        # A spreadsheet fits a row to its text by itself, unless cells are merged.
-        if any(cell.span > 1 for cell in filled):
-            self.worksheet.set_row(self.row, min(lines * _LINE_HEIGHT + 2, _TALLEST_ROW))
+        # Excel does not fit a row to merged cells, and LibreOffice does not always fit one at all.
+        self.worksheet.set_row(self.row, min(lines * _LINE_HEIGHT + 3, _TALLEST_ROW))
         self.row += 1
 
     def put(self, row: int, column: int, cell: Cell) -> None:
@@ -179,8 +181,11 @@ class Sheet:
 
 
 def _lines(cell: Cell, width: float) -> float:
-    scale: float = _STYLES[cell.style].get("font_size", 10) / 10
-    lengths = (
-        sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in line) for line in str(cell.value).split("\n")
+    """How many lines of the body's font the text needs. A column's width is in digits, and most letters are narrower."""
+    style = _STYLES[cell.style]
+    scale: float = style.get("font_size", 10) / 10
+    room = max(1, int((width - 1.5) / scale * (1 if style.get("bold") else 1.08)))
+    text = "".join(
+        char * (1 + (unicodedata.east_asian_width(char) in "WF")) for char in str(cell.value)[:_TALLEST_TEXT]
     )
-    return scale * sum(max(1, math.ceil(length * scale * 1.05 / width)) for length in lengths)
+    return scale * sum(len(textwrap.wrap(line, room)) or 1 for line in text.split("\n"))

@@ -81,7 +81,7 @@ def _record(calculation: Calculation, entry: Entry | None) -> list[tuple[str, st
 
 
 def write_basis(book: Book, calculation: Calculation) -> None:
-    sheet = book.sheet("Basis", (11, 36, 8, 11, 52))
+    sheet = book.sheet("Basis", (11, 30, 8, 10, 43))
     sheet.across("Eligibility, boundary and readings of the text", "title")
     if calculation.checks:
         sheet.heading("Eligibility, as recorded")

@@ -14,7 +14,7 @@ _MOVED = "MOVED: look it up again"
 
 
 def write_terms(book: Book, calculation: Calculation, formulas: Formulas) -> None:
-    sheet = book.sheet("Calculation", (18, 20, 34, 48, 16, 13, 16, 16))
+    sheet = book.sheet("Calculation", (17, 19, 30, 44, 15, 12, 15, 18))
     sheet.across(f"Calculation: {calculation.methodology.title}", "title")
     sheet.status()
     titles = ("Equation", "Term", "Description", "Formula", "Value", "Unit", "As recorded", "Note")
