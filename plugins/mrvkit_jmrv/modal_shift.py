@@ -67,7 +67,7 @@ class Mode(transport.Vehicle):
 
 
 @attrs.frozen
-class ProjectVehicle(transport.Vehicle):
+class ProjectVehicle(transport.ProjectVehicle):
     occupancy: Value | None = _occupancy_field("OC_PJ")
 
 

@@ -49,6 +49,25 @@ def distance_field(description: str) -> Any:
     return monitored("VK_PJ,y", "km", description, method=RECORDS)
 
 
+def _fuel_rate_field(symbol: str) -> Any:
+    return fixed(
+        symbol,
+        [f"{unit}/km" for unit in _AMOUNTS],
+        "Fuel per vehicle-km",
+        within=POSITIVE,
+        usual={"l/km": ("0.005", 6), "kg/km": ("0.005", 6), "Nm3/km": ("0.005", 8), "MJ/km": ("0.2", 250)},
+    )
+
+
+def _fuel_economy_field(symbol: str) -> Any:
+    units, about = [f"km/{unit}" for unit in _AMOUNTS], "Distance per unit of fuel, in place of fuel_rate"
+    return fixed(symbol, units, about, within=POSITIVE, usual={"km/l": ("0.15", 200), "km/kg": ("0.15", 200)})
+
+
+def _electricity_rate_field(symbol: str) -> Any:
+    return fixed(symbol, "kWh/km", "Electricity per vehicle-km", within=POSITIVE, usual={"kWh/km": ("0.005", 60)})
+
+
 @attrs.frozen
 class Vehicle(Fuel):
     """It runs on fuel, on electricity, or on both, with each rate averaged over its whole distance."""
@@ -56,26 +75,12 @@ class Vehicle(Fuel):
     shorthand: ClassVar[str | None] = "vehicle"
 
     vehicle: str | None = setting("A row of the table jmrv-vehicle-defaults, or any name if no default is needed")
-    fuel_rate: Value | None = fixed(
-        "SFC",
-        [f"{unit}/km" for unit in _AMOUNTS],
-        "Fuel per vehicle-km",
-        within=POSITIVE,
-        usual={"l/km": ("0.005", 6), "kg/km": ("0.005", 6), "Nm3/km": ("0.005", 8), "MJ/km": ("0.2", 250)},
-    )
-    fuel_economy: Value | None = fixed(
-        "FE",
-        [f"km/{unit}" for unit in _AMOUNTS],
-        "Distance per unit of fuel, in place of fuel_rate",
-        within=POSITIVE,
-        usual={"km/l": ("0.15", 200), "km/kg": ("0.15", 200)},
-    )
+    fuel_rate: Value | None = _fuel_rate_field("SFC_BL")
+    fuel_economy: Value | None = _fuel_economy_field("FE_BL")
     co2_rate: Value | None = fixed(
         "EF_km", "gCO2/km", "CO2 from fuel per vehicle-km, in place of fuel_rate", usual={"gCO2/km": (10, 20000)}
     )
-    electricity_rate: Value | None = fixed(
-        "SEC", "kWh/km", "Electricity per vehicle-km", within=POSITIVE, usual={"kWh/km": ("0.005", 60)}
-    )
+    electricity_rate: Value | None = _electricity_rate_field("SEC_BL")
 
     @property
     def has_fuel_rate(self) -> bool:
@@ -101,6 +106,15 @@ class Vehicle(Fuel):
     @property
     def _fuel_rate(self) -> Value:
         return self.fuel_rate or refuse(self, "fuel_rate", "this is missing", "add it, or fuel_economy")
+
+
+@attrs.frozen
+class ProjectVehicle(Vehicle):
+    """The same keys, under the project's symbols."""
+
+    fuel_rate: Value | None = _fuel_rate_field("SFC_PJ")
+    fuel_economy: Value | None = _fuel_economy_field("FE_PJ")
+    electricity_rate: Value | None = _electricity_rate_field("SEC_PJ")
 
 
 def defaults_of(vehicle: Vehicle, missing: str, context: Context) -> Row:

@@ -38,7 +38,7 @@ _USE_B = "use formula B: give distance in place of the energy consumed"
 
 
 @attrs.frozen
-class ProjectVehicle(transport.Vehicle):
+class ProjectVehicle(transport.ProjectVehicle):
     consumption: Value | None = monitored(
         "FC_PJ,y", FUEL_UNITS, "Formula A: fuel that all the vehicles consumed", method=transport.RECORDS
     )

@@ -130,7 +130,7 @@ def parts_of(inputs: Composition, context: Context) -> list[Part]:
     parts = []
     for waste in region.table.factors:
         if waste not in blanks:
-            listed = region.value(waste, "C_region", f"The region's share of {waste}")
+            listed = region.value(waste, "C_region", f"The region's share of one type of waste, {waste}")
             about = "Share of the waste treated"
             share = term("C_j", listed, "", ref="footnote 20", description=about, label=waste, note=REGIONAL_SHARES)
             parts.append(Part(waste, share, context.row(COMPONENTS, waste, at)))

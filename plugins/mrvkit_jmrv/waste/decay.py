@@ -167,7 +167,7 @@ def _decay_rate(inputs: Landfill, part: Part, context: Context) -> Value:
         required(part.stated, "decay_rate", f"with degradable_carbon, as {part.defaults.key} has no default")
     climate = required(inputs, "climate", "for the default decay rates")
     rates = context.row("ipcc-decay-rates", part.defaults.text("decays as"), key_of(inputs, "climate"))
-    return rates.value(climate, "k_j", f"Decay rate in a {climate} climate")
+    return rates.value(climate, "k_j", f"Decay rate, {climate}")
 
 
 def _emitted_in(year: int, inputs: Landfill, deposits: list[tuple[Value, Value]]) -> Value:
