@@ -1,0 +1,271 @@
+"""Writes docs/methodologies: a reference page for each built-in methodology and rule, and their index.
+
+Inputs and readings come from the declarations. Checks, boundaries, defaults and equations are collected by running
+tests/cases and examples, so a page shows what the code does. With --check, nothing is written, and the exit code is 1
+if a page is stale or left over.
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import re
+import sys
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from observed import ROOT, Cells, Seen, distinct_forms, observe
+
+from mrvkit import (
+    ANY_UNIT,
+    NOT_NEGATIVE,
+    Methodology,
+    MrvError,
+    Registry,
+    Rule,
+)
+from mrvkit.fields import Field, fields_of, walk_fields
+from mrvkit_factors.fuels import Fuel
+
+PAGES = ROOT / "docs" / "methodologies"
+BANNER = "<!-- Written by docs/generate.py. Change the declarations or the cases, and run it again. -->"
+FUEL_KEYS = "[fuel keys](../factors.md#fuels)"
+HOW_TO_READ = (
+    "As the code runs them. Several lines in a row are alternatives, and a sum has only the parts that a project "
+    "has. Σ runs over a list, or over readings. Units are converted as needed, a fuel's by its density and `NCV`, "
+    "and a yearly figure is scaled by days / 365 where the period is not twelve months. Leakage and "
+    "deductions are zero unless they are shown here, or a [rule](README.md#rules) adds them."
+)
+KINDS = {"bool": "`true` or `false`", "int": "whole number", "str": "text", "date": "date", "datetime": "date and time"}
+
+
+def _text(words: str) -> str:
+    """Plain words as Markdown, where only `code` keeps its meaning."""
+    parts = words.split("`")
+    parts[::2] = [re.sub(r"([*<\[])", r"\\\1", part) for part in parts[::2]]
+    return "`".join(parts)
+
+
+def _code(text: str) -> str:
+    return f"`{text}`" if text else ""
+
+
+def _sentences(parts: Iterable[str]) -> str:
+    return ". ".join(part.rstrip(".") for part in parts if part)
+
+
+def _table(header: Cells, rows: Iterable[Sequence[str]]) -> str:
+    """Without the columns that are empty; nothing at all if there are no rows."""
+    body = list(dict.fromkeys(map(tuple, rows)))
+    used = [column for column in range(len(header)) if any(row[column] for row in body)]
+    lines = [[row[column].replace("|", "\\|") for column in used] for row in (header, ("---",) * len(header), *body)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines) if body else ""
+
+
+def _section(title: str, body: str, lead: str = "", level: int = 2) -> str:
+    return "\n\n".join(filter(None, [f"{'#' * level} {title}", lead, body])) if body else ""
+
+
+def _is_fuel(kind: object) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Fuel)
+
+
+def _takes(field: Field, described_at: str) -> str:
+    spec = field.spec
+    if field.type is Fuel:
+        kind = f"a fuel's name, or {FUEL_KEYS}"
+    elif field.is_table:
+        kind = f"[table](#{re.sub(r'[^a-z0-9_]', '', described_at)})"
+    elif field.is_quantity:
+        kind = ", ".join({"": "number", ANY_UNIT: "any unit"}.get(unit, unit) for unit in spec.units)
+    else:
+        kind = ", ".join(_code(str(choice)) for choice in field.choices) or KINDS[field.type.__name__]
+    if spec.within != NOT_NEGATIVE:
+        limits = re.sub(r"at least (\S+) and at most", r"\1 to", str(spec.within))
+        kind += f"; {limits or 'may be negative'}"
+    return f"list: {kind}" if field.is_list else kind
+
+
+def _input_row(field: Field, described_at: str) -> Cells:
+    spec, default = field.spec, field.spec.default
+    if field.is_quantity and default is not None:
+        unit = "" if spec.units[0] == ANY_UNIT else spec.units[0]
+        needed = f"{default.number} {unit}".rstrip() + f" ({_text(default.source)})"
+    elif default is not None:
+        needed = _code(str(default).lower() if isinstance(default, bool) else str(default))
+    else:
+        needed = "**required**" if field.required else ""
+    about = [
+        spec.description,
+        "For a year, whatever the period" if spec.yearly else "",
+        "Your own value needs a rational explanation as its `source`" if spec.justify else "",
+    ]
+    monitoring = [spec.method or "Yes", spec.frequency]
+    if spec.planned_allowed:
+        monitoring.append(f"A planned figure may stand in ({spec.planned_allowed})")
+    monitored = _text(_sentences(monitoring)) if spec.role == "monitored" else ""
+    return (
+        _code(field.name),
+        _code(spec.symbol),
+        _text(_sentences(about)),
+        _takes(field, described_at),
+        needed,
+        monitored,
+    )
+
+
+def inputs_section(inputs: type, place: str) -> str:
+    """A table of keys for `inputs`, and one for each kind of table within it, however often it recurs."""
+    places: dict[type, list[str]] = {inputs: [place]}
+    for key, field in walk_fields(inputs):
+        if field.is_table and field.type is not Fuel:
+            places.setdefault(field.type, []).append(key + ("[]" if field.is_list else ""))
+    header = ("Key", "Symbol", "Meaning", "Takes", "Default", "Monitored by")
+    parts = []
+    for kind, (first, *others) in places.items():
+        own = [field for field in fields_of(kind) if not (_is_fuel(kind) and field in fields_of(Fuel))]
+        rows = _table(header, (_input_row(field, places.get(field.type, [""])[0]) for field in own))
+        shorthand = getattr(kind, "shorthand", None)
+        lead = [
+            f"Also at {', '.join(map(_code, others))}." if others else "",
+            f"It takes the {FUEL_KEYS} too." if _is_fuel(kind) else "",
+            f"Text in place of the table stands for `{shorthand}`." if shorthand else "",
+        ]
+        parts.append(rows if kind is inputs else _section(_code(first), rows, " ".join(filter(None, lead)), 3))
+    lead = [
+        f"Under `[{place}]`. A key with no default is needed only by the option that uses it, unless marked required."
+    ]
+    lead.append("A quantity may be in any unit of the kind shown.")
+    return _section("Inputs", "\n\n".join(filter(None, parts)), " ".join(lead))
+
+
+def defaults_section(seen: Seen) -> str:
+    """One row for each figure that is cited, and one for each symbol that a table gives."""
+    rows: dict[Cells, list[str]] = defaultdict(list)
+    for symbol, description, amount, source in seen.defaults:
+        rows[symbol, amount, source].append(description)
+    table = (
+        (_code(symbol), _text(_shared_start(descriptions)), amount, _text(source))
+        for (symbol, amount, source), descriptions in sorted(rows.items(), key=lambda row: row[0][0].casefold())
+    )
+    lead = "Beside those listed with the inputs. [Factor tables](../factors.md) gives each table's source."
+    return _section("Defaults", _table(("Symbol", "Meaning", "Value", "Source"), table), lead)
+
+
+def _shared_start(descriptions: Sequence[str]) -> str:
+    """Of descriptions that differ only in a last part after a comma, the rest."""
+    starts = {text.partition(", ")[0] for text in descriptions}
+    return starts.pop() if len(starts) == 1 < len(set(descriptions)) else descriptions[0]
+
+
+def boundary_section(seen: Seen) -> str:
+    order = ("baseline", "project", "leakage")
+    items = sorted(seen.boundary, key=lambda item: (order.index(item.source.scope), not item.included))
+    rows = (
+        (
+            item.source.scope,
+            _text(item.source.name),
+            item.source.gas,
+            "yes" if item.included else "no",
+            _text(item.reason),
+        )
+        for item in items
+    )
+    lead = "A project has those rows that its options call for."
+    return _section("Boundary", _table(("Scope", "Source", "Gas", "Counted", "Why"), rows), lead)
+
+
+def _place_order(ref: str) -> tuple[bool, list[tuple[int, str]]]:
+    """Numbered equations first, and eq. 2 before eq. 10."""
+    parts = [(int(digits or 0), rest) for digits, rest in re.findall(r"(\d+)|(\D+)", ref.casefold())]
+    return not ref.casefold().startswith("eq"), parts
+
+
+def equations_section(seen: Seen, lead: str) -> str:
+    rows = []
+    for (ref, symbol, _), equation in sorted(seen.equations.items(), key=lambda row: _place_order(row[0][0])):
+        written = "<br>".join(_code(f"{symbol} = {form}") for form in distinct_forms(equation)) or _code(symbol)
+        units = ", ".join(filter(None, equation.units))
+        rows.append((_text(ref), written, _text(_shared_start(equation.descriptions)), units))
+    return _section("Equations", _table(("Place", "Formula", "Meaning", "Unit"), rows), lead)
+
+
+def page(declared: Methodology | Rule, registry: Registry, seen: Seen) -> str:
+    loaded = registry.load(declared)
+    if isinstance(declared, Rule):
+        place = f"rules.{declared.id}"
+        use = f"A rule, for use beside any methodology: `[{place}]` switches it on. Version {declared.version}."
+    else:
+        place, use = "inputs", f'`methodology = "{declared.pin}"`'
+    example = f"Example: [{seen.example}](../../examples/{seen.example})" if seen.example else ""
+    checks = _table(("Condition", "Place"), ((_text(name), _text(ref)) for name, ref in seen.checks))
+    notes = _table(("Place", "Reading"), ((_text(note.place), _text(note.text)) for note in loaded.notes))
+    parts = [
+        BANNER,
+        f"# {declared.title}",
+        "\n".join(f"- {line}" for line in (use, f"Text: {_text(declared.citation)}", example) if line),
+        _section("Applicability", checks, "A project that fails a condition is refused, and nothing is recorded."),
+        inputs_section(loaded.inputs, place),
+        defaults_section(seen),
+        boundary_section(seen),
+        equations_section(seen, "" if isinstance(declared, Rule) else HOW_TO_READ),
+        _section(
+            "Our readings of the text", notes, "Where it is unclear, lost or wrong. These are not the publisher's."
+        ),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def index(methodologies: Sequence[Methodology], rules: Sequence[Rule]) -> str:
+    def listing(items: Sequence[Methodology | Rule]) -> str:
+        ordered = sorted(items, key=lambda item: _place_order(item.citation))
+        rows = ((f"[{item.id}]({item.id}.md)", _text(item.title), _text(item.citation)) for item in ordered)
+        return _table(("Id", "For", "Text"), rows)
+
+    lead = "Each page has the conditions, inputs, defaults, boundary and equations, and our readings of the text."
+    parts = [
+        BANNER,
+        _section("Methodologies", listing(methodologies), lead, 1),
+        _section("Rules", listing(rules), "`[rules.ID]` in a project file switches one on, beside any methodology."),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def all_pages() -> dict[str, str]:
+    """Only the plugins of this distribution take part, whatever else is installed."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    registry = Registry(importlib.import_module(module) for module in project["entry-points"]["mrvkit"].values())
+    seen = observe(registry)
+    methodologies = [item for item in registry.methodologies if item.default]
+    rules = [item for item in registry.rules if item.default]
+    declared: list[Methodology | Rule] = [*methodologies, *rules]
+    pages = {f"{item.id}.md": page(item, registry, seen[item.id]) for item in declared}
+    return pages | {"README.md": index(methodologies, rules)}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--check", action="store_true", help="write nothing, and fail if a page is stale or left over")
+    check = parser.parse_args().check
+    try:
+        pages = all_pages()
+    except MrvError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    found = {path.name: path.read_text(encoding="utf-8") for path in PAGES.glob("*.md")}
+    stale = sorted(name for name in pages.keys() | found.keys() if pages.get(name) != found.get(name))
+    PAGES.mkdir(exist_ok=True)
+    for name in stale:
+        if check:
+            state = "stale" if name in pages else "left over"
+            print(f"docs/methodologies/{name} is {state}. Fix: run python docs/generate.py", file=sys.stderr)
+        elif name in pages:
+            (PAGES / name).write_text(pages[name], encoding="utf-8", newline="\n")
+        else:
+            (PAGES / name).unlink()
+    return int(check and bool(stale))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
