@@ -1,0 +1,207 @@
+"""Section 5.4.3.2, equations 40 to 45: f_cap, which holds the claim to the waste energy there was before."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+import attrs
+
+from mrvkit import (
+    ANY_UNIT,
+    POSITIVE,
+    SIGNED,
+    Check,
+    Context,
+    Default,
+    Value,
+    add_up,
+    cited,
+    fixed,
+    key_of,
+    minimum,
+    monitored,
+    refuse,
+    required,
+    setting,
+    term,
+)
+from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012.claim import Part
+from mrvkit_cdm.acm0012.equipment import TEXT
+from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, enthalpy_field, pressure_field, temperature_field
+from mrvkit_cdm.acm0012.waste_share import MEDIUM_UNITS, REFERENCE_TEMPERATURE, SPECIFIC_HEAT_UNITS
+from mrvkit_cdm.steam import specific_enthalpy
+from mrvkit_factors.fuels import CALORIFIC_UNITS
+
+_NEEDS = {
+    "heat": ("baseline", "project"),
+    "pressure": ("baseline", "project"),
+    "enthalpy": ("baseline", "project"),
+    "production": ("production", "waste_energy_per_product", "waste_energy_used"),
+    "output": ("maximum_recoverable", "recovered"),
+}
+_RANKS = {"production": 2, "output": 3}
+_TABLE_3 = REFERENCE_TEMPERATURE.source
+
+
+@attrs.frozen
+class Before:
+    quantity: Value = fixed("Q_WCM,BL", MEDIUM_UNITS, "Medium released in a year, averaged over three", yearly=True)
+    temperature: Value | None = fixed("t_wcm,BL", "degC", "Its average temperature", within=SIGNED)
+    ncv: Value | None = fixed("NCV_WCM,BL", CALORIFIC_UNITS, "Its average net calorific value")
+    pressure: Value | None = fixed("P_WCM,BL", "MPa", "Its average pressure; absolute, unless the unit says gauge")
+    density: Value | None = fixed("d_wcm,BL", "kg/m3", "Its density at that temperature and pressure", within=POSITIVE)
+    enthalpy: Value | None = fixed("H_WCM,BL", "kJ/kg", "Its average specific enthalpy; for steam, it can be left out")
+
+
+@attrs.frozen
+class Now:
+    quantity: Value = monitored(
+        "Q_WCM,y", MEDIUM_UNITS, "Medium used in the period", method="Flow meter", frequency="Continuously"
+    )
+    temperature: Value | None = temperature_field("t_wcm,y", "Its average temperature")
+    ncv: Value | None = monitored("NCV_WCM,y", CALORIFIC_UNITS, "Its average net calorific value", frequency="Monthly")
+    pressure: Value | None = pressure_field("P_WCM,y", "Its average pressure")
+    density: Value | None = monitored(
+        "d_wcm,y", "kg/m3", "Its density at that temperature and pressure", within=POSITIVE
+    )
+    enthalpy: Value | None = enthalpy_field("H_WCM,y", "Its average specific enthalpy; for steam, it can be left out")
+
+
+@attrs.frozen
+class Cap:
+    method: Literal["heat", "pressure", "enthalpy", "production", "output"] = setting(
+        "Method-1 by heat, pressure or enthalpy; Method-2 by production; Method-3 by output"
+    )
+    history_available: bool | None = setting("There are three years of data on the waste energy, so Method-1 applies")
+    monitoring_feasible: bool | None = setting("The waste energy can be measured directly, which rules out Method-3")
+    baseline: Before | None = setting("Method-1: the medium in the three years before the project")
+    project: Now | None = setting("Method-1: the medium in the period")
+    specific_heat: Value | None = fixed(
+        "Cp_WCM", SPECIFIC_HEAT_UNITS, "heat: specific heat of the medium", within=POSITIVE, usual=USUAL_SPECIFIC_HEAT
+    )
+    reference_temperature: Value = fixed(
+        "t_ref", "degC", "heat: 0 °C or 25 °C", within=SIGNED, default=REFERENCE_TEMPERATURE, usual={"degC": (0, 25)}
+    )
+    reference_pressure: Value = fixed(
+        "P_ref", "MPa", "Ambient pressure", default=Default("0.101325", _TABLE_3), justify="Data table 3"
+    )
+    reference_enthalpy: Value = fixed(
+        "H_ref", "kJ/kg", "enthalpy: what it is counted from", default=Default(0, _TABLE_3), justify="Data table 3"
+    )
+    production: Value | None = fixed(
+        "Q_BL,product", ANY_UNIT, "production: a year's output in normal operation, by the maker's data", yearly=True
+    )
+    past_production: Value | None = fixed(
+        "Q_BL,past", ANY_UNIT, "production: average yearly output since start-up; the lower counts", yearly=True
+    )
+    waste_energy_per_product: Value | None = fixed("q_wcm,product", ANY_UNIT, "production: waste energy per unit")
+    waste_energy_used: Value | None = monitored("Q_WCM,y", ANY_UNIT, "production: waste energy used in the period")
+    maximum_recoverable: Value | None = fixed(
+        "Q_OE,BL", "TJ", "output: the most energy that could be recovered in a year", yearly=True
+    )
+    recovered: Value | None = monitored(
+        "Q_OE,y", "TJ", "output: energy recovered, gross or net as the maximum is", frequency="Daily"
+    )
+
+    def validate(self) -> None:
+        for name in _NEEDS[self.method]:
+            required(self, name, f"for the method {self.method}")
+
+
+def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Context) -> Iterator[Check]:
+    """Paragraph 118's order of preference."""
+    rank, chosen = _RANKS.get(cap.method, 1), f"{key_of(cap, 'method')} is {cap.method}"
+    if rank == 1:
+        has_history = not greenfield and cap.history_available is not False
+        yield Check("Method-1 of the cap rests on three years of history", has_history, "para 118", f"{chosen}.")
+        fits = cap.method == "enthalpy" or (cap.method == "pressure") == (waste_energy == "pressure")
+        detail = f"{chosen}, for waste {waste_energy}."
+        yield Check("The cap's equation suits the form of the waste energy", fits, "para 120", detail)
+        return
+    reasons = {} if greenfield else {"history_available": "Method-1 of the cap is used where there is a history"}
+    if rank == 3:
+        reasons["monitoring_feasible"] = "Method-3 of the cap is used only where the waste energy cannot be measured"
+    for name, requirement in reasons.items():
+        if (answer := getattr(cap, name)) is None:
+            context.warn(f"para 118 allows Method-{rank} only if this is false; state it", key_of(cap, name))
+        else:
+            yield Check(requirement, not answer, "para 118", f"{chosen}, and {name} is {str(answer).lower()}.")
+
+
+def capping_factor(cap: Cap | None, claim: Part, context: Context) -> Value:
+    if cap is None:
+        return cited("f_cap", 1, "", f"{TEXT}, eq. 3", "Capping factor of a Greenfield facility")
+    if cap.method == "production":
+        ref, available, used = "eq. 43", _from_production(cap, claim), claim.whole(_needed(cap, "waste_energy_used"))
+    elif cap.method == "output":
+        ref, used = "eq. 45", claim.whole(_needed(cap, "recovered"))
+        available = claim.yearly(_needed(cap, "maximum_recoverable"))
+    else:
+        ref, available, used = _from_history(cap, claim, context)
+    ratio = minimum(1, (available / used).to(""))
+    return term("f_cap", ratio, "", ref=ref, description="Capping factor", note=notes.CAP)
+
+
+def _needed(owner: object, name: str) -> Value:
+    value: Value = required(owner, name, "for this method of capping")
+    return value
+
+
+def _from_production(cap: Cap, claim: Part) -> Value:
+    production = _needed(cap, "production")
+    if cap.past_production is not None:
+        production = minimum(production, cap.past_production)
+    available = claim.yearly(production) * _needed(cap, "waste_energy_per_product")
+    unit = _needed(cap, "waste_energy_used").unit
+    description = "Waste energy there was before the project"
+    return term("Q_WCM,BL", available.to(unit), None, ref="eq. 44", description=description, note=notes.YEARLY)
+
+
+def _from_history(cap: Cap, claim: Part, context: Context) -> tuple[str, Value, Value]:
+    before, now = required(cap, "baseline", "for Method-1"), required(cap, "project", "for Method-1")
+    # What is counted on one side only would tilt the ratio.
+    for name in ("ncv", "pressure") if cap.method == "heat" else ():
+        for given, other in ((before, now), (now, before)):
+            if getattr(given, name) is not None:
+                required(other, name, f"because {key_of(given, name)} is given")
+    ref, per_unit = _METHOD_1[cap.method]
+
+    def energy(symbol: str, quantity: Value, state: Before | Now, description: str) -> Value:
+        note = notes.CAP_PRESSURE if cap.method == "heat" else None
+        amount = quantity * per_unit(cap, state, context)
+        if amount.number < 0:
+            refuse(state, "", "the medium is below the reference state, so it has no energy", "check its figures")
+        return term(symbol, amount, "TJ", ref=ref, description=description, note=note)
+
+    available = energy("E_WCM,BL", claim.yearly(before.quantity), before, "Waste energy released before the project")
+    return ref, available, energy("E_WCM,y", claim.whole(now.quantity), now, "Waste energy used in the period")
+
+
+def _heat(cap: Cap, state: Before | Now, context: Context) -> Value:
+    kinds = [] if state.ncv is None else [state.ncv]
+    if state.ncv is None or state.temperature is not None or cap.specific_heat is not None:
+        kinds.insert(0, _needed(cap, "specific_heat") * (_needed(state, "temperature") - cap.reference_temperature))
+    if state.pressure is not None:
+        kinds.append(_pressure(cap, state, context))
+    return add_up(kinds)
+
+
+def _pressure(cap: Cap, state: Before | Now, _: Context) -> Value:
+    return (_needed(state, "pressure") - cap.reference_pressure) / _needed(state, "density")
+
+
+def _enthalpy(cap: Cap, state: Before | Now, context: Context) -> Value:
+    enthalpy = state.enthalpy
+    if enthalpy is None:
+        symbol = "H_WCM,BL" if isinstance(state, Before) else "H_WCM,y"
+        enthalpy = specific_enthalpy(symbol, "steam", state.pressure, state.temperature, context, at=key_of(state))
+    return enthalpy - cap.reference_enthalpy
+
+
+_METHOD_1: dict[str, tuple[str, Callable[[Cap, Before | Now, Context], Value]]] = {
+    "heat": ("eq. 40", _heat),
+    "pressure": ("eq. 41", _pressure),
+    "enthalpy": ("eq. 42", _enthalpy),
+}

@@ -1,0 +1,178 @@
+"""Paragraphs 7(d) and 11: the hours of the period for which reductions may be claimed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from itertools import pairwise
+
+import attrs
+
+from mrvkit import (
+    Check,
+    Context,
+    Period,
+    Range,
+    Value,
+    Window,
+    add_up,
+    constant,
+    during,
+    exactly_one,
+    key_of,
+    monitored,
+    refuse,
+    required,
+    setting,
+    term,
+)
+from mrvkit_cdm.acm0012 import notes
+
+
+@attrs.frozen
+class Abnormal:
+    name: str | None = setting("What happened")
+    start: datetime | None = setting("When it began, on the site's clock")
+    end: datetime | None = setting("When normal operation resumed")
+    hours: Value | None = monitored(
+        "h_listed",
+        "h",
+        "How long it lasted, in place of end; with no start, hours at times that are not known",
+        within=Range(minimum=0, maximum=1_000_000),
+        frequency="Daily",
+    )
+
+    def validate(self) -> None:
+        exactly_one(self, "end", "hours")
+        if self.end is not None and self.end <= required(self, "start", "with end"):
+            refuse(
+                self, "end", "this is not after start", 'give the time of day too, or hours = "24 h" for a whole day'
+            )
+
+    @property
+    def span(self) -> tuple[datetime, datetime] | None:
+        if self.start is None:
+            return None
+        seconds = 0 if self.hours is None else round(self.hours.number * 3600)
+        return self.start, self.end or self.start + timedelta(seconds=seconds)
+
+
+@attrs.frozen
+class Part:
+    """A stretch of the period. `normal` lacks its abnormal hours; `undated` is what those with no date leave."""
+
+    period: Period
+    window: Window
+    normal: Window
+    undated: Value | None = None
+    label: str = ""
+
+    def whole(self, amount: Value) -> Value:
+        """How much of an amount falls in this part, abnormal hours included."""
+        return during(amount, self.window, self.period, self.named("all hours"))
+
+    def claimed(self, amount: Value) -> Value:
+        """How much of it falls in this part's normal hours."""
+        dated = during(amount, self.normal, self.period, self.named("normal hours"))
+        return dated if self.undated is None else dated * self.undated
+
+    def yearly(self, reference: Value) -> Value:
+        return self.whole(self.period.share_of(reference))
+
+    def supply(self, amount: Value) -> Supply:
+        return Supply(self, self.whole(amount), self.claimed(amount))
+
+    def named(self, label: str) -> str:
+        return f"{label}, {self.label}" if self.label else label
+
+    def is_after(self, last_day: date | None) -> bool:
+        return last_day is not None and self.window.spans[0][0].date() > last_day
+
+    def split(self, last_days: Iterable[date]) -> list[Part]:
+        """The stretches between the ends of these lifetimes."""
+        ((start, end),) = self.window.spans
+        cuts = sorted({cut for cut in map(_close_of, last_days) if start < cut < end})
+        if not cuts:
+            return [self]
+        return [
+            attrs.evolve(
+                self,
+                window=Window(((first, last),)),
+                normal=self.normal.after(first).before(last),
+                label=f"from {first.date()}",
+            )
+            for first, last in pairwise([start, *cuts, end])
+        ]
+
+
+@attrs.frozen
+class Supply:
+    """An amount in one part of the period, with and without its abnormal hours."""
+
+    part: Part
+    whole: Value
+    claimed: Value
+
+    def reference(self, yearly: Value) -> Value:
+        """A yearly figure to set against `claimed`. It follows the supply, so listing idle hours gains nothing."""
+        scaled = self.part.yearly(yearly)
+        if self.claimed.number == self.whole.number or self.whole.number <= 0:
+            return scaled
+        return scaled * (self.claimed / self.whole).to("")
+
+
+def _close_of(day: date) -> datetime:
+    return datetime.combine(day + timedelta(days=1), time())
+
+
+def _hours(window: Window) -> Value:
+    return constant(Decimal(window.seconds) / 3600, "h")
+
+
+def claimed_part(lifetime_end: date, abnormal: Sequence[Abnormal], context: Context) -> Part:
+    """The period, up to the end of the waste energy equipment's lifetime."""
+    period = context.period
+    life = period.window.before(_close_of(lifetime_end))
+    if life != period.window:
+        description = "Hours within the lifetime of the waste energy equipment"
+        term("h_life", _hours(life), "h", ref="para 11", description=description, note=notes.LIFETIME)
+        context.warn(f"nothing is credited after {lifetime_end} (para 11)", "inputs.equipment_lifetime_end")
+    if not abnormal:
+        return Part(period, life, life)
+    for number, item in enumerate(abnormal, 1):
+        _show(item, item.name or str(number), context)
+    normal = life.without(item.span for item in abnormal if item.span)
+    undated = [item.hours for item in abnormal if item.start is None and item.hours is not None]
+    if undated and add_up(undated) > _hours(normal):
+        cause = f"{add_up(undated)} are listed, and only {_hours(normal)} could be claimed"
+        refuse(next(item for item in abnormal if item.start is None), "hours", cause, "correct the hours")
+    left_out = term(
+        "h_abnormal",
+        add_up([_hours(life.without(normal.spans)), *undated]),
+        "h",
+        ref="para 7(d)",
+        description="Hours of abnormal operation, left out of the claim",
+        note=notes.ABNORMAL,
+    )
+    detail = f"{left_out} of abnormal operation are left out of the claim"
+    context.require(Check("Nothing is claimed for abnormal operation", True, "para 7(d)", detail + "."))
+    context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation")
+    if not any(hours.number for hours in undated):
+        return Part(period, life, normal)
+    description = "Share of the hours that is left by abnormal operation with no date"
+    share = term("s_normal", 1 - add_up(undated) / _hours(normal), "", ref="para 7(d)", description=description)
+    return Part(period, life, normal, share)
+
+
+def _show(item: Abnormal, label: str, context: Context) -> None:
+    if item.span is None:
+        return
+    start, end = item.span
+    if not context.period.window.after(start).before(end).seconds:
+        context.warn("this lies outside the period, and leaves nothing out", key_of(item))
+    elif item.end is not None and start.time() == end.time() == time():
+        context.warn(f"{end.date()} itself counts as normal; if it was not, end a day later", key_of(item, "end"))
+    length = _hours(Window((item.span,))) if item.hours is None else item.hours
+    description = f"Abnormal operation from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
+    term("h_event", length, "h", ref="para 7(d)", description=description, label=label)

@@ -1,0 +1,135 @@
+"""The hooks, and the equations that join the sections: 1 to 3, 12, 22, 31, 46 and 47."""
+
+from __future__ import annotations
+
+from mrvkit import BoundaryItem, Check, Context, Emission, Totals, Value, add_up, hookimpl, key_of, term
+from mrvkit_cdm.acm0012 import boundary as sources
+from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012.additionality import investment_checks
+from mrvkit_cdm.acm0012.appendix1 import from_design, from_survey
+from mrvkit_cdm.acm0012.appendix2 import warn_of_missing_evidence
+from mrvkit_cdm.acm0012.appendix3 import recovery_check
+from mrvkit_cdm.acm0012.cap import capping_factor, method_checks
+from mrvkit_cdm.acm0012.claim import Part, claimed_part
+from mrvkit_cdm.acm0012.cogeneration import cogeneration_emissions
+from mrvkit_cdm.acm0012.conditions import conditions, investment_required_by
+from mrvkit_cdm.acm0012.electricity import power_emissions
+from mrvkit_cdm.acm0012.flaring import flaring_emissions
+from mrvkit_cdm.acm0012.inputs import Inputs
+from mrvkit_cdm.acm0012.partial_recovery import Recovery, check_generation
+from mrvkit_cdm.acm0012.scenarios import scenario_checks
+from mrvkit_cdm.acm0012.thermal import thermal_emissions
+from mrvkit_cdm.acm0012.waste_share import waste_fraction
+from mrvkit_cdm.tool03 import combustion_emissions
+from mrvkit_cdm.tool05 import consumption_emissions
+
+NOTES = notes.NOTES
+TOTALS = Totals(
+    baseline=("BE_y", "eq. 1"),
+    project_emissions=("PE_y", "eq. 46"),
+    leakage=("LE_y", "para 136"),
+    reductions=("ER_y", "eq. 47"),
+)
+_ENERGY = "Baseline emissions from the energy that the project supplies"
+
+
+@hookimpl
+def applicability(inputs: Inputs, context: Context) -> list[Check]:
+    practice = _practice_factor(inputs, context)
+    partly_recovered = inputs.waste_scenario == "W5" or (practice is not None and practice > 0)
+    checks = [*conditions(inputs, partly_recovered, context), *scenario_checks(inputs, partly_recovered)]
+    if inputs.cap is not None:
+        checks += method_checks(inputs.cap, not inputs.is_existing, inputs.waste_energy, context)
+    checks += (recovery_check(gas, context) for gas in inputs.other_gases)
+    checks += investment_checks(
+        inputs.investment, investment_required_by(inputs), inputs.supplies("electricity"), context
+    )
+    warn_of_missing_evidence(inputs.validation, inputs.is_existing, inputs.waste_energy == "gas", context)
+    if practice is None and not inputs.is_existing:
+        advice = "Appendix 1 asks what a like facility would recover; nothing is given, so none is taken off"
+        context.warn(advice, "inputs.practice_survey")
+    elif practice is not None and practice.number == 1:
+        context.warn("f_practice is 1: the reference facility would recover it all, so no energy is credited")
+    return checks
+
+
+@hookimpl
+def boundary(inputs: Inputs) -> list[BoundaryItem]:
+    return list(sources.table_2(inputs))
+
+
+@hookimpl
+def baseline(inputs: Inputs, context: Context) -> list[Emission]:
+    claim = claimed_part(inputs.equipment_lifetime_end, inputs.abnormal_operation, context)
+    if inputs.partial_recovery is not None:
+        check_generation(inputs.partial_recovery, inputs.recipients, claim)
+    f_cap = capping_factor(inputs.cap, claim, context)
+    emissions = _energy(inputs, f_cap, claim, context)
+    if inputs.flaring is not None:
+        flaring = sources.FLARING.emits(
+            "BE_flst,y", flaring_emissions(inputs.flaring, claim, context), ref="eq. 31", note=notes.FLARING
+        )
+        if f_cap < 1 and flaring.value > 0:
+            capped = (flaring.value * f_cap).to("tCO2e")
+            advice = f"eq. 31 is not capped and gives {flaring.value}; capped as para 118 intends, it would be {capped}"
+            context.warn(advice, "inputs.flaring")
+        emissions.append(flaring)
+    return emissions
+
+
+@hookimpl
+def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
+    emissions = []
+    if inputs.fuels:
+        _warn_of_double_count(inputs, context)
+        co2 = combustion_emissions(inputs.fuels, context)
+        emissions.append(sources.AUXILIARY_FUEL.emits("PE_AF,y", co2, ref="para 134", note=notes.AUXILIARY_FUEL))
+    for source, uses, label in (
+        (sources.SUPPLEMENTARY_POWER, inputs.supplementary_electricity, "supplementary"),
+        (sources.GAS_CLEANING, inputs.gas_cleaning_electricity, "gas cleaning"),
+        (sources.REPLACEMENT_POWER, inputs.replacement_electricity, "replacement"),
+    ):
+        if uses:
+            emissions.append(source.emits("PE_EL,y", consumption_emissions(uses, label), ref="para 135", label=label))
+    return emissions
+
+
+def _practice_factor(inputs: Inputs, context: Context) -> Value | None:
+    if inputs.practice_survey is not None:
+        return from_survey(inputs.practice_survey, context)
+    return inputs.practice_factor if inputs.alternative_design is None else from_design(inputs.alternative_design)
+
+
+def _energy(inputs: Inputs, f_cap: Value, claim: Part, context: Context) -> list[Emission]:
+    """Under baseline scenario 1 or 2 of Table 3, or the lower if both remain."""
+    recovery = Recovery(inputs.has_past_recovery, inputs.partial_recovery, _practice_factor(inputs, context))
+    f_wcm, plant, recipients = (
+        waste_fraction(inputs.waste_share, claim, context),
+        inputs.cogeneration,
+        inputs.recipients,
+    )
+    common, label = [], "separate generation" if plant else ""
+    if plant is not None:
+        co2 = f_cap * f_wcm * cogeneration_emissions(plant, recipients, recovery, claim, context)
+        common = [sources.COGENERATION.emits("BE_En,y", co2, ref="eq. 22", description=_ENERGY, note=notes.DRAFT)]
+        if not plant.is_alternative:
+            return common
+    separate = []
+    if inputs.supplies("electricity", "motors"):
+        co2 = f_cap * f_wcm * power_emissions(recipients, recovery, claim, context)
+        separate.append(sources.ELECTRICITY.emits("BE_Elec,y", co2, ref="eq. 3", note=notes.ONCE))
+    if inputs.supplies("heat", "turbines"):
+        co2 = f_cap * thermal_emissions(recipients, recovery, f_wcm, claim, context)
+        separate.append(sources.ELEMENT_PROCESS.emits("BE_Ther,y", co2, ref="eq. 12"))
+    both = add_up(emission.value for emission in separate)
+    total = term("BE_En,y", both, "tCO2e", ref="eq. 2", description=_ENERGY, label=label, note=notes.DRAFT)
+    return common if common and common[0].value < total else separate
+
+
+def _warn_of_double_count(inputs: Inputs, context: Context) -> None:
+    shares = [inputs.waste_share, *(process.waste_share for one in inputs.recipients for process in one.heat)]
+    for share in filter(None, shares):
+        for fuel in inputs.fuels:
+            if share.method == "steam" or any(other.fuel == fuel.fuel for other in share.fuels):
+                advice = f"if {key_of(share)} already accounts for this fuel, it is counted twice; remove it (para 133)"
+                context.warn(advice, key_of(fuel))

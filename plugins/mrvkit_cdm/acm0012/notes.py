@@ -1,0 +1,90 @@
+"""How the draft is read where it is lost, wrong or silent."""
+
+from mrvkit import Note
+from mrvkit_cdm import efficiency, tool03, tool05
+
+DRAFT = Note(
+    "Version 05.0",
+    "This follows the draft of 3 November 2014, in which struck-out and new wording run together. The approved text "
+    "has not been compared with it.",
+)
+YEARLY = Note(
+    "Periods",
+    "Unless the period is twelve months, yearly reference figures (past years, maxima, the cap's baseline) are scaled "
+    "by days / 365. Where a lifetime ends within the period, they are divided by time as well.",
+)
+ABNORMAL = Note(
+    "Para 7(d)",
+    "There is no formula for abnormal hours. Their readings are left out, and from a total, their share of the period. "
+    "A maximum or a past supply shrinks in step with the supply. The cap and project emissions stay whole.",
+)
+HEAT_MAXIMUM = Note(
+    "Para 8", "Heat beyond a recipient's stated pre-project maximum makes the methodology inapplicable."
+)
+REACTION = Note(
+    "Para 9, eq. 30",
+    "Heat of reaction is refused with partial recovery at an existing facility. Eq. 30 allows it at a Greenfield one, "
+    "if the reference facility would have recovered none for that purpose.",
+)
+LIFETIME = Note(
+    "Para 11", "A lifetime runs to the end of the date given. Project emissions count for the whole period."
+)
+EXPIRY = Note(
+    "Para 41, 44, 48",
+    "These allow claims after a recipient's equipment expires, and are followed, though footnote 14 does not. "
+    "The default never raises a factor. An expired cogeneration plant takes 100%, the stricter of 60% and 100%.",
+)
+ONCE = Note("Eq. 3, 4, 7", "f_cap × f_wcm stands in all three but is struck out of eq. 4 and 7, so it is applied once.")
+BEYOND = Note(
+    "Eq. 6, 9",
+    "The `max` is lost, and the first term would credit the old capacity even if less was supplied. Read as "
+    "min(supplied, maximum) × old factor + max(0, supplied − maximum) × new factor. Eq. 9 has no motor efficiency, "
+    "as printed, which errs low.",
+)
+DEFAULTS = Note(
+    "Para 75, 86, 90",
+    "Where no efficiency is given it is 60% for captive power, 100% for heat, motors and turbines, and 90% for "
+    "cogeneration. Baseline fuels take the IPCC's central values.",
+)
+PROCESS_SHARE = Note("Eq. 12", "A process with no fraction of its own takes f_wcm.")
+SENSIBLE_HEAT = Note(
+    "Eq. 15, 16",
+    "The printed 10^6 gives GJ, not TJ; units are converted instead. A specific heat that varies is "
+    "a + bT + cT² − d/T in kelvin, as data table 43 prints it.",
+)
+PAST_RECOVERY = Note(
+    "Eq. 23 to 26",
+    "F is the recipient's supply over total generation. The results may be negative, and keep their sign.",
+)
+MECHANICAL_UNITS = Note("Eq. 24, 29", "One has 3.6 × 10^-6 TJ/MWh and the other no conversion; 3.6 × 10^-3 is used.")
+FLARING = Note(
+    "Eq. 31 to 35",
+    "The ratios are of three-year sums. Q_WG,BL is the highest of three years, or zero if nothing was recovered. "
+    "Neither f_cap nor f_wcm applies, as printed.",
+)
+CAP = Note(
+    "Para 118, 119",
+    "The baseline is the three-year average of the definitions, not the maximum of para 119. f_cap is never above 1. "
+    "For a Greenfield facility it is 1, as under eq. 3, unless a cap is given.",
+)
+CAP_PRESSURE = Note(
+    "Eq. 40",
+    "The denominator takes the period's density, as in eq. 41, not the baseline's. The printed 9.81/10^9 gives GJ, not "
+    "TJ; units are converted instead. The pressure term is optional.",
+)
+AUXILIARY_FUEL = Note("Para 133", "Fuel that f_wcm accounts for is not a project emission as well.")
+SURVEY = Note(
+    "Appendix 1",
+    "The thresholds are printed as '50 75' and '50 25' per cent. They are read as 75, 75 and 25, the stricter; "
+    "otherwise the highest recovery in the list counts.",
+)
+BENCHMARK = Note(
+    "Appendix 4", "Between 25% and 75% captive use, the two benchmarks are weighted by the shares of the electricity."
+)
+
+NOTES = [
+    *(note for note in list(globals().values()) if isinstance(note, Note)),
+    efficiency.NOTE,
+    tool03.NOTE,
+    tool05.NOTE,
+]

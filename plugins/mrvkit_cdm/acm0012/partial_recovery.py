@@ -1,0 +1,84 @@
+"""Section 5.4.1.2, equations 23 to 30: only what is recovered beyond the baseline's own recovery counts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import attrs
+
+from mrvkit import Note, Value, add_up, mean, monitored, refuse, required, term
+from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012.claim import Part, Supply
+from mrvkit_cdm.acm0012.recipients import Electricity, Motor, Process, Recipient, Turbine, three_years
+
+
+@attrs.frozen
+class PartialRecovery:
+    electricity_generated: Value = monitored(
+        "EG_PJ,y", "MWh", "All electricity generated from the waste streams", frequency="Continuously"
+    )
+    past_electricity: list[Value] = three_years("EG_BL,x", "MWh", "Electricity from the same streams")
+
+
+@attrs.frozen
+class _Adjustment:
+    symbol: str
+    unit: str
+    existing_ref: str
+    greenfield_ref: str
+    description: str
+    note: Note | None = None
+
+
+_ADJUSTMENTS: dict[type, _Adjustment] = {
+    Electricity: _Adjustment("EG", "MWh", "eq. 23", "eq. 27", "Electricity"),
+    Motor: _Adjustment("MG_mot", "MWh", "eq. 24", "eq. 29", "Mechanical energy", notes.MECHANICAL_UNITS),
+    Turbine: _Adjustment("MG_tur", "TJ", "eq. 25", "eq. 28", "Mechanical energy"),
+    Process: _Adjustment("HG", "TJ", "eq. 26", "eq. 30", "Heat"),
+}
+
+
+def supply_of(item: Electricity | Motor | Turbine, part: Part) -> Supply:
+    supply = part.supply(item.supplied)
+    if isinstance(item, Electricity) and item.share is not None:
+        return Supply(part, supply.whole * item.share, supply.claimed * item.share)
+    return supply
+
+
+@attrs.frozen
+class Recovery:
+    """What the baseline would have recovered: by a facility's own past, by the practice of others, or nothing."""
+
+    has_past: bool
+    past_power: PartialRecovery | None
+    practice: Value | None
+
+    def additional(self, item: Electricity | Motor | Turbine | Process, supply: Supply, label: str) -> Value:
+        adjustment, label = _ADJUSTMENTS[type(item)], supply.part.named(label)
+        if self.practice is not None:
+            value, ref, note = supply.claimed * (1 - self.practice), adjustment.greenfield_ref, adjustment.note
+        elif not self.has_past:
+            return supply.claimed
+        else:
+            ref, note = adjustment.existing_ref, adjustment.note or notes.PAST_RECOVERY
+            if isinstance(item, Electricity):
+                value = self._additional_power(supply, label)
+            else:
+                past = required(item, "past_supplied", "under W5; write zeros if this had no waste energy before")
+                value = supply.claimed - supply.reference(mean(past))
+        description = f"{adjustment.description} beyond what the baseline would have recovered"
+        return term(adjustment.symbol, value, adjustment.unit, ref=ref, description=description, label=label, note=note)
+
+    def _additional_power(self, supply: Supply, label: str) -> Value:
+        assert self.past_power is not None  # paragraph 4(b) has been checked
+        generated = supply.part.whole(self.past_power.electricity_generated)
+        description = "Share of the generation that goes to this recipient"
+        share = term("F_j", supply.claimed / generated, "", ref="eq. 23", description=description, label=label)
+        return share * (generated - supply.part.yearly(mean(self.past_power.past_electricity)))
+
+
+def check_generation(power: PartialRecovery, recipients: Sequence[Recipient], claim: Part) -> None:
+    supplied = add_up((supply_of(item, claim).whole for each in recipients for item in each.electricity), "MWh")
+    if supplied > claim.whole(power.electricity_generated):
+        cause = f"this is less than the {supplied} that the recipients are supplied with"
+        refuse(power, "electricity_generated", cause, "give all the electricity generated from the waste streams")

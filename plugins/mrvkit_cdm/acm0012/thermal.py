@@ -1,0 +1,117 @@
+"""Equations 12 and 21: heat, and mechanical energy in place of turbines on fossil steam."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mrvkit import Check, Context, Value, add_up, cited, key_of, refuse, required, term
+from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012.claim import Part
+from mrvkit_cdm.acm0012.equipment import (
+    HEAT,
+    TEXT,
+    TURBINE,
+    candidates,
+    labelled,
+    lowest,
+    parts_for,
+    warn_of_single_quote,
+    with_expiry,
+)
+from mrvkit_cdm.acm0012.heat import Heat, heat_of
+from mrvkit_cdm.acm0012.partial_recovery import Recovery, supply_of
+from mrvkit_cdm.acm0012.recipients import HeatPlant, Process, Recipient, Turbine
+from mrvkit_cdm.acm0012.waste_share import waste_fraction
+from mrvkit_factors.fuels import fuel_factor
+
+
+def processes_of(recipient: Recipient, claim: Part, context: Context) -> list[tuple[Process, Heat]]:
+    """Each process with its heat, once paragraph 8 is checked."""
+    processes = [(item, heat_of(item, name, claim, context)) for item, name in labelled(recipient.heat, recipient.name)]
+    if processes and recipient.maximum_heat is not None:
+        supplied = term(
+            "HG_all",
+            add_up(heat.whole(claim) for _, heat in processes),
+            "TJ",
+            ref="para 8",
+            description="All heat supplied to the recipient",
+            label=recipient.name,
+            note=notes.HEAT_MAXIMUM,
+        )
+        most = claim.yearly(recipient.maximum_heat).to("TJ")
+        requirement = "No heat is supplied beyond what an existing recipient's equipment could give"
+        context.require(Check(requirement, supplied <= most, "para 8", f"{recipient.name} gets {supplied} of {most}."))
+    return processes
+
+
+def thermal_emissions(
+    recipients: Sequence[Recipient], recovery: Recovery, f_wcm: Value, claim: Part, context: Context
+) -> Value:
+    """The sum over recipients in equation 12."""
+    emissions = []
+    for recipient in (one for one in recipients if one.heat or one.turbines):
+        processes = [
+            (item, heat, waste_fraction(item.waste_share, claim, context, heat.label) if item.waste_share else f_wcm)
+            for item, heat in processes_of(recipient, claim, context)
+        ]
+        for part in parts_for([recipient.heat_sources, recipient.turbines], claim):
+            factor = heat_factor(recipient, part, context)
+            heats = [
+                share * recovery.additional(item, heat.supply(part), heat.label) for item, heat, share in processes
+            ]
+            turbines = [
+                f_wcm * turbine_emissions(turbine, label, factor, recovery, part, context)
+                for turbine, label in labelled(recipient.turbines, recipient.name)
+            ]
+            emissions.append(
+                term(
+                    "BE_Ther,j",
+                    add_up([*([add_up(heats) * factor] if heats else []), *turbines]),
+                    "tCO2e",
+                    ref="eq. 12",
+                    description="CO2 from the heat and steam that one recipient is spared, before the cap",
+                    label=part.named(recipient.name),
+                    note=notes.PROCESS_SHARE,
+                )
+            )
+    return add_up(emissions, "tCO2e")
+
+
+def turbine_emissions(
+    turbine: Turbine, label: str, steam_factor: Value, recovery: Recovery, part: Part, context: Context
+) -> Value:
+    energy = recovery.additional(turbine, supply_of(turbine, part), label)
+    factors = [
+        with_expiry(steam_factor / TURBINE.efficiency(baseline, own), baseline, TURBINE, part, own, context)
+        for baseline, own in candidates(turbine, part.named(f"{label}, turbine"))
+    ]
+    return energy * lowest("EF_tur,min", factors, part.named(label))
+
+
+def heat_factor(recipient: Recipient, part: Part, context: Context) -> Value:
+    sources = required(recipient, "heat_sources", "for heat and turbines, unless the baseline is a cogeneration plant")
+    weighted = []
+    for source, label in labelled(sources, recipient.name):
+        options = [_plant_factor(plant, part, own, context) for plant, own in candidates(source, label)]
+        factor = lowest("EF_EP,min", options, part.named(label))
+        if len(sources) > 1:
+            required(source, "share", "where there are several heat sources")
+        weighted.append(factor if source.share is None else source.share * factor)
+    if shares := [source.share for source in sources if source.share is not None]:
+        if (whole := add_up(shares)) > 1:
+            refuse(recipient, "heat_sources", f"the shares add up to {whole}", "make them add up to 1")
+        if whole < 1:
+            context.warn(f"the shares add up to {whole}; the rest earns nothing", key_of(recipient, "heat_sources"))
+    description = "Emission factor of the heat that is displaced"
+    label = part.named(recipient.name)
+    return term("EF_heat", add_up(weighted), "tCO2/TJ", ref="eq. 21", description=description, label=label)
+
+
+def _plant_factor(plant: HeatPlant, part: Part, label: str, context: Context) -> Value:
+    if plant.scenario == "H12":
+        advice = "this share earns nothing, and eq. 26 takes off the past recovery as well; to take it off once"
+        context.warn(f"{advice}, share the heat among the other sources", key_of(plant))
+        return cited("EF_heat,H12", 0, "tCO2/TJ", f"{TEXT}, para 43", "Heat from waste energy emits nothing")
+    if plant.scenario == "H7":
+        warn_of_single_quote(plant, "para 87", context)
+    return with_expiry(fuel_factor(plant, context) / HEAT.efficiency(plant, label), plant, HEAT, part, label, context)
