@@ -9,7 +9,9 @@ from __future__ import annotations
 import types
 import typing
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 from functools import cache
+from operator import ge, gt, le, lt
 from typing import Any, Literal, TypedDict, Unpack
 
 import attrs
@@ -30,6 +32,10 @@ class Range:
     above: Bound | None = None
     maximum: Bound | None = None
     below: Bound | None = None
+
+    def __contains__(self, number: Decimal) -> bool:
+        tests = ((self.minimum, ge), (self.above, gt), (self.maximum, le), (self.below, lt))
+        return all(bound is None or holds(number, Decimal(bound)) for bound, holds in tests)
 
     def __str__(self) -> str:
         words = {"at least": self.minimum, "above": self.above, "at most": self.maximum, "below": self.below}

@@ -163,6 +163,16 @@ class Registry:
                 registry.plugins.append(attrs.evolve(plugin, error=_described(error)))
         return registry
 
+    def catalogue_of(self, item: Published) -> Catalogue[Any]:
+        if isinstance(item, FactorTable):
+            return self.tables
+        return self.rules if isinstance(item, Rule) else self.methodologies
+
+    def provided_by(self, plugin: Plugin) -> list[Published]:
+        """The methodologies, rules and factor tables that a plugin registered."""
+        catalogues: list[Catalogue[Any]] = [self.methodologies, self.rules, self.tables]
+        return [item for catalogue in catalogues for item in catalogue if catalogue.plugin_of(item) is plugin]
+
     def add(self, module: object) -> None:
         """Adds a plugin that is not installed, as a test or a notebook would."""
         name = getattr(module, "__name__", type(module).__name__)

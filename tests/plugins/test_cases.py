@@ -1,31 +1,27 @@
-"""Every case in tests/cases and every example: it comes out as expected, and replays."""
+"""Every built-in plugin, every case in tests/cases and every example passes the test kit."""
+
+import importlib
 
 import pytest
 
-from mrvkit import calculate
-from mrvkit.testing import load_cases
-from mrvkit_ledger import Ledger, record, replay
+from mrvkit import Registry
+from mrvkit_testing import check_case, check_plugin, check_project, each_case
 from support import CASES, EXAMPLES
 
 
-def assert_replays(calculation, registry, folder):
-    with Ledger(folder / "mrv.db") as ledger:
-        outcome = replay(ledger, record(ledger, calculation).number, registry)
-    assert (outcome.difference, outcome.depth) == ("", 3)
+@pytest.mark.parametrize("package", [plugin.package for plugin in Registry.installed().plugins])
+def test_plugin(package, registry):
+    check_plugin(importlib.import_module(package), registry)
 
 
-@pytest.mark.parametrize("case", load_cases(CASES), ids=str)
-def test_case(case, registry, tmp_path):
-    case.check(registry)
-    if case.expect:
-        assert_replays(case.calculate(registry), registry, tmp_path)
+@each_case(CASES)
+def test_case(case, registry):
+    check_case(case, registry)
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
-def test_example(example, registry, tmp_path):
-    calculation = calculate(example, registry=registry)
-    assert calculation.reductions > 0
-    assert_replays(calculation, registry, tmp_path)
+def test_example(example, registry):
+    assert check_project(example, registry).reductions > 0
 
 
 def test_every_methodology_has_an_example(registry):

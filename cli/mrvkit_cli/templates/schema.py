@@ -12,7 +12,7 @@ from mrvkit_cli.templates.outline import Key, header_keys, inputs_key
 
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string", "minLength": 1}
-_NUMBER: Schema = {"type": ["string", "number"], "pattern": r"^\s*[-+−]?[.0-9０-９]"}
+_NUMBER: Schema = {"type": ["string", "number"], "pattern": r"^\s*[-+−]?[.0-9０-９]|^planned$"}
 _PROVENANCE: Schema = {
     "source": _TEXT | {"description": "Where this comes from"},
     "evidence": {"type": ["string", "array"], "items": _TEXT, "description": "Files to store with the entry"},
@@ -44,7 +44,7 @@ def project_schema(registry: Registry, methodologies: Sequence[Methodology], rul
     by_rule = {name: _schema(inputs_key(rule, registry)) for rule in rules for name in _names(rule)}
     properties |= {
         "format": {"const": FORMAT},
-        "extends": _TEXT | {"description": "A project file whose keys this one takes over"},
+        "without": {"type": ["string", "array"], "items": _TEXT, "description": "Extended keys to leave out"},
         "tables": {"type": "object", "additionalProperties": _TEXT, "description": "Factor tables to replace"},
         "inputs": {"type": "object"},
         "rules": _closed(by_rule),

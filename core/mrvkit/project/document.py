@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import posixpath
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,7 +22,17 @@ LARGEST_PROJECT_FILE = 4 * 2**20
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
 _ROW_NAME = re.compile(r"(.+)#row(\d{1,7})", re.DOTALL)
 _LAST_STEP = re.compile(r"(?:^|[.\[])[^.\[]*$")
-_read_through: WeakKeyDictionary[Files, dict[str, Spreadsheet]] = WeakKeyDictionary()
+
+
+@attrs.define
+class _History:
+    """What has been loaded through one `Files`."""
+
+    spreadsheets: dict[str, Spreadsheet] = attrs.Factory(dict)
+    extended: str = ""  # what the last document extends, which is loaded next, as a part of the same project
+
+
+_histories: WeakKeyDictionary[Files, _History] = WeakKeyDictionary()
 
 
 @attrs.frozen
@@ -57,9 +68,17 @@ def project_names(name: str, files: Files) -> list[str]:
 
 def load_document(name: str, files: Files) -> Document:
     if row := _ROW_NAME.fullmatch(name):
-        return _load_row(row[1], int(row[2]), files)
-    if name.lower().endswith(_SPREADSHEETS):
-        return _load_sheet(_spreadsheet(name, files), files)
+        document = _load_row(row[1], int(row[2]), files)
+    elif name.lower().endswith(_SPREADSHEETS):
+        document = _load_sheet(_spreadsheet(name, files), files)
+    else:
+        document = _load_toml(name, files)
+    if "extends" in document.content or files in _histories:
+        _history(files).extended = str(document.content.get("extends", "")).strip()
+    return document
+
+
+def _load_toml(name: str, files: Files) -> Document:
     snapshot = files.open(name)
     if snapshot.size > LARGEST_PROJECT_FILE:
         cause = f"a project file may have {LARGEST_PROJECT_FILE // 2**20} MB at most"
@@ -73,8 +92,12 @@ def parse_toml(name: str, data: bytes) -> Document:
     return Document(name, read_toml(text), encoding_warnings(encoding))
 
 
+def _history(files: Files) -> _History:
+    return _histories.setdefault(files, _History())
+
+
 def _spreadsheet(name: str, files: Files) -> Spreadsheet:
-    known = _read_through.setdefault(files, {})
+    known = _history(files).spreadsheets
     if name not in known:
         known[name] = Spreadsheet.read(files.open(name))
     return known[name]
@@ -90,16 +113,18 @@ def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
         raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
     entries, warnings = spreadsheet.inputs()
     content, places = assemble(entries, sheet.place())
-    return Document(files.open(spreadsheet.file).name, content, (*sheet.warnings, *warnings), places)
+    files.opened[spreadsheet.file] = spreadsheet.snapshot  # a row may have dropped it since it was parsed
+    return Document(spreadsheet.file, content, (*sheet.warnings, *warnings), places)
 
 
 def _load_row(table: str, number: int, files: Files) -> Document:
-    """Leaves the row as the only file that `files` has opened.
+    """Puts the row in place of the table among the opened files, and drops those of the project before it.
 
     An entry stores every opened file, and must not hold the other rows, or the files that they read.
     """
-    name = f"{table}#row{number}"
-    if table not in _read_through.get(files, {}):
+    name, history = f"{table}#row{number}", _history(files)
+    extended, history.extended = history.extended, ""
+    if table not in history.spreadsheets:
         try:
             stored = files.open(name)
         except InputError:
@@ -112,6 +137,8 @@ def _load_row(table: str, number: int, files: Files) -> Document:
     entries = list(spreadsheet.row(number))
     content, places = assemble(entries, spreadsheet.sheet.place(number - 1))
     name = f"{spreadsheet.file}#row{number}"
-    files.opened.clear()
+    if not extended.endswith(posixpath.basename(name)):
+        files.opened.clear()
+    files.opened.pop(spreadsheet.file, None)
     files.add(name, spreadsheet.extract(number, entries))
     return Document(name, content, spreadsheet.sheet.warnings, places)

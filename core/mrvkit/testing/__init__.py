@@ -1,4 +1,4 @@
-"""Test cases as data, for any plugin. See docs/plugins.md."""
+"""Test cases as data. The package `mrvkit_testing` adds the conformance checks; see docs/plugins.md."""
 
 from mrvkit.testing.cases import Case, load_cases
 

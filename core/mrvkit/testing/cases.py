@@ -63,15 +63,16 @@ class Case:
         files.add(_FILE_NAME, to_toml(self.project).encode())
         return calculate_from(_FILE_NAME, files, registry=registry)
 
-    def check(self, registry: Registry | None = None) -> None:
-        """Raises AssertionError unless the case comes out as it says."""
+    def check(self, registry: Registry | None = None) -> Calculation | None:
+        """Raises AssertionError unless the case comes out as it says. Gives its calculation, unless it is refused."""
+        __tracebackhide__ = True
         try:
             calculation = self.calculate(registry)
         except (InputError, NotEligible) as error:
             words = self.error if isinstance(error, InputError) else self.ineligible
             _insist(bool(words), f"unexpected {type(error).__name__}: {error}")
             _insist(all(word in str(error) for word in words), f"the message lacks some of {words}: {error}")
-            return
+            return None
         _insist(not self.error and not self.ineligible, f"no refusal; the reductions are {calculation.reductions}")
         for name, working in self.expect.items():
             got = calculation.result(name) if name in RESULTS else calculation.term(name).value
@@ -83,9 +84,11 @@ class Case:
             all(any(word in text for text in warnings) for word in self.warns), f"not all of {self.warns} in {warnings}"
         )
         _insist(all(any(word in text for word in self.warns) for text in warnings), f"unexpected among {warnings}")
+        return calculation
 
 
 def _insist(condition: bool, message: str) -> None:
+    __tracebackhide__ = True
     if not condition:
         raise AssertionError(message)
 
@@ -103,6 +106,8 @@ def _cases_in(file: Path, document: Document) -> list[Case]:
     for table in document.content.get("case", []):
         words = {key: _listed(table.pop(key, [])) for key in ("warns", "error", "ineligible", "without")}
         name, expect, tolerance = table.pop("name"), table.pop("expect", {}), float(table.pop("tolerance", 1e-12))
+        if not isinstance(expect, dict):
+            raise ValueError(f"{file}: the case '{name}' needs a table for expect, such as {{ reductions = 10 }}")
         if bool(expect) + bool(words["error"]) + bool(words["ineligible"]) != 1:
             raise ValueError(f"{file}: the case '{name}' needs exactly one of expect, error and ineligible")
         base = copy.deepcopy(shared)

@@ -95,8 +95,8 @@ def _add(root: _Branch, entry: Written) -> None:
 
 
 def _adds_unit(unit: str, value: object) -> bool:
-    """Readings and a table's row have units of their own, whatever a template put in the column."""
-    if unit in _NO_UNIT or not isinstance(value, str):
+    """Readings, a table's row and the word "planned" need none, whatever a template put in the column."""
+    if unit in _NO_UNIT or not isinstance(value, str) or value.isalpha():
         return False
     return not re.fullmatch(rf"[+-]?[\d.,\s]+{re.escape(unit)}", value)
 

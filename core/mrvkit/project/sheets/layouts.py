@@ -16,20 +16,34 @@ from mrvkit.project.sheets.keys import Written
 LARGEST_SPREADSHEET = 20 * 2**20
 DETAILS = ("unit", "source", "evidence", "uncertainty")
 _KEY_AND_UNIT = re.compile(r"(.*?)\s*(?:\((.*)\)|\s\[(\D.*)\])", re.DOTALL)
+_last_read: dict[tuple[str, str], Spreadsheet] = {}
 
 
 @attrs.frozen
 class Spreadsheet:
     """The sheet of a file that holds the projects. `header` is its row of headings."""
 
-    file: str
-    sha256: str
+    snapshot: Snapshot
     sheet: Sheet
     header: int
     is_table: bool
 
+    @property
+    def file(self) -> str:
+        return self.snapshot.name
+
     @classmethod
     def read(cls, snapshot: Snapshot) -> Spreadsheet:
+        """A batch opens its table again for each group of rows, so the last one is kept."""
+        identity = snapshot.name, snapshot.sha256
+        if not (spreadsheet := _last_read.get(identity)):
+            spreadsheet = cls._parse(snapshot)
+            _last_read.clear()
+            _last_read[identity] = spreadsheet
+        return spreadsheet
+
+    @classmethod
+    def _parse(cls, snapshot: Snapshot) -> Spreadsheet:
         found = [(sheet, header) for sheet in _sheets(snapshot) if (header := sheet.header())]
         if not found:
             cause = "no row has the headings Key and Value, or id and methodology"
@@ -38,7 +52,7 @@ class Spreadsheet:
             cause = "several sheets hold projects: " + ", ".join(sheet.name for sheet, _ in found)
             raise InputError(Problem("", cause, "keep one of them in each file"))
         sheet, header = found[0]
-        return cls(snapshot.name, snapshot.sha256, sheet, *header)
+        return cls(snapshot, sheet, *header)
 
     def inputs(self) -> tuple[list[Written], list[str]]:
         """For one project: what its rows say, and warnings."""
@@ -96,7 +110,7 @@ class Spreadsheet:
     def extract(self, number: int, entries: Sequence[Written]) -> bytes:
         """One row as a file of its own, which says nothing of the other rows."""
         cells = [[entry.key, entry.value, entry.details["unit"][0]] for entry in entries if entry.value]
-        record = {"table": self.file, "sha256": self.sha256, "row": number, "cells": cells}
+        record = {"table": self.file, "sha256": self.snapshot.sha256, "row": number, "cells": cells}
         return json.dumps(record, ensure_ascii=False).encode() + b"\n"
 
 
