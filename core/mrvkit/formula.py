@@ -49,7 +49,7 @@ class _Writer:
             return "…", ATOM
         if node.symbol and not (self.numbers and node.value is not None):
             return self.spell(position, node.name), ATOM
-        # A ratio of kelvins would not check out if it were shown in the °C that they were given in.
+        # A ratio of absolute pressures would not check out if it showed the gauge pressures that were given.
         shifted = self.numbers and node.value is not None and node.scale is not None and node.scale.plus
         if node.symbol or not node.args or shifted:
             binding = SUM if (node.value or 0) < 0 else POWER if node.unit else ATOM

@@ -10,6 +10,7 @@ import attrs
 
 from mrvkit import Calculation
 from mrvkit.numbers import ZERO
+from mrvkit_cli.reports.text import typeset
 from mrvkit_cli.summary import RESULT_TITLES
 
 Tone = Literal["neutral", "minus", "result"]
@@ -65,7 +66,7 @@ def _parts(calculation: Calculation, name: str) -> list[tuple[str, Decimal]]:
     for emitted in calculation.emissions:
         source, node = emitted.source, calculation.graph.nodes[emitted.node]
         if source.scope == _SCOPES.get(name) and node.value:
-            label = source.name if source.gas in ("CO2", "CO2e") else f"{source.name} ({source.gas})"
+            label = source.name if source.gas in ("CO2", "CO2e") else f"{source.name} ({typeset(source.gas)})"
             amounts[label] = amounts.get(label, ZERO) + node.value
     parts = sorted(amounts.items(), key=lambda part: -abs(part[1]))
     if len(parts) > _MOST_PARTS:

@@ -34,6 +34,7 @@ def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
         "entry": entry,
         "calculation": calculation,
         "project": calculation.project,
+        "subtitle": outline.subtitle(calculation.project),
         "stage": outline.STAGES[calculation.project.stage],
         "warnings": outline.warnings_of(calculation, entry),
         "waterfall": waterfall(calculation),

@@ -8,6 +8,7 @@ from typing import get_args
 import attrs
 
 from mrvkit import RESULTS, BoundaryItem, Calculation, Input, Node, show
+from mrvkit.calculation import Project
 from mrvkit.plugin import Scope
 from mrvkit_cli.summary import RESULT_TITLES
 from mrvkit_ledger import Entry
@@ -41,7 +42,7 @@ class Given:
 
     @property
     def provenance(self) -> list[str]:
-        """What the project file says of the figure, beside its source."""
+        """What is recorded of the figure, beside its source."""
         item = self.input
         stated = {"Evidence": ", ".join(item.evidence), "Method": item.method, "Frequency": item.frequency}
         return [f"{label}: {text}" for label, text in stated.items() if text]
@@ -115,13 +116,25 @@ def equations(calculation: Calculation) -> dict[str, list[int]]:
 
 
 def boundary(calculation: Calculation) -> list[BoundaryItem]:
-    return sorted(calculation.boundary, key=lambda item: get_args(Scope).index(item.source.scope))
+    """By scope. A source's gases share a line if they are in or out for the same reason."""
+    lines: dict[object, BoundaryItem] = {}
+    for item in sorted(calculation.boundary, key=lambda item: get_args(Scope).index(item.source.scope)):
+        source = item.source
+        key = source.scope, source.name, item.included, item.reason
+        gases = f"{lines[key].source.gas}, {source.gas}" if key in lines else source.gas
+        lines[key] = attrs.evolve(item, source=attrs.evolve(source, gas=gases))
+    return list(lines.values())
 
 
 def correction(entry: Entry) -> str:
     if not (earlier := entry.filing.get("supersedes")):
         return ""
     return ": ".join(filter(None, [f"Supersedes entry {earlier}", entry.filing.get("reason")]))
+
+
+def subtitle(project: Project) -> str:
+    """What goes under the project's name, or under its id if it has no name."""
+    return ", ".join(filter(None, [project.name and project.id, project.country, str(project.period)]))
 
 
 def versions(calculation: Calculation) -> list[str]:

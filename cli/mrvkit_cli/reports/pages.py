@@ -5,6 +5,7 @@ A page extends base.html, which holds the style sheet and forbids scripts and re
 
 from __future__ import annotations
 
+from decimal import Decimal
 from functools import cache
 
 import jinja2
@@ -18,6 +19,11 @@ from mrvkit_cli.reports.text import html_symbol, markdown_code, markdown_text, o
 
 def render(template: str, **values: object) -> str:
     return _environment(template.endswith(".md")).get_template(template).render(values)
+
+
+def _roughly(amount: Decimal) -> str:
+    """Tonnes that are themselves uncertain."""
+    return f"{amount:,.0f}" if abs(amount) >= 100 else tonnes(amount)
 
 
 @cache
@@ -41,6 +47,7 @@ def _environment(markdown: bool) -> jinja2.Environment:
     environment.globals["version"] = __version__
     environment.filters |= {
         "tonnes": tonnes,
+        "roughly": _roughly,
         "show": show,
         "grouped": "{:,.0f}".format,
         "percent": "{:.1%}".format,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import accumulate
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -20,10 +21,11 @@ ROW = "#"
 
 _SIGNS = {"add": "+", "sum": "+", "subtract": "-", "multiply": "*", "divide": "/", "power": "^"}
 # Excel takes 8,192 characters, 64 levels of functions and 255 arguments. These keep a formula within all three.
-_LONGEST_INLINE = 240
+_LONGEST_INLINE = 1000
+_DEEPEST_INLINE = 30
 _LONGEST_FORMULA = 7000
 _MOST_ARGUMENTS = 255
-_ARGUMENTS_IN_A_STEP = 25
+_ARGUMENTS_IN_A_STEP = _LONGEST_FORMULA // (_LONGEST_INLINE + 3)
 
 
 class Formulas:
@@ -68,7 +70,7 @@ class Formulas:
             self._written[position] = self._write(node)
         elif node.op == "constant" and node.value is not None:
             self._written[position] = literal(node.value), SUM if node.value < 0 else ATOM
-        if node.symbol or position not in self._written or len(self.of(position)) > _LONGEST_INLINE:
+        if node.symbol or position not in self._written or _unwieldy(self.of(position)):
             self._place(position)
 
     def _place(self, position: int) -> None:
@@ -105,6 +107,8 @@ class Formulas:
         if node.op == "subtract" and parts[0][0] == "0":
             # In a spreadsheet, -x^2 is the square of -x.
             return "-" + bracketed(parts[1], ATOM), SUM
+        if node.op in ("multiply", "divide") and parts[1][0] == "1":
+            return parts[0]  # such a factor only carries a unit
         if node.op in _SIGNS:
             return joined(node.op, _SIGNS[node.op], parts)
         return f"{node.op.upper()}({','.join(text for text, _ in parts)})", ATOM
@@ -125,6 +129,11 @@ class Formulas:
 def literal(number: Decimal) -> str:
     text = exact_text(number)
     return text if len(text) <= 17 else repr(float(number)).upper()
+
+
+def _unwieldy(text: str) -> bool:
+    depths = accumulate((char == "(") - (char == ")") for char in text)
+    return len(text) > _LONGEST_INLINE or max(depths) > _DEEPEST_INLINE
 
 
 def _converted(part: Written, scale: Scale) -> Written:

@@ -14,12 +14,12 @@ from mrvkit_cli.reports.workbook.series import period_figure
 from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format, given_format
 
 _COMMON = ("No.", "Parameter", "Description", "Value", "Unit", "As recorded")
-_COMMON_WIDTHS = (6, 17, 27, 14, 12, 14)
+_COMMON_WIDTHS = (6, 17, 26, 14, 12, 14)
 _VALUE, _RECORDED = 3, 5
 
 
 def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
-    sheet = book.sheet("Inputs", (*_COMMON_WIDTHS, 22, 17, 12, 19, 24))
+    sheet = book.sheet("Inputs", (*_COMMON_WIDTHS, 25, 18, 13, 17, 26))
     _top(sheet, calculation, "Inputs")
     headers = ("Source of data", "Measurement method", "Monitoring frequency", "Other comments", "Key")
 
@@ -53,14 +53,15 @@ def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, given
 
 
 def write_defaults(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
-    sheet = book.sheet("Defaults", (*_COMMON_WIDTHS, 40, 16, 26))
+    sheet = book.sheet("Defaults", (*_COMMON_WIDTHS, 40, 16, 30))
     _top(sheet, calculation, "Defaults and factors")
     sheet.row += 1
+    sheet.worksheet.repeat_rows(sheet.row)
     return _table(
         sheet,
         formulas,
         [given for given in givens if given.kind == "default"],
-        ("Citation", "95% range", "Key, or table, row and column"),
+        ("Citation", "95% range", "Key, or table cell"),
         lambda given: [given.input.source, given.uncertainty, given.origin],
     )
 

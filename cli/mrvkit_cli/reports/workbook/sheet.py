@@ -22,7 +22,7 @@ NOISE = "1E-12"
 _LONGEST_TEXT = 32767
 _TALLEST_ROW = 409
 _TALLEST_TEXT = 6000
-_LINE_HEIGHT = 13.5
+_LINE_HEIGHT = 13
 _RULED = {"bottom": 1, "bottom_color": "#D8DEE1"}
 _INDENTED = {"align": "left", "indent": 1}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#33474F", "text_wrap": True}
@@ -184,7 +184,7 @@ def _lines(cell: Cell, width: float) -> float:
     """How many lines of the body's font the text needs. A column's width is in digits, and most letters are narrower."""
     style = _STYLES[cell.style]
     scale: float = style.get("font_size", 10) / 10
-    room = max(1, int((width - 1.5) / scale * (1 if style.get("bold") else 1.08)))
+    room = max(1, int((width - 1.5) / scale * (1.08 if style.get("bold") else 1.15)))
     text = "".join(
         char * (1 + (unicodedata.east_asian_width(char) in "WF")) for char in str(cell.value)[:_TALLEST_TEXT]
     )

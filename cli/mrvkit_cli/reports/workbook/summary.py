@@ -26,7 +26,7 @@ def write_summary(
     """`edits` and `failures` are the formulas that count changed figures and failed checks."""
     project = calculation.project
     sheet.across(project.name or project.id, "title")
-    sheet.across(", ".join(filter(None, [project.id, project.country, str(project.period)])))
+    sheet.across(outline.subtitle(project))
     sheet.heading(f"Emission reductions, {outline.STAGES[project.stage]}")
     sheet.header("tCO2e", "This workbook", "As recorded", "Difference", "Term", right=(1, 2, 3))
     first = sheet.row
@@ -81,7 +81,7 @@ def _record(calculation: Calculation, entry: Entry | None) -> list[tuple[str, st
 
 
 def write_basis(book: Book, calculation: Calculation) -> None:
-    sheet = book.sheet("Basis", (11, 30, 8, 10, 43))
+    sheet = book.sheet("Basis", (11, 30, 11, 10, 42))
     sheet.across("Eligibility, boundary and readings of the text", "title")
     if calculation.checks:
         sheet.heading("Eligibility, as recorded")
