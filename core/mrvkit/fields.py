@@ -60,7 +60,7 @@ class Default:
 class Options(TypedDict, total=False):
     """What `monitored` and `fixed` take beside a symbol, a unit and a description."""
 
-    default: Default
+    default: Default  # the figure to use if the project gives none, with its source
     within: Range  # not negative, unless stated
     usual: Mapping[str, tuple[Bound, Bound]]  # by unit: outside this, a figure is implausible and gets a warning
     level: bool  # readings are averaged, not added up; by default, true of ratios, temperatures, pressures and rates
@@ -68,9 +68,9 @@ class Options(TypedDict, total=False):
     justify: str  # the place in the text that allows the project's own figure only with a rational explanation
     planned_allowed: str  # the place in the text that lets a planned figure stand in for a monitored one
     method: str  # how the text says to measure it
-    frequency: str  # and how often
-    at_least: int  # items in a list
-    at_most: int
+    frequency: str  # how often it says to measure it
+    at_least: int  # the fewest items in a list
+    at_most: int  # the most items in a list
 
 
 @attrs.frozen(kw_only=True)

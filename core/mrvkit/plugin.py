@@ -107,6 +107,8 @@ class Source:
 
 @attrs.frozen
 class BoundaryItem:
+    """A source, inside or outside the boundary. `Source.included` and `Source.excluded` make one."""
+
     source: Source
     included: bool
     reason: str
@@ -114,5 +116,7 @@ class BoundaryItem:
 
 @attrs.frozen(eq=False)
 class Emission:
+    """A term in tCO2e, and its source. `Source.emits` makes one."""
+
     source: Source
     value: Value

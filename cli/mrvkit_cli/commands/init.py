@@ -1,10 +1,11 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
-from mrvkit import Files, InputError, Problem, Registry, calculate
+from mrvkit import Calculation, Files, InputError, Methodology, Problem, Registry, calculate
 from mrvkit.project.document import load_document
 from mrvkit_cli.completion import methodology_ids, rule_ids
 from mrvkit_cli.examples import EXAMPLES
@@ -27,10 +28,19 @@ from mrvkit_cli.templates.toml import toml_template
 @click.option("--example", is_flag=True, help="Fill it in with an invented project that calculates.")
 @click.option("--table", is_flag=True, help="A table with a row for each project.")
 @click.option("--rule", "rules", multiple=True, metavar="ID", shell_complete=rule_ids, help="Switch a rule on.")
+@click.option("--with", "wanted", multiple=True, metavar="NAME", help="Add a rare table that the template names.")
+@click.option("--full", is_flag=True, help="Add all the rare tables.")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @ledger_option(used=False)
 def command(
-    methodology: str, output: Path | None, example: bool, table: bool, rules: tuple[str, ...], force: bool
+    methodology: str,
+    output: Path | None,
+    example: bool,
+    table: bool,
+    rules: tuple[str, ...],
+    wanted: tuple[str, ...],
+    full: bool,
+    force: bool,
 ) -> None:
     """Write a project file to fill in, as commented TOML or as a workbook.
 
@@ -43,8 +53,19 @@ def command(
     if example and (table or rules):
         raise click.UsageError("an example is one project with its own rules: leave out --table and --rule")
     registry = Registry.installed()
-    outline = Outline.of(registry, methodology, rules)
-    data, beside = _example(outline, kind, registry) if example else (_blank(outline, kind, table), {})
+
+    def outline_with(ruled: Sequence[str]) -> Outline:
+        outline = Outline.of(registry, methodology, ruled)
+        return outline if full else outline.shortened(wanted)
+
+    if example:
+        path, calculation = _example(registry.methodologies.get(methodology), registry)
+        beside = {file.name: file.read() for file in calculation.files}
+        data = beside.pop(path.name)
+        if kind == ".xlsx":
+            data = _as_workbook(path, outline_with([rule.pin for rule in calculation.rules]))
+    else:
+        data, beside = _blank(outline_with(rules), kind, table), {}
     if output is None:
         if beside:
             raise click.UsageError(f"this example comes with {', '.join(beside)}: give -o FILE")
@@ -66,18 +87,17 @@ def _blank(outline: Outline, kind: str, table: bool) -> bytes:
     return workbook_template(outline, outline.blank)
 
 
-def _example(outline: Outline, kind: str, registry: Registry) -> tuple[bytes, dict[str, bytes]]:
-    """The project file, and the other files that it reads."""
-    path = EXAMPLES / f"{outline.methodology.id}.toml"
+def _example(methodology: Methodology, registry: Registry) -> tuple[Path, Calculation]:
+    """Its calculation tells which rules it uses, and which other files it reads."""
+    path = EXAMPLES / f"{methodology.id}.toml"
     calculation = calculate(path, registry=registry) if path.is_file() else None
-    if not calculation or calculation.methodology.pin != outline.methodology.pin:
-        cause = f"mrvkit has no example of {outline.methodology.pin}"
+    if not calculation or calculation.methodology.pin != methodology.pin:
+        cause = f"mrvkit has no example of {methodology.pin}"
         raise InputError(Problem("", cause, "leave out --example for a blank file, or look in its plugin"))
-    beside = {file.name: file.read() for file in calculation.files}
-    data = beside.pop(path.name)
-    if kind == ".xlsx":
-        from mrvkit_cli.templates.workbook import workbook_template
+    return path, calculation
 
-        outline = Outline.of(registry, outline.methodology.pin, [rule.pin for rule in calculation.rules])
-        data = workbook_template(outline, load_document(path.name, Files.in_folder(EXAMPLES)).content)
-    return data, beside
+
+def _as_workbook(path: Path, outline: Outline) -> bytes:
+    from mrvkit_cli.templates.workbook import workbook_template
+
+    return workbook_template(outline, load_document(path.name, Files.in_folder(path.parent)).content)

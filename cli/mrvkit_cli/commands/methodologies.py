@@ -66,24 +66,25 @@ def _find(query: str, registry: Registry) -> list[Declared]:
     return found
 
 
-def _keys(item: Declared, registry: Registry) -> Sequence[Key]:
-    return list(inputs_key(item, registry).walk())[1:]
-
-
 def _show(item: Declared, registry: Registry) -> None:
     say(f"{item.pin}: {item.title}", bold=True)
     say_wrapped(item.citation)
     say()
-    depth = {key.path: 0 for key in inputs_key(item, registry).below}
-    for key in _keys(item, registry):
-        depth |= {inner.path: depth[key.path] + 1 for inner in key.below}
-        indent = "  " * depth[key.path]
-        symbol = f" ({key.field.spec.symbol})" if key.field.spec.symbol else ""
-        name = f"{indent}{key.name}".ljust(30)
-        say_wrapped(f"{key.description}{symbol} [{key.remarks}]", f"{name}  ", " " * 32)
+    _show_keys(inputs_key(item, registry).below, "", {})
     say()
     start = f"METHODOLOGY --rule {item.pin}" if isinstance(item, Rule) else item.id if item.default else item.pin
     say(f"To start a project: mrv init {start} -o project.xlsx", dim=True)
+
+
+def _show_keys(keys: Sequence[Key], indent: str, shown: dict[type, str]) -> None:
+    """A kind of table that occurs in several places is spelled out at the first."""
+    for key in keys:
+        symbol = f" ({key.field.spec.symbol})" if key.field.spec.symbol else ""
+        first = shown.setdefault(key.field.type, key.path) if key.below else key.path
+        again = "" if first == key.path else f"; keys as in {first}"
+        say_wrapped(f"{key.description}{symbol} [{key.remarks}{again}]", f"{indent + key.name:<30}  ", " " * 32)
+        if not again:
+            _show_keys(key.below, f"{indent}  ", shown)
 
 
 def _as_json(item: Declared) -> dict[str, Any]:
@@ -103,6 +104,6 @@ def _inputs_as_json(item: Declared, registry: Registry) -> dict[str, Any]:
             "required": key.field.required,
             "default": key.default or None,
         }
-        for key in _keys(item, registry)
+        for key in list(inputs_key(item, registry).walk())[1:]
     ]
     return {"inputs": inputs}

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import inspect
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
 from typing import Any, Literal
 
 import attrs
 
-from mrvkit import ANY_UNIT, NOT_NEGATIVE, Default, Methodology, Registry, Rule, setting
+from mrvkit import ANY_UNIT, NOT_NEGATIVE, Default, InputError, Methodology, Problem, Registry, Rule, setting
 from mrvkit.calculation import Stage
+from mrvkit.errors import suggest
 from mrvkit.fields import Field, Spec, fields_of
+
+_LARGE = 150  # keys
 
 
 @attrs.frozen
@@ -36,11 +40,12 @@ class _Header:
 
 @attrs.frozen
 class Key:
-    """`path` is the whole key, in which "[]" stands for an item of a list."""
+    """`path` is the whole key, in which "[]" stands for an item of a list. A template only names a `rare` table."""
 
     path: str
     field: Field
     below: tuple[Key, ...] = ()
+    rare: bool = False
 
     @property
     def name(self) -> str:
@@ -85,6 +90,7 @@ class Key:
     def limits(self) -> str:
         spec = self.field.spec
         counts = {"at least": spec.at_least if spec.at_least > 1 else 0, "at most": spec.at_most}
+        counts = {"exactly": spec.at_most} if spec.at_least == spec.at_most else counts
         parts = [f"{word} {count} items" for word, count in counts.items() if count]
         is_fraction = spec.units == ("",) and 1 in (spec.within.maximum, spec.within.below)
         within = "" if spec.within == NOT_NEGATIVE else f"{spec.within}{' (100 %)' if is_fraction else ''}"
@@ -93,6 +99,12 @@ class Key:
     @property
     def remarks(self) -> str:
         return "; ".join(filter(None, [self.need, "a list" if self.field.is_list else "", self.form, self.limits]))
+
+    @property
+    def more(self) -> str:
+        """How to get the tables that a template leaves out of this one."""
+        names = [key.name for key in self.below if key.rare]
+        return f"mrv init --with NAME adds: {', '.join(names)}" if names else ""
 
     def walk(self) -> Iterator[Key]:
         yield self
@@ -112,11 +124,12 @@ def _key(prefix: str, field: Field) -> Key:
 
 def _keys(prefix: str, inputs: type) -> tuple[Key, ...]:
     """What names an item comes first, then what is required, then a class's own fields before inherited ones."""
-    inherited = {attribute.name for attribute in attrs.fields(inputs) if attribute.inherited}
+    ancestry = [inspect.get_annotations(kind) for kind in inputs.__mro__]
 
-    def rank(field: Field) -> tuple[bool, ...]:
+    def rank(field: Field) -> tuple[int, ...]:
         names_item = field.type is str and field.name in ("name", "fuel")
-        return not names_item, not field.required, field.is_table, field.name in inherited
+        distance = next(at for at, declared in enumerate(ancestry) if field.name in declared)
+        return not names_item, not field.required, field.is_table, distance
 
     return tuple(_key(prefix, field) for field in sorted(fields_of(inputs), key=rank))
 
@@ -144,6 +157,21 @@ class Outline:
         return cls(
             declared, header_keys(), (inputs_key(declared, registry), *(inputs_key(rule, registry) for rule in ruled))
         )
+
+    def shortened(self, wanted: Collection[str] = ()) -> Outline:
+        """In a large methodology, an option of an option is rare, unless its name is `wanted`."""
+        names = dict.fromkeys(key.name for table in self.tables for key in table.walk() if key.field.is_table)
+        if unknown := [name for name in wanted if name not in names]:
+            cause = f"{self.methodology.pin} has no table '{unknown[0]}'"
+            raise InputError(Problem("--with", cause, suggest(unknown[0], names)))
+
+        def marked(key: Key, in_option: bool) -> Key:
+            optional = key.field.is_table and not key.field.required and not key.shorthand
+            below = tuple(marked(inner, in_option or optional) for inner in key.below)
+            return attrs.evolve(key, below=below, rare=optional and in_option and key.name not in wanted)
+
+        tables = (marked(table, False) if len(list(table.walk())) > _LARGE else table for table in self.tables)
+        return attrs.evolve(self, tables=tuple(tables))
 
     @property
     def blank(self) -> dict[str, Any]:

@@ -61,6 +61,8 @@ def _lines_below(
 
 
 def _items(key: Key, given: Any) -> list[Any]:
+    if key.rare and not given:
+        return []
     if not key.field.is_list:
         return [given]
     if given:

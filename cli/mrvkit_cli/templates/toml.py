@@ -56,8 +56,10 @@ class _Writer:
         yield from (self.line(inner, active) for inner in inline if inner not in again)
         if again:
             yield "# Optional here too, as above: " + ", ".join(inner.name for inner in again)
+        if key.more:
+            yield f"# {key.more}"
         for inner in key.below:
-            if not _is_inline(inner):
+            if not _is_inline(inner) and not inner.rare:
                 yield from self.table(inner, active)
 
     def line(self, key: Key, within_required: bool) -> str:

@@ -119,7 +119,7 @@ def _write_line(book: _Book, row: int, line: Line, closed: bool) -> None:
     cells = _cells(line)
     if key:
         cells |= {"description": key.description, "symbol": key.field.spec.symbol}
-        cells["notes"] = key.remarks + ("; open with the + at the left" if closed else "")
+        cells["notes"] = "; ".join(filter(None, [key.remarks, "open with the + at the left" * closed, key.more]))
     has_details = bool(key) and not line.is_heading and line.path.startswith(("inputs.", "rules."))
     is_quantity = bool(key and key.field.is_quantity)
     styles: dict[str, dict[str, Any]] = {

@@ -1,0 +1,88 @@
+"""The generated parts of hooks.md."""
+
+import ast
+import inspect
+import re
+import textwrap
+
+import attrs
+
+import mrvkit
+import mrvkit_testing
+from mrvkit import fields, hooks
+
+# For the names whose source needs no docstring.
+_SUMMARIES = {
+    "Calculation": "The record of one calculation: its results, inputs and graph.",
+    "Case": "One `[[case]]` of a file of cases.",
+    "Context": "What a hook may know beside its inputs.",
+    "Graph": "A finished calculation as plain data, which recomputes with no plugin.",
+    "Row": "A row of a factor table, from `context.row`.",
+    "exactly_one": "As `at_most_one`, but one must be given.",
+    "exp": "The exponential of a plain number.",
+    "ln": "The natural logarithm of a plain number.",
+    "maximum": "The largest of values of one kind.",
+    "mean": "The mean of values of one kind.",
+    "minimum": "The smallest of values of one kind.",
+    "refuse": "Raises an InputError that names a field's key.",
+}
+_SPELLED_OUT = (mrvkit.Value, mrvkit.Context, mrvkit.Period, mrvkit.Row, mrvkit.Source)
+
+
+def _table(headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
+
+
+def _signature(function):
+    definition = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+    arguments = re.sub(r"^self(, )?", "", ast.unparse(definition.args))
+    return f"`{definition.name}({arguments}) -> {ast.unparse(definition.returns)}`"
+
+
+def _summary(name, item):
+    return " ".join((item.__doc__ or _SUMMARIES.get(name, "")).split())
+
+
+def hook_reference():
+    specs = {name: hook for name, hook in vars(hooks).items() if hasattr(hook, "mrvkit_spec")}
+    sections = [f"### {name}\n\n{_signature(hook)}\n\n{inspect.getdoc(hook)}" for name, hook in specs.items()]
+    return "\n\n".join([inspect.getdoc(hooks).partition("\n\n")[2], *sections])
+
+
+def field_options():
+    options = re.findall(r"^    (\w+): (.*?)  # (.*)$", inspect.getsource(fields.Options), re.MULTILINE)
+    rows = [[f"`{name}`", f"`{kind}`", meaning[0].upper() + meaning[1:]] for name, kind, meaning in options]
+    return _table(["Option", "Type", "Meaning"], rows)
+
+
+def _constructor(name, kind):
+    names = [field.name for field in attrs.fields(kind)] if attrs.has(kind) else []
+    shown = names and len(names) < 9 and not names[0].startswith("_")
+    return f"`{name}({', '.join(names)})`" if shown else f"`{name}`"
+
+
+def _members(kind):
+    for name, member in vars(kind).items():
+        if not name.startswith("_") and (inspect.isfunction(member) or isinstance(member, property)):
+            yield [_signature(member) if inspect.isfunction(member) else f"`{name}`", _summary("", member)]
+
+
+def public_names():
+    parts = []
+    for package in (mrvkit, mrvkit_testing):
+        items = {name: getattr(package, name) for name in package.__all__}
+        functions = {name: item for name, item in items.items() if inspect.isfunction(item)}
+        classes = {name: item for name, item in items.items() if inspect.isclass(item)}
+        parts += [
+            f"### `{package.__name__}`",
+            _table(["Function", "What it does"], [[_signature(f), _summary(name, f)] for name, f in functions.items()]),
+            _table(
+                ["Class", "What it is"], [[_constructor(name, c), _summary(name, c)] for name, c in classes.items()]
+            ),
+        ]
+        if others := [f"`{name}`" for name in items if name not in functions | classes]:
+            parts.append(f"Also: {', '.join(others)}.")
+    for kind in _SPELLED_OUT:
+        parts += [f"### Members of `{kind.__name__}`", _table(["Member", "Remarks"], list(_members(kind)))]
+    return "\n\n".join(parts)
