@@ -35,6 +35,7 @@ USUAL_CALORIFIC: dict[str, tuple[int | str, int]] = {
     "MJ/Nm3": (2, 130),
     "MJ/Sm3": (2, 130),
 }
+_LNG_GJ_PER_M3 = (19, 27)
 
 
 @attrs.frozen
@@ -81,6 +82,12 @@ def is_biomass(fuel: Fuel, context: Context) -> bool:
     return row is not None and row.text("biogenic").casefold() == "true"
 
 
+def is_fossil(fuel: Fuel, context: Context) -> bool:
+    """Neither biomass nor solid waste. A fuel that the table lacks is taken to be fossil."""
+    row = context.find_row(FUELS, fuel.fuel) if fuel.fuel else None
+    return row is None or not (is_biomass(fuel, context) or "wastes" in row.key)
+
+
 def fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
     """CO2 per unit of energy. `limit` picks the IPCC's central value or one of its 95% limits."""
     if fuel.emission_factor is not None:
@@ -97,7 +104,8 @@ def fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value
 
 
 def net_calorific_value(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
-    at_most_one(fuel, "ncv", "gcv")
+    if given := at_most_one(fuel, "ncv", "gcv"):
+        _doubt_gas_by_volume(getattr(fuel, given), fuel, context)
     if fuel.ncv is not None:
         return fuel.ncv
     row = fuel_row(fuel, context)
@@ -120,7 +128,11 @@ def fuel_energy(amount: Value, fuel: Fuel, context: Context, limit: Limit = "cen
     if (amount * ncv).fits("GJ"):
         return amount * ncv
     density = _density(amount, fuel, context)
-    return amount / density * ncv if amount.fits("t") else amount * density * ncv
+    energy = amount / density * ncv if amount.fits("t") else amount * density * ncv
+    if not energy.fits("GJ"):
+        cause = f"{amount.unit}, {ncv.unit} and {density.unit} do not give an energy; m3, Nm3, Sm3 and scf all differ"
+        refuse(fuel, "ncv", cause, f"give ncv in GJ/{amount.unit}")
+    return energy
 
 
 def fuel_mass(amount: Value, fuel: Fuel, context: Context) -> Value:
@@ -129,6 +141,17 @@ def fuel_mass(amount: Value, fuel: Fuel, context: Context) -> Value:
 
 def fuel_co2(amount: Value, fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
     return fuel_energy(amount, fuel, context, limit) * fuel_factor(fuel, context, limit)
+
+
+def _doubt_gas_by_volume(calorific: Value, fuel: Fuel, context: Context) -> None:
+    """GJ/m3 for MJ/m3 is 1,000 times too much for a gas, yet it is within the range of liquids."""
+    row = context.find_row(FUELS, fuel.fuel) if fuel.fuel and calorific.fits("GJ/m3") else None
+    if row is None or not row.key.endswith("gas"):
+        return
+    per_m3 = calorific.to("GJ/m3").number
+    is_liquefied = row.key == "natural-gas" and _LNG_GJ_PER_M3[0] <= per_m3 <= _LNG_GJ_PER_M3[1]
+    if per_m3 > 1 and not is_liquefied:
+        context.warn(f"{calorific} is implausible for a gas; is it in MJ/m3?", calorific.key)
 
 
 def _density(amount: Value, fuel: Fuel, context: Context) -> Value:
