@@ -107,16 +107,24 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     if abs((heat / output).to("").number - 1) > _OUTPUT_TOLERANCE:
         context.warn(f"the fuels and the efficiency give {heat.to('TJ')}, not {output}; check the figures", output.key)
     factor = term("EF_BL", emitted / output, "tCO2/TJ", ref="3(1)(ii)", description="Baseline CO2 per unit of output")
-    kept = minimum(output, old_output)
+    kept = term(
+        "Q_kept,y",
+        minimum(output, old_output),
+        "TJ",
+        ref="3(1)(ii)",
+        description="Output within the old capacity",
+        note=UP_TO_OUTPUT,
+    )
     if increase.common_efficiency is not None:
         ratio = inputs.baseline_efficiency / increase.common_efficiency
     else:
         ratio = cited("η_BL/η_BL,country", 0, "", "Climate-FIT, section 4, note (*)", "With no data for the country")
         by_note = (kept * factor - _burned(inputs, context) * kept / output).to("tCO2e")
         message = f"the added capacity has no baseline, yet its fuel counts; the text's note would give {by_note}"
-        context.warn(f"without it, {message}", key_of(increase, "common_efficiency"))
+        if output > old_output:
+            context.warn(f"without it, {message}", key_of(increase, "common_efficiency"))
     emitted = maximum(output - old_output, 0) * factor * ratio + kept * factor
-    note = UP_TO_OUTPUT if increase.common_efficiency is not None else NO_COMMON_EFFICIENCY
+    note = NO_COMMON_EFFICIENCY if increase.common_efficiency is None else None
     return [BASELINE_FUEL.emits("BE_y", emitted, ref="3(1)(ii)", description="Baseline emissions", note=note)]
 
 
