@@ -18,6 +18,7 @@ from mrvkit import (
     Source,
     Value,
     fixed,
+    forbid,
     is_given,
     key_of,
     monitored,
@@ -71,6 +72,10 @@ class Grid:
 
     electricity_factor: Value | None = electricity_factor_field(justify="J-MRV, in its footnotes on Appendix 1,")
     grid_end: GridEnd | None = setting("Which end of the grid the electricity factor is for (Appendix 1)")
+
+    def validate(self) -> None:
+        if self.electricity_factor is None:
+            forbid(self, "grid_end", because="there is no electricity factor")
 
 
 def heat_supplied_field() -> Any:
@@ -126,11 +131,17 @@ def displaced_heat(heat: Heat | None, context: Context, ref: str, note: Note = F
 
 
 def power_consumed(
-    consumed: Value | None, grid: Grid, context: Context, ref: str, note: Note = GRID_FACTOR
+    consumed: Value | None,
+    grid: Grid,
+    context: Context,
+    ref: str,
+    note: Note = GRID_FACTOR,
+    *,
+    suitable: Sequence[GridEnd] = SUPPLY_ENDS,
 ) -> list[Emission]:
     if consumed is None:
         return []
-    return [POWER_CONSUMED.emits("PE_EC,y", consumed * grid_factor(grid, context), ref=ref, note=note)]
+    return [POWER_CONSUMED.emits("PE_EC,y", consumed * grid_factor(grid, context, suitable), ref=ref, note=note)]
 
 
 def fuel_burned(amounts: Iterable[tuple[Value, Fuel]], context: Context, ref: str) -> list[Emission]:

@@ -34,6 +34,7 @@ STEAM_SHARES = Note(
 STEAM_CO2 = Source("project", "Geothermal steam", "CO2")
 STEAM_CH4 = Source("project", "Geothermal steam", "CH4")
 _FOOTNOTE = "J-MRV No.1, footnote 13"
+_OWN_FACTOR = f"{_FOOTNOTE},"
 _PLANNED = "J-MRV No.1, Appendix (a)"
 
 
@@ -60,10 +61,18 @@ class Steam:
         planned_allowed=_PLANNED,
     )
     co2_factor: Value | None = fixed(
-        "EF_CO2", "tCO2/MWh", "CO2 per unit generated, if its share is not measured", usual={"tCO2/MWh": ("0.001", 2)}
+        "EF_CO2",
+        "tCO2/MWh",
+        "CO2 per unit generated, if its share is not measured",
+        usual={"tCO2/MWh": ("0.001", 2)},
+        justify=_OWN_FACTOR,
     )
     ch4_factor: Value | None = fixed(
-        "EF_CH4", "tCH4/MWh", "Methane per unit generated, if its share is not measured", usual={"tCH4/MWh": (0, "0.1")}
+        "EF_CH4",
+        "tCH4/MWh",
+        "Methane per unit generated, if its share is not measured",
+        usual={"tCH4/MWh": (0, "0.1")},
+        justify=_OWN_FACTOR,
     )
 
     def validate(self) -> None:

@@ -22,6 +22,7 @@ from mrvkit import (
 )
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel
 from mrvkit_jmrv import common
+from mrvkit_jmrv.rates import consumption_at
 
 
 @attrs.frozen
@@ -56,30 +57,23 @@ def own_energy_emissions(
 ) -> list[Emission]:
     """`output` is what the rates are per unit of, if the project has any."""
 
-    def estimated(owner: object, key: str, rate: Value, symbol: str, units: tuple[str, ...], label: str = "") -> Value:
+    def estimated(owner: object, key: str, symbol: str, unit: str | None, label: str = "") -> Value:
         if output is None:
             refuse(owner, key, "a rate is per unit of electricity generated, and there is none", "give the consumption")
-        amount = output * rate
-        unit = next((unit for unit in units if amount.fits(unit)), None)
-        if unit is None:
-            refuse(
-                owner,
-                key,
-                f"{rate.unit or 'a plain number'} is not a consumption per {output.unit}",
-                f"write it in {units[0]}/{output.unit}",
-            )
+        amount = consumption_at(owner, key, output)
+        if unit and not amount.fits(unit):
+            refuse(owner, key, "this is not electricity per unit of output", f"write it in kWh/{output.unit}")
         return term(symbol, amount, unit, ref=rate_ref, description="Consumption estimated from output", label=label)
 
     at_most_one(plant, "electricity_consumed", "electricity_rate")
     power = plant.electricity_consumed
     if plant.electricity_rate is not None:
-        power = estimated(plant, "electricity_rate", plant.electricity_rate, "EC_PJ,y", ("MWh",))
+        power = estimated(plant, "electricity_rate", "EC_PJ,y", "MWh")
     burned = []
     for fuel in plant.fuels:
         if fuel.consumption is not None:
             burned.append((fuel.consumption, fuel))
-        elif fuel.fuel_rate is not None:
-            burned.append((estimated(fuel, "fuel_rate", fuel.fuel_rate, "FC_i,y", FUEL_UNITS, fuel.fuel_label), fuel))
-    return common.power_consumed(power, plant, context, power_ref, power_note) + common.fuel_burned(
-        burned, context, fuel_ref
-    )
+        else:
+            burned.append((estimated(fuel, "fuel_rate", "FC_i,y", None, fuel.fuel_label), fuel))
+    from_power = common.power_consumed(power, plant, context, power_ref, power_note)
+    return from_power + common.fuel_burned(burned, context, fuel_ref)

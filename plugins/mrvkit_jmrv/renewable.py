@@ -59,6 +59,7 @@ class Inputs(common.Baseline, OwnEnergy):
     sustainability_confirmed: bool = setting("Biomass: its sustainability is confirmed (footnote 10)", default=False)
 
     def validate(self) -> None:
+        common.Grid.validate(self)
         if self.heat is None:
             required(self, "electricity_generated", "unless heat is given")
         only_for = {

@@ -32,6 +32,7 @@ class Inputs(common.Baseline, common.Grid):
     fuels: list[FuelUse] = setting("Fossil fuels burned; the waste gas itself is not one")
 
     def validate(self) -> None:
+        common.Grid.validate(self)
         if self.heat is None:
             required(self, "electricity_generated", "unless heat is given")
 

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from mrvkit import Note, Value, cited, maximum, term
+from mrvkit import Check, Context, Note, Value, cited, maximum, term
 
 BOTH_DEDUCTIONS = Note(
     "Section 2(5) and 2(7)",
     "Each deduction is 5% of baseline less project emissions and leakage, so both together make 10%. "
     "It is zero where that figure is negative.",
 )
+ONLY_SMALL = Note(
+    "Section 2(5) and 2(7)",
+    "The flat 5% covers small effects only. If the project's estimates exceed the deduction, they must be calculated.",
+)
+
+
+def require_covered(estimate: Value, deduction: Value, requirement: str, context: Context) -> None:
+    """The text allows either deduction only where what it stands for has no substantial effect."""
+    detail = f"The estimate is {estimate}, against {deduction}."
+    context.require(Check(requirement, estimate <= deduction, deduction.info["ref"], detail))
 
 
 def five_percent(net: Value, symbol: str, section: str, description: str) -> Value:

@@ -6,13 +6,9 @@ from typing import ClassVar
 
 import attrs
 
-from mrvkit import BoundaryItem, Check, Context, Note, Source, Value, add_up, fixed, hookimpl, setting, term
-from mrvkit_jmrv.rules import BOTH_DEDUCTIONS, five_percent
+from mrvkit import BoundaryItem, Context, Source, Value, add_up, fixed, hookimpl, setting, term
+from mrvkit_jmrv.rules import BOTH_DEDUCTIONS, ONLY_SMALL, five_percent, require_covered
 
-ONLY_SMALL = Note(
-    "Section 2(5)",
-    "The flat 5% covers small sources only. If their estimates exceed the deduction, they must be calculated.",
-)
 NOTES = [BOTH_DEDUCTIONS, ONLY_SMALL]
 _REF = "J-MRV Section 2(5)"
 
@@ -44,5 +40,5 @@ def deductions(inputs: Inputs, context: Context, net: Value) -> list[Value]:
             "E_small,all", add_up(estimates), "tCO2e", ref=_REF, description="All estimates", note=ONLY_SMALL
         )
         name = "The sources left out emit no more than the 5% deducted for them; larger ones must be calculated"
-        context.require(Check(name, estimated <= deduction, _REF, f"They are put at {estimated}, against {deduction}."))
+        require_covered(estimated, deduction, name, context)
     return [deduction]

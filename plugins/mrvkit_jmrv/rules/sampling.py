@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import attrs
 
-from mrvkit import Value, hookimpl, setting
-from mrvkit_jmrv.rules import BOTH_DEDUCTIONS, five_percent
+from mrvkit import Context, Value, fixed, hookimpl, setting, term
+from mrvkit_jmrv.rules import BOTH_DEDUCTIONS, ONLY_SMALL, five_percent, require_covered
 
-NOTES = [BOTH_DEDUCTIONS]
+NOTES = [BOTH_DEDUCTIONS, ONLY_SMALL]
 
 
 @attrs.frozen
 class Inputs:
     basis: str = setting("What was sampled or estimated, and how")
+    estimate: Value | None = fixed(
+        "E_sampling", "tCO2e", "A rough figure for how far that may overstate the reductions"
+    )
 
 
 @hookimpl
-def deductions(net: Value) -> list[Value]:
-    return [five_percent(net, "sampling", "2(7)", "Deduction for sampling")]
+def deductions(inputs: Inputs, context: Context, net: Value) -> list[Value]:
+    deduction = five_percent(net, "sampling", "2(7)", "Deduction for sampling")
+    if inputs.estimate is not None:
+        description = "Possible overstatement"
+        error = term(
+            "E_over", inputs.estimate, "tCO2e", ref="J-MRV Section 2(7)", description=description, note=ONLY_SMALL
+        )
+        name = "Sampling overstates by no more than the 5% deducted for it; otherwise more sources must be measured"
+        require_covered(error, deduction, name, context)
+    return [deduction]
