@@ -1,0 +1,112 @@
+"""J-MRV No.1 annex: biofuel that is produced to replace a fossil fuel."""
+
+from __future__ import annotations
+
+import attrs
+
+from mrvkit import (
+    POSITIVE,
+    BoundaryItem,
+    Check,
+    Context,
+    Emission,
+    Note,
+    Source,
+    Totals,
+    Value,
+    fixed,
+    hookimpl,
+    key_of,
+    monitored,
+    refuse,
+    required,
+    setting,
+    term,
+)
+from mrvkit_factors.fuels import FUELS, Fuel, fuel_factor, is_biomass, is_fossil
+from mrvkit_jmrv import common
+from mrvkit_jmrv.own_energy import OwnEnergy, own_energy_emissions
+
+SIMILAR_BIOFUEL = Note(
+    "section 7", "The IPCC's calorific value for the biofuel that is named serves as the value of a similar biofuel."
+)
+NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, SIMILAR_BIOFUEL]
+TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 3"), reductions=("ER_y", "eq. 1"))
+
+REPLACED_FUEL = Source("baseline", "The fossil fuel that is replaced")
+
+
+@attrs.frozen
+class Inputs(common.Baseline, OwnEnergy):
+    biofuel: str | None = setting("The biofuel, from the table ipcc-fuels; it gives the default calorific value")
+    biofuel_produced: Value = monitored(
+        "BF_y", ("t", "kl", "Nm3"), "Biofuel produced, by mass or volume", method="Production records"
+    )
+    biofuel_ncv: Value | None = monitored(
+        "NCV_PJ",
+        ("GJ/t", "GJ/kl", "GJ/Nm3"),
+        "Net calorific value of the biofuel",
+        within=POSITIVE,
+        usual={"GJ/t": (5, 55), "GJ/kl": ("0.01", 42), "MJ/Nm3": (4, 40)},
+        method="Analytical data, or the value of a similar biofuel",
+        planned_allowed="J-MRV No.1 annex, section 7",
+    )
+    biofuel_density: Value | None = fixed(
+        "ρ_PJ",
+        "kg/m3",
+        "Density of the biofuel, if one of its amount and calorific value is by mass and the other by volume",
+        within=POSITIVE,
+        usual={"kg/m3": ("0.5", 1300)},
+    )
+    replaced_fuel: Fuel = setting("The fossil fuel that it replaces; if that is unknown, the country's most used")
+
+
+@hookimpl
+def applicability(inputs: Inputs, context: Context) -> list[Check]:
+    replaced = inputs.replaced_fuel
+    name, ref = "The biofuel replaces a fossil fuel", "No.1 annex section 4"
+    checks = [Check(name, is_fossil(replaced, context), ref, f"It replaces {replaced.fuel_label}.")]
+    if inputs.biofuel:
+        key = context.row(FUELS, inputs.biofuel, key_of(inputs, "biofuel")).key
+        biomass = is_biomass(Fuel(fuel=key), context)
+        checks.append(Check("The product is a biofuel", biomass, "No.1 annex section 1", f"It is {key}."))
+    return checks
+
+
+@hookimpl
+def boundary() -> list[BoundaryItem]:
+    return [
+        REPLACED_FUEL.included("It would supply the same energy (section 4)"),
+        common.POWER_CONSUMED.included("In producing and using the biofuel (section 5)"),
+        common.FUEL_BURNED.included("In producing and using the biofuel (section 5)"),
+        Source("project", "Burning the biofuel").excluded("Left out by section 5(1)"),
+        common.no_leakage(),
+    ]
+
+
+def _calorific_value(inputs: Inputs, context: Context) -> Value:
+    if inputs.biofuel_ncv is None and inputs.biofuel:
+        return context.row(FUELS, inputs.biofuel).value("ncv", "NCV_PJ", "Net calorific value of a similar biofuel")
+    measured: Value = required(inputs, "biofuel_ncv", "unless biofuel names one with a default")
+    return measured
+
+
+@hookimpl
+def baseline(inputs: Inputs, context: Context) -> list[Emission]:
+    produced, ncv = inputs.biofuel_produced, _calorific_value(inputs, context)
+    if produced.fits("Nm3") != ncv.fits("GJ/Nm3"):
+        refuse(inputs, "biofuel_ncv", f"{ncv.unit} does not go with {produced.unit}", f"give it in GJ/{produced.unit}")
+    if not (produced * ncv).fits("GJ"):
+        density = required(inputs, "biofuel_density", f"to go from {produced.unit} to {ncv.unit}")
+        produced = produced / density if produced.fits("t") else produced * density
+    note = SIMILAR_BIOFUEL if inputs.biofuel_ncv is None else None
+    energy = term("E_BF,y", produced * ncv, "GJ", ref="eq. 2", description="Energy in the biofuel", note=note)
+    emitted = energy * fuel_factor(inputs.replaced_fuel, context)
+    return [REPLACED_FUEL.emits("BE_y", emitted, ref="eq. 2", note=common.FUEL_FACTORS)]
+
+
+@hookimpl
+def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
+    return own_energy_emissions(
+        inputs, inputs.biofuel_produced, context, power_ref="eq. 3", fuel_ref="eq. 3", rate_ref="footnote 18"
+    )
