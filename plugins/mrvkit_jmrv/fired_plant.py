@@ -1,0 +1,99 @@
+"""What No.4 and No.8 share: a plant that burns fossil fuels, and whose fuel is also its baseline's."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+import attrs
+
+from mrvkit import (
+    POSITIVE,
+    BoundaryItem,
+    Check,
+    Context,
+    Emission,
+    Note,
+    Value,
+    add_up,
+    key_of,
+    monitored,
+    refuse,
+    setting,
+    term,
+)
+from mrvkit_factors.energy import fuels_co2
+from mrvkit_factors.fuels import (
+    CALORIFIC_UNITS,
+    FUEL_UNITS,
+    USUAL_CALORIFIC,
+    FuelUse,
+    fuel_co2,
+    fuel_energy,
+    fuel_factor,
+    is_fossil,
+)
+from mrvkit_jmrv import common
+
+
+@attrs.frozen
+class PlantFuel(FuelUse):
+    consumption: Value = monitored("FC_i,y", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records")
+    ncv: Value | None = monitored(
+        "NCV_i",
+        CALORIFIC_UNITS,
+        "Net calorific value",
+        within=POSITIVE,
+        usual=USUAL_CALORIFIC,
+        method="Analysis of the fuel, or the facility's records; failing those, the default",
+    )
+
+
+@attrs.frozen
+class Plant(common.Baseline, common.Grid):
+    fuel_constraint: str | None = setting(
+        "If electricity_factor is the country's average for the project's fuel type, not for all its power: the "
+        "constraint on fuel supply, by policy or economics, that allows this (section 4(1)A)"
+    )
+
+
+def burns_fossil_fuels(fuels: Sequence[FuelUse], context: Context, ref: str) -> Check:
+    name = "The plant burns fossil fuels; biomass is for jmrv-renewable, and waste for jmrv-waste"
+    detail = f"It burns {', '.join(use.fuel_label for use in fuels)}."
+    return Check(name, all(is_fossil(use, context) for use in fuels), ref, detail)
+
+
+def displaced_power(plant: Plant) -> BoundaryItem:
+    plants = "plants on the same type of fuel" if plant.fuel_constraint else "power sources"
+    return common.DISPLACED_POWER.included(f"The average of the country's {plants} (section 4(1)A)")
+
+
+def fuel_input(fuels: Sequence[FuelUse], context: Context, ref: str) -> Value:
+    energy = add_up(fuel_energy(use.consumption, use, context) for use in fuels)
+    return term("E_PJ,y", energy, "GJ", ref=ref, description="Net energy in the plant's fuels")
+
+
+def own_fuel_factor(fuels: Sequence[FuelUse], energy: Value, context: Context, ref: str, note: Note) -> Value:
+    """The factor of the plant's fuel; of several, their mean by energy."""
+    if len(fuels) == 1:
+        factor = fuel_factor(fuels[0], context)
+    else:
+        factor = add_up(fuel_co2(use.consumption, use, context) for use in fuels) / energy
+    return term("EF_fuel,BL", factor, "tCO2/GJ", ref=ref, description="CO2 factor of the baseline's fuel", note=note)
+
+
+def check_efficiency(plant: Plant, output: Value, energy: Value, context: Context, *, usual: str, most: str) -> None:
+    """A fuel in the wrong unit would make the plant look cleaner than any can be. The limits are fractions."""
+    given, burned = output.to("GJ"), energy.to("GJ")
+    if given.number > burned.number * Decimal(most):
+        cause = f"the plant would supply {given} from fuel that holds {burned}"
+        refuse(plant, "fuels", cause, "check the amounts and their units, and list every fuel")
+    if given.number > burned.number * Decimal(usual):
+        efficiency = (given / burned).to("%").number
+        message = f"an efficiency of {efficiency:.0f} % is implausible; check the amounts and their units"
+        context.warn(message, key_of(plant, "fuels"))
+
+
+def burned(fuels: Sequence[FuelUse], context: Context, ref: str) -> list[Emission]:
+    emitted = fuels_co2(fuels, context, symbol="PE_i,y", ref=ref)
+    return [common.FUEL_BURNED.emits("PE_y", emitted, ref=ref, note=common.FUEL_FACTORS)]
