@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any, ClassVar
 
 import attrs
 
-from mrvkit import Context, Source, Value, key_of, refuse, setting
-from mrvkit_factors.fuels import Fuel, fuel_co2
-from mrvkit_jmrv import common
+from mrvkit import ANY_UNIT, POSITIVE, Context, Source, Value, at_most_one, fixed, key_of, refuse, setting
+from mrvkit_factors.fuels import Fuel, fuel_co2, fuel_energy
+from mrvkit_jmrv import common, rates
 
 BASELINE_POWER = Source("baseline", "Electricity that the equipment would use")
 BASELINE_FUEL = Source("baseline", "Fuel that the equipment would burn")
@@ -27,6 +28,66 @@ class EnergyUser(Fuel):
     @property
     def burns_fuel(self) -> bool:
         return self.fuel is not None or self.emission_factor is not None
+
+
+_EQUIVALENT = Decimal("1.1")
+INDICATORS = ("specific_consumption", "efficiency", "cop")
+Declare = Callable[..., Any]
+"""`fixed` for the baseline's equipment, or `monitored`, with its method, for the project's."""
+
+
+def specific_consumption_field(declare: Declare, side: str) -> Any:
+    description = "Energy or fuel per unit of output, such as kWh/t or l/km"
+    return declare(f"ε_{side}", ANY_UNIT, description, within=POSITIVE, level=True)
+
+
+def efficiency_field(declare: Declare, side: str) -> Any:
+    description = "Output per unit of energy or fuel: a fraction, or with a unit such as t/kWh or lm/W"
+    return declare(f"η_{side}", ANY_UNIT, description, within=POSITIVE, usual={"": ("0.05", 1)}, level=True)
+
+
+def cop_field(declare: Declare, side: str) -> Any:
+    description = "Coefficient of performance, or annual performance factor, of a heat pump or chiller"
+    return declare(f"COP_{side}", "", description, within=POSITIVE, usual={"": ("0.5", 12)}, level=True)
+
+
+@attrs.frozen
+class Performer(EnergyUser):
+    """Equipment whose consumption may follow from its output. These are the baseline's; a project's are monitored."""
+
+    specific_consumption: Value | None = specific_consumption_field(fixed, "BL")
+    efficiency: Value | None = efficiency_field(fixed, "BL")
+    cop: Value | None = cop_field(fixed, "BL")
+
+    @property
+    def indicator(self) -> str | None:
+        """The key under which its performance is given."""
+        return at_most_one(self, *INDICATORS)
+
+    def validate(self) -> None:
+        if self.indicator == "efficiency" and self.efficiency is not None:
+            is_fraction = next(self.efficiency.inputs()).unit.text in ("", "%")
+            if is_fraction and self.efficiency.number > 1:
+                fix = 'write a percentage as "85 %", and a heat pump\'s figure as cop'
+                refuse(self, "efficiency", f"{self.efficiency} is impossible: it must be at most 1 (100 %)", fix)
+
+    def consumption_for(self, output: Value, *, hourly: bool = False) -> Value:
+        assert self.indicator
+        return rates.consumption_at(
+            self, self.indicator, output, inverse=self.specific_consumption is None, hourly=hourly
+        )
+
+    def output_from(self, consumption: Value, context: Context) -> Value:
+        assert self.indicator
+        inverse = self.specific_consumption is None
+        unit = rates.consumed_in(self, self.indicator, inverse=inverse)
+        if unit == rates.ENERGY and self.burns_fuel:
+            consumption = fuel_energy(consumption, self, context)
+        if not consumption.fits(unit):
+            cause = f"this does not go with a consumption in {consumption.unit}"
+            refuse(self, self.indicator, cause, "measure the energy or fuel in the same way in both")
+        rate: Value = getattr(self, self.indicator)
+        return consumption * rate if inverse else consumption / rate
 
 
 def emitted_by(
@@ -55,3 +116,17 @@ def doubt_electricity(user: EnergyUser, consumption: Value | None, context: Cont
         return
     message = f"no fuel is named, so {consumption} counts as electricity; name the fuel, or write it in MWh"
     context.warn(message, key_of(user, "fuel"))
+
+
+def outdoes(baseline: Value | None, project: Value | None) -> bool:
+    """Whether the baseline's output is too far above the project's for the two to be equivalent."""
+    if baseline is None or project is None:
+        return False
+    ratio = baseline / project
+    return ratio.fits("") and ratio.to("").number > _EQUIVALENT
+
+
+def refuse_excess_hours(owner: object, hours: Value | None, context: Context) -> None:
+    if hours is not None and hours.number > context.period.hours.number:
+        cause = f"{hours} is more than the {context.period.hours} that the period has"
+        refuse(owner, "operating_hours", cause, "give the hours of one unit, within the period")

@@ -1,0 +1,156 @@
+"""J-MRV No.9: making and selling efficient or renewable equipment, averaged over its first years on the market."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import attrs
+
+from mrvkit import (
+    BoundaryItem,
+    Check,
+    Context,
+    Emission,
+    InputError,
+    Note,
+    Problem,
+    Range,
+    Source,
+    Totals,
+    Value,
+    add_up,
+    hookimpl,
+    key_of,
+    mean,
+    refuse,
+    setting,
+    term,
+)
+from mrvkit_jmrv import common, energy_use
+from mrvkit_jmrv.manufacturing import failures as failing
+from mrvkit_jmrv.manufacturing import markets as selling
+
+LOST_EQUATION = Note(
+    "eq. 2",
+    "It is lost. The result is the mean, over the years y of the calculation period, of the sum over shipment years "
+    "Y <= y of shipments x (1 - the share failed at age y - Y + 1) x the figure for one unit. Baseline and project "
+    "emissions are averaged alike, and the period must be twelve months.",
+)
+NOTES = [
+    common.GRID_FACTOR,
+    common.FUEL_FACTORS,
+    LOST_EQUATION,
+    selling.NO_BOILER_LOSS,
+    failing.WEIBULL,
+    failing.PROBABILITY_SHEET,
+]
+TOTALS = Totals(baseline=("BE_ave", "eq. 2"), project_emissions=("PE_ave", "eq. 2"), reductions=("ER_ave", "eq. 2"))
+
+
+@attrs.frozen
+class Inputs(common.Baseline):
+    product: Literal["efficient-equipment", "renewable-equipment"] = setting("What the project makes and sells")
+    installed_by_project: bool = setting("The project installs and uses the equipment (footnote 1)", default=False)
+    unrated_component: bool = setting(
+        "It is a semi-finished product whose performance in the finished one is not stated (footnote 2)", default=False
+    )
+    years: int = setting(
+        "The calculation period; under 5 if the equipment lasts less, or the baseline will change (footnote 3)",
+        default=5,
+        within=Range(minimum=1, maximum=5),
+    )
+    failures: failing.Failures | None = setting("How much of the equipment fails, or why none is counted (footnote 6)")
+    markets: list[selling.Market] = setting("Each country where it is sold (footnote 7)", at_least=1)
+
+    def validate(self) -> None:
+        for market in self.markets:
+            if len(market.shipments) != self.years:
+                cause = f"this has {len(market.shipments)} figures, and the calculation period {self.years} years"
+                refuse(market, "shipments", cause, "give one for each year, or set inputs.years")
+            if self.product == "efficient-equipment":
+                market.validate_efficient()
+            else:
+                market.validate_renewable()
+
+
+@hookimpl
+def applicability(inputs: Inputs, context: Context) -> list[Check]:
+    if not context.period.is_year:
+        cause = f"the result is a yearly average, but the period has {context.period.day_count} days"
+        raise InputError(Problem("period", cause, "give a period of twelve months"))
+    sold = "The project makes and sells the equipment; using it is for jmrv-renewable or jmrv-efficiency"
+    finished = "The equipment is a finished product, or its performance in one is clearly stated"
+    return [
+        common.ruled_out(inputs, "installed_by_project", sold, "No.9 footnote 1"),
+        common.ruled_out(inputs, "unrated_component", finished, "No.9 footnote 2"),
+    ]
+
+
+@hookimpl
+def boundary(inputs: Inputs) -> list[BoundaryItem]:
+    if inputs.product == "efficient-equipment":
+        items = [
+            source.included("The equipment's use is inside the boundary (section 2)") for source in energy_use.SOURCES
+        ]
+    else:
+        items = [
+            common.DISPLACED_POWER.included("The country's average power plant would generate it (section 4(1)B)"),
+            common.DISPLACED_HEAT.included("The country's most used fossil fuel would supply it (section 4(1)B)"),
+            Source("project", "Using the equipment").excluded("It burns no fossil fuel (section 5(1)B)"),
+        ]
+    making = Source("project", "Making and selling the equipment").excluded("Much as in the baseline (section 5(1))")
+    return [*items, making, common.no_leakage("Upstream, downstream and indirect effects, such as refrigerant leaks")]
+
+
+def _units_in_use(market: selling.Market, failed: list[Value] | None) -> Value:
+    """Each year's shipments are in use from the start of that year (footnote 4)."""
+    each_year = []
+    for year in range(len(market.shipments)):
+        cohorts = enumerate(market.shipments[: year + 1])
+        working = add_up(shipped if failed is None else shipped * (1 - failed[year - at]) for at, shipped in cohorts)
+        label = f"{market.label}, year {year + 1}"
+        each_year.append(term("N_y", working, "", ref="eq. 2", description="Units in use in one year", label=label))
+    description = "Mean number of units in use"
+    return term(
+        "N_ave", mean(each_year), "", ref="eq. 2", description=description, label=market.label, note=LOST_EQUATION
+    )
+
+
+def _averaged(symbol: str, per_unit: list[tuple[Source, Value]], inputs: Inputs, context: Context) -> list[Emission]:
+    """`per_unit` has a figure for each market."""
+    failed = failing.failure_rates(inputs.failures, inputs.years, key_of(inputs, "failures"), context)
+    return [
+        source.emits(symbol, _units_in_use(market, failed) * emitted, ref="eq. 2", label=market.label)
+        for market, (source, emitted) in zip(inputs.markets, per_unit, strict=True)
+    ]
+
+
+def _baseline_unit(market: selling.Market, context: Context) -> tuple[Source, Value]:
+    if (unit := market.baseline_unit) is None:
+        source = common.DISPLACED_POWER if market.baseline_fuel is None else common.DISPLACED_HEAT
+        return source, selling.renewable_unit(market, context)
+    source = energy_use.BASELINE_FUEL if unit.burns_fuel else energy_use.BASELINE_POWER
+    return source, selling.efficient_unit(market, unit, context)
+
+
+def _project_unit(market: selling.Market, context: Context) -> tuple[Source, Value]:
+    unit = market.project_unit
+    emitted = selling.efficient_unit(market, unit, context)
+    saved = _baseline_unit(market, context)[1] - emitted
+    term("ER_unit,y", saved, "tCO2e", ref="eq. 1", description="Yearly reductions of one unit", label=market.label)
+    return energy_use.PROJECT_FUEL if unit.burns_fuel else energy_use.PROJECT_POWER, emitted
+
+
+@hookimpl
+def baseline(inputs: Inputs, context: Context) -> list[Emission]:
+    for market in inputs.markets:
+        energy_use.refuse_excess_hours(market, market.operating_hours, context)
+        selling.doubt_equivalence(market, context)
+    return _averaged("BE_ave,m", [_baseline_unit(market, context) for market in inputs.markets], inputs, context)
+
+
+@hookimpl
+def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
+    if inputs.product == "renewable-equipment":
+        return []
+    return _averaged("PE_ave,m", [_project_unit(market, context) for market in inputs.markets], inputs, context)
