@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NoReturn
 
 import attrs
 
-from mrvkit import Calculation
+from mrvkit import Calculation, MrvError
 from mrvkit.files import Snapshot
 from mrvkit_ledger.errors import Altered, LedgerError
 
@@ -19,19 +20,48 @@ FIRST_PREVIOUS = "0" * 64
 CALCULATION = "calculation"
 
 _ENCODER = json.JSONEncoder(sort_keys=True, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+_UNSORTED = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+_BEYOND_16_BITS = re.compile("[\U00010000-\U0010ffff]")
+_LARGEST_INTEGER = 2**53 - 1
 
 
 def canonical(data: object) -> str:
-    """RFC 8785, for JSON whose keys are ASCII and whose only numbers are small integers."""
-    return _ENCODER.encode(data)
+    """RFC 8785, for JSON whose keys are strings and whose only numbers are small integers."""
+    text = _ENCODER.encode(data)
+    if text.isascii() or not _BEYOND_16_BITS.search(text):
+        return text
+    return _UNSORTED.encode(json.loads(text, object_pairs_hook=_in_utf16_order))
+
+
+def _in_utf16_order(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    return dict(sorted(pairs, key=lambda pair: pair[0].encode("utf-16-be", "surrogatepass")))
 
 
 def _no_float(text: str) -> NoReturn:
     raise ValueError(f"{text} is a float; an entry holds quantities as strings")
 
 
+def _small_integer(text: str) -> int:
+    if abs(number := int(text)) > _LARGEST_INTEGER:
+        raise ValueError(f"{text} is too large for JSON; an entry holds quantities as strings")
+    return number
+
+
+_DECODER = json.JSONDecoder(parse_float=_no_float, parse_constant=_no_float, parse_int=_small_integer)
+
+
 def parse_json(text: str | bytes) -> Any:
-    return json.loads(text, parse_float=_no_float, parse_constant=_no_float)
+    return _DECODER.decode(text if isinstance(text, str) else text.decode())
+
+
+def _recordable(data: Mapping[str, Any]) -> str:
+    """Canonical JSON that reads back as it was written. Anything else would make a ledger fail `verify` for ever."""
+    try:
+        return canonical(parse_json(_UNSORTED.encode(dict(data))))
+    except (TypeError, ValueError, RecursionError) as error:
+        raise LedgerError(
+            f"this cannot be recorded: {error}. Fix: report this to the author of the plugin or program."
+        ) from None
 
 
 def sha256(data: bytes) -> str:
@@ -56,9 +86,9 @@ class Draft:
 
     @classmethod
     def of(cls, kind: str, project: str, body: Mapping[str, Any], files: Sequence[Snapshot] = ()) -> Draft:
-        text = canonical(body)
-        parse_json(text)
-        return cls(kind=kind, project=project, body=text, files=files)
+        if len({file.name for file in files}) < len(files):
+            raise LedgerError("two of an entry's files have the same name. Fix: rename one, or give it once.")
+        return cls(kind=kind, project=project, body=_recordable(body), files=files)
 
     def sealed(self, *, number: int, previous: str, at: str, by: str, filing: Mapping[str, Any]) -> bytes:
         files = [{"name": file.name, "sha256": file.sha256, "size": file.size} for file in self.files]
@@ -74,11 +104,11 @@ class Draft:
             "recorded_by": by,
         }
         # "body" sorts before every other key, so it need not be encoded again while the ledger is locked.
-        text = f'{{"body":{self.body},{canonical(envelope)[1:]}'
+        text = f'{{"body":{self.body},{_recordable(envelope)[1:]}'
         try:
             return text.encode()
         except UnicodeEncodeError:
-            raise LedgerError("a file's name or the user's name is not valid Unicode. Fix: rename it.") from None
+            raise LedgerError("a file's name, or some other text, is not valid Unicode. Fix: retype it.") from None
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -102,8 +132,8 @@ class Entry:
         """`where` names the entry in an error."""
         try:
             data = parse_json(text.decode())
-            version = data["format"]
-            if isinstance(version, int) and version > FORMAT:
+            version = _typed(data["format"], int)
+            if version > FORMAT:
                 raise LedgerError(f"{where} has format {version}, from a newer mrvkit. Fix: upgrade mrvkit.")
             fields = {name: _typed(data[name], kind) for name, kind in _FIELDS.items()}
             files = tuple(
@@ -113,15 +143,25 @@ class Entry:
             raise Altered(f"{where} was altered: it is not a well-formed entry ({error!r})") from None
         return cls(hash=sha256(text), text=text, files=files, **fields)
 
+    @property
+    def is_canonical(self) -> bool:
+        """Whether its text is the one spelling of what was read from it, with nothing more."""
+        data = {name: getattr(self, name) for name in _FIELDS}
+        data |= {"format": FORMAT, "files": [attrs.asdict(file) for file in self.files]}
+        try:
+            return canonical(data).encode() == self.text
+        except (UnicodeEncodeError, RecursionError):
+            return False
+
     @cached_property
     def calculation(self) -> Calculation:
         if self.kind != CALCULATION:
             raise LedgerError(
-                f"entry {self.number} is a {self.kind}, not a calculation. Fix: `mrv log` lists the entries."
+                f"entry {self.number} is of the kind '{self.kind}', not a calculation. Fix: see `mrv log`."
             )
         try:
             return Calculation.from_json(self.body)
-        except ValueError as error:
+        except (ValueError, MrvError) as error:
             raise Altered(f"entry {self.number} is not a well-formed calculation: {error}") from None
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 import attrs
 
-from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry, FileRef, canonical, parse_json
+from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.schema import SCHEMA
 from mrvkit_ledger.store import Ledger
@@ -35,7 +36,8 @@ def verify(ledger: Ledger, on_entry: Callable[[Entry], object] | None = None) ->
     try:
         for entry in ledger.entries():
             if entry.number != entries + 1:
-                raise Altered(f"entry {entries + 1} was removed")
+                gap = entry.number > entries
+                raise Altered(f"entry {entries + 1} was removed" if gap else f"entry {entry.number} was added")
             check_link(entry, head)
             check_canonical(entry)
             files += _check_listed_files(ledger, entry)
@@ -57,24 +59,37 @@ def check_link(entry: Entry, previous: str) -> None:
 
 def check_canonical(entry: Entry) -> None:
     """A key given twice would let SQL and Python read different figures from one entry."""
-    if canonical(parse_json(entry.text)).encode(errors="replace") != entry.text:
+    if not entry.is_canonical:
         raise Altered(f"entry {entry.number} was altered: it is not canonical JSON")
 
 
-def check_file(entry: Entry, file: FileRef, fetch: Fetch) -> None:
+@contextmanager
+def naming(entry: Entry, file: FileRef) -> Iterator[None]:
+    """Says which file a stored copy's fault belongs to."""
     try:
-        if sum(map(len, fetch(file.sha256))) != file.size:
-            raise Altered("its stored copy does not have its recorded size")
+        yield
     except Altered as error:
         raise Altered(f"the file {file.name} of entry {entry.number} was altered: {error}") from None
+
+
+def check_size(file: FileRef, size: int) -> None:
+    if size != file.size:
+        raise Altered("its stored copy does not have its recorded size")
+
+
+def check_file(entry: Entry, file: FileRef, fetch: Fetch) -> None:
+    with naming(entry, file):
+        check_size(file, sum(map(len, fetch(file.sha256))))
 
 
 def _check_listed_files(ledger: Ledger, entry: Entry) -> int:
     """Checks the files that this entry was the first to store, and counts them."""
     first_use = "(SELECT min(entry) FROM entry_files AS other WHERE other.sha256 = entry_files.sha256)"
     rows = ledger.query(f"SELECT name, sha256, size, {first_use} FROM entry_files WHERE entry = ?", (entry.number,))
-    if {row[:3] for row in rows} != {(file.name, file.sha256, file.size) for file in entry.files}:
-        raise Altered(f"entry {entry.number} was altered: its rows in entry_files are not the files that it lists")
+    listed, indexed = {(file.name, file.sha256, file.size) for file in entry.files}, {row[:3] for row in rows}
+    if listed != indexed:
+        name = min(str(row[0]) for row in listed - indexed or indexed - listed)
+        raise Altered(f"entry {entry.number} was altered: entry_files does not list the file {name} as the entry does")
     new = {digest: FileRef(name, digest, size) for name, digest, size, first in rows if first == entry.number}
     for file in new.values():
         check_file(entry, file, ledger.file)

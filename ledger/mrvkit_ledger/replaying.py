@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import errno
-from collections.abc import Iterable
-from decimal import Decimal
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import attrs
 
-from mrvkit import RESULTS, Calculation, FactorTable, Files, MrvError, Overrides, PluginError, Registry, calculate_from
-from mrvkit.graph import Graph
-from mrvkit.numbers import exact_text
-from mrvkit.operations import RELATIONS
-from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry
+from mrvkit import Calculation, FactorTable, Files, MrvError, Overrides, PluginError, Registry, calculate_from
+from mrvkit.files import Snapshot
+from mrvkit_ledger.differences import from_new_run, from_own_arithmetic
+from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
-from mrvkit_ledger.integrity import Fetch, check_file, check_link
+from mrvkit_ledger.integrity import Fetch, check_canonical, check_link, check_size, naming
 from mrvkit_ledger.store import Ledger
 
 DEPTHS = (
@@ -23,6 +22,8 @@ DEPTHS = (
     "the recorded graph recomputes",
     "the installed plugin gives the same terms",
 )
+_MOST_FILES_KEPT = 32
+_MOST_BYTES_KEPT = 2**30
 
 
 @attrs.frozen(kw_only=True)
@@ -40,69 +41,121 @@ class Replay:
         return not self.difference
 
 
+class Replayer:
+    """Replays many entries. It keeps the files that it used last, so one that they share is read and checked once."""
+
+    def __init__(self, fetch: Fetch, registry: Registry | None = None) -> None:
+        self._fetch, self._given_registry = fetch, registry
+        self._kept: dict[FileRef, Snapshot] = {}  # the most recently used is last
+
+    @cached_property
+    def _registry(self) -> Registry:
+        return self._given_registry or Registry.installed()
+
+    def in_ledger(self, ledger: Ledger, number: int) -> Replay:
+        try:
+            entry = ledger.entry(number)
+            _check_neighbours(ledger, entry)
+        except Altered as error:
+            return Replay(entry=number, depth=0, difference=str(error))
+        return self.replay(entry)
+
+    def replay(self, entry: Entry) -> Replay:
+        """For an entry whose own hash the caller has checked."""
+        depth = 0
+        try:
+            check_canonical(entry)
+            files = self._files_of(entry)
+            depth = 1
+            if entry.kind != CALCULATION:
+                remark = f"an entry of the kind '{entry.kind}' has no calculation to replay"
+                return Replay(entry=entry.number, depth=depth, remarks=(remark,))
+            recorded = entry.calculation
+        except Altered as error:
+            return Replay(entry=entry.number, depth=depth, difference=str(error))
+        if fault := from_own_arithmetic(recorded):
+            return Replay(entry=entry.number, depth=1, term=fault.term, difference=fault.how)
+        return self._with_plugins(entry.number, recorded, files)
+
+    def recalculate(self, entry: Entry, instead: Overrides | None = None) -> Calculation:
+        """Runs the installed plugins on the stored files, with the recorded versions and factors, but for `instead`."""
+        return _run(entry.calculation, self._files_of(entry), self._registry, instead or Overrides())
+
+    def _with_plugins(self, number: int, recorded: Calculation, files: Sequence[Snapshot]) -> Replay:
+        if absent := _absent(recorded, self._registry):
+            return Replay(entry=number, depth=2, remarks=absent)
+        try:
+            again = _run(recorded, files, self._registry, Overrides())
+        except MrvError as error:
+            verb = "fails" if isinstance(error, PluginError) else "refuses the stored files"
+            return Replay(
+                entry=number, depth=2, difference=f"the installed plugin {verb}: {' '.join(error.messages())}"
+            )
+        digests = {code.package: code.digest for code in again.code}
+        changed = [code.package for code in recorded.code if digests.get(code.package, code.digest) != code.digest]
+        remarks = (f"the source has changed since this was recorded: {', '.join(changed)}",) if changed else ()
+        if fault := from_new_run(recorded, again):
+            return Replay(entry=number, depth=2, term=fault.term, difference=fault.how, remarks=remarks)
+        return Replay(entry=number, depth=3, remarks=remarks)
+
+    def _files_of(self, entry: Entry) -> list[Snapshot]:
+        kept, files = self._kept, []
+        for file in entry.files:
+            with naming(entry, file):
+                snapshot = kept.pop(file, None) or Snapshot(file.name, self._fetch(file.sha256))
+                check_size(file, snapshot.size)
+            kept[file] = snapshot
+            files.append(snapshot)
+        while len(kept) > len(files) and (
+            len(kept) > _MOST_FILES_KEPT or sum(file.size for file in kept) > _MOST_BYTES_KEPT
+        ):
+            del kept[next(iter(kept))]
+        return files
+
+
 def replay(ledger: Ledger, number: int, registry: Registry | None = None) -> Replay:
     """Uses only the ledger: the original files and today's factor tables play no part."""
-    try:
-        entry = ledger.entry(number)
-        before = ledger.query("SELECT hash FROM entries WHERE number = ?", (number - 1,))
-        check_link(entry, before[0][0] if before else FIRST_PREVIOUS)
-        after = ledger.query(
-            "SELECT instr(entry, ?) FROM entries WHERE number = ?", (f'"previous":"{entry.hash}"', number + 1)
-        )
-        if after == [(0,)]:
-            raise Altered(
-                f"entry {number} or {number + 1} was altered: the later one does not hold the hash of the earlier"
-            )
-    except Altered as error:
-        return Replay(entry=number, depth=0, difference=str(error))
-    return replay_entry(entry, ledger.file, registry)
+    return Replayer(ledger.file, registry).in_ledger(ledger, number)
 
 
 def replay_entry(entry: Entry, fetch: Fetch, registry: Registry | None = None) -> Replay:
-    """For an entry whose own hash the caller has checked."""
-    number = entry.number
-    try:
-        for file in entry.files:
-            check_file(entry, file, fetch)
-    except Altered as error:
-        return Replay(entry=number, depth=0, difference=str(error))
-    if entry.kind != CALCULATION:
-        return Replay(
-            entry=number, depth=1, remarks=(f"an entry of the kind '{entry.kind}' has no calculation to replay",)
-        )
-    try:
-        recorded = entry.calculation
-    except Altered as error:
-        return Replay(entry=number, depth=1, difference=str(error))
-    if fault := _recompute(recorded.graph):
-        return Replay(entry=number, depth=1, term=fault[0], difference=fault[1])
-    registry = registry or Registry.installed()
-    absent = [recorded.methodology.pin] if recorded.methodology.pin not in registry.methodologies else []
-    if absent := absent + [rule.pin for rule in recorded.rules if rule.pin not in registry.rules]:
-        return Replay(entry=number, depth=2, remarks=(f"not installed, so not run: {', '.join(absent)}",))
-    try:
-        again = recalculate(entry, fetch, registry)
-    except MrvError as error:
-        verb = "fails" if isinstance(error, PluginError) else "refuses the stored files"
-        return Replay(entry=number, depth=2, difference=f"the installed plugin {verb}: {error}")
-    digests = {code.package: code.digest for code in again.code}
-    changed = [code.package for code in recorded.code if digests.get(code.package, code.digest) != code.digest]
-    remarks = (f"the source has changed since this was recorded: {', '.join(changed)}",) if changed else ()
-    if fault := _first_difference(recorded, again):
-        return Replay(entry=number, depth=2, term=fault[0], difference=fault[1], remarks=remarks)
-    return Replay(entry=number, depth=3, remarks=remarks)
+    return Replayer(fetch, registry).replay(entry)
 
 
 def recalculate(entry: Entry, fetch: Fetch, registry: Registry, instead: Overrides | None = None) -> Calculation:
-    """Runs the installed plugins on the stored files, with the recorded versions and factors, apart from `instead`."""
-    recorded, instead = entry.calculation, instead or Overrides()
-    digests = {file.name: file.sha256 for file in entry.files}
+    return Replayer(fetch, registry).recalculate(entry, instead)
 
-    def stored(name: str) -> Iterable[bytes]:
-        if name not in digests:
+
+def _check_neighbours(ledger: Ledger, entry: Entry) -> None:
+    number = entry.number
+    before = ledger.query("SELECT hash FROM entries WHERE number = ?", (number - 1,))
+    if number > 1 and not before:
+        raise Altered(f"entry {number - 1} was removed")
+    check_link(entry, before[0][0] if before else FIRST_PREVIOUS)
+    link = f'"previous":"{entry.hash}"'
+    if ledger.query("SELECT instr(entry, ?) FROM entries WHERE number = ?", (link, number + 1)) == [(0,)]:
+        raise Altered(f"entry {number} or {number + 1} was altered: the later does not hold the hash of the earlier")
+
+
+def _absent(recorded: Calculation, registry: Registry) -> tuple[str, ...]:
+    pins = [recorded.methodology.pin] if recorded.methodology.pin not in registry.methodologies else []
+    pins += [rule.pin for rule in recorded.rules if rule.pin not in registry.rules]
+    broken = (
+        f"the plugin {plugin.name} failed to load ({plugin.error})" for plugin in registry.plugins if plugin.error
+    )
+    return (f"not installed, so not run: {', '.join(pins)}", *broken) if pins else ()
+
+
+def _run(recorded: Calculation, stored: Iterable[Snapshot], registry: Registry, instead: Overrides) -> Calculation:
+    by_name = {file.name: file for file in stored}
+
+    def fetch(name: str) -> Iterable[bytes]:
+        if name not in by_name:
             raise OSError(errno.ENOENT, "it is not among the entry's files")
-        return fetch(digests[name])
+        return by_name[name].chunks()
 
+    files = Files(fetch)
+    files.opened.update(by_name)  # so that they are not copied and hashed again
     tables = {
         used.name: FactorTable(
             id=used.id, version=used.version, default=False, title=used.title, citation=used.citation, data=used.cells
@@ -112,63 +165,4 @@ def recalculate(entry: Entry, fetch: Fetch, registry: Registry, instead: Overrid
     }
     versions = {used.id: used.version for used in (recorded.methodology, *recorded.rules)}
     overrides = Overrides(versions={**versions, **instead.versions}, tables={**tables, **instead.tables})
-    return calculate_from(recorded.project.file, Files(stored), registry=registry, overrides=overrides)
-
-
-def _recompute(graph: Graph) -> tuple[str, str] | None:
-    """The first term that is not what its arguments give, and how."""
-    try:
-        data = graph.evaluate()
-    except ArithmeticError:
-        return "", "the recorded graph cannot be computed"
-    for position, (node, computed) in enumerate(zip(graph.nodes, data, strict=True)):
-        if node.value != (None if isinstance(computed, tuple) else computed):
-            name = _term_above(graph, position)
-            step = name if node.symbol else f"a step of {name}"
-            return (
-                name,
-                f"{step} is recorded as {_text(node.value)}, but recomputes as {_text(computed)} {node.unit}".rstrip(),
-            )
-    for branch in graph.comparisons:
-        left, right = data[branch.left], data[branch.right]
-        assert isinstance(left, Decimal) and isinstance(right, Decimal)
-        if RELATIONS[branch.relation](left, right) != branch.outcome:
-            return _term_above(
-                graph, branch.left
-            ), f"{_text(left)} {branch.relation} {_text(right)} is recorded as {branch.outcome}"
-    return None
-
-
-def _term_above(graph: Graph, position: int) -> str:
-    reached = {position}
-    for at, node in enumerate(graph.nodes[position:], position):
-        if at == position or reached.intersection(node.args):
-            if node.symbol:
-                return node.name
-            reached.add(at)
-    return f"node {position}"
-
-
-def _text(data: object) -> str:
-    return exact_text(data) if isinstance(data, Decimal) else "a series"
-
-
-def _first_difference(recorded: Calculation, again: Calculation) -> tuple[str, str] | None:
-    """Terms first, in the order that they were computed; then the totals, the inputs and the project itself."""
-    new_names, new_nodes = again.graph.names(), again.graph.nodes
-    named = [(name, recorded.graph.nodes[position]) for name, position in recorded.graph.names().items()]
-    pairs = [(name, node, new_nodes[new_names[name]] if name in new_names else None) for name, node in named]
-    totals = [(name, recorded.graph.nodes[recorded.results[name]], new_nodes[again.results[name]]) for name in RESULTS]
-    terms = [pair for pair in pairs if pair[1].op == "term"]
-    for name, old, new in [*terms, *totals, *(pair for pair in pairs if pair[1].op == "input")]:
-        if new is None:
-            return name, f"{name} is recorded, but the installed plugin does not give it"
-        if (old.recorded, old.unit) != (new.recorded, new.unit):
-            then, now = (f"{_text(node.recorded)} {node.unit}".rstrip() for node in (old, new))
-            return (
-                name,
-                f"{name} is recorded as {then}, but the installed plugin gives {now}",
-            )
-    if recorded.project != again.project:
-        return "", "the stored project file does not have the recorded id, stage, country or period"
-    return None
+    return calculate_from(recorded.project.file, files, registry=registry, overrides=overrides)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import getpass
 import os
 import sqlite3
+import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any, Self
 
 from mrvkit_ledger.entry import FIRST_PREVIOUS, FORMAT, Draft, Entry, sha256
@@ -20,8 +21,9 @@ if TYPE_CHECKING:
     from sqlite_utils import Database
 
 _SECONDS_TO_WAIT = 600
-_PAGE = 200
-_LARGEST_NUMBER = 2**62
+_SECONDS_PER_TRY = 1
+_PAGE_BYTES = 2**20
+_NUMBERS = range(-(2**63), 2**63)
 
 
 def current_user() -> str:
@@ -39,6 +41,7 @@ class Ledger:
         self.path = Path(path)
         self._db: Database | None = None
         self._has_schema = False
+        self._writing = False
 
     def __enter__(self) -> Self:
         return self
@@ -66,10 +69,10 @@ class Ledger:
                 raise LedgerError(
                     f"{self.path}: there is no ledger here. Fix: give --ledger PATH, or run `mrv calc` first."
                 )
-            uri = f"{self.path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
-            connection = sqlite3.connect(uri, uri=True, timeout=_SECONDS_TO_WAIT, isolation_level=None)
+            uri = f"{_uri(self.path.absolute())}?mode={'rwc' if create else 'rw'}"
+            connection = sqlite3.connect(uri, uri=True, timeout=_SECONDS_PER_TRY, isolation_level=None)
             connection.text_factory = lambda raw: raw.decode(errors="replace")
-            self._db = Database(connection, execute_plugins=False)
+            self._db = Database(connection, execute_plugins=False, recursive_triggers=False)
         if not self._has_schema:
             self._has_schema = self._check_format(self._db)
         return self._db
@@ -77,11 +80,11 @@ class Ledger:
     def _check_format(self, db: Database) -> bool:
         """False for an empty file, which is what a first writer leaves if it is killed."""
         query = "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
-        application, version, objects = db.execute(query).fetchone()
+        application, version, objects = _patiently(db, query).fetchone()
         if (application, version, objects) == (0, 0, 0) and self.path.stat().st_size != 1:
             return False
         if application != APPLICATION_ID or version < 1:
-            raise LedgerError(f"{self.path}: this is not a ledger. Fix: give another path with --ledger.")
+            raise _not_a_ledger(self.path)
         if version > FORMAT:
             raise LedgerError(
                 f"{self.path}: this ledger has format {version}, from a newer mrvkit. Fix: upgrade mrvkit."
@@ -92,15 +95,18 @@ class Ledger:
         """Rows from the tables and views, which are not checked against the hashes."""
         with self._reporting():
             db = self._connect()
-            return db.execute(sql, parameters).fetchall() if self._has_schema else []
+            return _patiently(db, sql, parameters).fetchall() if self._has_schema else []
 
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Holds the write lock: what is read inside stays true, and what is appended is kept whole or not at all."""
         with self._reporting():
             db = self._connect(create=True)
-            nested = db.conn.in_transaction
-            db.conn.execute("SAVEPOINT part" if nested else "BEGIN IMMEDIATE")
+            nested = self._writing
+            if nested:
+                self._check_not_rolled_back(db)
+            _patiently(db, "SAVEPOINT part" if nested else "BEGIN IMMEDIATE")
+            self._writing = True
             try:
                 if not self._has_schema and not self._check_format(db):
                     for statement in SCHEMA.values():
@@ -109,7 +115,8 @@ class Ledger:
                     db.conn.execute(f"PRAGMA user_version = {FORMAT}")
                 self._has_schema = True
                 yield
-                db.conn.execute("RELEASE part" if nested else "COMMIT")
+                self._check_not_rolled_back(db)
+                _patiently(db, "RELEASE part" if nested else "COMMIT")
             except BaseException:
                 # SQLite has already rolled back if the disk is full.
                 if db.conn.in_transaction:
@@ -117,16 +124,20 @@ class Ledger:
                         db.conn.execute(statement)
                 self._has_schema = False
                 raise
+            finally:
+                self._writing = nested
+
+    def _check_not_rolled_back(self, db: Database) -> None:
+        """A caller that goes on after a full disk must not believe that its earlier entries were kept."""
+        if not db.conn.in_transaction:
+            raise LedgerError(f"{self.path}: a write failed; nothing was changed. Fix: {_FREE_SPACE}.")
 
     def append(self, draft: Draft, *, by: str | None = None, filing: Mapping[str, Any] | None = None) -> int:
         """Returns the new entry's number."""
         with self.writing():
             db = self._connect()
-            last, previous = db.execute("SELECT number, hash FROM entries ORDER BY number DESC LIMIT 1").fetchone() or (
-                0,
-                FIRST_PREVIOUS,
-            )
-            number: int = last + 1
+            last, previous = self._head()
+            number = last + 1
             now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
             text = draft.sealed(number=number, previous=previous, at=now, by=by or current_user(), filing=filing or {})
             db.execute(
@@ -138,12 +149,19 @@ class Ledger:
                 store_file(db, file)
         return number
 
+    def _head(self) -> tuple[int, str]:
+        """The last entry's number and hash. To chain onto a wrong hash would make the damage permanent."""
+        for number, digest, _, _, text in self.query(f"{_SELECT} ORDER BY number DESC LIMIT 1"):
+            _check_hash(number, digest, text)
+            return number, digest
+        return 0, FIRST_PREVIOUS
+
     def __len__(self) -> int:
-        return int(next(iter(self.query("SELECT max(number) FROM entries")), [0])[0] or 0)
+        return max([0, *(last or 0 for (last,) in self.query("SELECT max(number) FROM entries"))])
 
     def entry(self, number: int) -> Entry:
         """Raises Altered unless it has its recorded hash."""
-        rows = self.query(f"{_SELECT} WHERE number = ?", (number,)) if abs(number) < _LARGEST_NUMBER else []
+        rows = self.query(f"{_SELECT} WHERE number = ?", (number,)) if _NUMBERS.start <= number < _NUMBERS.stop else []
         if rows:
             return _checked(*rows[0])
         if 0 < number < len(self):
@@ -152,12 +170,31 @@ class Ledger:
 
     def entries(self, *, project: str | None = None, kind: str | None = None) -> Iterator[Entry]:
         """In order, and read a page at a time, so a long pass neither fills memory nor holds up writers."""
-        filters = {column: value for column, value in {"project": project, "kind": kind}.items() if value is not None}
-        conditions = "".join(f" AND {column} = ?" for column in filters)
-        sql = f"{_SELECT} WHERE number > ?{conditions} ORDER BY number LIMIT {_PAGE}"
-        after = -_LARGEST_NUMBER
-        while rows := self.query(sql, (after, *filters.values())):
+        # The + keeps SQLite from passing over every entry of a kind to find one project's.
+        filters = {"project": project, "kind" if project is None else "+kind": kind}
+        given = {column: value for column, value in filters.items() if value is not None}
+        sql = f"{_SELECT} WHERE number >= ?{''.join(f' AND {column} = ?' for column in given)} ORDER BY number"
+        start = _NUMBERS.start
+        while start < _NUMBERS.stop and (rows := self._page(sql, (start, *given.values()))):
             yield from (_checked(*row) for row in rows)
+            start = rows[-1][0] + 1
+
+    def _page(self, sql: str, parameters: Sequence[object]) -> list[tuple[Any, ...]]:
+        rows: list[tuple[Any, ...]] = []
+        with self._reporting():
+            db, size = self._connect(), 0
+            if self._has_schema:
+                with closing(_patiently(db, sql, parameters)) as cursor:
+                    while size < _PAGE_BYTES and (row := cursor.fetchone()):
+                        rows.append(row)
+                        size += len(row[-1] or b"")
+        return rows
+
+    def numbers(self) -> Iterator[int]:
+        """Those of the entries that are there, altered or not."""
+        after = 0
+        while rows := self.query("SELECT number FROM entries WHERE number > ? ORDER BY number LIMIT 1000", (after,)):
+            yield from (number for (number,) in rows)
             after = rows[-1][0]
 
     def file(self, digest: str) -> Iterator[bytes]:
@@ -165,28 +202,68 @@ class Ledger:
         return read_file(self.query, digest)
 
 
-_SELECT = "SELECT number, hash, kind, project, CAST(entry AS BLOB) FROM entries"
+# The views cannot read the same bytes as a BLOB, so that too is an alteration.
+_SELECT = "SELECT number, hash, kind, project, CASE typeof(entry) WHEN 'text' THEN CAST(entry AS BLOB) END FROM entries"
+
+
+def _uri(path: PurePath) -> str:
+    """SQLite takes a Windows share as a path that starts with two slashes, not as a host."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
+def _patiently(db: Database, sql: str, parameters: Sequence[object] = ()) -> sqlite3.Cursor:
+    """Waits for other programs' locks in short tries, because Ctrl-C cannot interrupt SQLite's own wait."""
+    deadline = time.monotonic() + _SECONDS_TO_WAIT
+    while True:
+        try:
+            return db.conn.execute(sql, parameters)
+        except sqlite3.OperationalError as error:
+            if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+        except UnicodeDecodeError:  # SQLite's message quoted damaged bytes
+            raise sqlite3.DataError("its definitions are not text") from None
+        except UnicodeEncodeError:
+            raise LedgerError("a name that was given is not valid Unicode. Fix: retype it.") from None
+
+
+def _check_hash(number: int, digest: str, text: bytes | None) -> bytes:
+    if not text or sha256(text) != digest:
+        raise Altered(f"entry {number} was altered: its text does not have its recorded hash")
+    return text
 
 
 def _checked(number: int, digest: str, kind: str, project: str, text: bytes | None) -> Entry:
-    if not text or sha256(text) != digest:
-        raise Altered(f"entry {number} was altered: its text does not have its recorded hash")
-    entry = Entry.parse(text, f"entry {number}")
+    entry = Entry.parse(_check_hash(number, digest, text), f"entry {number}")
     if (entry.number, entry.kind, entry.project) != (number, kind, project):
         raise Altered(f"entry {entry.number} was altered: its row's number, kind or project is not what the entry says")
     return entry
 
 
-def _explained(error: sqlite3.Error, path: Path) -> LedgerError | Altered:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR):
+def _code(error: Exception) -> int:
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
+
+
+_FREE_SPACE = "free some disk space, and try again"
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT)
+_FIXES = {
+    sqlite3.SQLITE_CANTOPEN: "check that the folder exists, and that the path is a file that you may write",
+    sqlite3.SQLITE_READONLY: "make the file and its folder writable",
+    sqlite3.SQLITE_BUSY: "close the program that is holding it, and try again",
+    sqlite3.SQLITE_FULL: _FREE_SPACE,
+    sqlite3.SQLITE_IOERR: "check the disk and its free space, and try again",
+}
+
+
+def _not_a_ledger(path: Path) -> LedgerError:
+    return LedgerError(f"{path}: this is not a ledger. Fix: give another path with --ledger.")
+
+
+def _explained(error: Exception, path: Path) -> LedgerError | Altered:
+    code = _code(error)
+    if code == sqlite3.SQLITE_NOTADB:
+        return _not_a_ledger(path)
+    if code in _DAMAGE or (not code and isinstance(error, sqlite3.DataError)):
         return Altered(f"{path}: the ledger is damaged or was altered ({error}). Fix: restore it from a copy.")
-    fixes = {
-        sqlite3.SQLITE_NOTADB: "this is not a ledger; give another path with --ledger",
-        sqlite3.SQLITE_CANTOPEN: "check that the folder exists, and that the path is a file that you may write",
-        sqlite3.SQLITE_READONLY: "make the file and its folder writable",
-        sqlite3.SQLITE_BUSY: "close the program that is holding it, and try again",
-    }
-    return LedgerError(
-        f"{path}: {error}; nothing was changed. Fix: {fixes.get(code, 'free some disk space, and try again')}."
-    )
+    return LedgerError(f"{path}: {error}; nothing was changed. Fix: {_FIXES.get(code, 'run `mrv verify`')}.")

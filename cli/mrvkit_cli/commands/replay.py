@@ -1,13 +1,15 @@
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 import click
 
-from mrvkit import Registry
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, say
-from mrvkit_ledger import Ledger, Replay, replay
-from mrvkit_ledger.replaying import DEPTHS
+from mrvkit_cli.output import print_json, report_error, say
+from mrvkit_cli.progress import tracking
+from mrvkit_ledger import Ledger, LedgerError, Replay
+from mrvkit_ledger.replaying import DEPTHS, Replayer
 
 
 @click.command("replay", epilog="Example: mrv replay 1")
@@ -26,15 +28,26 @@ def command(ctx: click.Context, numbers: tuple[int, ...], every: bool, as_json: 
     """
     if every == bool(numbers):
         raise click.UsageError("give entry numbers, or --all")
-    registry, differs = Registry.installed(), False
-    for number in range(1, len(ledger) + 1) if every else numbers:
-        outcome = replay(ledger, number, registry)
-        differs |= not outcome.identical
+    last, replayer, worst = len(ledger), Replayer(ledger.file), 0
+    if every and not last and not as_json:
+        say("No entries.")
+    for number in tracking(numbers or ledger.numbers(), len(numbers) or last, "Replaying"):
+        try:
+            outcome = replayer.in_ledger(ledger, number)
+        except LedgerError as error:
+            report_error(error)
+            worst = error.exit_code
+            continue
+        worst = max(worst, 0 if outcome.identical else 1)
         if as_json:
-            print_json({"identical": outcome.identical, **attrs.asdict(outcome)})
+            print_json(replay_json(outcome))
         else:
             print_replay(outcome)
-    ctx.exit(1 if differs else 0)
+    ctx.exit(worst)
+
+
+def replay_json(outcome: Replay) -> dict[str, Any]:
+    return {"identical": outcome.identical, **attrs.asdict(outcome)}
 
 
 def print_replay(outcome: Replay) -> None:

@@ -1,0 +1,97 @@
+"""Finds the first term at which a recorded calculation differs from its own arithmetic, or from a new run."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from functools import reduce
+from typing import NamedTuple
+
+from mrvkit import RESULTS, Calculation, Graph, Input, Node
+from mrvkit.numbers import CONTEXT, exact_text
+from mrvkit.operations import LEAVES, RELATIONS, Data, apply
+
+
+class Difference(NamedTuple):
+    term: str
+    how: str
+
+
+def from_own_arithmetic(recorded: Calculation) -> Difference | None:
+    graph = recorded.graph
+    data: list[Data] = []
+    for position, node in enumerate(graph.nodes):
+        try:
+            computed = (
+                node.recorded if node.op in LEAVES else apply(node.op, [data[at] for at in node.args], node.scale)
+            )
+        except ArithmeticError:
+            computed = None
+        if computed is None or node.value != (None if isinstance(computed, tuple) else computed):
+            name = _term_above(graph, position)
+            step = name if node.symbol else f"a step of {name}"
+            found = "cannot be computed" if computed is None else f"recomputes as {_text(computed, node.unit)}"
+            return Difference(name, f"{step} is recorded as {_text(node.value, node.unit)}, but {found}")
+        data.append(computed)
+    for branch in graph.comparisons:
+        left, right = data[branch.left], data[branch.right]
+        assert isinstance(left, Decimal) and isinstance(right, Decimal)
+        if RELATIONS[branch.relation](left, right) != branch.outcome:
+            claim = f"{_text(left)} {branch.relation} {_text(right)}"
+            return Difference(_term_above(graph, branch.left), f"{claim} is recorded as {str(branch.outcome).lower()}")
+    if reduce(CONTEXT.subtract, map(recorded.result, RESULTS[:-1])) != recorded.reductions:
+        return Difference("reductions", "the reductions are not the baseline less the other totals")
+    return None
+
+
+def from_new_run(recorded: Calculation, again: Calculation) -> Difference | None:
+    """Terms first, in the order that they were computed; then the totals, the inputs and the project itself."""
+    if again.graph != recorded.graph or again.results != recorded.results:
+        for name, old, new in _counterparts(recorded, again):
+            if new is None:
+                return Difference(name, f"{name} is recorded, but the installed plugin does not give it")
+            if (old.recorded, old.unit) != (new.recorded, new.unit):
+                return Difference(name, _changed(name, old, new))
+    stated = {_stated(item) for item in again.inputs}
+    for item in recorded.inputs:
+        if item.origin == "given" and _stated(item) not in stated:
+            return Difference(item.symbol, f"the stored files do not give {item.key} its recorded value and source")
+    if recorded.project != again.project:
+        return Difference("", "the stored project file does not have the recorded id, name, stage, country or period")
+    return None
+
+
+def _counterparts(recorded: Calculation, again: Calculation) -> list[tuple[str, Node, Node | None]]:
+    old_nodes, new_names, new_nodes = recorded.graph.nodes, again.graph.names(), again.graph.nodes
+    named = [
+        (name, old_nodes[position], new_nodes[new_names[name]] if name in new_names else None)
+        for name, position in recorded.graph.names().items()
+    ]
+    totals = [(name, old_nodes[recorded.results[name]], new_nodes[again.results[name]]) for name in RESULTS]
+    terms, inputs = ([pair for pair in named if pair[1].op == op] for op in ("term", "input"))
+    return [*terms, *totals, *inputs]
+
+
+def _changed(name: str, old: Node, new: Node) -> str:
+    then, now = old.recorded, new.recorded
+    if old.rows and new.rows and old.rows != new.rows and len(old.rows) == len(new.rows):
+        row = next(at for at, number in enumerate(old.rows) if number != new.rows[at])
+        name, then, now = f"row {row + 1} of {name}", old.rows[row], new.rows[row]
+    return f"{name} is recorded as {_text(then, old.unit)}, but the installed plugin gives {_text(now, new.unit)}"
+
+
+def _stated(item: Input) -> tuple[object, ...]:
+    return item.key, item.value, item.unit, item.source, item.evidence
+
+
+def _term_above(graph: Graph, position: int) -> str:
+    reached = {position}
+    for at, node in enumerate(graph.nodes[position:], position):
+        if at == position or reached.intersection(node.args):
+            if node.symbol:
+                return node.name
+            reached.add(at)
+    return f"node {position}"
+
+
+def _text(data: object, unit: str = "") -> str:
+    return f"{exact_text(data)} {unit}".rstrip() if isinstance(data, Decimal) else "a series"
