@@ -6,6 +6,7 @@ import click
 
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say
+from mrvkit_cli.proof_options import output_option
 from mrvkit_ledger.proof.keys import PublicKey, SigningKey, public_half
 
 
@@ -17,7 +18,7 @@ def command() -> None:
 
 @command.command("new", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
 @click.argument("name")
-@click.option("-o", "--output", required=True, metavar="FILE", type=click.Path(path_type=Path), help="A new file.")
+@output_option
 @json_option
 @ledger_option(used=False)
 def new(name: str, output: Path, as_json: bool) -> None:

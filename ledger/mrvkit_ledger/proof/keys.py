@@ -23,7 +23,7 @@ PRIVATE_PREFIX = "PRIVATE+KEY+"
 _ED25519 = b"\x01"
 _KEY = re.compile(r"([^\s+]+)\+([0-9a-fA-F]{8})\+([A-Za-z0-9+/]{44})")
 _LONGEST_NAME = 200
-_LARGEST_FILE = 4096
+_LARGEST_FILE = 2**17
 _SHOW = "give the line that `mrv key show` prints, or a file that holds it"
 
 
@@ -73,7 +73,7 @@ class PublicKey:
         """From the key itself, or from a file that holds it."""
         if isinstance(text_or_path, str) and "+" in text_or_path and not os.path.exists(text_or_path):
             return cls.parse(text_or_path)
-        return cls.parse(_read(Path(text_or_path), _SHOW), text_or_path)
+        return cls.parse(read_small_text(Path(text_or_path), _SHOW), text_or_path)
 
     def verifies(self, message: bytes, signature: bytes) -> bool:
         from cryptography.exceptions import InvalidSignature
@@ -102,7 +102,7 @@ class SigningKey:
         fix = "give the file that `mrv key new` wrote"
         if str(path).startswith(PRIVATE_PREFIX):
             raise _refusal("a private key was given in place of its file's path", fix)
-        text = _read(Path(path), fix)
+        text = read_small_text(Path(path), fix)
         parts = _parts(text.removeprefix(PRIVATE_PREFIX))
         if not parts or not text.startswith(PRIVATE_PREFIX):
             raise _refusal(
@@ -149,7 +149,7 @@ class SigningKey:
 
 def public_half(path: str | os.PathLike[str]) -> PublicKey:
     """The public key of a file that holds either half."""
-    private = _read(Path(path), "give a key's file").startswith(PRIVATE_PREFIX)
+    private = read_small_text(Path(path), "give a key's file").startswith(PRIVATE_PREFIX)
     return SigningKey.load(path).public if private else PublicKey.load(Path(path))
 
 
@@ -165,12 +165,12 @@ def _parts(text: str) -> tuple[str, bytes, bytes] | None:
     return (match[1], bytes.fromhex(match[2]), material[1:]) if material.startswith(_ED25519) else None
 
 
-def _read(path: Path, fix: str) -> str:
+def read_small_text(path: Path, fix: str) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(_LARGEST_FILE)
     except OSError as error:
-        raise _refusal(f"the key cannot be read: {error.strerror}", fix, path) from None
+        raise _refusal(f"this file cannot be read: {error.strerror}", fix, path) from None
     # PowerShell's > writes UTF-16, and Notepad a byte-order mark.
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     return data.decode("utf-16" if wide else "utf-8-sig", errors="replace").strip()

@@ -1,0 +1,50 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from mrvkit_cli import proof_options as proof
+from mrvkit_cli.options import json_option, ledger_option
+from mrvkit_cli.output import print_json, say, warn
+from mrvkit_ledger import Ledger
+from mrvkit_ledger.proof.bundling import entries_of, write_bundle
+from mrvkit_ledger.proof.checkpoints import Checkpoint
+from mrvkit_ledger.proof.keys import SigningKey
+
+
+@click.command("bundle", epilog="Example: mrv bundle 3 4 -o kiln-2.zip --key ledger.key")
+@click.argument("numbers", metavar="[N]...", nargs=-1, type=int)
+@click.option("--project", metavar="ID", help="Every entry of this project.")
+@proof.output_option
+@proof.key_option
+@proof.checkpoint_option("Prove the entries against this earlier checkpoint, which the verifier holds.")
+@json_option
+@ledger_option()
+def command(
+    numbers: tuple[int, ...],
+    project: str | None,
+    output: Path,
+    key: SigningKey | None,
+    checkpoint: Checkpoint | None,
+    as_json: bool,
+    ledger: Ledger,
+) -> None:
+    """Zip chosen entries with their files and proofs, for a verifier.
+
+    No other entry is in it. `mrv verify --bundle FILE` checks it with no ledger, as does the Python script inside.
+    """
+    if not numbers and not project:
+        raise click.UsageError("give entry numbers, or --project")
+    chosen = [*numbers, *(entries_of(ledger, project) if project else ())]
+    with proof.writing_beside_keys(output) as partial, proof.verifying(ledger) as on_entry:
+        bundled = write_bundle(ledger, chosen, partial, key, checkpoint=checkpoint, on_entry=on_entry)
+    for warning in bundled.warnings:
+        warn(warning)
+    if as_json:
+        contents = {"file": str(output), "numbers": bundled.numbers, "files": bundled.files}
+        print_json({**contents, **proof.described(bundled.checkpoint), "warnings": bundled.warnings})
+    else:
+        share = f"{len(bundled.numbers):,} of {bundled.checkpoint.size:,}"
+        say(f"Wrote {output}. Entries: {share}. Stored files: {bundled.files:,}.")
+        say(proof.signing("bundle", key))

@@ -1,0 +1,46 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from mrvkit import InputError
+from mrvkit_cli.options import json_option, ledger_option
+from mrvkit_cli.output import print_json, say
+from mrvkit_cli.proof_options import described, key_option, output_option, signing, verifying, writing_beside_keys
+from mrvkit_ledger import Altered, Ledger
+from mrvkit_ledger.proof.checkpoints import Checkpoint, make_checkpoint
+from mrvkit_ledger.proof.keys import SigningKey
+
+
+@click.command("checkpoint", epilog="Example: mrv checkpoint -o 2025-03.checkpoint --key ledger.key")
+@output_option
+@key_option
+@json_option
+@ledger_option()
+def command(output: Path, key: SigningKey | None, as_json: bool, ledger: Ledger) -> None:
+    """Write the ledger's size and Merkle root, for someone else to keep.
+
+    With it, `mrv verify --checkpoint FILE` shows a later truncation or a complete rewrite. It reveals no entry.
+    """
+    with writing_beside_keys(output) as partial, verifying(ledger) as on_entry:
+        earlier = _held_by(output)
+        try:
+            checkpoint = make_checkpoint(ledger, key, after=earlier, on_entry=on_entry)
+        except Altered as error:
+            raise Altered(f"{error} The checkpoint in {output} was kept.") if earlier else error from None
+        partial.write_bytes(str(checkpoint).encode())
+    if as_json:
+        print_json({"file": str(output), **described(checkpoint)})
+    else:
+        say(f"Wrote {output}. Entries covered: {checkpoint.size:,}. Root: {checkpoint.root_text}")
+        say(signing("checkpoint", key))
+        say("Give a copy to someone who cannot write to the ledger.")
+
+
+def _held_by(path: Path) -> Checkpoint | None:
+    """A checkpoint that is written over may be the only evidence of a rewrite."""
+    try:
+        return Checkpoint.load(path) if path.is_file() else None
+    except InputError:
+        return None

@@ -1,0 +1,111 @@
+"""A checkpoint: a ledger's size and Merkle root. Kept by someone else, it shows a truncation or a complete rewrite."""
+
+from __future__ import annotations
+
+import base64
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import attrs
+
+from mrvkit import InputError, Problem
+from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry
+from mrvkit_ledger.errors import Altered, LedgerError
+from mrvkit_ledger.integrity import Integrity, verify
+from mrvkit_ledger.proof.keys import PublicKey, SigningKey, read_small_text
+from mrvkit_ledger.proof.merkle import Tree
+from mrvkit_ledger.proof.notes import Note
+from mrvkit_ledger.store import Ledger
+
+OnEntry = Callable[[Entry], object]
+_TEXT = re.compile(r"([^\n]+)\n(0|[1-9][0-9]{0,18})\n([A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=)\n(?:[^\n]+\n)*")
+
+
+@attrs.frozen
+class Checkpoint:
+    origin: str
+    size: int
+    root: bytes
+    note: Note
+
+    @classmethod
+    def of(cls, origin: str, size: int, root: bytes, key: SigningKey | None = None) -> Checkpoint:
+        return cls(origin, size, root, Note.of(f"{origin}\n{size}\n{base64.b64encode(root).decode()}\n", key))
+
+    @classmethod
+    def parse(cls, text: str) -> Checkpoint:
+        """Raises ValueError."""
+        note = Note.parse(text)
+        if not (match := _TEXT.fullmatch(note.text)):
+            raise ValueError("it does not start with an origin, a number of entries and a root, each on a line")
+        return cls(match[1], int(match[2]), base64.b64decode(match[3]), note)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Checkpoint:
+        """From a file, which mail or an editor may have given other line endings."""
+        fix = "give a file that `mrv checkpoint` wrote"
+        text = read_small_text(Path(path), fix)
+        try:
+            return cls.parse("".join(line.rstrip() + "\n" for line in text.split("\n")))
+        except ValueError as error:
+            raise InputError(Problem("", f"this is not a checkpoint: {error}", fix, str(path))) from None
+
+    @property
+    def root_text(self) -> str:
+        return base64.b64encode(self.root).decode()
+
+    def __str__(self) -> str:
+        return str(self.note)
+
+
+class _Pass:
+    """One pass over a ledger that checks it, builds its tree, and compares that with an earlier checkpoint."""
+
+    def __init__(self, earlier: Checkpoint | None, on_entry: OnEntry | None) -> None:
+        self.tree = Tree()
+        self._earlier, self._on_entry = earlier, on_entry
+
+    def over(self, ledger: Ledger) -> Integrity:
+        integrity = verify(ledger, self._add)
+        size = self._earlier.size if self._earlier else 0
+        if integrity.intact and integrity.entries < size:
+            fault = f"it was truncated: the checkpoint covers {size:,} entries, and it has {integrity.entries:,}"
+            return attrs.evolve(integrity, fault=fault)
+        return integrity
+
+    def _add(self, entry: Entry) -> None:
+        self.tree.add(bytes.fromhex(entry.hash))
+        if self._on_entry:
+            self._on_entry(entry)
+        if self._earlier and entry.number == self._earlier.size and self.tree.head()[0] != self._earlier.root:
+            raise Altered(
+                f"its entries up to {entry.number:,} are not those of the checkpoint: "
+                "it was rewritten, or the checkpoint is of another ledger"
+            )
+
+
+def verify_against(
+    ledger: Ledger, checkpoint: Checkpoint, public_key: PublicKey | None = None, on_entry: OnEntry | None = None
+) -> Integrity:
+    """As `verify`, and the ledger must start with the checkpoint's entries. A key, if given, must have signed it."""
+    try:
+        if public_key:
+            checkpoint.note.require(public_key, "the checkpoint")
+    except Altered as error:
+        return Integrity(entries=0, files=0, head=FIRST_PREVIOUS, fault=str(error))
+    return _Pass(checkpoint, on_entry).over(ledger)
+
+
+def make_checkpoint(
+    ledger: Ledger, key: SigningKey | None = None, *, after: Checkpoint | None = None, on_entry: OnEntry | None = None
+) -> Checkpoint:
+    """Raises Altered unless the ledger verifies, and extends the checkpoint `after`: a signature vouches for that."""
+    survey = _Pass(after, on_entry)
+    if fault := survey.over(ledger).fault:
+        raise Altered(f"{ledger.path} is NOT intact: {fault.rstrip('.')}. Nothing was written.")
+    if not survey.tree.size:
+        raise LedgerError(f"{ledger.path}: the ledger has no entries yet. Fix: run `mrv calc` first.")
+    origin = key.name if key else f"mrvkit/{ledger.entry(1).hash[:16]}"
+    return Checkpoint.of(origin, survey.tree.size, survey.tree.head()[0], key)
