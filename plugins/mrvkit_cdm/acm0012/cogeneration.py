@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mrvkit import Context, Value, add_up, term
+from mrvkit import Context, Value, add_up, forbid, term
 from mrvkit_cdm.acm0012.claim import Part
 from mrvkit_cdm.acm0012.equipment import (
     COGENERATION,
@@ -37,6 +37,8 @@ def cogeneration_emissions(
     )
     emissions = []
     for recipient in recipients:
+        if not plant.is_alternative:
+            _forbid_own_plants(recipient)
         processes = processes_of(recipient, claim, context)
         for part in parts_for([plant, recipient.motors, recipient.turbines], claim):
             factor = with_expiry(own_factor, plant, COGENERATION, part, "cogeneration", context)
@@ -55,6 +57,14 @@ def cogeneration_emissions(
                 term("BE_Cogen,j", add_up(co2), "tCO2e", ref="eq. 22", description=description, label=label)
             )
     return add_up(emissions)
+
+
+def _forbid_own_plants(recipient: Recipient) -> None:
+    because = "the cogeneration plant is the source of all the energy"
+    for source in (*recipient.electricity, *recipient.heat_sources):
+        forbid(source, "fuel", "equipment_lifetime_end", "cleanest_fuel", "alternatives", because=because)
+    for motor in recipient.motors:
+        forbid(motor, "power", "beyond", because=because)
 
 
 def _motor_emissions(

@@ -23,6 +23,7 @@ from mrvkit_cdm.acm0012.equipment import (
 )
 from mrvkit_cdm.acm0012.partial_recovery import Recovery, supply_of
 from mrvkit_cdm.acm0012.recipients import MotorBaseline, MotorPower, PowerBaseline, PowerSource, Recipient
+from mrvkit_cdm.efficiency import stated_efficiency
 from mrvkit_factors.fuels import fuel_factor
 
 
@@ -89,6 +90,10 @@ def _motor(baseline: MotorBaseline, displaced: _Displaced) -> Value:
         added = _motor_power(baseline.beyond, part, f"{label}, motor, beyond", context)
         factor = with_expiry(factor, baseline, MOTOR, part, f"{label}, motor", context)
         co2, ref = displaced.in_two_tiers(baseline.maximum, factor, added), "eq. 9"
+        if (stated := stated_efficiency(baseline, ref=MOTOR.ref, label=label)) is not None:
+            description = "Efficiency of the motor, which eq. 9 leaves out"
+            term("η_unused", stated, "", ref="eq. 9", description=description, label=label, note=notes.BEYOND)
+            context.warn("eq. 9 has no motor efficiency, so this is not used; that errs low", key_of(baseline))
     else:
         displaced.check_within_maximum(baseline)
         factor = factor / MOTOR.efficiency(baseline, f"{label}, motor")

@@ -11,6 +11,7 @@ from mrvkit import (
     POSITIVE,
     SIGNED,
     Context,
+    Note,
     Value,
     add_up,
     at_most_one,
@@ -140,8 +141,10 @@ class Heat:
         return add_up(balance.net(part.whole) for balance in balances)
 
     def supply(self, part: Part) -> Supply:
-        def named(symbol: str, value: Value, ref: str, description: str, label: str = self.label) -> Value:
-            return term(symbol, value, "TJ", ref=ref, description=description, label=part.named(label))
+        def named(
+            symbol: str, value: Value, ref: str, description: str, label: str = self.label, note: Note | None = None
+        ) -> Value:
+            return term(symbol, value, "TJ", ref=ref, description=description, label=part.named(label), note=note)
 
         kinds = []
         if self.process:
@@ -151,7 +154,7 @@ class Heat:
                 named("HG_chem,t", balance.net(part.claimed), "eq. 20", "Heat taken up by one reaction", label)
                 for balance, label in self.reactions
             )
-            kinds.append(named("HG_chemical", add_up(each), "eq. 19", "Heat of reaction supplied"))
+            kinds.append(named("HG_chemical", add_up(each), "eq. 19", "Heat of reaction supplied", note=notes.REACTION))
         return Supply(part, self.whole(part), named("HG_n", add_up(kinds), "eq. 13", "Net heat supplied to a process"))
 
 
@@ -210,7 +213,7 @@ def _heat_from_zero(stream: Stream, temperature: Value) -> Value:
     rise, curve = temperature - constant(0, "degC"), stream.specific_heat_curve
     if curve is None:
         return rise * required(stream, "specific_heat", "unless it varies")  # type: ignore[no-any-return]
-    start = constant("273.15", "delta_degC")
+    start = constant("273.15", "delta_K")
     end = start + rise
     integral = curve.a * rise
     for coefficient, power in ((curve.b, 2), (curve.c, 3)):
