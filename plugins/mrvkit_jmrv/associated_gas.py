@@ -96,7 +96,7 @@ class Inputs(common.Baseline, common.Grid):
         years = len(self.past_gas_produced)
         for key in ("past_gas_flared", "past_gas_returned"):
             if (given := len(getattr(self, key))) not in (0, years):
-                refuse(self, key, f"this has {given} figures, and past_gas_produced has {years}", "give one a year")
+                refuse(self, key, f"past_gas_produced has {years} figures, and this has {given}", "give one a year")
         if self.gas is None and not (self.gas_produced.fits("t") or self.gas_produced.fits("GJ")):
             required(self, "gas", "with ncv or density, for gas by volume")
 

@@ -14,7 +14,9 @@ from mrvkit import (
     Context,
     Default,
     Emission,
+    InputError,
     Note,
+    Problem,
     Source,
     Value,
     fixed,
@@ -162,6 +164,13 @@ def ruled_out(inputs: object, flag: str, requirement: str, ref: str) -> Check:
     found: bool = getattr(inputs, flag)
     stated = str(found).lower() if is_given(inputs, flag) else "not stated, and is taken as false"
     return Check(requirement, not found, ref, f"{key_of(inputs, flag)} is {stated}.")
+
+
+def require_year(context: Context) -> None:
+    """For the methodologies whose result is a yearly average."""
+    if not context.period.is_year:
+        cause = f"the result is a yearly average, but the period has {context.period.day_count} days"
+        raise InputError(Problem("period", cause, "give a period of twelve months"))
 
 
 def match_baseline_option(inputs: Baseline, *, existing: bool) -> None:

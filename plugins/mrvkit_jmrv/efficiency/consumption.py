@@ -109,6 +109,10 @@ class Consumption:
         """Both options rest on the baseline's giving the same output as the project."""
         measure = self.measure
         energy_use.refuse_excess_hours(measure, measure.operating_hours, self.context)
+        sides = (measure.baseline_equipment, measure.project_equipment)
+        would_consume, consumes = (any(self.of(item).number for item in side) for side in sides)
+        if would_consume and not consumes:
+            refuse(measure, "project_equipment", "no consumption is an improvement of 100 %", "leave out what was idle")
         before, after = _hourly_output(measure.baseline_equipment), _hourly_output(measure.project_equipment)
         if energy_use.outdoes(before, after):
             message = f"this gives {before}, and the project {after}; footnote 5 counts only the same output"

@@ -11,9 +11,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
-    InputError,
     Note,
-    Problem,
     Range,
     Source,
     Totals,
@@ -75,9 +73,7 @@ class Inputs(common.Baseline):
 
 @hookimpl
 def applicability(inputs: Inputs, context: Context) -> list[Check]:
-    if not context.period.is_year:
-        cause = f"the result is a yearly average, but the period has {context.period.day_count} days"
-        raise InputError(Problem("period", cause, "give a period of twelve months"))
+    common.require_year(context)
     sold = "The project makes and sells the equipment; using it is for jmrv-renewable or jmrv-efficiency"
     finished = "The equipment is a finished product, or its performance in one is clearly stated"
     return [

@@ -44,7 +44,7 @@ class Unit(energy_use.Performer):
 
 @attrs.frozen
 class ProjectUnit(Unit):
-    consumption: Value | None = _measured("EC_PJ,y", FUEL_UNITS, _CONSUMPTION)
+    consumption: Value | None = _measured("EC_PJ,y", FUEL_UNITS, _CONSUMPTION, within=POSITIVE)
     capacity: Value | None = _measured("p_PJ", ANY_UNIT, _CAPACITY, within=POSITIVE, level=True)
     specific_consumption: Value | None = energy_use.specific_consumption_field(_measured, "PJ")
     efficiency: Value | None = energy_use.efficiency_field(_measured, "PJ")
