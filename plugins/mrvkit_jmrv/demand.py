@@ -1,29 +1,23 @@
-"""The power that transport, waste and water projects draw from the grid."""
+"""The power that transport and water projects draw from the grid."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from mrvkit import Context, Emission, Value, forbid
+from mrvkit import Context, Emission, Value
 from mrvkit_factors.fuels import Fuel
 from mrvkit_jmrv import common
 
+# Appendix 1 gives the receiving end for a customer of the grid.
+_CUSTOMER_ENDS: list[common.GridEnd] = ["receiving"]
+
 
 def grid_factor(grid: common.Grid, context: Context) -> Value:
-    """Appendix 1 gives the receiving end for a customer of the grid."""
-    return common.grid_factor(grid, context, ["receiving"])
+    return common.grid_factor(grid, context, _CUSTOMER_ENDS)
 
 
 def energy_used(
     power: Value | None, fuels: Iterable[tuple[Value, Fuel]], grid: common.Grid, context: Context, ref: str
 ) -> list[Emission]:
-    burned = common.fuel_burned(fuels, context, ref)
-    if power is None:
-        return burned
-    emitted = power * grid_factor(grid, context)
-    return [common.POWER_CONSUMED.emits("PE_EC,y", emitted, ref=ref, note=common.GRID_FACTOR), *burned]
-
-
-def forbid_idle_end(grid: common.Grid) -> None:
-    if grid.electricity_factor is None:
-        forbid(grid, "grid_end", because="there is no electricity_factor")
+    consumed = common.power_consumed(power, grid, context, ref, suitable=_CUSTOMER_ENDS)
+    return consumed + common.fuel_burned(fuels, context, ref)

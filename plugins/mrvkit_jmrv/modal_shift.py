@@ -61,7 +61,7 @@ class Mode(transport.Vehicle):
     )
 
     def validate(self) -> None:
-        transport.Vehicle.validate(self)
+        super().validate()
         if exactly_one(self, "share", "distance") == "distance":
             forbid(self, "occupancy", because="the mode's distance is given")
 
@@ -90,7 +90,7 @@ class Inputs(transport.Urban):
     freight: bool = setting("The project carries freight, which is not covered (footnote 1)", default=False)
 
     def validate(self) -> None:
-        demand.forbid_idle_end(self)
+        super().validate()
         at_most_one(self, "project_vehicle", "fuels")
         at_most_one(self, "project_vehicle", "electricity_consumed")
         if self.project_vehicle is None:

@@ -54,7 +54,7 @@ class Inputs(transport.Urban):
     distance: Value | None = transport.distance_field("Formula B: vehicle-km that all the vehicles ran")
 
     def validate(self) -> None:
-        demand.forbid_idle_end(self)
+        super().validate()
         metered = self.project_vehicle.consumption or self.electricity_consumed
         if metered is None:
             required(self, "distance", "unless project_vehicle.consumption or electricity_consumed is given")

@@ -30,7 +30,7 @@ from mrvkit import (
     together,
     total,
 )
-from mrvkit_jmrv import common, demand, methane
+from mrvkit_jmrv import common, methane
 
 BASELINE_RECOVERY = Note(
     "Eq. 3",
@@ -93,7 +93,7 @@ class _Wastewater(common.Baseline):
 @attrs.frozen
 class Inputs(methane.Energy, _Wastewater):
     def validate(self) -> None:
-        demand.forbid_idle_end(self)
+        super().validate()
         exactly_one(self, "cod", "bod")
         exactly_one(self, "common_practice", "baseline_mcf")
 

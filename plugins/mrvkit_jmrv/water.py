@@ -97,7 +97,7 @@ class Inputs(common.Baseline, common.Grid):
     water_recycling: bool = setting("The project recycles water, which is not covered (footnote 2)", default=False)
 
     def validate(self) -> None:
-        demand.forbid_idle_end(self)
+        super().validate()
         saving = self.measure == "water-saving"
         others = ("water_treated", "advanced_technology") if saving else ("water_saved",)
         forbid(self, *others, because=f"the measure is {self.measure}")

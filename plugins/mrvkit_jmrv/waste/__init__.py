@@ -22,7 +22,7 @@ from mrvkit import (
     setting,
     show,
 )
-from mrvkit_jmrv import common, demand, methane
+from mrvkit_jmrv import common, methane
 from mrvkit_jmrv.waste import composition, decay, treatment
 
 CAPTURE = Note(
@@ -72,7 +72,7 @@ class _Choice(common.Baseline):
 @attrs.frozen
 class Inputs(methane.Energy, treatment.Treatment, _Choice):
     def validate(self) -> None:
-        demand.forbid_idle_end(self)
+        super().validate()
         others = [key for key, treatments in _TREATMENTS_OF.items() if self.treatment not in treatments]
         forbid(self, *others, because=f"the treatment is {self.treatment}")
         self.check_composition()
