@@ -13,9 +13,9 @@ import re
 import sys
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from observed import ROOT, Cells, Seen, distinct_forms, observe
+from observed import ANY_NUMBER, ROOT, Cells, Seen, distinct_forms, observe, opening
 
 from mrvkit import (
     ANY_UNIT,
@@ -31,12 +31,14 @@ from mrvkit_factors.fuels import Fuel
 PAGES = ROOT / "docs" / "methodologies"
 BANNER = "<!-- Written by docs/generate.py. Change the declarations or the cases, and run it again. -->"
 FUEL_KEYS = "[fuel keys](../factors.md#fuels)"
-HOW_TO_READ = (
-    "As the code runs them. Several lines in a row are alternatives, and a sum has only the parts that a project "
-    "has. Σ runs over a list, or over readings. Units are converted as needed, a fuel's by its density and `NCV`, "
-    "and a yearly figure is scaled by days / 365 where the period is not twelve months. Leakage and "
-    "deductions are zero unless they are shown here, or a [rule](README.md#rules) adds them."
-)
+HOW_TO_READ = f"""\
+As the code runs them, with these conventions:
+
+- Several lines in a row are alternatives, and a sum has only the parts that a project has.
+- Σ, mean, min and max run over a list or over readings. {ANY_NUMBER} is a number that varies, such as an age.
+- Left out are conversions of units, a fuel's density, and the scaling of a figure to the part of a year that counts.
+- Leakage and deductions are zero unless they are shown here, or a [rule](README.md#rules) adds them."""
+LONGEST_CELL = 700
 KINDS = {"bool": "`true` or `false`", "int": "whole number", "str": "text", "date": "date", "datetime": "date and time"}
 
 
@@ -67,6 +69,10 @@ def _section(title: str, body: str, lead: str = "", level: int = 2) -> str:
     return "\n\n".join(filter(None, [f"{'#' * level} {title}", lead, body])) if body else ""
 
 
+def _anchor(heading: str) -> str:
+    return "#" + re.sub(r"\W", "", heading)
+
+
 def _is_fuel(kind: object) -> bool:
     return isinstance(kind, type) and issubclass(kind, Fuel)
 
@@ -76,7 +82,7 @@ def _takes(field: Field, described_at: str) -> str:
     if field.type is Fuel:
         kind = f"a fuel's name, or {FUEL_KEYS}"
     elif field.is_table:
-        kind = f"[table](#{re.sub(r'[^a-z0-9_]', '', described_at)})"
+        kind = f"[table]({_anchor(described_at)})"
     elif field.is_quantity:
         kind = ", ".join({"": "number", ANY_UNIT: "any unit"}.get(unit, unit) for unit in spec.units)
     else:
@@ -115,24 +121,43 @@ def _input_row(field: Field, described_at: str) -> Cells:
     )
 
 
-def inputs_section(inputs: type, place: str) -> str:
-    """A table of keys for `inputs`, and one for each kind of table within it, however often it recurs."""
-    places: dict[type, list[str]] = {inputs: [place]}
+def _places(inputs: type) -> dict[type, str]:
+    """Each kind of table within the inputs, and the shortest key that it is found at."""
+    keys: dict[type, list[str]] = defaultdict(list)
     for key, field in walk_fields(inputs):
         if field.is_table and field.type is not Fuel:
-            places.setdefault(field.type, []).append(key + ("[]" if field.is_list else ""))
+            keys[field.type].append(key + ("[]" if field.is_list else ""))
+    shortest = {kind: min(found, key=lambda key: key.count(".")) for kind, found in keys.items()}
+    order = [key for key, _ in walk_fields(inputs)]
+    return dict(sorted(shortest.items(), key=lambda place: order.index(place[1].removesuffix("[]"))))
+
+
+def _keys_table(fields: Iterable[Field], places: dict[type, str]) -> str:
     header = ("Key", "Symbol", "Meaning", "Takes", "Default", "Monitored by")
-    parts = []
-    for kind, (first, *others) in places.items():
+    return _table(header, (_input_row(field, places.get(field.type, "")) for field in fields))
+
+
+def _inner_tables(places: dict[type, str]) -> Iterator[str]:
+    """Keys that a table shares with an earlier one are named, and not described again."""
+    described: dict[str, list[Field]] = {}
+    for kind, place in places.items():
         own = [field for field in fields_of(kind) if not (_is_fuel(kind) and field in fields_of(Fuel))]
-        rows = _table(header, (_input_row(field, places.get(field.type, [""])[0]) for field in own))
-        shorthand = getattr(kind, "shorthand", None)
-        lead = [
-            f"Also at {', '.join(map(_code, others))}." if others else "",
-            f"It takes the {FUEL_KEYS} too." if _is_fuel(kind) else "",
-            f"Text in place of the table stands for `{shorthand}`." if shorthand else "",
-        ]
-        parts.append(rows if kind is inputs else _section(_code(first), rows, " ".join(filter(None, lead)), 3))
+        lead = [f"It takes the {FUEL_KEYS}."] if _is_fuel(kind) else []
+        for earlier, theirs in described.items():
+            if len(shared := [field for field in own if field in theirs]) > 2:
+                names = ", ".join(_code(field.name) for field in shared)
+                lead.append(f"It takes {names}, as [{_code(earlier)}]({_anchor(earlier)}) does.")
+                own = [field for field in own if field not in shared]
+        if shorthand := getattr(kind, "shorthand", None):
+            lead.append(f"Text in place of the table stands for `{shorthand}`.")
+        described[place] = own
+        yield _section(_code(place), "\n\n".join(filter(None, [" ".join(lead), _keys_table(own, places)])), level=3)
+
+
+def inputs_section(inputs: type, place: str) -> str:
+    """A table of keys for `inputs`, and one for each kind of table within it, however often it recurs."""
+    places = _places(inputs)
+    parts = [_keys_table(fields_of(inputs), places), *_inner_tables(places)]
     lead = [
         f"Under `[{place}]`. A key with no default is needed only by the option that uses it, unless marked required."
     ]
@@ -154,23 +179,20 @@ def defaults_section(seen: Seen) -> str:
 
 
 def _shared_start(descriptions: Sequence[str]) -> str:
-    """Of descriptions that differ only in a last part after a comma, the rest."""
-    starts = {text.partition(", ")[0] for text in descriptions}
+    """Of descriptions that differ only in a last part after a comma or colon, the rest."""
+    starts = {opening(text) for text in descriptions}
     return starts.pop() if len(starts) == 1 < len(set(descriptions)) else descriptions[0]
 
 
 def boundary_section(seen: Seen) -> str:
     order = ("baseline", "project", "leakage")
     items = sorted(seen.boundary, key=lambda item: (order.index(item.source.scope), not item.included))
+    gases: dict[tuple[str, str, bool, str], list[str]] = defaultdict(list)
+    for item in items:
+        gases[item.source.scope, item.source.name, item.included, item.reason].append(item.source.gas)
     rows = (
-        (
-            item.source.scope,
-            _text(item.source.name),
-            item.source.gas,
-            "yes" if item.included else "no",
-            _text(item.reason),
-        )
-        for item in items
+        (scope, _text(name), ", ".join(found), "yes" if included else "no", _text(reason))
+        for (scope, name, included, reason), found in gases.items()
     )
     lead = "A project has those rows that its options call for."
     return _section("Boundary", _table(("Scope", "Source", "Gas", "Counted", "Why"), rows), lead)
@@ -179,15 +201,23 @@ def boundary_section(seen: Seen) -> str:
 def _place_order(ref: str) -> tuple[bool, list[tuple[int, str]]]:
     """Numbered equations first, and eq. 2 before eq. 10."""
     parts = [(int(digits or 0), rest) for digits, rest in re.findall(r"(\d+)|(\D+)", ref.casefold())]
-    return not ref.casefold().startswith("eq"), parts
+    return not ref.casefold().startswith("eq"), parts or [(sys.maxsize, "")]
+
+
+def _written(symbol: str, forms: Sequence[str]) -> str:
+    lines = [_code(f"{symbol} = {form}") for form in forms]
+    if len(lines) > 2 and sum(map(len, lines)) > LONGEST_CELL:
+        lines[2:] = ["and the like"]
+    return "<br>".join(lines) or _code(symbol)
 
 
 def equations_section(seen: Seen, lead: str) -> str:
-    rows = []
+    meanings: dict[Cells, list[str]] = defaultdict(list)
     for (ref, symbol, _), equation in sorted(seen.equations.items(), key=lambda row: _place_order(row[0][0])):
-        written = "<br>".join(_code(f"{symbol} = {form}") for form in distinct_forms(equation)) or _code(symbol)
-        units = ", ".join(filter(None, equation.units))
-        rows.append((_text(ref), written, _text(_shared_start(equation.descriptions)), units))
+        written = _written(symbol, distinct_forms(equation))
+        unit = next(iter(equation.units)) if len(equation.units) == 1 else "varies"
+        meanings[_text(ref), written, unit].append(_text(_shared_start(equation.descriptions)))
+    rows = ((ref, written, "<br>".join(texts), unit) for (ref, written, unit), texts in meanings.items())
     return _section("Equations", _table(("Place", "Formula", "Meaning", "Unit"), rows), lead)
 
 
@@ -199,7 +229,10 @@ def page(declared: Methodology | Rule, registry: Registry, seen: Seen) -> str:
     else:
         place, use = "inputs", f'`methodology = "{declared.pin}"`'
     example = f"Example: [{seen.example}](../../examples/{seen.example})" if seen.example else ""
-    checks = _table(("Condition", "Place"), ((_text(name), _text(ref)) for name, ref in seen.checks))
+    refs: dict[str, list[str]] = defaultdict(list)
+    for name, ref in seen.checks:
+        refs[name].append(ref)
+    checks = _table(("Condition", "Place"), ((_text(name), _text("; ".join(found))) for name, found in refs.items()))
     notes = _table(("Place", "Reading"), ((_text(note.place), _text(note.text)) for note in loaded.notes))
     parts = [
         BANNER,

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import accumulate
 from pathlib import Path
 
 import attrs
@@ -24,6 +25,10 @@ from mrvkit.testing import Case, load_cases
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
+ANY_NUMBER = "‹n›"
+_NUMBER = re.compile(rf"((?<![\w,.])(?:\d+(?:[.,]\d+)*|{ANY_NUMBER})(?!\w))")
+# Conversions of units and of time, which a page mentions once and leaves out of its formulas.
+_CONVERSIONS = re.compile(r" [×/] ρ(?![\w,])| × 1 t(C|CO2|CH4|N2O)/t\b| × D_p / 365 d| × h_in / [\d,]+ h| × s_in\b")
 TOTALS = ("Baseline emissions", "Project emissions")
 
 Cells = tuple[str, ...]
@@ -54,31 +59,44 @@ class Seen:
         but = but or Seen()
         checks = [(_unnamed(check.name, calculation), check.ref) for check in calculation.checks]
         boundary = [
-            attrs.evolve(item, source=attrs.evolve(item.source, name=_unnamed(item.source.name, calculation)))
+            BoundaryItem(
+                attrs.evolve(item.source, name=_unnamed(item.source.name, calculation)),
+                item.included,
+                _unnamed(item.reason, calculation),
+            )
             for item in calculation.boundary
         ]
         self.checks |= {check: None for check in checks if check not in but.checks}
         self.boundary |= {item: None for item in boundary if item not in but.boundary}
         self.defaults |= {row: None for row in _defaults_in(calculation) if row not in but.defaults}
-        graph = _in_general(calculation.graph)
         hidden = [calculation.results[name] for name in ("leakage", "deductions") if not _is_used(calculation, name)]
-        for position, node in enumerate(graph.nodes):
-            key = (node.ref or node.source, node.symbol, node.description.partition(", ")[0])
-            if node.op in ("term", "lookup") and key not in but.equations and position not in hidden:
+        for position, text in _in_general(calculation.graph).items():
+            node = calculation.graph.nodes[position]
+            description = _unnamed(node.description or node.source, calculation)
+            key = (node.ref, node.symbol, opening(description))
+            if key not in but.equations and position not in hidden:
                 equation = self.equations.setdefault(key, Equation())
-                equation.descriptions.append(node.description)
+                equation.descriptions.append(description)
                 equation.units[node.unit] = None
-                equation.formulas.append(formula(graph, position))
+                equation.formulas.append(text)
                 equation.is_total |= node.description in TOTALS
         return self
 
 
 def _unnamed(words: str, calculation: Calculation) -> str:
-    """Without the names that this case gave to the items of its lists."""
+    """Without this case's dates, and the names that it gave to the items of its lists."""
+    words = re.sub(r"\d{4}-\d\d-\d\d( \d\d:\d\d)?", "‹date›", words)
     names = {item.value for item in calculation.inputs if item.key.endswith("].name")}
     for name in sorted(names, key=len, reverse=True):
-        words = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", "`name`", words)
+        # A name of one word, such as "CO2", may as well be the code's own word.
+        if words == name or " " in name:
+            words = words.replace(name, "‹name›")
     return words
+
+
+def opening(description: str) -> str:
+    """The part of a description that does not vary from one row or case to another."""
+    return re.split("[,:] ", description)[0]
 
 
 def _is_used(calculation: Calculation, total: str) -> bool:
@@ -96,32 +114,44 @@ def _defaults_in(calculation: Calculation) -> Iterator[Cells]:
             yield node.symbol, node.description, "", f"Table `{built_in[node.cell[0]]}`{limit}"
 
 
-def _in_general(graph: Graph) -> Graph:
-    """The graph without its labels, and with each sum over a list written once, as Σ(item) or mean(item)."""
-    counts = {position: len(node.args) for position, node in enumerate(graph.nodes) if node.op == "sum"}
-    listed = {position for position, node in enumerate(graph.nodes) if node.op == "term" and node.label}
-    graph = Graph(tuple(attrs.evolve(node, label="") for node in graph.nodes))
+def _alike(texts: Iterable[str]) -> dict[str, int]:
+    """Counts the texts that differ in their numbers at most, under one text with ANY_NUMBER where they do."""
+    groups = defaultdict(list)
+    for text in texts:
+        pieces = _NUMBER.split(text)
+        groups[tuple(pieces[::2])].append(pieces)
+    return {
+        "".join(place[0] if len(set(place)) == 1 else ANY_NUMBER for place in zip(*group, strict=True)): len(group)
+        for group in groups.values()
+    }
+
+
+def _in_general(original: Graph) -> dict[int, str]:
+    """Each term's and look-up's formula without labels, and with the like items of a list written once."""
+    graph = Graph(tuple(attrs.evolve(node, label="") for node in original.nodes))
+
+    def items(node: Node) -> dict[str, int]:
+        texts = (graph.nodes[arg].symbol or formula(graph, arg) for arg in node.args)
+        return _alike(_CONVERSIONS.sub("", text) for text in texts)
+
+    formulas = {}
     for position, node in enumerate(graph.nodes):
-        if node.op == "term" and position not in listed and node.args[0] in listed:
-            graph = Graph((*graph.nodes, Node(op="total", args=node.args)))  # a list of one
-            node.args = (len(graph.nodes) - 1,)
-        elif node.op == "sum":
-            alike = defaultdict(list)
-            for arg in node.args:
-                alike[graph.nodes[arg].symbol or formula(graph, arg)].append(arg)
-            node.args = ()
-            for first, *others in alike.values():
-                if others:
-                    graph = Graph((*graph.nodes, Node(op="total", args=(first,))))
-                node.args += (len(graph.nodes) - 1 if others else first,)
-            if len(node.args) == 1:
-                node.op = "convert"  # shows its argument as it is
-        elif node.op == "divide":
-            summed, divisor = (graph.nodes[arg] for arg in node.args)
-            if divisor.op == "constant" and not divisor.symbol and divisor.value == counts.get(node.args[0], -1):
-                items = [graph.nodes[arg].args[0] if graph.nodes[arg].op == "total" else arg for arg in summed.args]
-                node.op, node.args = "mean", tuple(items)
-    return graph
+        first, last = (graph.nodes[node.args[at]] if node.args else node for at in (0, -1))
+        if node.op == "lookup":
+            formulas[position] = f"lookup({', '.join(items(node))})"
+        elif node.op == "term":
+            is_list_of_one = (
+                first.op == "term" and original.nodes[node.args[0]].label and not original.nodes[position].label
+            )
+            formulas[position] = f"Σ({first.symbol})" if is_list_of_one else formula(graph, position)
+        elif node.op in ("min", "max"):
+            node.symbol = f"{node.op}({', '.join(items(node))})"
+        elif node.op == "sum" and max((addends := items(node)).values()) > 1:
+            text = " + ".join(f"Σ({addend})" if count > 1 else addend for addend, count in addends.items())
+            node.symbol = f"({text})" if len(addends) > 1 else text
+        elif (node.op, first.op, last.op) == ("divide", "sum", "constant") and last.value == len(first.args):
+            node.symbol = f"mean({', '.join(items(first))})"
+    return formulas
 
 
 def _addends(text: str) -> list[str]:
@@ -135,6 +165,13 @@ def _addends(text: str) -> list[str]:
     return parts
 
 
+def _unbracketed(text: str) -> str:
+    """Without a pair of brackets round the whole."""
+    inner = text[1:-1]
+    depths = accumulate((char == "(") - (char == ")") for char in inner)
+    return inner if text.startswith("(") and text.endswith(")") and min(depths) >= 0 else text
+
+
 def _outline(text: str) -> frozenset[str]:
     """What is left of a formula without the parts that come and go with a list's length or a fuel's unit."""
     return frozenset(_addends(re.sub(r"Σ|mean|[()]| [×/] NCV\b", "", text)))
@@ -142,14 +179,14 @@ def _outline(text: str) -> frozenset[str]:
 
 def distinct_forms(equation: Equation) -> list[str]:
     """The fullest forms: one that only lacks some addends of another says nothing more."""
-    conversions = r" [×/] ρ(?![\w,])| × D_p / \(?365 d\)?| × 1 t(C|CO2|CH4|N2O)/t\b"
-    texts = list(dict.fromkeys(re.sub(conversions, "", text) for text in equation.formulas))
-    texts = [text for text in texts if not re.fullmatch(r"0( \S+)?", text)] or texts
+    texts = list(dict.fromkeys(_unbracketed(_CONVERSIONS.sub("", text)) for text in equation.formulas))
+    if all(re.fullmatch(r"0( \S+)?", text) for text in texts):
+        return ["0"]
+    # A bare number is a figure of one case, such as a count of years.
+    texts = [text for text in _alike(texts) if not re.fullmatch(rf"{_NUMBER.pattern}( \S+)?", text)]
     if equation.is_total and not any(sign in text for text in texts for sign in "×/−"):
         parts = dict.fromkeys(part for text in sorted(texts, key=len, reverse=True) for part in _addends(text))
         return [" + ".join(part for part in parts if f"Σ({part})" not in parts)]
-    if len(texts) > 1 and all(re.fullmatch(r"[\d.,]+( \S+)?", text) for text in texts):
-        return []
     kept: list[str] = []
     for text in sorted(texts, key=len, reverse=True):
         if not any(_outline(text) <= _outline(other) for other in kept):
