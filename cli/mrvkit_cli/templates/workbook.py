@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import textwrap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
@@ -20,7 +21,7 @@ from mrvkit_cli.templates.outline import Key, Outline
 from mrvkit_cli.templates.rows import Line, lines_of
 
 _WIDTHS = {"Description": 58, "Symbol": 13, "Value": 24, "Unit": 12, "Source": 30, "Evidence": 14, "Uncertainty": 12}
-_WIDTHS |= {"Notes": 36, "Key": 48}
+_WIDTHS |= {"Notes": 44, "Key": 48}
 _COLUMN = {heading.lower(): column for column, heading in enumerate(_WIDTHS)}
 _HOW = (
     "Fill in the yellow cells, and the white ones that apply; then run: mrv calc FILE. A blank is never zero. "
@@ -108,12 +109,12 @@ def workbook_template(outline: Outline, content: Mapping[str, Any]) -> bytes:
     for row, (line, after) in enumerate(zip(lines, [*lines[1:], Line("")], strict=True), _FIRST_ROW):
         closed = folded and after.folds > line.folds
         options = {"level": min(line.folds, 7), "hidden": folded and line.folds > 0, "collapsed": closed}
-        book.sheet.set_row(row, None, None, options)
-        _write_line(book, row, line, closed)
+        book.sheet.set_row(row, _write_line(book, row, line, closed), None, options)
     return book.close()
 
 
-def _write_line(book: _Book, row: int, line: Line, closed: bool) -> None:
+def _write_line(book: _Book, row: int, line: Line, closed: bool) -> int:
+    """Gives the height that the row needs, which a spreadsheet does not always find by itself."""
     key = line.key
     fixed = {"bg_color": _BLUE, "bold": True} if line.is_heading else {"bg_color": _GREY}
     cells = _cells(line)
@@ -123,7 +124,7 @@ def _write_line(book: _Book, row: int, line: Line, closed: bool) -> None:
     has_details = bool(key) and not line.is_heading and line.path.startswith(("inputs.", "rules."))
     is_quantity = bool(key and key.field.is_quantity)
     styles: dict[str, dict[str, Any]] = {
-        "description": fixed | {"text_wrap": True, "indent": line.depth},
+        "description": fixed | {"text_wrap": True, "align": "left", "indent": line.depth},
         "value": fixed if line.is_heading else _value_style(key) | ({"bg_color": _YELLOW} if line.required else {}),
         "notes": fixed | {"text_wrap": True, "bold": False, "font_color": "#475467"},
         "key": fixed | {"bold": False, "font_color": "#667085"},
@@ -136,6 +137,9 @@ def _write_line(book: _Book, row: int, line: Line, closed: bool) -> None:
         book.offer((row, row), _COLUMN["value"], _choices(key))
     elif key and len(key.units) > 1:
         book.offer((row, row), _COLUMN["unit"], key.units, strict=False)
+    room = {"description": _WIDTHS["Description"] - 2 * line.depth - 6 * line.is_heading}
+    room |= {"notes": _WIDTHS["Notes"], "source": _WIDTHS["Source"]}
+    return 2 + 15 * max(len(textwrap.wrap(str(cells.get(name) or "-"), width - 2)) for name, width in room.items())
 
 
 def _cells(line: Line) -> dict[str, Any]:
@@ -177,6 +181,7 @@ def table_template(outline: Outline) -> bytes:
             book.write(_FIRST_ROW + 1, column, line.value, **_value_style(key))
         if _choices(key):
             book.offer((_FIRST_ROW + 1, _TABLE_ROWS), column, _choices(key))
+    book.sheet.set_row(_FIRST_ROW - 1, 80)
     book.sheet.freeze_panes(_FIRST_ROW + 1, 1)
     return book.close()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -13,6 +14,8 @@ from mrvkit.errors import InputError, Problem, suggest
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ T]+(\d\d?:.*))?")
+_MONTH_NAMED = re.compile(r"(\d\d?)[- ]([A-Za-z]{3})[a-z]*[- ](\d{4})(?:[ T]+(\d\d?:.*))?")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[ T]+(\d\d?:.*))?")
 
 
@@ -79,8 +82,9 @@ def read_whole(raw: object, key: str) -> int:
 
 
 def read_choice(raw: object, key: str, choices: Sequence[Any]) -> Any:
+    typed = unicodedata.normalize("NFKC", str(raw)).strip().casefold()
     for choice in choices:
-        if isinstance(raw, str | int) and str(raw).strip().casefold() == str(choice).casefold():
+        if isinstance(raw, str | int) and str(choice).casefold() in (typed, str(raw).strip().casefold()):
             return choice
     wrong(raw, key, "one of the choices", suggest(str(raw), map(str, choices)))
 
@@ -89,6 +93,8 @@ def _iso_date(text: str, key: str) -> str:
     """A spreadsheet saves a date in a CSV file as its locale writes it."""
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = map(int, match.groups()[:3])
+    elif (match := _MONTH_NAMED.fullmatch(text)) and match[2].lower() in _MONTHS:
+        year, month, day = int(match[3]), _MONTHS.index(match[2].lower()) + 1, int(match[1])
     elif match := _YEAR_LAST.fullmatch(text):
         month, day = sorted(map(int, match.groups()[:2]))
         year = int(match[3])

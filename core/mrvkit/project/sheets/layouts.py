@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import attrs
 
@@ -15,7 +16,7 @@ from mrvkit.project.sheets.keys import Written
 
 LARGEST_SPREADSHEET = 20 * 2**20
 DETAILS = ("unit", "source", "evidence", "uncertainty")
-_KEY_AND_UNIT = re.compile(r"(.*?)\s*(?:\((.*)\)|\s\[(\D.*)\])", re.DOTALL)
+_KEY_AND_UNIT = re.compile(r"(.*?)\s*(?:[(（](.*)[)）]|\s\[(\D.*)\])", re.DOTALL)
 _last_read: dict[tuple[str, str], Spreadsheet] = {}
 
 
@@ -103,15 +104,22 @@ class Spreadsheet:
                     fix = "head the column with a key, or with # if it holds notes"
                     raise InputError(Problem("", "this value is under no heading", fix, place=place))
             elif not heading.startswith("#"):
-                match = _KEY_AND_UNIT.fullmatch(heading)
-                key, unit = (match[1], match[2] or match[3] or "") if match else (heading, "")
-                yield Written(key if "." in key else key.casefold(), value, place, {"unit": (unit.strip(), place)})
+                key, unit = _key_and_unit(heading)
+                yield Written(key, value, place, {"unit": (unit, place)})
 
     def extract(self, number: int, entries: Sequence[Written]) -> bytes:
         """One row as a file of its own, which says nothing of the other rows."""
         cells = [[entry.key, entry.value, entry.details["unit"][0]] for entry in entries if entry.value]
         record = {"table": self.file, "sha256": self.snapshot.sha256, "row": number, "cells": cells}
         return json.dumps(record, ensure_ascii=False).encode() + b"\n"
+
+
+@lru_cache(maxsize=4096)
+def _key_and_unit(heading: str) -> tuple[str, str]:
+    match = _KEY_AND_UNIT.fullmatch(heading)
+    key, unit = (match[1], match[2] or match[3] or "") if match else (heading, "")
+    # Every key starts in lower case, so a capital there is the typist's style, and not a plugin's spelling.
+    return key.lower().replace(" ", "_") if key[:1].isupper() else key, unit.strip()
 
 
 def extracted(data: bytes) -> list[Written]:

@@ -28,7 +28,7 @@ SAVE_AS_XLSX = "open it in a spreadsheet, and save it as .xlsx with no password"
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 _NOT_SHOWN = re.compile(r"[_*].|\[[^\]]*\]")
-_REFERENCE = re.compile(r"([A-Z]{1,3})(\d{1,7})")
+_REFERENCE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6})")
 _NOT_CALCULATED = Unreadable(
     "the formula has no saved result", "open the file in a spreadsheet, recalculate it, and save it"
 )
