@@ -11,6 +11,12 @@ import attrs
 from mrvkit.period import Interval, Period
 from mrvkit.units import Unit
 
+KEYS = (
+    *("readings", "column", "unit", "time", "until", "stamp", "interval", "kind", "multiplier", "timezone", "sheet"),
+    *("date_format", "decimal", "where", "missing", "minimum_coverage", "rollover", "replacements", "capacity"),
+    *("calibration", "cross_check"),
+)
+
 Side = Literal["low", "high"]
 """Which way a doubt, such as a gap, is settled. The engine takes the side that gives the lower reductions."""
 
@@ -20,9 +26,9 @@ class Request:
     key: str
     options: Mapping[str, Any]  # as the project file gives them
     units: tuple[Unit, ...]  # the kinds that the input may be; empty for any
-    level: bool  # averaged over time, as a temperature is, and not added up
+    level: bool | None  # averaged over time, as a temperature is, and not added up; None to go by the unit
     signed: bool  # whether a negative reading is possible
-    period: Period
+    period: Period | None  # None for the days that the readings run over
     country: str
 
 

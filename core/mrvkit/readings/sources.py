@@ -1,0 +1,130 @@
+"""From the files that an input names to its meters' readings. A file is parsed once for all its inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from itertools import product
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import attrs
+
+from mrvkit.files import Files
+from mrvkit.readings.channel import Column
+from mrvkit.readings.doubt import Doubt, quote
+from mrvkit.readings.layout import Layout, find_layout
+from mrvkit.readings.options import Options
+from mrvkit.readings.records import Records, Where, check_undated, is_large, read_column, read_records
+from mrvkit.readings.registers import advances
+from mrvkit.readings.spans import order_spans
+from mrvkit.readings.tables import open_tables
+from mrvkit.readings.timeline import Timeline, place_in_time
+from mrvkit.units import Unit
+
+Kept = TypeVar("Kept")
+_KEPT: WeakKeyDictionary[Files, dict[Hashable, Any]] = WeakKeyDictionary()
+
+
+def _once(files: Files, key: Hashable, make: Callable[[], Kept]) -> Kept:
+    kept = _KEPT.setdefault(files, {})
+    if key not in kept:
+        kept[key] = make()
+    found: Kept = kept[key]
+    return found
+
+
+@attrs.frozen(kw_only=True)
+class Pick:
+    """One meter: its column in each file, and the rows that are its own."""
+
+    name: str
+    columns: tuple[int, ...]
+    where: Where
+
+
+def find_layouts(files: Files, options: Options, key: str) -> list[Layout]:
+    layouts = []
+    for name in options.readings:
+        file = files.open(name, key)
+        tables = _once(files, (file.name, options.sheet), lambda: open_tables(file, options.sheet))  # noqa: B023
+        found, doubts = [], []
+        for table in tables:
+            try:
+                layout = find_layout(table, options)
+                if not layout.hours:
+                    list(map(layout.index, options.column))
+                found.append(layout)
+            except Doubt as doubt:
+                doubts.append(doubt)
+        if not found:
+            raise next((doubt for doubt in doubts if "headed" in doubt.cause), doubts[0])
+        if len(found) > 1:
+            sheets = ", ".join(quote(layout.table.form["sheet"]) for layout in found)
+            raise Doubt(f"the sheets {sheets} could each be meant", 'add sheet = "...", naming one', file.name)
+        layouts += found
+    return layouts
+
+
+def _only_column(layout: Layout, options: Options) -> int:
+    naming = [layout.index(name) for name, _ in options.where]
+    numbers = [at for at in layout.number_columns() if at not in naming]
+    if len(numbers) != 1:
+        names = ", ".join(quote(layout.name(at)) for at in numbers[:16])
+        cause = f"{len(numbers)} columns hold numbers" if numbers else "no column of numbers is found"
+        raise Doubt(cause, f'add column = "...", naming one{" of " * bool(names)}{names}', layout.place)
+    return numbers[0]
+
+
+def find_picks(layouts: Sequence[Layout], options: Options) -> list[Pick]:
+    if any(layout.hours for layout in layouts) and options.column:
+        cause = "the hours are the columns of this table, so no one column holds the readings"
+        raise Doubt(cause, "remove column", next(layout.place for layout in layouts if layout.hours))
+    choices = [tuple(layout.index(name) for layout in layouts) for name in options.column] or [
+        tuple(0 if layout.hours else _only_column(layout, options) for layout in layouts)
+    ]
+    if len(set(choices)) < len(choices):
+        raise Doubt("one column is named twice", "give each once", layouts[0].place)
+    wheres = product(*([(name, wanted) for wanted in held] for name, held in options.where))
+    picks = []
+    for where, columns in product(wheres, choices):
+        heading = "the hours" if layouts[0].hours else layouts[0].name(columns[0])
+        name = " of ".join([heading, *(wanted for _, wanted in where)])
+        picks.append(Pick(name=name, columns=columns, where=where))
+    return picks
+
+
+def stated_units(layouts: Sequence[Layout], picks: Sequence[Pick]) -> list[Unit | None]:
+    pairs = (pair for pick in picks for pair in zip(layouts, pick.columns, strict=True))
+    return list(dict.fromkeys(None if layout.hours else layout.unit(at) for layout, at in pairs))
+
+
+def read_pick(files: Files, layouts: Sequence[Layout], pick: Pick, options: Options, country: str) -> Column:
+    shape = tuple((layout.table, layout.header_line, layout.time, layout.until) for layout in layouts)
+    meaning = (options.stamp, options.interval, options.kind, options.timezone, options.date_format, country)
+
+    def timed() -> tuple[Records, Timeline]:
+        records = read_records(layouts, pick.where, pick.columns)
+        return records, place_in_time(records, options, country)
+
+    records, timeline = timed() if any(map(is_large, layouts)) else _once(files, (shape, pick.where, meaning), timed)
+    return column_of(records, timeline, pick, options, country)
+
+
+def column_of(records: Records, timeline: Timeline, pick: Pick, options: Options, country: str) -> Column:
+    cells = records.column(pick.columns)
+    warnings = check_undated(records, cells, timeline.dated, timeline.undated)
+    numbers, marks = read_column(records, cells, timeline.dated, options, country)
+    spans, rows, repeats = order_spans(records, timeline, numbers, options)
+    rollovers: list[int] = []
+    if options.kind == "register":
+        spans, rollovers = advances(spans, options, timeline.timing.clock, lambda at: records.place(rows[at]))
+    return Column(
+        name=pick.name,
+        timing=timeline.timing,
+        spans=spans,
+        repeats=repeats,
+        rollovers=rollovers,
+        undated=len(timeline.undated),
+        marks=marks,
+        warnings=[*timeline.timing.warnings, *warnings],
+    )

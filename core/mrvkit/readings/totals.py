@@ -1,0 +1,112 @@
+"""The meters of one input, added up by the hour, day, month or period."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cached_property
+from operator import add, sub
+from statistics import median_low
+
+from mrvkit.numbers import CONTEXT, ZERO
+from mrvkit.period import Interval, Period
+from mrvkit.readings.channel import Channel, Stretch
+from mrvkit.readings.clock import DAY, HOUR, seconds_of
+from mrvkit.readings.doubt import Doubt
+from mrvkit.readings.measure import Measure
+from mrvkit.readings.meter import Side
+from mrvkit.readings.options import Options
+from mrvkit.units import difference_unit, scale_between
+
+EXACT = decimal.Context(prec=200, traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow])
+"""Has room for any sum of readings, so that only the finished figure is ever rounded."""
+
+_LONGEST: tuple[tuple[Interval, int], ...] = (("hour", HOUR), ("day", DAY + HOUR), ("month", 31 * DAY + HOUR))
+
+
+class Totals:
+    def __init__(self, channels: Sequence[Channel], measure: Measure, options: Options, period: Period) -> None:
+        self.channels, self.measure, self.options, self.period = channels, measure, options, period
+        self.unit, self.clock = measure.unit, channels[0].clock
+        self._rows: dict[tuple[Interval, Side], tuple[Decimal, ...]] = {}
+        self._error = self._meter_error()
+
+    @cached_property
+    def finest(self) -> Interval:
+        def usual(channel: Channel) -> int:
+            step, spans = channel.step, channel.present
+            return step.seconds or step.months * 30 * DAY or median_low(map(sub, spans.ends, spans.starts))
+
+        longest = max(map(usual, self.channels))
+        return next((interval for interval, seconds in _LONGEST if longest <= seconds), "period")
+
+    @cached_property
+    def uncalibrated(self) -> list[Stretch]:
+        if not self.options.calibration:
+            return []
+        spans = self.period.window.without(self.options.calibration.valid).spans
+        return [(self.clock.instant(seconds_of(start)), self.clock.instant(seconds_of(end))) for start, end in spans]
+
+    def _meter_error(self) -> tuple[Decimal, Decimal]:
+        if not self.options.calibration:
+            return ZERO, ZERO
+        error, unit = self.options.calibration.error, self.measure.read
+        if not error.unit.dimension:
+            return error.number / 100, ZERO
+        if not (self.measure.level and error.unit.fits(unit)):
+            raise Doubt(f"an error in {error.unit} does not fit these readings", 'give a percentage, as in "0.5 %"')
+        units = [difference_unit(each) if each.is_temperature else each for each in (error.unit, unit)]
+        scale = scale_between(*units)
+        return ZERO, error.number * scale.times / scale.over
+
+    @cached_property
+    def _is_settled(self) -> bool:
+        return not (self.uncalibrated or any(each.gaps or each.negative or each.over for each in self.channels))
+
+    @property
+    def in_doubt(self) -> bool:
+        return self.figure("low") != self.figure("high")
+
+    def edges(self, interval: Interval) -> list[int]:
+        if interval == "hour":
+            first, last = map(seconds_of, self.period.span)
+            return self.clock.instants(range(first, last + 1, HOUR))
+        return self.clock.instants(list(map(seconds_of, self.period.edges(interval))))
+
+    def figure(self, side: Side) -> Decimal:
+        return self.rows("period", side)[0]
+
+    def rows(self, interval: Interval, side: Side) -> tuple[Decimal, ...]:
+        side = "low" if self._is_settled else side
+        if (interval, side) not in self._rows:
+            edges = self.edges(interval)
+            with decimal.localcontext(EXACT):
+                amounts = _summed([each.rows(edges, side, self.uncalibrated, self._error) for each in self.channels])
+            self._rows[interval, side] = self._finished(amounts, list(map(sub, edges[1:], edges)))
+        return self._rows[interval, side]
+
+    def as_read(self, edges: list[int], seconds: list[int]) -> tuple[Decimal, ...]:
+        """With nothing filled or corrected. `seconds` is how much of each row has readings."""
+        with decimal.localcontext(EXACT):
+            amounts = _summed([channel.as_read(edges) for channel in self.channels])
+        return self._finished(amounts, seconds)
+
+    def _finished(self, amounts: list[Decimal], seconds: list[int]) -> tuple[Decimal, ...]:
+        if not self.measure.level:
+            per = self.measure.seconds
+            return tuple([CONTEXT.divide(amount, per) for amount in amounts] if per else map(CONTEXT.plus, amounts))
+        levels: list[Decimal] = []
+        for amount, length in zip(amounts, seconds, strict=True):
+            # The hour that summer time skips has no length, and takes a neighbour's level.
+            levels.append(CONTEXT.divide(amount, length) if length else levels[-1] if levels else ZERO)
+        if len(levels) > 1 and not seconds[0]:
+            levels[0] = levels[1]
+        return tuple(levels)
+
+
+def _summed(meters: list[list[Decimal]]) -> list[Decimal]:
+    rows, *others = meters
+    for other in others:
+        rows = list(map(add, rows, other))
+    return rows
