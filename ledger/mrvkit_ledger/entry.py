@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NoReturn
@@ -21,14 +20,14 @@ CALCULATION = "calculation"
 
 _ENCODER = json.JSONEncoder(sort_keys=True, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 _UNSORTED = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-_BEYOND_16_BITS = re.compile("[\U00010000-\U0010ffff]")
 _LARGEST_INTEGER = 2**53 - 1
 
 
 def canonical(data: object) -> str:
     """RFC 8785, for JSON whose keys are strings and whose only numbers are small integers."""
     text = _ENCODER.encode(data)
-    if text.isascii() or not _BEYOND_16_BITS.search(text):
+    # Python's order of keys is the standard's unless a character takes two units of UTF-16.
+    if text.isascii() or len(text.encode("utf-16-le", "surrogatepass")) == 2 * len(text):
         return text
     return _UNSORTED.encode(json.loads(text, object_pairs_hook=_in_utf16_order))
 

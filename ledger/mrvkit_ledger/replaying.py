@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import errno
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import attrs
 
 from mrvkit import Calculation, FactorTable, Files, MrvError, Overrides, PluginError, Registry, calculate_from
+from mrvkit.calculation import UsedTable
 from mrvkit.files import Snapshot
 from mrvkit_ledger.differences import from_new_run, from_own_arithmetic
 from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
@@ -146,6 +147,13 @@ def _absent(recorded: Calculation, registry: Registry) -> tuple[str, ...]:
     return (f"not installed, so not run: {', '.join(pins)}", *broken) if pins else ()
 
 
+@lru_cache(maxsize=256)
+def _table_of(used: UsedTable) -> FactorTable:
+    return FactorTable(
+        id=used.id, version=used.version, default=False, title=used.title, citation=used.citation, data=used.cells
+    )
+
+
 def _run(recorded: Calculation, stored: Iterable[Snapshot], registry: Registry, instead: Overrides) -> Calculation:
     by_name = {file.name: file for file in stored}
 
@@ -156,13 +164,7 @@ def _run(recorded: Calculation, stored: Iterable[Snapshot], registry: Registry, 
 
     files = Files(fetch)
     files.opened.update(by_name)  # so that they are not copied and hashed again
-    tables = {
-        used.name: FactorTable(
-            id=used.id, version=used.version, default=False, title=used.title, citation=used.citation, data=used.cells
-        )
-        for used in recorded.tables
-        if not used.file
-    }
+    tables = {used.name: _table_of(used) for used in recorded.tables if not used.file}
     versions = {used.id: used.version for used in (recorded.methodology, *recorded.rules)}
     overrides = Overrides(versions={**versions, **instead.versions}, tables={**tables, **instead.tables})
     return calculate_from(recorded.project.file, files, registry=registry, overrides=overrides)

@@ -291,10 +291,10 @@ def test_the_checker_needs_only_the_standard_library_and_knows_every_operation()
 @hookimpl
 def deductions():
     """Every operation, on a series and on single numbers."""
-    rows = Value("constant", (Decimal(1), Decimal(2), Decimal("0.3")), constant(1).unit, (), {}, "day", True)
+    rows = Value("constant", (Decimal(1), Decimal(2), Decimal("0.3")), constant(1).unit, (), {}, "day")
     celsius = Value("constant", rows.data, constant(1, "K").unit, (), {}, "day").to("°C")
     root = lookup("root", Decimal.sqrt, [rows], "", source="A test")
-    mixed = add_up([exp(ln(rows / 7)), minimum(rows, 1), maximum(root, rows - 1), rows ** Decimal("1.5") + 1])
+    mixed = add_up([exp(ln(rows * 2 / 14)), minimum(rows, 1), maximum(root, rows - 1), rows ** Decimal("1.5") + 1])
     term("T", celsius, None, ref="1")
     mixed.summable = True
     amount = total(mixed) * constant(1000, "kgCO2e")

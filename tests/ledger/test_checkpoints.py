@@ -135,10 +135,10 @@ def test_a_signature_counts_only_against_the_verifiers_key(mrv, path):
     mrv("verify", "--public-key", "bank.pub", code=2)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_checkpoint_survives_mail_and_a_witness_signature(mrv, path, encoding):
+@pytest.mark.parametrize(("encoding", "ending"), [("utf-8-sig", " \r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")])
+def test_a_checkpoint_survives_mail_and_a_witness_signature(mrv, path, encoding, ending):
     text = Path("kept").read_text("utf-8") + NOTE.splitlines()[-1]
-    Path("mailed").write_bytes(text.replace("\n", " \r\n").encode(encoding))
+    Path("mailed").write_bytes(text.replace("\n", ending).encode(encoding))
     assert "the key that you gave" in mrv("verify", "--checkpoint", "mailed", "--public-key", "bank.pub").stdout
 
 

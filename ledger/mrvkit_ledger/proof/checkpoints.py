@@ -21,6 +21,7 @@ from mrvkit_ledger.store import Ledger
 
 OnEntry = Callable[[Entry], object]
 _TEXT = re.compile(r"([^\n]+)\n(0|[1-9][0-9]{0,18})\n([A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=)\n(?:[^\n]+\n)*")
+_LOST_DASH = re.compile("^\ufffd+ ")  # what is left of it in a legacy code page
 
 
 @attrs.frozen
@@ -44,11 +45,11 @@ class Checkpoint:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Checkpoint:
-        """From a file, which mail or an editor may have given other line endings."""
+        """From a file, which mail or an editor may have given other line endings or another encoding."""
         fix = "give a file that `mrv checkpoint` wrote"
-        text = read_small_text(Path(path), fix)
+        lines = re.split(r"\r*\n|\r", read_small_text(Path(path), fix))
         try:
-            return cls.parse("".join(line.rstrip() + "\n" for line in text.split("\n")))
+            return cls.parse("".join(_LOST_DASH.sub("— ", line).rstrip() + "\n" for line in lines))
         except ValueError as error:
             raise InputError(Problem("", f"this is not a checkpoint: {error}", fix, str(path))) from None
 
