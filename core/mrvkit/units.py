@@ -44,7 +44,15 @@ _AMBIGUOUS = {
 }
 _ZERO_POINTS = {"K": Fraction(0), "degC": Fraction("273.15"), "degF": Fraction("459.67") * 5 / 9}
 _ATMOSPHERE = Fraction(101325)
-_SHOWN = {"percent": "%", "degC": "°C", "degF": "°F", "delta_K": "K", "delta_degC": "°C", "delta_degF": "°F"}
+_SHOWN = {
+    "percent": "%",
+    "hundred_km": "100km",
+    "degC": "°C",
+    "degF": "°F",
+    "delta_K": "K",
+    "delta_degC": "°C",
+    "delta_degF": "°F",
+}
 
 _SPELLINGS = [
     (re.compile(pattern, flags), replacement)
@@ -57,6 +65,7 @@ _SPELLINGS = [
         (r"\b(g|kg|t|kt|Gg|Mt)[- ](CO2e|CO2|CH4|N2O|C)\b", r"\1\2", 0),
         (r"\bm3 ?\(?N\)?(?!\w)", "Nm3", 0),
         (r"\s+per\s+", "/", 0),
+        (r"(?<=/)\s*100 ?km\b", "hundred_km", 0),
         (r"\*\*", "^", 0),
     )
 ]
