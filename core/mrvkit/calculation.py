@@ -87,6 +87,7 @@ class Input:
     method: str = ""
     frequency: str = ""
     readings: dict[str, Any] | None = None
+    channels: tuple[str, ...] = ()  # for readings: each file's SHA-256, a colon, and what picks the meter in it
     label: str = ""  # of the list's item that it belongs to
     planned_allowed: str = ""
     inherited_from: str = ""  # the extended file that gives it

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import attrs
 
 from mrvkit import Calculation
 from mrvkit_ledger.entry import CALCULATION, Draft, Entry
 from mrvkit_ledger.procedure.admission import Facts, filing_for
+from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.store import Ledger
 
 
@@ -35,17 +34,15 @@ def check(ledger: Ledger, claim: Claim, *, supersedes: int | None = None) -> tup
     """Raises or warns as `admit` would, but records nothing and creates no ledger."""
     if supersedes is None and not ledger.path.exists():
         return ()
-    return tuple(filing_for(ledger, claim.facts, supersedes).get("warnings", ()))
+    return tuple(filing_for(ledger, claim.facts, claim.draft.body, supersedes).get("warnings", ()))
 
 
 def admit(
     ledger: Ledger, claim: Claim, *, by: str | None = None, supersedes: int | None = None, reason: str | None = None
 ) -> Receipt:
     """Raises Refused, and records nothing, if this would count a project's time twice."""
-    if supersedes is not None:
-        ledger.entry(supersedes)  # a wrong path must not leave an empty ledger behind
-    with ledger.writing():
-        filing: dict[str, Any] = filing_for(ledger, claim.facts, supersedes) | ({"reason": reason} if reason else {})
+    with ledger.writing() if supersedes is None else amending(ledger):
+        filing = filing_for(ledger, claim.facts, claim.draft.body, supersedes, reason)
         return Receipt(ledger.append(claim.draft, by=by, filing=filing), tuple(filing.get("warnings", ())))
 
 

@@ -16,6 +16,7 @@ from mrvkit.project.extends import FilesBeside, Layer
 from mrvkit.project.header import Header
 from mrvkit.project.scalars import read_text, read_texts
 from mrvkit.readings import Meter, Side
+from mrvkit.tables import fold
 from mrvkit.trace import Trace
 
 PROVENANCE_KEYS = ("source", "evidence")
@@ -62,6 +63,15 @@ class Slot:
         names = read_texts(stated.get("evidence", []), key)
         return source, tuple(self.session.files.open(name, key).name for name in names)
 
+    def _channels(self) -> tuple[str, ...]:
+        files = (self.session.files.open(name, self.key) for name in read_texts(self.raw["readings"], self.key))
+        columns = self.raw.get("column", "")
+        narrowed = [str(self.raw[name]) for name in ("sheet", "where") if name in self.raw]
+        meters = [
+            fold(" ".join([str(each), *narrowed])) for each in (columns if isinstance(columns, list) else [columns])
+        ]
+        return tuple(f"{file.sha256}:{meter}" for file in files for meter in meters)
+
     def record(self, value: str, origin: Any, **details: Any) -> None:
         spec = self.spec
         self.session.inputs.append(
@@ -74,6 +84,7 @@ class Slot:
                 symbol=spec.symbol,
                 method=spec.method,
                 frequency=spec.frequency,
+                channels=self._channels() if origin == "readings" else (),
                 label=self.label,
                 planned_allowed=spec.planned_allowed,
                 inherited_from=self.session.inherited_from,

@@ -1,4 +1,4 @@
-"""Whether a calculation may be recorded. Every look-up uses an index, so a large ledger is no slower."""
+"""Whether a figure may be recorded, and what the ledger has to say about it."""
 
 from __future__ import annotations
 
@@ -6,47 +6,113 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Calculation
-from mrvkit.period import Period
-from mrvkit_ledger.procedure.errors import AgainstProcedure
+from mrvkit import Calculation, Period
+from mrvkit_ledger.entry import Entry, parse_json
+from mrvkit_ledger.procedure import kinds, lookup
+from mrvkit_ledger.procedure.deviations import deviations
+from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading, wrong_kind
+from mrvkit_ledger.procedure.figures import Figure, overlap, period_from
 from mrvkit_ledger.procedure.names import key_of
-from mrvkit_ledger.schema import PERIOD_END, PERIOD_START, PROJECT_KEY, STAGE, SUPERSEDES
+from mrvkit_ledger.procedure.shared_readings import Metering
 from mrvkit_ledger.store import Ledger
-
-_STANDS = f"NOT EXISTS (SELECT 1 FROM entries AS later WHERE {SUPERSEDES} = +entries.number)"
-_OVERLAPPING = f"""SELECT number, {PERIOD_START}, {PERIOD_END} FROM entries
-WHERE {PROJECT_KEY} = ? AND kind = 'calculation' AND {STAGE} = 'monitored'
-AND {PERIOD_END} >= ? AND {PERIOD_START} <= ? AND number IS NOT ? AND {_STANDS} LIMIT 1"""
 
 
 @attrs.frozen(kw_only=True)
 class Facts:
-    """The little of a calculation that admission needs."""
+    """The little of a figure that admission needs."""
 
     project: str
     stage: str
     period: Period
+    metering: Metering | None = None
 
     @classmethod
     def of(cls, calculation: Calculation) -> Facts:
         project = calculation.project
-        return cls(project=project.id, stage=project.stage, period=project.period)
+        metering = Metering.of(calculation) if project.stage == "monitored" else None
+        return cls(project=project.id, stage=project.stage, period=project.period, metering=metering)
 
 
-def filing_for(ledger: Ledger, facts: Facts, supersedes: int | None) -> dict[str, Any]:
-    key = key_of(facts.project)
-    filing: dict[str, Any] = {"project_key": key}
+def filing_for(
+    ledger: Ledger, facts: Facts, calculation: str | None, supersedes: int | None = None, reason: str | None = None
+) -> dict[str, Any]:
+    """What to file with the entry. `calculation` is its body, which is read only if there is a plan to compare."""
+    filing: dict[str, Any] = {"project_key": key_of(facts.project)} | correction(supersedes, reason)
+    warnings: list[str] = []
     if supersedes is not None:
-        if key_of(ledger.entry(supersedes).calculation.project.id) != key:
-            raise AgainstProcedure(f"entry {supersedes} is of another project", "Section 3(4)", "see `mrv log`")
-        filing["supersedes"] = supersedes
+        warnings += _check_superseded(ledger, facts, supersedes)
     if facts.stage == "monitored":
-        for number, start, end in ledger.query(
-            _OVERLAPPING, (key, str(facts.period.start), str(facts.period.end), supersedes)
-        ):
-            raise AgainstProcedure(
-                f"{facts.project}: {facts.period} overlaps entry {number}, {start} to {end}, and would count twice",
-                "Section 3(3)",
-                f"change the period, or correct that entry with --supersedes {number}",
-            )
-    return filing
+        _refuse_overlap(ledger, facts, supersedes)
+        if calculation is not None:
+            warnings += _against_the_plan(ledger, facts, calculation)
+        if facts.metering:
+            filing |= facts.metering.filing()
+            warnings += facts.metering.claimed_by_others(ledger, facts.project, facts.period)
+    return filing | {"warnings": warnings} if warnings else filing
+
+
+def correction(supersedes: int | None, reason: str | None) -> dict[str, Any]:
+    reason = (reason or "").strip()
+    if supersedes is None:
+        if reason:
+            raise bad_input("a reason is given, but no entry is superseded", "add --supersedes N, or leave it out")
+        return {}
+    return {"supersedes": supersedes} | ({"reason": reason} if reason else {})
+
+
+def _check_superseded(ledger: Ledger, facts: Facts, number: int) -> list[str]:
+    if not 0 < number <= len(ledger):
+        raise bad_input(f"there is no entry {number} to supersede", "`mrv log` lists the entries")
+    entry = ledger.entry(number)
+    if entry.kind not in kinds.FIGURES:
+        raise wrong_kind(entry, "a figure of reductions")
+    with reading(entry):
+        stage = Figure.of(entry).stage
+    rule = "Section 3(2)" if stage == "planned" else "Section 3(4)"
+    if key_of(entry.project) != key_of(facts.project):
+        cause = f"entry {number} is of the project {entry.project}, not of {facts.project}"
+        raise AgainstProcedure(cause, rule, f"check the number; if its id was wrong, `mrv withdraw {number}`")
+    if stage != facts.stage:
+        cause = f"entry {number} is {stage}, so a {facts.stage} figure cannot correct it"
+        raise AgainstProcedure(cause, rule, "check the number, or leave out --supersedes")
+    if later := lookup.successor_of(ledger, number):
+        withdrawn = ledger.entry(later).kind == kinds.WITHDRAWAL
+        cause = f"entry {number} was already {'withdrawn' if withdrawn else 'superseded'} by entry {later}"
+        raise AgainstProcedure(cause, rule, "leave out --supersedes" if withdrawn else f"supersede entry {later}")
+    if any(step.body.get("entry") == number for step in lookup.entries_of(ledger, facts.project, kinds.SIGN_OFF)):
+        return [f"entry {number} was signed off, and that does not pass to this entry"]
+    return []
+
+
+def _refuse_overlap(ledger: Ledger, facts: Facts, supersedes: int | None) -> None:
+    if number := lookup.monitored_in(ledger, facts.project, facts.period, but=supersedes):
+        entry = ledger.entry(number)
+        other = f"entry {number} of {entry.project}, {Figure.of(entry).period}"
+        way = f"correct that entry with --supersedes {number}" if supersedes is None else f"`mrv withdraw {number}`"
+        cause = f"the period {facts.period} overlaps {other}, and would be counted twice"
+        raise AgainstProcedure(cause, "Section 3(3)", f"change the period, or {way}")
+
+
+def _against_the_plan(ledger: Ledger, facts: Facts, calculation: str) -> list[str]:
+    if agreement := _agreement_for(ledger, facts):
+        number, named, warnings = agreement.body["entry"], f"the agreed plan (entry {agreement.body['entry']})", []
+    elif number := lookup.planned_for(ledger, facts.project, facts.period):
+        named = f"the plan (entry {number})"
+        exempt = lookup.numbers_of(ledger, facts.project, [kinds.ATTACHMENT])
+        unagreed = f"no monitoring plan is agreed, so this cannot be signed off (Section 3(2)); see `mrv plan {number}`"
+        warnings = [] if exempt else [unagreed]
+    else:
+        return []
+    plan = ledger.entry(number)
+    with reading(plan):
+        return [*deviations(plan.body, parse_json(calculation), named), *warnings]
+
+
+def _agreement_for(ledger: Ledger, facts: Facts) -> Entry | None:
+    """The latest that was made for this time or, failing that, the latest of all."""
+    agreements = list(lookup.entries_of(ledger, facts.project, kinds.AGREEMENT))
+    for agreement in reversed(agreements):
+        with reading(agreement):
+            if overlap(period_from(agreement.body["period"]), facts.period):
+                return agreement
+    return agreements[-1] if agreements else None

@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from mrvkit import Refused
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mrvkit import InputError, Problem, Refused
+from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.errors import Altered
 
 
 class AgainstProcedure(Refused):
@@ -14,3 +19,20 @@ class AgainstProcedure(Refused):
 
     def __str__(self) -> str:
         return f"{self.cause} (J-MRV Guidelines, {self.rule}). Fix: {self.fix}."
+
+
+def bad_input(cause: str, fix: str, key: str = "") -> InputError:
+    return InputError(Problem(key, cause, fix))
+
+
+def wrong_kind(entry: Entry, wanted: str) -> InputError:
+    return bad_input(f"entry {entry.number} is of the kind '{entry.kind}', not {wanted}", "`mrv log` lists the entries")
+
+
+@contextmanager
+def reading(entry: Entry) -> Iterator[None]:
+    """A ledger may be someone else's, and a hash holds for a malformed body too."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        raise Altered(f"entry {entry.number} is not a well-formed {entry.kind} ({error!r})") from None

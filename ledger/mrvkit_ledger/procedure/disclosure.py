@@ -1,0 +1,153 @@
+"""Section 5: a public summary of verified reductions, with confidential projects only inside totals."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+import attrs
+
+from mrvkit.errors import suggest
+from mrvkit.numbers import exact_text
+from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.procedure import kinds
+from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading
+from mrvkit_ledger.procedure.figures import period_json
+from mrvkit_ledger.procedure.names import key_of
+from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, grouped
+from mrvkit_ledger.procedure.steps import Actor, append_step
+from mrvkit_ledger.store import Ledger
+
+_RULE = "Section 5"
+Owners = Mapping[int, str]
+Share = tuple[int, int]
+"""An entry, and a calendar year that it has reductions in."""
+
+
+@attrs.frozen(kw_only=True)
+class Disclosure:
+    """Only `summary` is public. `exposures` say which confidential figures a reader could work out from it."""
+
+    summary: dict[str, Any]
+    named: list[Share]
+    hidden: list[Share]
+    withheld: list[str]
+    exposures: list[str]
+    warnings: list[str]
+
+    def refuse_exposures(self) -> None:
+        if self.exposures:
+            fix = "hide another project of that year with --withhold PROJECT, or accept this with --allow-inference"
+            raise AgainstProcedure("; ".join(self.exposures), _RULE, fix)
+
+
+def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosure:
+    """`withhold` are projects to treat as confidential this time. Records nothing."""
+    portfolio = Portfolio.of(ledger)
+    ids = {key_of(history.id): history.id for history in portfolio.projects}
+    for project in withhold:
+        if key_of(project) not in ids:
+            raise bad_input(f"the portfolio has no project '{project}'", suggest(project, ids.values()))
+    withheld = {ids[key_of(project)] for project in withhold}
+    secret = withheld | {history.id for history in portfolio.projects if history.confidential}
+    verified = [line for line in portfolio.lines if line.verified]
+    if not verified:
+        raise AgainstProcedure("no reductions are verified yet", _RULE, "`mrv review sign-off N` comes first")
+    named = [line for line in verified if line.project not in secret]
+    hidden = [line for line in verified if line.project in secret]
+    earlier = list(ledger.entries(kind=kinds.DISCLOSURE))
+    compared = _shares(named), _shares(hidden), earlier, portfolio.owners
+    return Disclosure(
+        summary=_summary(ledger, portfolio, named, hidden),
+        named=_shares(named),
+        hidden=_shares(hidden),
+        withheld=sorted(withheld),
+        exposures=_exposures(*compared),
+        warnings=list(_changes_of_mind(*compared)),
+    )
+
+
+def record_disclosure(ledger: Ledger, disclosure: Disclosure, actor: Actor, *, allow_inference: bool = False) -> Entry:
+    """Recorded, so that the next one can be checked against it."""
+    if not allow_inference:
+        disclosure.refuse_exposures()
+    with ledger.writing():
+        if ledger.entry(len(ledger)).hash != disclosure.summary["ledger_hash"]:
+            raise AgainstProcedure("the ledger has grown since this summary was made", _RULE, "make it again")
+        return append_step(ledger, actor, kinds.DISCLOSURE, "", attrs.asdict(disclosure))
+
+
+def _shares(lines: Iterable[Line]) -> list[Share]:
+    return [(line.entry, line.year) for line in lines if line.reductions]
+
+
+def _summary(ledger: Ledger, portfolio: Portfolio, named: list[Line], hidden: list[Line]) -> dict[str, Any]:
+    """Confidential projects are in the yearly totals only: crossed with a country, a total would soon name one."""
+
+    def listed(lines: list[Line], dimension: str) -> list[dict[str, Any]]:
+        totals = grouped(lines, dimension)
+        return [{dimension: value or None, "verified": exact_text(each.verified)} for value, each in totals]
+
+    public = {line.entry for line in named}
+    return {
+        "verified": exact_text(Totals.of(named + hidden).verified),
+        "confidential": exact_text(Totals.of(hidden).verified),
+        "by_year": listed(named + hidden, "year"),
+        "by_country": listed(named, "country"),
+        "by_methodology": listed(named, "methodology"),
+        "figures": [
+            {
+                "project": history.id,
+                "name": history.name,
+                "country": figure.country,
+                "methodology": figure.methodology,
+                "period": period_json(figure.period),
+                "verified": exact_text(figure.reductions),
+                "replayable": figure.replayable,
+                "entry": figure.entry,
+                "hash": ledger.query("SELECT hash FROM entries WHERE number = ?", (figure.entry,))[0][0],
+            }
+            for history, figure in portfolio.figures()
+            if figure.entry in public
+        ],
+        "ledger_entries": portfolio.entries,
+        "ledger_hash": portfolio.head,
+    }
+
+
+def _shares_in(entry: Entry, part: str) -> set[Share]:
+    with reading(entry):
+        return {(number, year) for number, year in entry.body[part]}
+
+
+def _exposures(named: list[Share], hidden: list[Share], earlier: list[Entry], owners: Owners) -> list[str]:
+    """A reader can take what was ever named from a year's total, and one disclosure's total from another's."""
+    known = set(named).union(*(_shares_in(entry, "named") for entry in earlier))
+    sums = {f"disclosure {entry.number}": _shares_in(entry, "hidden") - known for entry in earlier}
+    sums["this disclosure"] = set(hidden) - known
+
+    def owned(shares: Iterable[Share]) -> set[tuple[int, str]]:
+        return {(year, owners[number]) for number, year in shares}
+
+    ways = [(f"taking the named projects from the total in {name}", owned(sums[name])) for name in reversed(sums)]
+    for one, other in combinations(sums, 2):
+        # A small correction to one project does not hide another that joins or leaves at the same time.
+        changed, joined = owned(sums[one] ^ sums[other]), owned(sums[one]) ^ owned(sums[other])
+        ways += [(f"comparing {one} with {other}", differing) for differing in (changed, joined)]
+    found: dict[tuple[int, str], str] = {}
+    for way, unknown in ways:
+        projects_in = Counter(year for year, _ in unknown)
+        found = {(year, project): way for year, project in unknown - owned(named) if projects_in[year] == 1} | found
+    return [f"the {year} figure of {project} can be had by {way}" for (year, project), way in sorted(found.items())]
+
+
+def _changes_of_mind(named: list[Share], hidden: list[Share], earlier: list[Entry], owners: Owners) -> Iterator[str]:
+    for last in earlier[-1:]:
+        for now, then, words in (
+            (named, "hidden", "named now, but hidden"),
+            (hidden, "named", "hidden now, but named"),
+        ):
+            both = {owners[number] for number, _ in now} & {owners[number] for number, _ in _shares_in(last, then)}
+            yield from (f"{project} is {words} in disclosure {last.number}" for project in sorted(both))

@@ -1,0 +1,68 @@
+"""Finding entries through the ledger's indexes, so that a large ledger is no slower."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+
+from mrvkit import Period
+from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.procedure.kinds import FIGURES
+from mrvkit_ledger.procedure.names import key_of
+from mrvkit_ledger.schema import PERIOD_END, PERIOD_START, PROJECT_KEY, STAGE, SUPERSEDES
+from mrvkit_ledger.store import Ledger
+
+# The + drops the column's affinity, without which SQLite would not use the index.
+NOT_SUPERSEDED = f"NOT EXISTS (SELECT 1 FROM entries AS later WHERE {SUPERSEDES} = +entries.number)"
+_BY_PROJECT = f"FROM entries INDEXED BY entries_by_project_key WHERE {PROJECT_KEY} = ?"
+
+
+def amending(ledger: Ledger) -> AbstractContextManager[None]:
+    """As `ledger.writing()`, for a step that needs earlier entries: a wrong path leaves no empty ledger behind."""
+    len(ledger)
+    return ledger.writing()
+
+
+def numbers_of(ledger: Ledger, project: str, kinds: Sequence[str]) -> list[int]:
+    """In order, however the project's id was spelled."""
+    sql = f"SELECT number {_BY_PROJECT} AND kind IN ({', '.join('?' * len(kinds))})"
+    return sorted(number for (number,) in ledger.query(sql, (key_of(project), *kinds)))
+
+
+def entries_of(ledger: Ledger, project: str, *kinds: str) -> Iterator[Entry]:
+    return map(ledger.entry, numbers_of(ledger, project, kinds))
+
+
+def all_entries_of(ledger: Ledger, project: str) -> Iterator[Entry]:
+    """With any kind that another program has appended under the same id."""
+    sql = f"SELECT number {_BY_PROJECT} UNION SELECT number FROM entries WHERE project = ? ORDER BY number"
+    return (ledger.entry(number) for (number,) in ledger.query(sql, (key_of(project), project)))
+
+
+def successor_of(ledger: Ledger, number: int) -> int | None:
+    """The entry that supersedes or withdraws this one."""
+    return _first(ledger, f"SELECT number FROM entries WHERE {SUPERSEDES} = ?", number)
+
+
+def monitored_in(ledger: Ledger, project: str, period: Period, but: int | None) -> int | None:
+    """One of the project's monitored figures that shares a day with the period."""
+    sql = f"""SELECT number {_BY_PROJECT} AND kind IN {FIGURES!r} AND {STAGE} = 'monitored'
+    AND {PERIOD_END} >= ? AND {PERIOD_START} <= ? AND number IS NOT ? AND {NOT_SUPERSEDED} LIMIT 1"""
+    return _first(ledger, sql, key_of(project), str(period.start), str(period.end), but)
+
+
+def planned_for(ledger: Ledger, project: str, period: Period) -> int | None:
+    """The project's latest planned calculation for this time or, failing that, for any time."""
+
+    def latest(condition: str, *dates: str) -> int | None:
+        # The limit bounds the work for a plan that was calculated again thousands of times.
+        sql = f"""SELECT number FROM (SELECT number {_BY_PROJECT} AND kind = 'calculation' AND {STAGE} = 'planned'
+        AND {NOT_SUPERSEDED} {condition} ORDER BY {PERIOD_END} DESC, {PERIOD_START} DESC, number DESC LIMIT 100)
+        ORDER BY number DESC LIMIT 1"""
+        return _first(ledger, sql, key_of(project), *dates)
+
+    return latest(f"AND {PERIOD_END} >= ? AND {PERIOD_START} <= ?", str(period.start), str(period.end)) or latest("")
+
+
+def _first(ledger: Ledger, sql: str, *parameters: object) -> int | None:
+    return next((int(number) for (number,) in ledger.query(sql, parameters)), None)

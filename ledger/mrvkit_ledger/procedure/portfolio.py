@@ -1,0 +1,185 @@
+"""Planned, monitored and verified reductions across a ledger, today or as they stood on a past day."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import attrs
+
+from mrvkit.numbers import ZERO, exact_text
+from mrvkit_ledger.entry import FIRST_PREVIOUS
+from mrvkit_ledger.errors import Altered
+from mrvkit_ledger.integrity import check_link
+from mrvkit_ledger.procedure import kinds
+from mrvkit_ledger.procedure.figures import EXACT, Figure, by_year
+from mrvkit_ledger.procedure.funds import Fund
+from mrvkit_ledger.procedure.history import History
+from mrvkit_ledger.procedure.names import key_of
+from mrvkit_ledger.store import Ledger
+
+MEASURES = ("planned", "monitored", "verified")
+DIMENSIONS = ("year", "country", "methodology", "fund", "project")
+
+
+@attrs.frozen(kw_only=True)
+class Line:
+    """One entry's reductions in one calendar year. With no project, it is what a fund has not yet attributed."""
+
+    entry: int
+    project: str
+    year: int
+    country: str
+    methodology: str
+    fund: str
+    stage: str
+    verified: bool
+    replayable: bool
+    reductions: Decimal
+
+
+@attrs.define
+class Totals:
+    """In tCO2e. What is verified is also monitored, so the three are never added to each other."""
+
+    planned: Decimal = ZERO
+    monitored: Decimal = ZERO
+    verified: Decimal = ZERO
+
+    @classmethod
+    def of(cls, lines: Iterable[Line]) -> Totals:
+        totals = cls()
+        for line in lines:
+            if line.stage == "planned":
+                totals.planned = EXACT.add(totals.planned, line.reductions)
+            else:
+                totals.monitored = EXACT.add(totals.monitored, line.reductions)
+            if line.verified:
+                totals.verified = EXACT.add(totals.verified, line.reductions)
+        return totals
+
+    def to_json(self) -> dict[str, str]:
+        return {name: exact_text(getattr(self, name)) for name in MEASURES}
+
+
+def lines_of(history: History) -> Iterator[Line]:
+    for figure in history.figures.values():
+        for year, amount in by_year(figure.reductions, figure.period).items() if figure.stands else ():
+            yield Line(
+                entry=figure.entry,
+                project=history.id,
+                year=year,
+                country=figure.country,
+                methodology=figure.methodology,
+                fund=history.fund,
+                stage=figure.stage,
+                verified=figure.verified,
+                replayable=figure.replayable,
+                reductions=amount,
+            )
+
+
+def unattributed_lines(fund: Fund, projects: Iterable[History]) -> Iterator[Line]:
+    plans = (plan for history in projects for plan in history.standing("planned"))
+    for year, amount in fund.unattributed(plans).items():
+        yield Line(
+            entry=fund.entry,
+            project="",
+            year=year,
+            country=fund.country,
+            methodology="",
+            fund=fund.id,
+            stage="planned",
+            verified=False,
+            replayable=False,
+            reductions=amount,
+        )
+
+
+def grouped(lines: Iterable[Line], dimension: str) -> list[tuple[Any, Totals]]:
+    """In order, with the lines that have no such value last."""
+    groups: dict[Any, list[Line]] = {}
+    for line in lines:
+        groups.setdefault(getattr(line, dimension), []).append(line)
+    return [(value, Totals.of(groups[value])) for value in sorted(groups, key=lambda value: (not value, value))]
+
+
+@attrs.frozen(kw_only=True)
+class Portfolio:
+    """`entries` and `head` are the count and the last hash of the entries that were read."""
+
+    as_of: date | None
+    entries: int
+    head: str
+    projects: list[History]
+    funds: list[Fund]
+    lines: list[Line]
+    owners: dict[int, str]  # the project of every figure, whether or not it still counts
+
+    @classmethod
+    def of(cls, ledger: Ledger, as_of: date | None = None) -> Portfolio:
+        """From the entries recorded by the end of `as_of`, in UTC. Their hashes and links are checked on the way."""
+        projects: dict[str, History] = {}
+        funds: dict[str, Fund] = {}
+        count, head = 0, FIRST_PREVIOUS
+        for entry in ledger.entries():
+            if as_of and entry.recorded_at[:10] > str(as_of):
+                break
+            if entry.number != count + 1:
+                raise Altered(f"entry {count + 1} was removed")
+            check_link(entry, head)
+            count, head = entry.number, entry.hash
+            if entry.kind in kinds.OF_A_PROJECT:
+                projects.setdefault(key_of(entry.project), History()).apply(entry)
+            elif entry.kind == kinds.FUND:
+                funds[entry.project] = Fund.of(entry)
+        lines = [line for history in projects.values() for line in lines_of(history)]
+        attached: dict[str, list[History]] = {}
+        for history in projects.values():
+            attached.setdefault(history.fund, []).append(history)
+        lines += [line for fund in funds.values() for line in unattributed_lines(fund, attached.get(fund.id, ()))]
+        counted = [history for history in projects.values() if any(f.stands for f in history.figures.values())]
+        owners = {number: history.id for history in projects.values() for number in history.figures}
+        return cls(
+            owners=owners,
+            as_of=as_of,
+            entries=count,
+            head=head,
+            projects=counted,
+            funds=list(funds.values()),
+            lines=lines,
+        )
+
+    @property
+    def totals(self) -> Totals:
+        return Totals.of(self.lines)
+
+    @property
+    def not_replayable(self) -> Totals:
+        """The part of the totals that other institutions calculated."""
+        return Totals.of(line for line in self.lines if line.project and not line.replayable)
+
+    @property
+    def unattributed(self) -> Decimal:
+        """The part of the planned total that funds have not yet attributed to a project."""
+        return Totals.of(line for line in self.lines if not line.project).planned
+
+    def figures(self) -> list[tuple[History, Figure]]:
+        """Those that count."""
+        return [(history, figure) for history in self.projects for figure in history.figures.values() if figure.stands]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **self.totals.to_json(),
+            "as_of": self.as_of and str(self.as_of),
+            "entries": self.entries,
+            "head": self.head,
+            "projects": len(self.projects),
+            "unattributed": exact_text(self.unattributed),
+            "not_replayable": self.not_replayable.to_json(),
+        } | {
+            f"by_{name}": [{name: value or None, **totals.to_json()} for value, totals in grouped(self.lines, name)]
+            for name in DIMENSIONS
+        }

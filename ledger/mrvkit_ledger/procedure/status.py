@@ -1,0 +1,199 @@
+"""Where a project or a fund stands, and what comes next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+import attrs
+
+from mrvkit.numbers import exact_text
+from mrvkit_ledger.procedure import kinds, lookup
+from mrvkit_ledger.procedure.committee import Committee
+from mrvkit_ledger.procedure.errors import reading
+from mrvkit_ledger.procedure.figures import Figure, period_json
+from mrvkit_ledger.procedure.funds import Fund, find_fund
+from mrvkit_ledger.procedure.history import History
+from mrvkit_ledger.procedure.portfolio import Totals, lines_of, unattributed_lines
+from mrvkit_ledger.procedure.steps import Signer, signer_of
+from mrvkit_ledger.procedure.verification import obstacle
+from mrvkit_ledger.store import Ledger
+
+
+@attrs.frozen(kw_only=True)
+class Opinion:
+    meeting: int
+    on: int
+    text: str
+    adopted: bool
+
+
+@attrs.frozen(kw_only=True)
+class Status:
+    """`verifiers` are by the entry that they signed off. `disclosed` are the entries in the latest disclosure."""
+
+    history: History
+    verifiers: dict[int, Signer]
+    opinions: list[Opinion]
+    disclosed: set[int]
+
+    @property
+    def totals(self) -> Totals:
+        return Totals.of(lines_of(self.history))
+
+    @property
+    def state(self) -> str:
+        history, measured = self.history, self.history.standing("monitored")
+        if history.awaiting_measurement():
+            return "awaiting a new measurement"
+        if any(history.open_findings(figure) for figure in history.figures.values() if figure.stands):
+            return "findings open"
+        if not all(figure.verified for figure in measured):
+            return "monitored"
+        if measured:
+            return "disclosed" if self.disclosed.issuperset(figure.entry for figure in measured) else "verified"
+        if not history.standing("planned"):
+            return "withdrawn"
+        return "monitoring plan agreed" if history.agreements else "planned"
+
+    @property
+    def next_steps(self) -> list[str]:
+        return list(dict.fromkeys(self._next_steps()))
+
+    def _next_steps(self) -> Iterator[str]:
+        history = self.history
+        plans, measured = history.standing("planned"), history.standing("monitored")
+        unagreed = [plan for plan in plans if plan.replayable and plan.entry not in history.agreements.values()]
+        if not history.fund:
+            if not plans and not history.agreements and not any(not figure.replayable for figure in measured):
+                yield 'Calculate the planned reductions, from a file with stage = "planned": mrv calc FILE'
+            for plan in unagreed[:1]:
+                yield f"Agree the monitoring plan for entry {plan.entry}: mrv plan {plan.entry} --agree-with NAME"
+        for change in history.awaiting_measurement():
+            yield f"Measure again, for the time from the material change of {change.date}: mrv calc FILE"
+        for figure in (*plans, *measured):
+            for finding in history.open_findings(figure):
+                verb, text = ("close", "") if finding.answered_by else ("answer", " TEXT")
+                yield f"{verb.capitalize()} finding {finding.entry}: mrv review {verb} {finding.entry}{text}"
+        for figure in measured:
+            if figure.verified or history.open_findings(figure):
+                continue
+            if refusal := obstacle(history, figure):
+                yield f"Entry {figure.entry} cannot be signed off, as {refusal.cause}: {refusal.fix.replace('`', '')}"
+            else:
+                yield f"Have someone other than {figure.recorded_by} verify it: mrv review sign-off {figure.entry}"
+        if any(figure.verified and figure.entry not in self.disclosed for figure in measured):
+            yield "Disclose the verified reductions: mrv disclose -o FILE"
+        if plans and not measured and (history.agreements or history.fund or not unagreed):
+            yield 'Report the first year of operation, from a file with stage = "monitored": mrv calc FILE'
+        if self.state == "disclosed":
+            after = max(figure.period.end for figure in measured) + timedelta(days=1)
+            yield f"Nothing is due. A further monitored period may start on {after}"
+
+    def state_of(self, figure: Figure) -> str:
+        if not figure.stands:
+            return f"{figure.fate} by entry {figure.ended_by}"
+        if figure.verified:
+            return f"verified by {self.verifiers[figure.entry]}"
+        agreed = [number for number, plan in self.history.agreements.items() if plan == figure.entry]
+        if figure.stage == "planned":
+            return f"monitoring plan agreed in entry {agreed[-1]}" if agreed else "no monitoring plan"
+        return "not verified"
+
+    def to_json(self) -> dict[str, Any]:
+        history, waiting = self.history, self.history.awaiting_measurement()
+        return {
+            "project": history.id,
+            "name": history.name,
+            "state": self.state,
+            "next": self.next_steps,
+            **self.totals.to_json(),
+            "fund": history.fund or None,
+            "confidential": history.confidential,
+            "figures": [self._described(figure) for figure in history.figures.values()],
+            "findings": [attrs.asdict(found) | {"state": found.state} for found in history.findings.values()],
+            "changes": [
+                attrs.asdict(change) | {"date": str(change.date), "measured": change not in waiting}
+                for change in history.changes
+            ],
+            "opinions": [attrs.asdict(opinion) for opinion in self.opinions],
+        }
+
+    def _described(self, figure: Figure) -> dict[str, Any]:
+        verifier = self.verifiers.get(figure.entry)
+        return attrs.asdict(figure) | {
+            "period": period_json(figure.period),
+            "reductions": exact_text(figure.reductions),
+            "state": self.state_of(figure),
+            "verified": figure.verified,
+            "verifier": verifier and attrs.asdict(verifier),
+            "disclosed": figure.entry in self.disclosed,
+        }
+
+
+@attrs.frozen(kw_only=True)
+class FundStatus:
+    fund: Fund
+    projects: list[History]
+    opinions: list[Opinion]
+
+    @property
+    def unattributed(self) -> Totals:
+        return Totals.of(unattributed_lines(self.fund, self.projects))
+
+    @property
+    def totals(self) -> Totals:
+        lines = [line for history in self.projects for line in lines_of(history)]
+        return Totals.of([*lines, *unattributed_lines(self.fund, self.projects)])
+
+    @property
+    def next_steps(self) -> list[str]:
+        attach = [f"Attach each project once it is known: mrv fund attach {self.fund.id} PROJECT"]
+        follow = ["Follow each project: mrv status PROJECT"] if self.projects else []
+        return attach + follow if self.unattributed.planned or not self.projects else follow
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "fund": self.fund.id,
+            "name": self.fund.name,
+            "entry": self.fund.entry,
+            "period": period_json(self.fund.period),
+            "next": self.next_steps,
+            **self.totals.to_json(),
+            "unattributed": exact_text(self.unattributed.planned),
+            "projects": [{"project": each.id, **Totals.of(lines_of(each)).to_json()} for each in self.projects],
+            "opinions": [attrs.asdict(opinion) for opinion in self.opinions],
+        }
+
+
+def status(ledger: Ledger, project: str) -> Status | FundStatus:
+    """Reads only the entries that concern this project or fund."""
+    if (fund := find_fund(ledger, project)) and not lookup.numbers_of(ledger, project, kinds.FIGURES):
+        attached = (entry for entry in ledger.entries(kind=kinds.ATTACHMENT) if entry.body.get("fund") == fund.id)
+        projects = [History.of(ledger, entry.project) for entry in attached]
+        return FundStatus(fund=fund, projects=projects, opinions=_opinions(ledger, {fund.entry}))
+    history = History.of(ledger, project)
+    signed = {figure.entry: figure.sign_off for figure in history.figures.values() if figure.sign_off}
+    return Status(
+        history=history,
+        verifiers={number: signer_of(ledger.entry(step)) for number, step in signed.items()},
+        opinions=_opinions(ledger, set(history.figures)),
+        disclosed=_last_disclosed(ledger) if signed else set(),
+    )
+
+
+def _opinions(ledger: Ledger, entries: set[int]) -> list[Opinion]:
+    return [
+        Opinion(meeting=meeting.number, on=item["entry"], text=item["opinion"], adopted=item["adopted"])
+        for meeting in Committee.of(ledger).meetings
+        for item in meeting.body["items"]
+        if item.get("entry") in entries
+    ]
+
+
+def _last_disclosed(ledger: Ledger) -> set[int]:
+    for number in lookup.numbers_of(ledger, "", [kinds.DISCLOSURE])[-1:]:
+        with reading(entry := ledger.entry(number)):
+            return {disclosed for disclosed, _ in (*entry.body["named"], *entry.body["hidden"])}
+    return set()

@@ -1,0 +1,114 @@
+"""Who takes a step, and how it becomes an entry, signed or not."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Mapping, Sequence
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from mrvkit import Files, InputError
+from mrvkit.files import Snapshot
+from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, Entry, canonical
+from mrvkit_ledger.procedure.errors import bad_input
+from mrvkit_ledger.procedure.names import key_of, same_person
+from mrvkit_ledger.proof.keys import PublicKey, SigningKey
+from mrvkit_ledger.store import Ledger, current_user
+
+# Keeps a step's signature from ever passing for a checkpoint's.
+_PURPOSE = "mrvkit step 1\n"
+_EASTMOST = timedelta(hours=14)
+
+
+@attrs.frozen
+class Actor:
+    """Whoever takes a step. The name is only declared, unless it is that of a key."""
+
+    name: str = attrs.Factory(current_user)
+    key: SigningKey | None = None
+
+    @classmethod
+    def of(cls, by: str | None = None, key: SigningKey | None = None) -> Actor:
+        name = (by or "").strip() or (key.name if key else current_user())
+        if key and not same_person(name, key.name):
+            raise bad_input(f"the key is named {key.name}, not {name}", "sign with your own key, under its name")
+        return cls(name, key)
+
+
+@attrs.frozen
+class Signer:
+    """`key` is the public key that signed the entry. If it is empty, the name was only declared."""
+
+    name: str
+    key: str = ""
+    valid: bool = True
+
+    def __str__(self) -> str:
+        if not self.valid:
+            return f"{self.name} (THE SIGNATURE DOES NOT HOLD)"
+        return f"{self.name} (signed, key {self.key.split('+')[1]})" if self.key else f"{self.name} (declared)"
+
+
+def signer_of(entry: Entry) -> Signer:
+    if "signature" not in entry.filing:
+        return Signer(entry.recorded_by)
+    filing = dict(entry.filing)
+    signature = filing.pop("signature")
+    hashes = [file.sha256 for file in entry.files]
+    message = _message(entry.kind, entry.project, entry.body, hashes, filing, entry.recorded_by, entry.previous)
+    try:
+        key = PublicKey.parse(signature["key"])
+        holds = key.verifies(message, base64.b64decode(signature["value"]))
+    except (InputError, LookupError, TypeError, ValueError, AttributeError):
+        return Signer(entry.recorded_by, valid=False)
+    return Signer(entry.recorded_by, str(key), holds and same_person(key.name, entry.recorded_by))
+
+
+def _message(
+    kind: str, project: str, body: Mapping[str, Any], files: list[str], filing: dict[str, Any], by: str, previous: str
+) -> bytes:
+    """Holding the hash of the entry before, a signature cannot be moved to another place or ledger."""
+    signed = {"kind": kind, "project": project, "body": body, "files": files, "filing": filing}
+    return (_PURPOSE + canonical(signed | {"recorded_by": by, "previous": previous})).encode(errors="replace")
+
+
+def append_step(
+    ledger: Ledger,
+    actor: Actor,
+    kind: str,
+    project: str,
+    body: Mapping[str, Any],
+    files: Sequence[Snapshot] = (),
+    filing: Mapping[str, Any] | None = None,
+) -> Entry:
+    filed: dict[str, Any] = {"project_key": key_of(project), **(filing or {})}
+    with ledger.writing():
+        if actor.key:
+            last = ledger.query("SELECT hash FROM entries ORDER BY number DESC LIMIT 1")
+            hashes, previous = [file.sha256 for file in files], last[0][0] if last else FIRST_PREVIOUS
+            value = actor.key.sign(_message(kind, project, body, hashes, filed, actor.name, previous))
+            filed["signature"] = {"key": str(actor.key.public), "value": base64.b64encode(value).decode()}
+        return ledger.entry(ledger.append(Draft.of(kind, project, body, files), by=actor.name, filing=filed))
+
+
+def snapshots(paths: Sequence[Path]) -> list[Snapshot]:
+    """Evidence is stored under its own name, without the folders of the machine that it came from."""
+    taken = [Files.in_folder(path.parent).open(path.name) for path in paths]
+    by_name = {file.name: file for file in taken}
+    if any(by_name[file.name].sha256 != file.sha256 for file in taken):
+        raise bad_input("two different files of evidence have one name", "rename one")
+    return list(by_name.values())
+
+
+def stated(text: str, what: str) -> str:
+    if not key_of(text):
+        raise bad_input(f"{what} is empty", "write some words in quotes")
+    return text.strip()
+
+
+def latest_today() -> date:
+    """Today where it is latest, so that nobody's own date is refused as the future."""
+    return (datetime.now(UTC) + _EASTMOST).date()

@@ -1,0 +1,92 @@
+"""Which figures a new factor table or methodology version would move. Nothing is recorded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from pathlib import Path
+
+import attrs
+
+from mrvkit import FactorTable, Files, MrvError, Overrides, Registry
+from mrvkit.context import is_table_file
+from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.errors import Altered, LedgerError
+from mrvkit_ledger.procedure.errors import bad_input, reading
+from mrvkit_ledger.procedure.figures import EXACT, Figure
+from mrvkit_ledger.procedure.portfolio import Portfolio
+from mrvkit_ledger.replaying import recalculate
+from mrvkit_ledger.store import Ledger
+
+
+@attrs.frozen(kw_only=True)
+class Move:
+    """A figure that uses what would change. If it could not be calculated again, `error` says why."""
+
+    project: str
+    figure: Figure
+    after: Decimal | None = None
+    error: str = ""
+
+    @property
+    def change(self) -> Decimal:
+        return EXACT.subtract(self.figure.reductions if self.after is None else self.after, self.figure.reductions)
+
+
+def overrides_from(registry: Registry, tables: Mapping[str, str], versions: tuple[str, ...] = ()) -> Overrides:
+    """`tables` maps a table in use to a CSV file or an installed table. `versions` are written as id@version."""
+    pins = {}
+    for pin in versions:
+        id_, _, version = (part.strip() for part in pin.partition("@"))
+        if not version:
+            raise bad_input(f"'{pin}' names no version", "write ID@VERSION; `mrv methodologies` lists them")
+        if f"{id_}@{version}" not in registry.rules:
+            registry.methodologies.get(pin)
+        pins[id_] = version
+    return Overrides(versions=pins, tables={name: _table(new, registry) for name, new in tables.items()})
+
+
+def _table(name: str, registry: Registry) -> FactorTable:
+    if not is_table_file(name):
+        return registry.tables.get(name)
+    return FactorTable.from_file(Files.in_folder(Path(name).parent).open(Path(name).name))
+
+
+def what_if(ledger: Ledger, portfolio: Portfolio, instead: Overrides, registry: Registry) -> Iterator[Move]:
+    """Calculates again each figure that counts and uses any of `instead`. Raises if one of those is used by none."""
+    unused = {*instead.tables, *instead.versions}
+    for history, figure in portfolio.figures():
+        if not figure.replayable:
+            continue
+        entry = ledger.entry(figure.entry)
+        with reading(entry):
+            touched, overrides = _applied_to(entry, instead, registry)
+        if not touched:
+            continue
+        unused -= touched
+        try:
+            after = recalculate(entry, ledger.file, registry, overrides).reductions
+        except (Altered, LedgerError):
+            raise
+        except MrvError as error:
+            yield Move(project=history.id, figure=figure, error=" ".join(error.messages()))
+        else:
+            yield Move(project=history.id, figure=figure, after=after)
+    if unused:
+        cause = f"no entry that counts uses {', '.join(sorted(unused))}"
+        raise bad_input(cause, "check the name; `mrv explain N` shows what an entry uses")
+
+
+def _applied_to(entry: Entry, instead: Overrides, registry: Registry) -> tuple[set[str], Overrides]:
+    body = entry.body
+    touched = instead.versions.keys() & {used["id"] for used in (body["methodology"], *body.get("rules", ()))}
+    tables: dict[str, str | FactorTable] = {}
+    for used in body.get("tables", ()):
+        names = (used["name"], used["id"], used["id"].rpartition("/")[2])
+        if name := next((name for name in names if name in instead.tables), None):
+            tables[used["name"]] = instead.tables[name]
+            touched.add(name)
+        elif instead.versions and (pin := f"{used['id']}@{used['version']}") in registry.tables:
+            # An entry holds only the rows that it read, and another version may read others.
+            tables[used["name"]] = pin
+    return touched, Overrides(versions=instead.versions, tables=tables)
