@@ -4,11 +4,18 @@ import attrs
 import click
 
 from mrvkit import Calculation
+from mrvkit_cli import step_text
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say, say_wrapped
+from mrvkit_cli.step_text import print_list
 from mrvkit_cli.summary import print_summary
 from mrvkit_cli.term_tree import branch, described, print_tree
 from mrvkit_ledger import Entry, Ledger
+from mrvkit_ledger.entry import CALCULATION
+from mrvkit_ledger.procedure.errors import reading
+from mrvkit_ledger.procedure.kinds import WITHDRAWAL
+from mrvkit_ledger.procedure.lookup import successor_of
+from mrvkit_ledger.procedure.steps import signer_of
 
 
 @click.command("explain", epilog="Example: mrv explain 1 --term EG_p")
@@ -19,6 +26,15 @@ from mrvkit_ledger import Entry, Ledger
 def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> None:
     """Show every step of an entry, from its reductions down to each input's source."""
     entry = ledger.entry(number)
+    successor = successor_of(ledger, number)
+    later = ledger.entry(successor) if successor else None
+    record = step_text.described(entry) | {"superseded_by": successor}
+    if entry.kind != CALCULATION and term is None:
+        if as_json:
+            print_json(record | {"body": entry.body, "files": [attrs.asdict(file) for file in entry.files]})
+        else:
+            _print_step(entry, later)
+        return
     calculation = entry.calculation
     if term is None:
         roots = [calculation.results["reductions"], *_beside_the_result(calculation)]
@@ -27,14 +43,15 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
     if as_json:
         positions = dict.fromkeys(position for root in roots for position, _, _ in branch(calculation, root))
         print_json(
-            {"entry": number, "hash": entry.hash, **calculation.summary()}
+            record
+            | step_text.summary_of(entry)
             | {"checks": [attrs.asdict(check) for check in calculation.checks]}
             | {"boundary": [attrs.asdict(item) for item in calculation.boundary]}
             | {"inputs": [attrs.asdict(item) for item in calculation.inputs]}
             | {"terms": [described(calculation, position) for position in positions]}
         )
     elif term is None:
-        _print_whole(entry, roots)
+        _print_whole(entry, later, roots)
     else:
         for root in roots:
             print_tree(calculation, root)
@@ -50,17 +67,43 @@ def _beside_the_result(calculation: Calculation) -> list[int]:
     return [position for position, node in enumerate(nodes) if node.op in ("term", "input") and position not in inner]
 
 
-def _print_whole(entry: Entry, roots: list[int]) -> None:
+def _print_step(entry: Entry, later: Entry | None) -> None:
+    say(": ".join(filter(None, [entry.project, step_text.headline(entry)])), bold=True)
+    with reading(entry):
+        step_text.print_step(entry)
+    say()
+    _print_record(entry, later)
+    say()
+    print_list("Warnings", entry.filing.get("warnings", ()))
+    _print_files(entry)
+
+
+def _print_record(entry: Entry, later: Entry | None) -> None:
+    def because(correction: Entry) -> str:
+        return f": {correction.filing['reason']}" if "reason" in correction.filing else ""
+
+    signer = signer_of(entry)
+    say(f"Entry {entry.number}, recorded at {entry.recorded_at} by {signer}")
+    if signer.key:
+        say(f"Key {signer.key}")
+    say(f"Hash {entry.hash}")
+    if earlier := entry.filing.get("supersedes"):
+        say(f"{'Withdraws' if entry.kind == WITHDRAWAL else 'Supersedes'} entry {earlier}{because(entry)}")
+    if later:
+        fate = "Withdrawn" if later.kind == WITHDRAWAL else "Superseded"
+        say(f"{fate} by entry {later.number}{because(later)}", bold=True)
+
+
+def _print_whole(entry: Entry, later: Entry | None, roots: list[int]) -> None:
     calculation = entry.calculation
     print_summary(calculation)
     say()
-    say(f"Entry {entry.number}, recorded at {entry.recorded_at} by {entry.recorded_by}")
-    say(f"Hash {entry.hash}")
+    _print_record(entry, later)
     for used in (calculation.methodology, *calculation.rules):
         say_wrapped(f"{used.title}: {used.citation}", "", "  ")
     say()
-    _print_list("Eligibility", [f"met: {check.name} ({check.ref})" for check in calculation.checks])
-    _print_list(
+    print_list("Eligibility", [f"met: {check.name} ({check.ref})" for check in calculation.checks])
+    print_list(
         "Boundary",
         [
             f"{item.source.scope}, {'included' if item.included else 'excluded'}: "
@@ -70,22 +113,18 @@ def _print_whole(entry: Entry, roots: list[int]) -> None:
     )
     stated = [item for item in calculation.inputs if not item.symbol and item.origin == "given"]
     evidence = {item.key: f" (evidence: {', '.join(item.evidence)})" for item in stated if item.evidence}
-    _print_list("Choices and statements", [f"{item.key} = {item.value}{evidence.get(item.key, '')}" for item in stated])
+    print_list("Choices and statements", [f"{item.key} = {item.value}{evidence.get(item.key, '')}" for item in stated])
     say("Calculation", bold=True)
     print_tree(calculation, roots[0])
     if roots[1:]:
         say("Beside the result", bold=True)
     for root in roots[1:]:
         print_tree(calculation, root)
-    _print_list("Warnings", [*calculation.warnings, *entry.filing.get("warnings", ())])
-    _print_list(
+    print_list("Warnings", [*calculation.warnings, *entry.filing.get("warnings", ())])
+    _print_files(entry)
+
+
+def _print_files(entry: Entry) -> None:
+    print_list(
         "Stored files", [f"{file.name} ({file.size:,} bytes, SHA-256 {file.sha256[:16]}…)" for file in entry.files]
     )
-
-
-def _print_list(title: str, lines: list[str]) -> None:
-    if lines:
-        say(title, bold=True)
-        for line in lines:
-            say_wrapped(line, "  ", "      ")
-        say()

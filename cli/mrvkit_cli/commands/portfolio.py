@@ -1,0 +1,147 @@
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import attrs
+import click
+
+from mrvkit import Registry
+from mrvkit.numbers import exact_text
+from mrvkit_cli.options import json_option, ledger_option
+from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes, warn
+from mrvkit_cli.output_file import writing
+from mrvkit_cli.procedure_options import FILE, date_option, pairs_option
+from mrvkit_cli.progress import progress
+from mrvkit_cli.totals import UNNAMED, as_csv, figures_of, in_words, remarks_on
+from mrvkit_ledger import Ledger
+from mrvkit_ledger.procedure.figures import add_exactly
+from mrvkit_ledger.procedure.portfolio import DIMENSIONS, MEASURES, Portfolio, Totals, grouped
+from mrvkit_ledger.procedure.what_if import Move, overrides_from, what_if
+
+_COLUMNS = ("entry", *DIMENSIONS, "replayable")
+
+
+@click.command("portfolio", epilog="Example: mrv portfolio --as-of 2026-03-31 -o portfolio.html")
+@click.option("--group-by", type=click.Choice(DIMENSIONS), multiple=True, help="Default: all but project.")
+@date_option("--as-of", help="As it stood at the end of this day, in UTC.", required=False)
+@click.option("-o", "--output", metavar="FILE", type=FILE, help="A .csv, or an .html page that links to each report.")
+@click.option("--no-reports", is_flag=True, help="Write the page without the folder of reports.")
+@pairs_option("--with-table", "tables", metavar="OLD=NEW", help="What would move with this CSV file or table version.")
+@click.option("--with-version", "versions", metavar="ID@VERSION", multiple=True, help="Or this methodology or rule.")
+@json_option
+@ledger_option()
+def command(
+    group_by: tuple[str, ...],
+    as_of: date | None,
+    output: Path | None,
+    no_reports: bool,
+    tables: dict[str, str],
+    versions: tuple[str, ...],
+    as_json: bool,
+    ledger: Ledger,
+) -> None:
+    """Total the planned, monitored and verified reductions.
+
+    With --with-table or --with-version, show which entries would move instead. Nothing is recorded.
+    """
+    endings = (".csv",) if tables or versions else (".csv", ".html", ".htm")
+    if output and output.suffix.lower() not in endings:
+        raise click.UsageError(f"the name after -o must end with {' or '.join(endings[:2])}")
+    with progress(None, "Reading the ledger"):
+        portfolio = Portfolio.of(ledger, as_of)
+    if tables or versions:
+        registry = Registry.installed()
+        with progress(None, "Calculating again"):
+            moves = list(what_if(ledger, portfolio, overrides_from(registry, tables, versions), registry))
+        _report_moves(moves, output, as_json)
+        return
+    if output and output.suffix.lower() == ".csv":
+        _write(output, _csv(portfolio, group_by))
+    elif output:
+        from mrvkit_cli.reports.portfolio_pages import write_portfolio
+
+        write_portfolio(ledger, portfolio, output, group_by or DIMENSIONS[:-1], with_reports=not no_reports)
+    if as_json:
+        print_json(portfolio.to_json())
+    else:
+        _print(portfolio, () if output else group_by or DIMENSIONS[:-1])
+        if output:
+            say(f"Wrote {output}.")
+
+
+def _write(output: Path, data: bytes) -> None:
+    with writing(output) as partial:
+        partial.write_bytes(data)
+
+
+def _csv(portfolio: Portfolio, group_by: tuple[str, ...]) -> bytes:
+    """One row for each combination of the columns, and no total row, so that a column can be summed."""
+    columns = tuple(dict.fromkeys(group_by)) or _COLUMNS
+    groups: dict[tuple[Any, ...], list[Any]] = {}
+    for line in portfolio.lines:
+        groups.setdefault(tuple(getattr(line, name) for name in columns), []).append(line)
+    return as_csv((*columns, *MEASURES), ((*key, *attrs.astuple(Totals.of(groups[key]))) for key in sorted(groups)))
+
+
+def _print(portfolio: Portfolio, dimensions: tuple[str, ...]) -> None:
+    count = len(portfolio.projects)
+    say(f"{count:,} project{'s' * (count != 1)}{f' as of {portfolio.as_of}' if portfolio.as_of else ''}", bold=True)
+    say(f"Reductions: {in_words(portfolio.totals)}")
+    for remark in remarks_on(portfolio):
+        say_wrapped(remark)
+    for name in dimensions if portfolio.lines else ():
+        if name != "fund" or portfolio.funds or len(dimensions) == 1:
+            headers = [header.capitalize() for header in (name, *MEASURES)]
+            rows = ([value or UNNAMED[name], *figures_of(totals)] for value, totals in grouped(portfolio.lines, name))
+            say()
+            print_table(headers, rows, right=headers[1:])
+
+
+def _changes(moves: list[Move]) -> Iterator[tuple[str, Any]]:
+    for measure in MEASURES:
+        counted = (
+            move for move in moves if (move.figure.verified if measure == "verified" else move.figure.stage == measure)
+        )
+        yield measure, add_exactly(move.change for move in counted)
+
+
+def _report_moves(moves: list[Move], output: Path | None, as_json: bool) -> None:
+    moved = [move for move in moves if move.change or move.error]
+    columns = ("entry", "project", "stage", "verified", "before", "after", "change", "error")
+    rows = [
+        (
+            f.entry,
+            move.project,
+            f.stage,
+            f.verified,
+            f.reductions,
+            move.after,
+            None if move.error else move.change,
+            move.error,
+        )
+        for move in moved
+        for f in [move.figure]
+    ]
+    for move in moved:
+        if move.error:
+            warn(f"entry {move.figure.entry} could not be calculated again, and is not in the totals: {move.error}")
+    if output:
+        _write(output, as_csv(columns, rows))
+    change = Totals(**dict(_changes(moves)))
+    if as_json:
+        texts = [[*row[:4], *(None if n is None else exact_text(n) for n in row[4:7]), row[7] or None] for row in rows]
+        listed = [dict(zip(columns, row, strict=True)) for row in texts]
+        print_json({"recalculated": len(moves), "change": change.to_json(), "moves": listed})
+        return
+    if rows:
+        headers = ("Entry", "Project", "Stage", "Recorded", "Would be", "Change")
+        shown = (
+            [entry, project, "verified" if verified else stage, *("-" if n is None else tonnes(n) for n in figures)]
+            for entry, project, stage, verified, *figures, _ in rows
+        )
+        print_table(headers, shown, right=("Entry", *headers[3:]))
+    say(f"Entries that use it: {len(moves):,}. Would move: {sum(bool(move.change) for move in moves):,}.")
+    say(f"Change: {in_words(change)}. Nothing was recorded.")

@@ -1,0 +1,60 @@
+"""The committee's papers: the pack before a meeting, and the minutes after it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from mrvkit_cli import step_text
+from mrvkit_cli.output_file import writing
+from mrvkit_cli.reports.linked import check_is_page, write_linked
+from mrvkit_cli.reports.pages import render
+from mrvkit_ledger import Entry, Ledger
+from mrvkit_ledger.procedure import kinds
+from mrvkit_ledger.procedure.committee import Committee
+from mrvkit_ledger.procedure.funds import Fund
+from mrvkit_ledger.procedure.lookup import entries_of
+from mrvkit_ledger.procedure.meeting_file import AgendaItem, Meeting
+from mrvkit_ledger.procedure.meetings import reviewed_entry
+from mrvkit_ledger.procedure.portfolio import Portfolio, grouped
+from mrvkit_ledger.procedure.status import Status, status
+from mrvkit_ledger.procedure.steps import signer_of
+
+
+def write_pack(ledger: Ledger, meeting: Meeting, output: Path) -> list[Path]:
+    items = [_paper(ledger, item) for item in meeting.items]
+    committee = Committee.of(ledger)
+    on_methodologies = any(item.subject.keys() & {"methodology", "annual_review"} for item in meeting.items)
+    lines = [line for line in Portfolio.of(ledger).lines if line.replayable] if on_methodologies else []
+    return write_linked(
+        ledger,
+        [item["entry"].number for item in items if "entry" in item and item["entry"].kind == kinds.CALCULATION],
+        output,
+        "pack.html",
+        meeting=meeting,
+        items=items,
+        terms=committee.in_office(meeting.date),
+        chair=committee.chair(meeting.date),
+        uses=grouped(lines, "methodology"),
+    )
+
+
+def _paper(ledger: Ledger, item: AgendaItem) -> dict[str, Any]:
+    paper: dict[str, Any] = {"item": item, "pinless": item.subject.get("methodology", "").partition("@")[0].strip()}
+    if "entry" not in item.subject:
+        return paper | {"title": step_text.subject_of(item.subject)}
+    entry = reviewed_entry(ledger, item.subject["entry"])
+    paper |= {"title": step_text.subject_of(item.subject | {"project": entry.project}), "entry": entry}
+    if entry.kind == kinds.FUND:
+        return paper | {"fund": Fund.of(entry)}
+    found = status(ledger, entry.project)
+    assert isinstance(found, Status)
+    answers = list(entries_of(ledger, entry.project, kinds.ANSWER))
+    return paper | {"status": found, "figure": found.history.figures[entry.number], "answers": answers}
+
+
+def write_minutes(entry: Entry, corrected_by: int | None, output: Path) -> None:
+    check_is_page(output)
+    page = render("minutes.html", entry=entry, signer=signer_of(entry), corrected_by=corrected_by, words=step_text)
+    with writing(output) as partial:
+        partial.write_bytes(page.encode())

@@ -1,0 +1,161 @@
+"""The procedure's entries in words, for the commands that record them and for `log` and `explain`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import attrs
+
+from mrvkit_cli.output import print_json, say, say_wrapped, tonnes, warn
+from mrvkit_ledger import Entry
+from mrvkit_ledger.procedure import kinds
+from mrvkit_ledger.procedure.steps import signer_of
+from mrvkit_ledger.replaying import DEPTHS
+
+Json = Mapping[str, Any]
+
+_HEADLINES = {
+    kinds.EXTERNAL: "{project[stage]}, {project[period][start]} to {project[period][end]}, not replayable",
+    kinds.AGREEMENT: "monitoring plan for entry {entry}, agreed with {with}",
+    kinds.CHANGE: "material change from {date}",
+    kinds.WITHDRAWAL: "withdrawal of entry {entry}",
+    kinds.FINDING: "finding on entry {entry}",
+    kinds.ANSWER: "answer to finding {entry}",
+    kinds.CLOSURE: "closure of finding {entry}",
+    kinds.SIGN_OFF: "sign-off of entry {entry}",
+    kinds.ATTACHMENT: "attachment to the fund {fund}",
+    kinds.FUND: "fund's planned total, {period[start]} to {period[end]}",
+    kinds.APPOINTMENT: "appointment of {member}, {date} to {until}",
+    kinds.DISMISSAL: "dismissal of {member} from {date}",
+    kinds.MEETING: "committee meeting of {date}",
+    kinds.DISCLOSURE: "disclosure of entries up to {summary[ledger_entries]}",
+}
+_SUBJECTS = {
+    "elect": "Election of {elect} as chair",
+    "entry": "Opinion on entry {entry}, of {project}",
+    "methodology": "Opinion on the methodology {methodology}",
+    "annual_review": "Yearly review of the methodologies, {annual_review}",
+    "matter": "Opinion on: {matter}",
+}
+_TEXTS = ("text", "name", "institution", "mechanism", "equivalence", "source")
+
+
+def headline(entry: Entry) -> str:
+    try:
+        return _HEADLINES[entry.kind].format_map(entry.body)
+    except (KeyError, TypeError):
+        return entry.kind
+
+
+def described(entry: Entry) -> dict[str, Any]:
+    """What every entry has, for JSON."""
+    return {
+        "entry": entry.number,
+        "hash": entry.hash,
+        "kind": entry.kind,
+        "project": entry.project,
+        "recorded_at": entry.recorded_at,
+        "recorded_by": entry.recorded_by,
+        "signer": attrs.asdict(signer_of(entry)),
+        "supersedes": entry.filing.get("supersedes"),
+        "reason": entry.filing.get("reason"),
+    }
+
+
+def summary_of(entry: Entry) -> dict[str, Any]:
+    """A calculation's result as `mrv calc --json` printed it, with the ledger's warnings."""
+    summary = entry.calculation.summary()
+    return summary | {"warnings": [*summary["warnings"], *entry.filing.get("warnings", ())]}
+
+
+def report_steps(entries: Iterable[Entry], as_json: bool, warnings: Iterable[str] = ()) -> None:
+    """A line for each entry that was just recorded."""
+    for entry in entries:
+        cautions = [*warnings, *entry.filing.get("warnings", ())]
+        for caution in cautions:
+            warn(caution)
+        if as_json:
+            print_json(described(entry) | {"warnings": cautions, "body": entry.body})
+        else:
+            whose = f"{entry.project}: " if entry.project else ""
+            say(f"Recorded as entry {entry.number}: {whose}{headline(entry)}. By {signer_of(entry)}.")
+
+
+def print_step(entry: Entry) -> None:
+    """What an entry of any kind but a calculation says."""
+    body = entry.body
+    for name in _TEXTS:
+        if body.get(name):
+            say_wrapped(f"{name.capitalize()}: {body[name]}" if name != "text" else str(body[name]), "", "  ")
+    if entry.kind in (kinds.FUND, kinds.EXTERNAL):
+        say(f"Reductions: {tonnes(Decimal(body['reductions']))} tCO2e")
+    elif entry.kind == kinds.SIGN_OFF:
+        say(f"Replayed to depth {body['depth']} of 3: {DEPTHS[body['depth']]}.")
+    elif entry.kind == kinds.AGREEMENT:
+        print_monitoring_plan(body["items"])
+    elif entry.kind == kinds.MEETING:
+        print_minutes(body)
+    elif entry.kind == kinds.DISCLOSURE:
+        say(f"Verified reductions disclosed: {tonnes(Decimal(body['summary']['verified']))} tCO2e")
+        for exposure in body["exposures"]:
+            say_wrapped(f"The publisher accepted that {exposure}.", "", "  ")
+
+
+def print_monitoring_plan(items: Sequence[Json]) -> None:
+    for item in items:
+        say(f"{item['key'].removeprefix('inputs.')} ({item['symbol']}): {item['description']}", bold=True)
+        rows = {"Planned": item["planned"], "Method": item["method"] or "NOT STATED", "Frequency": item["frequency"]}
+        if item["planned_allowed"]:
+            rows["Fallback"] = f"The planned value, as {item['planned_allowed']} allows"
+        for title, text in rows.items():
+            say_wrapped(text, f"  {title:<10} ", " " * 13)
+    if not items:
+        say("The methodology has no monitored item for this project.")
+
+
+def subject_of(item: Json) -> str:
+    return next(text.format_map(item) for name, text in _SUBJECTS.items() if name in item)
+
+
+def outcome_of(item: Json) -> str:
+    count = f"{len(item['for'])} for, {len(item['against'])} against, {len(item['abstain'])} abstaining"
+    deciding = (
+        f"the chair's deciding vote was {item['deciding_vote']}" if item["deciding_vote"] else "no chair could vote"
+    )
+    return (
+        f"{'Adopted' if item['adopted'] else 'Not adopted'}: {count}{f'; tied, and {deciding}' if item['tied'] else ''}"
+    )
+
+
+def attendance_of(minutes: Json) -> Iterator[tuple[str, str]]:
+    absent = [name for name in minutes["members"] if name not in minutes["present"]]
+    yield "Chair", minutes["chair"] or "None in office when the meeting opened"
+    yield "Present", f"{', '.join(minutes['present'])} ({len(minutes['present'])} of {len(minutes['members'])})"
+    if absent:
+        yield "Absent", ", ".join(name + " (proxy to the chair)" * (name in minutes["proxies"]) for name in absent)
+    if minutes["notes"]:
+        yield "Notes", minutes["notes"]
+
+
+def votes_of(item: Json) -> Iterator[tuple[str, str]]:
+    titles = {"for": "For", "against": "Against", "abstain": "Abstaining", "conflicts": "No vote, for a conflict"}
+    return ((title, ", ".join(item[name])) for name, title in titles.items() if item[name])
+
+
+def print_minutes(minutes: Json) -> None:
+    for title, text in attendance_of(minutes):
+        say_wrapped(f"{title}: {text}", "", "  ")
+    for position, item in enumerate(minutes["items"], 1):
+        say(f"{position}. {subject_of(item)}", bold=True)
+        for line in filter(None, (item["opinion"], outcome_of(item), *map(": ".join, votes_of(item)))):
+            say_wrapped(line, "   ")
+
+
+def print_list(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        say(title, bold=True)
+        for line in lines:
+            say_wrapped(line, "  ", "      ")
+        say()
