@@ -5,14 +5,14 @@ from decimal import Decimal
 
 import pytest
 
-from mrvkit import RESULTS, InputError, Registry, constant
+from mrvkit import RESULTS, InputError, Registry, calculate, constant
 from mrvkit.testing import load_cases
 from mrvkit_cdm.acm0012.additionality import internal_rate
 from mrvkit_cdm.acm0012.notes import NOTES
 from mrvkit_cdm.efficiency import least_squares
 from mrvkit_cdm.steam import specific_enthalpy
 from mrvkit_ledger import Ledger, record, replay
-from support import CASES
+from support import CASES, EXAMPLES
 
 
 @pytest.fixture(scope="module")
@@ -25,8 +25,10 @@ def test_every_equation_has_a_term_with_a_worked_value(worked):
     assert [number for number in range(1, 48) if f"eq. {number}" not in cited] == []
 
 
-def test_every_term_is_described_and_every_reading_is_on_a_term(worked):
-    terms = [node for _, calculation in worked for node in calculation.graph.nodes if node.op == "term"]
+def test_every_term_is_described_and_every_reading_is_on_a_term(worked, registry):
+    with_readings = calculate(EXAMPLES / "acm0012-steelworks.toml", registry=registry)
+    calculations = [with_readings, *(calculation for _, calculation in worked)]
+    terms = [node for calculation in calculations for node in calculation.graph.nodes if node.op == "term"]
     assert [node.name for node in terms if not (node.ref and node.description)] == []
     assert {node.note for node in terms if node.note} == {str(note) for note in NOTES}
 

@@ -11,7 +11,7 @@ import attrs
 from mrvkit import Check, Context, Range, Value, add_up, constant, fixed, key_of, lookup, maximum, setting, term
 from mrvkit_cdm.acm0012.appendix4 import Benchmarks, benchmark
 
-_SIGNS = {"capital": -1, "revenue": 1, "costs": -1}
+_FIGURES = ("capital", "revenue", "costs")
 _VARIATIONS = {"+10%": "1.1", "-10%": "0.9"}
 _REF = "para 53"
 
@@ -19,7 +19,7 @@ _REF = "para 53"
 @attrs.frozen
 class CashFlow:
     years: int = setting("How many years in a row have these figures", default=1, within=Range(minimum=1, maximum=100))
-    capital: Value | None = fixed("I", "", "Investment in each of those years")
+    capital: Value | None = fixed("I", "", "Investment in a year")
     revenue: Value | None = fixed("R", "", "Sales, savings and residual value, without carbon credits")
     costs: Value | None = fixed("O", "", "Running costs and tax, with no internal price for the waste stream (para 54)")
 
@@ -61,7 +61,7 @@ def investment_checks(
     else:
         context.warn(f"{detail}, so additionality must rest on barriers (para 52)", key_of(investment))
     tipping = []
-    for name in _SIGNS:
+    for name in _FIGURES:
         if any(getattr(flow, name) is not None for flow in investment.cash_flows):
             for change, factor in _VARIATIONS.items():
                 varied, _ = _appraise(investment.cash_flows, rate, f"{name} {change}", {name: constant(factor)})
@@ -77,7 +77,16 @@ def _appraise(
     """The NPV at the benchmark, and the IRR if there is exactly one."""
     nets, present, year, growth = [_net(flow, factors) for flow in flows], [], 0, 1 + rate
     for flow, net in zip(flows, nets, strict=True):
-        present.append(net * add_up(growth**-later for later in range(year, year + flow.years)))
+        last = year + flow.years - 1
+        discount = term(
+            "DF",
+            add_up(growth**-later for later in range(year, last + 1)),
+            "",
+            ref=_REF,
+            description="Present value of 1 in each of these years",
+            label=f"years {year} to {last}" if last > year else f"year {year}",
+        )
+        present.append(net * discount)
         year += flow.years
     npv = term("NPV", add_up(present), "", ref=_REF, description="Net present value at the benchmark", label=label)
     found = internal_rate([net.number for flow, net in zip(flows, nets, strict=True) for _ in range(flow.years)])
@@ -90,11 +99,14 @@ def _appraise(
 
 
 def _net(flow: CashFlow, factors: Mapping[str, Value]) -> Value:
-    net = constant(0)
-    for name, sign in _SIGNS.items():
-        if (amount := getattr(flow, name)) is not None:
-            amount = amount * factors[name] if name in factors else amount
-            net = net + amount if sign > 0 else net - amount
+    amounts = {
+        name: amount * factors[name] if name in factors else amount
+        for name in _FIGURES
+        if (amount := getattr(flow, name)) is not None
+    }
+    net: Value = amounts.pop("revenue", constant(0))
+    for outgoing in amounts.values():
+        net -= outgoing
     return net
 
 

@@ -29,8 +29,8 @@ _DESCRIPTION = "Share of the waste energy that the reference facility would reco
 @attrs.frozen
 class Surveyed:
     name: str = setting("A facility of the same sector, product, raw material and technology")
-    recovery: Value = fixed("r", "", "Share of this waste energy that it recovers", within=FRACTION)
-    capacity: Value | None = fixed("C", ANY_UNIT, "Its production capacity", within=POSITIVE, yearly=True)
+    recovery: Value = fixed("r", "", "Share of the waste energy that a surveyed facility recovers", within=FRACTION)
+    capacity: Value | None = fixed("C", ANY_UNIT, "Capacity of a surveyed facility", within=POSITIVE, yearly=True)
     age: int | None = setting("Years since it was built, at the time of the survey")
     under_cdm: bool = setting("Its recovery is registered, or under validation, in the CDM", default=False)
 

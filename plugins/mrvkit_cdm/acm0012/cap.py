@@ -17,6 +17,7 @@ from mrvkit import (
     Value,
     add_up,
     cited,
+    constant,
     fixed,
     key_of,
     minimum,
@@ -25,6 +26,7 @@ from mrvkit import (
     required,
     setting,
     term,
+    together,
 )
 from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.claim import Part
@@ -48,11 +50,22 @@ _TABLE_3 = REFERENCE_TEMPERATURE.source
 @attrs.frozen
 class Before:
     quantity: Value = fixed("Q_WCM,BL", MEDIUM_UNITS, "Medium released in a year, averaged over three", yearly=True)
-    temperature: Value | None = fixed("t_wcm,BL", "degC", "Its average temperature", within=SIGNED)
-    ncv: Value | None = fixed("NCV_WCM,BL", CALORIFIC_UNITS, "Its average net calorific value")
-    pressure: Value | None = fixed("P_WCM,BL", "MPa", "Its average pressure; absolute, unless the unit says gauge")
-    density: Value | None = fixed("d_wcm,BL", "kg/m3", "Its density at that temperature and pressure", within=POSITIVE)
-    enthalpy: Value | None = fixed("H_WCM,BL", "kJ/kg", "Its average specific enthalpy; for steam, it can be left out")
+    temperature: Value | None = fixed(
+        "t_wcm,BL", "degC", "Average temperature of the medium before the project", within=SIGNED
+    )
+    ncv: Value | None = fixed("NCV_WCM,BL", CALORIFIC_UNITS, "Average net calorific value before the project")
+    pressure: Value | None = fixed(
+        "P_WCM,BL", "MPa", "Average pressure before the project; absolute, unless the unit says gauge"
+    )
+    density: Value | None = fixed(
+        "d_wcm,BL",
+        "kg/m3",
+        "Density of the medium before the project, at its temperature and pressure",
+        within=POSITIVE,
+    )
+    enthalpy: Value | None = fixed(
+        "H_WCM,BL", "kJ/kg", "Average specific enthalpy before the project; steam's can be looked up"
+    )
 
 
 @attrs.frozen
@@ -60,13 +73,17 @@ class Now:
     quantity: Value = monitored(
         "Q_WCM,y", MEDIUM_UNITS, "Medium used in the period", method="Flow meter", frequency="Continuously"
     )
-    temperature: Value | None = temperature_field("t_wcm,y", "Its average temperature")
-    ncv: Value | None = monitored("NCV_WCM,y", CALORIFIC_UNITS, "Its average net calorific value", frequency="Monthly")
-    pressure: Value | None = pressure_field("P_WCM,y", "Its average pressure")
-    density: Value | None = monitored(
-        "d_wcm,y", "kg/m3", "Its density at that temperature and pressure", within=POSITIVE
+    temperature: Value | None = temperature_field("t_wcm,y", "Average temperature of the medium in the period")
+    ncv: Value | None = monitored(
+        "NCV_WCM,y", CALORIFIC_UNITS, "Average net calorific value in the period", frequency="Monthly"
     )
-    enthalpy: Value | None = enthalpy_field("H_WCM,y", "Its average specific enthalpy; for steam, it can be left out")
+    pressure: Value | None = pressure_field("P_WCM,y", "Average pressure in the period")
+    density: Value | None = monitored(
+        "d_wcm,y", "kg/m3", "Density of the medium in the period, at its temperature and pressure", within=POSITIVE
+    )
+    enthalpy: Value | None = enthalpy_field(
+        "H_WCM,y", "Average specific enthalpy in the period; steam's can be looked up"
+    )
 
 
 @attrs.frozen
@@ -79,30 +96,46 @@ class Cap:
     baseline: Before | None = setting("Method-1: the medium in the three years before the project")
     project: Now | None = setting("Method-1: the medium in the period")
     specific_heat: Value | None = fixed(
-        "Cp_WCM", SPECIFIC_HEAT_UNITS, "heat: specific heat of the medium", within=POSITIVE, usual=USUAL_SPECIFIC_HEAT
+        "Cp_WCM",
+        SPECIFIC_HEAT_UNITS,
+        "Specific heat of the medium (method heat)",
+        within=POSITIVE,
+        usual=USUAL_SPECIFIC_HEAT,
     )
     reference_temperature: Value = fixed(
-        "t_ref", "degC", "heat: 0 °C or 25 °C", within=SIGNED, default=REFERENCE_TEMPERATURE, usual={"degC": (0, 25)}
+        "t_ref",
+        "degC",
+        "Reference temperature, 0 °C or 25 °C (method heat)",
+        within=SIGNED,
+        default=REFERENCE_TEMPERATURE,
+        usual={"degC": (0, 25)},
     )
     reference_pressure: Value = fixed(
         "P_ref", "MPa", "Ambient pressure", default=Default("0.101325", _TABLE_3), justify="Data table 3"
     )
     reference_enthalpy: Value = fixed(
-        "H_ref", "kJ/kg", "enthalpy: what it is counted from", default=Default(0, _TABLE_3), justify="Data table 3"
+        "H_ref", "kJ/kg", "Reference enthalpy (method enthalpy)", default=Default(0, _TABLE_3), justify="Data table 3"
     )
     production: Value | None = fixed(
-        "Q_BL,product", ANY_UNIT, "production: a year's output in normal operation, by the maker's data", yearly=True
+        "Q_BL,product",
+        ANY_UNIT,
+        "A year's output in normal operation, by the maker's data (method production)",
+        yearly=True,
     )
     past_production: Value | None = fixed(
-        "Q_BL,past", ANY_UNIT, "production: average yearly output since start-up; the lower counts", yearly=True
+        "Q_BL,past", ANY_UNIT, "Average yearly output since start-up; the lower counts (method production)", yearly=True
     )
-    waste_energy_per_product: Value | None = fixed("q_wcm,product", ANY_UNIT, "production: waste energy per unit")
-    waste_energy_used: Value | None = monitored("Q_WCM,y", ANY_UNIT, "production: waste energy used in the period")
+    waste_energy_per_product: Value | None = fixed(
+        "q_wcm,product", ANY_UNIT, "Waste energy per unit (method production)"
+    )
+    waste_energy_used: Value | None = monitored(
+        "Q_WCM,y", ANY_UNIT, "Waste energy used in the period (method production)"
+    )
     maximum_recoverable: Value | None = fixed(
-        "Q_OE,BL", "TJ", "output: the most energy that could be recovered in a year", yearly=True
+        "Q_OE,BL", "TJ", "The most energy that could be recovered in a year (method output)", yearly=True
     )
     recovered: Value | None = monitored(
-        "Q_OE,y", "TJ", "output: energy recovered, gross or net as the maximum is", frequency="Daily"
+        "Q_OE,y", "TJ", "Energy recovered, gross or net as the maximum is (method output)", frequency="Daily"
     )
 
     def validate(self) -> None:
@@ -170,7 +203,7 @@ def _from_history(cap: Cap, claim: Part, context: Context) -> tuple[str, Value, 
 
     def energy(symbol: str, quantity: Value, state: Before | Now, description: str) -> Value:
         note = notes.CAP_PRESSURE if cap.method == "heat" else None
-        amount = quantity * per_unit(cap, state, context)
+        amount = quantity * per_unit(cap, _Medium(state, claim, context))
         if amount.number < 0:
             refuse(state, "", "the medium is below the reference state, so it has no energy", "check its figures")
         return term(symbol, amount, "TJ", ref=ref, description=description, note=note)
@@ -179,28 +212,51 @@ def _from_history(cap: Cap, claim: Part, context: Context) -> tuple[str, Value, 
     return ref, available, energy("E_WCM,y", claim.whole(now.quantity), now, "Waste energy used in the period")
 
 
-def _heat(cap: Cap, state: Before | Now, context: Context) -> Value:
-    kinds = [] if state.ncv is None else [state.ncv]
-    if state.ncv is None or state.temperature is not None or cap.specific_heat is not None:
-        kinds.insert(0, _needed(cap, "specific_heat") * (_needed(state, "temperature") - cap.reference_temperature))
-    if state.pressure is not None:
-        kinds.append(_pressure(cap, state, context))
+@attrs.frozen
+class _Medium:
+    state: Before | Now
+    claim: Part
+    context: Context
+
+    def has(self, name: str) -> bool:
+        return getattr(self.state, name) is not None
+
+    def average(self, name: str) -> Value:
+        """Readings are weighted by the flow: a cold, idle duct would otherwise lower the energy and lift the cap."""
+        quantity, level = together(self.state.quantity, _needed(self.state, name))
+        if not level.interval:
+            return level
+        zero = constant(0, "degC" if name == "temperature" else level.unit.text)
+        weighted = zero + self.claim.whole(quantity * (level - zero)) / self.claim.whole(quantity)
+        description = "Average of the medium's readings, weighted by its flow"
+        return term("x_WCM,y", weighted, None, ref="para 120", description=description, label=name, note=notes.AVERAGES)
+
+
+def _heat(cap: Cap, medium: _Medium) -> Value:
+    kinds = []
+    if medium.has("temperature") or cap.specific_heat is not None or not medium.has("ncv"):
+        kinds.append(_needed(cap, "specific_heat") * (medium.average("temperature") - cap.reference_temperature))
+    if medium.has("ncv"):
+        kinds.append(medium.average("ncv"))
+    if medium.has("pressure"):
+        kinds.append(_pressure(cap, medium))
     return add_up(kinds)
 
 
-def _pressure(cap: Cap, state: Before | Now, _: Context) -> Value:
-    return (_needed(state, "pressure") - cap.reference_pressure) / _needed(state, "density")
+def _pressure(cap: Cap, medium: _Medium) -> Value:
+    return (medium.average("pressure") - cap.reference_pressure) / medium.average("density")
 
 
-def _enthalpy(cap: Cap, state: Before | Now, context: Context) -> Value:
-    enthalpy = state.enthalpy
-    if enthalpy is None:
-        symbol = "H_WCM,BL" if isinstance(state, Before) else "H_WCM,y"
-        enthalpy = specific_enthalpy(symbol, "steam", state.pressure, state.temperature, context, at=key_of(state))
+def _enthalpy(cap: Cap, medium: _Medium) -> Value:
+    if medium.has("enthalpy"):
+        return medium.average("enthalpy") - cap.reference_enthalpy
+    symbol = "H_WCM,BL" if isinstance(medium.state, Before) else "H_WCM,y"
+    pressure, temperature = (medium.average(name) if medium.has(name) else None for name in ("pressure", "temperature"))
+    enthalpy = specific_enthalpy(symbol, "steam", pressure, temperature, medium.context, at=key_of(medium.state))
     return enthalpy - cap.reference_enthalpy
 
 
-_METHOD_1: dict[str, tuple[str, Callable[[Cap, Before | Now, Context], Value]]] = {
+_METHOD_1: dict[str, tuple[str, Callable[[Cap, _Medium], Value]]] = {
     "heat": ("eq. 40", _heat),
     "pressure": ("eq. 41", _pressure),
     "enthalpy": ("eq. 42", _enthalpy),

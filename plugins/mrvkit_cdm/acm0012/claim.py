@@ -81,10 +81,16 @@ class Part:
         return self.whole(self.period.share_of(reference))
 
     def supply(self, amount: Value) -> Supply:
-        return Supply(self, self.whole(amount), self.claimed(amount))
+        claimed = self.claimed(amount)
+        if claimed is not amount:
+            description = "The part of an amount that falls in the hours claimed"
+            given = next(amount.inputs()).info
+            symbol, label = f"{given['symbol']},claimed", self.named(given["label"])
+            claimed = term(symbol, claimed, None, ref="para 7(d) and 11", description=description, label=label)
+        return Supply(self, self.whole(amount), claimed)
 
     def named(self, label: str) -> str:
-        return f"{label}, {self.label}" if self.label else label
+        return ", ".join(filter(None, [label, self.label]))
 
     def is_after(self, last_day: date | None) -> bool:
         return last_day is not None and self.window.spans[0][0].date() > last_day

@@ -72,6 +72,11 @@ CAP_PRESSURE = Note(
     "The denominator takes the period's density, as in eq. 41, not the baseline's. The printed 9.81/10^9 gives GJ, not "
     "TJ; units are converted instead. The pressure term is optional.",
 )
+AVERAGES = Note(
+    "Eq. 40 to 42",
+    "How the period's averages are taken is left open. Readings of the medium's state are weighted by its flow, where "
+    "that has readings too.",
+)
 AUXILIARY_FUEL = Note("Para 133", "Fuel that f_wcm accounts for is not a project emission as well.")
 SURVEY = Note(
     "Appendix 1",

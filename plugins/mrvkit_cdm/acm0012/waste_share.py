@@ -72,24 +72,24 @@ class WasteShare:
     method: Literal["hourly", "steam"] = setting(
         "By energy fed in (eq. 36, 37), or by steam in a common header (eq. 39)"
     )
-    streams: list[WasteStream] = setting("hourly: the media that carry the waste energy")
-    fuels: list[FuelUse] = setting("hourly: the other fuels fired")
+    streams: list[WasteStream] = setting("The media that carry the waste energy (method hourly)")
+    fuels: list[FuelUse] = setting("The other fuels fired (method hourly)")
     reference_temperature: Value = fixed(
         "t_ref",
         "degC",
-        "hourly: the temperature that heat is counted from",
+        "The temperature that heat is counted from (method hourly)",
         within=SIGNED,
         default=REFERENCE_TEMPERATURE,
         justify="Data table 3",
     )
-    waste_steam: Value | None = monitored("ST_whr,gross", "TJ", "steam: energy in the steam from waste energy")
-    other_steam: Value | None = monitored("ST_other", "TJ", "steam: energy in the steam from other boilers")
-    waste_boilers: list[Boiler] = setting("steam: the recovery boilers, in place of waste_steam")
-    other_boilers: list[Boiler] = setting("steam: the other boilers, in place of other_steam")
+    waste_steam: Value | None = monitored("ST_whr,gross", "TJ", "Energy in the steam from waste energy (method steam)")
+    other_steam: Value | None = monitored("ST_other", "TJ", "Energy in the steam from other boilers (method steam)")
+    waste_boilers: list[Boiler] = setting("The recovery boilers, in place of waste_steam (method steam)")
+    other_boilers: list[Boiler] = setting("The other boilers, in place of other_steam (method steam)")
     vented_steam: Value | None = monitored(
-        "ST_vented", ("TJ", "t"), "steam: what was vented, as energy or, with waste_boilers, as mass"
+        "ST_vented", ("TJ", "t"), "What was vented, as energy or, with waste_boilers, as mass (method steam)"
     )
-    superheated: bool | None = setting("steam: all the boilers give superheated steam")
+    superheated: bool | None = setting("All the boilers give superheated steam (method steam)")
 
     def validate(self) -> None:
         if self.method == "hourly":
