@@ -101,6 +101,7 @@ def test_a_source_with_no_value_gets_a_warning(wind):
         ([["inputs.electricity_generated", 5, "MWh"]], "B12: .* also given in sheet Data, cell B10"),
         ([["inputs.electricty_consumed", 5, "MWh"]], "B12: .* write 'electricity_consumed'"),
         ([[None, 5, "MWh"]], "B12: this value has no key"),
+        ([["inputs.x[]", 1], ["inputs.x[]"], ["inputs.x[]", 3]], "B14: inputs.x: .* one before it is blank"),
         ([["inputs..x", 5]], "B12: .* not a key"),
         ([["inputs.heat", "{ supplied = }"]], "B12: .* is not a table"),
         ([["inputs.fuels[1].fuel", "diesel"], ["inputs.fuels.fuel", "coal"]], "B12: inputs.fuels: .* two ways"),

@@ -14,7 +14,10 @@ from mrvkit_cli.output import say
 @click.argument("folder", type=click.Path(file_okay=False, path_type=Path), default="examples")
 @ledger_option(used=False)
 def command(folder: Path) -> None:
-    """Copy the example projects into a folder (by default, ./examples)."""
+    """Copy the example projects into a folder.
+
+    The default is ./examples.
+    """
     files = {folder / name: data for name, data in example_files().items()}
     write_new(files, fix="name another folder")
     say(f"Wrote {len(files)} files to {folder}.")

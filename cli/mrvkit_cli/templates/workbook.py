@@ -15,7 +15,7 @@ from typing import Any
 import xlsxwriter
 
 from mrvkit import InputError, from_float
-from mrvkit.testing.toml import inline
+from mrvkit.project.toml_writing import inline
 from mrvkit.text import split_quantity
 from mrvkit_cli.templates.outline import Key, Outline
 from mrvkit_cli.templates.rows import Line, lines_of

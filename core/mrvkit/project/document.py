@@ -6,17 +6,18 @@ import posixpath
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import attrs
 
 from mrvkit.errors import InputError, Problem
 from mrvkit.files import Files
-from mrvkit.project.sheets.keys import assemble
-from mrvkit.project.sheets.layouts import Spreadsheet, extracted
 from mrvkit.project.toml_text import encoding_warnings, read_toml
 from mrvkit.text import decode
+
+if TYPE_CHECKING:
+    from mrvkit.project.sheets.layouts import Spreadsheet
 
 LARGEST_PROJECT_FILE = 4 * 2**20
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
@@ -97,6 +98,8 @@ def _history(files: Files) -> _History:
 
 
 def _spreadsheet(name: str, files: Files) -> Spreadsheet:
+    from mrvkit.project.sheets.layouts import Spreadsheet
+
     known = _history(files).spreadsheets
     if name not in known:
         known[name] = Spreadsheet.read(files.open(name))
@@ -104,6 +107,8 @@ def _spreadsheet(name: str, files: Files) -> Spreadsheet:
 
 
 def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
+    from mrvkit.project.sheets.keys import assemble
+
     sheet = spreadsheet.sheet
     if spreadsheet.is_table:
         rows = spreadsheet.project_rows()
@@ -122,6 +127,9 @@ def _load_row(table: str, number: int, files: Files) -> Document:
 
     An entry stores every opened file, and must not hold the other rows, or the files that they read.
     """
+    from mrvkit.project.sheets.keys import assemble
+    from mrvkit.project.sheets.layouts import extracted
+
     name, history = f"{table}#row{number}", _history(files)
     extended, history.extended = history.extended, ""
     if table not in history.spreadsheets:

@@ -30,9 +30,9 @@ from mrvkit.engine import calculate_from
 from mrvkit.errors import InputError, NotEligible
 from mrvkit.files import Files
 from mrvkit.project.document import Document, parse_toml
+from mrvkit.project.toml_writing import to_toml
 from mrvkit.registry import Registry
 from mrvkit.testing.arithmetic import work_out
-from mrvkit.testing.toml import to_toml
 
 _SHARED = {
     "id": "case",

@@ -44,6 +44,11 @@ class _Branch:
     def is_blank(self) -> bool:
         return self.value is None and all(branch.is_blank for branch in self.below.values())
 
+    @property
+    def is_named(self) -> bool:
+        values = [self.value] if self.value is not None else [branch.value for branch in self.below.values()]
+        return any(isinstance(value, str) and value[0].isalpha() for value in values)
+
 
 def assemble(entries: Iterable[Written], place: str) -> tuple[dict[str, Any], dict[str, str]]:
     """The content, and the place of every key, blank ones included. A blank gives nothing, never zero."""
@@ -128,11 +133,22 @@ def _value(text: str) -> Any:
     return value
 
 
+def _items(branch: _Branch, key: str) -> list[_Branch]:
+    """Without the blank ones. An item with no name may be known by its position, such as a year, and must keep it."""
+    items: list[_Branch] = []
+    for number in sorted(step for step in branch.below if isinstance(step, int)):
+        item = branch.below[number]
+        if not item.is_blank:
+            items.append(item)
+            if number != len(items) and not item.is_named:
+                cause = f"this is item {number} of the list, and one before it is blank"
+                raise InputError(Problem(key, cause, "fill in that one, or move this one up", place=item.place))
+    return items
+
+
 def _content(branch: _Branch, key: str, places: dict[str, str]) -> Any:
     places[key] = branch.place
-    numbers = sorted(step for step in branch.below if isinstance(step, int))
-    items = [branch.below[number] for number in numbers if not branch.below[number].is_blank]
-    listed = [_content(item, f"{key}[{number}]", places) for number, item in enumerate(items, 1)]
+    listed = [_content(item, f"{key}[{number}]", places) for number, item in enumerate(_items(branch, key), 1)]
     named = {
         name: content
         for name, inner in branch.below.items()
