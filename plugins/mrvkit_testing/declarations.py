@@ -56,9 +56,10 @@ def _field_faults(field: Field) -> Iterator[tuple[str, str]]:
         yield "citations", "needs a description and, if it is a quantity, a symbol"
     try:
         units = [parse_unit(unit) for unit in spec.units if unit != ANY_UNIT]
-        for usual in spec.usual:
-            if ANY_UNIT not in spec.units and not any(parse_unit(usual).fits(unit) for unit in units):
-                yield "units", f"has a usual range in '{usual}', which fits none of its units"
+        # Fields may share one table of usual ranges, so it is enough that one of them can apply.
+        usual = [parse_unit(unit) for unit in spec.usual]
+        if usual and ANY_UNIT not in spec.units and not any(one.fits(unit) for one in usual for unit in units):
+            yield "units", "has a usual range that fits none of its units"
     except MrvError as error:
         yield "units", str(error)
     if field.is_quantity and spec.default is not None:
