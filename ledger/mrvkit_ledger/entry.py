@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import attrs
 
-from mrvkit import Calculation, MrvError
+from mrvkit import Calculation
 from mrvkit.files import Snapshot
 from mrvkit_ledger.errors import Altered, LedgerError
 
@@ -160,7 +160,7 @@ class Entry:
             )
         try:
             return Calculation.from_json(self.body)
-        except (ValueError, MrvError) as error:
+        except Exception as error:  # cattrs has no one type for what it refuses
             raise Altered(f"entry {self.number} is not a well-formed calculation: {error}") from None
 
 

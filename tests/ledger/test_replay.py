@@ -105,6 +105,7 @@ def add_false_comparison(data):
         (lambda data: node_of(data, "EG_y").update(value="2000"), 1, "a step of BE_elec,y is recorded as 500"),
         (lambda data: node_of(data, "BE_y").update(args=[999]), 1, "not a well-formed calculation"),
         (lambda data: data["body"]["results"].update(reductions=0), 1, "not the baseline less the other totals"),
+        (lambda data: data["body"]["project"].update(stage="verified"), 1, "not a well-formed calculation"),
         (divide_by_zero, 1, "cannot be computed"),
         (add_false_comparison, 1, "is recorded as true"),
         (scale_the_graph, 2, "BE_elec,y is recorded as 1000 tCO2e, but the installed plugin gives 500"),
