@@ -316,7 +316,11 @@ def test_the_checker_agrees_on_every_operation_over_a_series(mrv, verdict, capsy
     assert "a step of D" in verdict(1)
 
 
-PROJECTS = [*sorted(EXAMPLES.glob("*.toml")), *sorted((ROOT / "tests" / "projects").glob("*.toml"))]
+PROJECTS = [
+    file
+    for folder in (EXAMPLES, EXAMPLES / "cement", ROOT / "tests/projects")
+    for file in sorted(folder.glob("*.toml"))
+]
 
 
 @pytest.mark.parametrize("file", PROJECTS, ids=lambda file: f"{file.parent.name}/{file.stem}")
@@ -326,6 +330,16 @@ def test_every_example_and_project_replays_from_a_bundle_and_the_checker_agrees(
         write_bundle(ledger, [record(ledger, calculation).number], tmp_path / "b.zip")
     assert verify_bundle(tmp_path / "b.zip", registry=registry).replays == (Replay(entry=1, depth=3),)
     assert Decimal(check_bundle.check(str(tmp_path / "b.zip"))[0].split()[-2]) == calculation.reductions
+
+
+def test_meter_readings_replay_from_a_bundle(mrv, verdict):
+    Path("meter.csv").write_text("Date,Generated\n2024-01-01,1200.5\n2024-01-02,799.5\n2024-01-03,1000\n")
+    readings = '{ readings = "meter.csv", column = "Generated", unit = "kWh" }'
+    mrv("calc", wind_project("p.toml", stage="monitored", end="2024-01-03", generated=readings))
+    mrv("bundle", 1, "-o", "b.zip")
+    Path("meter.csv").unlink()
+    assert "identical at depth 3" in verdict(0)
+    assert check_bundle.check("b.zip")[0].endswith("reductions 1.5 tCO2e")
 
 
 def test_the_checker_inside_runs_with_no_package_installed(mrv, path):
