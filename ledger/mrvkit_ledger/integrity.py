@@ -9,6 +9,7 @@ import attrs
 
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
+from mrvkit_ledger.procedure.steps import signer_of
 from mrvkit_ledger.schema import SCHEMA
 from mrvkit_ledger.store import Ledger
 
@@ -40,6 +41,7 @@ def verify(ledger: Ledger, on_entry: Callable[[Entry], object] | None = None) ->
                 raise Altered(f"entry {entries + 1} was removed" if gap else f"entry {entry.number} was added")
             check_link(entry, head)
             check_canonical(entry)
+            check_signature(entry)
             files += _check_listed_files(ledger, entry)
             entries, head = entry.number, entry.hash
             if on_entry:
@@ -61,6 +63,12 @@ def check_canonical(entry: Entry) -> None:
     """A key given twice would let SQL and Python read different figures from one entry."""
     if not entry.is_canonical:
         raise Altered(f"entry {entry.number} was altered: it is not canonical JSON")
+
+
+def check_signature(entry: Entry) -> None:
+    """Hashes can be worked out again after an edit, but the signature of whoever took a step cannot."""
+    if "signature" in entry.filing and not signer_of(entry).valid:
+        raise Altered(f"entry {entry.number} was altered: the signature of {entry.recorded_by} does not hold")
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from mrvkit.files import Snapshot
 from mrvkit_ledger.differences import from_new_run, from_own_arithmetic
 from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
-from mrvkit_ledger.integrity import Fetch, check_canonical, check_link, check_size, naming
+from mrvkit_ledger.integrity import Fetch, check_canonical, check_link, check_signature, check_size, naming
 from mrvkit_ledger.store import Ledger
 
 DEPTHS = (
@@ -66,6 +66,7 @@ class Replayer:
         depth = 0
         try:
             check_canonical(entry)
+            check_signature(entry)
             files = self._files_of(entry)
             depth = 1
             if entry.kind != CALCULATION:

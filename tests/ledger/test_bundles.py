@@ -16,6 +16,7 @@ from mrvkit import Value, add_up, calculate, constant, exp, hookimpl, ln, lookup
 from mrvkit.operations import COMPUTED, LEAVES
 from mrvkit_ledger import Ledger, Replay, record
 from mrvkit_ledger.entry import canonical, sha256
+from mrvkit_ledger.procedure.steps import Actor, append_step
 from mrvkit_ledger.proof import bundle_format, check_bundle
 from mrvkit_ledger.proof.bundles import verify_bundle
 from mrvkit_ledger.proof.bundling import write_bundle
@@ -178,6 +179,16 @@ def test_a_signature_counts_only_against_the_verifiers_key(mrv, path, verdict):
     assert "another key" in verdict(1, SigningKey.generate(KEY.name).public)
     remake(unpacked())
     assert "signature was added to or removed" in verdict(1)
+
+
+def test_a_signed_step_shows_its_key_and_cannot_be_rewritten(mrv, path, verdict):
+    with Ledger(path) as ledger:
+        append_step(ledger, Actor.of(key=KEY), "finding", "wind", {"entry": 1, "text": "The meter is not sealed"})
+    mrv("bundle", 4, "-o", "b.zip")
+    assert f"finding, by {KEY.name} (signed, key {KEY.public.id.hex()})" in verdict(0)
+    rewrite(path, 4, lambda data: data["body"].update(text="All is well"))
+    for command in (["verify"], ["replay", 4], ["bundle", 4, "-o", "b.zip"]):
+        assert f"entry 4 was altered: the signature of {KEY.name}" in mrv(*command, code=1).output
 
 
 def test_a_bundle_is_tied_to_the_checkpoint_that_the_verifier_kept(mrv, path):

@@ -13,6 +13,7 @@ from mrvkit_cli.output import print_json, say, tonnes, warn
 from mrvkit_cli.progress import progress
 from mrvkit_ledger import Altered, Entry, Ledger, verify
 from mrvkit_ledger.entry import CALCULATION
+from mrvkit_ledger.procedure.steps import signer_of
 from mrvkit_ledger.proof.bundles import verify_bundle
 from mrvkit_ledger.proof.checkpoints import Checkpoint, verify_against
 from mrvkit_ledger.proof.keys import PublicKey
@@ -95,9 +96,10 @@ def _bundle(path: Path, checkpoint: Checkpoint | None, key: PublicKey | None, as
 
 def _claim(entry: Entry) -> tuple[dict[str, Any], str]:
     """What an entry says, as JSON and as a line: whoever has only a bundle cannot run `mrv log`."""
-    data = {"hash": entry.hash, "kind": entry.kind, "project": entry.project}
+    data = {"hash": entry.hash, "kind": entry.kind, "project": entry.project, "recorded_by": entry.recorded_by}
     if entry.kind != CALCULATION:
-        return data, f"{entry.project or 'No project'}: {entry.kind}, recorded by {entry.recorded_by}"
+        signer = signer_of(entry)
+        return data | {"signed_with": signer.key or None}, f"{entry.project or 'No project'}: {entry.kind}, by {signer}"
     calculation = entry.calculation
     what = f"{calculation.project.stage}, {calculation.project.period}, {calculation.methodology.pin}"
     try:
