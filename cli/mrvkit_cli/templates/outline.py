@@ -33,7 +33,7 @@ class _Header:
     country: str | None = setting("The three letters of ISO 3166, such as THA; needed for a country's factors")
     source: str | None = setting("The source of every input that gives none of its own")
     gwp: Literal["SAR", "AR4", "AR5", "AR6"] | None = setting("Global warming potentials, if not the methodology's")
-    confidential: bool | None = setting("Whether the project is left out of public disclosure")
+    confidential: bool | None = setting("Whether a disclosure shows the project only within totals")
     extends: str | None = setting("For a monitoring report: the plan's file, which gives the keys left out here")
     period: _Period = setting("The period; every amount is its total")
 
