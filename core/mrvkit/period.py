@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import accumulate, repeat
+from operator import add
 from typing import Literal
 
 import attrs
@@ -91,6 +93,6 @@ class Period:
         """Where each row of a series starts, and where the last one ends. Every day has 24 hours."""
         first, last = self.span
         if interval == "hour":
-            return [first + timedelta(hours=hour) for hour in range(self.day_count * 24 + 1)]
+            return list(accumulate(repeat(timedelta(hours=1), self.day_count * 24), add, initial=first))
         days = (first + timedelta(days=day) for day in range(1, self.day_count))
         return [first, *(day for day in days if interval == "day" or (interval == "month" and day.day == 1)), last]

@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from datetime import timedelta
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 
 import attrs
@@ -75,6 +76,12 @@ def share_in(window: Window, period: Period, interval: Interval, label: str = ""
         hours = CONTEXT.divide(Decimal(window.seconds), 3600)
         info = {"symbol": "h_in", "label": label, "description": "Hours that count"}
         return (Value("constant", hours, parse_unit("h"), (), info) / constant(period.day_count * 24, "h")).to(PLAIN)
+    info = {"symbol": "s_in", "label": label, "description": f"Share of each {interval} that counts"}
+    return Value("constant", _shares(window, period, interval), PLAIN, (), info, interval)
+
+
+@lru_cache(maxsize=16)
+def _shares(window: Window, period: Period, interval: Interval) -> tuple[Decimal, ...]:
     edges = period.edges(interval)
     shares = [ZERO] * (len(edges) - 1)
     for start, end in window.spans:
@@ -85,8 +92,7 @@ def share_in(window: Window, period: Period, interval: Interval, label: str = ""
             else:
                 inside = (min(end, last) - max(start, first)) // _SECOND
                 shares[row] = CONTEXT.add(shares[row], CONTEXT.divide(inside, (last - first) // _SECOND))
-    info = {"symbol": "s_in", "label": label, "description": f"Share of each {interval} that counts"}
-    return Value("constant", tuple(shares), PLAIN, (), info, interval)
+    return tuple(shares)
 
 
 def during(amount: Value, window: Window, period: Period, label: str = "") -> Value:
