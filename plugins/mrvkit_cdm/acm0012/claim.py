@@ -38,7 +38,7 @@ class Abnormal:
     hours: Value | None = monitored(
         "h_listed",
         "h",
-        "How long it lasted, in place of end; with no start, hours at times that are not known",
+        "Length of the abnormal operation, in place of end; with no start, its times are not known",
         within=Range(minimum=0, maximum=1_000_000),
         frequency="Daily",
     )

@@ -163,6 +163,8 @@ def _steam_fed(share: WasteShare, claim: Part, context: Context, process: str) -
     requirement = "All the boilers on the common header give superheated steam"
     if share.superheated is not None:
         context.require(Check(requirement, share.superheated, "para 117(a)", f"See {key_of(share, 'superheated')}."))
+    elif not (share.waste_boilers and share.other_boilers):
+        context.warn("para 117(a) allows eq. 39 only if this is true; state it", key_of(share, "superheated"))
     for boiler in [*share.waste_boilers, *share.other_boilers]:
         detail = f"{key_of(boiler)} gives steam at {boiler.pressure} and {boiler.temperature}."
         context.require(Check(requirement, is_superheated(boiler.pressure, boiler.temperature), "para 117(a)", detail))
