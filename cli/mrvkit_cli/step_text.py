@@ -140,7 +140,7 @@ def attendance_of(minutes: Json) -> Iterator[tuple[str, str]]:
 
 
 def votes_of(item: Json) -> Iterator[tuple[str, str]]:
-    titles = {"for": "For", "against": "Against", "abstain": "Abstaining", "conflicts": "No vote, for a conflict"}
+    titles = {"for": "For", "against": "Against", "abstain": "Abstaining", "conflicts": "Conflict, no vote"}
     return ((title, ", ".join(item[name])) for name, title in titles.items() if item[name])
 
 

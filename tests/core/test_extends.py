@@ -1,8 +1,13 @@
+import tomllib
+from decimal import Decimal
+
 import pytest
 
 from mrvkit import InputError, calculate
+from mrvkit.fields import fields_of
+from mrvkit.project.toml_writing import to_toml
 from mrvkit_ledger import Ledger, record, replay
-from support import wind_project
+from support import ROOT, wind_project
 
 DIESEL = '{ fuel = "diesel", consumption = "100 GJ", emission_factor = "100 tCO2/TJ" }'
 GAS = '{ fuel = "natural-gas", consumption = "100 GJ", emission_factor = "50 tCO2/TJ" }'
@@ -154,3 +159,33 @@ def test_cycles_and_missing_files_are_errors(tmp_path, registry, extends, messag
     monitored_file(tmp_path, name="b.toml", extends="./year.toml")
     with pytest.raises(InputError, match=f"extends: .*{message}"):
         calculate(monitored_file(tmp_path, extends=extends), registry=registry)
+
+
+def measured_part(table, inputs):
+    """Only the monitored figures of a table of inputs, with the names that tell its lists' items apart."""
+    part = {}
+    for field in (field for field in fields_of(inputs) if field.name in table):
+        raw = table[field.name]
+        if field.is_table and isinstance(raw, list):
+            part[field.name] = [measured_part(item, field.type) for item in raw]
+        elif field.is_table and isinstance(raw, dict):
+            part[field.name] = measured_part(raw, field.type)
+        elif field.spec.role == "monitored" or field.name in ("name", "fuel"):
+            part[field.name] = raw
+    return part
+
+
+@pytest.mark.parametrize("plan", sorted((ROOT / "tests" / "projects").glob("*.toml")), ids=lambda path: path.stem)
+def test_every_methodology_needs_only_its_measurements_again(plan, tmp_path, registry):
+    content = tomllib.loads(plan.read_text(encoding="utf-8"), parse_float=Decimal)
+    (tmp_path / "whole.toml").write_text(to_toml(content | {"stage": "monitored"}), encoding="utf-8")
+    (tmp_path / "plan.toml").write_text(to_toml(content | {"stage": "planned"}), encoding="utf-8")
+    inputs = registry.load(registry.methodologies.get(content["methodology"])).inputs
+    year = {"extends": "plan.toml", "stage": "monitored", "inputs": measured_part(content["inputs"], inputs)}
+    year["rules"] = {
+        name: measured_part(table, registry.load(registry.rules.get(name)).inputs)
+        for name, table in content.get("rules", {}).items()
+    }
+    (tmp_path / "year.toml").write_text(to_toml(year), encoding="utf-8")
+    whole, extended = (calculate(tmp_path / name, registry=registry) for name in ("whole.toml", "year.toml"))
+    assert extended.reductions == whole.reductions

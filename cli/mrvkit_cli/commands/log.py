@@ -42,14 +42,15 @@ def _items(entries: Iterable[Entry]) -> list[dict[str, Any]]:
     for entry in entries:
         item = items[entry.number] = _described(entry)
         if item["supersedes"] in items:
-            items[item["supersedes"]] |= {"superseded_by": entry.number, "state": f"superseded by {entry.number}"}
+            fate = "withdrawn" if entry.kind == kinds.WITHDRAWAL else "superseded"
+            items[item["supersedes"]] |= {"superseded_by": entry.number, "state": f"{fate} by {entry.number}"}
         if entry.kind in kinds.OF_A_PROJECT:
             with suppress(Altered):  # a step that makes no sense is still listed
                 histories.setdefault(key_of(entry.project), History()).apply(entry)
     for history in histories.values():
         for figure in history.figures.values():
-            fate = f"{figure.fate} by {figure.ended_by}" if figure.fate else None
-            items[figure.entry]["state"] = "verified" if figure.verified else fate
+            ended = f"{figure.fate} by {figure.ended_by}" if figure.fate else None
+            items[figure.entry]["state"] = "verified" if figure.verified else ended
         for finding in history.findings.values():
             items[finding.entry]["state"] = finding.state
     return list(items.values())

@@ -16,6 +16,7 @@ from mrvkit_ledger.procedure.verification import withdraw
 def command(number: int, reason: str, actor: Actor, as_json: bool, ledger: Ledger) -> None:
     """Take a figure out of every total, with nothing in its place.
 
-    It stays visible. To put another in its place, use `mrv calc --supersedes N`.
+    It stays visible. To put another in its place, use `mrv calc --supersedes N`. This also takes back a material
+    change, or a project's attachment to a fund.
     """
     report_steps([withdraw(ledger, number, reason, actor)], as_json)

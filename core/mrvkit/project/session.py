@@ -16,7 +16,6 @@ from mrvkit.project.extends import FilesBeside, Layer
 from mrvkit.project.header import Header
 from mrvkit.project.scalars import read_text, read_texts
 from mrvkit.readings import Meter, Side
-from mrvkit.tables import fold
 from mrvkit.trace import Trace
 
 PROVENANCE_KEYS = ("source", "evidence")
@@ -67,9 +66,8 @@ class Slot:
         files = (self.session.files.open(name, self.key) for name in read_texts(self.raw["readings"], self.key))
         columns = self.raw.get("column", "")
         narrowed = [str(self.raw[name]) for name in ("sheet", "where") if name in self.raw]
-        meters = [
-            fold(" ".join([str(each), *narrowed])) for each in (columns if isinstance(columns, list) else [columns])
-        ]
+        named = (" ".join([str(each), *narrowed]) for each in (columns if isinstance(columns, list) else [columns]))
+        meters = ["".join(name.casefold().split()) for name in named]
         return tuple(f"{file.sha256}:{meter}" for file in files for meter in meters)
 
     def record(self, value: str, origin: Any, **details: Any) -> None:

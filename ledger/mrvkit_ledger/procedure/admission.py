@@ -98,7 +98,8 @@ def _against_the_plan(ledger: Ledger, facts: Facts, calculation: str) -> list[st
         number, named, warnings = agreement.body["entry"], f"the agreed plan (entry {agreement.body['entry']})", []
     elif number := lookup.planned_for(ledger, facts.project, facts.period):
         named = f"the plan (entry {number})"
-        exempt = lookup.numbers_of(ledger, facts.project, [kinds.ATTACHMENT])
+        attachments = lookup.numbers_of(ledger, facts.project, [kinds.ATTACHMENT])
+        exempt = attachments and not lookup.successor_of(ledger, attachments[-1])
         unagreed = f"no monitoring plan is agreed, so this cannot be signed off (Section 3(2)); see `mrv plan {number}`"
         warnings = [] if exempt else [unagreed]
     else:

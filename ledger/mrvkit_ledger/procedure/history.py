@@ -52,6 +52,7 @@ class History:
     agreements: dict[int, int] = attrs.Factory(dict)  # each monitoring plan, and the planned figure that it rests on
     changes: list[Change] = attrs.Factory(list)
     findings: dict[int, Finding] = attrs.Factory(dict)
+    _attachment: int | None = None
     _plans: list[Figure] = attrs.Factory(list)  # those that stand, which never overlap, in order of time
 
     @classmethod
@@ -69,7 +70,7 @@ class History:
         with reading(entry):
             kind, body = entry.kind, entry.body
             if (earlier := entry.filing.get("supersedes")) is not None:
-                self._end(self.figures[earlier], entry, "withdrawn" if kind == kinds.WITHDRAWAL else "superseded")
+                self._end(earlier, entry)
             if kind in kinds.FIGURES:
                 self._add(entry)
             elif kind == kinds.AGREEMENT:
@@ -88,7 +89,7 @@ class History:
             elif kind == kinds.SIGN_OFF:
                 self.figures[body["entry"]].sign_off = entry.number
             elif kind == kinds.ATTACHMENT:
-                self.fund = body["fund"]
+                self.fund, self._attachment = body["fund"], entry.number
 
     def _add(self, entry: Entry) -> None:
         figure = self.figures[entry.number] = Figure.of(entry)
@@ -102,10 +103,16 @@ class History:
                 replaced.ended_by, replaced.fate = entry.number, "replaced"
             self._plans[first:after] = [figure]
 
-    def _end(self, figure: Figure, by: Entry, fate: str) -> None:
-        if figure.stage == "planned" and figure.stands:
-            self._plans.remove(figure)
-        figure.ended_by, figure.fate = by.number, fate
+    def _end(self, number: int, by: Entry) -> None:
+        if number == self._attachment:
+            self.fund = ""
+        elif any(change.entry == number for change in self.changes):
+            self.changes = [change for change in self.changes if change.entry != number]
+        else:
+            figure = self.figures[number]
+            if figure.stage == "planned" and figure.stands:
+                self._plans.remove(figure)
+            figure.ended_by, figure.fate = by.number, "withdrawn" if by.kind == kinds.WITHDRAWAL else "superseded"
 
     def standing(self, stage: str) -> list[Figure]:
         return [figure for figure in self.figures.values() if figure.stage == stage and figure.stands]

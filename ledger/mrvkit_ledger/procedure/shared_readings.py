@@ -55,7 +55,7 @@ class Metering:
         for key, channel in self.channels:
             digest, _, column = channel.partition(":")
             # A channel that names no column has the file's only one, whatever another project calls it.
-            spellings = (f'"{channel}"', f'"{digest}:"') if column else (f'"{channel}',) * 2
+            spellings = (canonical(channel), f'"{digest}:"') if column else (f'"{channel}',) * 2
             parameters = (digest, project, *spellings, str(period.start), str(period.end), key_of(project))
             for number, other in ledger.query(_SAME_COLUMN, parameters):
                 yield (

@@ -171,7 +171,7 @@ def status(ledger: Ledger, project: str) -> Status | FundStatus:
     """Reads only the entries that concern this project or fund."""
     if (fund := find_fund(ledger, project)) and not lookup.numbers_of(ledger, project, kinds.FIGURES):
         attached = (entry for entry in ledger.entries(kind=kinds.ATTACHMENT) if entry.body.get("fund") == fund.id)
-        projects = [History.of(ledger, entry.project) for entry in attached]
+        projects = [History.of(ledger, e.project) for e in attached if not lookup.successor_of(ledger, e.number)]
         return FundStatus(fund=fund, projects=projects, opinions=_opinions(ledger, {fund.entry}))
     history = History.of(ledger, project)
     signed = {figure.entry: figure.sign_off for figure in history.figures.values() if figure.sign_off}

@@ -12,7 +12,7 @@ from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.errors import AgainstProcedure, wrong_kind
 from mrvkit_ledger.procedure.figures import Figure
 from mrvkit_ledger.procedure.history import Finding, History, standing_figure
-from mrvkit_ledger.procedure.lookup import amending
+from mrvkit_ledger.procedure.lookup import amending, successor_of
 from mrvkit_ledger.procedure.names import same_person
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
 from mrvkit_ledger.replaying import replay
@@ -107,11 +107,15 @@ def close_finding(ledger: Ledger, number: int, actor: Actor, *, note: str = "") 
 
 
 def withdraw(ledger: Ledger, number: int, reason: str, actor: Actor) -> Entry:
-    """Takes a figure out of every total, with nothing in its place. It stays visible."""
+    """Takes back a figure, a material change or an attachment to a fund, with nothing in its place."""
     filing = correction(number, stated(reason, "the reason"))
     with amending(ledger):
-        history, _ = standing_figure(ledger, number, RULE)
-        return append_step(ledger, actor, kinds.WITHDRAWAL, history.id, {"entry": number}, filing=filing)
+        entry = ledger.entry(number)
+        if entry.kind not in (kinds.CHANGE, kinds.ATTACHMENT):
+            standing_figure(ledger, number, RULE)
+        elif later := successor_of(ledger, number):
+            raise AgainstProcedure(f"entry {number} was already withdrawn, by entry {later}", RULE, "leave it")
+        return append_step(ledger, actor, kinds.WITHDRAWAL, entry.project, {"entry": number}, filing=filing)
 
 
 def _refuse_own_work(figure: Figure, actor: Actor) -> None:

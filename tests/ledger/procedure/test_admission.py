@@ -100,6 +100,31 @@ def test_without_an_agreement_the_latest_plan_is_compared():
     assert flag.startswith("no monitoring plan is agreed")
 
 
+def metered(id, column='column = "A", ', file="meter.csv", columns="AB", mark=",", **changes):
+    rows = [[f"2024-{month:02}-01", *(str(month * ord(name)) for name in columns)] for month in range(1, 13)]
+    Path(file).write_text("\n".join(mark.join(row) for row in [["Month", *columns], *rows]))
+    return "\n".join(
+        measure(id=id, generated=f'{{ readings = "{file}", {column}unit = "MWh" }}', **changes)["warnings"]
+    )
+
+
+def test_the_same_readings_for_the_same_time_get_a_warning(mrv):
+    assert "claims" not in metered("one", end="2024-06-30")
+    assert "claims" not in metered("later", start="2024-07-01")
+    assert "claims" not in metered("other-meter", 'column = "B", ')
+    assert "one claims the same readings for the same time in entry 1" in metered(
+        "two", 'column = "a", ', end="2024-03-31"
+    )
+    mrv("withdraw", 2, "--reason", "A mistake")
+    assert "claims" not in metered("three", start="2024-07-01")
+
+
+def test_the_same_readings_are_found_without_a_column_or_in_a_copy():
+    metered("one", "", columns="A")
+    assert "one claims the same readings" in metered("two", columns="A", end="2024-06-30")
+    assert "exactly the totals that one claims" in metered("three", file="copy.csv", mark=";")
+
+
 def test_a_dry_run_and_a_wrong_path_leave_no_ledger(mrv, registry):
     claim = Claim.of(calculate(wind_project("a.toml", stage="monitored"), registry=registry))
     assert check(Ledger(), claim) == ()

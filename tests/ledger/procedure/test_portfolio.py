@@ -74,6 +74,18 @@ def test_a_project_is_in_one_fund_and_a_fund_has_one_total(mrv):
     assert by("fund") == {"line": "800", None: "500"}
 
 
+def test_a_wrong_attachment_or_change_can_be_withdrawn(mrv):
+    mrv(*FUND, "--reductions", "900 tCO2e", *YEAR)
+    calc()
+    mrv("fund", "attach", "line", "wind")
+    mrv("change", "wind", "Meant for another project", "--date", "2024-05-01")
+    for number in (3, 4):
+        mrv("withdraw", number, "--reason", "A mistake")
+    assert "already withdrawn" in refused("withdraw", 3, "--reason", "Again")
+    assert by("fund") == {"line": "900", None: "500"}
+    assert (asked("status", "line")["projects"], asked("status", "wind")["state"]) == ([], "planned")
+
+
 def test_a_funds_project_is_verified_without_a_plan_of_its_own(mrv):
     mrv(*FUND, "--reductions", "900 tCO2e", *YEAR)
     measure()
