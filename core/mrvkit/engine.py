@@ -21,7 +21,6 @@ from mrvkit.plugin import Methodology, Rule
 from mrvkit.project.document import Document, load_document
 from mrvkit.project.extends import Lineage
 from mrvkit.project.header import Header, read_header
-from mrvkit.project.inheritance import merged_inputs
 from mrvkit.project.inputs import read_inputs
 from mrvkit.project.session import Session
 from mrvkit.readings import Meter, Side
@@ -191,6 +190,8 @@ class _Run:
             if key != "inputs" and any(other.loaded.declared.id == loaded.declared.id for other in participants):
                 session.problems.append(Problem(key, "this rule is switched on twice", "keep one version of it"))
             if self.lineage.layers:
+                from mrvkit.project.inheritance import merged_inputs
+
                 raw = merged_inputs(self.lineage, key, loaded.inputs, session)
             with blaming(f"{loaded.declared.pin}, while checking its inputs"):
                 participants.append(Participant(loaded, read_inputs(raw, loaded.inputs, key, session)))

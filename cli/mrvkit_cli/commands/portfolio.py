@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -17,11 +16,12 @@ from mrvkit_cli.procedure_options import FILE, date_option, pairs_option
 from mrvkit_cli.progress import progress
 from mrvkit_cli.totals import UNNAMED, as_csv, figures_of, in_words, remarks_on
 from mrvkit_ledger import Ledger
-from mrvkit_ledger.procedure.figures import add_exactly
 from mrvkit_ledger.procedure.portfolio import DIMENSIONS, MEASURES, Portfolio, Totals, grouped
-from mrvkit_ledger.procedure.what_if import Move, overrides_from, what_if
+from mrvkit_ledger.procedure.what_if import Move, overrides_from, total_change, what_if
 
 _COLUMNS = ("entry", *DIMENSIONS, "replayable")
+_AMOUNTS = ("before", "after", "change")
+_MOVE_COLUMNS = ("entry", "project", "stage", "verified", *_AMOUNTS, "error")
 
 
 @click.command("portfolio", epilog="Example: mrv portfolio --as-of 2026-03-31 -o portfolio.html")
@@ -100,47 +100,29 @@ def _print(portfolio: Portfolio, dimensions: tuple[str, ...]) -> None:
             print_table(headers, rows, right=headers[1:])
 
 
-def _changes(moves: list[Move]) -> Iterator[tuple[str, Any]]:
-    for measure in MEASURES:
-        counted = (
-            move for move in moves if (move.figure.verified if measure == "verified" else move.figure.stage == measure)
-        )
-        yield measure, add_exactly(move.change for move in counted)
+def _described(move: Move) -> dict[str, Any]:
+    figure = move.figure
+    cells = (figure.entry, move.project, figure.stage, figure.verified, figure.reductions, move.after)
+    return dict(zip(_MOVE_COLUMNS, (*cells, None if move.error else move.change, move.error or None), strict=True))
 
 
 def _report_moves(moves: list[Move], output: Path | None, as_json: bool) -> None:
-    moved = [move for move in moves if move.change or move.error]
-    columns = ("entry", "project", "stage", "verified", "before", "after", "change", "error")
-    rows = [
-        (
-            f.entry,
-            move.project,
-            f.stage,
-            f.verified,
-            f.reductions,
-            move.after,
-            None if move.error else move.change,
-            move.error,
-        )
-        for move in moved
-        for f in [move.figure]
-    ]
-    for move in moved:
-        if move.error:
-            warn(f"entry {move.figure.entry} could not be calculated again, and is not in the totals: {move.error}")
+    rows, change = [_described(move) for move in moves if move.change or move.error], total_change(moves)
+    for row in rows:
+        if row["error"]:
+            warn(f"entry {row['entry']} could not be calculated again, and is not in the totals: {row['error']}")
     if output:
-        _write(output, as_csv(columns, rows))
-    change = Totals(**dict(_changes(moves)))
+        _write(output, as_csv(_MOVE_COLUMNS, (list(row.values()) for row in rows)))
     if as_json:
-        texts = [[*row[:4], *(None if n is None else exact_text(n) for n in row[4:7]), row[7] or None] for row in rows]
-        listed = [dict(zip(columns, row, strict=True)) for row in texts]
+        listed = [row | {name: exact_text(row[name]) for name in _AMOUNTS if row[name] is not None} for row in rows]
         print_json({"recalculated": len(moves), "change": change.to_json(), "moves": listed})
         return
     if rows:
         headers = ("Entry", "Project", "Stage", "Recorded", "Would be", "Change")
         shown = (
-            [entry, project, "verified" if verified else stage, *("-" if n is None else tonnes(n) for n in figures)]
-            for entry, project, stage, verified, *figures, _ in rows
+            [row["entry"], row["project"], "verified" if row["verified"] else row["stage"]]
+            + ["-" if row[name] is None else tonnes(row[name]) for name in _AMOUNTS]
+            for row in rows
         )
         print_table(headers, shown, right=("Entry", *headers[3:]))
     say(f"Entries that use it: {len(moves):,}. Would move: {sum(bool(move.change) for move in moves):,}.")

@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from mrvkit import InputError, Problem
+from mrvkit_cli.output import warn
 from mrvkit_cli.output_file import writing
 from mrvkit_cli.progress import progress
 from mrvkit_cli.reports.html import render_report
@@ -34,4 +35,6 @@ def write_linked(
             with writing(path) as report:
                 report.write_bytes(render_report(ledger.entry(number)).encode())
             bar.step()
+    if others := set(folder.glob("entry-*.html")) - set(paths.values()):
+        warn(f"{folder} also has earlier reports, such as {min(others).name}; remove them before passing it on")
     return list(paths.values())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 
@@ -13,8 +13,8 @@ from mrvkit.context import is_table_file
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.procedure.errors import bad_input, reading
-from mrvkit_ledger.procedure.figures import EXACT, Figure
-from mrvkit_ledger.procedure.portfolio import Portfolio
+from mrvkit_ledger.procedure.figures import EXACT, Figure, add_exactly
+from mrvkit_ledger.procedure.portfolio import Portfolio, Totals
 from mrvkit_ledger.replaying import recalculate
 from mrvkit_ledger.store import Ledger
 
@@ -31,6 +31,15 @@ class Move:
     @property
     def change(self) -> Decimal:
         return EXACT.subtract(self.figure.reductions if self.after is None else self.after, self.figure.reductions)
+
+
+def total_change(moves: Sequence[Move]) -> Totals:
+    """Of the figures themselves: a fund's total takes up a change in its projects' plans."""
+    return Totals(
+        planned=add_exactly(move.change for move in moves if move.figure.stage == "planned"),
+        monitored=add_exactly(move.change for move in moves if move.figure.stage == "monitored"),
+        verified=add_exactly(move.change for move in moves if move.figure.verified),
+    )
 
 
 def overrides_from(registry: Registry, tables: Mapping[str, str], versions: tuple[str, ...] = ()) -> Overrides:

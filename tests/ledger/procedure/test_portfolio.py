@@ -141,6 +141,8 @@ def test_the_page_links_to_the_report_of_each_entry_that_counts(mrv):
     assert [path.name for path in Path("p-reports").iterdir()] == ["entry-2.html"]
     assert 'href="p-reports/entry-2.html"' in page
     assert "<i>" not in page
+    calc()
+    assert "earlier reports, such as entry-2.html" in mrv("portfolio", "-o", "p.html").stderr
 
 
 def test_a_new_table_shows_what_would_move_and_records_nothing(mrv):
