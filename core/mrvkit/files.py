@@ -9,9 +9,14 @@ import stat
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mrvkit.errors import InputError, Problem, suggest
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 CHUNK_SIZE = 4 * 2**20
 LARGEST_FILE = 16 * 2**30
@@ -21,20 +26,37 @@ class Snapshot:
     """A private copy of a file: in memory if it is small, else in a temporary file that goes when this does."""
 
     def __init__(self, name: str, chunks: Iterable[bytes]) -> None:
-        self.name, self.size = name, 0
-        self._data = b""
+        self.name = name
         self._path: Path | None = None
-        digest = hashlib.sha256()
-        for chunk in chunks:
-            digest.update(chunk)
-            if self.size:
-                with self.path.open("ab") as copy:
-                    copy.write(chunk)
-                self._data = b""
-            else:
-                self._data = chunk
-            self.size += len(chunk)
-        self.sha256 = digest.hexdigest()
+        rest = filter(None, chunks)
+        self._data = next(rest, b"")
+        self.size = len(self._data)
+        self._digest: Future[str] | str
+        if (second := next(rest, None)) is None:
+            self._digest = hashlib.sha256(self._data).hexdigest()
+            return
+        with self.path.open("ab") as copy:
+            self.size += sum(map(copy.write, chain([second], rest)))
+        self._data = b""
+        self._digest = self._hash_meanwhile()
+
+    def _hash_meanwhile(self) -> Future[str]:
+        from concurrent.futures import ThreadPoolExecutor
+
+        def digest() -> str:
+            whole = hashlib.sha256()
+            for chunk in self.chunks():
+                whole.update(chunk)
+            return whole.hexdigest()
+
+        pool = ThreadPoolExecutor(1)
+        future = pool.submit(digest)
+        pool.shutdown(wait=False)
+        return future
+
+    @property
+    def sha256(self) -> str:
+        return self._digest if isinstance(self._digest, str) else self._digest.result()
 
     @property
     def path(self) -> Path:

@@ -29,9 +29,7 @@ class Blocks:
     """Sound readings that DuckDB has added up, at most an hour of them in each block."""
 
     spans: Spans = attrs.Factory(Spans)  # the value of each is the sum of its readings
-    lowest: list[int] = attrs.Factory(list)
-    highest: list[int] = attrs.Factory(list)
-    unit: Decimal = Decimal(1)  # of `lowest` and `highest`
+    extremes: list[Decimal] = attrs.Factory(list)  # the lowest and the highest reading in the period
 
 
 @attrs.frozen(kw_only=True)
@@ -45,6 +43,7 @@ class Column:
     repeats: list[int]  # the instants of readings that came twice
     rollovers: list[int] = attrs.Factory(list)
     undated: int
+    stamped: list[int]  # the first start and the last end of the rows, with or without a reading
     marks: set[str]
     warnings: list[str]
 
@@ -153,10 +152,7 @@ class Channel:
             found = list(zip(sound.values, map(sub, sound.ends, sound.starts), strict=True))
         else:
             found = [(pick(sound.values), length) for pick in (min, max) if sound]
-        blocks = self.column.blocks
-        if places := blocks.spans.touching(*self.period):
-            cut, unit = slice(places.start, places.stop), blocks.unit * self.options.multiplier
-            found += [(min(blocks.lowest[cut]) * unit, length), (max(blocks.highest[cut]) * unit, length)]
+        found += [(value * self.options.multiplier, length) for value in self.column.blocks.extremes]
         if not found:
             if self.negative or self.over:
                 raise Doubt("every reading is negative, or over the capacity", "check column, unit and capacity")

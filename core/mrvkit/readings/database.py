@@ -1,4 +1,4 @@
-"""DuckDB, shut in: it reads the one copy that it is given, and downloads nothing."""
+"""DuckDB, set up to read only the copy that it is given and to download nothing; and Parquet through it."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
+from pathlib import Path
 
 import duckdb
 
@@ -24,29 +25,30 @@ def literal(text: str) -> str:
     return "'" + text.replace("\0", "").replace("'", "''") + "'"
 
 
-def path_of(file: Snapshot) -> str:
+def path_of(path: Path) -> str:
     """DuckDB takes every path for a pattern."""
-    return literal(glob.escape(str(file.path)))
+    return literal(glob.escape(str(path)))
 
 
 @contextmanager
-def connected() -> Iterator[duckdb.DuckDBPyConnection]:
+def connected() -> Iterator[tuple[duckdb.DuckDBPyConnection, Path]]:
+    """A database in memory, and a folder that lasts as long as it does."""
     with tempfile.TemporaryDirectory(prefix="mrvkit-") as spill:
         settings: dict[str, str | bool | int | float | list[str]] = {
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
             "python_enable_replacements": False,
             "memory_limit": "1GB",
-            "temp_directory": spill,
+            "temp_directory": str(Path(spill, "spill")),
         }
         with duckdb.connect(config=settings) as connection:
             connection.execute("SET enable_progress_bar = false")
-            yield connection
+            yield connection, Path(spill)
 
 
 def parquet_as_text(connection: duckdb.DuckDBPyConnection, file: Snapshot) -> tuple[str, list[str], list[bool]]:
     """A query with the text columns c0, c1, ...; their names; and which of them are numbers."""
-    source = f"read_parquet({path_of(file)}, hive_partitioning = false)"
+    source = f"read_parquet({path_of(file.path)}, hive_partitioning = false)"
     described = connection.execute(f"DESCRIBE SELECT * FROM {source}").fetchall()
     columns = []
     for at, (_, kind, *_) in enumerate(described):
@@ -68,7 +70,7 @@ def as_cells(row: tuple[str | None, ...], numbers: list[bool]) -> list[str]:
 def open_parquet(file: Snapshot) -> Table:
     def rows() -> Iterator[Row]:
         try:
-            with connected() as connection:
+            with connected() as (connection, _):
                 query, names, numbers = parquet_as_text(connection, file)
                 yield 0, names
                 connection.execute(f"SELECT * FROM {query}")

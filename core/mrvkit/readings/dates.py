@@ -137,7 +137,7 @@ def read_dates(texts: Collection[str], date_format: str, country: str) -> tuple[
     open_ = {text: found for text, found in every.items() if "" not in found}
     order = order_in(date_format) if date_format else _settle(open_) if open_ else ""
     dates = {text: dated for text, found in every.items() if (dated := found.get("") or found.get(order))}
-    return dates, _ORDERS.get(order, "") if open_ else ""
+    return dates, order if open_ else ""
 
 
 def _settle(dates: dict[str, dict[str, Dated]]) -> str:

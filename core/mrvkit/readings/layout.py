@@ -122,33 +122,31 @@ def _header(table: Table, rows: list[Row], wanted: Sequence[str]) -> int:
     if not table.is_text and "sheet" not in table.form:
         return 0
     labels: list[int] = []
-    run = 0
+    timed: set[int] = set()
+    run = last_data = 0
     for at, (_, cells) in enumerate(rows):
         if _hours_in(cells):
             return at
-        run = run + 1 if _is_data(cells) else 0
-        named = bool(wanted) and any(folded(cell) == folded(wanted[0]) for cell in cells)
-        if not run or (named and not any(is_stamp(cell) and not is_number(cell) for cell in cells)):
+        stamped = {column for column, cell in enumerate(cells[:12]) if any(map(str.isdigit, cell)) and is_stamp(cell)}
+        is_named = any(folded(cell) == folded(name) for name in wanted[:1] for cell in cells)
+        if not _is_data(cells) or (is_named and all(is_number(cells[column]) for column in stamped)):
             labels.append(at)
-        if run > 8:
+            timed |= {column for column, cell in enumerate(cells) if _DATE_WORD.search(folded(cell))}
+            run = 0
+            continue
+        run, last_data = run + 1, at
+        # A title may hold a date, but not under a heading for dates and with a number beside it.
+        if run > 8 or (stamped & timed and any(map(is_number, cells[min(stamped) + 1 :]))):
             break
-    last_data = at - run + 1 if rows and run else max((at for at in range(len(rows)) if at not in labels), default=0)
 
     def likelihood(at: int) -> tuple[object, ...]:
         cells = rows[at][1]
         headings = {spelling(cell) for cell in cells for spelling in (folded, _without_unit)}
         words = [cell for cell in cells if cell.strip()]
-        is_units = _mostly([bool(_unit_in(cell)) for cell in words[:12]])
         is_timed = any(_DATE_WORD.search(heading) for heading in headings)
-        first = next(other for other in labels if rows[other][1] == cells)
-        return (
-            len(cells) > 1,
-            sum(folded(name) in headings for name in wanted),
-            not is_units,
-            len(words),
-            is_timed,
-            first,
-        )
+        is_units = not is_timed and _mostly([bool(_unit_in(cell)) for cell in words[:12]])
+        named = sum(folded(name) in headings for name in wanted)
+        return len(cells) > 1, named, not is_units, len(words), is_timed, at
 
     if not (candidates := [at for at in labels if at < last_data]):
         raise Doubt(
@@ -179,6 +177,8 @@ def _with_time_found(layout: Layout, options: Options) -> Layout:
         if at not in layout.hours and at != layout.until and not named & {folded(name), _without_unit(name)}
     }
     stamped = [at for at in headings if _mostly([is_stamp(cell) for cell in layout.filled(at)])]
+    if not stamped and "%" in options.date_format:
+        stamped = [at for at in headings if _DATE_WORD.search(headings[at])]
     # A number such as 45383 or 2024 is taken for a date only under a fitting heading, or in the first column.
     dates = [at for at in stamped if not all(map(is_number, layout.filled(at)))]
     parts = [next((at for at in headings if headings[at] in words), -1) for words in _PARTS]

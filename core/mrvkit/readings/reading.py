@@ -16,6 +16,7 @@ from mrvkit.readings.account import Account
 from mrvkit.readings.channel import Channel, Column
 from mrvkit.readings.checks import Finding, coverage, cross_check, percent
 from mrvkit.readings.clock import moment_of, seconds_of
+from mrvkit.readings.columns import Wanted
 from mrvkit.readings.doubt import Doubt, quote
 from mrvkit.readings.measure import is_level, measure_of
 from mrvkit.readings.meter import Request
@@ -46,7 +47,8 @@ def read_account(request: Request, files: Files, options: Options | None = None)
         level = is_level(unit) if request.level is None else request.level
         signed = request.signed or unit.is_temperature or bool(unit.zero)
         measure = measure_of(unit, request.units, level, options, len(picks))
-        columns = [read_pick(files, layouts, pick, options, request.country) for pick in picks]
+        wanted = Wanted(options=options, measure=measure, signed=signed, period=request.period, country=request.country)
+        columns = [read_pick(files, layouts, pick, wanted) for pick in picks]
         period = request.period or _days_of(columns)
         channels = []
         for column in columns:
@@ -85,8 +87,8 @@ def _extent(column: Column) -> tuple[int, int]:
 
 
 def _days_of(columns: Sequence[Column]) -> Period:
-    starts, ends = zip(*map(_extent, columns), strict=True)
-    return Period(moment_of(min(starts)).date(), moment_of(max(ends) - 1).date())
+    walls = [wall for each in columns for wall in (*_extent(each), *map(each.timing.clock.wall, each.stamped))]
+    return Period(moment_of(min(walls)).date(), moment_of(max(walls) - 1).date())
 
 
 def _check_coverage(channel: Channel, period: Period) -> None:

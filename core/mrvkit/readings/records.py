@@ -14,7 +14,7 @@ from mrvkit.readings.figures import decimal_mark, folded, is_number, read_figure
 from mrvkit.readings.layout import Layout
 from mrvkit.readings.options import Options
 from mrvkit.readings.stamps import JOINT
-from mrvkit.readings.tables import LARGE_FILE, Row
+from mrvkit.readings.tables import Row
 from mrvkit.text import DECIMAL_COMMA
 
 Where = tuple[tuple[str, str], ...]
@@ -68,10 +68,6 @@ class Records:
                 raise Doubt(cause, "export plain numbers at a regular interval, as CSV or Parquet", self.place(-1))
 
 
-def is_large(layout: Layout) -> bool:
-    return layout.table.file.size > LARGE_FILE and "sheet" not in layout.table.form
-
-
 def _stamped(layout: Layout, rows: Iterable[Row]) -> Iterator[tuple[int, str, list[str]]]:
     first, *others = layout.time
     date, date_parts = "", layout.date_parts
@@ -105,7 +101,7 @@ def rows_under(layout: Layout, rows: Iterable[Row], where: Where) -> Iterator[Ro
             cells = cells + [""] * (width - len(cells))
         if cells == layout.names:
             continue
-        if line > layout.header_line + 3 and _is_other_header(layout, cells):
+        if not 0 < line <= layout.header_line + 3 and _is_other_header(layout, cells):
             raise Doubt("a second table starts here", "export each table as a file of its own", table.place(line))
         if not tests or all(folded(cells[at]) == wanted for at, wanted in tests):
             yield line, cells
@@ -118,7 +114,9 @@ def _is_other_header(layout: Layout, cells: list[str]) -> bool:
 def read_records(layouts: Sequence[Layout], where: Where, columns: Sequence[int]) -> Records:
     records = Records(layouts)
     for file, layout in enumerate(layouts):
-        records.add(file, rows_under(layout, layout.table.rows(), where), columns[file] if is_large(layout) else None)
+        records.add(
+            file, rows_under(layout, layout.table.rows(), where), columns[file] if layout.table.is_large else None
+        )
     if where and not records.lines:
         name, wanted = where[-1]
         held = dict.fromkeys(cells[layouts[0].index(name)].strip() for cells in layouts[0].sample)

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from itertools import product
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-import attrs
-
 from mrvkit.files import Files
+from mrvkit.readings import tables
 from mrvkit.readings.channel import Column
+from mrvkit.readings.columns import Pick, Wanted, column_of
 from mrvkit.readings.doubt import Doubt, quote
 from mrvkit.readings.layout import Layout, find_layout
 from mrvkit.readings.options import Options
-from mrvkit.readings.records import Records, Where, check_undated, is_large, read_column, read_records
-from mrvkit.readings.registers import advances
-from mrvkit.readings.spans import order_spans
-from mrvkit.readings.tables import open_tables
+from mrvkit.readings.records import Records, read_records
 from mrvkit.readings.timeline import Timeline, place_in_time
 from mrvkit.units import Unit
 
@@ -33,22 +31,12 @@ def _once(files: Files, key: Hashable, make: Callable[[], Kept]) -> Kept:
     return found
 
 
-@attrs.frozen(kw_only=True)
-class Pick:
-    """One meter: its column in each file, and the rows that are its own."""
-
-    name: str
-    columns: tuple[int, ...]
-    where: Where
-
-
 def find_layouts(files: Files, options: Options, key: str) -> list[Layout]:
     layouts = []
     for name in options.readings:
         file = files.open(name, key)
-        tables = _once(files, (file.name, options.sheet), lambda: open_tables(file, options.sheet))  # noqa: B023
         found, doubts = [], []
-        for table in tables:
+        for table in _once(files, (file.name, options.sheet), partial(tables.open_tables, file, options.sheet)):
             try:
                 layout = find_layout(table, options)
                 if not layout.hours:
@@ -98,7 +86,13 @@ def stated_units(layouts: Sequence[Layout], picks: Sequence[Pick]) -> list[Unit 
     return list(dict.fromkeys(None if layout.hours else layout.unit(at) for layout, at in pairs))
 
 
-def read_pick(files: Files, layouts: Sequence[Layout], pick: Pick, options: Options, country: str) -> Column:
+def read_pick(files: Files, layouts: Sequence[Layout], pick: Pick, wanted: Wanted) -> Column:
+    options, country = wanted.options, wanted.country
+    if sum(layout.table.file.size for layout in layouts) > tables.LARGE_FILE:
+        from mrvkit.readings.bulk import read_in_bulk
+
+        if column := read_in_bulk(layouts, pick, wanted):
+            return column
     shape = tuple((layout.table, layout.header_line, layout.time, layout.until) for layout in layouts)
     meaning = (options.stamp, options.interval, options.kind, options.timezone, options.date_format, country)
 
@@ -106,25 +100,9 @@ def read_pick(files: Files, layouts: Sequence[Layout], pick: Pick, options: Opti
         records = read_records(layouts, pick.where, pick.columns)
         return records, place_in_time(records, options, country)
 
-    records, timeline = timed() if any(map(is_large, layouts)) else _once(files, (shape, pick.where, meaning), timed)
-    return column_of(records, timeline, pick, options, country)
-
-
-def column_of(records: Records, timeline: Timeline, pick: Pick, options: Options, country: str) -> Column:
-    cells = records.column(pick.columns)
-    warnings = check_undated(records, cells, timeline.dated, timeline.undated)
-    numbers, marks = read_column(records, cells, timeline.dated, options, country)
-    spans, rows, repeats = order_spans(records, timeline, numbers, options)
-    rollovers: list[int] = []
-    if options.kind == "register":
-        spans, rollovers = advances(spans, options, timeline.timing.clock, lambda at: records.place(rows[at]))
-    return Column(
-        name=pick.name,
-        timing=timeline.timing,
-        spans=spans,
-        repeats=repeats,
-        rollovers=rollovers,
-        undated=len(timeline.undated),
-        marks=marks,
-        warnings=[*timeline.timing.warnings, *warnings],
+    records, timeline = (
+        timed()
+        if any(layout.table.is_large for layout in layouts)
+        else _once(files, (shape, pick.where, meaning), timed)
     )
+    return column_of(records, timeline, pick, options, country)

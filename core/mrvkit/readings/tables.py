@@ -38,6 +38,10 @@ class Table:
     def is_text(self) -> bool:
         return self.form["format"] == "text"
 
+    @property
+    def is_large(self) -> bool:
+        return self.file.size > LARGE_FILE and "sheet" not in self.form
+
     def place(self, line: int) -> str:
         sheet = f", sheet '{self.form['sheet']}'" if "sheet" in self.form else ""
         return f"{self.file.name}{sheet}{f', line {line}' if self.is_text else f', row {line}' if line else ''}"
@@ -59,31 +63,34 @@ def open_tables(file: Snapshot, sheet: str) -> list[Table]:
     return [_open_text(file, start)]
 
 
+def text_lines(file: Snapshot, encoding: str) -> Iterator[str]:
+    source = file.path.open("rb") if file.size > LARGE_FILE else io.BytesIO(file.read())
+    try:
+        with io.TextIOWrapper(source, encoding, newline=None) as text:
+            while line := text.readline(_LONGEST_LINE):
+                if "\0" in line or len(line) == _LONGEST_LINE:
+                    raise UnicodeError
+                yield line.strip("\ufeff\x1a")
+    except UnicodeError:
+        cause = "this is not a table in any known format or encoding"
+        raise Doubt(cause, "export it as CSV in UTF-8, or as xlsx, xls, ods or Parquet", file.name) from None
+
+
 def _open_text(file: Snapshot, start: bytes) -> Table:
     if start.isascii() and b"\0" not in start:
         start = next((chunk for chunk in file.chunks() if not chunk.isascii()), start)
     encoding = detect_encoding(start, complete=len(start) == file.size)
 
-    def lines() -> Iterator[str]:
-        source = file.path.open("rb") if file.size > LARGE_FILE else io.BytesIO(file.read())
-        try:
-            with io.TextIOWrapper(source, encoding, newline=None) as text:
-                while line := text.readline(_LONGEST_LINE):
-                    if "\0" in line or len(line) == _LONGEST_LINE:
-                        raise UnicodeError
-                    yield line.strip("\ufeff\x1a")
-        except UnicodeError:
-            cause = "this is not a table in any known format or encoding"
-            raise Doubt(cause, "export it as CSV in UTF-8, or as xlsx, xls, ods or Parquet", file.name) from None
+    delimiter = _delimiter(list(islice(text_lines(file, encoding), HEAD_ROWS)))
 
-    delimiter = _delimiter(list(islice(lines(), HEAD_ROWS)))
+    swallowed_row = re.compile(rf"\n[^\n]{{0,80}}\d{re.escape(delimiter)} *-?\d")
 
     def rows() -> Iterator[Row]:
-        reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader(text_lines(file, encoding), delimiter=delimiter, skipinitialspace=True)
         line = 1
         try:
             for cells in reader:
-                if reader.line_num > line + 1 and any(cell.count(delimiter) > 1 and "\n" in cell for cell in cells):
+                if reader.line_num > line and any(map(swallowed_row.search, cells)):
                     raise csv.Error
                 yield line, cells
                 line = reader.line_num + 1

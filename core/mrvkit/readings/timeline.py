@@ -30,6 +30,7 @@ class Timing:
     step: Step
     stamp: str
     order: str = ""
+    mended: bool = False  # some stamps were moved
     warnings: tuple[str, ...] = ()
 
 
@@ -53,7 +54,12 @@ def place_in_time(records: Records, options: Options, country: str, clock: Clock
     placing = _Placing(records, options, stamps, dated, clock)
     step, starts, ends = placing.spans()
     timing = Timing(
-        clock=placing.clock, step=step, stamp=placing.stamp, order=stamps.order, warnings=tuple(placing.warnings)
+        clock=placing.clock,
+        step=step,
+        stamp=placing.stamp,
+        order=stamps.order,
+        mended=placing.walls != [stamps.walls[row] for row in dated],
+        warnings=tuple(placing.warnings),
     )
     return Timeline(timing=timing, dated=dated, undated=undated, starts=starts, ends=ends)
 
