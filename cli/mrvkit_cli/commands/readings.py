@@ -1,0 +1,107 @@
+from __future__ import annotations
+
+import tomllib
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+import click
+
+from mrvkit.numbers import show
+from mrvkit.period import Period
+from mrvkit_cli.options import json_option, ledger_option
+from mrvkit_cli.output import print_json, print_table, say, say_wrapped, warn
+from mrvkit_cli.progress import progress
+
+_DAY = click.DateTime(["%Y-%m-%d"])
+_ORDERS = {"DMY": "day first", "MDY": "month first", "YMD": "year first"}
+
+
+def _keys(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise click.BadParameter(f"'{pair}' has no value; write it as stamp=end")
+        try:
+            value = tomllib.loads(f"value = {text}", parse_float=Decimal)["value"]
+        except (ValueError, RecursionError):
+            value = text.strip()
+        name, dot, inner = name.strip().partition(".")
+        earlier = keys.get(name)
+        keys[name] = {**(earlier if isinstance(earlier, dict) else {}), inner: value} if dot else value
+    return keys
+
+
+@click.command("readings", epilog="Example: mrv readings meter.csv --column Supplied --unit kWh --set stamp=end")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(readable=False))
+@click.option("--column", "columns", metavar="NAME", multiple=True, help="The values. Several columns are added up.")
+@click.option("--unit", metavar="UNIT", help="Their unit. Default: from the heading.")
+@click.option("--set", "keys", metavar="KEY=VALUE", multiple=True, callback=_keys, help="Any other key of readings.")
+@click.option("--period", nargs=2, type=_DAY, metavar="START END", help="Default: the days that the readings run over.")
+@click.option("--country", metavar="CODE", default="", help="The project's, which says how numbers are written there.")
+@json_option
+@ledger_option(used=False)
+def command(
+    files: tuple[str, ...],
+    columns: tuple[str, ...],
+    unit: str | None,
+    keys: dict[str, Any],
+    period: tuple[datetime, datetime] | None,
+    country: str,
+    as_json: bool,
+) -> None:
+    """Show how a file of meter readings would be read.
+
+    Several files are parts of one series. Nothing is calculated or recorded.
+    """
+    from mrvkit.readings.preview import preview
+
+    if period and not datetime(1900, 1, 1) <= period[0] <= period[1] < datetime(2201, 1, 1):
+        raise click.BadParameter("give the first day and then the last, from 1900 to 2200", param_hint="--period")
+    given = {"readings": list(files), "column": list(columns), "unit": unit}
+    stated = {"minimum_coverage": 0} | keys | {name: value for name, value in given.items() if value}
+    with progress(None, "Reading"):
+        found = preview(stated, period and Period(period[0].date(), period[1].date()), country.upper())
+    if as_json:
+        print_json(found)
+        return
+    for form in found["forms"]:
+        how = f"sheet '{form['sheet']}'" if "sheet" in form else ""
+        if "encoding" in form:
+            how = f"{form['encoding']}, cells parted by {form['delimiter']!r}"
+        header = f"header on line {form['header_line']}" if form["header_line"] else ""
+        parts = (form["format"], how, header, f"time from {' and '.join(form['time'])}")
+        say_wrapped(f"{form['file']}: {', '.join(filter(None, parts))}", "", "  ")
+    if found["readings"]:
+        _print_readings(found, found["readings"])
+    else:
+        rows = ((column["name"], column["unit"], "  ".join(column["first"])) for column in found["columns"])
+        print_table(("Column", "Unit", "First readings"), rows, indent="  ")
+        say("Choose one with --column, to see its total, gaps and checks.")
+
+
+def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
+    low, high = (f"{show(Decimal(found[side]), 12)} {found['unit']}".rstrip() for side in ("low", "high"))
+    stamps = "each a reading of the register" if record["kind"] == "register" else f"at the {record['stamp']}"
+    lines = {
+        "Period": f"{found['period']['start']} to {found['period']['end']}",
+        "Readings": f"{record['first']} to {record['last']}, in {record['unit'] or 'no stated unit'}",
+        "Stamps": ", ".join(filter(None, (record["interval"], stamps, _ORDERS.get(record["date_order"])))),
+        "Numbers": f"decimal mark '{record['decimal']}'",
+        "Left out": f"{record['outside']:,} outside the period, {record['undated']:,} rows with no time",
+        "Figure": low if low == high else f"{low} if more would raise the reductions; {high} if it would lower them",
+    }
+    say_wrapped(record["summary"], "", "  ")
+    for name, text in lines.items():
+        say_wrapped(f"{name:<10}{text}", "  ", " " * 12)
+    say()
+    checks = ((check["name"], "passed" if check["passed"] else "FAILED", check["detail"]) for check in record["checks"])
+    print_table(("Check", "Result", "Detail"), checks, indent="  ")
+    if record["gaps"]:
+        say()
+        print_table(("Gap from", "To"), ((gap["start"], gap["end"]) for gap in record["gaps"][:10]), indent="  ")
+        if record["gap_count"] > 10:
+            say(f"  and {record['gap_count'] - 10:,} more")
+    for note in record["notes"]:
+        warn(note)
