@@ -70,7 +70,7 @@ class Account:
             "forms": [describe(layout) for layout in self.layouts],
             "columns": [channel.column.name for channel in channels],
             "unit": totals.measure.read.text,
-            "kind": options.kind,
+            "kind": options.kind or "interval",
             "multiplier": exact_text(options.multiplier),
             "interval": str(timing.step),
             "stamp": timing.stamp,

@@ -8,6 +8,7 @@ from calendar import monthrange
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import lru_cache
 
 import attrs
 
@@ -130,4 +131,9 @@ class Clock:
         return [wall - offset for wall in walls] if offset else list(walls)
 
     def text(self, instant: int) -> str:
-        return moment_of(self.wall(instant)).isoformat()
+        return _text(self.wall(instant))
+
+
+@lru_cache(maxsize=1024)
+def _text(wall: int) -> str:
+    return moment_of(wall).isoformat()

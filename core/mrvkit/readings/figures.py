@@ -26,6 +26,7 @@ _FORMS = {
     for mark, group in ((".", ","), (",", "."))
 }
 _MINUS = str.maketrans({"−": "-", "–": "-", "▲": "-", "△": "-", "’": "'"})
+_DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
 _LONGEST = 60
 _MOST_DECIMALS = 60
 
@@ -86,11 +87,17 @@ def decimal_mark(cells: Iterable[str], neighbours: Iterable[str], point_is_usual
     raise Doubt(cause, 'add decimal = "." or decimal = ",", whichever is the decimal mark')
 
 
+def _shapes(cells: Sequence[str]) -> set[str]:
+    """The cells with every digit as 0. A column has few shapes, so they are quicker to check than its cells."""
+    joined = "\0".join(cells).encode("ascii", "replace").translate(_DIGITS_AS_ZERO).decode()
+    return set(joined.split("\0")) if joined.count("\0") < len(cells) else set(cells)
+
+
 def read_figures(
     cells: Sequence[str], mark: str, missing: Collection[str], suffix: str = ""
 ) -> tuple[list[Decimal | None], int | None]:
     """The numbers, with None for a missing one, and the first cell that is neither. `suffix` is their unit."""
-    if mark == "." and not missing and all(map(_PLAIN.fullmatch, cells)):
+    if mark == "." and not missing and all(map(_PLAIN.fullmatch, _shapes(cells))):
         return list(map(Decimal, cells)), None
     markers = MISSING | {folded(marker) for marker in missing}
     codes = {number for marker in missing if (number := number_in(marker, ".")) is not None}

@@ -24,6 +24,7 @@ _HOUR_WORD = re.compile(r"time|hour|hr|he|hour[ _](ending|beginning)|hora|heure|
 _PARTS = (("year", "年"), ("month", "月"), ("day", "日"))
 _START = re.compile(r"(?<![a-z])(start|from|begin|beginning|von)(?![a-z])|開始")
 _END = re.compile(r"(?<![a-z])(end|ending|to|until|bis)(?![a-z])|終了")
+_SCALED = re.compile(r"(?<!\d)1[,. ]?000|'000|10\^|[x×*] ?10|thousand|million|[千万]|พัน|ล้าน", re.IGNORECASE)
 _SAMPLE_ROWS = 30
 
 
@@ -67,7 +68,8 @@ class Layout:
         return " ".join(self.names[at].split()) or f"#{at + 1}"
 
     def filled(self, at: int) -> list[str]:
-        return [cells[at] for cells in self.sample if folded(cells[at]) not in MISSING]
+        cells = (row[at] for row in self.sample)
+        return [cell for cell in cells if cell[:1].isdigit() or folded(cell) not in MISSING]
 
     def number_columns(self) -> list[int]:
         others = (at for at in range(len(self.names)) if at not in (*self.time, self.until))
@@ -76,6 +78,8 @@ class Layout:
     def unit(self, at: int) -> Unit | None:
         """From "Supplied (kWh)", from a row of units under the header, or from "Supplied_kWh"."""
         heading = unicodedata.normalize("NFKC", self.names[at]).strip()
+        if _SCALED.search(heading):
+            return None
         bracketed = _BRACKETS.search(heading)
         ending = re.search(r"(?:^|[ _])([kMG](?:Wh?|J)|N?m3|kg)$", heading)
         stated = (bracketed and bracketed[1], self.unit_row[at] if self.unit_row else "", ending and ending[1])
@@ -98,7 +102,7 @@ def _mostly(flags: Sequence[bool]) -> bool:
 
 
 def _is_data(cells: list[str]) -> bool:
-    return any(is_stamp(cell) for cell in cells[:12] if any(map(str.isdigit, cell))) or _mostly(
+    return any(is_stamp(cell) for cell in cells[:12]) or _mostly(
         [is_number(cell) for cell in cells[:12] if cell.strip()][1:]
     )
 
@@ -127,7 +131,7 @@ def _header(table: Table, rows: list[Row], wanted: Sequence[str]) -> int:
     for at, (_, cells) in enumerate(rows):
         if _hours_in(cells):
             return at
-        stamped = {column for column, cell in enumerate(cells[:12]) if any(map(str.isdigit, cell)) and is_stamp(cell)}
+        stamped = {column for column, cell in enumerate(cells[:12]) if is_stamp(cell)}
         is_named = any(folded(cell) == folded(name) for name in wanted[:1] for cell in cells)
         if not _is_data(cells) or (is_named and all(is_number(cells[column]) for column in stamped)):
             labels.append(at)

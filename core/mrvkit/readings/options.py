@@ -62,7 +62,7 @@ class Options:
     until: str = ""
     stamp: str = ""
     interval: Step | None = None
-    kind: str = "interval"
+    kind: str = ""
     multiplier: Decimal = ONE
     timezone: str = ""
     sheet: str = ""

@@ -6,6 +6,7 @@ import decimal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from operator import le
 
 import attrs
 
@@ -24,6 +25,8 @@ from mrvkit.readings.options import Amount, Options, read_options
 from mrvkit.readings.sources import find_layouts, find_picks, read_pick, stated_units
 from mrvkit.readings.totals import EXACT, Totals
 from mrvkit.units import PLAIN, Unit
+
+_RISES_THAT_SHOW_A_REGISTER = 6
 
 
 @contextmanager
@@ -55,7 +58,7 @@ def read_account(request: Request, files: Files, options: Options | None = None)
             first, last = column.timing.clock.instants(list(map(seconds_of, period.span)))
             channels.append(channel := Channel(column, measure, options, (first, last), signed))
             _check_coverage(channel, period)
-            notes += [*column.warnings, *_across_the_edges(channel)]
+            notes += [*column.warnings, *_across_the_edges(channel), *_like_a_register(channel)]
         totals = Totals(channels, measure, options, period)
         checked = _cross_check(totals, attrs.evolve(request, period=period, level=level), files)
         notes = list(dict.fromkeys(notes))
@@ -115,6 +118,16 @@ def _across_the_edges(channel: Channel) -> list[str]:
         for at in crossing
         if not channel.measure.level
     ]
+
+
+def _like_a_register(channel: Channel) -> list[str]:
+    """Adding up a register's readings would overstate the amount many times over."""
+    values = channel.sound.spans.values
+    if channel.options.kind or channel.measure.is_average or len(values) < _RISES_THAT_SHOW_A_REGISTER:
+        return []
+    if not all(map(le, values, values[1:])) or len(set(values)) < _RISES_THAT_SHOW_A_REGISTER:
+        return []
+    return ['the readings only ever rise, as a register\'s do, but are added up; add kind = "register" or "interval"']
 
 
 def _cross_check(totals: Totals, request: Request, files: Files) -> Finding | None:

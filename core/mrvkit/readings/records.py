@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from operator import itemgetter
 
 import attrs
 
@@ -47,25 +48,30 @@ class Records:
 
     def column(self, columns: Sequence[int]) -> list[str]:
         """`columns` has the column's place in each file."""
+        if len(self.layouts) == 1 and self.cells and not isinstance(self.cells[0], str):
+            return list(map(itemgetter(columns[0]), self.cells))
         pairs = zip(self.files, self.cells, strict=True)
         return [cells if isinstance(cells, str) else cells[columns[file]] for file, cells in pairs]
 
     def add(self, file: int, rows: Iterable[Row], only: int | None) -> None:
         layout = self.layouts[file]
         for line, stamp, cells in _stamped(layout, rows):
-            found: Sequence[tuple[str, list[str] | str]] = [(stamp, cells if only is None else cells[only])]
             if layout.hours:
-                found = [(stamp + JOINT + time, cells[at]) for at, time in layout.hours.items()]
-            for text, kept in found:
-                self.files.append(file)
+                self.lines += [line] * len(layout.hours)
+                self.stamps += [stamp + JOINT + time for time in layout.hours.values()]
+                self.cells += [cells[at] for at in layout.hours]
+            else:
                 self.lines.append(line)
-                self.stamps.append(text)
-                self.cells.append(kept)
+                self.stamps.append(stamp)
+                self.cells.append(cells if only is None else cells[only])
                 if layout.until is not None:
                     self.untils.append(cells[layout.until])
             if len(self.lines) > MOST_ROWS:
                 cause = f"more than {MOST_ROWS:,} rows would have to be read one by one"
-                raise Doubt(cause, "export plain numbers at a regular interval, as CSV or Parquet", self.place(-1))
+                raise Doubt(
+                    cause, "export plain numbers at a regular interval, as CSV or Parquet", layout.table.file.name
+                )
+        self.files += [file] * (len(self.lines) - len(self.files))
 
 
 def _stamped(layout: Layout, rows: Iterable[Row]) -> Iterator[tuple[int, str, list[str]]]:
@@ -143,7 +149,7 @@ def read_column(
     marks = set()
     for file, layout in enumerate(records.layouts):
         own = rows if len(records.layouts) == 1 else [row for row in rows if records.files[row] == file]
-        texts = [cells[row] for row in own]
+        texts = cells if len(own) == len(cells) else [cells[row] for row in own]
         marks.add(mark := mark_of(layout, texts, options, country))
         found, bad = read_figures(texts, mark, options.missing, options.unit.text if options.unit else "")
         if bad is not None:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 import attrs
 
@@ -28,6 +29,7 @@ _TIME = re.compile(
 _RANGE_END = re.compile(r"(?:[-–—~〜]|TO)\s*\d{1,2}(?:[:.時]\d\d|時)?")
 _FRACTION_OF_DAY = re.compile(r"0[.,]\d{3,20}|0[.,]5")
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "JST": 9, "KST": 9, "ICT": 7, "WIB": 7, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
+_NO_DATE = re.compile(r"-?\d{1,3}(\.\d{1,3})?|\D*")
 _MOST_OFFSETS = 3
 
 TimeOfDay = tuple[int, int | None]
@@ -82,7 +84,10 @@ def are_ranges(times: Sequence[str]) -> bool:
     return len(ends) > _MOST_OFFSETS or any(not end.startswith("-") for end in ends)
 
 
+@lru_cache(maxsize=4096)
 def is_stamp(text: str) -> bool:
+    if _NO_DATE.fullmatch(text):
+        return False
     date, time = split(text)
     return bool(meanings(date)) and (not time or bool(time_of_day(time) or time_of_day(time, ranges=True)))
 

@@ -10,6 +10,7 @@ from mrvkit.readings.clock import DAY, HOUR, Step, moment_of
 from mrvkit.readings.doubt import Doubt
 
 _USUAL = (60, 120, 300, 600, 900, 1200, 1800, HOUR, 2 * HOUR, 3 * HOUR, 4 * HOUR, 6 * HOUR, 8 * HOUR, 12 * HOUR, DAY)
+_MOST_SLACK = 300
 _IRREGULAR = 'add interval = "15 min" or the like, or interval = "irregular" if each reading lasts until the next'
 
 
@@ -40,7 +41,7 @@ def snapped(times: list[int], step: Step | None) -> list[int] | None:
     if early and (size - early[0] not in (1, 60) or size == 60 == size - early[0]):
         return None
     moved = [(time + size // 2) // size * size for time in times]
-    slack = max(size // 10, 60 * bool(early))
+    slack = max(min(size // 10, _MOST_SLACK), 60 * bool(early))
     return moved if all(abs(new - old) <= slack for new, old in zip(moved, times, strict=True)) else None
 
 

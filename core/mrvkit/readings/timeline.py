@@ -97,7 +97,7 @@ class _Placing:
             for at in late:
                 walls[at] += DAY
             sign = "each day closes with 00:00 of the same date, read as 24:00"
-        elif self.stamps.has_24 and min(walls) % DAY:
+        elif self.stamps.has_24 and (min(walls) % DAY or not any(wall % DAY for wall in walls)):
             sign = "the days run to 24:00"
         if options.interval != Step() and (moved := snapped(walls, options.interval)) and moved != walls:
             if all(new - old in (1, 60) for new, old in zip(moved, walls, strict=True)):
@@ -149,7 +149,7 @@ class _Placing:
         for step, part in steps:
             is_end = self.stamp == "end" and self.stamps.grain in ("time", "day")
             own = [walls[at] for at in part]
-            if step.months and self.stamps.grain == "day" and are_month_ends(own) and self.options.stamp != "start":
+            if step.months and are_month_ends(own) and self.options.stamp != "start":
                 own, is_end, self.stamp = [wall + DAY for wall in own], True, "end"
             if step.by_calendar:
                 near = self.clock.instants(own)

@@ -69,9 +69,9 @@ class Totals:
         return self.figure("low") != self.figure("high")
 
     def edges(self, interval: Interval) -> list[int]:
-        if interval == "hour":
+        if interval in ("hour", "day"):
             first, last = map(seconds_of, self.period.span)
-            return self.clock.instants(range(first, last + 1, HOUR))
+            return self.clock.instants(range(first, last + 1, HOUR if interval == "hour" else DAY))
         return self.clock.instants(list(map(seconds_of, self.period.edges(interval))))
 
     def figure(self, side: Side) -> Decimal:

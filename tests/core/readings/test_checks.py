@@ -111,6 +111,12 @@ def test_a_register_that_stops_early_leaves_a_gap(read):
     assert sides(read(daily(100, 110, 130, 135), **REGISTER)) == (35, 55)
 
 
+def test_a_register_that_is_not_declared_gets_a_warning(read):
+    text, week = daily(*range(100, 107)), ("2024-04-01", "2024-04-07")
+    assert 'kind = "register"' in read(text, days=week).warnings("low")[0]
+    assert read(text, days=week, kind="interval").warnings("low") == []
+
+
 def test_rollover(read, refusal):
     text = daily(9980, 9990, 5, 15, 20)
     assert "add rollover" in refusal(text, **REGISTER)

@@ -114,6 +114,7 @@ def test_excel_serials(read):
         ("date;kWh\n2024-04-01;1.234\n2024-04-02;2\n", "decimal", ",", 1236),
         ("date,kWh,Other\n2024-04-01,1,5\n2024-04-02,2,5\n", "column", "kWh", 3),
         ("date,Supplied\n2024-04-01,1\n2024-04-02,2\n", "unit", "kWh", 3),
+        ("date,Supplied in 1000 kWh\n2024-04-01,1\n2024-04-02,2\n", "unit", "MWh", 3),
         ("Read,Billed,kWh\n2024-04-01,2024-05-01,1\n2024-04-02,2024-05-01,2\n", "time", "Read", 3),
         ("date,kWh\n2024-04-01,1\n2024-04-02,fault\n", "missing", "fault", 1),
         ("date,Meter,kWh\n2024-04-01,A,1\n2024-04-01,B,1\n2024-04-02,A,2\n", "where", {"meter": "a"}, 3),
@@ -216,6 +217,8 @@ def test_the_hour_that_summer_time_skips_is_no_gap(read, refusal):
         lambda month: f"{date(2024, month, 1):%b-%y}",
         lambda month: date(2024, month, 1),
         lambda month: date(2024 + month // 12, month % 12 + 1, 1) - timedelta(days=1),
+        lambda month: datetime(2024 + month // 12, month % 12 + 1, 1) - timedelta(days=1),
+        lambda month: f"{date(2024 + month // 12, month % 12 + 1, 1) - timedelta(days=1)} 24:00",
     ],
 )
 def test_months(read, spell):
