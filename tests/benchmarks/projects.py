@@ -1,0 +1,106 @@
+"""One project from a cold start, a batch of projects, and a ledger as it grows."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import xlsxwriter
+from measure import MRV, row, run, side_by_side
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+PROJECT = EXAMPLES / "jcm-cement-whr.toml"
+BATCH = 10_000
+
+PLAIN_SCRIPT = """
+import hashlib, sqlite3, sys, tomllib
+db = sqlite3.connect("peer.db")
+db.execute("CREATE TABLE files (id TEXT, hash TEXT, content BLOB)")
+for name in sys.argv[1:]:
+    with open(name, "rb") as file:
+        data = file.read()
+    project = tomllib.loads(data.decode())
+    db.execute("INSERT INTO files VALUES (?, ?, ?)", (project["id"], hashlib.sha256(data).hexdigest(), data))
+db.commit()
+"""
+
+
+def afresh(command, folder, output):
+    (folder / output).unlink(missing_ok=True)
+    return run(command, folder)
+
+
+def calc_afresh(folder, *files):
+    return afresh([*MRV, "calc", *files, "--ledger", "new.db"], folder, "new.db")
+
+
+def cold_start(folder):
+    with xlsxwriter.Workbook(folder / "sum.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, [74000, 1.85, 366, 0.5664])
+        sheet.write_formula(4, 0, "=(A1-A2*24*A3)*A4", None, "")
+    office = [
+        "soffice",
+        f"-env:UserInstallation={(folder / 'office').as_uri()}",
+        "--headless",
+        "--convert-to",
+        "csv",
+        "sum.xlsx",
+    ]
+    run(office, folder)  # the first start makes its profile, which is not counted
+    ours, theirs = side_by_side(
+        lambda: calc_afresh(folder, PROJECT), lambda: afresh(office, folder, "sum.csv"), times=9
+    )
+    assert (folder / "sum.csv").read_text().split()[-1] == "32709.37344"
+    return [row("One project, cold start", ours, "LibreOffice recalculating the same sum", theirs, 0.5)]
+
+
+def hourly_readings(folder):
+    ours, simplest = side_by_side(
+        lambda: calc_afresh(folder, EXAMPLES / "acm0012-steelworks.toml"),
+        lambda: calc_afresh(folder, EXAMPLES / "acm0012.toml"),
+        times=9,
+    )
+    return [row("ACM0012 steelworks, a year of hourly readings", ours, "the simplest ACM0012 example", simplest, 2)]
+
+
+def write_projects(folder, first):
+    text = PROJECT.read_text(encoding="utf-8")
+    names = [f"{number}.toml" for number in range(BATCH)]
+    for number, name in enumerate(names, first):
+        (folder / name).write_text(
+            text.replace("kiln-2", f"kiln-{number}").replace("74,000", str(74_000 + number)), encoding="utf-8"
+        )
+    return names
+
+
+def batch(folder):
+    names = write_projects(folder, 0)
+    ours, theirs = side_by_side(
+        lambda: calc_afresh(folder, *names),
+        lambda: afresh([sys.executable, "-c", PLAIN_SCRIPT, *names], folder, "peer.db"),
+        times=3,
+    )
+    return [
+        row("10,000 project files in one `mrv calc`", ours, "a script that parses, hashes and inserts them", theirs, 6)
+    ]
+
+
+def large_ledger(folder):
+    for tenth in range(10):
+        run([*MRV, "calc", *write_projects(folder, tenth * BATCH), "--ledger", "large.db"], folder)
+        if not tenth:
+            shutil.copy(folder / "large.db", folder / "small.db")
+    rows = []
+    for command in (["verify"], ["replay", "--all"]):
+        small, large, small_again = (
+            run([*MRV, *command, "--ledger", name], folder) for name in ("small.db", "large.db", "small.db")
+        )
+        small = small._replace(seconds=(small.seconds + small_again.seconds) / 2)
+        work = f"`mrv {' '.join(command)}` on 100,000 entries"
+        rows.append(row(work, large, "on 10,000", small, 11, most_megabytes=round(1.25 * small.megabytes)))
+    full, empty = side_by_side(
+        lambda: run([*MRV, "calc", PROJECT, "--ledger", "large.db"], folder),
+        lambda: calc_afresh(folder, PROJECT),
+        times=9,
+    )
+    return [row("One more entry in a ledger of 100,000", full, "in an empty ledger", empty, 1.2), *rows]
