@@ -15,11 +15,11 @@ from mrvkit_ledger.schema import PERIOD_END, PERIOD_START, PROJECT_KEY, READINGS
 from mrvkit_ledger.store import Ledger
 
 _OF_ANOTHER = f"{PROJECT_KEY} != ? AND {NOT_SUPERSEDED} LIMIT 1"
-_SAME_COLUMN = f"""SELECT number, project FROM entries
+_SAME_COLUMN = f"""SELECT number FROM entries
 JOIN (SELECT entry AS holder FROM entry_files WHERE sha256 = ?) ON number = holder
 WHERE project != ? AND (instr(entry, ?) OR instr(entry, ?))
 AND {STAGE} = 'monitored' AND {PERIOD_END} >= ? AND {PERIOD_START} <= ? AND {_OF_ANOTHER}"""
-_SAME_TOTALS = f"SELECT number, project FROM entries WHERE {READINGS_KEY} = ? AND {_OF_ANOTHER}"
+_SAME_TOTALS = f"SELECT number FROM entries WHERE {READINGS_KEY} = ? AND {_OF_ANOTHER}"
 
 
 @attrs.frozen
@@ -44,11 +44,12 @@ class Metering:
         return {"readings_key": self.totals}
 
     def claimed_by_others(self, ledger: Ledger, project: str, period: Period) -> list[str]:
+        """The warnings go into the entry, and so into its bundles, which must not name another borrower."""
         found = dict.fromkeys(self._same_columns(ledger, project, period))
         return list(found) or [
-            f"the readings have exactly the totals that {other} claims for this period in entry {number}; check that "
-            "they are not counted twice"
-            for number, other in ledger.query(_SAME_TOTALS, (self.totals, key_of(project)))
+            f"the readings have exactly the totals that another project claims for this period in entry {number}; "
+            "check that they are not counted twice"
+            for (number,) in ledger.query(_SAME_TOTALS, (self.totals, key_of(project)))
         ]
 
     def _same_columns(self, ledger: Ledger, project: str, period: Period) -> Iterator[str]:
@@ -57,8 +58,8 @@ class Metering:
             # A channel that names no column has the file's only one, whatever another project calls it.
             spellings = (canonical(channel), f'"{digest}:"') if column else (f'"{channel}',) * 2
             parameters = (digest, project, *spellings, str(period.start), str(period.end), key_of(project))
-            for number, other in ledger.query(_SAME_COLUMN, parameters):
+            for (number,) in ledger.query(_SAME_COLUMN, parameters):
                 yield (
-                    f"{key}: {other} claims the same readings for the same time in entry {number}; check that they are "
-                    "not counted twice"
+                    f"{key}: another project claims the same readings for the same time in entry {number}; check that "
+                    "they are not counted twice"
                 )

@@ -112,7 +112,7 @@ def test_the_same_readings_for_the_same_time_get_a_warning(mrv):
     assert "claims" not in metered("one", end="2024-06-30")
     assert "claims" not in metered("later", start="2024-07-01")
     assert "claims" not in metered("other-meter", 'column = "B", ')
-    assert "one claims the same readings for the same time in entry 1" in metered(
+    assert "another project claims the same readings for the same time in entry 1" in metered(
         "two", 'column = "a", ', end="2024-03-31"
     )
     mrv("withdraw", 2, "--reason", "A mistake")
@@ -121,8 +121,8 @@ def test_the_same_readings_for_the_same_time_get_a_warning(mrv):
 
 def test_the_same_readings_are_found_without_a_column_or_in_a_copy():
     metered("one", "", columns="A")
-    assert "one claims the same readings" in metered("two", columns="A", end="2024-06-30")
-    assert "exactly the totals that one claims" in metered("three", file="copy.csv", mark=";")
+    assert "another project claims the same readings" in metered("two", columns="A", end="2024-06-30")
+    assert "exactly the totals that another project claims" in metered("three", file="copy.csv", mark=";")
 
 
 def test_a_dry_run_and_a_wrong_path_leave_no_ledger(mrv, registry):
