@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs bench
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -27,3 +27,17 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python tools/reference_pages.py --check
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/python tools/resolve_units.py
+	$(BIN)/python tools/reference_pages.py
+	$(BIN)/cog -r -I tools docs/hooks.md
+
+# mrvkit is installed as a user would install it, and pandas apart, so that neither slows the other's start.
+bench:
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install --quiet .
+	$(PYTHON) -m venv .venv-pandas
+	.venv-pandas/bin/pip install --quiet pandas
+	.venv-bench/bin/python tests/benchmarks/run.py --pandas .venv-pandas/bin/python $(ONLY)

@@ -213,7 +213,7 @@ def code_of(package: str, version: str) -> Code:
         main = Path(location)
         paths = main.parent.rglob("*") if main.name == "__init__.py" else [main]
         sources = {
-            path.relative_to(main.parent).as_posix(): path for path in paths if path.suffix in (".py", ".csv", ".txt")
+            path.relative_to(main.parent).as_posix(): path for path in paths if path.suffix in (".py", ".csv", ".json")
         }
         for name in sorted(sources):
             content = sources[name].read_bytes().replace(b"\r\n", b"\n")

@@ -1,4 +1,4 @@
-"""Units as people in the field type them, on the definitions in unit_definitions.txt."""
+"""Units as people in the field type them, on the table in units.json, which pint resolves from tools/units.txt."""
 
 from __future__ import annotations
 

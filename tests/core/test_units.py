@@ -4,8 +4,8 @@ import pytest
 
 from mrvkit import InputError, UnitError, constant, mean
 from mrvkit.text import split_quantity
-from mrvkit.unit_definitions import RESOLVED, resolve
 from mrvkit.units import parse_unit
+from resolve_units import RESOLVED, resolve
 
 
 def number_in(text, unit):

@@ -1,4 +1,4 @@
-"""Has pint resolve unit_definitions.txt into units.json: `python -m mrvkit.unit_definitions`.
+"""Has pint resolve units.txt into the core's units.json.
 
 That is done ahead of time because importing pint would take a third of a calculation's run.
 """
@@ -10,16 +10,16 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-RESOLVED = Path(__file__).with_name("units.json")
+import pint
+
+RESOLVED = Path(__file__).parents[1] / "core" / "mrvkit" / "units.json"
 _GASES = ("CO2e", "CO2", "CH4", "N2O", "C")
 _GAS_MASSES = {"g": "1 / 1000000", "kg": "1 / 1000", "kt": "1000", "Gg": "1000", "Mt": "1000000"}
 
 
 def resolve() -> str:
     """For each spelling: the unit's own name, its exact size in base units, and its dimension."""
-    import pint
-
-    lines = Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines()
+    lines = Path(__file__).with_name("units.txt").read_text(encoding="utf-8").splitlines()
     lines += [f"{mass}{gas} = {size} * t{gas}" for gas in _GASES for mass, size in _GAS_MASSES.items()]
     registry: Any = pint.UnitRegistry(lines, non_int_type=Fraction)
     rows = []

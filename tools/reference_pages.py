@@ -15,8 +15,6 @@ import tomllib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from observed import ANY_NUMBER, ROOT, Cells, Seen, distinct_forms, observe, opening
-
 from mrvkit import (
     ANY_UNIT,
     NOT_NEGATIVE,
@@ -27,9 +25,10 @@ from mrvkit import (
 )
 from mrvkit.fields import Field, fields_of, walk_fields
 from mrvkit_factors.fuels import Fuel
+from observed import ANY_NUMBER, ROOT, Cells, Seen, distinct_forms, observe, opening
 
 PAGES = ROOT / "docs" / "methodologies"
-BANNER = "<!-- Written by docs/generate.py. Change the declarations or the cases, and run it again. -->"
+BANNER = "<!-- Written by `make docs`. Change the declarations or the cases, and run it again. -->"
 FUEL_KEYS = "[fuel keys](../factors.md#fuels)"
 HOW_TO_READ = f"""\
 As the code runs them, with these conventions:
@@ -292,7 +291,7 @@ def main() -> int:
     for name in stale:
         if check:
             state = "stale" if name in pages else "left over"
-            print(f"docs/methodologies/{name} is {state}. Fix: run python docs/generate.py", file=sys.stderr)
+            print(f"docs/methodologies/{name} is {state}. Fix: run make docs", file=sys.stderr)
         elif name in pages:
             (PAGES / name).write_text(pages[name], encoding="utf-8", newline="\n")
         else:

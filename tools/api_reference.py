@@ -4,6 +4,8 @@ import ast
 import inspect
 import re
 import textwrap
+from collections.abc import Iterator
+from typing import Any
 
 import attrs
 
@@ -29,46 +31,47 @@ _SUMMARIES = {
 _SPELLED_OUT = (mrvkit.Value, mrvkit.Context, mrvkit.Period, mrvkit.Row, mrvkit.Source)
 
 
-def _table(headings, rows):
+def _table(headings: list[str], rows: list[list[str]]) -> str:
     lines = [headings, ["---"] * len(headings), *rows]
     return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
 
 
-def _signature(function):
+def _signature(function: Any) -> str:
     definition = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+    assert isinstance(definition, ast.FunctionDef) and definition.returns
     arguments = re.sub(r"^self(, )?", "", ast.unparse(definition.args))
     return f"`{definition.name}({arguments}) -> {ast.unparse(definition.returns)}`"
 
 
-def _summary(name, item):
+def _summary(name: str, item: object) -> str:
     return " ".join((item.__doc__ or _SUMMARIES.get(name, "")).split())
 
 
-def hook_reference():
+def hook_reference() -> str:
     specs = {name: hook for name, hook in vars(hooks).items() if hasattr(hook, "mrvkit_spec")}
     sections = [f"### {name}\n\n{_signature(hook)}\n\n{inspect.getdoc(hook)}" for name, hook in specs.items()]
-    return "\n\n".join([inspect.getdoc(hooks).partition("\n\n")[2], *sections])
+    return "\n\n".join([(inspect.getdoc(hooks) or "").partition("\n\n")[2], *sections])
 
 
-def field_options():
+def field_options() -> str:
     options = re.findall(r"^    (\w+): (.*?)  # (.*)$", inspect.getsource(fields.Options), re.MULTILINE)
     rows = [[f"`{name}`", f"`{kind}`", meaning[0].upper() + meaning[1:]] for name, kind, meaning in options]
     return _table(["Option", "Type", "Meaning"], rows)
 
 
-def _constructor(name, kind):
+def _constructor(name: str, kind: type) -> str:
     names = [field.name for field in attrs.fields(kind)] if attrs.has(kind) else []
     shown = names and len(names) < 9 and not names[0].startswith("_")
     return f"`{name}({', '.join(names)})`" if shown else f"`{name}`"
 
 
-def _members(kind):
+def _members(kind: type) -> Iterator[list[str]]:
     for name, member in vars(kind).items():
         if not name.startswith("_") and (inspect.isfunction(member) or isinstance(member, property)):
             yield [_signature(member) if inspect.isfunction(member) else f"`{name}`", _summary("", member)]
 
 
-def public_names():
+def public_names() -> str:
     parts = []
     for package in (mrvkit, mrvkit_testing):
         items = {name: getattr(package, name) for name in package.__all__}

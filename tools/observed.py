@@ -1,4 +1,4 @@
-"""What running the cases and examples shows of each methodology and rule, for generate.py."""
+"""What running the cases and examples shows of each methodology and rule, for the reference pages."""
 
 from __future__ import annotations
 
