@@ -82,17 +82,15 @@ def _kind(fuel: Fuel, context: Context) -> str:
     return row.key if row else str(name.casefold())
 
 
-def _same_fuel(inputs: Inputs, context: Context) -> Check:
+def _same_fuel(inputs: Inputs, baseline_fuel: Fuel, context: Context) -> Check:
     name, ref = "The plant burns the same fuel before and after the project", "No.4 footnote 3"
-    if inputs.baseline_fuel is None:
-        return Check(name, True, ref, "inputs.baseline_fuel is not stated, and is taken to be the project's fuel.")
     energy: dict[str, Value] = {}
     for use in inputs.fuels:
         kind = _kind(use, context)
         energy[kind] = fuel_energy(use.consumption, use, context).to("GJ") + energy.get(kind, 0)
-    before, after = _kind(inputs.baseline_fuel, context), max(energy, key=lambda kind: energy[kind].number)
+    before, after = _kind(baseline_fuel, context), max(energy, key=lambda kind: energy[kind].number)
     if before not in energy:
-        fuel_row(inputs.baseline_fuel, context)  # a name that is merely misspelt is bad input, not another fuel
+        fuel_row(baseline_fuel, context)  # a name that is merely misspelt is bad input, not another fuel
     return Check(name, before == after, ref, f"Its main fuel was {before}, and is {after}.")
 
 
@@ -103,7 +101,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
         fired_plant.burns_fossil_fuels(inputs.fuels, context, "No.4 section 1"),
         common.ruled_out(inputs, "cogeneration", power_only, "No.4 footnote 1"),
     ]
-    return checks if inputs.plant == "new" else [*checks, _same_fuel(inputs, context)]
+    return [*checks, _same_fuel(inputs, inputs.baseline_fuel, context)] if inputs.baseline_fuel else checks
 
 
 @hookimpl

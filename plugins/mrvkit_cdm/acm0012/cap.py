@@ -135,7 +135,11 @@ class Cap:
         "Q_OE,BL", "TJ", "The most energy that could be recovered in a year (method output)", yearly=True
     )
     recovered: Value | None = monitored(
-        "Q_OE,y", "TJ", "Energy recovered, gross or net as the maximum is (method output)", frequency="Daily"
+        "Q_OE,y",
+        "TJ",
+        "Energy recovered, gross or net as the maximum is (method output)",
+        method="Direct metering",
+        frequency="Daily",
     )
 
     def validate(self) -> None:

@@ -10,7 +10,6 @@ from itertools import pairwise
 import attrs
 
 from mrvkit import (
-    Check,
     Context,
     Period,
     Range,
@@ -162,7 +161,6 @@ def claimed_part(lifetime_end: date, abnormal: Sequence[Abnormal], context: Cont
         note=notes.ABNORMAL,
     )
     detail = f"{left_out} of abnormal operation are left out of the claim"
-    context.require(Check("Nothing is claimed for abnormal operation", True, "para 7(d)", detail + "."))
     context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation")
     if not any(hours.number for hours in undated):
         return Part(period, life, normal)

@@ -39,16 +39,18 @@ USUAL_SPECIFIC_HEAT: dict[str, tuple[int | str, int]] = {"kJ/kg/K": ("0.1", 16),
 
 
 def temperature_field(symbol: str, description: str, frequency: str = "Daily") -> Any:
-    return monitored(symbol, "degC", description, within=SIGNED, frequency=frequency)
+    return monitored(symbol, "degC", description, within=SIGNED, method="Thermometer", frequency=frequency)
 
 
 def pressure_field(symbol: str, description: str) -> Any:
     gauge = "absolute, unless the unit says gauge"
-    return monitored(symbol, "MPa", f"{description}; {gauge}", frequency="Daily")
+    return monitored(symbol, "MPa", f"{description}; {gauge}", method="Pressure gauge", frequency="Daily")
 
 
 def enthalpy_field(symbol: str, description: str) -> Any:
-    return monitored(symbol, "kJ/kg", description, usual={"kJ/kg": (10, 5000)})
+    return monitored(
+        symbol, "kJ/kg", description, usual={"kJ/kg": (10, 5000)}, method="Steam tables, at the measured state"
+    )
 
 
 @attrs.frozen
@@ -103,7 +105,11 @@ class Reaction:
 @attrs.frozen
 class HeatFlows:
     supplied: Value | None = monitored(
-        "HG_PJ", "TJ", "Net process heat supplied, if it is metered as energy", frequency="Continuously"
+        "HG_PJ",
+        "TJ",
+        "Net process heat supplied, if it is metered as energy",
+        method="Heat meter",
+        frequency="Continuously",
     )
     outlet: list[Stream] = setting("The steam, hot fluid or products that leave")
     inlet: list[Stream] = setting("The feed water, return flow or reactants that enter")

@@ -15,7 +15,11 @@ from mrvkit_cdm.acm0012.recipients import Electricity, Motor, Process, Recipient
 @attrs.frozen
 class PartialRecovery:
     electricity_generated: Value = monitored(
-        "EG_PJ,y", "MWh", "All electricity generated from the waste streams", frequency="Continuously"
+        "EG_PJ,y",
+        "MWh",
+        "All electricity generated from the waste streams",
+        method="Electricity meter",
+        frequency="Continuously",
     )
     past_electricity: list[Value] = three_years("EG_BL,x", "MWh", "Electricity from the same streams")
 
