@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from functools import cache
 from typing import Any, Literal
 
@@ -15,7 +15,8 @@ from mrvkit.errors import InputError, Problem
 from mrvkit.fields import Role
 from mrvkit.files import Snapshot
 from mrvkit.graph import Graph, Node
-from mrvkit.numbers import exact_text, whole_tonnes
+from mrvkit.notebook import as_html, term_records
+from mrvkit.numbers import exact_text, show, whole_tonnes
 from mrvkit.operations import COMPUTED, LEAVES, RELATIONS
 from mrvkit.period import Period
 from mrvkit.plugin import BoundaryItem, Check, Source
@@ -99,7 +100,7 @@ class Emitted:
     node: int
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class Calculation:
     project: Project
     methodology: Used
@@ -159,6 +160,17 @@ class Calculation:
             raise InputError(Problem("", f"several terms have the symbol '{name}'", f"name one of: {choices}"))
         return self.graph.nodes[found[0]]
 
+    def terms(self) -> list[dict[str, Any]]:
+        """A record for each term, input and factor, in the order computed: `pandas.DataFrame(calculation.terms())`."""
+        return term_records(self)
+
+    def __repr__(self) -> str:
+        return f"<Calculation of {self.project.id}, {self.project.period}: {show(self.reductions)} tCO2e>"
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        return as_html(self, RESULTS)
+
     def summary(self) -> dict[str, Any]:
         """The result as `mrv calc --json` prints it."""
         return {
@@ -181,7 +193,7 @@ class Calculation:
         """Raises ValueError unless this is a well-formed record: it may come from someone else's file."""
         try:
             calculation = _converter().structure(data, cls)
-        except (KeyError, TypeError, AttributeError, InvalidOperation) as error:
+        except Exception as error:  # cattrs has no one type for what it refuses
             raise ValueError(f"a field is missing or has the wrong type ({error!r})") from None
         _check_shape(calculation)
         return calculation
@@ -226,6 +238,9 @@ def _converter() -> cattrs.Converter:
         omit_if_default=True, detailed_validation=False, unstruct_collection_overrides={tuple: list}
     )
     converter.register_unstructure_hook(Decimal, exact_text)
+    converter.register_unstructure_hook_func(
+        lambda kind: kind == tuple[Decimal, ...], lambda rows: [*map(exact_text, rows)]
+    )
     converter.register_structure_hook(Decimal, _exact_decimal)
     converter.register_unstructure_hook(date, date.isoformat)
     converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))

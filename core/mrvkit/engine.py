@@ -11,12 +11,11 @@ import attrs
 
 from mrvkit.calculation import Calculation, Code, Emitted, Input, Used
 from mrvkit.context import Context, Tables
+from mrvkit.doubts import against_the_project
 from mrvkit.errors import InputError, NotEligible, PluginError, Problem
 from mrvkit.files import Files
 from mrvkit.graph import Graph, GraphBuilder
 from mrvkit.numbers import show
-from mrvkit.operations import Data
-from mrvkit.period import INTERVALS
 from mrvkit.plugin import Methodology, Rule
 from mrvkit.project.document import Document, load_document
 from mrvkit.project.extends import Lineage
@@ -74,7 +73,7 @@ def calculate_from(
         if "extends" in document.content:
             document = lineage.follow(document, files)
         run = _Run(document, lineage, files, registry or Registry.installed(), overrides or Overrides())
-        return run.against_the_project()
+        return against_the_project(run.once, run.meters)
     except InputError as error:
         located = (
             problem
@@ -98,37 +97,7 @@ class _Run:
         self.header: Header = read_header(document)
         self.meters: dict[str, Meter] = {}
 
-    def against_the_project(self) -> Calculation:
-        """Settles each meter's gaps and doubts on the side that gives the lower reductions.
-
-        The graph says which side that is, so no methodology has to declare it.
-        """
-        calculation = self._once({})
-        graph, result = calculation.graph, calculation.results["reductions"]
-        sides: dict[str, Side] = {}
-        changed: dict[int, Data] = {}
-        lowest = calculation.reductions
-        for key, meter in self.meters.items():
-            if meter.in_doubt:
-                trial = changed | _high_side(graph, key, meter)
-                if any(node.op == "lookup" for node in graph.nodes):
-                    reductions = self._rerun_or_evaluate(sides | {key: "high"}, graph, trial, result)
-                else:
-                    reductions = _evaluated(graph, trial, result)
-                if reductions is not None and reductions < lowest:
-                    sides[key], changed, lowest = "high", trial, reductions
-        return self._once(sides) if sides else calculation
-
-    def _rerun_or_evaluate(
-        self, sides: Mapping[str, Side], graph: Graph, trial: Mapping[int, Data], result: int
-    ) -> Any:
-        """Look-ups do not follow their arguments in a recorded graph, so only the plugin can try the other side."""
-        try:
-            return self._once(sides).reductions
-        except (InputError, NotEligible):
-            return _evaluated(graph, trial, result)
-
-    def _once(self, sides: Mapping[str, Side]) -> Calculation:
+    def once(self, sides: Mapping[str, Side]) -> Calculation:
         header = self.header
         tables = Tables(self.registry, self.files, {**header.tables, **self.overrides.tables})
         with tracing() as trace:
@@ -201,30 +170,14 @@ class _Run:
 
     def _code(self, participants: Sequence[Participant], tables: Tables) -> tuple[Code, ...]:
         registry = self.registry
-        plugins = [registry.tables.plugin_of(table) for table in tables.opened.values()]
-        for participant in participants:
-            declared = participant.loaded.declared
-            is_rule = isinstance(declared, Rule)
-            plugins.append((registry.rules if is_rule else registry.methodologies).plugin_of(declared))  # type: ignore[arg-type]
+        used = [*tables.opened.values(), *(participant.loaded.declared for participant in participants)]
+        plugins = [registry.catalogue_of(item).plugin_of(item) for item in used]
         packages = {("mrvkit", __version__), *((plugin.package, plugin.version) for plugin in plugins if plugin)}
         return tuple(code_of(*package) for package in sorted(packages))
 
 
 def _used(declared: Methodology | Rule) -> Used:
     return Used(id=declared.id, version=declared.version, title=declared.title, citation=declared.citation)
-
-
-def _high_side(graph: Graph, key: str, meter: Meter) -> dict[int, Data]:
-    leaves = {at: node.interval for at, node in enumerate(graph.nodes) if node.op == "input" and node.key == key}
-    rows = {interval: meter.rows(interval, "high") for interval in INTERVALS if interval in leaves.values()}
-    return {at: rows[interval] if interval else meter.figure("high") for at, interval in leaves.items()}  # type: ignore[index]
-
-
-def _evaluated(graph: Graph, changed: Mapping[int, Data], result: int) -> Any:
-    try:
-        return graph.evaluate(changed)[result]
-    except ArithmeticError:
-        return None
 
 
 def _inputs_used(inputs: Sequence[Input], graph: Graph) -> tuple[Input, ...]:
