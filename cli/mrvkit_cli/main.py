@@ -16,8 +16,13 @@ from mrvkit_cli.options import ledger_option
 from mrvkit_cli.output import report_error
 
 _SECTIONS = {
-    "Calculate": ("methodologies", "factors", "calc"),
-    "Read and check the ledger": ("log", "explain", "replay", "verify"),
+    "1. Prepare a project file": ("methodologies", "init", "examples", "factors", "readings", "compare", "schema"),
+    "2. Plan and monitor": ("calc", "plan", "change", "fund", "external", "withdraw"),
+    "3. Examine an entry": ("log", "explain", "report", "diff", "uncertainty", "replay"),
+    "4. Verify and review": ("review", "committee"),
+    "5. Follow and disclose": ("status", "portfolio", "disclose"),
+    "Prove that nothing was altered": ("verify", "checkpoint", "bundle", "key"),
+    "Extend": ("plugins", "plugin"),
 }
 
 
@@ -32,13 +37,11 @@ class _Commands(click.Group):
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        placed = {name for names in _SECTIONS.values() for name in names}
-        sections = {**_SECTIONS, "Other": tuple(name for name in self.list_commands(ctx) if name not in placed)}
-        for title, names in sections.items():
-            found = [(name, self.get_command(ctx, name)) for name in names]
-            if rows := [(name, command.get_short_help_str(80)) for name, command in found if command]:
-                with formatter.section(title):
-                    formatter.write_dl(rows)
+        width = max(map(len, self.list_commands(ctx)))
+        for title, names in _SECTIONS.items():
+            found = [(name.ljust(width), self.get_command(ctx, name)) for name in names]
+            with formatter.section(title):
+                formatter.write_dl([(name, command.get_short_help_str(100)) for name, command in found if command])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -15,7 +15,8 @@ _BEFORE_COMMAND = "mrvkit.ledger"
 
 
 def _remember(ctx: click.Context, _: click.Parameter, path: Path | None) -> None:
-    ctx.meta[_BEFORE_COMMAND] = path
+    if path:
+        ctx.meta[_BEFORE_COMMAND] = path
 
 
 def _open(ctx: click.Context, _: click.Parameter, path: Path | None) -> Ledger:

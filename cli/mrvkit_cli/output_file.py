@@ -1,4 +1,4 @@
-"""Writing a file that the user asked for: whole or not at all, and never over a ledger."""
+"""Writing a file that the user asked for: whole or not at all, and never over a ledger or a key."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mrvkit import InputError, Problem
+from mrvkit_ledger.proof.keys import PRIVATE_PREFIX
 
-_SQLITE = b"SQLite format 3\0"
+_IRREPLACEABLE = {b"SQLite format 3\0": "a database, and may be a ledger", PRIVATE_PREFIX.encode(): "a private key"}
 
 
 @contextmanager
@@ -19,8 +20,10 @@ def writing(path: Path) -> Iterator[Path]:
         raise InputError(Problem("", "a file cannot be written here", "name a file in a folder that exists", str(path)))
     if path.is_file():
         with path.open("rb") as existing:
-            if existing.read(len(_SQLITE)) == _SQLITE:
-                raise InputError(Problem("", "this is a database, and may be a ledger", "name another file", str(path)))
+            start = existing.read(max(map(len, _IRREPLACEABLE)))
+        for mark, what in _IRREPLACEABLE.items():
+            if start.startswith(mark):
+                raise InputError(Problem("", f"this is {what}", "name another file", str(path)))
     partial = path.with_name(f".{os.getpid()}.{path.name}")
     try:
         yield partial

@@ -36,15 +36,6 @@ def step_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return by_option(key_option(json_option(ledger_option()(with_actor))))
 
 
-def passing_on_the_ledger(group: click.Group) -> click.Group:
-    """Lets --ledger stand between a group and its command, without forgetting one that came before the group."""
-    option = ledger_option(on_group=True)(group).params[-1]
-    remember = option.callback
-    assert remember
-    option.callback = lambda ctx, parameter, path: path and remember(ctx, parameter, path)
-    return group
-
-
 def _read_by(reader: Callable[[Any, str], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:
     return lambda _, parameter, raw: None if raw is None else reader(raw, parameter.opts[0])
 

@@ -9,13 +9,11 @@ from typing import Any
 
 import click
 
-from mrvkit import InputError, Problem
 from mrvkit_cli.options import Command
-from mrvkit_cli.output_file import writing
 from mrvkit_cli.progress import progress
 from mrvkit_ledger import Altered, Entry, Ledger
 from mrvkit_ledger.proof.checkpoints import Checkpoint
-from mrvkit_ledger.proof.keys import PRIVATE_PREFIX, PublicKey, SigningKey
+from mrvkit_ledger.proof.keys import PublicKey, SigningKey
 
 
 def _loading(*names: str, load: Callable[[str], object], **settings: Any) -> Callable[[Command], Command]:
@@ -33,17 +31,6 @@ output_option = click.option(
 
 def checkpoint_option(purpose: str) -> Callable[[Command], Command]:
     return _loading("--checkpoint", load=Checkpoint.load, metavar="FILE", help=purpose)
-
-
-@contextmanager
-def writing_beside_keys(path: Path) -> Iterator[Path]:
-    """As `writing`. These commands take a key's path too, and a key that is written over is lost for ever."""
-    with writing(path) as partial:
-        if path.is_file():
-            with path.open("rb") as existing:
-                if existing.read(len(PRIVATE_PREFIX)) == PRIVATE_PREFIX.encode():
-                    raise InputError(Problem("", "this is a private key", "name another file", str(path)))
-        yield partial
 
 
 @contextmanager

@@ -13,11 +13,10 @@ from mrvkit_cli.output import say, say_wrapped
 _ORIGINS = {"default": "default", "factor": "factor table", "lookup": "looked up"}
 
 
-def branch(calculation: Calculation, root: int) -> Iterator[tuple[int, tuple[bool, ...], bool]]:
+def branch(calculation: Calculation, root: int, seen: set[int]) -> Iterator[tuple[int, tuple[bool, ...], bool]]:
     """Each named node under `root`, depth first: its position, whether each ancestor was a last child, and whether
-    it was given before.
+    it was given before. `seen` gathers those that were.
     """
-    seen: set[int] = set()
     pending: list[tuple[int, tuple[bool, ...]]] = [(root, ())]
     while pending:
         position, path = pending.pop()
@@ -56,9 +55,9 @@ def described(calculation: Calculation, position: int) -> dict[str, Any]:
     return item
 
 
-def print_tree(calculation: Calculation, root: int) -> None:
+def print_tree(calculation: Calculation, root: int, seen: set[int]) -> None:
     graph = calculation.graph
-    for position, path, repeated in branch(calculation, root):
+    for position, path, repeated in branch(calculation, root, seen):
         node = graph.nodes[position]
         stems = "".join("   " if last else "│  " for last in path)
         twig = stems[:-3] + ("└─ " if path[-1] else "├─ ") if path else ""

@@ -160,7 +160,7 @@ class Entry:
             )
         try:
             return Calculation.from_json(self.body)
-        except Exception as error:  # cattrs has no one type for what it refuses
+        except ValueError as error:
             raise Altered(f"entry {self.number} is not a well-formed calculation: {error}") from None
 
 

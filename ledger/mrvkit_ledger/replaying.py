@@ -120,14 +120,6 @@ def replay(ledger: Ledger, number: int, registry: Registry | None = None) -> Rep
     return Replayer(ledger.file, registry).in_ledger(ledger, number)
 
 
-def replay_entry(entry: Entry, fetch: Fetch, registry: Registry | None = None) -> Replay:
-    return Replayer(fetch, registry).replay(entry)
-
-
-def recalculate(entry: Entry, fetch: Fetch, registry: Registry, instead: Overrides | None = None) -> Calculation:
-    return Replayer(fetch, registry).recalculate(entry, instead)
-
-
 def _check_neighbours(ledger: Ledger, entry: Entry) -> None:
     number = entry.number
     before = ledger.query("SELECT hash FROM entries WHERE number = ?", (number - 1,))

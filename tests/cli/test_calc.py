@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from mrvkit_cli.main import cli
 from mrvkit_ledger import Ledger, replay, verify
 from support import EXAMPLES, MRV, wind_project
 
@@ -103,3 +104,8 @@ def test_a_console_that_is_not_utf8(tmp_path):
         run = subprocess.run([*MRV, *arguments], cwd=tmp_path, env=environment, capture_output=True)
         assert (run.returncode, run.stderr) == (0, b"")
     assert b"BE_y - PE_y" in run.stdout
+
+
+def test_help_places_every_command(mrv):
+    listed = {line.split()[0] for line in mrv("--help").stdout.splitlines() if line.startswith("  ")}
+    assert listed >= set(cli.list_commands(None))

@@ -7,6 +7,7 @@ import click
 from mrvkit_cli import proof_options as proof
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say, warn
+from mrvkit_cli.output_file import writing
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.proof.bundling import entries_of, write_bundle
 from mrvkit_ledger.proof.checkpoints import Checkpoint
@@ -37,7 +38,7 @@ def command(
     if not numbers and not project:
         raise click.UsageError("give entry numbers, or --project")
     chosen = [*numbers, *(entries_of(ledger, project) if project else ())]
-    with proof.writing_beside_keys(output) as partial, proof.verifying(ledger) as on_entry:
+    with writing(output) as partial, proof.verifying(ledger) as on_entry:
         bundled = write_bundle(ledger, chosen, partial, key, checkpoint=checkpoint, on_entry=on_entry)
     for warning in bundled.warnings:
         warn(warning)

@@ -7,7 +7,8 @@ import click
 from mrvkit import InputError
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say
-from mrvkit_cli.proof_options import described, key_option, output_option, signing, verifying, writing_beside_keys
+from mrvkit_cli.output_file import writing
+from mrvkit_cli.proof_options import described, key_option, output_option, signing, verifying
 from mrvkit_ledger import Altered, Ledger
 from mrvkit_ledger.proof.checkpoints import Checkpoint, make_checkpoint
 from mrvkit_ledger.proof.keys import SigningKey
@@ -23,7 +24,7 @@ def command(output: Path, key: SigningKey | None, as_json: bool, ledger: Ledger)
 
     With it, `mrv verify --checkpoint FILE` shows a later truncation or a complete rewrite. It reveals no entry.
     """
-    with writing_beside_keys(output) as partial, verifying(ledger) as on_entry:
+    with writing(output) as partial, verifying(ledger) as on_entry:
         earlier = _held_by(output)
         try:
             checkpoint = make_checkpoint(ledger, key, after=earlier, on_entry=on_entry)

@@ -7,7 +7,7 @@ import click
 
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say, warn
-from mrvkit_cli.procedure_options import FILE, correction_options, date_option, passing_on_the_ledger, step_options
+from mrvkit_cli.procedure_options import FILE, correction_options, date_option, step_options
 from mrvkit_cli.step_text import described, print_minutes, report_steps
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure import committee, kinds, meetings
@@ -17,8 +17,8 @@ from mrvkit_ledger.procedure.meeting_file import read_meeting
 from mrvkit_ledger.procedure.steps import Actor
 
 
-@passing_on_the_ledger
 @click.group("committee", epilog="Example: mrv committee meet meeting.toml")
+@ledger_option(on_group=True)
 def command() -> None:
     """Appoint the advisory committee, prepare its meetings and record its opinions."""
 

@@ -40,8 +40,9 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
         roots = [calculation.results["reductions"], *_beside_the_result(calculation)]
     else:
         roots = [calculation.results[term]] if term in calculation.results else calculation.graph.find(term)
+    seen: set[int] = set()
     if as_json:
-        positions = dict.fromkeys(position for root in roots for position, _, _ in branch(calculation, root))
+        positions = dict.fromkeys(position for root in roots for position, _, _ in branch(calculation, root, seen))
         print_json(
             record
             | step_text.summary_of(entry)
@@ -54,7 +55,7 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
         _print_whole(entry, later, roots)
     else:
         for root in roots:
-            print_tree(calculation, root)
+            print_tree(calculation, root, seen)
 
 
 def _beside_the_result(calculation: Calculation) -> list[int]:
@@ -115,11 +116,12 @@ def _print_whole(entry: Entry, later: Entry | None, roots: list[int]) -> None:
     evidence = {item.key: f" (evidence: {', '.join(item.evidence)})" for item in stated if item.evidence}
     print_list("Choices and statements", [f"{item.key} = {item.value}{evidence.get(item.key, '')}" for item in stated])
     say("Calculation", bold=True)
-    print_tree(calculation, roots[0])
+    seen: set[int] = set()
+    print_tree(calculation, roots[0], seen)
     if roots[1:]:
         say("Beside the result", bold=True)
     for root in roots[1:]:
-        print_tree(calculation, root)
+        print_tree(calculation, root, seen)
     print_list("Warnings", [*calculation.warnings, *entry.filing.get("warnings", ())])
     _print_files(entry)
 

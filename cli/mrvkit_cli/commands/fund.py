@@ -7,6 +7,7 @@ import click
 
 from mrvkit import Period
 from mrvkit_cli import procedure_options as shared
+from mrvkit_cli.options import ledger_option
 from mrvkit_cli.step_text import report_steps
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure import funds
@@ -17,8 +18,8 @@ _EXAMPLE = (
 )
 
 
-@shared.passing_on_the_ledger
 @click.group("fund", epilog=_EXAMPLE)
+@ledger_option(on_group=True)
 def command() -> None:
     """Plan a credit line or a fund, and attach its projects later."""
 

@@ -11,7 +11,7 @@ from mrvkit_ledger.proof.keys import PublicKey, SigningKey, public_half
 
 
 @click.group("key", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
-@ledger_option(used=False)
+@ledger_option(on_group=True, used=False)
 def command() -> None:
     """Make a signing key, or show its public half."""
 

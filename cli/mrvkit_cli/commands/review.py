@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from mrvkit_cli.procedure_options import evidence_option, note_option, passing_on_the_ledger, step_options
+from mrvkit_cli.options import ledger_option
+from mrvkit_cli.procedure_options import evidence_option, note_option, step_options
 from mrvkit_cli.step_text import report_steps
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure import kinds, verification
@@ -13,8 +14,8 @@ from mrvkit_ledger.procedure.steps import Actor
 number_argument = click.argument("number", metavar="N", type=int)
 
 
-@passing_on_the_ledger
 @click.group("review", epilog="Example: mrv review sign-off 3 --key verifier.key")
+@ledger_option(on_group=True)
 def command() -> None:
     """Verify an entry: raise findings, answer and close them, and sign it off."""
 

@@ -15,7 +15,7 @@ from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.procedure.errors import bad_input, reading
 from mrvkit_ledger.procedure.figures import EXACT, Figure, add_exactly
 from mrvkit_ledger.procedure.portfolio import Portfolio, Totals
-from mrvkit_ledger.replaying import recalculate
+from mrvkit_ledger.replaying import Replayer
 from mrvkit_ledger.store import Ledger
 
 
@@ -63,6 +63,7 @@ def _table(name: str, registry: Registry) -> FactorTable:
 
 def what_if(ledger: Ledger, portfolio: Portfolio, instead: Overrides, registry: Registry) -> Iterator[Move]:
     """Calculates again each figure that counts and uses any of `instead`. Raises if one of those is used by none."""
+    replayer = Replayer(ledger.file, registry)
     unused = {*instead.tables, *instead.versions}
     for history, figure in portfolio.figures():
         if not figure.replayable:
@@ -74,7 +75,7 @@ def what_if(ledger: Ledger, portfolio: Portfolio, instead: Overrides, registry: 
             continue
         unused -= touched
         try:
-            after = recalculate(entry, ledger.file, registry, overrides).reductions
+            after = replayer.recalculate(entry, overrides).reductions
         except (Altered, LedgerError):
             raise
         except MrvError as error:
