@@ -51,7 +51,7 @@ class _Writer:
             return self.spell(position, node.name), ATOM
         # A ratio of absolute pressures would not check out if it showed the gauge pressures that were given.
         shifted = self.numbers and node.value is not None and node.scale is not None and node.scale.plus
-        if node.symbol or not node.args or shifted:
+        if node.symbol or not node.args or shifted or (self.numbers and node.op == "total"):
             binding = SUM if (node.value or 0) < 0 else POWER if node.unit else ATOM
             return self.spell(position, amount_of(node)), binding
         parts = [self.write(arg, depth + 1) for arg in node.args]

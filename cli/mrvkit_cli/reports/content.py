@@ -28,7 +28,7 @@ class Equation:
 
 
 def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
-    calculation = entry.calculation
+    calculation = outline.told_apart(entry.calculation)
     givens, notes, spread = outline.givens(calculation), calculation.notes, uncertainty(calculation)
     return {
         "entry": entry,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from markupsafe import Markup, escape
 
+from mrvkit.formula import amount_of
 from mrvkit_cli.reports.content import report_content
 from mrvkit_cli.reports.pages import render
 from mrvkit_cli.reports.text import html_symbol, one_line, typeset
@@ -15,7 +16,7 @@ def render_report(entry: Entry) -> str:
 
     def spell(position: int, text: str) -> str:
         """Escapes all that a formula has beside its operators, so the template takes the formula as it is."""
-        if text in (nodes[position].name, nodes[position].symbol):
+        if text != amount_of(nodes[position]):
             return str(Markup('<a href="#n{}">{}</a>').format(position, html_symbol(text)))
         return str(escape(typeset(one_line(text)).replace(" ", "\N{NO-BREAK SPACE}")))
 

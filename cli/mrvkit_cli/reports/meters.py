@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -14,6 +15,7 @@ from mrvkit_cli.reports.outline import Given
 
 WIDTH, HEIGHT = 1000, 100
 _NARROWEST_GAP = 3
+_GAPS_LISTED = 6
 
 
 @attrs.frozen
@@ -22,7 +24,8 @@ class MeterPlot:
 
     given: Given
     readings: dict[str, Any]
-    unit: str
+    caption: str
+    gaps: list[str]
     path: str
     gap_bands: list[tuple[float, float]]
     levels: list[str]
@@ -33,6 +36,26 @@ def meter_plots(calculation: Calculation, givens: list[Given]) -> list[MeterPlot
     return [_plot(given, given.input.readings, calculation.project.period) for given in givens if given.input.readings]
 
 
+def stamp_text(stamp: str) -> str:
+    return re.sub(r"T(\d\d:\d\d)(?::00)?", r" \1", stamp)
+
+
+def plot_caption(readings: dict[str, Any]) -> str:
+    plot = readings["plot"]
+    return f"{plot['unit'] or 'Readings'}, by {plot['interval']}"
+
+
+def gap_lines(readings: dict[str, Any], most: int | None = None) -> list[str]:
+    """An entry holds only the first gaps of a meter that has very many."""
+    gaps, count = readings["gaps"], readings["gap_count"]
+    lines = [f"{stamp_text(gap['start'])} to {stamp_text(gap['end'])}" for gap in gaps[:most]]
+    if count > len(lines):
+        lines.append(
+            f"{count:,} gaps in all" + (f", of which the entry holds {len(gaps)}" if count > len(gaps) else "")
+        )
+    return lines
+
+
 def _plot(given: Given, readings: dict[str, Any], period: Period) -> MeterPlot:
     first, last = period.span
 
@@ -40,7 +63,7 @@ def _plot(given: Given, readings: dict[str, Any], period: Period) -> MeterPlot:
         share = (datetime.fromisoformat(stamp).replace(tzinfo=None) - first) / (last - first)
         return round(WIDTH * min(max(share, 0), 1), 1)
 
-    plot = readings.get("plot") or {"unit": "", "points": []}
+    plot = readings["plot"]
     values = [None if text is None else Decimal(text) for _, text in plot["points"]]
     bottom, top = _axis([value for value in values if value is not None])
     edges = [*(across(stamp) for stamp, _ in plot["points"]), WIDTH]
@@ -51,12 +74,21 @@ def _plot(given: Given, readings: dict[str, Any], period: Period) -> MeterPlot:
             steps.append(f"V{height}H{right}" if drawing else f"M{left} {height}H{right}")
         drawing = value is not None
     bands = []
-    for gap in readings.get("gaps", ()):
+    for gap in readings["gaps"]:
         width = max(round(across(gap["end"]) - across(gap["start"]), 1), _NARROWEST_GAP)
         bands.append((min(across(gap["start"]), WIDTH - width), width))
     levels = [show(level) for level in (top, (top + bottom) / 2, bottom)]
     dates = [str(period.start), str((first + (last - first) / 2).date()), str(period.end)]
-    return MeterPlot(given, readings, plot["unit"], "".join(steps), list(dict.fromkeys(bands)), levels, dates)
+    return MeterPlot(
+        given,
+        readings,
+        plot_caption(readings),
+        gap_lines(readings, _GAPS_LISTED),
+        "".join(steps),
+        list(dict.fromkeys(bands)),
+        levels,
+        dates,
+    )
 
 
 def _axis(values: list[Decimal]) -> tuple[Decimal, Decimal]:

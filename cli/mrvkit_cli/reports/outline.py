@@ -53,6 +53,21 @@ class Given:
         return self.input.key or ", ".join(self.node.cell or ())
 
 
+def told_apart(calculation: Calculation) -> Calculation:
+    """The calculation with "#2" in the label of a second figure of one name, so that no formula is in doubt."""
+    bearers: dict[str, list[object]] = {}
+    nodes = list(calculation.graph.nodes)
+    for position, node in enumerate(nodes):
+        if node.symbol:
+            # A meter's total and its rows are one figure.
+            others, figure = bearers.setdefault(node.name, []), node.key or position
+            if figure not in others:
+                others.append(figure)
+            if rank := others.index(figure):
+                nodes[position] = attrs.evolve(node, label=f"{node.label} #{rank + 1}".lstrip())
+    return attrs.evolve(calculation, graph=attrs.evolve(calculation.graph, nodes=tuple(nodes)))
+
+
 def givens(calculation: Calculation) -> list[Given]:
     """In the order of the methodology's inputs, and then as they are used."""
     nodes = calculation.graph.nodes

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from mrvkit import __version__, show
 from mrvkit_cli.output import tonnes
 from mrvkit_cli.reports.charts import placed
-from mrvkit_cli.reports.text import html_symbol, markdown_code, markdown_text, one_line, typeset
+from mrvkit_cli.reports.text import html_key, html_symbol, markdown_code, markdown_text, one_line, typeset
 
 
 def render(template: str, **values: object) -> str:
@@ -56,5 +56,5 @@ def _environment(markdown: bool) -> jinja2.Environment:
     if markdown:
         environment.filters |= {"code": markdown_code, "verbatim": lambda text: Markup(one_line(text))}
     else:
-        environment.filters |= {"placed": placed, "symbol": html_symbol}
+        environment.filters |= {"placed": placed, "symbol": html_symbol, "breakable": html_key}
     return environment

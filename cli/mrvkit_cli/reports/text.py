@@ -32,6 +32,11 @@ def html_symbol(name: str) -> Markup:
     return Markup("<var>{}{}{}</var>").format(stem, lowered, labelled)
 
 
+def html_key(key: str) -> Markup:
+    """A dotted key, which may go on to the next line after a dot."""
+    return Markup(".<wbr>").join(one_line(key).split("."))
+
+
 def markdown_text(text: str) -> str:
     return _MARKDOWN.sub(lambda match: "\\" + match[0], one_line(text).strip())
 

@@ -27,9 +27,10 @@ def program():
     """Finds a program on the PATH. Without it a test is skipped, except in CI."""
 
     def found(*names):
-        if path := next(filter(None, map(shutil.which, names)), None):
-            return path
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        path = next(filter(None, map(shutil.which, names)), None)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+        return path
 
     return found
 

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from mrvkit import Value, fixed
 from mrvkit_cli.reports.charts import Bar, placed
+from mrvkit_cli.reports.markdown import render_markdown
 from support import EXAMPLES, tamper, wind_project
 
 
@@ -76,6 +78,17 @@ def test_an_altered_entry_gives_no_report(mrv):
     Path("r.html").write_text("earlier")
     mrv("report", 1, "-o", "r.html", code=1)
     assert Path("r.html").read_text() == "earlier"
+
+
+def test_two_figures_of_one_name_are_told_apart(trial):
+    class Inputs:
+        before: Value = fixed("m", "tCO2e", "Before")
+        after: Value = fixed("m", "tCO2e", "After")
+
+    entry = trial(Inputs, lambda inputs, _: inputs.before - inputs.after, 'before = "5 tCO2e"\nafter = "2 tCO2e"')
+    report = render_markdown(entry)
+    assert "= m − m[#2]\n" in report
+    assert "| `m[#2]` | After | 2 tCO₂e |" in report
 
 
 def test_bars_share_one_scale_that_takes_in_zero():

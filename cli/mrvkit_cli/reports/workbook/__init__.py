@@ -10,11 +10,12 @@ from pathlib import Path
 import xlsxwriter
 
 from mrvkit import Calculation, __version__
-from mrvkit_cli.reports.outline import givens
+from mrvkit_cli.reports.outline import givens, told_apart
 from mrvkit_cli.reports.text import one_line
 from mrvkit_cli.reports.workbook.checks import write_checks
 from mrvkit_cli.reports.workbook.formulas import Formulas
 from mrvkit_cli.reports.workbook.inputs import write_defaults, write_inputs
+from mrvkit_cli.reports.workbook.meters import write_meters
 from mrvkit_cli.reports.workbook.series import write_series
 from mrvkit_cli.reports.workbook.sheet import Book
 from mrvkit_cli.reports.workbook.summary import write_basis, write_summary
@@ -24,6 +25,7 @@ from mrvkit_ledger import Entry
 
 def write_workbook(calculation: Calculation, path: str | os.PathLike[str], entry: Entry | None = None) -> None:
     """With `entry`, the workbook names it and its hash. One entry always gives the same bytes."""
+    calculation = told_apart(calculation)
     project, buffer = calculation.project, io.BytesIO()
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
     properties: dict[str, object] = {"title": one_line(project.id), "comments": f"Made by mrvkit {__version__}"}
@@ -40,6 +42,7 @@ def write_workbook(calculation: Calculation, path: str | os.PathLike[str], entry
     write_terms(book, calculation, formulas)
     failures = write_checks(book, calculation, formulas)
     edits += write_series(book, project.period, formulas, figures)
+    write_meters(book, figures)
     write_basis(book, calculation)
     write_summary(summary, calculation, entry, formulas, edits, failures)
     workbook.close()

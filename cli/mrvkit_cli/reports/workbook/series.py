@@ -21,6 +21,7 @@ _FIRST_ROW = 6
 _MOST_ROWS = 1_048_576 - _FIRST_ROW
 _STAMPS = {"hour": "yyyy-mm-dd hh:mm"}
 _WIDTH = 20
+_MOST_PRINTED, _SAMPLE_PRINTED = 400, 48
 
 
 def sheet_name(interval: str) -> str:
@@ -55,6 +56,11 @@ def write_series(book: Book, period: Period, formulas: Formulas, givens: Sequenc
         copied = [position for position in positions if position in looked_up]
         sheet = book.sheet(sheet_name(interval), (17, *[_WIDTH] * (len(positions) + len(copied))))
         _top(sheet, interval, formulas, positions, copied)
+        if len(starts) > _MOST_PRINTED:
+            sheet.put(
+                2, 0, Cell(f"Of {len(starts):,} rows, the first {_SAMPLE_PRINTED} are printed.", "remark", span=2)
+            )
+            sheet.worksheet.print_area(0, 0, _FIRST_ROW + _SAMPLE_PRINTED - 1, len(sheet.widths) - 1)
         stamp = _STAMPS.get(interval, "yyyy-mm-dd")
         _column(sheet, 0, (Cell(start, "stamp", number_format=stamp) for start in starts))
         for column, position in enumerate(positions, 1):

@@ -181,7 +181,7 @@ class Sheet:
 
 
 def _lines(cell: Cell, width: float) -> float:
-    """How many lines of the body's font the text needs. A column's width is in digits, and most letters are narrower."""
+    """How many lines the text needs. A column's width is in digits, and most letters are narrower."""
     style = _STYLES[cell.style]
     scale: float = style.get("font_size", 10) / 10
     room = max(1, int((width - 1.5) / scale * (1.08 if style.get("bold") else 1.15)))
