@@ -6,9 +6,10 @@ import click
 
 from mrvkit import InputError, Problem
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, say
+from mrvkit_cli.output import print_json, say, warn
 from mrvkit_cli.output_file import writing
 from mrvkit_ledger import Entry, Ledger
+from mrvkit_ledger.procedure.history import History
 
 _FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".xlsx": "xlsx"}
 
@@ -32,12 +33,23 @@ def command(number: int, output: Path, as_json: bool, ledger: Ledger) -> None:
         cause = "the name's ending does not say which format to write"
         raise InputError(Problem("", cause, "end it with .html, .md or .xlsx", str(output)))
     entry = ledger.entry(number)
+    warnings = _no_longer_standing(ledger, entry)
     with writing(output) as partial:
         _write(entry, kind, partial)
+    for warning in warnings:
+        warn(warning)
     if as_json:
-        print_json({"entry": number, "hash": entry.hash, "file": str(output), "format": kind})
+        print_json({"entry": number, "hash": entry.hash, "file": str(output), "format": kind, "warnings": warnings})
     else:
         say(f"Wrote entry {number} ({entry.project}) to {output}.")
+
+
+def _no_longer_standing(ledger: Ledger, entry: Entry) -> list[str]:
+    """The file is made from the entry alone, so it cannot say this itself."""
+    figure = History.of(ledger, entry.calculation.project.id).figures[entry.number]
+    if figure.stands:
+        return []
+    return [f"entry {entry.number} was {figure.fate} by entry {figure.ended_by}, and the file does not say so"]
 
 
 def _write(entry: Entry, kind: str, path: Path) -> None:

@@ -149,7 +149,8 @@ def correction(entry: Entry) -> str:
 
 def subtitle(project: Project) -> str:
     """What goes under the project's name, or under its id if it has no name."""
-    return ", ".join(filter(None, [project.name and project.id, project.country, str(project.period)]))
+    text = ", ".join(filter(None, [project.name and project.id, project.country, str(project.period)]))
+    return f"{text}. Confidential" if project.confidential else text
 
 
 def versions(calculation: Calculation) -> list[str]:

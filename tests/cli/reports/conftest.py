@@ -1,14 +1,13 @@
 import os
 import shutil
-import subprocess
 
 import attrs
-import openpyxl
 import pytest
 
 import mrvkit_factors
 from mrvkit import Methodology, Registry, Source, calculate, hookimpl
 from mrvkit_ledger import Ledger, record
+from spreadsheets import recalculate
 
 SOURCE = Source("baseline", "Old plant")
 HEADER = """\
@@ -59,34 +58,5 @@ def trial(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def recalculated(program, tmp_path_factory):
-    """Has LibreOffice calculate openpyxl workbooks, all in one call. openpyxl saves a formula without its value."""
     soffice = program("soffice", "libreoffice")
-    profile = tmp_path_factory.mktemp("profile").as_uri()
-
-    def converted(workbooks):
-        folder = tmp_path_factory.mktemp("workbooks")
-        paths = {key: folder / f"{number}.xlsx" for number, key in enumerate(workbooks)}
-        for key, path in paths.items():
-            workbooks[key].save(path)
-        stripped = openpyxl.load_workbook(path, data_only=True)
-        assert Results(stripped)["reductions"] is None
-        command = [soffice, f"-env:UserInstallation={profile}", "--headless", "--convert-to", "xlsx"]
-        subprocess.run([*command, "--outdir", folder / "out", *paths.values()], check=True, capture_output=True)
-        return {
-            key: Results(openpyxl.load_workbook(folder / "out" / path.name, data_only=True))
-            for key, path in paths.items()
-        }
-
-    return converted
-
-
-@attrs.frozen
-class Results:
-    workbook: openpyxl.Workbook
-
-    def __getitem__(self, name):
-        ((sheet, cell),) = self.workbook.defined_names[name].destinations
-        return self.workbook[sheet][cell].value
-
-    def column(self, sheet, letter):
-        return [cell.value for cell in self.workbook[sheet][letter]]
+    return lambda edited: recalculate(soffice, tmp_path_factory.mktemp("workbooks"), edited)

@@ -50,6 +50,15 @@ def test_warnings_and_corrections_are_shown(mrv, name):
     mrv("report", 2, "-o", name)
     for expected in ("emits more than its baseline", "the reductions are negative", "entry 1: A meter was misread"):
         assert expected in words(name)
+    assert "entry 1 was superseded by entry 2" in mrv("report", 1, "-o", name).stderr
+
+
+def test_a_confidential_project_is_marked(mrv):
+    path = wind_project("p.toml")
+    path.write_text("confidential = true\n" + path.read_text())
+    mrv("calc", path)
+    mrv("report", 1, "-o", "r.html")
+    assert "Confidential" in words("r.html")
 
 
 @pytest.mark.parametrize("suffix", ["html", "md", "xlsx"])

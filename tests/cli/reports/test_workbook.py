@@ -25,6 +25,7 @@ from mrvkit import (
     total,
 )
 from mrvkit_cli.reports.workbook import write_workbook
+from spreadsheets import Workbook
 from support import EXAMPLES
 
 TONNE = constant(1, "tCO2e")
@@ -80,6 +81,10 @@ def looking_up(inputs, _):
     return lookup("h", lambda a: a * 10, [inputs.a], "", source="A table") * inputs.b * TONNE
 
 
+def untraced(inputs, _):
+    return inputs.a * term("c", inputs.b, "", ref="eq. 2").number * TONNE
+
+
 def by_row(inputs, context):
     steam, heat = together(inputs.steam, inputs.heat)
     factor = lookup("h", lambda degrees: degrees / 100, [heat], "tCO2e/t", source="A table")
@@ -89,26 +94,18 @@ def by_row(inputs, context):
     return hourly + monthly * constant(1, "tCO2e/t") + mean * TONNE
 
 
-def opened(entry, path, **edits):
-    """`edits` give a defined name a new value, in its first cell."""
-    write_workbook(entry.calculation, path, entry)
-    workbook = openpyxl.load_workbook(path)
-    for name, value in edits.items():
-        ((sheet, cells),) = workbook.defined_names[name].destinations
-        workbook[sheet][cells.partition(":")[0]] = value
-    return workbook
-
-
+# A baseline, new values for defined names (for a series, its first row), and the reductions and status that follow.
 SCENARIOS = {
     "operations": (operations, {}, 797.65, "Agrees"),
     "awkward names": (awkward_names, {}, 2 * 91 * 3, "Agrees"),
     "long formulas": (long_formulas, {"a": 1}, 44850 + 299 + 3, "Edited"),
     "within a branch": (branching, {"a": 2.5}, 2.5, "Edited"),
     "across a branch": (branching, {"a": 3}, 3, "NOT VALID: an edit crosses"),
-    "text for a figure": (branching, {"a": "two"}, "#VALUE!", "NOT VALID: a figure"),
+    "text for a figure": (branching, {"a": "two"}, "", "NOT VALID: a figure"),
     "formula overwritten": (branching, {"BE": 7}, 7, "NOT VALID: a formula"),
     "beside a look-up": (looking_up, {"b": 4}, 80, "Edited"),
     "under a look-up": (looking_up, {"a": 4}, 60, "NOT VALID: an edit crosses"),
+    "a figure that no formula carries": (untraced, {"b": 4}, 6, "NOT VALID: an edit crosses"),
     "series": (by_row, {}, 288 + 384 + 423.15, "Agrees"),
     "one reading": (by_row, {"M_by_hour": 12}, 298 + 404 + 423.15, "Edited"),
     "one reading under a look-up": (by_row, {"T_by_hour": 196}, 288 + 384 + 424.15, "NOT VALID: an edit crosses"),
@@ -116,13 +113,23 @@ SCENARIOS = {
 
 
 @pytest.fixture(scope="module")
-def scenarios(trial, recalculated, tmp_path_factory):
-    path = tmp_path_factory.mktemp("scenarios") / "w.xlsx"
-    entries = {
-        body: trial(Boiler, body, METERS, {"log.csv": LOG}) if body is by_row else trial(Pair, body, "a = 2\nb = 3")
-        for body in dict.fromkeys(body for body, *_ in SCENARIOS.values())
-    }
-    return recalculated({name: opened(entries[body], path, **edits) for name, (body, edits, *_) in SCENARIOS.items()})
+def written(trial, tmp_path_factory):
+    """The path of the workbook of each baseline above."""
+    folder = tmp_path_factory.mktemp("written")
+    paths = {body: folder / f"{body.__name__}.xlsx" for body, *_ in SCENARIOS.values()}
+    for body, path in paths.items():
+        entry = trial(Boiler, body, METERS, {"log.csv": LOG}) if body is by_row else trial(Pair, body, "a = 2\nb = 3")
+        write_workbook(entry.calculation, path, entry)
+    return paths
+
+
+@pytest.fixture(scope="module")
+def scenarios(written, recalculated):
+    edited = {}
+    for name, (body, edits, *_) in SCENARIOS.items():
+        workbook = Workbook(written[body])
+        edited[name] = workbook, {workbook.places[defined]: value for defined, value in edits.items()}
+    return recalculated(edited)
 
 
 @pytest.mark.parametrize("name", SCENARIOS)
@@ -140,16 +147,15 @@ def test_the_failed_condition_is_marked(scenarios):
     assert "MOVED: look it up again" not in scenarios["beside a look-up"].column("Calculation", "H")
 
 
-def test_rows_are_stamped(scenarios):
-    assert [f"{stamp:%Y-%m-%d %H:%M}" for stamp in scenarios["series"].column("By hour", "A")[6:]] == HOURS
-    assert [str(stamp.date()) for stamp in scenarios["series"].column("By month", "A")[6:]] == [
-        "2024-01-30",
-        "2024-02-01",
-    ]
+def test_rows_are_stamped(written):
+    workbook = Workbook(written[by_row])
+    assert [f"{stamp:%Y-%m-%d %H:%M}" for stamp in workbook.column("By hour", "A")[6:]] == HOURS
+    assert [f"{stamp:%m-%d}" for stamp in workbook.column("By month", "A")[6:]] == ["01-30", "02-01"]
+    assert ["2024-02-02 23:00", 200, ""] in workbook.rows("Meter 2")
 
 
-def test_formulas_keep_within_excels_limits(trial, tmp_path):
-    workbook = opened(trial(Pair, long_formulas, "a = 2\nb = 3"), tmp_path / "w.xlsx")
+def test_formulas_keep_within_excels_limits(written):
+    workbook = openpyxl.load_workbook(written[long_formulas])
     formulas = [cell.value for cell in workbook["Calculation"]["E"] if cell.data_type == "f"]
     assert max(map(len, formulas)) <= 8192
     assert max(formula.count(",") for formula in formulas) < 255

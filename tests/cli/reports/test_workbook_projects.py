@@ -2,23 +2,27 @@
 
 import copy
 import re
+from contextlib import suppress
 from decimal import Decimal
 
 import attrs
-import openpyxl
 import pytest
 
 from mrvkit import RESULTS, Files, MrvError, calculate, calculate_from
 from mrvkit.project.document import load_document
 from mrvkit_cli.reports.workbook import write_workbook
 from mrvkit_ledger import Ledger, record
+from spreadsheets import Workbook
 from support import EXAMPLES, ROOT
 
 PROJECTS = [
-    *sorted(path for path in EXAMPLES.rglob("*.toml") if "plugins" not in path.relative_to(EXAMPLES).parts),
-    *sorted((ROOT / "tests" / "projects").glob("*.toml")),
+    path
+    for folder in (EXAMPLES, ROOT / "tests" / "projects")
+    for path in sorted(folder.rglob("*.toml"))
+    # The example plugin is not installed, and a meeting's file is no project.
+    if "plugins" not in path.relative_to(folder).parts
+    and re.search("^(methodology|extends) =", path.read_text("utf-8"), re.MULTILINE)
 ]
-VALUE, KEY = 3, 10
 
 
 def with_figure(document, key, text):
@@ -33,22 +37,31 @@ def with_figure(document, key, text):
 def route(calculation):
     """What a workbook cannot follow if it changes."""
     nodes = calculation.graph.nodes
-    return calculation.graph.comparisons, [node.value if node.op == "lookup" else node.op for node in nodes]
+    return calculation.graph.comparisons, [
+        node.recorded if node.op in ("lookup", "constant") else node.op for node in nodes
+    ]
 
 
-def edited_project(path, calculation, registry):
-    """Lowers as many inputs as can be lowered with no change of route, each by another share."""
+def edited_project(path, calculation, registry, workbook):
+    """Lowers the inputs, each by another share. A group that changes the route is halved and tried again."""
     document, edits = load_document(path.name, Files.in_folder(path.parent)), {}
-    for count, item in enumerate(calculation.inputs):
-        if item.symbol and item.origin in ("given", "table"):
-            figure = Decimal(item.value) * (1 - Decimal(count + 1) / 1000)
-            attempt = with_figure(document, item.key, f"{figure:f} {item.unit}")
-            try:
-                changed = calculate_from(attempt, Files.in_folder(path.parent), registry=registry)
-            except MrvError:
-                continue
+    held = tuple(text.partition("[")[0].split()[0] for text in workbook.column("Checks", "A") if "as recorded" in text)
+    figures = [
+        item for item in calculation.inputs if item.symbol not in ("", *held) and item.origin in ("given", "table")
+    ]
+    groups = [[(item, Decimal(item.value) * (1 - Decimal(n) / 1000)) for n, item in enumerate(figures, 1)]]
+    while groups:
+        group, attempt = groups.pop(), document
+        for item, figure in group:
+            attempt = with_figure(attempt, item.key, f"{figure:f} {item.unit}")
+        with suppress(MrvError):
+            changed = calculate_from(attempt, Files.in_folder(path.parent), registry=registry)
             if route(changed) == route(calculation):
-                document, calculation, edits[item.key] = attempt, changed, figure
+                document, calculation = attempt, changed
+                edits |= {item.key: figure for item, figure in group}
+                continue
+        if len(group) > 1:
+            groups += [group[: len(group) // 2], group[len(group) // 2 :]]
     return calculation, edits
 
 
@@ -58,14 +71,13 @@ def test_formulas_reach_the_result_before_and_after_inputs_change(registry, reca
         with Ledger(tmp_path / f"{number}.db") as ledger:
             entry = record(ledger, calculate(path, registry=registry))
         write_workbook(entry.calculation, tmp_path / "w.xlsx", entry)
-        changed, edits = edited_project(path, entry.calculation, registry)
-        assert changed.reductions != entry.calculation.reductions, path
-        name = f"{path.parent.name}/{path.stem}"
-        for state, calculation in (("Agrees", entry.calculation), ("Edited", changed)):
-            workbooks[name, state], expected[name, state] = openpyxl.load_workbook(tmp_path / "w.xlsx"), calculation
-        for row in workbooks[name, "Edited"]["Inputs"].iter_rows():
-            if row[KEY].value in edits:
-                row[VALUE].value = float(edits[row[KEY].value])
+        name, workbook = str(path.relative_to(ROOT)), Workbook(tmp_path / "w.xlsx")
+        changed, edits = edited_project(path, entry.calculation, registry, workbook)
+        assert changed.reductions != entry.calculation.reductions, name
+        keys = enumerate(workbook.column("Inputs", "K"), 1)
+        cells = {("Inputs", f"D{row}"): edits[key] for row, key in keys if key in edits}
+        workbooks |= {(name, "Agrees"): (workbook, {}), (name, "Edited"): (workbook, cells)}
+        expected |= {(name, "Agrees"): entry.calculation, (name, "Edited"): changed}
 
     for (name, state), results in recalculated(workbooks).items():
         calculation = expected[name, state]

@@ -26,7 +26,7 @@ def write_checks(book: Book, calculation: Calculation, formulas: Formulas) -> st
     """Returns a formula that counts the checks that fail."""
     graph = calculation.graph
     sheet = book.sheet("Checks", (46, 15, 5, 15, 12, 11))
-    sheet.across("Branches and look-ups", "title")
+    sheet.across("Where the formulas stop being valid", "title")
     sheet.across(
         "The formulas follow the branches that the calculation took, and a look-up, such as a steam table, is a fixed "
         "number. If an edit breaks a condition below, the methodology would calculate differently or refuse the "
@@ -37,32 +37,41 @@ def write_checks(book: Book, calculation: Calculation, formulas: Formulas) -> st
     first = sheet.row
     for branch in graph.comparisons:
         _branch(sheet, graph, formulas, branch)
-    for position, argument in _lookup_arguments(graph):
-        node = graph.nodes[argument]
-        condition = f"{_side(graph, argument)} is as it was when {graph.nodes[position].name} was looked up"
-        left, right = _live(formulas, argument), _figure(node.value, "recorded")
-        sheet.add(condition, left, "=", right, node.unit or "-", _verdict(lookup_holds(formulas, argument), "MOVED"))
+    for position, condition in _held_fixed(calculation):
+        node = graph.nodes[position]
+        left, right = _live(formulas, position), _figure(node.value, "recorded")
+        sheet.add(condition, left, "=", right, node.unit or "-", _verdict(unmoved(formulas, position), "MOVED"))
     if sheet.row == first:
-        sheet.across("This calculation took no branch on a figure, and looked nothing up.")
+        sheet.across("There are no such conditions in this calculation.")
         return "0"
     sheet.highlight(first, sheet.row - 1, _VERDICT, f'F{first + 1}<>"{_HOLDS}"', failed=True)
     return f'COUNTIF({sheet.area(first, sheet.row - 1, _VERDICT)},"<>{_HOLDS}")'
 
 
-def lookup_holds(formulas: Formulas, argument: int) -> str:
-    """A formula that is true while a look-up's argument is as it was recorded."""
-    rows = rows_of(formulas.data[argument])
+def unmoved(formulas: Formulas, position: int) -> str:
+    """A formula that is true while a figure, or a series that a look-up takes, is as it was recorded."""
+    rows = rows_of(formulas.data[position])
     tolerance = _tolerance(*rows)
-    if formulas.nodes[argument].interval:
-        moved = f"ABS({formulas.names[argument]}-{recorded_name(formulas, argument)})>{tolerance}"
+    if formulas.nodes[position].interval:
+        moved = f"ABS({formulas.names[position]}-{recorded_name(formulas, position)})>{tolerance}"
         return f"SUMPRODUCT(--({moved}))=0"
-    return f"ABS({formulas.of(argument)}-({literal(rows[0])}))<={tolerance}"
+    return f"ABS({formulas.of(position)}-({literal(rows[0])}))<={tolerance}"
 
 
-def _lookup_arguments(graph: Graph) -> Iterator[tuple[int, int]]:
+def _held_fixed(calculation: Calculation) -> Iterator[tuple[int, str]]:
+    """The figures whose effect the formulas cannot follow, each with its condition in words."""
+    graph = calculation.graph
+    followed = {*calculation.results.values(), *(side for at in graph.comparisons for side in (at.left, at.right))}
+    for position in reversed(range(len(graph.nodes))):
+        if position in followed:
+            followed.update(graph.nodes[position].args)
     for position, node in enumerate(graph.nodes):
         if node.op == "lookup":
-            yield from ((position, arg) for arg in node.args if graph.nodes[arg].op != "constant")
+            for arg in (arg for arg in node.args if graph.nodes[arg].op != "constant"):
+                yield arg, f"{_side(graph, arg)} is as it was when {node.name} was looked up"
+        # Such a figure may still count, as a stoppage's length does when it picks the rows that are claimed.
+        elif node.op == "input" and node.value is not None and position not in followed:
+            yield position, f"{node.name} is as recorded: no formula carries it to the result"
 
 
 def _branch(sheet: Sheet, graph: Graph, formulas: Formulas, branch: Comparison) -> None:

@@ -20,7 +20,7 @@ from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed
 _FIRST_ROW = 6
 _MOST_ROWS = 1_048_576 - _FIRST_ROW
 _STAMPS = {"hour": "yyyy-mm-dd hh:mm"}
-_WIDTH = 20
+_WIDTH = 18
 _MOST_PRINTED, _SAMPLE_PRINTED = 400, 48
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mrvkit import Calculation
 from mrvkit_cli.reports.outline import equations
-from mrvkit_cli.reports.workbook.checks import lookup_holds
+from mrvkit_cli.reports.workbook.checks import unmoved
 from mrvkit_cli.reports.workbook.formulas import Formulas
 from mrvkit_cli.reports.workbook.series import sheet_name
 from mrvkit_cli.reports.workbook.sheet import Book, Cell, Sheet, computed_format
@@ -32,10 +32,10 @@ def _row(sheet: Sheet, formulas: Formulas, position: int, notes: list[str], is_t
     node, name = formulas.nodes[position], formulas.names[position]
     note = Cell(f"Reading {notes.index(node.note) + 1} on Basis" if node.note else "")
     if node.op == "lookup":
-        holds = ",".join(lookup_holds(formulas, arg) for arg in node.args) or "TRUE"
+        holds = ",".join(unmoved(formulas, arg) for arg in node.args) or "TRUE"
         note = Cell(_LOOKED_UP, "verdict", f'IF(AND({holds}),"{_LOOKED_UP}","{_MOVED}")')
     if node.value is None:
-        value, recorded = Cell(f"On {sheet_name(node.interval)}", "caption"), Cell(None, "recorded")
+        value, recorded = Cell(f"Sheet {sheet_name(node.interval)}", "caption"), Cell(None, "recorded")
     else:
         style = "input" if node.op == "lookup" else "result" if is_total else "figure"
         value = Cell(node.value, style, formulas.texts.get(position, ""), name, computed_format(node.value))
