@@ -9,17 +9,16 @@ import stat
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from threading import Thread, main_thread
 
 from mrvkit.errors import InputError, Problem, suggest
 
-if TYPE_CHECKING:
-    from concurrent.futures import Future
-
 CHUNK_SIZE = 4 * 2**20
 LARGEST_FILE = 16 * 2**30
+_CHUNKS_PACKED_AHEAD = 48
 
 
 class Snapshot:
@@ -31,32 +30,55 @@ class Snapshot:
         rest = filter(None, chunks)
         self._data = next(rest, b"")
         self.size = len(self._data)
-        self._digest: Future[str] | str
-        if (second := next(rest, None)) is None:
-            self._digest = hashlib.sha256(self._data).hexdigest()
-            return
-        with self.path.open("ab") as copy:
-            self.size += sum(map(copy.write, chain([second], rest)))
-        self._data = b""
-        self._digest = self._hash_meanwhile()
-
-    def _hash_meanwhile(self) -> Future[str]:
-        from concurrent.futures import ThreadPoolExecutor
-
-        def digest() -> str:
-            whole = hashlib.sha256()
-            for chunk in self.chunks():
-                whole.update(chunk)
-            return whole.hexdigest()
-
-        pool = ThreadPoolExecutor(1)
-        future = pool.submit(digest)
-        pool.shutdown(wait=False)
-        return future
+        self._digest = ""
+        self._packed: list[bytes] = []
+        self._ahead: Thread | None = None
+        if (second := next(rest, None)) is not None:
+            with self.path.open("ab") as copy:
+                self.size += sum(map(copy.write, chain([second], rest)))
+            self._data = b""
 
     @property
     def sha256(self) -> str:
-        return self._digest if isinstance(self._digest, str) else self._digest.result()
+        if self._ahead:
+            self._ahead.join()
+        if not self._digest:
+            self._digest = self._hashed(packing=0)
+        return self._digest
+
+    def _hashed(self, packing: int) -> str:
+        """Packs that many of the first chunks on the way, and in that case gives up if the program has ended."""
+        whole = hashlib.sha256()
+        for position, chunk in enumerate(self.chunks()):
+            if packing and not main_thread().is_alive():
+                return ""
+            whole.update(chunk)
+            if position < packing:
+                from mrvkit.packing import pack
+
+                self._packed.append(pack(chunk))
+        return whole.hexdigest()
+
+    def work_ahead(self) -> None:
+        """Hashes a large file, and starts to pack it, on another core while it is being calculated."""
+
+        def work() -> None:
+            # If this fails, the work is done again when it is needed, where the error can be reported.
+            with suppress(OSError):
+                self._digest = self._hashed(packing=_CHUNKS_PACKED_AHEAD)
+
+        if self.size > CHUNK_SIZE and not self._data:
+            self._ahead = Thread(target=work)
+            self._ahead.start()
+
+    def packed(self) -> Iterator[bytes]:
+        """A zstd frame for each CHUNK_SIZE bytes."""
+        from mrvkit.packing import pack_on_all_cores
+
+        if self._ahead:
+            self._ahead.join()
+        yield from self._packed
+        yield from pack_on_all_cores(_chunks_of(self.path, len(self._packed) * CHUNK_SIZE))
 
     @property
     def path(self) -> Path:
@@ -78,8 +100,9 @@ class Snapshot:
         return b"".join(self.chunks())
 
 
-def _chunks_of(path: Path) -> Iterator[bytes]:
+def _chunks_of(path: Path, start: int = 0) -> Iterator[bytes]:
     with path.open("rb") as file:
+        file.seek(start)
         while chunk := file.read(CHUNK_SIZE):
             yield chunk
 
@@ -87,14 +110,14 @@ def _chunks_of(path: Path) -> Iterator[bytes]:
 class Files:
     """Opens files by their names relative to the project file, and remembers each one."""
 
-    def __init__(self, fetch: Callable[[str], Iterable[bytes]]) -> None:
+    def __init__(self, fetch: Callable[[str], Iterable[bytes]], to_be_stored: bool = False) -> None:
         """`fetch` gives a file's bytes, or raises OSError or InputError."""
-        self._fetch = fetch
+        self._fetch, self._to_be_stored = fetch, to_be_stored
         self.opened: dict[str, Snapshot] = {}
 
     @classmethod
     def in_folder(cls, folder: Path) -> Files:
-        return cls(lambda name: _read_from_disk(folder / name))
+        return cls(lambda name: _read_from_disk(folder / name), to_be_stored=True)
 
     def add(self, name: str, data: bytes) -> None:
         """A file that exists only in memory."""
@@ -109,6 +132,8 @@ class Files:
             except (OSError, ValueError) as error:
                 cause = f"the file '{name}' cannot be read: {getattr(error, 'strerror', None) or error}"
                 raise InputError(Problem(key, cause, _fix_for(error))) from None
+            if self._to_be_stored:
+                self.opened[name].work_ahead()
         return self.opened[name]
 
 

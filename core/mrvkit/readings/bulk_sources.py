@@ -145,10 +145,13 @@ def number_sql(cell: str, sample: Sequence[str], mark: str, signed: bool) -> str
     width, places = (36, 20) if is_long else (18, 6)
     whole, digits = f"[0-9]{{1,{width - places}}}", cell
     if any(group in text for text in sample):
-        whole, digits = f"({whole}|[1-9][0-9]{{0,2}}([{group}][0-9]{{3}}){{1,3}})", f"replace({cell}, '{group}', '')"
+        whole, digits = (
+            f"(?:{whole}|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}}){{1,3}})",
+            f"replace({cell}, '{group}', '')",
+        )
     if mark == ",":
         digits = f"replace({digits}, ',', '.')"
-    pattern = f"{'-?' if signed else ''}{whole}([{mark}][0-9]{{1,{places}}})?"
+    pattern = f"{'-?' if signed else ''}{whole}(?:[{mark}][0-9]{{1,{places}}})?"
     if any(text != text.strip() for text in sample):
         pattern = f" *{pattern} *"
     return f"CASE WHEN regexp_full_match({cell}, '{pattern}') THEN try_cast({digits} AS DECIMAL({width}, {places})) END"

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+import duckdb
 import pytest
 
 from mrvkit import InputError
@@ -123,6 +124,16 @@ def test_an_odd_row_far_down_a_large_file_is_read_as_in_a_small_one(read, in_bul
     assert outcome() == expected
 
 
+def test_large_parquet_and_overlapping_files(read, in_bulk, tmp_path):
+    for day, name in enumerate(["a", "b"]):
+        rows = f"SELECT TIMESTAMP '2024-04-0{day + 1}' + to_minutes(i) AS time, 0.1::DOUBLE * 3 AS kWh FROM range(1441) t(i)"
+        duckdb.connect().execute(f"COPY ({rows}) TO '{tmp_path / name}' (FORMAT parquet)")
+    taken = in_bulk()
+    meter = read(tmp_path / "a", tmp_path / "b")
+    assert (taken, meter.figure("high")) == ([True], 864)
+    assert "1 row repeated exactly" in meter.warnings("high")[0]
+
+
 def test_a_large_file_is_stored_and_replays(mrv, tmp_path, monkeypatch):
     # DuckDB would take the brackets in the path of the copy for a pattern.
     (scratch := tmp_path / "it's [a]*").mkdir()
@@ -130,6 +141,7 @@ def test_a_large_file_is_stored_and_replays(mrv, tmp_path, monkeypatch):
     with (tmp_path / "m.csv").open("w") as file:
         file.write("time,kWh\n")
         file.writelines(f"{datetime(2024, 1, 1) + timedelta(minutes=2 * at)},0.125\n" for at in range(366 * 720))
+    monkeypatch.setattr("mrvkit.files._CHUNKS_PACKED_AHEAD", 1)
     monkeypatch.setattr("mrvkit.readings.records.MOST_ROWS", 5000)
     assert "16.47 tCO2e" in mrv("calc", wind_project("p.toml", generated='{ readings = "m.csv" }')).stdout
     (tmp_path / "m.csv").unlink()
