@@ -78,7 +78,8 @@ def _plot(given: Given, readings: dict[str, Any], period: Period) -> MeterPlot:
         width = max(round(across(gap["end"]) - across(gap["start"]), 1), _NARROWEST_GAP)
         bands.append((min(across(gap["start"]), WIDTH - width), width))
     levels = [show(level) for level in (top, (top + bottom) / 2, bottom)]
-    dates = [str(period.start), str((first + (last - first) / 2).date()), str(period.end)]
+    middle = [(first + (last - first) / 2).date()] if period.day_count > 2 else []
+    dates = [str(day) for day in (period.start, *middle, period.end)]
     return MeterPlot(
         given,
         readings,

@@ -39,7 +39,7 @@ def write_summary(
     moved, recorded = (sheet.area(first, first + len(RESULTS) - 1, column) for column in (3, 2))
     sheet.row += 1
     sheet.status(
-        'IF(ISERROR(reductions),"NOT VALID: a figure is missing or is text, or a divisor is zero.",'
+        'IF(ISERROR(reductions),"NOT VALID: a figure is text, or a divisor is zero.",'
         'IF(checks_failed>0,"NOT VALID: an edit crosses a branch, or the formulas cannot follow it. See Checks.",'
         'IF(inputs_changed>0,"Edited: figures differ from the record, so this is not the recorded result.",'
         f"IF(SUMPRODUCT(ABS({moved}))>1E-9*SUMPRODUCT(ABS({recorded}))+1E-6,"
