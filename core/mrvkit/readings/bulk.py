@@ -7,7 +7,7 @@ Every other row goes to the reader of small files, so both follow one set of rul
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from math import gcd
@@ -64,13 +64,13 @@ class _Bulk:
         ]
         self.queries, self.order = with_walls(connection, self.sources, wanted.options, wanted.country)
         self.options = attrs.evolve(wanted.options, date_format=self.order or wanted.options.date_format)
-        self.sample = self._records(lambda query: f"{query} LIMIT {_SAMPLE_ROWS}")
+        self.sample = self._records([f"{source.query} LIMIT {_SAMPLE_ROWS}" for source in self.sources])
         self._study_the_sample()
 
-    def _records(self, chosen: Callable[[str], str]) -> Records:
+    def _records(self, queries: Sequence[str]) -> Records:
         records = Records(self.layouts)
-        for file, (source, query) in enumerate(zip(self.sources, self.queries, strict=True)):
-            records.add(file, rows_under(source.layout, source.fetch(self.connection, chosen(query)), ()), None)
+        for file, (source, query) in enumerate(zip(self.sources, queries, strict=True)):
+            records.add(file, rows_under(source.layout, source.fetch(self.connection, query), ()), None)
         return records
 
     def _study_the_sample(self) -> None:
@@ -203,7 +203,7 @@ class _Bulk:
     def _column_of(self, test: str, chosen: str, clock: Clock) -> tuple[Column, bool]:
         """The rows that pass `chosen`, if any block passes `test`; and whether any of them has a stamp."""
         needed = self._one(f"SELECT count(*) FROM blocks WHERE {test}")[0]
-        records = self._records(lambda query: f"{query} WHERE {chosen}") if needed else Records(self.layouts)
+        records = self._records([f"{query} WHERE {chosen if needed else False}" for query in self.queries])
         timeline = place_in_time(records, self.options, self.wanted.country, clock)
         if timeline.timing.mended:
             raise NotPlain

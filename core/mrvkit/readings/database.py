@@ -43,6 +43,8 @@ def connected() -> Iterator[tuple[duckdb.DuckDBPyConnection, Path]]:
         }
         with duckdb.connect(config=settings) as connection:
             connection.execute("SET enable_progress_bar = false")
+            # DuckDB guesses that a CSV file is tiny, and would hold it all in memory to join it to a short list.
+            connection.execute("SET disabled_optimizers = 'join_order,build_side_probe_side'")
             yield connection, Path(spill)
 
 

@@ -126,7 +126,8 @@ def test_an_odd_row_far_down_a_large_file_is_read_as_in_a_small_one(read, in_bul
 
 def test_large_parquet_and_overlapping_files(read, in_bulk, tmp_path):
     for day, name in enumerate(["a", "b"]):
-        rows = f"SELECT TIMESTAMP '2024-04-0{day + 1}' + to_minutes(i) AS time, 0.1::DOUBLE * 3 AS kWh FROM range(1441) t(i)"
+        time = f"TIMESTAMP '2024-04-0{day + 1}' + to_minutes(i)"
+        rows = f"SELECT {time} AS time, 0.1::DOUBLE * 3 AS kWh FROM range(1441) t(i)"
         duckdb.connect().execute(f"COPY ({rows}) TO '{tmp_path / name}' (FORMAT parquet)")
     taken = in_bulk()
     meter = read(tmp_path / "a", tmp_path / "b")
