@@ -191,10 +191,10 @@ def _with_time_found(layout: Layout, options: Options) -> Layout:
     else:
         time = dates or [at for at in stamped if _DATE_WORD.search(headings[at])] or [at for at in stamped if at == 0]
         if len(time) == 2 and _START.search(headings[time[0]]) and _END.search(headings[time[1]]):
+            start, end = (_with_its_time(layout, at) for at in time)
             if options.stamp == "end" or options.kind == "register":
-                return attrs.evolve(layout, time=(time[1],))
-            if not _time_columns(layout, headings, time):
-                return attrs.evolve(layout, time=(time[0],), until=time[1])
+                return attrs.evolve(layout, time=end)
+            return attrs.evolve(layout, time=start, until=end[0] if len(start) == 1 else None)
         if len(time) > 1:
             # A column that only repeats the date or the month of a fuller one is no rival.
             time = [at for at in time if _has_time(layout, at)] or time
@@ -206,6 +206,12 @@ def _with_time_found(layout: Layout, options: Options) -> Layout:
     if not layout.hours and not _has_time(layout, time[0]):
         time += _time_columns(layout, headings, time)[:1]
     return attrs.evolve(layout, time=tuple(time))
+
+
+def _with_its_time(layout: Layout, at: int) -> tuple[int, ...]:
+    """A date's column, and the next one if that holds times of day."""
+    after = layout.filled(at + 1) if at + 1 < len(layout.names) else []
+    return (at, at + 1) if _mostly([":" in cell and bool(time_of_day(cell)) for cell in after]) else (at,)
 
 
 def _has_time(layout: Layout, at: int) -> bool:

@@ -21,7 +21,7 @@ from mrvkit.text import checked_number, split_quantity
 from mrvkit.units import PLAIN, Unit, parse_unit, scale_between
 
 Item = TypeVar("Item")
-_STEP = re.compile(r"(\d{1,4})?\s*(s|sec|second|min|minute|h|hr|hour|d|day|week|month|yr|year)s?")
+_STEP = re.compile(r"(\d{1,3})?\s*(s|sec|second|min|minute|h|hr|hour|d|day|week|month|yr|year)s?")
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400}
 
 

@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
-from mrvkit.files import Files
+from mrvkit.files import Files, Snapshot
 from mrvkit.readings import tables
 from mrvkit.readings.channel import Column
 from mrvkit.readings.columns import Pick, Wanted, column_of
@@ -20,14 +20,17 @@ from mrvkit.readings.timeline import Timeline, place_in_time
 from mrvkit.units import Unit
 
 Kept = TypeVar("Kept")
-_KEPT: WeakKeyDictionary[Files, dict[Hashable, Any]] = WeakKeyDictionary()
+_KEPT: WeakKeyDictionary[Files, dict[tuple[Snapshot, Hashable], Any]] = WeakKeyDictionary()
 
 
-def _once(files: Files, key: Hashable, make: Callable[[], Kept]) -> Kept:
+def _once(files: Files, file: Snapshot, key: Hashable, make: Callable[[], Kept]) -> Kept:
+    """Kept for this very copy of the file, and only while it is open: the projects of a batch share their `files`."""
     kept = _KEPT.setdefault(files, {})
-    if key not in kept:
-        kept[key] = make()
-    found: Kept = kept[key]
+    for closed in [each for each in kept if files.opened.get(each[0].name) is not each[0]]:
+        del kept[closed]
+    if (file, key) not in kept:
+        kept[file, key] = make()
+    found: Kept = kept[file, key]
     return found
 
 
@@ -36,7 +39,7 @@ def find_layouts(files: Files, options: Options, key: str) -> list[Layout]:
     for name in options.readings:
         file = files.open(name, key)
         found, doubts = [], []
-        for table in _once(files, (file.name, options.sheet), partial(tables.open_tables, file, options.sheet)):
+        for table in _once(files, file, options.sheet, partial(tables.open_tables, file, options.sheet)):
             try:
                 layout = find_layout(table, options)
                 if not layout.hours:
@@ -87,22 +90,27 @@ def stated_units(layouts: Sequence[Layout], picks: Sequence[Pick]) -> list[Unit 
 
 
 def read_pick(files: Files, layouts: Sequence[Layout], pick: Pick, wanted: Wanted) -> Column:
+    shape = tuple((layout.table, layout.header_line, layout.time, layout.until) for layout in layouts)
+    return _once(
+        files, layouts[0].table.file, (shape, pick, wanted), partial(_read_pick, files, layouts, shape, pick, wanted)
+    )
+
+
+def _read_pick(files: Files, layouts: Sequence[Layout], shape: Hashable, pick: Pick, wanted: Wanted) -> Column:
     options, country = wanted.options, wanted.country
     if sum(layout.table.file.size for layout in layouts) > tables.LARGE_FILE:
         from mrvkit.readings.bulk import read_in_bulk
 
         if column := read_in_bulk(layouts, pick, wanted):
             return column
-    shape = tuple((layout.table, layout.header_line, layout.time, layout.until) for layout in layouts)
-    meaning = (options.stamp, options.interval, options.kind, options.timezone, options.date_format, country)
 
     def timed() -> tuple[Records, Timeline]:
         records = read_records(layouts, pick.where, pick.columns)
         return records, place_in_time(records, options, country)
 
+    meaning = (options.stamp, options.interval, options.kind, options.timezone, options.date_format, country)
+    is_large = any(layout.table.is_large for layout in layouts)
     records, timeline = (
-        timed()
-        if any(layout.table.is_large for layout in layouts)
-        else _once(files, (shape, pick.where, meaning), timed)
+        timed() if is_large else _once(files, layouts[0].table.file, (shape, pick.where, meaning), timed)
     )
     return column_of(records, timeline, pick, options, country)

@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import attrs
 
-from mrvkit.readings.clock import DAY, HOUR, offset_of, seconds_of
+from mrvkit.readings.clock import DAY, HOUR, moment_of, offset_of, seconds_of
 from mrvkit.readings.dates import meanings, read_dates
 
 JOINT = "\x1f"
@@ -30,6 +30,7 @@ _RANGE_END = re.compile(r"(?:[-–—~〜]|TO)\s*\d{1,2}(?:[:.時]\d\d|時)?")
 _FRACTION_OF_DAY = re.compile(r"0[.,]\d{3,20}|0[.,]5")
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "JST": 9, "KST": 9, "ICT": 7, "WIB": 7, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
 _NO_DATE = re.compile(r"-?\d{1,3}(\.\d{1,3})?|\D*")
+_UNIX_TIME = re.compile(r"1[0-8]\d{8}(000)?")
 _MOST_OFFSETS = 3
 
 TimeOfDay = tuple[int, int | None]
@@ -50,6 +51,8 @@ def split(text: str) -> tuple[str, str]:
     if len(text) > 10 and text[10] in " T" and text[13:14] == ":" and text[9] != " " and JOINT not in text:
         return text[:10], text[11:]
     date, joint, time = unicodedata.normalize("NFKC", text).strip().partition(JOINT)
+    if not joint and _UNIX_TIME.fullmatch(date):
+        return split(moment_of(int(date[:10])).isoformat() + "Z")
     match = _SPLIT.fullmatch(date) if len(date) < 80 else None
     date, own_time = (match[1] or match[3], match[2] or match[4]) if match else (date, "")
     return date, (time.strip() or "?") if joint else own_time

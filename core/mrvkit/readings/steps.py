@@ -66,7 +66,7 @@ def find_step(walls: Sequence[int], instants: Sequence[int], grain: str) -> Step
         gaps = spacings(instants)
     size = commonest(gaps)
     is_month_like = 28 * DAY <= size <= 31 * DAY and size != 28 * DAY
-    if any(gap % size for gap in gaps) or is_month_like:
+    if any(gap % size for gap in gaps) or is_month_like or size > 366 * DAY:
         odd = next((gap for gap in gaps if gap % size), None)
         apart = f"{Step(size)} apart" + (f", but some are {Step(odd)} apart" if odd else "")
         raise Doubt(f"the stamps are mostly {apart}, so it is not clear how long a reading lasts", _IRREGULAR)

@@ -96,6 +96,8 @@ class Totals:
         if not self.measure.level:
             per = self.measure.seconds
             return tuple([CONTEXT.divide(amount, per) for amount in amounts] if per else map(CONTEXT.plus, amounts))
+        if all(seconds):
+            return tuple(map(CONTEXT.divide, amounts, seconds))
         levels: list[Decimal] = []
         for amount, length in zip(amounts, seconds, strict=True):
             # The hour that summer time skips has no length, and takes a neighbour's level.

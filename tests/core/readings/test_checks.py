@@ -8,7 +8,7 @@ import pytest
 
 from mrvkit import Files, InputError, calculate
 from mrvkit.files import CHUNK_SIZE
-from mrvkit.readings import KEYS
+from mrvkit.readings import KEYS, Request, read_meter
 from support import ROOT, wind_project
 
 FOUR_DAYS = {"days": ("2024-04-01", "2024-04-04")}
@@ -157,6 +157,18 @@ def test_a_file_that_changes_while_it_is_read_is_refused(tmp_path):
 
     with pytest.raises(InputError, match="changed while it was being read"):
         Files(while_it_grows).open("m.csv")
+
+
+def test_a_file_that_is_opened_again_is_parsed_again(tmp_path):
+    files, totals = Files.in_folder(tmp_path), []
+    request = Request(
+        key="", options={"readings": "m.csv"}, units=(), level=False, signed=False, period=None, country=""
+    )
+    for last in (2, 5):
+        (tmp_path / "m.csv").write_text(daily(1, last))
+        files.opened.clear()
+        totals.append(read_meter(request, files).figure("low"))
+    assert totals == [3, 6]
 
 
 def test_the_command_lists_columns_and_then_shows_one(mrv, tmp_path):

@@ -178,6 +178,12 @@ def to_24(moment):
         ("Time", hourly(lambda at: at + timedelta(seconds=at.hour % 5 - 2)), {}),
         ("Time", hourly(lambda at: f"{at:%Y-%m-%dT%H:%M:%S}.000+09:00"), {}),
         ("Time", hourly(lambda at: f"{at:%Y-%m-%dT%H:%M}Z", -9), {"timezone": "Asia/Tokyo"}),
+        ("Time", hourly(lambda at: (at - datetime(1970, 1, 1)) // timedelta(seconds=1)), {}),
+        (
+            "Start date,Start time,End date,End time",
+            hourly(lambda at: f"{at:%Y-%m-%d,%H:%M},{at + timedelta(hours=1):%Y-%m-%d,%H:%M}"),
+            {},
+        ),
         ("From,To", hourly(lambda at: f"{at},{at + timedelta(hours=1)}"), {}),
     ],
 )
