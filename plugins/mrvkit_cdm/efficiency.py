@@ -91,7 +91,7 @@ def stated_efficiency(equipment: Rated, *, ref: str, label: str) -> Value | None
 
 def _interpolated(points: Sequence[Point], load: Value) -> Value:
     """The first point's efficiency, plus each segment's rise as far as the load reaches along it."""
-    ordered = sorted(points, key=lambda point: point.load.to(load.unit).number)
+    ordered = sorted(points, key=lambda point: point.load)
     rises = (
         (high.efficiency - low.efficiency) * minimum(1, maximum(0, ((load - low.load) / (high.load - low.load)).to("")))
         for low, high in pairwise(ordered)

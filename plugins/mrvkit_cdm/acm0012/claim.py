@@ -122,7 +122,7 @@ class Supply:
     def reference(self, yearly: Value) -> Value:
         """A yearly figure to set against `claimed`. It follows the supply, so listing idle hours gains nothing."""
         scaled = self.part.yearly(yearly)
-        if self.claimed.number == self.whole.number or self.whole.number <= 0:
+        if (self.part.normal == self.part.window and self.part.undated is None) or self.whole <= 0:
             return scaled
         return scaled * (self.claimed / self.whole).to("")
 
@@ -162,7 +162,7 @@ def claimed_part(lifetime_end: date, abnormal: Sequence[Abnormal], context: Cont
     )
     detail = f"{left_out} of abnormal operation are left out of the claim"
     context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation")
-    if not any(hours.number for hours in undated):
+    if not any(hours > 0 for hours in undated):
         return Part(period, life, normal)
     description = "Share of the hours that is left by abnormal operation with no date"
     share = term("s_normal", 1 - add_up(undated) / _hours(normal), "", ref="para 7(d)", description=description)

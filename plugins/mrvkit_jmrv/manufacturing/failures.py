@@ -117,7 +117,7 @@ def _in_years(time: Value, failures: Failures) -> Value:
 
 def _fit(failures: Failures, context: Context) -> tuple[Value, Value]:
     """The shape, and the scale in years."""
-    times = sorted((_in_years(time, failures) for time in failures.times_to_failure), key=lambda time: time.number)
+    times = sorted(_in_years(time, failures) for time in failures.times_to_failure)
     if len({time.number for time in times}) < 3:
         refuse(
             failures, "times_to_failure", "a fit needs at least three different times", "give more of the test's data"
