@@ -69,21 +69,18 @@ def calculate_all(jobs: Sequence[Job], describe: Describe) -> Iterator[list[Outc
     """In groups that may be recorded together. `describe` keeps what is to be printed of each calculation."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if len(jobs) < _FEWEST_FOR_WORKERS:
-        return ([outcome] for outcome in _outcomes(jobs, describe))
+        return ([outcome] for outcome in _outcomes(jobs, describe, Registry.installed()))
     size = min(_GROUP, len(jobs) // (4 * cores) + 1)
     groups = [jobs[start : start + size] for start in range(0, len(jobs), size)]
     return _in_workers(groups, describe, min(cores, 60))
 
 
-_registry = cache(Registry.installed)
-
-
-def _outcomes(jobs: Sequence[Job], describe: Describe) -> Iterator[Outcome]:
+def _outcomes(jobs: Sequence[Job], describe: Describe, registry: Registry) -> Iterator[Outcome]:
     for file, same_file in groupby(jobs, lambda job: job.file):
         files = Files.in_folder(file.parent)
         for job in same_file:
             try:
-                calculation = calculate_from(job.name, files, registry=_registry(), shown_as=str(job))
+                calculation = calculate_from(job.name, files, registry=registry, shown_as=str(job))
                 yield Outcome(str(job), Claim.of(calculation), describe(calculation), calculation.warnings)
             except MrvError as error:
                 yield Outcome.failed(str(job), error)
@@ -124,8 +121,12 @@ def _start_worker() -> None:
     gc.set_threshold(50_000)
 
 
+_workers_registry = cache(Registry.installed)
+
+
 def _work(jobs: Sequence[Job], describe: Describe, spool: Path) -> list[Outcome]:
-    return [_with_files(outcome, lambda file: _handed_over(file, spool)) for outcome in _outcomes(jobs, describe)]
+    outcomes = _outcomes(jobs, describe, _workers_registry())
+    return [_with_files(outcome, lambda file: _handed_over(file, spool)) for outcome in outcomes]
 
 
 def _with_files(outcome: Outcome, change: Callable[[Any], Any]) -> Outcome:
