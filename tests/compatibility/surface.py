@@ -1,0 +1,157 @@
+"""The public surface, as a line for each thing that a user's program, plugin or file may rely on.
+
+Run this file to add what is new to surface.txt. Nothing is ever taken out of that.
+"""
+
+import hashlib
+import importlib
+import inspect
+import json
+import shlex
+import shutil
+import sqlite3
+import sys
+import tempfile
+from contextlib import chdir, closing
+from pathlib import Path
+
+import attrs
+import click
+from click.testing import CliRunner
+
+from mrvkit import Registry, hooks, readings
+from mrvkit.fields import walk_fields
+from mrvkit_cli.main import cli
+from mrvkit_cli.templates.outline import header_keys
+from mrvkit_ledger.schema import SCHEMA
+
+HERE = Path(__file__).parent
+RECORDED = HERE / "surface.txt"
+FORMAT_1 = HERE / "format-1"
+
+_PROCEDURE = (
+    "committee disclosure external funds meeting_file meetings plans portfolio status steps verification what_if"
+)
+MODULES = [
+    *"mrvkit mrvkit.analysis mrvkit_ledger mrvkit_testing".split(),
+    *(f"mrvkit_factors.{name}" for name in ("energy", "fuels", "gases")),
+    *(f"mrvkit_cdm.{name}" for name in ("efficiency", "steam", "tool03", "tool05")),
+    *(f"mrvkit_ledger.proof.{name}" for name in ("bundles", "bundling", "checkpoints", "keys")),
+    *(f"mrvkit_ledger.procedure.{name}" for name in _PROCEDURE.split()),
+    *(f"mrvkit_cli.reports.{name}" for name in ("html", "markdown", "workbook")),
+]
+REPORTING = """calc plan.toml --dry-run; log; explain 1; explain 2; replay 1; verify; diff 1 5; uncertainty 16
+methodologies; methodologies jcm-cement-whr; factors; factors gwp; plugins; compare plan.toml 2024.toml
+readings metered-solar.csv; report 1 -o r.md; plan 1; status ridge-wind; status green-line; portfolio
+portfolio --with-table grid.csv=grid-revised.csv; committee members; committee minutes 14; disclose
+key new someone -o new.key; checkpoint -o c; verify --checkpoint c; bundle 1 -o b.zip; verify --bundle b.zip
+review raise 5 Why --by verifier"""
+
+
+def restore_ledger(path):
+    with closing(sqlite3.connect(path)) as db:
+        db.executescript((FORMAT_1 / "ledger.sql").read_text(encoding="utf-8"))
+
+
+def _parameters(name, function):
+    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        by_position = parameter.kind in (parameter.POSITIONAL_ONLY, parameter.POSITIONAL_OR_KEYWORD)
+        if not parameter.name.startswith("_") and parameter.name != "self":
+            yield f"{name}({parameter.name}){f' at {position}' if by_position else ''}"
+            if parameter.default is not parameter.empty:
+                yield f"{name}({parameter.name}) is optional"
+
+
+def _members(name, kind):
+    if attrs.has(kind):
+        yield from (f"{name}.{field.name}" for field in attrs.fields(kind) if not field.name.startswith("_"))
+    ours = {
+        key: member
+        for base in kind.__mro__
+        if base.__module__.startswith("mrvkit")
+        for key, member in vars(base).items()
+    }
+    for key in ours:
+        if key == "__init__" or not key.startswith("_"):
+            yield f"{name}.{key}"
+            if inspect.isfunction(member := getattr(kind, key)) or inspect.ismethod(member):
+                yield from _parameters(f"{name}.{key}", member)
+
+
+def python_names():
+    for module in map(importlib.import_module, MODULES):
+        own = [key for key, item in vars(module).items() if getattr(item, "__module__", "") == module.__name__]
+        for key in getattr(module, "__all__", [key for key in own if not key.startswith("_")]):
+            name, item = f"python {module.__name__}.{key}", getattr(module, key)
+            yield name
+            if inspect.isclass(item):
+                yield from _members(name, item)
+            elif inspect.isfunction(item):
+                yield from _parameters(name, item)
+    for key, hook in vars(hooks).items():
+        if hasattr(hook, "mrvkit_spec"):
+            yield f"hook {key}"
+            yield from (f"hook {key}({argument})" for argument in inspect.signature(hook).parameters)
+
+
+def commands(command=cli, name="command mrv"):
+    yield name
+    yield from (f"{name} {flag}" for parameter in command.params for flag in parameter.opts if flag.startswith("-"))
+    if isinstance(command, click.Group):
+        for inner in command.list_commands(None):
+            yield from commands(command.get_command(None, inner), f"{name} {inner}")
+
+
+def _keys(data, path=""):
+    if isinstance(data, list):
+        yield from (key for item in data for key in _keys(item, f"{path}[]"))
+    elif isinstance(data, dict):
+        for key, item in data.items():
+            yield f"{path}.{key}"
+            yield from _keys(item, f"{path}.{key}")
+
+
+def json_keys():
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        shutil.copytree(HERE.parents[1] / "examples" / "tutorial", ".", dirs_exist_ok=True)
+        shutil.copy(HERE.parents[1] / "examples" / "metered-solar.csv", ".")
+        restore_ledger("mrv.db")
+        for line in REPORTING.replace("\n", "; ").split("; "):
+            result = CliRunner().invoke(
+                cli, [*shlex.split(line), "--json", "--ledger", "mrv.db"], catch_exceptions=False
+            )
+            assert result.exit_code == 0, f"{line}: {result.output}"
+            yield from (f"json {line}: {key}" for key in _keys(json.loads(result.stdout)))
+
+
+def project_files():
+    registry = Registry.installed()
+    yield from (f"key {key.path}" for top in header_keys() for key in top.walk())
+    yield from (f"key of readings {key}" for key in readings.KEYS)
+    yield from (f"unit {name}" for name in json.loads((Path(hooks.__file__).with_name("units.json")).read_bytes()))
+    for item in (*registry.methodologies, *registry.rules, *registry.tables):
+        yield f"{item.pin}{' is the default' if item.default else ''}"
+    for table in registry.tables:
+        yield f"{table.pin} holds {hashlib.sha256(json.dumps(table.cells).encode()).hexdigest()[:16]}"
+    for item in (*registry.methodologies, *registry.rules):
+        for key, field in walk_fields(registry.load(item).inputs):
+            yield f"key {item.pin} {key}"
+            yield from (f"key {item.pin} {key} = {choice}" for choice in field.choices)
+
+
+def ledger_definitions():
+    return (f"ledger {name} is {hashlib.sha256(sql.encode()).hexdigest()[:16]}" for name, sql in SCHEMA.items())
+
+
+def current():
+    return {*python_names(), *commands(), *json_keys(), *project_files(), *ledger_definitions()}
+
+
+def recorded():
+    return set(RECORDED.read_text(encoding="utf-8").splitlines())
+
+
+if __name__ == "__main__":
+    new = current() - recorded()
+    RECORDED.write_text("".join(f"{line}\n" for line in sorted(recorded() | new)), encoding="utf-8", newline="\n")
+    print(f"{len(new)} lines added", file=sys.stderr)
