@@ -1,20 +1,12 @@
-"""Ten years of minutes beside pandas, and a hundred years beside ten: whole processes, as ratios in one run.
+"""Ten years of minutes beside pandas, and a hundred years beside ten."""
 
-Usage: python tests/benchmarks/large_files.py --peer PYTHON_WITH_PANDAS [--runs N] [--skip-tenfold]
-It needs a Unix, and 5 GB in the temporary folder.
-"""
-
-import argparse
 import json
-import os
 import subprocess
 import sys
-import tempfile
-import time
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
-from typing import NamedTuple
+
+from measure import MRV, OUTPUT, afresh, row, run, side_by_side
 
 # In a process of its own, as a child's peak memory starts from its parent's.
 WRITER = """
@@ -45,83 +37,28 @@ electricity_factor = "1 tCO2/MWh"
 """
 
 
-class Run(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    megabytes: float
-    output: str
-
-
-def timed(*command):
-    start = time.perf_counter()
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command[0]} failed")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Run(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes, output)
-
-
 def write_project(folder, years):
     """Returns the count of rows, and their exact sum in kWh."""
     rows = (date(2015 + years, 1, 1) - date(2015, 1, 1)).days * 1440
-    (folder / "project.toml").write_text(PROJECT.format(last_year=2014 + years))
-    return rows, Decimal(timed(sys.executable, "-c", WRITER, folder / "meter.csv", rows).output)
+    (folder / "project.toml").write_text(PROJECT.format(last_year=2014 + years), encoding="utf-8")
+    total = subprocess.check_output([sys.executable, "-c", WRITER, "meter.csv", str(rows)], cwd=folder, text=True)
+    return rows, Decimal(total)
 
 
 def calculate(folder, total):
-    with tempfile.TemporaryDirectory(dir=folder) as empty:
-        ledger = Path(empty, "mrv.db")
-        run = timed(sys.executable, "-m", "mrvkit_cli", "calc", folder / "project.toml", "--json", "--ledger", ledger)
-    if Decimal(json.loads(run.output)["reductions"]) * 1000 != total:
-        raise SystemExit("the sum is not exact")
-    return run
+    result = afresh([*MRV, "calc", "project.toml", "--json", "--ledger", "new.db"], folder, "new.db")
+    assert Decimal(json.loads((folder / OUTPUT).read_bytes())["reductions"]) * 1000 == total, "the sum is not exact"
+    return result
 
 
-def result(work, own, peer, beside, most_ratio, most_megabytes):
-    ratio = own.seconds / beside.seconds
-    return {
-        "work": work,
-        "peer": peer,
-        "seconds": own.seconds,
-        "cpu_seconds": own.cpu_seconds,
-        "peer_seconds": beside.seconds,
-        "peer_cpu_seconds": beside.cpu_seconds,
-        "ratio": ratio,
-        "memory": own.megabytes,
-        "bar": f"at most {most_ratio} x, under {most_megabytes:,} MB",
-        "holds": ratio <= most_ratio and own.megabytes < most_megabytes,
-    }
-
-
-def measure(peer_python, runs=5, tenfold=True):
-    """A dict for each row of the table; `memory` is in MB. Each side takes its fastest of `runs`, run in turn."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        rows, total = write_project(folder, 10)
-        work = (
-            f"{rows:,} rows ({(folder / 'meter.csv').stat().st_size / 1e6:.0f} MB): checked, summed, stored, recorded"
-        )
-        pairs = [(calculate(folder, total), timed(peer_python, "-c", PEER, folder / "meter.csv")) for _ in range(runs)]
-        own, pandas = map(min, zip(*pairs, strict=True))
-        results = [result(work, own, "pandas read_csv with dates, a sum and a duplicate check", pandas, 0.7, 600)]
-        if tenfold:
-            rows, total = write_project(folder, 100)
-            results.append(result(f"{rows:,} rows", calculate(folder, total), "the row above", own, 12, 2000))
-    return results
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peer", default=sys.executable, help="a Python that has pandas")
-    parser.add_argument("--runs", type=int, default=5)
-    parser.add_argument("--skip-tenfold", action="store_true")
-    arguments = parser.parse_args()
-    for row in measure(arguments.peer, arguments.runs, not arguments.skip_tenfold):
-        print(
-            "{work}\n  {seconds:.2f} s ({cpu_seconds:.2f} s of CPU), {memory:.0f} MB\n"
-            "  {peer}: {peer_seconds:.2f} s ({peer_cpu_seconds:.2f} s of CPU)\n"
-            "  {ratio:.2f} x; the bar is {bar}: ".format(**row)
-            + ("holds" if row["holds"] else "MISSED")
-        )
+def large_files(folder, pandas):
+    """`pandas` is a Python that has it."""
+    rows, total = write_project(folder, 10)
+    work = f"{rows:,} rows ({(folder / 'meter.csv').stat().st_size / 1e6:.0f} MB): checked, summed, stored, recorded"
+    ours, theirs = side_by_side(
+        lambda: calculate(folder, total), lambda: run([pandas, "-c", PEER, "meter.csv"], folder), times=7
+    )
+    first = row(work, ours, "pandas `read_csv` with dates, a sum and a duplicate check", theirs, 0.7, 600)
+    rows, total = write_project(folder, 100)
+    (tenfold,) = side_by_side(lambda: calculate(folder, total), times=3)
+    return [first, row(f"{rows:,} rows", tenfold, "the row above", ours, 12, 2000)]

@@ -8,6 +8,7 @@ import time
 from typing import NamedTuple
 
 MRV = [sys.executable, "-m", "mrvkit_cli"]
+OUTPUT = "output.txt"
 
 
 class Run(NamedTuple):
@@ -16,14 +17,20 @@ class Run(NamedTuple):
 
 
 def run(command, cwd):
-    """Wall time and the peak memory of the largest process. The command must succeed."""
+    """Wall time and the peak memory of the largest process. The command must succeed; it prints to OUTPUT."""
     start = time.perf_counter()
-    process = subprocess.Popen([str(part) for part in command], cwd=cwd, stdout=subprocess.DEVNULL)
+    with (cwd / OUTPUT).open("wb") as output:
+        process = subprocess.Popen([str(part) for part in command], cwd=cwd, stdout=output)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command[:6])
     return Run(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def afresh(command, folder, written):
+    (folder / written).unlink(missing_ok=True)
+    return run(command, folder)
 
 
 def side_by_side(*works, times):
@@ -33,14 +40,14 @@ def side_by_side(*works, times):
 
 
 def row(work, ours, peer, theirs, bar, most_megabytes=None):
+    """A line of the table in Markdown, and whether its bar holds."""
     ratio = ours.seconds / theirs.seconds
-    return {
-        "work": work,
-        "seconds": ours.seconds,
-        "peer": peer,
-        "peer_seconds": theirs.seconds,
-        "ratio": ratio,
-        "bar": bar,
-        "megabytes": ours.megabytes,
-        "most_megabytes": most_megabytes,
-    }
+    holds = ratio <= bar and (most_megabytes is None or ours.megabytes < most_megabytes)
+    cells = [
+        work,
+        f"{ours.seconds:.2f} s, {ours.megabytes:.0f} MB",
+        f"{peer}: {theirs.seconds:.2f} s",
+        f"{ratio:.2f}",
+        f"{bar}{f', {most_megabytes:,} MB' if most_megabytes else ''}{'' if holds else ': **missed**'}",
+    ]
+    return f"| {' | '.join(cells)} |", holds

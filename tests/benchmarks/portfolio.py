@@ -1,11 +1,4 @@
-"""`mrv status` and `mrv portfolio` beside `mrv verify`, on a ledger of many projects.
-
-Run alone as: python tests/benchmarks/portfolio.py [PROJECTS]
-"""
-
-import sys
-import tempfile
-from pathlib import Path
+"""`mrv status` and `mrv portfolio` beside `mrv verify`, on a ledger of many projects."""
 
 from measure import MRV, row, run, side_by_side
 
@@ -68,9 +61,3 @@ def portfolio(folder, projects=10_000):
         row(f"`mrv {name}` on {projects:,} projects", result, "`mrv verify`", verify, 2)
         for name, result in zip(("status", "portfolio"), ours, strict=True)
     ]
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        for result in portfolio(Path(scratch), *map(int, sys.argv[1:])):
-            print("{work}: {seconds:.2f} s, {ratio:.2f} x {peer} ({peer_seconds:.2f} s); bar {bar}".format_map(result))

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import xlsxwriter
-from measure import MRV, row, run, side_by_side
+from measure import MRV, afresh, row, run, side_by_side
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 PROJECT = EXAMPLES / "jcm-cement-whr.toml"
@@ -22,11 +22,6 @@ for name in sys.argv[1:]:
     db.execute("INSERT INTO files VALUES (?, ?, ?)", (project["id"], hashlib.sha256(data).hexdigest(), data))
 db.commit()
 """
-
-
-def afresh(command, folder, output):
-    (folder / output).unlink(missing_ok=True)
-    return run(command, folder)
 
 
 def calc_afresh(folder, *files):
