@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import io
 import pkgutil
 import sys
 from typing import Any
@@ -72,10 +71,3 @@ def cli() -> None:
 
     Exit codes: 0, done. 1, a check said no. 2, bad input or usage.
     """
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="mrvkit.plain")
-    cli()

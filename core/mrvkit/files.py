@@ -24,18 +24,23 @@ _CHUNKS_PACKED_AHEAD = 48
 class Snapshot:
     """A private copy of a file: in memory if it is small, else in a temporary file that goes when this does."""
 
-    def __init__(self, name: str, chunks: Iterable[bytes]) -> None:
+    def __init__(self, name: str, chunks: Iterable[bytes], meanwhile: Callable[[], object] | None = None) -> None:
+        """`meanwhile` is started on another core while a large file is copied."""
         self.name = name
         self._path: Path | None = None
         rest = filter(None, chunks)
         self._data = next(rest, b"")
-        self.size = len(self._data)
+        self.size, self.is_ascii = len(self._data), self._data.isascii()
         self._digest = ""
         self._packed: list[bytes] = []
         self._ahead: Thread | None = None
         if (second := next(rest, None)) is not None:
+            if meanwhile:
+                Thread(target=meanwhile).start()
             with self.path.open("ab") as copy:
-                self.size += sum(map(copy.write, chain([second], rest)))
+                for chunk in chain([second], rest):
+                    self.size += copy.write(chunk)
+                    self.is_ascii = self.is_ascii and chunk.isascii()
             self._data = b""
 
     @property
@@ -73,12 +78,13 @@ class Snapshot:
 
     def packed(self) -> Iterator[bytes]:
         """A zstd frame for each CHUNK_SIZE bytes."""
-        from mrvkit.packing import pack_on_all_cores
+        from mrvkit.packing import pack
+        from mrvkit.threads import on_all_cores
 
         if self._ahead:
             self._ahead.join()
         yield from self._packed
-        yield from pack_on_all_cores(_chunks_of(self.path, len(self._packed) * CHUNK_SIZE))
+        yield from on_all_cores(pack, _chunks_of(self.path, len(self._packed) * CHUNK_SIZE), most=8)
 
     @property
     def path(self) -> Path:
@@ -123,12 +129,12 @@ class Files:
         """A file that exists only in memory."""
         self.opened[name] = Snapshot(name, [data])
 
-    def open(self, name: str, key: str = "") -> Snapshot:
+    def open(self, name: str, key: str = "", *, meanwhile: Callable[[], object] | None = None) -> Snapshot:
         """`key` is the place in the project file that names it."""
         name = posixpath.normpath(name.replace("\\", "/"))
         if name not in self.opened:
             try:
-                self.opened[name] = Snapshot(name, self._fetch(name))
+                self.opened[name] = Snapshot(name, self._fetch(name), meanwhile)
             except (OSError, ValueError) as error:
                 cause = f"the file '{name}' cannot be read: {getattr(error, 'strerror', None) or error}"
                 raise InputError(Problem(key, cause, _fix_for(error))) from None

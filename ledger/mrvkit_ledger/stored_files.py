@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import count
 from typing import TYPE_CHECKING, Any
@@ -26,11 +26,21 @@ def _compressor() -> zstandard.ZstdCompressor:
 def store_file(db: Database, file: Snapshot) -> None:
     if db.execute("SELECT 1 FROM file_chunks WHERE sha256 = ? LIMIT 1", (file.sha256,)).fetchone():
         return
-    for position, packed in enumerate(
-        file.packed() if file.size > CHUNK_SIZE else [_compressor().compress(file.read())]
-    ):
-        # Some bits of a frame can change without changing what it unpacks to, so the frame has its own hash.
-        db.execute("INSERT INTO file_chunks VALUES (?, ?, ?, ?)", (file.sha256, position, sha256(packed), packed))
+    for position, (digest, packed) in enumerate(_frames(file)):
+        db.execute("INSERT INTO file_chunks VALUES (?, ?, ?, ?)", (file.sha256, position, digest, packed))
+
+
+def _frames(file: Snapshot) -> Iterable[tuple[str, bytes]]:
+    """Some bits of a frame can change without changing what it unpacks to, so each has its own hash."""
+
+    def hashed(packed: bytes) -> tuple[str, bytes]:
+        return sha256(packed), packed
+
+    if file.size <= CHUNK_SIZE:
+        return [hashed(_compressor().compress(file.read()))]
+    from mrvkit.threads import on_all_cores
+
+    return on_all_cores(hashed, file.packed(), most=1)
 
 
 def read_file(query: Callable[[str, Sequence[object]], list[tuple[Any, ...]]], digest: str) -> Iterator[bytes]:

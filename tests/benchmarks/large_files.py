@@ -56,7 +56,7 @@ def large_files(folder, pandas):
     rows, total = write_project(folder, 10)
     work = f"{rows:,} rows ({(folder / 'meter.csv').stat().st_size / 1e6:.0f} MB): checked, summed, stored, recorded"
     ours, theirs = side_by_side(
-        lambda: calculate(folder, total), lambda: run([pandas, "-c", PEER, "meter.csv"], folder), times=7
+        lambda: calculate(folder, total), lambda: run([pandas, "-c", PEER, "meter.csv"], folder), times=11
     )
     first = row(work, ours, "pandas `read_csv` with dates, a sum and a duplicate check", theirs, 0.7, 600)
     rows, total = write_project(folder, 100)

@@ -19,12 +19,12 @@ class Run(NamedTuple):
 def run(command, cwd):
     """Wall time and the peak memory of the largest process. The command must succeed; it prints to OUTPUT."""
     start = time.perf_counter()
-    with (cwd / OUTPUT).open("wb") as output:
-        process = subprocess.Popen([str(part) for part in command], cwd=cwd, stdout=output)
+    with (cwd / OUTPUT).open("wb") as output, (cwd / "errors.txt").open("wb") as errors:
+        process = subprocess.Popen([str(part) for part in command], cwd=cwd, stdout=output, stderr=errors)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command[:6])
+        sys.exit(f"{command[:6]} failed: {(cwd / 'errors.txt').read_text(encoding='utf-8')}")
     return Run(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 
 

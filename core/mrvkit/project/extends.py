@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import posixpath
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -48,8 +49,8 @@ class FilesBeside(Files):
     def __init__(self, files: Files, layer: Layer) -> None:
         self._files, self._layer, self.opened = files, layer, files.opened
 
-    def open(self, name: str, key: str = "") -> Snapshot:
-        return self._files.open(self._layer.path_to(name), key)
+    def open(self, name: str, key: str = "", *, meanwhile: Callable[[], object] | None = None) -> Snapshot:
+        return self._files.open(self._layer.path_to(name), key, meanwhile=meanwhile)
 
 
 @attrs.define

@@ -17,7 +17,16 @@ from typing import Any
 import attrs
 import duckdb
 
-from mrvkit.readings.bulk_sources import NotPlain, blank_sql, number_sql, open_source, with_walls, without_codes
+from mrvkit.readings.bulk_lines import PLACES, Grid, Unexpected, add_up
+from mrvkit.readings.bulk_sources import (
+    NotPlain,
+    blank_sql,
+    iso_length,
+    number_sql,
+    open_source,
+    with_walls,
+    without_codes,
+)
 from mrvkit.readings.channel import Blocks, Column
 from mrvkit.readings.clock import DAY, HOUR, Clock, Step, seconds_of
 from mrvkit.readings.columns import Pick, Wanted, column_of
@@ -97,7 +106,8 @@ class _Bulk:
         self.slots = max(count for count in range(1, _MOST_SLOTS + 1) if not hour % (count * self.step))
         self.size = self.slots * self.step
         instant = "wall - zone" if self.has_offsets else "CASE WHEN zone IS NULL THEN wall END"
-        self.start = f"({instant} - {self.step})" if timing.stamp == "end" else f"({instant})"
+        self.lag = self.step if timing.stamp == "end" else 0
+        self.start = f"({instant} - {self.lag})" if self.lag else f"({instant})"
 
     def _numbers(self, file: int) -> tuple[str, str]:
         """The SQL for a file's numbers, and their decimal mark."""
@@ -114,34 +124,59 @@ class _Bulk:
         mark = "." if source.typed[source.column] else mark_of(source.layout, cells, options, self.wanted.country)
         return without_codes(number_sql(cell, cells, mark, self.wanted.signed), options), mark
 
-    def _add_up(self) -> str:
-        parts, marks = [], set()
-        for file, (source, query) in enumerate(zip(self.sources, self.queries, strict=True)):
-            number, mark = self._numbers(file)
-            marks.add(mark)
-            spare = "".join(f" OR c{at} IS NOT NULL" for at in range(len(source.layout.names), len(source.typed)))
-            parts.append(
-                f"SELECT {self.start} AS start, zone, {number} AS number, c{source.column} AS cell, "
-                f"false{spare} AS long FROM {query}"
-            )
-        if len(marks) > 1:
-            raise NotPlain
+    def _sums_from_bytes(self, file: int, mark: str) -> str | None:
+        """The same query as `_sums_from_cells`, if the file is of the plainest form."""
+        lines = self.sources[file].lines(mark)
+        if lines is None or self.options.missing or not all(map(iso_length, self.sources)):
+            return None
+        try:
+            runs, has_undated = add_up(lines, Grid(self.step, self.size, self.lag))
+        except Unexpected:
+            return None
+        self.connection.register(f"runs{file}", runs)
+        # The sum of a run with more readings than slots may have overflowed. Its block is odd, so it is not needed.
+        millionth = f"{Decimal(1).scaleb(-PLACES):f}"
+        total, lowest, highest = (
+            f"CASE WHEN readings BETWEEN 1 AND {self.slots} THEN {name}::DECIMAL(18, 0) * {millionth} END AS {name}"
+            for name in ("total", "lowest", "highest")
+        )
+        undated = " UNION ALL BY NAME SELECT 0 AS readings, true AS odd" if has_undated else ""
+        columns = f"block, readings, {total}, {lowest}, {highest}, NULL::INTEGER AS zone, odd, bits"
+        return f"SELECT {columns} FROM runs{file}{undated}"
+
+    def _sums_from_cells(self, file: int, number: str) -> str:
+        source = self.sources[file]
+        spare = "".join(f" OR c{at} IS NOT NULL" for at in range(len(source.layout.names), len(source.typed)))
         is_blank = blank_sql("cell", self.options)
+        return f"""SELECT start - past AS block, count(number) AS readings, sum(number) AS total,
+                min(number) AS lowest, max(number) AS highest, min(zone) AS zone,
+                bool_or(CASE WHEN number IS NULL THEN NOT {is_blank} ELSE past % {self.step} <> 0 END OR long) AS odd,
+                bit_or(CASE WHEN number IS NOT NULL THEN 1::BIGINT << abs(past // {self.step}) END) AS bits
+            FROM (
+                SELECT {self.start} AS start, start % {self.size} AS past, zone, {number} AS number,
+                    c{source.column} AS cell, false{spare} AS long
+                FROM {self.queries[file]}
+            ) GROUP BY 1"""
+
+    def _add_up(self) -> str:
+        numbers, marks = zip(*map(self._numbers, range(len(self.sources))), strict=True)
+        if len(set(marks)) > 1:
+            raise NotPlain
+        mark: str = marks[0]
+        parts = [
+            self._sums_from_bytes(file, mark) or self._sums_from_cells(file, number)
+            for file, number in enumerate(numbers)
+        ]
         # An hour is sound if its readings set as many bits as there are readings.
         self.connection.execute(
             f"""CREATE TABLE blocks AS
-            SELECT block, coalesce(bits, 0) AS mask, total, lowest, highest, zone,
-                odd OR readings <> bit_count(mask) OR coalesce(block NOT BETWEEN 1 AND {_LATEST}, true) AS is_odd
-            FROM (
-                SELECT start - past AS block, count(number) AS readings, sum(number) AS total,
-                    min(number) AS lowest, max(number) AS highest, min(zone) AS zone,
-                    bool_or(CASE WHEN number IS NULL THEN NOT {is_blank} ELSE past % {self.step} <> 0 END OR long) odd,
-                    bit_or(CASE WHEN number IS NOT NULL THEN 1::BIGINT << abs(past // {self.step}) END) AS bits
-                FROM (SELECT *, start % {self.size} AS past FROM ({" UNION ALL ".join(parts)}))
-                GROUP BY 1
-            )"""
+            SELECT block, coalesce(bit_or(bits), 0) AS mask, sum(total) AS total, min(lowest) AS lowest,
+                max(highest) AS highest, min(zone) AS zone,
+                bool_or(odd) OR sum(readings) <> bit_count(mask)
+                    OR coalesce(block NOT BETWEEN 1 AND {_LATEST}, true) AS is_odd
+            FROM ({" UNION ALL ".join(f"({part})" for part in parts)}) GROUP BY block"""
         )
-        return marks.pop()
+        return mark
 
     def _one(self, query: str) -> tuple[Any, ...]:
         return self.connection.execute(query).fetchall()[0]
@@ -177,21 +212,20 @@ class _Bulk:
 
     def _blocks(self, clock: Clock) -> Blocks:
         sound = "FROM blocks WHERE NOT is_odd AND mask <> 0"
-        rows = self.connection.execute(f"SELECT block, mask, total::VARCHAR {sound} ORDER BY block").fetchall()
-        starts = [row[0] for row in rows]
+        found = self.connection.execute(f"SELECT block, mask, total::VARCHAR AS total {sound} ORDER BY block")
+        starts, masks, totals = (column.tolist() for column in found.fetchnumpy().values())
         starts = starts if self.has_offsets else clock.instants(starts)
-        spans, whole = Spans(), 2**self.slots - 1
-        if all(row[1] == whole for row in rows):
-            spans = Spans(starts, [start + self.size for start in starts], [Decimal(row[2]) for row in rows])
+        spans = Spans()
+        if set(masks) <= {2**self.slots - 1}:
+            spans = Spans(starts, [start + self.size for start in starts], list(map(Decimal, totals)))
         else:
-            for start, (_, mask, total) in zip(starts, rows, strict=True):
-                amount = Decimal(total)
+            for start, mask, amount in zip(starts, masks, map(Decimal, totals), strict=True):
                 # Nothing is asked for by less than the hour, so the first run can hold the block's whole sum.
                 for run in _RUN.finditer(f"{mask:b}"[::-1]):
                     spans.append(start + run.start() * self.step, start + run.end() * self.step, amount)
                     amount = Decimal(0)
         count, neighbours = self._one(f"SELECT sum(bit_count(mask)), sum(bit_count(mask & mask >> 1)) {sound}")
-        if self.slots > 1 and not self.wanted.options.interval and (neighbours or 0) * 2 < (count or 1) - len(rows):
+        if self.slots > 1 and not self.wanted.options.interval and (neighbours or 0) * 2 < (count or 1) - len(starts):
             raise NotPlain
         if period := self.wanted.period:
             edges = list(map(seconds_of, period.span))

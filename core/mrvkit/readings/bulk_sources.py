@@ -10,6 +10,7 @@ from pathlib import Path
 import attrs
 from duckdb import DuckDBPyConnection
 
+from mrvkit.readings.bulk_lines import Lines
 from mrvkit.readings.database import as_cells, literal, parquet_as_text, path_of
 from mrvkit.readings.figures import MISSING, folded, number_in
 from mrvkit.readings.layout import Layout
@@ -29,12 +30,27 @@ class NotPlain(Exception):
 
 @attrs.frozen
 class Source:
-    """`query` has the columns c0, c1, ..."""
+    """`query` has the columns c0, c1, ... `text` is the file that it reads, if it takes every row of a CSV file."""
 
     layout: Layout
     query: str
     typed: list[bool]
     column: int
+    text: Path | None
+
+    def lines(self, mark: str) -> Lines | None:
+        layout, width = self.layout, len(self.typed)
+        if self.text is None or width != len(layout.names):
+            return None
+        return Lines(
+            path=self.text,
+            delimiter=layout.table.form["delimiter"],
+            width=width,
+            time=layout.time[0],
+            stamp_length=iso_length(self),
+            column=self.column,
+            mark=mark,
+        )
 
     def fetch(self, connection: DuckDBPyConnection, rest: str) -> Iterator[Row]:
         """`rest` is what follows FROM."""
@@ -48,9 +64,8 @@ def _listed(texts: Sequence[str]) -> str:
 
 
 def open_source(connection: DuckDBPyConnection, layout: Layout, column: int, where: Where, copy: Path) -> Source:
-    table = layout.table
+    table, path = layout.table, layout.table.file.path
     if table.is_text:
-        path = table.file.path
         if layout.header_line > 1 or not table.form["encoding"].startswith("utf-8"):
             with (path := copy).open("w", encoding="utf-8", newline="") as plain:
                 plain.writelines(islice(text_lines(table.file, table.form["encoding"]), layout.header_line - 1, None))
@@ -67,7 +82,7 @@ def open_source(connection: DuckDBPyConnection, layout: Layout, column: int, whe
         cell = f"c{layout.index(name)}"
         held = [text for (text,) in _distinct(connection, f"SELECT DISTINCT {cell} FROM {query}") if text]
         query = f"(FROM {query} WHERE {cell} IN ({_listed([text for text in held if folded(text) == folded(wanted)])}))"
-    return Source(layout, query, typed, column)
+    return Source(layout, query, typed, column, path if table.is_text and not where else None)
 
 
 def _distinct(connection: DuckDBPyConnection, query: str) -> list[tuple[str, ...]]:
@@ -77,7 +92,7 @@ def _distinct(connection: DuckDBPyConnection, query: str) -> list[tuple[str, ...
     return found
 
 
-def _iso_length(source: Source) -> int:
+def iso_length(source: Source) -> int:
     layout = source.layout
     stamps = [cells[layout.time[0]] for cells in layout.sample]
     lengths = {len(stamp) if _ISO.fullmatch(stamp) else 0 for stamp in stamps}
@@ -96,7 +111,7 @@ def with_walls(
     connection: DuckDBPyConnection, sources: Sequence[Source], options: Options, country: str
 ) -> tuple[list[str], str]:
     """Each query with the columns `wall` and `zone` added, in seconds; and the order of day and month."""
-    if all(lengths := list(map(_iso_length, sources))):
+    if all(lengths := list(map(iso_length, sources))):
         queries = []
         for source, length in zip(sources, lengths, strict=True):
             cell = f"c{source.layout.time[0]}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
+from importlib import import_module
 from itertools import product
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
@@ -37,7 +38,7 @@ def _once(files: Files, file: Snapshot, key: Hashable, make: Callable[[], Kept])
 def find_layouts(files: Files, options: Options, key: str) -> list[Layout]:
     layouts = []
     for name in options.readings:
-        file = files.open(name, key)
+        file = files.open(name, key, meanwhile=partial(import_module, "mrvkit.readings.bulk"))
         found, doubts = [], []
         for table in _once(files, file, options.sheet, partial(tables.open_tables, file, options.sheet)):
             try:

@@ -77,7 +77,7 @@ def text_lines(file: Snapshot, encoding: str) -> Iterator[str]:
 
 
 def _open_text(file: Snapshot, start: bytes) -> Table:
-    if start.isascii() and b"\0" not in start:
+    if not file.is_ascii and start.isascii() and b"\0" not in start:
         start = next((chunk for chunk in file.chunks() if not chunk.isascii()), start)
     encoding = detect_encoding(start, complete=len(start) == file.size)
 
