@@ -14,6 +14,7 @@ from mrvkit.fields import ANY_UNIT, Field, Spec, fields_of
 from mrvkit.period import Period
 from mrvkit.project.extends import Layer, Lineage, nothing_to_leave_out
 from mrvkit.project.inputs import NAMING_FIELDS
+from mrvkit.project.quantities import is_level
 from mrvkit.project.session import Session
 from mrvkit.tables import fold
 from mrvkit.units import parse_unit
@@ -190,9 +191,8 @@ def _equally_long(one: Period, other: Period) -> bool:
 
 def _may_be_total(spec: Spec) -> bool:
     """Whether the figure could grow with the length of the period."""
-    if spec.level or spec.yearly or spec.units[0] == ANY_UNIT:
-        return not (spec.level or spec.yearly)
-    unit = parse_unit(spec.units[0])
-    if not unit.dimension:
-        return spec.role == "monitored" and spec.within.maximum is None and spec.within.below is None
-    return not ("/" in unit.text or unit.is_temperature or unit.fits(parse_unit("W")) or unit.fits(parse_unit("Pa")))
+    if spec.yearly or is_level(spec):
+        return False
+    if spec.units[0] == ANY_UNIT or parse_unit(spec.units[0]).dimension:
+        return True
+    return spec.role == "monitored" and spec.within.maximum is None and spec.within.below is None

@@ -9,7 +9,7 @@ from typing import Any
 
 from mrvkit import readings
 from mrvkit.errors import InputError, Problem, UnitError
-from mrvkit.fields import ANY_UNIT
+from mrvkit.fields import ANY_UNIT, Spec
 from mrvkit.numbers import exact_text, from_float, show
 from mrvkit.operations import Data, rescale
 from mrvkit.period import Interval
@@ -120,7 +120,7 @@ def _from_readings(slot: Slot, stated: dict[str, Any]) -> Value:
             key=slot.key,
             options={name: option for name, option in stated.items() if name not in _COMMON_KEYS},
             units=tuple(parse_unit(name) for name in spec.units if name != ANY_UNIT),
-            level=_is_level(slot),
+            level=is_level(slot.spec),
             signed=spec.within.minimum != 0 and spec.within.above != 0,
             period=session.header.project.period,
             country=slot.country,
@@ -140,18 +140,19 @@ def _from_readings(slot: Slot, stated: dict[str, Any]) -> Value:
             if limit in info:
                 info[limit] = info[limit] / leaf.number if leaf.number else Decimal(1)
         rows: Data = meter.rows(interval, side)
-        return Value("input", rows, meter.unit, (), info, interval, not _is_level(slot)).to(figure.unit)
+        return Value("input", rows, meter.unit, (), info, interval, not is_level(slot.spec)).to(figure.unit)
 
     figure.metered = Metered(meter.finest, series)
     return figure
 
 
-def _is_level(slot: Slot) -> bool:
-    if slot.spec.level is not None or slot.spec.units[0] == ANY_UNIT:
-        return bool(slot.spec.level)
-    unit = parse_unit(slot.spec.units[0])
+def is_level(spec: Spec) -> bool:
+    """Whether the figure is a state, a rate or a ratio, which is averaged over time and not added up."""
+    if spec.level is not None or spec.units[0] == ANY_UNIT:
+        return bool(spec.level)
+    unit = parse_unit(spec.units[0])
     if not unit.dimension:
-        return 1 in (slot.spec.within.maximum, slot.spec.within.below)
+        return 1 in (spec.within.maximum, spec.within.below)
     return unit.is_temperature or "/" in unit.text or any(unit.fits(parse_unit(kind)) for kind in ("Pa", "W"))
 
 
