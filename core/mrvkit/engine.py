@@ -66,7 +66,7 @@ def calculate_from(
     """As `calculate`, for a project file that is one of `files`, or is already parsed."""
     document = project if isinstance(project, Document) else Document(project, {})
     shown_as = shown_as or document.name
-    lineage = Lineage()
+    lineage, files = Lineage(), files.for_one_project()
     try:
         if isinstance(project, str):
             document = load_document(project, files)

@@ -13,6 +13,7 @@ from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from threading import Thread, main_thread
+from typing import Any
 
 from mrvkit.errors import InputError, Problem, suggest
 
@@ -120,10 +121,17 @@ class Files:
         """`fetch` gives a file's bytes, or raises OSError or InputError."""
         self._fetch, self._to_be_stored = fetch, to_be_stored
         self.opened: dict[str, Snapshot] = {}
+        self.spreadsheets: dict[str, Any] = {}  # parsed once for all the projects in their rows
 
     @classmethod
     def in_folder(cls, folder: Path) -> Files:
         return cls(lambda name: _read_from_disk(folder / name), to_be_stored=True)
+
+    def for_one_project(self) -> Files:
+        """An entry stores every opened file, so what one project opens must not pass to the next."""
+        own = Files(self._fetch, self._to_be_stored)
+        own.opened, own.spreadsheets = dict(self.opened), self.spreadsheets
+        return own
 
     def add(self, name: str, data: bytes) -> None:
         """A file that exists only in memory."""

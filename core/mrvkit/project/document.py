@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import posixpath
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary
 
 import attrs
 
@@ -23,17 +21,6 @@ LARGEST_PROJECT_FILE = 4 * 2**20
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".csv", ".tsv")
 _ROW_NAME = re.compile(r"(.+)#row(\d{1,7})", re.DOTALL)
 _LAST_STEP = re.compile(r"(?:^|[.\[])[^.\[]*$")
-
-
-@attrs.define
-class _History:
-    """What has been loaded through one `Files`."""
-
-    spreadsheets: dict[str, Spreadsheet] = attrs.Factory(dict)
-    extended: str = ""  # what the last document extends, which is loaded next, as a part of the same project
-
-
-_histories: WeakKeyDictionary[Files, _History] = WeakKeyDictionary()
 
 
 @attrs.frozen
@@ -61,7 +48,7 @@ def project_names(name: str, files: Files) -> list[str]:
     """
     if name.lower().endswith(_SPREADSHEETS):
         with suppress(InputError):
-            spreadsheet = _spreadsheet(name, files)
+            spreadsheet = _spreadsheet(name, files.for_one_project())
             if spreadsheet.is_table:
                 return [f"{spreadsheet.file}#row{number}" for number in spreadsheet.project_rows()] or [name]
     return [name]
@@ -69,14 +56,10 @@ def project_names(name: str, files: Files) -> list[str]:
 
 def load_document(name: str, files: Files) -> Document:
     if row := _ROW_NAME.fullmatch(name):
-        document = _load_row(row[1], int(row[2]), files)
-    elif name.lower().endswith(_SPREADSHEETS):
-        document = _load_sheet(_spreadsheet(name, files), files)
-    else:
-        document = _load_toml(name, files)
-    if "extends" in document.content or files in _histories:
-        _history(files).extended = str(document.content.get("extends", "")).strip()
-    return document
+        return _load_row(row[1], int(row[2]), files)
+    if name.lower().endswith(_SPREADSHEETS):
+        return _load_sheet(_spreadsheet(name, files), files)
+    return _load_toml(name, files)
 
 
 def _load_toml(name: str, files: Files) -> Document:
@@ -93,17 +76,13 @@ def parse_toml(name: str, data: bytes) -> Document:
     return Document(name, read_toml(text), encoding_warnings(encoding))
 
 
-def _history(files: Files) -> _History:
-    return _histories.setdefault(files, _History())
-
-
 def _spreadsheet(name: str, files: Files) -> Spreadsheet:
     from mrvkit.project.sheets.layouts import Spreadsheet
 
-    known = _history(files).spreadsheets
-    if name not in known:
-        known[name] = Spreadsheet.read(files.open(name))
-    return known[name]
+    if name not in files.spreadsheets:
+        files.spreadsheets[name] = Spreadsheet.read(files.open(name))
+    spreadsheet: Spreadsheet = files.spreadsheets[name]
+    return spreadsheet
 
 
 def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
@@ -118,21 +97,17 @@ def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
         raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
     entries, warnings = spreadsheet.inputs()
     content, places = assemble(entries, sheet.place())
-    files.opened[spreadsheet.file] = spreadsheet.snapshot  # a row may have dropped it since it was parsed
+    files.opened[spreadsheet.file] = spreadsheet.snapshot  # it may have been parsed for another project
     return Document(spreadsheet.file, content, (*sheet.warnings, *warnings), places)
 
 
 def _load_row(table: str, number: int, files: Files) -> Document:
-    """Puts the row in place of the table among the opened files, and drops those of the project before it.
-
-    An entry stores every opened file, and must not hold the other rows, or the files that they read.
-    """
+    """Puts the row in place of the table among the opened files: an entry must not hold the other rows."""
     from mrvkit.project.sheets.keys import assemble
     from mrvkit.project.sheets.layouts import extracted
 
-    name, history = f"{table}#row{number}", _history(files)
-    extended, history.extended = history.extended, ""
-    if table not in history.spreadsheets:
+    name = f"{table}#row{number}"
+    if table not in files.spreadsheets:
         try:
             stored = files.open(name)
         except InputError:
@@ -145,8 +120,6 @@ def _load_row(table: str, number: int, files: Files) -> Document:
     entries = list(spreadsheet.row(number))
     content, places = assemble(entries, spreadsheet.sheet.place(number - 1))
     name = f"{spreadsheet.file}#row{number}"
-    if not extended.endswith(posixpath.basename(name)):
-        files.opened.clear()
     files.opened.pop(spreadsheet.file, None)
     files.add(name, spreadsheet.extract(number, entries))
     return Document(name, content, spreadsheet.sheet.warnings, places)

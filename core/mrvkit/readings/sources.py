@@ -25,10 +25,8 @@ _KEPT: WeakKeyDictionary[Files, dict[tuple[Snapshot, Hashable], Any]] = WeakKeyD
 
 
 def _once(files: Files, file: Snapshot, key: Hashable, make: Callable[[], Kept]) -> Kept:
-    """Kept for this very copy of the file, and only while it is open: the projects of a batch share their `files`."""
+    """Kept for as long as the project's `files` are."""
     kept = _KEPT.setdefault(files, {})
-    for closed in [each for each in kept if files.opened.get(each[0].name) is not each[0]]:
-        del kept[closed]
     if (file, key) not in kept:
         kept[file, key] = make()
     found: Kept = kept[file, key]

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import pytest
 
-from mrvkit import Files, InputError, calculate
+from mrvkit import Files, InputError, calculate, calculate_from
 from mrvkit.files import CHUNK_SIZE
-from mrvkit.readings import KEYS, Request, read_meter
+from mrvkit.readings import KEYS
 from support import ROOT, wind_project
 
 FOUR_DAYS = {"days": ("2024-04-01", "2024-04-04")}
@@ -159,16 +159,15 @@ def test_a_file_that_changes_while_it_is_read_is_refused(tmp_path):
         Files(while_it_grows).open("m.csv")
 
 
-def test_a_file_that_is_opened_again_is_parsed_again(tmp_path):
-    files, totals = Files.in_folder(tmp_path), []
-    request = Request(
-        key="", options={"readings": "m.csv"}, units=(), level=False, signed=False, period=None, country=""
-    )
-    for last in (2, 5):
+def test_projects_that_share_a_folder_read_and_keep_only_their_own_files(tmp_path):
+    files, found = Files.in_folder(tmp_path), []
+    for name, last in (("a.toml", 2), ("b.toml", 5)):
         (tmp_path / "m.csv").write_text(daily(1, last))
-        files.opened.clear()
-        totals.append(read_meter(request, files).figure("low"))
-    assert totals == [3, 6]
+        generated = '{ readings = "m.csv", unit = "kWh" }'
+        wind_project(tmp_path / name, start="2024-04-01", end="2024-04-02", generated=generated, factor='"1 tCO2/kWh"')
+        calculation = calculate_from(name, files)
+        found.append((calculation.reductions, [file.name for file in calculation.files]))
+    assert found == [(3, ["a.toml", "m.csv"]), (6, ["b.toml", "m.csv"])]
 
 
 def test_the_command_lists_columns_and_then_shows_one(mrv, tmp_path):
