@@ -75,10 +75,10 @@ _READERS: dict[str, Callable[[object, str], Any]] = {
     "rules": read_table,
 }
 _REQUIRED = {
-    "id": 'add id = "a-short-name", the same in every file of this project',
-    "methodology": 'add methodology = "ID"; `mrv methodologies` lists them',
-    "stage": 'add stage = "planned" or stage = "monitored"',
-    "period": "add period = { start = 2024-01-01, end = 2024-12-31 }",
+    "id": "give it a short name, the same in every file of this project",
+    "methodology": "give the id of one; `mrv methodologies` lists them",
+    "stage": 'give "planned" or "monitored"',
+    "period": "give its start and end; in TOML, period = { start = 2024-01-01, end = 2024-12-31 }",
 }
 # Lets the inputs be checked, so that all of a file's errors come at once, when its own period is unusable.
 _STAND_IN_PERIOD = {"start": "2001-01-01", "end": "2001-12-31"}

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 from mrvkit.errors import InputError, Problem, suggest
 
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
+_PLACEHOLDERS = ("", "?", "YYYY-MM-DD")
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ T]+(\d\d?:.*))?")
 _MONTH_NAMED = re.compile(r"(\d\d?)[- ]([A-Za-z]{3})[a-z]*[- ](\d{4})(?:[ T]+(\d\d?:.*))?")
@@ -33,6 +34,8 @@ def quoted(raw: object) -> str:
 
 
 def wrong(raw: object, key: str, expected: str, fix: str) -> NoReturn:
+    if isinstance(raw, str) and raw.strip() in _PLACEHOLDERS:
+        raise InputError(Problem(key, "this is not filled in", fix))
     raise InputError(Problem(key, f"{quoted(raw)} is not {expected}", fix))
 
 
