@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -18,9 +20,13 @@ FORMAT = 1
 FIRST_PREVIOUS = "0" * 64
 CALCULATION = "calculation"
 
-_ENCODER = json.JSONEncoder(sort_keys=True, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+_ENCODER = json.JSONEncoder(
+    sort_keys=True, ensure_ascii=False, separators=(",", ":"), allow_nan=False, check_circular=False
+)
 _UNSORTED = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 _LARGEST_INTEGER = 2**53 - 1
+# What may be a float, a large integer, or a key that was not a string. A match inside a string only costs time.
+_DOUBTFUL = re.compile(r'[:,\[{](?:-?\d(?:\d*[.e]|\d{15})|"(?:[-\d][\d.e+-]*|true|false|null)":)')
 
 
 def canonical(data: object) -> str:
@@ -55,6 +61,9 @@ def parse_json(text: str | bytes) -> Any:
 
 def _recordable(data: Mapping[str, Any]) -> str:
     """Canonical JSON that reads back as it was written. Anything else would make a ledger fail `verify` for ever."""
+    with suppress(TypeError, ValueError, RecursionError):
+        if not _DOUBTFUL.search(text := canonical(data)):
+            return text
     try:
         return canonical(parse_json(_UNSORTED.encode(dict(data))))
     except (TypeError, ValueError, RecursionError) as error:

@@ -44,8 +44,9 @@ def test_each_entry_is_canonical_and_holds_the_hash_of_the_one_before(path):
         previous = digest
 
 
-@pytest.mark.parametrize("bad", [{"x": 0.5}, {"x": 2**53}, {"x": {1, 2}}, {"x": "\udc80"}])
-def test_what_could_not_be_read_back_is_never_recorded(path, bad):
+@pytest.mark.parametrize("value", [0.5, [1, -2.0], [1e-7], 1e22, 2**53, [-(2**53)], {1, 2}, "\udc80", float("nan")])
+def test_what_could_not_be_read_back_is_never_recorded(path, value):
+    bad = {"x": value}
     with Ledger(path) as ledger:
         with pytest.raises(LedgerError):
             ledger.append(note(), filing=bad)
@@ -54,9 +55,10 @@ def test_what_could_not_be_read_back_is_never_recorded(path, bad):
         assert (verify(ledger).fault, len(ledger)) == ("", 3)
 
 
-def test_keys_that_are_numbers_are_sorted_as_text(path):
+@pytest.mark.parametrize("keys", [(9, 10), (-1, -2), (True, 2), (9.5, 10.5), (None, "a")])
+def test_keys_that_are_numbers_are_sorted_as_text(path, keys):
     with Ledger(path) as ledger:
-        ledger.append(Draft.of("remark", "", {"votes": {9: "yes", 10: "no"}}))
+        ledger.append(Draft.of("remark", "", {"votes": dict.fromkeys(keys, "yes")}))
         assert verify(ledger).intact
 
 

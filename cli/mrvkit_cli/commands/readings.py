@@ -1,11 +1,11 @@
 from __future__ import annotations
 
-import tomllib
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 import click
+import tomli
 
 from mrvkit.numbers import show
 from mrvkit.period import Period
@@ -24,7 +24,7 @@ def _keys(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict
         if not equals:
             raise click.BadParameter(f"'{pair}' has no value; write it as stamp=end")
         try:
-            value = tomllib.loads(f"value = {text}", parse_float=Decimal)["value"]
+            value = tomli.loads(f"value = {text}", parse_float=Decimal)["value"]
         except (ValueError, RecursionError):
             value = text.strip()
         name, dot, inner = name.strip().partition(".")

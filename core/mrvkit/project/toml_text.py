@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from decimal import Decimal
 from typing import Any
+
+import tomli
 
 from mrvkit.errors import InputError, Problem
 from mrvkit.text import LEGACY_ENCODINGS
@@ -29,8 +30,8 @@ def read_toml(text: str) -> dict[str, Any]:
     first_error = None
     for _ in range(_MOST_REPAIRS):
         try:
-            return tomllib.loads(text, parse_float=Decimal)
-        except tomllib.TOMLDecodeError as error:
+            return tomli.loads(text, parse_float=Decimal)
+        except tomli.TOMLDecodeError as error:
             first_error = _problem(error, text)
             if (repaired := _straighten(text, error)) is None:
                 break
@@ -43,7 +44,7 @@ def read_toml(text: str) -> dict[str, Any]:
     raise InputError(first_error)
 
 
-def _straighten(text: str, error: tomllib.TOMLDecodeError) -> str | None:
+def _straighten(text: str, error: tomli.TOMLDecodeError) -> str | None:
     """Mends only the mark that the parser stopped at, so curly quotes inside proper strings stay as they are."""
     position = _POSITION.search(str(error))
     lines = text.split("\n")
@@ -64,7 +65,7 @@ def _straighten(text: str, error: tomllib.TOMLDecodeError) -> str | None:
     return "\n".join(lines)
 
 
-def _problem(error: tomllib.TOMLDecodeError, text: str) -> Problem:
+def _problem(error: tomli.TOMLDecodeError, text: str) -> Problem:
     position = _POSITION.search(str(error))
     lines = text.rstrip("\n").split("\n")
     number = min(int(position[1]), len(lines)) if position and position[1] else len(lines)
