@@ -53,6 +53,9 @@ class Records:
         pairs = zip(self.files, self.cells, strict=True)
         return [cells if isinstance(cells, str) else cells[columns[file]] for file, cells in pairs]
 
+    def cells_of(self, file: int, columns: Sequence[int]) -> list[str]:
+        return [text for text, own in zip(self.column(columns), self.files, strict=True) if own == file]
+
     def add(self, file: int, rows: Iterable[Row], only: int | None) -> None:
         layout = self.layouts[file]
         for line, stamp, cells in _stamped(layout, rows):

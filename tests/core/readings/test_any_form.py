@@ -112,6 +112,8 @@ def minutes(**changed):
         ("1969-04-01 10:00:30,A,2", {}),
         ("2024-04-01 09:60:00,A,2", {}),
         ("2024-04-01 10:00:30,A,2", {}),
+        ("2024-04-01 10:00+09,A,2", {}),
+        ("2024-04-01 10: 0:00,A,2", {}),
         ("2024/04/01 10:00:00,A,2", {}),
         ("2024-04-01 10:00:00,A,12345678901.5", {}),
         ("2024-04-01 10:00:00,A,1.2.3", {}),
@@ -134,7 +136,7 @@ def test_an_odd_row_far_down_a_large_file_is_read_as_in_a_small_one(read, in_bul
         return meter.rows("hour", "low"), meter.rows("hour", "high"), meter.warnings("low")
 
     expected = outcome()
-    monkeypatch.setattr(bulk, "_SAMPLE_ROWS", 100)
+    monkeypatch.setattr(bulk.grid, "SAMPLE_ROWS", 100)
     in_bulk()
     assert outcome() == expected
 

@@ -7,24 +7,23 @@ from decimal import Decimal
 import pytest
 
 from mrvkit import InputError
-from mrvkit.readings import bulk, bulk_lines, tables
+from mrvkit.readings import bulk, tables
 
 
 @pytest.fixture
 def from_bytes(monkeypatch):
     """Makes every file count as large, cuts it into many pieces, and lists each one that was taken."""
-    taken = []
+    taken, original = [], bulk.read_plainest
 
-    def spy(lines, grid):
-        result = bulk_lines.add_up(lines, grid)
-        taken.append(lines.width)
-        return result
+    def spy(*arguments):
+        taken.append(column := original(*arguments))
+        return column
 
     def switch_on():
         monkeypatch.setattr(tables, "LARGE_FILE", 0)
-        monkeypatch.setattr(bulk, "_SAMPLE_ROWS", 100)
-        monkeypatch.setattr(bulk_lines, "_PIECE", 1500)
-        monkeypatch.setattr(bulk, "add_up", spy)
+        monkeypatch.setattr(bulk.grid, "SAMPLE_ROWS", 100)
+        monkeypatch.setattr(bulk.lines, "_PIECE", 1500)
+        monkeypatch.setattr(bulk, "read_plainest", spy)
         return taken
 
     return switch_on
@@ -47,9 +46,8 @@ def plain_file(rng):
             total += value
         moment = datetime(2024, 2, 29) + timedelta(minutes=step * (at + is_end))
         rows.append([moment.strftime(pattern), text, rng.choice(["", "ok", "正常"])])
-    rows += rng.sample(rows, rng.choice([0, 2]))
     rng.choice([list.copy, list.reverse, rng.shuffle])(rows)
-    table = [["Time", "kWh", "Status"], *rows, *rng.choice([[], [["Total", "1", ""]]])]
+    table = [*rng.choice([[], [["Plant A", "", ""]]]), ["Time", "kWh", "Status"], *rows]
     end = rng.choice(["\n", "\r\n"])
     text = end.join(delimiter.join(row[at] for at in order) for row in table) + end * rng.randint(0, 3)
     keys = {"days": ("2024-02-29", "2024-03-01"), "stamp": "end" if is_end else "start", "decimal": mark}
@@ -62,10 +60,11 @@ def test_a_plain_file_gives_the_total_that_was_written(read, from_bytes, seed):
     small = read(text, **keys)
     taken = from_bytes()
     large = read(text, **keys)
-    assert taken == [3]
+    assert len(taken) == 1
     assert large.figure("low") == total
     assert large.rows("hour", "high") == small.rows("hour", "high")
-    assert large.warnings("high") == small.warnings("high")
+    records = [meter.record("high") for meter in (small, large)]
+    assert [key for key in records[0] if records[0][key] != records[1][key]] == ["summary", "files", "forms"]
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -86,9 +85,22 @@ def test_a_changed_byte_is_read_as_in_a_small_file_or_refused(read, from_bytes, 
     assert outcome() == expected
 
 
-def test_the_largest_readings_do_not_overflow(read, from_bytes):
+@pytest.mark.parametrize("repeats", [0, 1000])
+def test_the_largest_readings_do_not_overflow(read, from_bytes, repeats):
     stamps = [datetime(2024, 4, 1) + timedelta(minutes=at) for at in range(2880)]
-    rows = [f"{stamp},9999999999.999999\n" for stamp in [*stamps, *[stamps[-1]] * 1000]]
+    rows = [f"{stamp},9999999999.999999\n" for stamp in [*stamps, *[stamps[-1]] * repeats]]
     taken = from_bytes()
     assert read("time,kWh\n" + "".join(rows)).figure("low") == Decimal("9999999999.999999") * 2880
-    assert taken == [2]
+    assert bool(taken) != bool(repeats)
+
+
+def test_files_that_share_an_hour_are_joined_unless_they_share_a_reading(read, from_bytes):
+    def minutes(first, last):
+        return "time,kWh\n" + "".join(
+            f"{datetime(2024, 4, 1) + timedelta(minutes=at)},2\n" for at in range(first, last)
+        )
+
+    taken = from_bytes()
+    assert read(minutes(1000, 2880), minutes(0, 1000)).figure("high") == 5760
+    assert read(minutes(999, 2880), minutes(0, 1000)).figure("high") == 5760
+    assert len(taken) == 1

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import attrs
 from duckdb import DuckDBPyConnection
 
-from mrvkit.readings.bulk_lines import Lines
+from mrvkit.readings.bulk.grid import ISO, NotPlain, iso_length
 from mrvkit.readings.database import as_cells, literal, parquet_as_text, path_of
 from mrvkit.readings.figures import MISSING, folded, number_in
 from mrvkit.readings.layout import Layout
@@ -19,38 +18,18 @@ from mrvkit.readings.records import Where
 from mrvkit.readings.stamps import JOINT, read_stamps, split
 from mrvkit.readings.tables import Row, text_lines
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
 _MOST_SPELLINGS = 200_000
 _ROWS_AT_ONCE = 10_000
 
 
-class NotPlain(Exception):
-    """These files must be read row by row."""
-
-
 @attrs.frozen
 class Source:
-    """`query` has the columns c0, c1, ... `text` is the file that it reads, if it takes every row of a CSV file."""
+    """`query` has the columns c0, c1, ..."""
 
     layout: Layout
     query: str
     typed: list[bool]
     column: int
-    text: Path | None
-
-    def lines(self, mark: str) -> Lines | None:
-        layout, width = self.layout, len(self.typed)
-        if self.text is None or width != len(layout.names):
-            return None
-        return Lines(
-            path=self.text,
-            delimiter=layout.table.form["delimiter"],
-            width=width,
-            time=layout.time[0],
-            stamp_length=iso_length(self),
-            column=self.column,
-            mark=mark,
-        )
 
     def fetch(self, connection: DuckDBPyConnection, rest: str) -> Iterator[Row]:
         """`rest` is what follows FROM."""
@@ -64,8 +43,9 @@ def _listed(texts: Sequence[str]) -> str:
 
 
 def open_source(connection: DuckDBPyConnection, layout: Layout, column: int, where: Where, copy: Path) -> Source:
-    table, path = layout.table, layout.table.file.path
+    table = layout.table
     if table.is_text:
+        path = table.file.path
         if layout.header_line > 1 or not table.form["encoding"].startswith("utf-8"):
             with (path := copy).open("w", encoding="utf-8", newline="") as plain:
                 plain.writelines(islice(text_lines(table.file, table.form["encoding"]), layout.header_line - 1, None))
@@ -82,7 +62,7 @@ def open_source(connection: DuckDBPyConnection, layout: Layout, column: int, whe
         cell = f"c{layout.index(name)}"
         held = [text for (text,) in _distinct(connection, f"SELECT DISTINCT {cell} FROM {query}") if text]
         query = f"(FROM {query} WHERE {cell} IN ({_listed([text for text in held if folded(text) == folded(wanted)])}))"
-    return Source(layout, query, typed, column, path if table.is_text and not where else None)
+    return Source(layout, query, typed, column)
 
 
 def _distinct(connection: DuckDBPyConnection, query: str) -> list[tuple[str, ...]]:
@@ -90,13 +70,6 @@ def _distinct(connection: DuckDBPyConnection, query: str) -> list[tuple[str, ...
     if len(found) == _MOST_SPELLINGS:
         raise NotPlain
     return found
-
-
-def iso_length(source: Source) -> int:
-    layout = source.layout
-    stamps = [cells[layout.time[0]] for cells in layout.sample]
-    lengths = {len(stamp) if _ISO.fullmatch(stamp) else 0 for stamp in stamps}
-    return lengths.pop() if len(lengths) == 1 == len(layout.time) else 0
 
 
 def _date_and_time(source: Source) -> str:
@@ -111,13 +84,13 @@ def with_walls(
     connection: DuckDBPyConnection, sources: Sequence[Source], options: Options, country: str
 ) -> tuple[list[str], str]:
     """Each query with the columns `wall` and `zone` added, in seconds; and the order of day and month."""
-    if all(lengths := list(map(iso_length, sources))):
+    if all(lengths := [iso_length(source.layout) for source in sources]):
         queries = []
         for source, length in zip(sources, lengths, strict=True):
             cell = f"c{source.layout.time[0]}"
             # DuckDB would drop an offset, and take a short year as it stands.
             moment = f"epoch_us(try_cast({cell} AS TIMESTAMP)) // 1000000"
-            wall = f"CASE WHEN strlen({cell}) = {length} THEN {moment} END"
+            wall = f"CASE WHEN strlen({cell}) = {length} AND regexp_full_match({cell}, '{ISO}') THEN {moment} END"
             queries.append(f"(SELECT *, {wall} AS wall, NULL::INTEGER AS zone FROM {source.query})")
         return queries, ""
     # There are few dates and few times of day, so the reader of small files can read each spelling once.
