@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -19,7 +20,7 @@ Reduced = TypeVar("Reduced")
 PLACES = 6
 _WHOLE_DIGITS = 10  # so that an hour's sum, in millionths, fits 64 bits
 _PIECE = 2**21  # small enough for its arrays to stay in the processor's cache
-_MOST_THREADS = 3  # more would only wait for each other
+_MOST_THREADS = 3  # more would only wait for each other; and one core is packing the file
 _LONGEST_LINE = 2**14
 _LONGEST_CELL = _WHOLE_DIGITS + 1 + PLACES
 _MARGIN = bytes(_LONGEST_CELL) + b"\n"  # a cell is read back from its end, at the width of the longest
@@ -50,7 +51,7 @@ def read_lines(lines: Lines, reduce: Callable[[Numbers, Numbers], Reduced]) -> I
         return reduce(walls, numbers) if given.all() else reduce(walls[given], numbers[given])
 
     read(_last_line(lines.layout))  # a row of totals is better found now than at the end
-    return on_all_cores(read, _pieces(lines.layout), most=_MOST_THREADS)
+    return on_all_cores(read, _pieces(lines.layout), most=min(_MOST_THREADS, (os.cpu_count() or 1) - 1) or 1)
 
 
 def _last_line(layout: Layout) -> bytes:
