@@ -21,7 +21,9 @@ def exact_text(number: Decimal) -> str:
     """The single spelling of a number in a ledger: no exponent, no trailing zeros, no negative zero."""
     if not number:
         return "0"
-    text = format(number, "f")
+    text = CONTEXT.to_sci_string(number)  # faster than format(), which counts over a year of hours
+    if "E" in text:
+        text = format(number, "f")
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 

@@ -61,7 +61,8 @@ def apply(operation: str, arguments: Sequence[Data], scale: Scale | None = None)
         rows = arguments[0]
         return reduce(CONTEXT.add, rows, ZERO) if isinstance(rows, tuple) else rows
     if scale is not None:
-        return by_row(lambda number: rescale(number, scale), arguments)
+        scaled = by_row(CONTEXT.multiply, [arguments[0], scale.times])
+        return by_row(CONTEXT.divide, [by_row(CONTEXT.add, [scaled, scale.plus]), scale.over])
     result = by_row(_BY_ROW[operation], arguments)
     # ln(0) and 0 ** -1 are infinite without raising.
     if operation in ("ln", "power") and not all(map(Decimal.is_finite, rows_of(result))):
