@@ -32,7 +32,7 @@ source = "Generated for a benchmark"
 
 [inputs]
 technology = "wind"
-electricity_generated = {{ readings = "meter.csv", column = "kwh", unit = "kWh" }}
+electricity_generated = {{ readings = "meter.csv", column = "kwh", unit = "kWh"{more} }}
 electricity_factor = "1 tCO2/MWh"
 """
 
@@ -40,13 +40,14 @@ electricity_factor = "1 tCO2/MWh"
 def write_project(folder, years):
     """Returns the count of rows, and their exact sum in kWh."""
     rows = (date(2015 + years, 1, 1) - date(2015, 1, 1)).days * 1440
-    (folder / "project.toml").write_text(PROJECT.format(last_year=2014 + years), encoding="utf-8")
+    for name, more in (("project.toml", ""), ("zoned.toml", ', timezone = "UTC"')):
+        (folder / name).write_text(PROJECT.format(last_year=2014 + years, more=more), encoding="utf-8")
     total = subprocess.check_output([sys.executable, "-c", WRITER, "meter.csv", str(rows)], cwd=folder, text=True)
     return rows, Decimal(total)
 
 
-def calculate(folder, total):
-    result = afresh([*MRV, "calc", "project.toml", "--json", "--ledger", "new.db"], folder, "new.db")
+def calculate(folder, total, project="project.toml"):
+    result = afresh([*MRV, "calc", project, "--json", "--ledger", "new.db"], folder, "new.db")
     assert Decimal(json.loads((folder / OUTPUT).read_bytes())["reductions"]) * 1000 == total, "the sum is not exact"
     return result
 
@@ -55,10 +56,14 @@ def large_files(folder, pandas):
     """`pandas` is a Python that has it."""
     rows, total = write_project(folder, 10)
     work = f"{rows:,} rows ({(folder / 'meter.csv').stat().st_size / 1e6:.0f} MB): checked, summed, stored, recorded"
-    ours, theirs = side_by_side(
-        lambda: calculate(folder, total), lambda: run([pandas, "-c", PEER, "meter.csv"], folder), times=11
+    ours, theirs, zoned = side_by_side(
+        lambda: calculate(folder, total),
+        lambda: run([pandas, "-c", PEER, "meter.csv"], folder),
+        lambda: calculate(folder, total, "zoned.toml"),
+        times=11,
     )
     first = row(work, ours, "pandas `read_csv` with dates, a sum and a duplicate check", theirs, 0.7, 600)
     rows, total = write_project(folder, 100)
     (tenfold,) = side_by_side(lambda: calculate(folder, total), times=3)
-    return [first, row(f"{rows:,} rows", tenfold, "the row above", ours, 12, 2000)]
+    second = row(f"{rows:,} rows", tenfold, "the row above", ours, 12, 2000)
+    return [first, second, row("The smaller file with `timezone`, so through DuckDB", zoned, "pandas", theirs)]

@@ -39,15 +39,15 @@ def side_by_side(*works, times):
     return [Run(*map(statistics.median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
 
 
-def row(work, ours, peer, theirs, bar, most_megabytes=None):
+def row(work, ours, peer, theirs, bar=None, most_megabytes=None):
     """A line of the table in Markdown, and whether its bar holds."""
     ratio = ours.seconds / theirs.seconds
-    holds = ratio <= bar and (most_megabytes is None or ours.megabytes < most_megabytes)
+    holds = (bar is None or ratio <= bar) and (most_megabytes is None or ours.megabytes < most_megabytes)
     cells = [
         work,
         f"{ours.seconds:.2f} s, {ours.megabytes:.0f} MB",
         f"{peer}: {theirs.seconds:.2f} s",
         f"{ratio:.2f}",
-        f"{bar}{f', {most_megabytes:,} MB' if most_megabytes else ''}{'' if holds else ': **missed**'}",
+        f"{bar or 'None'}{f', {most_megabytes:,} MB' if most_megabytes else ''}{'' if holds else ': **missed**'}",
     ]
     return f"| {' | '.join(cells)} |", holds
