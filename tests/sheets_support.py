@@ -1,12 +1,15 @@
 """Making and editing spreadsheets of projects, as a user would."""
 
+import os
 import shutil
 import subprocess
 
 import openpyxl
 import pytest
 
-needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+needs_libreoffice = pytest.mark.skipif(
+    not shutil.which("soffice") and not os.environ.get("CI"), reason="LibreOffice is not installed"
+)
 
 KEY, VALUE, UNIT, SOURCE = 8, 2, 3, 4  # a template's columns, from 0
 
