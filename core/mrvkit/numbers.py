@@ -21,7 +21,7 @@ def exact_text(number: Decimal) -> str:
     """The single spelling of a number in a ledger: no exponent, no trailing zeros, no negative zero."""
     if not number:
         return "0"
-    text = CONTEXT.to_sci_string(number)  # faster than format(), which counts over a year of hours
+    text = CONTEXT.to_sci_string(number)  # a series has thousands of rows, and format() is slower
     if "E" in text:
         text = format(number, "f")
     return text.rstrip("0").rstrip(".") if "." in text else text

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from functools import reduce
 from itertools import repeat
@@ -40,7 +40,12 @@ RELATIONS: dict[str, Callable[[Decimal, Decimal], bool]] = {
 
 
 def rescale(number: Decimal, scale: Scale) -> Decimal:
-    return CONTEXT.divide(CONTEXT.add(CONTEXT.multiply(number, scale.times), scale.plus), scale.over)
+    return next(_rescaled([number], scale))
+
+
+def _rescaled(numbers: Sequence[Decimal], scale: Scale) -> Iterator[Decimal]:
+    scaled = map(CONTEXT.multiply, numbers, repeat(scale.times))
+    return map(CONTEXT.divide, map(CONTEXT.add, scaled, repeat(scale.plus)), repeat(scale.over))
 
 
 def by_row(function: Callable[..., Decimal], arguments: Sequence[Data]) -> Data:
@@ -61,8 +66,8 @@ def apply(operation: str, arguments: Sequence[Data], scale: Scale | None = None)
         rows = arguments[0]
         return reduce(CONTEXT.add, rows, ZERO) if isinstance(rows, tuple) else rows
     if scale is not None:
-        scaled = by_row(CONTEXT.multiply, [arguments[0], scale.times])
-        return by_row(CONTEXT.divide, [by_row(CONTEXT.add, [scaled, scale.plus]), scale.over])
+        rows = arguments[0]
+        return tuple(_rescaled(rows, scale)) if isinstance(rows, tuple) else rescale(rows, scale)
     result = by_row(_BY_ROW[operation], arguments)
     # ln(0) and 0 ** -1 are infinite without raising.
     if operation in ("ln", "power") and not all(map(Decimal.is_finite, rows_of(result))):
