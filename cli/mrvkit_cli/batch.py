@@ -17,6 +17,7 @@ import attrs
 from mrvkit import Calculation, Files, MrvError, Registry, calculate_from
 from mrvkit.files import CHUNK_SIZE, Snapshot
 from mrvkit.project.document import project_names
+from mrvkit.threads import cores
 from mrvkit_ledger.recording import Claim
 
 if TYPE_CHECKING:
@@ -67,12 +68,11 @@ def jobs_in(paths: Sequence[Path]) -> list[Job]:
 
 def calculate_all(jobs: Sequence[Job], describe: Describe) -> Iterator[list[Outcome]]:
     """In groups that may be recorded together. `describe` keeps what is to be printed of each calculation."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if len(jobs) < _FEWEST_FOR_WORKERS:
         return ([outcome] for outcome in _outcomes(jobs, describe, Registry.installed()))
-    size = min(_GROUP, len(jobs) // (4 * cores) + 1)
+    size = min(_GROUP, len(jobs) // (4 * cores()) + 1)
     groups = [jobs[start : start + size] for start in range(0, len(jobs), size)]
-    return _in_workers(groups, describe, min(cores, 60))
+    return _in_workers(groups, describe, min(cores(), 60))
 
 
 def _outcomes(jobs: Sequence[Job], describe: Describe, registry: Registry) -> Iterator[Outcome]:

@@ -16,6 +16,7 @@ from threading import Thread, main_thread
 from typing import Any
 
 from mrvkit.errors import InputError, Problem, suggest
+from mrvkit.threads import on_all_cores
 
 CHUNK_SIZE = 4 * 2**20
 LARGEST_FILE = 16 * 2**30
@@ -80,7 +81,6 @@ class Snapshot:
     def packed(self) -> Iterator[bytes]:
         """A zstd frame for each CHUNK_SIZE bytes."""
         from mrvkit.packing import pack
-        from mrvkit.threads import on_all_cores
 
         if self._ahead:
             self._ahead.join()

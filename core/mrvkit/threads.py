@@ -5,16 +5,22 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from typing import TypeVar
 
 Result = TypeVar("Result")
 
 
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def on_all_cores(work: Callable[[bytes], Result], chunks: Iterator[bytes], most: int) -> Iterator[Result]:
     """In order, on `most` threads at most, with only a few chunks in memory."""
-    workers = min(os.cpu_count() or 1, most)
+    from concurrent.futures import ThreadPoolExecutor
+
+    workers = min(cores(), most)
     with ThreadPoolExecutor(workers) as pool:
         running = deque(pool.submit(work, chunk) for chunk in islice(chunks, 2 * workers))
         while running:

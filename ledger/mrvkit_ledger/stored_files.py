@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import zstandard
 
 from mrvkit.files import CHUNK_SIZE, Snapshot
+from mrvkit.threads import on_all_cores
 from mrvkit_ledger.entry import sha256
 from mrvkit_ledger.errors import Altered
 
@@ -38,8 +39,6 @@ def _frames(file: Snapshot) -> Iterable[tuple[str, bytes]]:
 
     if file.size <= CHUNK_SIZE:
         return [hashed(_compressor().compress(file.read()))]
-    from mrvkit.threads import on_all_cores
-
     return on_all_cores(hashed, file.packed(), most=1)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from mrvkit.readings.bulk.grid import NotPlain
 from mrvkit.readings.figures import MISSING
 from mrvkit.readings.layout import Layout
-from mrvkit.threads import on_all_cores
+from mrvkit.threads import cores, on_all_cores
 
 Numbers = NDArray[Any]
 Reduced = TypeVar("Reduced")
@@ -51,7 +50,7 @@ def read_lines(lines: Lines, reduce: Callable[[Numbers, Numbers], Reduced]) -> I
         return reduce(walls, numbers) if given.all() else reduce(walls[given], numbers[given])
 
     read(_last_line(lines.layout))  # a row of totals is better found now than at the end
-    return on_all_cores(read, _pieces(lines.layout), most=min(_MOST_THREADS, (os.cpu_count() or 1) - 1) or 1)
+    return on_all_cores(read, _pieces(lines.layout), most=min(_MOST_THREADS, cores() - 1) or 1)
 
 
 def _last_line(layout: Layout) -> bytes:
