@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from operator import itemgetter
@@ -53,8 +54,12 @@ class Records:
         pairs = zip(self.files, self.cells, strict=True)
         return [cells if isinstance(cells, str) else cells[columns[file]] for file, cells in pairs]
 
+    def part_of(self, file: int) -> slice:
+        """Where its rows are in the lists. Files are added in order."""
+        return slice(bisect_left(self.files, file), bisect_right(self.files, file))
+
     def cells_of(self, file: int, columns: Sequence[int]) -> list[str]:
-        return [text for text, own in zip(self.column(columns), self.files, strict=True) if own == file]
+        return [cells if isinstance(cells, str) else cells[columns[file]] for cells in self.cells[self.part_of(file)]]
 
     def add(self, file: int, rows: Iterable[Row], only: int | None) -> None:
         layout = self.layouts[file]

@@ -49,10 +49,7 @@ class Grid:
     @classmethod
     def of(cls, sample: Records, options: Options, country: str) -> Grid:
         stamps = read_stamps(sample.stamps, options.date_format, country)
-        steps = {
-            gcd(*(wall for wall, file in zip(stamps.walls, sample.files, strict=True) if wall and file == number))
-            for number in range(len(sample.layouts))
-        }
+        steps = {gcd(*filter(None, stamps.walls[sample.part_of(file)])) for file in range(len(sample.layouts))}
         step = options.interval.seconds if options.interval else max(steps)
         if not step or HOUR % step or (len(steps) > 1 and not options.interval) or any(each % step for each in steps):
             raise NotPlain
