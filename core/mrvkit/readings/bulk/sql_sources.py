@@ -46,7 +46,9 @@ def open_source(connection: DuckDBPyConnection, layout: Layout, column: int, whe
     table = layout.table
     if table.is_text:
         path = table.file.path
-        if layout.header_line > 1 or not table.form["encoding"].startswith("utf-8"):
+        # DuckDB would read past a NUL, which text_lines refuses as a sign of damage.
+        is_utf8 = table.form["encoding"].startswith("utf-8")
+        if layout.header_line > 1 or not is_utf8 or any(b"\0" in chunk for chunk in table.file.chunks()):
             with (path := copy).open("w", encoding="utf-8", newline="") as plain:
                 plain.writelines(islice(text_lines(table.file, table.form["encoding"]), layout.header_line - 1, None))
         typed = [False] * max(len(cells) for line, cells in table.head if line >= layout.header_line)
