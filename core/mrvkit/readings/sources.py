@@ -34,11 +34,13 @@ def _once(files: Files, file: Snapshot, key: Hashable, make: Callable[[], Kept])
 
 
 def find_layouts(files: Files, options: Options, key: str) -> list[Layout]:
-    layouts = []
+    layouts, size = [], 0
     for name in options.readings:
         file = files.open(name, key, meanwhile=partial(import_module, "mrvkit.readings.bulk"))
+        size += file.size  # many small files are added up in bulk, as one large file is
+        opening = options.sheet, size <= tables.LARGE_FILE
         found, doubts = [], []
-        for table in _once(files, file, options.sheet, partial(tables.open_tables, file, options.sheet)):
+        for table in _once(files, file, opening, partial(tables.open_tables, file, *opening)):
             try:
                 layout = find_layout(table, options)
                 if not layout.hours:

@@ -47,8 +47,11 @@ class Table:
         return f"{self.file.name}{sheet}{f', line {line}' if self.is_text else f', row {line}' if line else ''}"
 
 
-def open_tables(file: Snapshot, sheet: str) -> list[Table]:
-    """One table, or one for each sheet that could be meant. The content tells the format, whatever the name."""
+def open_tables(file: Snapshot, sheet: str, keep_rows: bool) -> list[Table]:
+    """One table, or one for each sheet that could be meant. The content tells the format, whatever the name.
+
+    With `keep_rows`, a text file is parsed now, and not each time that its rows are asked for.
+    """
     start = next(file.chunks(), b"")
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from mrvkit.readings.spreadsheets import open_sheets
@@ -60,7 +63,7 @@ def open_tables(file: Snapshot, sheet: str) -> list[Table]:
         from mrvkit.readings.database import open_parquet
 
         return [open_parquet(file)]
-    return [_open_text(file, start)]
+    return [_open_text(file, start, keep_rows)]
 
 
 def text_lines(file: Snapshot, encoding: str) -> Iterator[str]:
@@ -76,7 +79,7 @@ def text_lines(file: Snapshot, encoding: str) -> Iterator[str]:
         raise Doubt(cause, "export it as CSV in UTF-8, or as xlsx, xls, ods or Parquet", file.name) from None
 
 
-def _open_text(file: Snapshot, start: bytes) -> Table:
+def _open_text(file: Snapshot, start: bytes, keep_rows: bool) -> Table:
     if not file.is_ascii and start.isascii() and b"\0" not in start:
         start = next((chunk for chunk in file.chunks() if not chunk.isascii()), start)
     encoding = detect_encoding(start, complete=len(start) == file.size)
@@ -98,9 +101,9 @@ def _open_text(file: Snapshot, start: bytes) -> Table:
             raise Doubt("a quotation mark is never closed", "close or remove it", f"{file.name}, line {line}") from None
 
     form = {"format": "text", "encoding": encoding, "delimiter": delimiter}
-    if file.size > LARGE_FILE:
-        return Table(file, form, list(islice(rows(), HEAD_ROWS)), rows)
-    return table_of(file, form, list(rows()))
+    if keep_rows:
+        return table_of(file, form, list(rows()))
+    return Table(file, form, list(islice(rows(), HEAD_ROWS)), rows)
 
 
 def table_of(file: Snapshot, form: dict[str, str], rows: list[Row]) -> Table:

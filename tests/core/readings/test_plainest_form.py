@@ -104,3 +104,20 @@ def test_files_that_share_an_hour_are_joined_unless_they_share_a_reading(read, f
     assert read(minutes(1000, 2880), minutes(0, 1000)).figure("high") == 5760
     assert read(minutes(999, 2880), minutes(0, 1000)).figure("high") == 5760
     assert len(taken) == 1
+
+
+@pytest.mark.parametrize(
+    ("status", "complaint"), [('"ok', "never closed"), ("o\0k", "not a table"), ("ok,2", "4 cells"), ("ok", "")]
+)
+def test_small_files_that_are_large_together_are_checked_to_their_ends(read, refusal, monkeypatch, status, complaint):
+    def day(number):
+        stamps = (datetime(2024, 4, number) + timedelta(minutes=at) for at in range(1440))
+        return "time,kWh,status\n" + "".join(f"{stamp},2,ok\n" for stamp in stamps)
+
+    first, second = day(1), day(2).replace("22:00:00,2,ok", f"22:00:00,2,{status}")
+    monkeypatch.setattr(tables, "LARGE_FILE", len(first) + 100)
+    monkeypatch.setattr(bulk.grid, "SAMPLE_ROWS", 100)
+    if complaint:
+        assert complaint in refusal(first, second, column="kWh")
+    else:
+        assert read(first, second, column="kWh").figure("low") == 5760
