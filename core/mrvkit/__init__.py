@@ -3,6 +3,7 @@
 Everything that a plugin or a program needs is exported here.
 """
 
+from mrvkit.averages import each_reading, while_running
 from mrvkit.calculation import RESULTS, Calculation, Input
 from mrvkit.context import Context
 from mrvkit.engine import Overrides, calculate, calculate_from
@@ -28,10 +29,11 @@ from mrvkit.numbers import from_float, show
 from mrvkit.period import Interval, Period, Window
 from mrvkit.plugin import BoundaryItem, Check, Emission, Methodology, Note, Rule, Source, Totals
 from mrvkit.registry import Registry
-from mrvkit.series import average, by_interval, during, together, total
+from mrvkit.series import average, by_interval, during, resolution_of, together, total
 from mrvkit.tables import FactorTable, Limit, Row
 from mrvkit.terms import add_up, cited, constant, exp, ln, lookup, maximum, mean, minimum, term
-from mrvkit.validation import at_most_one, exactly_one, forbid, is_given, key_of, refuse, required
+from mrvkit.trace import Correction
+from mrvkit.validation import at_most_one, consult, exactly_one, forbid, is_given, key_of, refuse, required
 from mrvkit.value import Value
 from mrvkit.version import __version__
 
@@ -47,6 +49,7 @@ __all__ = [
     "Calculation",
     "Check",
     "Context",
+    "Correction",
     "Default",
     "Emission",
     "FactorTable",
@@ -84,7 +87,9 @@ __all__ = [
     "calculate_from",
     "cited",
     "constant",
+    "consult",
     "during",
+    "each_reading",
     "exactly_one",
     "exp",
     "fixed",
@@ -102,9 +107,11 @@ __all__ = [
     "monitored",
     "refuse",
     "required",
+    "resolution_of",
     "setting",
     "show",
     "term",
     "together",
     "total",
+    "while_running",
 ]

@@ -20,6 +20,7 @@ from mrvkit.numbers import exact_text, show, whole_tonnes
 from mrvkit.operations import COMPUTED, LEAVES, RELATIONS
 from mrvkit.period import Period
 from mrvkit.plugin import BoundaryItem, Check, Source
+from mrvkit.trace import Correction
 
 Stage = Literal["planned", "monitored"]
 RESULTS = ("baseline", "project_emissions", "leakage", "deductions", "reductions")
@@ -114,6 +115,7 @@ class Calculation:
     graph: Graph
     results: dict[str, int]  # the node of each of RESULTS
     warnings: tuple[str, ...] = ()
+    corrections: tuple[Correction, ...] = ()  # those without which an earlier version gave another result
     files: tuple[Snapshot, ...] = attrs.field(default=(), eq=False, repr=False)  # not in the JSON: a ledger stores them
 
     def result(self, name: str) -> Decimal:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 
 import attrs
 
@@ -13,7 +14,8 @@ from mrvkit.period import Period
 from mrvkit.plugin import Check
 from mrvkit.registry import Registry, blaming
 from mrvkit.tables import FactorTable, Row
-from mrvkit.trace import Trace
+from mrvkit.trace import Trace, WhatIf
+from mrvkit.value import Value
 
 _FILE_ENDINGS = (".csv", ".tsv", ".txt")
 
@@ -98,6 +100,24 @@ class Context:
     def warn(self, message: str, at: str = "") -> None:
         """A warning for the user, kept with the entry. `at` is the key that it is about."""
         self._trace.warnings.append(f"{at}: {message}" if at else message)
+
+    def assume(self, message: str, at: str = "") -> None:
+        """A warning that says what was assumed. Unlike other warnings, a test case need not list it."""
+        self._trace.assume(message, at)
+
+    def what_if(self, message: str, at: str, value: Value, instead: Value) -> None:
+        """As `assume`, and the message goes on: ", the reductions would be …" if `value` were `instead`.
+
+        There is no warning if that would change nothing.
+        """
+        self._trace.what_ifs.append(WhatIf(at, message, value, instead.to(value.unit).number))
+
+    def unrecorded(self) -> AbstractContextManager[Callable[[], None]]:
+        """For trying a way of calculating: the terms, checks and warnings inside the `with` block are dropped.
+
+        `with context.unrecorded() as keep:` gives a function that keeps them after all.
+        """
+        return self._trace.unrecorded()
 
     def require(self, check: Check) -> None:
         """Records a condition that can be judged only part way through, and stops the calculation if it fails."""

@@ -3,30 +3,33 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from mrvkit.averages import Averaging
 from mrvkit.calculation import Calculation, Code, Emitted, Input, Used
 from mrvkit.context import Context, Tables
-from mrvkit.doubts import against_the_project
-from mrvkit.errors import InputError, NotEligible, PluginError, Problem
+from mrvkit.data_gaps import High, conservatively
+from mrvkit.errors import InputError, MrvError, NotEligible, PluginError, Problem
 from mrvkit.files import Files
 from mrvkit.graph import Graph, GraphBuilder
 from mrvkit.numbers import show
+from mrvkit.operations import rows_of
 from mrvkit.plugin import Methodology, Rule
 from mrvkit.project.document import Document, load_document
 from mrvkit.project.extends import Lineage
 from mrvkit.project.header import Header, read_header
 from mrvkit.project.inputs import read_inputs
 from mrvkit.project.session import Session
-from mrvkit.readings import Meter, Side
+from mrvkit.readings import Meter
 from mrvkit.registry import Loaded, Registry, blaming, code_of
 from mrvkit.stages import Participant, run_stages
 from mrvkit.tables import FactorTable
-from mrvkit.trace import tracing
+from mrvkit.trace import Correction, Trace, WhatIf, tracing
 from mrvkit.version import __version__
 
 
@@ -73,7 +76,7 @@ def calculate_from(
         if "extends" in document.content:
             document = lineage.follow(document, files)
         run = _Run(document, lineage, files, registry or Registry.installed(), overrides or Overrides())
-        return against_the_project(run.once, run.meters)
+        return conservatively(run.once, run.meters)
     except InputError as error:
         located = (
             problem
@@ -81,11 +84,16 @@ def calculate_from(
             else attrs.evolve(problem, file=shown_as, place=problem.place or document.place_of(problem.key))
             for problem in map(lineage.located, error.problems)
         )
-        raise InputError(*located) from None
+        raise _with_corrections(InputError(*located), error.corrections) from None
     except NotEligible as error:
-        raise NotEligible(error.failed, shown_as) from None
+        raise _with_corrections(NotEligible(error.failed, shown_as), error.corrections) from None
     except PluginError as error:
         raise PluginError(f"{shown_as}: {error}") from error.__cause__
+
+
+def _with_corrections(error: MrvError, corrections: Iterable[Correction]) -> MrvError:
+    error.corrections = tuple(dict.fromkeys(corrections))
+    return error
 
 
 class _Run:
@@ -97,25 +105,40 @@ class _Run:
         self.header: Header = read_header(document)
         self.meters: dict[str, Meter] = {}
 
-    def once(self, sides: Mapping[str, Side]) -> Calculation:
+    def once(self, high: High) -> Calculation:
+        with tracing() as trace:
+            try:
+                return self._traced(high, trace)
+            except MrvError as error:
+                _with_corrections(error, trace.corrections)
+                raise
+
+    def _traced(self, high: High, trace: Trace) -> Calculation:
         header = self.header
         tables = Tables(self.registry, self.files, {**header.tables, **self.overrides.tables})
-        with tracing() as trace:
-            session = Session(
-                header=header,
-                files=self.files,
-                tables=tables,
-                trace=trace,
-                meters=self.meters,
-                sides=sides,
-                origins=self.lineage.origins,
-            )
-            participants = self._read_participants(session)
-            outcome = run_stages(participants, Context(header.project, tables, trace), trace)
+        trace.averaging = averaging = Averaging(header.project.period, trace)
+        session = Session(
+            header=header,
+            files=self.files,
+            tables=tables,
+            trace=trace,
+            meters=self.meters,
+            sides=dict.fromkeys(high, "high"),
+            origins=self.lineage.origins,
+        )
+        participants = self._read_participants(session)
+        outcome = run_stages(participants, Context(header.project, tables, trace), trace)
+        if self.meters:
+            averaging.warn_of_time_averages(outcome.results.values())
+        for key in session.conditional:
+            if key not in trace.consulted:
+                trace.assume("this has no effect: with the options chosen, it enters no equation and no condition", key)
         builder = GraphBuilder()
         results = {name: builder.add(value) for name, value in outcome.results.items()}
         emissions = tuple(Emitted(emission.source, builder.add(emission.value)) for emission in outcome.emissions)
         graph = builder.build(trace.terms, trace.comparisons)
+        for what_if in trace.what_ifs:
+            _warn(what_if, builder.add(what_if.value), graph, results["reductions"], trace)
         if idle := [name for name in header.tables if name not in tables.opened]:
             cause = "this calculation reads no table of that name"
             raise InputError(*(Problem(f"tables.{name}", cause, "remove it, or correct the name") for name in idle))
@@ -137,6 +160,7 @@ class _Run:
             graph=graph,
             results=results,
             warnings=tuple(dict.fromkeys([*self.document.warnings, *trace.warnings])),
+            corrections=tuple(dict.fromkeys(trace.corrections)),
             files=tuple(self.files.opened.values()),
         )
 
@@ -174,6 +198,18 @@ class _Run:
         plugins = [registry.catalogue_of(item).plugin_of(item) for item in used]
         packages = {("mrvkit", __version__), *((plugin.package, plugin.version) for plugin in plugins if plugin)}
         return tuple(code_of(*package) for package in sorted(packages))
+
+
+def _warn(what_if: WhatIf, position: int, graph: Graph, reductions: int, trace: Trace) -> None:
+    """A value that the graph has only as rows cannot be replaced, so the warning then gives no figure."""
+    outcome = "the reductions could differ"
+    if position in graph.beneath(reductions):
+        with suppress(ArithmeticError):
+            other = rows_of(graph.evaluate({position: what_if.instead})[reductions])[0]
+            if other == graph.nodes[reductions].value:
+                return
+            outcome = f"the reductions would be {show(other)} tCO2e"
+    trace.assume(f"{what_if.message}, {outcome}", what_if.at)
 
 
 def _used(declared: Methodology | Rule) -> Used:

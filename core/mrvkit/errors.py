@@ -10,6 +10,7 @@ import attrs
 
 if TYPE_CHECKING:
     from mrvkit.plugin import Check
+    from mrvkit.trace import Correction
 
 _MOST_CHOICES_LISTED = 16
 
@@ -33,6 +34,7 @@ class MrvError(Exception):
     """The base of all of mrvkit's errors."""
 
     exit_code = 2
+    corrections: tuple[Correction, ...] = ()  # of a refused project: those that applied before it was refused
 
     def messages(self) -> list[str]:
         return [str(self)]
@@ -91,13 +93,12 @@ class NotEligible(Refused):
         return "\n".join(self.messages())
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """The fix for a word that is none of the choices."""
+def suggest(word: str, choices: Iterable[str], most: int = _MOST_CHOICES_LISTED) -> str:
+    """The fix for a word that is none of the choices. If none is close to it, up to `most` are listed."""
     known = list(choices)
     by_folded = {choice.casefold(): choice for choice in known}
     if close := difflib.get_close_matches(word.casefold(), by_folded, n=2, cutoff=0.7):
         return "write " + " or ".join(f"'{by_folded[match]}'" for match in close) + ", if that is what you meant"
     if not known:
         return "remove it"
-    more = ", ..." if len(known) > _MOST_CHOICES_LISTED else ""
-    return "use one of: " + ", ".join(known[:_MOST_CHOICES_LISTED]) + more
+    return "use one of: " + ", ".join(known[:most]) + (", ..." if len(known) > most else "")

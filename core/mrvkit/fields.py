@@ -65,6 +65,8 @@ class Options(TypedDict, total=False):
     usual: Mapping[str, tuple[Bound, Bound]]  # by unit: outside this, a figure is implausible and gets a warning
     level: bool  # readings are averaged, not added up; by default, true of ratios, temperatures, pressures and rates
     yearly: bool  # a figure for a year, whatever the period, so "/yr" is always accepted
+    ratio_of: Literal["mass", "volume", "energy"]  # for a ratio: a unit of another basis, such as vol%, is refused
+    never_raises: bool  # giving it can only lower the reductions; the test kit checks that
     justify: str  # the place in the text that allows the project's own figure only with a rational explanation
     planned_allowed: str  # the place in the text that lets a planned figure stand in for a monitored one
     method: str  # how the text says to measure it
@@ -84,6 +86,10 @@ class Spec:
     usual: Mapping[str, tuple[Bound, Bound]] = attrs.Factory(dict)
     level: bool | None = None
     yearly: bool = False
+    ratio_of: str = ""
+    never_raises: bool = False
+    for_record: bool = False
+    conditional: bool = False
     justify: str = ""
     planned_allowed: str = ""
     method: str = ""
@@ -124,13 +130,30 @@ def setting(
     within: Range = NOT_NEGATIVE,
     at_least: int = 0,
     at_most: int | None = None,
+    never_raises: bool = False,
+    for_record: bool = False,
+    conditional: bool = False,
 ) -> Any:
     """Anything but a quantity: a choice, a yes or no, a name, a date, a whole number, a table of inputs, or a list.
 
     A table of inputs may have a method `validate(self)`, which runs once its fields are read, and a class variable
     `shorthand`, naming the field that is meant when the file gives text in place of the table.
+
+    The test kit reports a choice that changes no term and no check, unless it is `for_record` or `conditional`.
+    A conditional one matters only with some options: read it with `consult`, and the user is told if it had no say.
     """
-    return _declare(Spec(description=description, default=default, within=within, at_least=at_least, at_most=at_most))
+    return _declare(
+        Spec(
+            description=description,
+            default=default,
+            within=within,
+            at_least=at_least,
+            at_most=at_most,
+            never_raises=never_raises,
+            for_record=for_record,
+            conditional=conditional,
+        )
+    )
 
 
 @attrs.frozen

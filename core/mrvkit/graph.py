@@ -99,6 +99,14 @@ class Graph:
             raise InputError(Problem("", f"the calculation has no term '{name}'", suggest(name, names)))
         return found
 
+    def beneath(self, position: int) -> set[int]:
+        """This node, and all that it is computed from."""
+        reached = {position}
+        for at in range(position, -1, -1):
+            if at in reached:
+                reached.update(self.nodes[at].args)
+        return reached
+
     def named_arguments(self, position: int) -> list[int]:
         """The nearest nodes with a symbol that this one is computed from, in the order of its formula."""
         found, seen, pending = [], set(), list(reversed(self.nodes[position].args))

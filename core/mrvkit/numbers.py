@@ -15,6 +15,7 @@ CONTEXT = decimal.Context(
 _ROOMY = decimal.Context(prec=1100, rounding=decimal.ROUND_HALF_EVEN)
 ZERO = Decimal(0)
 ONE = Decimal(1)
+_NOISE = Decimal("1e-24")
 
 
 def exact_text(number: Decimal) -> str:
@@ -25,6 +26,11 @@ def exact_text(number: Decimal) -> str:
     if "E" in text:
         text = format(number, "f")
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def is_close(one: Decimal, other: Decimal) -> bool:
+    """Equal but for the last digits, which the same arithmetic in another order can round."""
+    return CONTEXT.subtract(one, other).copy_abs() <= CONTEXT.multiply(max(one.copy_abs(), other.copy_abs()), _NOISE)
 
 
 def from_float(number: float) -> Decimal:

@@ -33,7 +33,7 @@ class Rule(Published):
     """Hooks that a project file switches on with `[rules.ID]`, beside any methodology.
 
     `module` is a module, or its name if it should be imported only when used. It holds the attrs class `Inputs`,
-    the calculating hooks, and optionally `NOTES`, a list of `Note`.
+    the calculating hooks, and optionally `NOTES` and `CORRECTIONS`, lists of `Note` and of `Correction`.
     """
 
     module: str | object

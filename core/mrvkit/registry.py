@@ -21,6 +21,7 @@ from mrvkit.errors import InputError, MrvError, PluginError, Problem, UnitError,
 from mrvkit.fields import walk_fields
 from mrvkit.plugin import Methodology, Note, Published, Rule, Totals
 from mrvkit.tables import FactorTable
+from mrvkit.trace import Correction
 
 Item = TypeVar("Item", bound=Published)
 
@@ -44,6 +45,7 @@ class Loaded:
     notes: Sequence[Note]
     totals: Totals
     manager: pluggy.PluginManager
+    corrections: Sequence[Correction] = ()
 
     def call(self, hook: str, expected: type[Any], **arguments: object) -> list[Any]:
         caller = getattr(self.manager.hook, hook)
@@ -201,7 +203,8 @@ class Registry:
                 )
                 list(walk_fields(module.Inputs))  # a faulty declaration is the plugin's error, so find it here
                 notes, totals = getattr(module, "NOTES", ()), getattr(module, "TOTALS", Totals())
-                self._loaded[declared] = Loaded(declared, module.Inputs, notes, totals, _manager_for(module))
+                manager, corrections = _manager_for(module), getattr(module, "CORRECTIONS", ())
+                self._loaded[declared] = Loaded(declared, module.Inputs, notes, totals, manager, corrections)
         return self._loaded[declared]
 
 

@@ -11,9 +11,11 @@ from itertools import pairwise
 
 import attrs
 
+from mrvkit.corrections import READINGS_ACROSS_ROWS, WEIGHTED_AVERAGE
 from mrvkit.numbers import CONTEXT, ONE, ZERO
 from mrvkit.period import INTERVALS, Interval, Period, Window
 from mrvkit.terms import constant
+from mrvkit.trace import current_trace
 from mrvkit.units import PLAIN, parse_unit
 from mrvkit.value import Value, as_value, blame, operate
 
@@ -22,10 +24,20 @@ _SECOND = timedelta(seconds=1)
 
 @attrs.frozen
 class Metered:
-    """The readings behind an input. `finest` is the shortest interval that they can be given by."""
+    """The readings behind an input."""
 
-    finest: Interval
+    finest: Interval  # the shortest interval that they can be given by
     by: Callable[[Interval], Value]
+    period: Period
+    resolution: Interval  # no row of it holds parts of two readings, or it is the hour; weekly readings need the day
+    filled: Callable[[Interval], frozenset[int]]  # the rows that a data gap touches
+    running_share: Callable[[Decimal], Decimal]  # of the period, in which they are above this fraction of the highest
+
+
+def resolution_of(value: Value) -> Interval:
+    """The interval of a series' rows or of an input's readings; "period" for a plain figure."""
+    name = value.interval or (value.metered.resolution if value.metered else "period")
+    return next(interval for interval in INTERVALS if interval == name)
 
 
 def by_interval(value: Value, interval: Interval) -> Value:
@@ -38,15 +50,26 @@ def by_interval(value: Value, interval: Interval) -> Value:
 
 
 def together(amount: Value, *levels: Value) -> list[Value]:
-    """An amount and the temperatures or pressures that go with it, by the finest interval that all their readings have.
+    """An amount and the temperatures or pressures that go with it, row by row as the amount was read.
 
     If the amount is a plain total, the others stay the period's averages.
     """
     values = [amount, *levels]
-    if amount.metered is None:
+    if amount.metered is None or (interval := amount.metered.resolution) == "period":
         return values
-    interval = max((value.metered.finest for value in values if value.metered), key=INTERVALS.index)
-    return [by_interval(value, interval) for value in values]
+    if interval != max((value.metered.finest for value in values if value.metered), key=INTERVALS.index):
+        WEIGHTED_AVERAGE.applies()
+    for level in levels:
+        warn_if_finer(level, interval)
+    return [value.metered.by(interval) if value.metered else value for value in values]
+
+
+def warn_if_finer(level: Value, interval: Interval) -> None:
+    """Where an input's readings vary within the rows of the amount that they go with."""
+    is_finer = INTERVALS.index(resolution_of(level)) < INTERVALS.index(interval)
+    if is_finer and level.nature == "level" and (trace := current_trace()):
+        cause = f"the amount that goes with them is read only by the {interval}"
+        trace.assume(f"within each {interval} these readings are averaged by time, because {cause}", level.key)
 
 
 def total(series: Value) -> Value:
@@ -99,7 +122,9 @@ def during(amount: Value, window: Window, period: Period, label: str = "") -> Va
     """How much of an amount falls in the window: those rows of its readings, or of a total, their share of the time."""
     if window == period.window:
         return total(amount)
-    if amount.metered:
-        amount = by_interval(amount, amount.metered.finest)
-    interval = next(name for name in INTERVALS if name == (amount.interval or "period"))
+    interval = resolution_of(amount)
+    if amount.metered and interval != "period":
+        if interval != amount.metered.finest:
+            READINGS_ACROSS_ROWS.applies()
+        amount = amount.metered.by(interval)
     return total(amount * share_in(window, period, interval, label))

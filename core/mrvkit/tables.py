@@ -241,7 +241,7 @@ def _with_decimal_points(rows: list[list[str]], delimiter: str, file: str) -> Ce
     written = [row[position] for row, position in places]
     telling = [cell for cell in written if not reads_both_ways(cell)]
     commas = any(re.fullmatch(r"[+-]?(\d+|\d{1,3}([. ]\d{3})+),\d+([eE].*)?", cell) for cell in telling)
-    points = any(re.search(r"\.\d+([eE].*)?$", cell) for cell in telling)
+    points = any(re.search(r"\.\d+([eE].*)?$|,\d{2,3},\d{3}$", cell) for cell in telling)
     doubtful = next((cell for cell in written if "," in cell), None)
     if doubtful and commas == points:
         cause = f"the comma in '{doubtful}' may be a decimal mark or may group thousands"

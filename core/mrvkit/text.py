@@ -25,7 +25,10 @@ LARGEST = Decimal("1e18")
 SMALLEST = Decimal("1e-24")
 _MOST_DIGITS = 34
 _QUANTITY = re.compile(r"([+-]?[\d.][\d.,_']*(?: \d{3}(?!\d)[\d.,]*)*)([eE][+-]?\d{1,9})?\s*(.*)", re.ASCII | re.DOTALL)
-_PLAIN_OR_GROUPED = re.compile(r"[+-]?(?:(?:\d+|[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*)(?:\.\d*)?|\.\d+)")
+# Grouped in threes, or in lakhs and crores as 5,60,609 is.
+_PLAIN_OR_GROUPED = re.compile(
+    r"[+-]?(?:(?:\d+|[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?|\.\d+)"
+)
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _RAISED_DIGIT = re.compile(r"[\s\d.,+-]*[⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀-₉¼-¾⅐-⅞]")
 

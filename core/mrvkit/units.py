@@ -30,6 +30,7 @@ _AMBIGUOUS = {
     "mpa": "MPa (megapascals) or Pa",
     "mg": "mg (milligrams) or t",
     "ml": "ml (millilitres) or ML (megalitres)",
+    "mu": "MU (a million kWh), or the amount in kWh",
     "mbtu": "MMBtu (a million Btu) or Btu",
     "gal": "US_gal or UK_gal",
     "gallon": "US_gal or UK_gal",
@@ -61,7 +62,7 @@ _SPELLINGS = [
         (r"(?:°|º|˚|deg\.? ?)\s*F\b", " degF", 0),
         (r"(?:wt|vol)?\s*%", " percent ", 0),
         (r"CO2[- ]?(?:eq\b\.?|e\b)", "CO2e", re.IGNORECASE),
-        (r"\btonnes?[- ]?(?=CO2|CH4|N2O)", "t", 0),
+        (r"\b(?:[Tt]onnes?|[tT])(?: of |[- ])?(?=(?:CO2e?|CH4|N2O)\b)", "t", 0),
         (r"\b(g|kg|t|kt|Gg|Mt)[- ](CO2e|CO2|CH4|N2O|C)\b", r"\1\2", 0),
         (r"\bm3 ?\(?N\)?(?!\w)", "Nm3", 0),
         (r"\s+per\s+", "/", 0),
@@ -73,17 +74,34 @@ _PRESSURE = re.compile(r"(bar|mbar|kPa|MPa|psi|kgf/cm2|kgf/m2) ?(?:\(([gaGA])\)|
 _FACTOR = re.compile(r"([^\W\d]\w*?)(?:\^(-?\d)|(?<=[a-zA-Z])([23]|-[1-3]))?")
 _SEPARATOR = re.compile(r"[\s*·⋅.×]+|(?<!\^)-(?!\d)")
 _LONGEST = 80
+_MULTIPLES = ("thousand", "lakh", "million", "crore", "billion")
+_RATIO_OF = {"mass": ("kg",), "volume": ("l", "Nm3", "Sm3", "scf"), "energy": ("J", "W")}
+# Words that may follow a mass or a volume, as in GJ/t steel. They are listed because any other word may change the
+# amount, as "dry", "daily" and "equivalent" do.
+_MATERIALS = frozenset(
+    "acid alumina aluminium aluminum ammonia bagasse beer biodiesel biofuel biogas biomass bod brick bricks cane "
+    "cement ceramic ceramics clinker coal cod coke copper crude diesel ethanol ethylene fabric ferroalloy fertiliser "
+    "fertilizer flour fuel gas gasoline glass goods hot iron lignite lime lng lpg metal methanol milk msw nickel of "
+    "oil ore output paper pellets petrol pig plastic product production products pulp raw rice rolled rubber sinter "
+    "sludge sponge steam steel sugar textile tiles urea waste wastewater water wood yarn zinc".split()
+)
 
 
 @attrs.frozen(cache_hash=True)
 class Unit:
-    """A product of named units. A number x in it is x * size + zero in base units."""
+    """A product of named units. A number x in it is x * size + zero in base units.
+
+    Arithmetic forgets what cancels. So a unit that was typed keeps its parts as `written`, which tells t/t from GJ/GJ,
+    and as `ratio_of` whether it is a ratio of masses, volumes or energies.
+    """
 
     powers: Powers
     size: Fraction = attrs.field(eq=False)
     dimension: Powers = attrs.field(eq=False)
     zero: Fraction = attrs.field(default=Fraction(0), eq=False)
     text: str = ""
+    written: Powers = attrs.field(default=(), eq=False)
+    ratio_of: str = attrs.field(default="", eq=False)
 
     def __str__(self) -> str:
         return self.text
@@ -91,6 +109,19 @@ class Unit:
     @property
     def is_temperature(self) -> bool:
         return self.dimension == (("[temperature]", 1),)
+
+    @property
+    def is_rate(self) -> bool:
+        """Whether this is a power, or an amount per second, minute, hour or day."""
+        return self.dimension == _definition("W")[1] or any(
+            (time, -1) in self.powers for time in ("s", "min", "h", "d")
+        )
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether this is one amount per another, as kWh/t and t/t are, and not per unit of time."""
+        divisors = {name for name, power in self.written or self.powers if power < 0}
+        return self.text == "%" or (bool(divisors - {"yr"}) and not self.is_rate)
 
     def fits(self, other: Unit) -> bool:
         return self.dimension == other.dimension
@@ -120,6 +151,12 @@ def _definition(name: str) -> tuple[Fraction, Powers]:
     return Fraction(size), tuple(map(tuple, dimension))
 
 
+def unit_names() -> list[str]:
+    """One spelling of each unit, with those of one kind together and the smallest first."""
+    names = {name for name, _, _ in _defined().values() if not name.startswith(("delta_", "hundred_", "one"))}
+    return sorted(names, key=lambda name: (_definition(name)[1], _definition(name)[0], name))
+
+
 def _known_name(word: str) -> str:
     if word not in _defined():
         folded = word.casefold()
@@ -129,7 +166,8 @@ def _known_name(word: str) -> str:
             raise UnitError(f"the unit '{word}' is ambiguous", f"write {_AMBIGUOUS[folded]}")
         matches = {_defined()[name][0] for name in _defined() if name.casefold() == folded}
         if len(matches) != 1:
-            raise UnitError(f"the unit '{word}' is not known", suggest(word, sorted(_defined())))
+            names = unit_names()
+            raise UnitError(f"the unit '{word}' is not known", suggest(word, names, len(names)))
         word = matches.pop()
     return str(_defined()[word][0])
 
@@ -151,6 +189,7 @@ def _written(powers: Powers) -> str:
         return _SHOWN.get(name, name) + (str(abs(power)) if abs(power) != 1 else "")
 
     above = "·".join(part(name, power) for name, power in powers if power > 0)
+    above = re.sub(rf"\b({'|'.join(_MULTIPLES)})·", r"\1 ", above)
     below = "".join("/" + part(name, power) for name, power in powers if power < 0)
     return (above or ("1" if below else "")) + below
 
@@ -188,6 +227,7 @@ def parse_unit(text: str) -> Unit:
         if (pressure[2] or pressure[3]).lower() == "a":
             return absolute
         return attrs.evolve(absolute, zero=_ATMOSPHERE, text=f"{absolute.text}(g)")
+    stated_basis = "mass" if re.search(r"wt\s*%", spelled) else "volume" if re.search(r"vol\s*%", spelled) else ""
     for pattern, replacement in _SPELLINGS:
         spelled = pattern.sub(replacement, spelled)
     if re.search(r"\([^)]*/", spelled):
@@ -199,10 +239,38 @@ def parse_unit(text: str) -> Unit:
             raise UnitError(f"the unit '{text}' has nothing after a slash", "complete it, as in 'tCO2/MWh'")
         if not position and words == ["1"] and "/" in spelled:
             continue
-        powers += [(name, -power if position else power) for name, power in map(_factor, words)]
+        powers += [(name, -power if position else power) for name, power in _factors(words)]
     if len(powers) > 1 or any(power != 1 for _, power in powers):
         powers = [(f"delta_{name}" if name in _ZERO_POINTS else name, power) for name, power in powers]
-    return compose(tuple(powers))
+    unit = compose(tuple(powers))
+    cancels = any((name, -power) in powers for name, power in powers if name != "one")
+    return attrs.evolve(
+        unit,
+        text=_written(tuple(powers)) if cancels else unit.text,
+        written=tuple(powers),
+        ratio_of="" if unit.dimension else stated_basis or _kind_of(tuple(part for part in powers if part[1] > 0)),
+    )
+
+
+def _kind_of(powers: Powers) -> str:
+    dimension = compose(powers).dimension
+    return next((kind for kind, names in _RATIO_OF.items() if dimension in (_definition(n)[1] for n in names)), "")
+
+
+def _factors(words: list[str]) -> list[tuple[str, int]]:
+    """Without the name of a material that follows a mass or a volume."""
+    factors: list[tuple[str, int]] = []
+    for word in words:
+        follows_amount = _kind_of(tuple(factors)) in ("mass", "volume")
+        if follows_amount and word.casefold() in _MATERIALS:
+            continue
+        try:
+            factors.append(_factor(word))
+        except UnitError as error:
+            if follows_amount and error.cause.endswith("not known"):
+                raise UnitError(error.cause, f"if it only names the material, leave it out; or {error.fix}") from None
+            raise
+    return factors
 
 
 @lru_cache(maxsize=4096)

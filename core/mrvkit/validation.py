@@ -23,6 +23,13 @@ def is_given(owner: object, name: str) -> bool:
     return getattr(owner, name) is not None
 
 
+def consult(owner: object, name: str) -> Any:
+    """A choice that is declared as conditional, at the place where it has a say."""
+    if trace := current_trace():
+        trace.consulted.add(key_of(owner, name))
+    return getattr(owner, name)
+
+
 def refuse(owner: object, name: str, cause: str, fix: str) -> NoReturn:
     raise InputError(Problem(key_of(owner, name), cause, fix))
 

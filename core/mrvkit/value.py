@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn, Union
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Union
 
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.numbers import show
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from mrvkit.series import Metered
 
 Operand = Union["Value", int, Decimal]
+Nature = Literal["", "level", "total", "readings"]
+"""How a single figure stands to time: a ratio or a state that varies in readings; an amount that is known only as a
+total; an amount whose readings show when it arose; or none of these."""
 _NO_INFO: Mapping[str, Any] = MappingProxyType({})
 
 
@@ -24,9 +27,10 @@ class Value:
     """One node of a calculation: a number, or a series with one number for each `interval` of the period.
 
     `info` holds the fields of the node that it becomes in the graph. `summable` marks a series of amounts.
+    `stands_for` is the level that a weighted average replaces, or the period's own figure behind a yearly one.
     """
 
-    __slots__ = ("args", "data", "info", "interval", "metered", "op", "summable", "unit")
+    __slots__ = ("args", "data", "info", "interval", "metered", "nature", "op", "stands_for", "summable", "unit")
 
     def __init__(
         self,
@@ -41,6 +45,8 @@ class Value:
         self.op, self.data, self.unit, self.args, self.info = op, data, unit, args, info
         self.interval, self.summable = interval, summable
         self.metered: Metered | None = None
+        self.stands_for: Value | None = None
+        self.nature: Nature = _nature_of(op, args) if args and not interval else ""
 
     @property
     def number(self) -> Decimal:
@@ -52,6 +58,8 @@ class Value:
     @property
     def key(self) -> str:
         """The project file's key, if this is an input or the default for one."""
+        if self.stands_for is not None and self.stands_for is not self:
+            return self.stands_for.key
         return str(self.args[0].key if self.op == "convert" else self.info.get("key", ""))
 
     def to(self, unit: str | Unit) -> Value:
@@ -96,10 +104,11 @@ class Value:
 
     def __mul__(self, other: Operand) -> Value:
         factor = as_value(other)
-        return operate("multiply", [self, factor], product(self.unit, factor.unit))
+        factors = [_weighted(self, factor), _weighted(factor, self)]
+        return operate("multiply", factors, product(self.unit, factor.unit))
 
     def __truediv__(self, other: Operand) -> Value:
-        divisor = as_value(other)
+        divisor = _weighted(as_value(other), self, divides=True)
         if not all(rows_of(divisor.data)):
             zeros = [leaf for leaf in divisor.inputs() if leaf.op == "input" and not all(rows_of(leaf.data))]
             blame(zeros or [divisor], "this makes a divisor zero", "give the real figure")
@@ -163,6 +172,25 @@ class Value:
         return f"<Value {self}>"
 
 
+def _nature_of(op: str, args: Sequence[Value]) -> Nature:
+    if op == "total":
+        return "readings" if args[0].summable else ""
+    natures = [arg.nature for arg in args]
+    if op == "lookup" or not any(natures) or (op == "divide" and natures[1] in ("total", "readings")):
+        return ""
+    if "readings" not in natures:
+        return "total" if "total" in natures else "level"
+    is_scaled = op in ("multiply", "divide") and natures.count("readings") == 1
+    return "readings" if is_scaled or op in ("add", "subtract", "sum", "convert", "term") else "total"
+
+
+def _weighted(level: Value, amount: Value, divides: bool = False) -> Value:
+    """`level` itself, unless both it and the amount that it goes with were read over time."""
+    if level.nature == "level" and amount.nature == "readings" and (trace := current_trace()) and trace.averaging:
+        return trace.averaging.weighted(level, amount, divides)
+    return level
+
+
 def as_value(operand: Operand, unit_of_zero: Unit = PLAIN) -> Value:
     """A bare zero is zero of anything; any other bare number has no unit."""
     if isinstance(operand, Value):
@@ -207,6 +235,8 @@ def shared_interval(values: Sequence[Value]) -> str:
 
 def operate(op: str, values: Sequence[Value], unit: Unit) -> Value:
     interval = shared_interval(values)
+    if interval and (trace := current_trace()) and trace.averaging:
+        values = [trace.averaging.rows(value, interval) if value.nature == "level" else value for value in values]
     try:
         data = apply(op, [value.data for value in values])
     except ArithmeticError:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from decimal import Decimal
 from functools import reduce
 from typing import NamedTuple
 
-from mrvkit import RESULTS, Calculation, Graph, Input, Node
-from mrvkit.numbers import CONTEXT, exact_text
-from mrvkit.operations import LEAVES, RELATIONS, Data, apply
+from mrvkit import RESULTS, Calculation, Graph, Input, Node, UnitError
+from mrvkit.numbers import CONTEXT, exact_text, is_close
+from mrvkit.operations import LEAVES, RELATIONS, Data, apply, rows_of
+from mrvkit.units import parse_unit
 
 
 class Difference(NamedTuple):
@@ -43,14 +45,24 @@ def from_own_arithmetic(recorded: Calculation) -> Difference | None:
     return None
 
 
-def from_new_run(recorded: Calculation, again: Calculation) -> Difference | None:
-    """Terms first, in the order that they were computed; then the totals, the inputs and the project itself."""
-    if again.graph != recorded.graph or again.results != recorded.results:
-        for name, old, new in _counterparts(recorded, again):
-            if new is None:
-                return Difference(name, f"{name} is recorded, but the installed plugin does not give it")
-            if (old.recorded, old.unit) != (new.recorded, new.unit):
-                return Difference(name, _changed(name, old, new))
+def in_terms(recorded: Calculation, again: Calculation) -> Difference | None:
+    """Terms first, in the order that they were computed; then the totals and the inputs."""
+    if again.graph == recorded.graph and again.results == recorded.results:
+        return None
+    for name, old, candidates in _counterparts(recorded, again):
+        if not candidates:
+            return Difference(name, f"{name} is recorded, but the installed plugin does not give it")
+        if not any(_same(old, new) for new in candidates):
+            return Difference(name, _changed(name, old, candidates[0]))
+    return None
+
+
+def has_same_totals(recorded: Calculation, again: Calculation) -> bool:
+    return all(is_close(recorded.result(name), again.result(name)) for name in RESULTS)
+
+
+def in_statements(recorded: Calculation, again: Calculation) -> Difference | None:
+    """What the entry says that the files state: the inputs, and the project itself."""
     stated = {_stated(item) for item in again.inputs}
     for item in recorded.inputs:
         if item.origin == "given" and _stated(item) not in stated:
@@ -60,15 +72,38 @@ def from_new_run(recorded: Calculation, again: Calculation) -> Difference | None
     return None
 
 
-def _counterparts(recorded: Calculation, again: Calculation) -> list[tuple[str, Node, Node | None]]:
-    old_nodes, new_names, new_nodes = recorded.graph.nodes, again.graph.names(), again.graph.nodes
-    named = [
-        (name, old_nodes[position], new_nodes[new_names[name]] if name in new_names else None)
-        for name, position in recorded.graph.names().items()
-    ]
-    totals = [(name, old_nodes[recorded.results[name]], new_nodes[again.results[name]]) for name in RESULTS]
+def _counterparts(recorded: Calculation, again: Calculation) -> list[tuple[str, Node, list[Node]]]:
+    """Readings that a later version takes by another interval are compared through the terms that follow from them."""
+    old_nodes, new_nodes = recorded.graph.nodes, again.graph.nodes
+    by_name: dict[tuple[str, str], list[Node]] = defaultdict(list)
+    for node in new_nodes:
+        by_name[node.name, node.key].append(node)
+    named = []
+    for name, position in recorded.graph.names().items():
+        old = old_nodes[position]
+        namesakes = by_name[old.name, old.key]
+        alike = [node for node in namesakes if node.interval == old.interval]
+        if alike or not namesakes:
+            named.append((name, old, alike))
+    totals = [(name, old_nodes[recorded.results[name]], [new_nodes[again.results[name]]]) for name in RESULTS]
     terms, inputs = ([pair for pair in named if pair[1].op == op] for op in ("term", "input"))
     return [*terms, *totals, *inputs]
+
+
+def _same(old: Node, new: Node) -> bool:
+    then, now = (() if node.recorded is None else rows_of(node.recorded) for node in (old, new))
+    return (
+        _unit(old.unit) == _unit(new.unit) and len(then) == len(now) and (then == now or all(map(is_close, then, now)))
+    )
+
+
+def _unit(text: str) -> object:
+    """The first release recorded t/t as no unit."""
+    try:
+        unit = parse_unit(text)
+    except UnitError:
+        return text
+    return unit.powers, unit.zero
 
 
 def _changed(name: str, old: Node, new: Node) -> str:
@@ -80,7 +115,7 @@ def _changed(name: str, old: Node, new: Node) -> str:
 
 
 def _stated(item: Input) -> tuple[object, ...]:
-    return item.key, item.value, item.unit, item.source, item.evidence
+    return item.key, item.value, _unit(item.unit), item.source, item.evidence
 
 
 def _term_above(graph: Graph, position: int) -> str:

@@ -8,10 +8,22 @@ from functools import cached_property, lru_cache
 
 import attrs
 
-from mrvkit import Calculation, FactorTable, Files, MrvError, Overrides, PluginError, Registry, calculate_from
+from mrvkit import (
+    Calculation,
+    Correction,
+    FactorTable,
+    Files,
+    MrvError,
+    Overrides,
+    PluginError,
+    Registry,
+    calculate_from,
+    show,
+)
 from mrvkit.calculation import UsedTable
 from mrvkit.files import Snapshot
-from mrvkit_ledger.differences import from_new_run, from_own_arithmetic
+from mrvkit.numbers import exact_text
+from mrvkit_ledger.differences import from_own_arithmetic, has_same_totals, in_statements, in_terms
 from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.integrity import Fetch, check_canonical, check_link, check_signature, check_size, naming
@@ -36,6 +48,9 @@ class Replay:
     difference: str = ""
     term: str = ""  # the first that differs
     remarks: tuple[str, ...] = ()
+    corrections: tuple[Correction, ...] = ()  # those, made since the entry was recorded, that explain the difference
+    recorded_reductions: str = ""  # with corrections: the old figure in tCO2e, as a decimal
+    corrected_reductions: str = ""  # and the new, unless the project is now refused
 
     @property
     def identical(self) -> bool:
@@ -89,6 +104,8 @@ class Replayer:
         try:
             again = _run(recorded, files, self._registry, Overrides())
         except MrvError as error:
+            if later := _later(error.corrections, recorded):
+                return _corrected(number, recorded, later, error)
             verb = "fails" if isinstance(error, PluginError) else "refuses the stored files"
             return Replay(
                 entry=number, depth=2, difference=f"the installed plugin {verb}: {' '.join(error.messages())}"
@@ -96,7 +113,13 @@ class Replayer:
         digests = {code.package: code.digest for code in again.code}
         changed = [code.package for code in recorded.code if digests.get(code.package, code.digest) != code.digest]
         remarks = (f"the source has changed since this was recorded: {', '.join(changed)}",) if changed else ()
-        if fault := from_new_run(recorded, again):
+        fault, misstated = in_terms(recorded, again), in_statements(recorded, again)
+        if fault and not misstated and (later := _later(again.corrections, recorded)):
+            if not has_same_totals(recorded, again):
+                return attrs.evolve(_corrected(number, recorded, later, again), term=fault.term)
+            remark = f"a correction changes the step {fault.term}, but none of the totals. {_summaries(later)}"
+            return Replay(entry=number, depth=3, remarks=(*remarks, remark.rstrip(".")))
+        if fault := fault or misstated:
             return Replay(entry=number, depth=2, term=fault.term, difference=fault.how, remarks=remarks)
         return Replay(entry=number, depth=3, remarks=remarks)
 
@@ -118,6 +141,36 @@ class Replayer:
 def replay(ledger: Ledger, number: int, registry: Registry | None = None) -> Replay:
     """Uses only the ledger: the original files and today's factor tables play no part."""
     return Replayer(ledger.file, registry).in_ledger(ledger, number)
+
+
+def _later(applied: Sequence[Correction], recorded: Calculation) -> tuple[Correction, ...]:
+    known = {correction.id for correction in recorded.corrections}
+    return tuple(correction for correction in applied if correction.id not in known)
+
+
+def _summaries(corrections: Sequence[Correction]) -> str:
+    return " ".join(f"{correction.summary.rstrip('.')} ({correction.id})." for correction in corrections)
+
+
+def _corrected(
+    number: int, recorded: Calculation, corrections: tuple[Correction, ...], now: Calculation | MrvError
+) -> Replay:
+    if isinstance(now, MrvError):
+        outcome = f"the project is now refused: {' '.join(now.messages())}"
+    else:
+        outcome = f"they are now {show(now.reductions)} tCO2e"
+    return Replay(
+        entry=number,
+        depth=2,
+        difference=(
+            f"a correction has been made since this was recorded. {_summaries(corrections)} "
+            f"The recorded reductions are {show(recorded.reductions)} tCO2e, and {outcome}"
+        ),
+        remarks=(f"to record the corrected figure, run: mrv calc FILE --supersedes {number} --reason TEXT",),
+        corrections=corrections,
+        recorded_reductions=exact_text(recorded.reductions),
+        corrected_reductions="" if isinstance(now, MrvError) else exact_text(now.reductions),
+    )
 
 
 def _check_neighbours(ledger: Ledger, entry: Entry) -> None:

@@ -27,6 +27,7 @@ from mrvkit import (
     refuse,
     setting,
     term,
+    while_running,
 )
 
 NOTE = Note(
@@ -41,12 +42,14 @@ _FEWEST_LOADS = 10
 @attrs.frozen
 class Point:
     load: Value = fixed("L", _LOAD_UNITS, "Load at one point of the curve", within=POSITIVE)
-    efficiency: Value = fixed("η_L", "", "Efficiency at that load", within=EFFICIENCY)
+    efficiency: Value = fixed("η_L", "", "Efficiency at that load", within=EFFICIENCY, ratio_of="energy")
 
 
 @attrs.frozen
 class Curve:
-    load: Value = monitored("L_y", _LOAD_UNITS, "Average load in the period", within=POSITIVE, level=True)
+    load: Value = monitored(
+        "L_y", _LOAD_UNITS, "Average load in the period, while it runs", within=POSITIVE, level=True
+    )
     points: list[Point] | None = setting("The supplier's curve", at_least=2)
     measurements: list[Point] | None = setting("Measured points to fit a curve to", at_least=_FEWEST_LOADS)
     degree: int | None = setting("Degree of the fitted polynomial; 2 if left out", within=Range(minimum=1, maximum=3))
@@ -60,17 +63,24 @@ class Curve:
                 refuse(self, name, "two points have the same load", "keep one of them")
         elif len(set(loads)) < _FEWEST_LOADS:
             refuse(self, name, f"there are {len(set(loads))} different loads", f"measure at least {_FEWEST_LOADS}")
-        if not min(loads) <= self.load.number <= max(loads):
-            refuse(self, "load", f"{self.load} is outside the loads of the curve", "add points that cover it")
+        if not min(loads) <= (load := while_running(self.load)).number <= max(loads):
+            refuse(self, "load", f"{load} is outside the loads of the curve", "add points that cover it")
 
 
 @attrs.frozen(slots=False)
 class Rated:
     """Inherit from this wherever equipment has an efficiency."""
 
-    efficiency: Value | None = fixed("η", "", "Efficiency of the baseline equipment", within=EFFICIENCY)
+    efficiency: Value | None = fixed(
+        "η", "", "Efficiency of the baseline equipment", within=EFFICIENCY, ratio_of="energy"
+    )
     quoted_efficiencies: list[Value] | None = fixed(
-        "η_quoted", "", "Efficiencies from two or more makers; the highest counts", within=EFFICIENCY, at_least=2
+        "η_quoted",
+        "",
+        "Efficiencies from two or more makers; the highest counts",
+        within=EFFICIENCY,
+        ratio_of="energy",
+        at_least=2,
     )
     efficiency_curve: Curve | None = setting("A load-efficiency curve, given or to be fitted")
 
@@ -83,7 +93,8 @@ def stated_efficiency(equipment: Rated, *, ref: str, label: str) -> Value | None
         return term("η_BL", best, "", ref=ref, description="The highest efficiency that makers quote", label=label)
     if (curve := equipment.efficiency_curve) is None:
         return equipment.efficiency
-    at_load = _interpolated(curve.points, curve.load) if curve.points else _fitted(curve, label)
+    load = while_running(curve.load)
+    at_load = _interpolated(curve.points, load) if curve.points else _fitted(curve, load, label)
     if not 0 < at_load.number <= 1:
         refuse(curve, "measurements", f"the fitted curve gives {at_load}", "check the points, or change degree")
     return term("η_BL", at_load, "", ref=ref, description="Efficiency at the average load", label=label, note=NOTE)
@@ -99,7 +110,7 @@ def _interpolated(points: Sequence[Point], load: Value) -> Value:
     return add_up([ordered[0].efficiency, *rises])
 
 
-def _fitted(curve: Curve, label: str) -> Value:
+def _fitted(curve: Curve, at: Value, label: str) -> Value:
     points, degree = curve.measurements or [], curve.degree or 2
     top = maximum(*(point.load for point in points))
     arguments = [value for point in points for value in ((point.load / top).to(""), point.efficiency)]
@@ -109,7 +120,7 @@ def _fitted(curve: Curve, label: str) -> Value:
     def coefficient(power: int) -> Value:
         return lookup(f"c_{power}", lambda *_: solution[power], arguments, "", source=source, label=label)
 
-    load = (curve.load / top).to("")
+    load = (at / top).to("")
     return add_up([coefficient(0), *(coefficient(power) * load**power for power in range(1, degree + 1))])
 
 

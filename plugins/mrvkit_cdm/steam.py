@@ -33,8 +33,12 @@ def _boiling_point(pressure: float) -> float:
 
 def is_superheated(pressure: Value, temperature: Value) -> bool:
     """For single figures. A pressure too low for the tables counts as not superheated."""
+    return is_above_boiling(pressure.to("MPa").number, temperature.to("degC").number)
+
+
+def is_above_boiling(megapascals: Decimal, degrees: Decimal) -> bool:
     try:
-        return float(temperature.to("degC").number) > _boiling_point(float(pressure.to("MPa").number))
+        return float(degrees) > _boiling_point(float(megapascals))
     except _OutOfRange:
         return False
 

@@ -54,16 +54,20 @@ class CapacityIncrease:
     baseline_output: Value = fixed("Q_BL", "TJ", "The boiler's output in a year without the project", yearly=True)
     project_output: Value = monitored("Q_PJ,y", "TJ", "The boiler's output with the project", within=POSITIVE)
     common_efficiency: Value | None = fixed(
-        "η_BL,country", "", "Efficiency of the country's most common boilers", within=EFFICIENCY
+        "η_BL,country", "", "Efficiency of the country's most common boilers", within=EFFICIENCY, ratio_of="energy"
     )
 
 
 @attrs.frozen
 class Inputs:
     fuels: list[FuelUse] = setting("The fuels that the project burns", at_least=1)
-    project_efficiency: Value = fixed("η_PJ", "", "Efficiency of the project's boiler", within=EFFICIENCY)
+    project_efficiency: Value = fixed(
+        "η_PJ", "", "Efficiency of the project's boiler", within=EFFICIENCY, ratio_of="energy"
+    )
     baseline_fuel: Fuel = setting("The fuel that is replaced")
-    baseline_efficiency: Value = fixed("η_BL", "", "Efficiency of the baseline boiler", within=EFFICIENCY)
+    baseline_efficiency: Value = fixed(
+        "η_BL", "", "Efficiency of the baseline boiler", within=EFFICIENCY, ratio_of="energy"
+    )
     capacity_increase: CapacityIncrease | None = setting("For case (ii), where the boiler's capacity grows")
 
 
@@ -83,7 +87,16 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
         return []
     new = (_burned(inputs, context) / energy).to("tCO2/TJ")
     name = "The project's fuel has less carbon than the fuel that it replaces"
-    return [Check(name, new < old, "section 2(1)", f"The project's is {new}, and the baseline's {old}.")]
+    detail = f"The project's is {new}, and the baseline's {old}."
+    if new < old:
+        return [Check(name, True, "section 2(1)", detail)]
+    # A period in which the old fuel came back is a loss that must be recorded. It can earn nothing.
+    cleanest = min(fuel_factor(use, context).to("tCO2/TJ").number for use in inputs.fuels)
+    is_loss = new.number * inputs.baseline_efficiency.number >= old.number * inputs.project_efficiency.number
+    if is_bad_period := context.stage == "monitored" and cleanest < old.number and is_loss:
+        message = f"in this period the fuels together have no less carbon than the baseline's. {detail}"
+        context.warn(f"{message} The result is recorded as a loss", key_of(inputs, "fuels"))
+    return [Check(name, is_bad_period, "section 2(1)", detail)]
 
 
 @hookimpl

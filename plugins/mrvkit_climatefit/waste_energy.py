@@ -16,6 +16,7 @@ from mrvkit import (
     Emission,
     Source,
     Value,
+    constant,
     fixed,
     hookimpl,
     monitored,
@@ -23,7 +24,7 @@ from mrvkit import (
     setting,
 )
 from mrvkit_climatefit import common
-from mrvkit_factors.energy import boiler_co2, electricity_factor_field, fuels_co2
+from mrvkit_factors.energy import boiler_co2, electricity_factor_field, fuels_co2, table_use, warn_of_no_consumption
 from mrvkit_factors.fuels import Fuel, FuelUse
 
 NOTES = [common.APPENDIX]
@@ -46,7 +47,9 @@ class Heat:
         default=Default(1, "Climate-FIT, section 4"),
     )
     baseline_fuel: Fuel = setting("The baseline boiler's fuel")
-    baseline_efficiency: Value = fixed("η_therm", "", "Efficiency of the baseline boiler", within=EFFICIENCY)
+    baseline_efficiency: Value = fixed(
+        "η_therm", "", "Efficiency of the baseline boiler", within=EFFICIENCY, ratio_of="energy"
+    )
 
 
 @attrs.frozen
@@ -58,12 +61,12 @@ class Inputs:
     heat: Heat | None = setting("Heat supplied from waste energy")
     electricity_consumed: Value | None = monitored("EC_PJ,y", "MWh", "Electricity consumed by the recovery facility")
     electricity_factor: Value | None = electricity_factor_field("CO2 emission factor of the grid, or of captive power")
-    fuels: list[FuelUse] = setting("Fuels burned by the recovery facility")
+    fuels: list[FuelUse] = setting("Fuels burned by the recovery facility", never_raises=True)
 
     def validate(self) -> None:
         if self.heat is None:
             required(self, "electricity_generated", "unless heat is given")
-        if self.electricity_generated is not None or self.electricity_consumed is not None:
+        if self.electricity_generated is not None or (self.electricity_consumed and self.electricity_consumed.number):
             required(self, "electricity_factor", "for the electricity")
 
 
@@ -85,6 +88,9 @@ def boundary() -> list[BoundaryItem]:
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     emissions = []
     if inputs.electricity_generated is not None and inputs.electricity_factor is not None:
+        if (use := table_use(inputs.electricity_factor, "ifi")) not in ("", "energy-efficiency"):
+            message = f'section 4 takes the factor for energy efficiency, not "{use}"; write use = "energy-efficiency"'
+            context.assume(message, inputs.electricity_factor.key)
         emissions.append(
             DISPLACED_POWER.emits("BE_elec,y", inputs.electricity_generated * inputs.electricity_factor, ref="3(1)")
         )
@@ -97,10 +103,10 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     emissions = []
-    if inputs.electricity_consumed is not None and inputs.electricity_factor is not None:
-        emissions.append(
-            POWER_CONSUMED.emits("PE_elec,y", inputs.electricity_consumed * inputs.electricity_factor, ref="3(2)")
-        )
+    warn_of_no_consumption(inputs, "electricity_consumed", context)
+    if inputs.electricity_consumed is not None:
+        factor = inputs.electricity_factor or constant(0, "tCO2/MWh")  # none is needed where nothing is consumed
+        emissions.append(POWER_CONSUMED.emits("PE_elec,y", inputs.electricity_consumed * factor, ref="3(2)"))
     if inputs.fuels:
         burned = fuels_co2(inputs.fuels, context, symbol="PE_fuel,i", ref="3(2)")
         emissions.append(FUEL_BURNED.emits("PE_fuel,y", burned, ref="3(2)", note=common.APPENDIX))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from mrvkit import Context, Limit, Value, add_up, fixed, term
-from mrvkit_factors.fuels import Fuel, FuelUse, fuel_co2, fuel_factor
+from mrvkit import Context, Limit, Value, add_up, fixed, is_given, key_of, term
+from mrvkit_factors.fuels import Fuel, FuelUse, fuel_co2, fuel_factor, is_fossil
 
 
 def electricity_factor_field(
@@ -16,9 +16,25 @@ def electricity_factor_field(
     return fixed(symbol, "tCO2/MWh", description, usual={"tCO2/MWh": ("0.005", "2.5")}, justify=justify)
 
 
+def table_use(factor: Value, table: str) -> str:
+    """The column that an input takes from this table; empty if it comes from elsewhere."""
+    pin, _, column = next(factor.inputs()).info.get("cell", ("", "", ""))
+    return str(column) if pin.partition("@")[0] == table else ""
+
+
+def displaced_fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
+    """As `fuel_factor`, for a baseline, which the texts take to burn fossil fuel."""
+    factor = fuel_factor(fuel, context, limit)
+    if not is_fossil(fuel, context):
+        earns = f"it counts at {factor}" if factor.number else "to displace it earns nothing"
+        message = f"the baseline should burn fossil fuel, but {fuel.fuel_label} is biomass or waste, and {earns}"
+        context.assume(message, key_of(fuel, "fuel"))
+    return factor
+
+
 def boiler_co2(heat: Value, fuel: Fuel, efficiency: Value, context: Context) -> Value:
     """What a boiler on this fuel would emit to supply the heat."""
-    return heat * fuel_factor(fuel, context) / efficiency
+    return heat * displaced_fuel_factor(fuel, context) / efficiency
 
 
 def fuels_co2(fuels: Iterable[FuelUse], context: Context, *, symbol: str, ref: str, limit: Limit = "central") -> Value:
@@ -43,3 +59,13 @@ def burned_co2(
         for amount, fuel in amounts
     )
     return add_up(each, "tCO2e")
+
+
+def warn_of_no_consumption(owner: object, name: str, context: Context) -> None:
+    """For electricity that is inside the boundary, but may be left out of a project file."""
+    if not is_given(owner, name):
+        message = (
+            "this is not given, so the project counts as consuming no electricity, although the boundary includes it. "
+            "Give what it consumes. Write 0 MWh if that is nothing, or is already taken off the generation"
+        )
+        context.assume(message, key_of(owner, name))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+import re
+from decimal import Decimal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -14,14 +16,17 @@ from mrvkit import (
     Value,
     at_most_one,
     cited,
+    consult,
     fixed,
     key_of,
     monitored,
     refuse,
     required,
     setting,
+    show,
     term,
 )
+from mrvkit_factors.biogas import BIOGASES, methane_in, methane_share_field, of_biogas
 
 FUELS = "ipcc-fuels"
 DENSITIES = "fuel-densities"
@@ -36,6 +41,7 @@ USUAL_CALORIFIC: dict[str, tuple[int | str, int]] = {
     "MJ/Sm3": (2, 130),
 }
 _LNG_GJ_PER_M3 = (19, 27)
+_IPCC = "2006 IPCC Guidelines, Vol.2 ch.1"
 
 
 @attrs.frozen
@@ -59,6 +65,11 @@ class Fuel:
     emission_factor: Value | None = fixed(
         "EF_fuel", "tCO2/TJ", "CO2 emission factor of the fuel", usual={"tCO2/TJ": (30, 320)}
     )
+
+    energy_basis: Literal["net", "gross"] | None = setting(
+        "For fuel that is given as energy: whether that is on the net or the gross calorific value", conditional=True
+    )
+    methane_share: Value | None = methane_share_field()
 
     @property
     def fuel_label(self) -> str:
@@ -112,18 +123,65 @@ def net_calorific_value(fuel: Fuel, context: Context, limit: Limit = "central") 
     if fuel.gcv is None:
         if not row.has("ncv"):
             refuse(fuel, "ncv", f"there is no default calorific value for {row.key}", "add ncv")
-        return row.value("ncv", "NCV", "Net calorific value", limit=limit)
+        default = row.value("ncv", "NCV", "Net calorific value", limit=limit)
+        return of_biogas(default, fuel, context) if row.key in BIOGASES else default
+    net = fuel.gcv * _net_to_gross(fuel, "gcv", context)
+    return term("NCV", net, fuel.gcv.unit.text, ref=_IPCC, description="Net calorific value", label=fuel.fuel_label)
+
+
+def _net_to_gross(fuel: Fuel, key: str, context: Context) -> Value:
+    row = fuel_row(fuel, context)
     if not row.has("net to gross"):
-        refuse(fuel, "gcv", f"the IPCC's gross-to-net ratios are for coal, oil and gas, not {row.key}", "give ncv")
-    net = fuel.gcv * row.value("net to gross", "NCV/GCV", "Ratio of net to gross calorific value")
-    ref = "2006 IPCC Guidelines, Vol.2 ch.1"
-    return term("NCV", net, fuel.gcv.unit.text, ref=ref, description="Net calorific value", label=fuel.fuel_label)
+        cause = f"the IPCC's gross-to-net ratios are for coal, oil and gas, not {row.key}"
+        refuse(fuel, key, cause, "give ncv" if key == "gcv" else "give the net energy")
+    return row.value("net to gross", "NCV/GCV", "Ratio of net to gross calorific value")
+
+
+def _as_net(energy: Value, fuel: Fuel, context: Context) -> Value:
+    basis = consult(fuel, "energy_basis")
+    if basis is None:
+        _warn_if_sold_gross(energy, fuel, context)
+    if basis != "gross":
+        return energy
+    if fuel.emission_factor is not None:
+        message = "this is taken to be per unit of net energy. If it is per unit of gross energy, as the fuel is, "
+        context.assume(f'{message}write energy_basis = "net", so that neither is converted', fuel.emission_factor.key)
+    net = energy * _net_to_gross(fuel, "energy_basis", context)
+    return term("E_net", net, "GJ", ref=_IPCC, description="Net energy of the fuel", label=fuel.fuel_label)
+
+
+def _warn_if_sold_gross(energy: Value, fuel: Fuel, context: Context) -> None:
+    """Fuel in Btu or therms, and gas in kWh, is usually billed on its gross calorific value."""
+    row = context.find_row(FUELS, fuel.fuel) if fuel.fuel else None
+    if row is None or not row.has("net to gross") or is_biomass(fuel, context):
+        return
+    billed = "Btu|therm|Wh" if row.key == "natural-gas" and energy.key else "Btu|therm"
+    units = [leaf.unit for leaf in energy.inputs() if key_of(fuel) and leaf.key.startswith(f"{key_of(fuel)}.")]
+    if unit := next((unit for unit in (*units, energy.unit) if re.search(billed, unit.text)), None):
+        percent = show(100 * (1 - Decimal(row.text("net to gross"))))
+        context.assume(
+            f"{fuel.fuel_label} in {unit} is usually sold on its gross calorific value, but it was taken as net. "
+            f'The net energy would be {percent} % less. Write energy_basis = "gross" or "net" beside the fuel',
+            key_of(fuel, "energy_basis") if key_of(fuel) else energy.key,
+        )
+
+
+def energy_as_stated(amount: Value, fuel: Fuel, context: Context) -> Value:
+    """As `fuel_energy`, but gross where the fuel's figures are, so that it goes with their rates and efficiency."""
+    if amount.fits("GJ"):
+        return amount
+    net = fuel_energy(amount, fuel, context)
+    return net / _net_to_gross(fuel, "energy_basis", context) if consult(fuel, "energy_basis") == "gross" else net
 
 
 def fuel_energy(amount: Value, fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
     """The net energy in an amount of fuel that is given by mass, volume or energy."""
     if amount.fits("GJ"):
-        return amount
+        return _as_net(amount, fuel, context)
+    if amount.fits("Nm3") and fuel.methane_share is not None and not (fuel.ncv or fuel.gcv or fuel.density):
+        row = fuel_row(fuel, context)
+        if row.key in BIOGASES:
+            return methane_in(amount, fuel.methane_share) * row.value("ncv", "NCV", "Net calorific value", limit=limit)
     ncv = net_calorific_value(fuel, context, limit)
     if (amount * ncv).fits("GJ"):
         return amount * ncv
@@ -162,7 +220,7 @@ def _density(amount: Value, fuel: Fuel, context: Context) -> Value:
     if row is None:
         cause = f"the calorific value is not per {amount.unit}, and {key} has no default density"
         refuse(fuel, "ncv", cause, f"give ncv in GJ/{amount.unit}, or density")
-    if key == "liquefied-petroleum-gases" and amount.unit.text == "m3":
+    if key == "liquefied-petroleum-gases" and "m3" in amount.unit.text:
         refuse(
             fuel, "density", "LPG in m3 may be liquid or vapour", "give its density, or write a liquid's volume in kl"
         )

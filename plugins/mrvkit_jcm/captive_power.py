@@ -22,7 +22,8 @@ from mrvkit import (
     required,
     term,
 )
-from mrvkit_factors.fuels import FUEL_UNITS, Fuel, fuel_energy, fuel_factor, fuel_row
+from mrvkit_factors.energy import displaced_fuel_factor
+from mrvkit_factors.fuels import FUEL_UNITS, Fuel, fuel_energy, fuel_row
 
 LOWER_LIMITS = Note("I", "IPCC defaults for a captive plant's fuel are taken at their lower limits, in both options.")
 DEFAULT_FACTORS = {"gas-diesel-oil": "0.8", "natural-gas": "0.46"}
@@ -34,7 +35,11 @@ class CaptivePower(Fuel):
     shorthand: ClassVar[str | None] = None
 
     efficiency: Value | None = fixed(
-        "η_elec", "", "Option (a): the manufacturer's efficiency, on the net calorific value", within=EFFICIENCY
+        "η_elec",
+        "",
+        "Option (a): the manufacturer's efficiency, on the net calorific value",
+        within=EFFICIENCY,
+        ratio_of="energy",
     )
     consumption: Value | None = monitored(
         "FC_PJ,p", FUEL_UNITS, "Option (b): fuel burned by the captive plant", method="Calibrated meter"
@@ -56,7 +61,7 @@ class CaptivePower(Fuel):
 def captive_factor(plant: CaptivePower, context: Context) -> Value:
     if plant.capacity is not None:
         return _default_factor(plant, plant.capacity, context)
-    per_energy = fuel_factor(plant, context, "low")
+    per_energy = displaced_fuel_factor(plant, context, "low")
     if plant.efficiency is not None:
         factor, ref = constant("3.6", "GJ/MWh") / plant.efficiency * per_energy, "I, option (a)"
     else:

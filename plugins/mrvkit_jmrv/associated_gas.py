@@ -68,7 +68,7 @@ class Gas(Fuel):
 class Inputs(common.Baseline, common.Grid):
     gas: Gas | None = setting("The gas; without it, the defaults of natural gas apply")
     gas_produced: Value = monitored(
-        "VT_PJ,y", FUEL_UNITS, "Gas produced: net, unless gas_returned is given", within=POSITIVE, method=_METER
+        "VT_PJ,y", FUEL_UNITS, "Gas produced: net, unless gas_returned is given", method=_METER
     )
     gas_returned: Value | None = monitored(
         "VR_PJ,y", FUEL_UNITS, "Gas returned to the wells for lift, injection or storage (footnote 10)", method=_METER
@@ -128,7 +128,7 @@ def _gas(inputs: Inputs) -> Fuel:
 def _net(inputs: Inputs, produced: Value, returned: Value | None, flared: Value, label: str = "") -> Value:
     net = produced
     if returned is not None:
-        if returned >= produced:
+        if returned >= produced and returned.number:
             refuse(inputs, _name(returned), f"{returned} leaves none of the {produced} produced", "correct the figures")
         description = "Net production of gas"
         net = term("VT_net", produced - returned, None, ref="footnote 10", description=description, label=label)
@@ -154,8 +154,8 @@ def _flaring_before(inputs: Inputs, context: Context) -> tuple[Value, list[Value
 
 
 def _energy_before(inputs: Inputs, produced: Value, past: list[Value], context: Context) -> list[Emission]:
-    if inputs.electricity_consumed is None and not inputs.fuels:
-        return []
+    if (inputs.electricity_consumed is None and not inputs.fuels) or not produced.number:
+        return []  # a field that is shut in has no energy per unit of gas to scale
     yearly = context.period.share_of(mean(past))
     before = term("VT_BL", yearly, None, ref="footnote 13", description="Past net production", note=PAST_PRODUCTION)
 
@@ -195,6 +195,9 @@ def _total(emissions: list[Emission]) -> Value:
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     produced = _net(inputs, inputs.gas_produced, inputs.gas_returned, inputs.gas_flared)
+    if inputs.past_gas_returned and inputs.gas_returned is None:
+        message = "the past years have gas that was returned, but this period has none, so gas_produced counts as net"
+        context.assume(f"{message}. Give the gas returned, or zero", key_of(inputs, "gas_returned"))
     ratio, past = _flaring_before(inputs, context)
     description = "Gas flared in the baseline"
     flared = term("VF_BL,y", produced * ratio, None, ref="eq. 2", description=description, note=LOST_EQUATION)

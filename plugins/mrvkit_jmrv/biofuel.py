@@ -23,21 +23,22 @@ from mrvkit import (
     setting,
     term,
 )
+from mrvkit_factors import biogas
 from mrvkit_factors.fuels import FUELS, Fuel, fuel_factor, is_biomass, is_fossil
-from mrvkit_jmrv import common
+from mrvkit_jmrv import common, supply
 from mrvkit_jmrv.own_energy import OwnEnergy, own_energy_emissions
 
 SIMILAR_BIOFUEL = Note(
     "section 7", "The IPCC's calorific value for the biofuel that is named serves as the value of a similar biofuel."
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, SIMILAR_BIOFUEL]
+NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, SIMILAR_BIOFUEL, biogas.NOTE, supply.PAST_OUTPUT]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 3"), reductions=("ER_y", "eq. 1"))
 
 REPLACED_FUEL = Source("baseline", "The fossil fuel that is replaced")
 
 
 @attrs.frozen
-class Inputs(common.Baseline, OwnEnergy):
+class Inputs(supply.Upgrade, OwnEnergy):
     biofuel: str | None = setting("The biofuel, from the table ipcc-fuels; it gives the default calorific value")
     biofuel_produced: Value = monitored(
         "BF_y", ("t", "kl", "Nm3"), "Biofuel produced, by mass or volume", method="Production records"
@@ -58,6 +59,8 @@ class Inputs(common.Baseline, OwnEnergy):
         within=POSITIVE,
         usual={"kg/m3": ("0.5", 1300)},
     )
+    methane_share: Value | None = biogas.methane_share_field()
+    past_produced: list[Value] = common.past_years_field("BF_past", ("t", "kl", "Nm3"), "biofuel that it produced")
     replaced_fuel: Fuel = setting("The fossil fuel that it replaces; if that is unknown, the country's most used")
 
 
@@ -84,23 +87,30 @@ def boundary() -> list[BoundaryItem]:
     ]
 
 
-def _calorific_value(inputs: Inputs, context: Context) -> Value:
+def _energy_in(produced: Value, inputs: Inputs, context: Context) -> Value:
     if inputs.biofuel_ncv is None and inputs.biofuel:
-        return context.row(FUELS, inputs.biofuel).value("ncv", "NCV_PJ", "Net calorific value of a similar biofuel")
-    measured: Value = required(inputs, "biofuel_ncv", "unless biofuel names one with a default")
-    return measured
+        row = context.row(FUELS, inputs.biofuel)
+        ncv = row.value("ncv", "NCV_PJ", "Net calorific value of a similar biofuel")
+        if row.key in biogas.BIOGASES and produced.fits("Nm3"):
+            share = required(inputs, "methane_share", "for biogas in Nm3, unless biofuel_ncv is given")
+            return biogas.methane_in(produced, share) * ncv
+        ncv = biogas.of_biogas(ncv, inputs, context) if row.key in biogas.BIOGASES else ncv
+    else:
+        ncv = required(inputs, "biofuel_ncv", "unless biofuel names one with a default")
+    if produced.fits("Nm3") != ncv.fits("GJ/Nm3"):
+        refuse(inputs, "biofuel_ncv", f"{ncv.unit} does not go with {produced.unit}", f"give it in GJ/{produced.unit}")
+    if produced.fits("t") != ncv.fits("GJ/t"):
+        density = required(inputs, "biofuel_density", f"to go from {produced.unit} to {ncv.unit}")
+        produced = produced / density if produced.fits("t") else produced * density
+    return produced * ncv
 
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
-    produced, ncv = inputs.biofuel_produced, _calorific_value(inputs, context)
-    if produced.fits("Nm3") != ncv.fits("GJ/Nm3"):
-        refuse(inputs, "biofuel_ncv", f"{ncv.unit} does not go with {produced.unit}", f"give it in GJ/{produced.unit}")
-    if not (produced * ncv).fits("GJ"):
-        density = required(inputs, "biofuel_density", f"to go from {produced.unit} to {ncv.unit}")
-        produced = produced / density if produced.fits("t") else produced * density
+    produced = supply.beyond_the_past(inputs, inputs.biofuel_produced, inputs, "past_produced", context)
     note = SIMILAR_BIOFUEL if inputs.biofuel_ncv is None else None
-    energy = term("E_BF,y", produced * ncv, "GJ", ref="eq. 2", description="Energy in the biofuel", note=note)
+    energy = _energy_in(produced, inputs, context)
+    energy = term("E_BF,y", energy, "GJ", ref="eq. 2", description="Energy in the biofuel", note=note)
     emitted = energy * fuel_factor(inputs.replaced_fuel, context)
     return [REPLACED_FUEL.emits("BE_y", emitted, ref="eq. 2", note=common.FUEL_FACTORS)]
 

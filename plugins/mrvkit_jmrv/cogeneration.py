@@ -15,12 +15,13 @@ from mrvkit import (
     Totals,
     Value,
     hookimpl,
+    key_of,
     monitored,
-    refuse,
     setting,
     term,
 )
-from mrvkit_factors.fuels import Fuel, fuel_factor
+from mrvkit_factors.energy import displaced_fuel_factor
+from mrvkit_factors.fuels import Fuel
 from mrvkit_jmrv import common, fired_plant
 
 BASELINE_FUEL = Note(
@@ -60,6 +61,10 @@ class Inputs(fired_plant.Plant):
 @hookimpl
 def applicability(inputs: Inputs, context: Context) -> list[Check]:
     new = "The plant is new; retrofitting or replacing cogeneration is for jmrv-efficiency"
+    if (inputs.baseline_option or "").startswith("A"):
+        message = "case A is for an existing facility, but No.8 credits the whole output, as that of a new plant"
+        context.assume(message, key_of(inputs, "baseline_option"))
+    fired_plant.doubt_fuel_constraint(inputs, context)
     return [
         Check(new, inputs.plant == "new", "No.8 footnote 1", f"inputs.plant is {inputs.plant}."),
         fired_plant.burns_fossil_fuels(inputs.fuels, context, "No.8 section 1"),
@@ -76,24 +81,26 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
     ]
 
 
-def _net_generation(inputs: Inputs) -> Value:
+def _net_generation(inputs: Inputs, context: Context) -> Value:
     generated, auxiliary = inputs.electricity_generated, inputs.auxiliary_consumption
     if auxiliary is None:
         return generated
     if auxiliary > generated:
-        refuse(inputs, "auxiliary_consumption", f"{auxiliary} is more than the {generated} generated", "correct it")
+        context.warn(
+            f"{auxiliary} is more than the {generated} generated; the difference counts as a loss", auxiliary.key
+        )
     return term("EG_net,y", generated - auxiliary, "MWh", ref="footnote 4", description="Net electricity generated")
 
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
-    generated, heat = _net_generation(inputs), inputs.heat
+    generated, heat = _net_generation(inputs, context), inputs.heat
     energy = fired_plant.fuel_input(inputs.fuels, context, "eq. 5")
     fired_plant.check_efficiency(inputs, generated + heat.supplied, energy, context, usual="0.95", most=_MOST_EFFICIENT)
     if heat.baseline_fuel is None:
         factor = fired_plant.own_fuel_factor(inputs.fuels, energy, context, "footnote 6", BASELINE_FUEL)
     else:
-        factor = fuel_factor(heat.baseline_fuel, context)
+        factor = displaced_fuel_factor(heat.baseline_fuel, context)
     boiler = common.DISPLACED_HEAT.emits("BE_heat,y", heat.supplied * factor / heat.baseline_efficiency, ref="eq. 4")
     return [*common.displaced_power(generated, inputs, context, "eq. 3"), boiler]
 

@@ -19,6 +19,7 @@ from mrvkit import (
     Problem,
     Source,
     Value,
+    constant,
     fixed,
     forbid,
     is_given,
@@ -28,9 +29,10 @@ from mrvkit import (
     required,
     setting,
 )
-from mrvkit_factors.energy import boiler_co2, burned_co2, electricity_factor_field
+from mrvkit_factors.energy import burned_co2, electricity_factor_field
 from mrvkit_factors.fuels import Fuel
 
+BaselineOption = Literal["A(a)", "A(b)", "A(c)", "B(a)", "B(b)", "B(c)"]
 GridEnd = Literal["generating", "sending", "receiving"]
 SUPPLY_ENDS: tuple[GridEnd, ...] = ("generating", "sending")
 ALL_ENDS: tuple[GridEnd, ...] = (*SUPPLY_ENDS, "receiving")
@@ -57,15 +59,20 @@ POWER_CONSUMED = Source("project", "External electricity consumed")
 FUEL_BURNED = Source("project", "Fossil fuel burned")
 
 
+def baseline_option_field(*, for_record: bool = False) -> Any:
+    return setting(
+        "The baseline under Section 2(3). A, an existing facility: (a) itself before the project, (b) widely used or "
+        "(c) recent facilities. B, a new one: (a) widely used or (b) recent facilities, (c) the electricity factor",
+        for_record=for_record,
+    )
+
+
 # Without slots, so that it can be one of several base classes.
 @attrs.frozen(slots=False)
 class Baseline:
     """Every methodology's `Inputs` inherits this."""
 
-    baseline_option: Literal["A(a)", "A(b)", "A(c)", "B(a)", "B(b)", "B(c)"] | None = setting(
-        "The baseline under Section 2(3). A, an existing facility: (a) itself before the project, (b) widely used or "
-        "(c) recent facilities. B, a new one: (a) widely used or (b) recent facilities, (c) the electricity factor"
-    )
+    baseline_option: BaselineOption | None = baseline_option_field(for_record=True)
 
 
 @attrs.frozen(slots=False)
@@ -73,7 +80,9 @@ class Grid:
     """Inherited by whatever holds an electricity factor."""
 
     electricity_factor: Value | None = electricity_factor_field(justify="J-MRV, in its footnotes on Appendix 1,")
-    grid_end: GridEnd | None = setting("Which end of the grid the electricity factor is for (Appendix 1)")
+    grid_end: GridEnd | None = setting(
+        "Which end of the grid the electricity factor is for (Appendix 1)", for_record=True
+    )
 
     def validate(self) -> None:
         if self.electricity_factor is None:
@@ -90,9 +99,15 @@ def heat_efficiency_field() -> Any:
         "",
         "Efficiency of the baseline heat supply",
         within=EFFICIENCY,
+        ratio_of="energy",
         default=Default("0.9", "J-MRV Annex 3, default efficiency of a heat supply facility"),
         justify="J-MRV, in its footnotes on η_facility,",
     )
+
+
+def past_years_field(symbol: str, unit: str | Sequence[str], what: str) -> Any:
+    description = f"An existing plant: the {what}, in each of the years before the project"
+    return fixed(symbol, unit, description, yearly=True, never_raises=True)
 
 
 @attrs.frozen
@@ -100,6 +115,7 @@ class Heat:
     supplied: Value = heat_supplied_field()
     baseline_fuel: Fuel = setting("The country's most used fossil fuel, or the project's own with an explanation")
     baseline_efficiency: Value = heat_efficiency_field()
+    past_supplied: list[Value] = past_years_field("Q_past", "GJ", "heat that it supplied from the same source")
 
 
 def electricity_generated_field(description: str = "Electricity generated") -> Any:
@@ -125,13 +141,6 @@ def displaced_power(generated: Value | None, grid: Grid, context: Context, ref: 
     return [DISPLACED_POWER.emits("BE_elec,y", generated * grid_factor(grid, context), ref=ref, note=GRID_FACTOR)]
 
 
-def displaced_heat(heat: Heat | None, context: Context, ref: str, note: Note = FUEL_FACTORS) -> list[Emission]:
-    if heat is None:
-        return []
-    emitted = boiler_co2(heat.supplied, heat.baseline_fuel, heat.baseline_efficiency, context)
-    return [DISPLACED_HEAT.emits("BE_heat,y", emitted, ref=ref, note=note)]
-
-
 def power_consumed(
     consumed: Value | None,
     grid: Grid,
@@ -143,6 +152,9 @@ def power_consumed(
 ) -> list[Emission]:
     if consumed is None:
         return []
+    if grid.electricity_factor is None and consumed == 0:
+        # A plant that supplies only heat needs no grid factor to say that it consumes nothing.
+        return [POWER_CONSUMED.emits("PE_EC,y", consumed * constant(0, "tCO2/MWh"), ref=ref)]
     return [POWER_CONSUMED.emits("PE_EC,y", consumed * grid_factor(grid, context, suitable), ref=ref, note=note)]
 
 

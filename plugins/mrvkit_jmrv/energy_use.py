@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, ClassVar
@@ -9,8 +10,9 @@ from typing import Any, ClassVar
 import attrs
 
 from mrvkit import ANY_UNIT, POSITIVE, Context, Source, Value, at_most_one, fixed, key_of, refuse, setting
-from mrvkit_factors.fuels import Fuel, fuel_co2, fuel_energy
+from mrvkit_factors.fuels import Fuel, energy_as_stated, fuel_co2
 from mrvkit_jmrv import common, rates
+from mrvkit_jmrv.corrections import UPSIDE_DOWN
 
 BASELINE_POWER = Source("baseline", "Electricity that the equipment would use")
 BASELINE_FUEL = Source("baseline", "Fuel that the equipment would burn")
@@ -31,6 +33,7 @@ class EnergyUser(Fuel):
 
 
 _EQUIVALENT = Decimal("1.1")
+_SAME = Decimal("1.005")
 INDICATORS = ("specific_consumption", "efficiency", "cop")
 Declare = Callable[..., Any]
 """`fixed` for the baseline's equipment, or `monitored`, with its method, for the project's."""
@@ -65,8 +68,15 @@ class Performer(EnergyUser):
         return at_most_one(self, *INDICATORS)
 
     def validate(self) -> None:
+        if (key := self.indicator) in ("efficiency", "cop"):
+            unit = next(getattr(self, str(key)).inputs()).unit
+            if any("RT" in name and power < 0 for name, power in unit.written or unit.powers):
+                UPSIDE_DOWN.applies()
+                cause = f"{unit} is the power used per unit of cooling, so a higher figure is a worse machine"
+                refuse(self, str(key), cause, "give it as specific_consumption")
         if self.indicator == "efficiency" and self.efficiency is not None:
-            is_fraction = next(self.efficiency.inputs()).unit.text in ("", "%")
+            written = next(self.efficiency.inputs()).unit
+            is_fraction = written.text in ("", "%") or (not written.powers and written.ratio_of == "energy")
             if is_fraction and self.efficiency.number > 1:
                 fix = 'write a percentage as "85 %", and a heat pump\'s figure as cop'
                 refuse(self, "efficiency", f"{self.efficiency} is impossible: it must be at most 1 (100 %)", fix)
@@ -82,7 +92,7 @@ class Performer(EnergyUser):
         inverse = self.specific_consumption is None
         unit = rates.consumed_in(self, self.indicator, inverse=inverse)
         if unit == rates.ENERGY and self.burns_fuel:
-            consumption = fuel_energy(consumption, self, context)
+            consumption = energy_as_stated(consumption, self, context)
         if not consumption.fits(unit):
             cause = f"this does not go with a consumption in {consumption.unit}"
             refuse(self, self.indicator, cause, "measure the energy or fuel in the same way in both")
@@ -112,18 +122,36 @@ def require_electricity(user: EnergyUser, amount: Value) -> None:
 
 def doubt_electricity(user: EnergyUser, consumption: Value | None, context: Context) -> None:
     """Energy in GJ or kcal is more often a fuel that was left unnamed than it is electricity."""
-    if consumption is None or user.burns_fuel or not consumption.fits("MWh") or "W" in consumption.unit.text:
+    if (
+        consumption is None
+        or user.burns_fuel
+        or not consumption.fits("MWh")
+        or re.search("W|MU", consumption.unit.text)
+    ):
         return
     message = f"no fuel is named, so {consumption} counts as electricity; name the fuel, or write it in MWh"
     context.warn(message, key_of(user, "fuel"))
 
 
-def outdoes(baseline: Value | None, project: Value | None) -> bool:
-    """Whether the baseline's output is too far above the project's for the two to be equivalent."""
-    if baseline is None or project is None:
-        return False
-    ratio = baseline / project
-    return ratio.fits("") and ratio.to("").number > _EQUIVALENT
+def doubt_rate_of_electricity(user: EnergyUser, key: str, context: Context) -> None:
+    """As `doubt_electricity`, for a power or a specific consumption in GJ/h or kcal/kg."""
+    if user.burns_fuel or (rate := getattr(user, key)) is None:
+        return
+    written = next(rate.inputs())
+    parts = written.unit.written or written.unit.powers
+    if any(re.search("J|cal|Btu|therm|toe", name) and (power < 0) == (key == "efficiency") for name, power in parts):
+        message = f"no fuel is named, so {written} counts as electricity; name the fuel, or write it with kW or kWh"
+        context.assume(message, key_of(user, "fuel"))
+
+
+def warn_if_larger(baseline: Value | None, project: Value | None, message: str, at: str, context: Context) -> None:
+    """Where the baseline's output is above the project's, it is credited with work that the project does not do."""
+    if baseline is None or project is None or not project.number or not (baseline / project).fits(""):
+        return
+    if (ratio := (baseline / project).to("").number) > _EQUIVALENT:
+        context.warn(message, at)
+    elif ratio > _SAME:
+        context.assume(f"{message}. The difference of {ratio - 1:.1%} was taken as equivalent", at)
 
 
 def refuse_excess_hours(owner: object, hours: Value | None, context: Context) -> None:

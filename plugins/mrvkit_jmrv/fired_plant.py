@@ -22,7 +22,7 @@ from mrvkit import (
     setting,
     term,
 )
-from mrvkit_factors.energy import fuels_co2
+from mrvkit_factors.energy import fuels_co2, table_use
 from mrvkit_factors.fuels import (
     CALORIFIC_UNITS,
     FUEL_UNITS,
@@ -61,6 +61,12 @@ def burns_fossil_fuels(fuels: Sequence[FuelUse], context: Context, ref: str) -> 
     name = "The plant burns fossil fuels; biomass is for jmrv-renewable, and waste for jmrv-waste"
     detail = f"It burns {', '.join(use.fuel_label for use in fuels)}."
     return Check(name, all(is_fossil(use, context) for use in fuels), ref, detail)
+
+
+def doubt_fuel_constraint(plant: Plant, context: Context) -> None:
+    if plant.fuel_constraint and plant.electricity_factor is not None and table_use(plant.electricity_factor, "ifi"):
+        message = "this says that the factor is for plants on one type of fuel, but the table ifi covers all power"
+        context.assume(f"{message}. Give the factor for that fuel, or remove this", key_of(plant, "fuel_constraint"))
 
 
 def displaced_power(plant: Plant) -> BoundaryItem:

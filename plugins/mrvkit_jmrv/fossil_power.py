@@ -62,6 +62,7 @@ class Inputs(fired_plant.Plant):
         "",
         "Rehabilitated: the plant's efficiency before the project, measured or planned, on net calorific value",
         within=EFFICIENCY,
+        ratio_of="energy",
         usual={"": ("0.15", "0.65")},
     )
     baseline_fuel: Fuel | None = setting("Rehabilitated: its main fuel before the project, to show that it is the same")
@@ -101,6 +102,15 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
         fired_plant.burns_fossil_fuels(inputs.fuels, context, "No.4 section 1"),
         common.ruled_out(inputs, "cogeneration", power_only, "No.4 footnote 1"),
     ]
+    if inputs.plant == "rehabilitated" and inputs.baseline_fuel is None:
+        message = "this is not given, so the plant is taken to have burned the same fuel before, as footnote 3 requires"
+        context.assume(message, key_of(inputs, "baseline_fuel"))
+    if inputs.baseline_option in ("A(b)", "A(c)"):
+        message = (
+            f"No.4 compares the plant with itself, so baseline_efficiency must be that of {inputs.baseline_option}"
+        )
+        context.assume(message, key_of(inputs, "baseline_option"))
+    fired_plant.doubt_fuel_constraint(inputs, context)
     return [*checks, _same_fuel(inputs, inputs.baseline_fuel, context)] if inputs.baseline_fuel else checks
 
 

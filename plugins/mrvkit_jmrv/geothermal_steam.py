@@ -48,6 +48,7 @@ class Steam:
         "CO2 in the steam, by mass",
         within=FRACTION,
         usual={"%": ("0.01", 15)},
+        ratio_of="mass",
         method="Analytical data",
         planned_allowed=_PLANNED,
     )
@@ -57,6 +58,7 @@ class Steam:
         "Methane in the steam, by mass",
         within=FRACTION,
         usual={"%": (0, 1)},
+        ratio_of="mass",
         method="Analytical data",
         planned_allowed=_PLANNED,
     )
@@ -109,6 +111,9 @@ def emissions(given: Steam | None, generated: Value | None, key: str, context: C
         if generated is None:
             cause = "the factors of footnote 13 are per unit of electricity, and the project generates none"
             raise InputError(Problem(key, cause, "give steam and co2_share, or binary_cycle = true"))
+        if not generated.number:
+            message = "no electricity was generated, so footnote 13 counts no gas from the steam"
+            context.assume(f"{message}. If steam was used for heat, give steam and co2_share", key)
         return generated * factor
 
     if steam.steam is not None and steam.co2_share is not None:

@@ -8,12 +8,13 @@ import attrs
 
 from mrvkit import BoundaryItem, Context, Emission, Range, Value, fixed, setting
 from mrvkit_factors import gases
+from mrvkit_factors.energy import warn_of_no_consumption
 from mrvkit_factors.fuels import FuelUse
-from mrvkit_jmrv import common
+from mrvkit_jmrv import common, supply
 
 
 @attrs.frozen(slots=False)
-class Energy(common.Grid):
+class Energy(supply.Supplier, common.Grid):
     electricity_generated: Value | None = common.electricity_generated_field()
     heat: common.Heat | None = setting("Heat supplied from the recovered energy")
     electricity_consumed: Value | None = common.electricity_consumed_field()
@@ -42,10 +43,13 @@ def energy_boundary() -> list[BoundaryItem]:
 
 
 def displaced_energy(inputs: Energy, context: Context, ref: str) -> list[Emission]:
-    power = common.displaced_power(inputs.electricity_generated, inputs, context, ref)
-    return power + common.displaced_heat(inputs.heat, context, ref)
+    power = common.displaced_power(
+        supply.added_power(inputs, inputs.electricity_generated, context), inputs, context, ref
+    )
+    return power + supply.displaced_heat(inputs, inputs.heat, context, ref)
 
 
 def energy_used(inputs: Energy, context: Context, power_ref: str, fuel_ref: str) -> list[Emission]:
+    warn_of_no_consumption(inputs, "electricity_consumed", context)
     power = common.power_consumed(inputs.electricity_consumed, inputs, context, power_ref)
     return power + common.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, fuel_ref)

@@ -32,7 +32,8 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.fuels import FuelUse
-from mrvkit_jmrv import common, demand, transport
+from mrvkit_factors.shares import SHARES_IN_EACH_READING, refuse_excess_readings
+from mrvkit_jmrv import common, corrections, demand, transport
 
 LOST_FORMULA = Note(
     "Eq. 2",
@@ -40,6 +41,7 @@ LOST_FORMULA = Note(
     "/ occupancy × CO2 per vehicle-km. The shares add up to at most 100%; the rest, such as walking, emits nothing.",
 )
 NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_FORMULA]
+CORRECTIONS = [corrections.OCCUPANCY_ADDED_UP, SHARES_IN_EACH_READING]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 3"), reductions=("ER_y", "eq. 1"))
 
 FORMER_MODES = Source("baseline", "The modes that the passengers would have used")
@@ -47,7 +49,7 @@ OPERATION = Source("project", "Running the project's vehicles")
 
 
 def _occupancy_field(symbol: str) -> Any:
-    return fixed(symbol, "", "Average passengers in a vehicle", within=POSITIVE, usual={"": (1, 3000)})
+    return fixed(symbol, "", "Average passengers in a vehicle", within=POSITIVE, usual={"": (1, 3000)}, level=True)
 
 
 @attrs.frozen
@@ -126,6 +128,8 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
+    shares = [mode.share for mode in inputs.baseline_modes if mode.share is not None]
+    refuse_excess_readings(inputs, "baseline_modes", shares)
     each = []
     for number, mode in enumerate(inputs.baseline_modes, 1):
         label = mode.vehicle or mode.fuel or str(number)
@@ -161,4 +165,6 @@ def _passenger_distance(inputs: Inputs) -> Value:
 
 def _occupancy(vehicle: Mode | ProjectVehicle, symbol: str, context: Context) -> Value:
     about = "Average passengers in a vehicle"
+    if vehicle.occupancy is not None and vehicle.occupancy.metered:
+        corrections.OCCUPANCY_ADDED_UP.applies()
     return vehicle.occupancy or transport.defaults_of(vehicle, "occupancy", context).value("occupancy", symbol, about)

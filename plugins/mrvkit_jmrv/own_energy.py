@@ -20,6 +20,7 @@ from mrvkit import (
     setting,
     term,
 )
+from mrvkit_factors.energy import warn_of_no_consumption
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel
 from mrvkit_jmrv import common
 from mrvkit_jmrv.rates import consumption_at
@@ -65,7 +66,8 @@ def own_energy_emissions(
             refuse(owner, key, "this is not electricity per unit of output", f"write it in kWh/{output.unit}")
         return term(symbol, amount, unit, ref=rate_ref, description="Consumption estimated from output", label=label)
 
-    at_most_one(plant, "electricity_consumed", "electricity_rate")
+    if not at_most_one(plant, "electricity_consumed", "electricity_rate"):
+        warn_of_no_consumption(plant, "electricity_consumed", context)
     power = plant.electricity_consumed
     if plant.electricity_rate is not None:
         power = estimated(plant, "electricity_rate", "EC_PJ,y", "MWh")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mrvkit import Value, constant, refuse
 from mrvkit_factors.fuels import FUEL_UNITS
+from mrvkit_jmrv.corrections import CANCELLING_UNITS
 
 ENERGY = "GJ"
 
@@ -11,12 +12,12 @@ ENERGY = "GJ"
 def consumed_in(owner: object, key: str, *, inverse: bool = False) -> str:
     """The unit of the consumption in a rate: the top of kWh/t, or if `inverse` the bottom of km/l.
 
-    The unit is taken as it was written. Its dimension would not do: kg/t, l/kl and GJ/MWh have none, and would turn
+    The unit is taken as it was written. Its dimension would not do: kg/t, t/t and GJ/MWh have none, and would turn
     tonnes of product into tonnes of fuel alike. A bare number is a ratio of energies.
     """
     written = next(getattr(owner, key).inputs()).unit
     side = constant(1)
-    for name, power in written.powers:
+    for name, power in written.written or written.powers:
         if (power < 0) == inverse:
             side *= constant(1, name) ** abs(power)
     if any(side.fits(unit) for unit in ("", "kW", ENERGY)):
@@ -24,6 +25,8 @@ def consumed_in(owner: object, key: str, *, inverse: bool = False) -> str:
     if not any(side.fits(unit) for unit in FUEL_UNITS):
         example = "t/kWh or km/l" if inverse else "kWh/t or l/km"
         refuse(owner, key, f"{written} does not say how much energy or fuel is used", f"write it like {example}")
+    if not written.powers:
+        CANCELLING_UNITS.applies()
     return side.unit.text
 
 

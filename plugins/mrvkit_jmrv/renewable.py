@@ -22,7 +22,7 @@ from mrvkit import (
     required,
     setting,
 )
-from mrvkit_jmrv import common, geothermal_steam
+from mrvkit_jmrv import common, geothermal_steam, supply
 from mrvkit_jmrv.own_energy import OwnEnergy, own_energy_emissions
 
 NOTES = [
@@ -31,6 +31,7 @@ NOTES = [
     common.METHANE_GWP,
     common.CONSUMPTION_UNIT,
     geothermal_steam.STEAM_SHARES,
+    supply.PAST_OUTPUT,
 ]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 5"), reductions=("ER_y", "eq. 1"))
 
@@ -39,7 +40,7 @@ _SUPPLY_HEAT = ("solar-thermal", "geothermal", "biomass")
 
 
 @attrs.frozen
-class Inputs(common.Baseline, OwnEnergy):
+class Inputs(supply.Supplier, OwnEnergy):
     technology: Literal["solar-pv", "solar-thermal", "wind", "hydro", "geothermal", "biomass"] = setting(
         "The source of energy"
     )
@@ -56,7 +57,9 @@ class Inputs(common.Baseline, OwnEnergy):
         default=Default("0.09", "J-MRV No.1, Appendix (b)"),
         usual={"tCO2e/MWh": ("0.001", 5)},
     )
-    sustainability_confirmed: bool = setting("Biomass: its sustainability is confirmed (footnote 10)", default=False)
+    sustainability_confirmed: bool = setting(
+        "Biomass: its sustainability is confirmed (footnote 10)", default=False, for_record=True
+    )
 
     def validate(self) -> None:
         common.Grid.validate(self)
@@ -112,8 +115,10 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
-    power = common.displaced_power(inputs.electricity_generated, inputs, context, "eq. 3")
-    return power + common.displaced_heat(inputs.heat, context, "eq. 4")
+    power = common.displaced_power(
+        supply.added_power(inputs, inputs.electricity_generated, context), inputs, context, "eq. 3"
+    )
+    return power + supply.displaced_heat(inputs, inputs.heat, context, "eq. 4")
 
 
 @hookimpl

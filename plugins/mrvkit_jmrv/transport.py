@@ -143,6 +143,9 @@ def co2_over(distance: Value, vehicle: Vehicle, grid: common.Grid, context: Cont
         emitted.append(fuel_co2_over(distance, vehicle, context))
     else:
         forbid_fuel(vehicle)
+        if vehicle.vehicle and (row := context.find_row("jmrv-vehicle-defaults", vehicle.vehicle)):
+            message = f"'{row.key}' burns fuel in the table, but with electricity_rate alone it counts as all-electric"
+            context.assume(f"{message}. For a hybrid, add fuel_rate; otherwise give it another name", key_of(vehicle))
     if vehicle.electricity_rate is not None:
         emitted.append(distance * vehicle.electricity_rate * demand.grid_factor(grid, context))
     return add_up(emitted)

@@ -7,17 +7,17 @@ from typing import Literal
 import attrs
 
 from mrvkit import BoundaryItem, Check, Context, Emission, Note, Totals, Value, hookimpl, required, setting
-from mrvkit_factors.energy import electricity_factor_field
+from mrvkit_factors.energy import electricity_factor_field, warn_of_no_consumption
 from mrvkit_factors.fuels import FuelUse
-from mrvkit_jmrv import common
+from mrvkit_jmrv import common, supply
 
 LOST_HEAT_EQUATION = Note("eq. 4", "It is lost. The heat's baseline is Q x EF_fuel / efficiency, as in No.1.")
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_HEAT_EQUATION, common.CONSUMPTION_UNIT]
+NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_HEAT_EQUATION, common.CONSUMPTION_UNIT, supply.PAST_OUTPUT]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 5"), reductions=("ER_y", "eq. 1"))
 
 
 @attrs.frozen
-class Inputs(common.Baseline, common.Grid):
+class Inputs(supply.Supplier, common.Grid):
     recovered: Literal["waste-heat", "waste-gas", "waste-pressure", "associated-gas"] | None = setting(
         "The energy that is recovered"
     )
@@ -57,15 +57,16 @@ def boundary() -> list[BoundaryItem]:
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
-    generated = inputs.electricity_generated
+    generated = supply.added_power(inputs, inputs.electricity_generated, context)
     if generated is not None and inputs.captive_electricity_factor is not None:
         power = [common.DISPLACED_POWER.emits("BE_elec,y", generated * inputs.captive_electricity_factor, ref="eq. 3")]
     else:
         power = common.displaced_power(generated, inputs, context, "eq. 3")
-    return power + common.displaced_heat(inputs.heat, context, "eq. 4", LOST_HEAT_EQUATION)
+    return power + supply.displaced_heat(inputs, inputs.heat, context, "eq. 4", LOST_HEAT_EQUATION)
 
 
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
+    warn_of_no_consumption(inputs, "electricity_consumed", context)
     power = common.power_consumed(inputs.electricity_consumed, inputs, context, "eq. 6", common.CONSUMPTION_UNIT)
     return power + common.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, "eq. 7")

@@ -24,13 +24,14 @@ from mrvkit import (
     hookimpl,
     is_given,
     key_of,
+    maximum,
     monitored,
     setting,
     term,
     together,
     total,
 )
-from mrvkit_jmrv import common, methane
+from mrvkit_jmrv import common, corrections, methane, supply
 
 BASELINE_RECOVERY = Note(
     "Eq. 3",
@@ -39,10 +40,12 @@ BASELINE_RECOVERY = Note(
 )
 ESCAPED = Note(
     "Section 5",
-    "There is no formula for methane that escapes. We take Bo × 0.8 × TOW × (1 − the project's recovery rate), as the "
-    "digester is anaerobic, and add the project's power and fuel, which section 7 monitors.",
+    "There is no formula for methane that escapes. We take Bo × MCF × TOW × (1 − the project's recovery rate). The MCF "
+    "is 0.8, as the digester is anaerobic, or the baseline's if that is higher. The project's power and fuel, which "
+    "section 7 monitors, are added.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, common.METHANE_GWP, BASELINE_RECOVERY, ESCAPED]
+NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, common.METHANE_GWP, BASELINE_RECOVERY, ESCAPED, supply.PAST_OUTPUT]
+CORRECTIONS = [corrections.PROJECT_MCF]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "section 5"), reductions=("ER_y", "eq. 1"))
 
 RELEASED = Source("baseline", "Methane released from the wastewater and its sludge", "CH4")
@@ -58,7 +61,7 @@ def _concentration_field(symbol: str, description: str) -> Any:
 
 
 @attrs.frozen(slots=False)
-class _Wastewater(common.Baseline):
+class _Wastewater:
     wastewater: Value = monitored("W_y", "m3", "Wastewater treated", method="Flow meter")
     cod: Value | None = _concentration_field("COD", "Chemical oxygen demand of the wastewater")
     bod: Value | None = _concentration_field("BOD", "Biochemical oxygen demand, in place of cod")
@@ -131,7 +134,12 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
-    generated = _capacity(inputs, context) * _default_mcf("MCF_PJ", "anaerobic") * _organic_matter(inputs)
+    mcf = _default_mcf("MCF_PJ", "anaerobic")
+    if inputs.baseline_mcf is not None:
+        if inputs.baseline_mcf.number > mcf.number:
+            corrections.PROJECT_MCF.applies()
+        mcf = maximum(mcf, inputs.baseline_mcf)
+    generated = _capacity(inputs, context) * mcf * _organic_matter(inputs)
     escaped = generated * (1 - inputs.recovery_rate) * methane.gwp(context)
     leaked = NOT_RECOVERED.emits("PE_CH4,y", escaped, ref="section 5", note=ESCAPED)
     return [leaked, *methane.energy_used(inputs, context, "section 7", "section 7")]

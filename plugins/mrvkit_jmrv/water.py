@@ -27,7 +27,7 @@ from mrvkit import (
     setting,
     term,
 )
-from mrvkit_factors.energy import burned_co2
+from mrvkit_factors.energy import burned_co2, warn_of_no_consumption
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse
 from mrvkit_jmrv import common, demand
 
@@ -135,6 +135,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     ref = "eq. 7" if inputs.measure == "water-saving" else "eq. 6"
+    warn_of_no_consumption(inputs, "electricity_consumed", context)
     burned = [(use.consumption, use) for use in inputs.fuels]
     return demand.energy_used(inputs.electricity_consumed, burned, inputs, context, ref)
 

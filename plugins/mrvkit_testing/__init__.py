@@ -6,14 +6,20 @@ Each check raises AssertionError, with every fault that it found.
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from random import Random
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from mrvkit import Calculation, Registry, calculate
+from mrvkit import Calculation, Files, Registry, calculate
+from mrvkit.project.document import load_document
 from mrvkit.testing import Case, load_cases
+from mrvkit_testing.as_readings import data_gaps, readings_for_totals
 from mrvkit_testing.conformance import calculation_faults
 from mrvkit_testing.declarations import plugin_faults
+from mrvkit_testing.relations import idle_choices, never_raised, other_units, undeclared_corrections
+from mrvkit_testing.variants import Subject
 
 if TYPE_CHECKING:
     import pytest
@@ -51,13 +57,26 @@ def check_case(case: Case, registry: Registry | None = None) -> None:
     known = registry or Registry.installed()
     if calculation := case.check(known):
         _conforming(calculation, lambda: case.calculate(known), known)
+        _insist_on_none(_relations(Subject(calculation, case.project, case.file.parent, known), stated_only=True))
 
 
 def check_project(path: str | os.PathLike[str], registry: Registry | None = None) -> Calculation:
-    """Calculates a project file, and checks citations, boundary, repeatability, replay and the workbook."""
+    """Calculates a project file, and checks its record, its replay, its workbook and the relations that must hold."""
     __tracebackhide__ = True
     known = registry or Registry.installed()
-    return _conforming(calculate(path, registry=known), lambda: calculate(path, registry=known), known)
+    calculation = _conforming(calculate(path, registry=known), lambda: calculate(path, registry=known), known)
+    file = Path(path)
+    content = load_document(file.name, Files.in_folder(file.parent)).content
+    _insist_on_none(_relations(Subject(calculation, content, file.parent, known), stated_only=False))
+    return calculation
+
+
+def _relations(subject: Subject, *, stated_only: bool) -> Iterator[str]:
+    """Seeded by the project itself, so that a failure comes again and each project is changed in its own way."""
+    for relation in (other_units, never_raised, readings_for_totals, data_gaps):
+        yield from relation(subject, Random(repr(subject.content)))
+    yield from idle_choices(subject, stated_only=stated_only)
+    yield from undeclared_corrections(subject)
 
 
 def _conforming(calculation: Calculation, again: Callable[[], Calculation], registry: Registry) -> Calculation:

@@ -14,7 +14,7 @@ from mrvkit.fields import ANY_UNIT, Field, Spec, fields_of
 from mrvkit.period import Period
 from mrvkit.project.extends import Layer, Lineage, nothing_to_leave_out
 from mrvkit.project.inputs import NAMING_FIELDS
-from mrvkit.project.quantities import is_level
+from mrvkit.project.quantities import PER_PERIOD, is_level
 from mrvkit.project.session import Session
 from mrvkit.tables import fold
 from mrvkit.units import parse_unit
@@ -160,7 +160,7 @@ class _Merge:
     def _judge(self, written: _Written, spec: Spec, key: str) -> None:
         project, layer = self.session.header.project, written.layer
         unscaled = ""
-        if _may_be_total(spec) and layer.period and not _equally_long(layer.period, project.period):
+        if _may_be_total(spec, written.raw) and layer.period and not _equally_long(layer.period, project.period):
             days = f"{layer.period.day_count} days, and this period has {project.period.day_count}"
             unscaled = f"the figure in {layer.name} is for {days}"
         measure = f'give what was measured, or drop it with without = ["{key}"] if it no longer applies'
@@ -189,8 +189,11 @@ def _equally_long(one: Period, other: Period) -> bool:
     return one.day_count == other.day_count or (one.is_year and other.is_year)
 
 
-def _may_be_total(spec: Spec) -> bool:
+def _may_be_total(spec: Spec, raw: Any) -> bool:
     """Whether the figure could grow with the length of the period."""
+    stated = [item.get(key) for item in [raw] if isinstance(item, dict) for key in ("value", "unit")] or [raw]
+    if any(isinstance(text, str) and PER_PERIOD.search(text.strip()) for text in stated):
+        return True
     if spec.yearly or is_level(spec):
         return False
     if spec.units[0] == ANY_UNIT or parse_unit(spec.units[0]).dimension:

@@ -126,6 +126,8 @@ def _setting(read: Callable[[Slot, Any], Any]) -> Callable[[Slot, Any], Any]:
             raise InputError(*problems)
         value = read(attrs.evolve(slot, raw=_stated(slot.raw)) if isinstance(slot.raw, dict) else slot, kind)
         source, evidence = slot.provenance()
+        if slot.spec.conditional:
+            slot.session.conditional.append(slot.key)
         slot.record(_as_text(value), "given", source=source or slot.session.header.source, evidence=evidence)
         return value
 

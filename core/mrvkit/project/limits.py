@@ -5,6 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 from fractions import Fraction
 
+from mrvkit.corrections import RATIO_BASIS
 from mrvkit.errors import InputError, Problem
 from mrvkit.fields import ANY_UNIT
 from mrvkit.numbers import show
@@ -39,6 +40,11 @@ def check_quantity(value: Value, slot: Slot) -> None:
     def number_in(unit: str) -> Decimal:
         return rescale(value.number, scale_between(value.unit, parse_unit(unit)))
 
+    wanted, written = slot.spec.ratio_of, value.unit.ratio_of
+    if wanted and written and wanted != written:
+        RATIO_BASIS.applies()
+        cause = f"its unit says that this is a ratio by {written}, but the methodology needs it by {wanted}"
+        raise InputError(Problem(slot.key, cause, f"convert it to a ratio by {wanted}, and write it in %"))
     first = slot.spec.units[0]
     check_range(number_in(first) if first != ANY_UNIT and value.fits(first) else value.number, str(value), slot)
     if (value.unit.is_temperature or value.unit.zero) and Fraction(

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from mrvkit import readings
+from mrvkit.corrections import RATE_ADDED_UP
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.fields import ANY_UNIT, Spec
 from mrvkit.numbers import exact_text, from_float, show
@@ -21,6 +22,7 @@ from mrvkit.text import DECIMAL_COMMA, checked_number, reads_both_ways, split_qu
 from mrvkit.units import PLAIN, Unit, compose, parse_unit, scale_between
 from mrvkit.value import Value
 
+PER_PERIOD = re.compile(r"\s*/\s*(p|period)$")
 _COMMON_KEYS = (*PROVENANCE_KEYS, "uncertainty")
 _FORMS = {"value": ("value", "unit"), "table": ("table", "use", "row"), "readings": readings.KEYS}
 
@@ -72,19 +74,29 @@ def _from_text(slot: Slot, stated: dict[str, Any]) -> Value:
     if slot.session.header.project.country in DECIMAL_COMMA and reads_both_ways(digits):
         doubt = f"'{digits}' was read as {exact_text(number)}, but this country writes decimal commas"
         slot.session.warn(slot.key, f"{doubt}. If that is right, write it with no comma and not three decimals")
-    return _input(slot, number, _fitting_unit(slot, unit_text), "given")
+    figure = _input(slot, number, _fitting_unit(slot, unit_text), "given")
+    return _of_the_period(figure, slot) if PER_PERIOD.search(unit_text) and figure.nature else figure
+
+
+def _of_the_period(figure: Value, slot: Slot) -> Value:
+    """An amount that is known to be this period's own, so that nothing scales it to the period again."""
+    if slot.spec.yearly:
+        return slot.session.header.project.period.as_yearly(figure)
+    figure.stands_for = figure
+    return figure
 
 
 def _fitting_unit(slot: Slot, text: str) -> Unit:
     """The unit, without "/yr" or "/p" where the field is a total, once it is known to be of a declared kind."""
     declared, period = slot.spec.units, slot.session.header.project.period
-    unit = parse_unit(re.sub(r"\s*/\s*(p|period)$", "", text))
+    unit = parse_unit(PER_PERIOD.sub("", text))
     if any(name != ANY_UNIT and unit.fits(parse_unit(name)) for name in declared):
         return unit
     if ("yr", -1) in unit.powers:
         if not (period.is_year or slot.spec.yearly):
             cause = f"{unit} is for a year, but the period has {period.day_count} days"
             raise UnitError(cause, "give the total for the period, without /yr")
+        slot.session.trace.per_year.add(slot.key)
         unit = compose(tuple(power for power in unit.powers if power[0] != "yr"))
     if any(name == ANY_UNIT or unit.fits(parse_unit(name)) for name in declared):
         return unit
@@ -120,7 +132,7 @@ def _from_readings(slot: Slot, stated: dict[str, Any]) -> Value:
             key=slot.key,
             options={name: option for name, option in stated.items() if name not in _COMMON_KEYS},
             units=tuple(parse_unit(name) for name in spec.units if name != ANY_UNIT),
-            level=is_level(slot.spec),
+            level=None if spec.level is None and spec.units[0] == ANY_UNIT else is_level(spec),
             signed=spec.within.minimum != 0 and spec.within.above != 0,
             period=session.header.project.period,
             country=slot.country,
@@ -140,9 +152,18 @@ def _from_readings(slot: Slot, stated: dict[str, Any]) -> Value:
             if limit in info:
                 info[limit] = info[limit] / leaf.number if leaf.number else Decimal(1)
         rows: Data = meter.rows(interval, side)
-        return Value("input", rows, meter.unit, (), info, interval, not is_level(slot.spec)).to(figure.unit)
+        return Value("input", rows, meter.unit, (), info, interval, not meter.is_level).to(figure.unit)
 
-    figure.metered = Metered(meter.finest, series)
+    running_share = partial(meter.running_share, side=side)
+    figure.metered = Metered(
+        meter.finest, series, session.header.project.period, meter.resolution, meter.filled, running_share
+    )
+    if not meter.is_level:
+        figure.nature = "total" if meter.resolution == "period" else "readings"
+        return _of_the_period(figure, slot) if spec.yearly else figure
+    if not is_level(spec):
+        RATE_ADDED_UP.applies()
+    figure.nature = "level" if meter.varies and meter.resolution != "period" else ""
     return figure
 
 
@@ -175,6 +196,8 @@ def _input(
         info |= {"low": number - half_width, "high": number + half_width}
         details["uncertainty"] = uncertainty.strip()
     value = Value("input", number, unit, (), info)
+    if origin != "readings" and not (is_level(spec) or unit.is_ratio or unit.is_rate):
+        value.nature = "total"
     check_quantity(value, slot)
     if not source and spec.justify:
         session.warn(

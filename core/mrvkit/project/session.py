@@ -30,6 +30,7 @@ class Session:
     meters: dict[str, Meter]  # by key; kept from one pass to the next, so each file is read once
     sides: Mapping[str, Side]
     inputs: list[Input] = attrs.Factory(list)
+    conditional: list[str] = attrs.Factory(list)  # keys of the choices that are given, and may have no say
     problems: list[Problem] = attrs.Factory(list)
     origins: Mapping[str, Layer] = attrs.Factory(dict)  # of the keys that an extended file gives
     inherited_from: str = ""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import decimal
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from operator import sub
 from typing import Any
@@ -39,6 +39,29 @@ class Account:
     @property
     def finest(self) -> Interval:
         return self.totals.finest
+
+    @property
+    def resolution(self) -> Interval:
+        return self.totals.resolution
+
+    @property
+    def is_level(self) -> bool:
+        return self.totals.measure.level
+
+    @property
+    def varies(self) -> bool:
+        channels = self.totals.channels
+        return any(each.filling("low") != each.filling("high") or each.negative or each.over for each in channels)
+
+    def filled(self, interval: Interval) -> frozenset[int]:
+        gaps = self._gaps()
+        return frozenset(row for row, _, _ in overlaps(gaps, self.totals.edges(interval) if gaps else []))
+
+    def running_share(self, above: Decimal, side: Side) -> Decimal:
+        channels = self.totals.channels
+        first, last = channels[0].period
+        running = _merged(stretch for channel in channels for stretch in channel.running(above, side))
+        return CONTEXT.divide(sum(end - start for _, start, end in overlaps(running, [first, last])), last - first)
 
     @property
     def in_doubt(self) -> bool:
@@ -108,13 +131,7 @@ class Account:
 
     def _gaps(self) -> list[Stretch]:
         """Where any of the meters has one."""
-        merged: list[Stretch] = []
-        for start, end in sorted(gap for channel in self.totals.channels for gap in channel.gaps):
-            if merged and start <= merged[-1][1]:
-                start, earlier_end = merged.pop()
-                end = max(end, earlier_end)
-            merged.append((start, end))
-        return merged
+        return _merged(gap for channel in self.totals.channels for gap in channel.gaps)
 
     def _plot(self) -> dict[str, Any]:
         """The readings as they were read, by the finest interval that gives few enough points."""
@@ -136,6 +153,16 @@ class Account:
         rows = zip(edges, totals.as_read(edges, covered), covered, strict=False)
         points = [[totals.clock.text(at), exact_text(_PLOTTED.plus(row)) if seen else None] for at, row, seen in rows]
         return {"unit": totals.unit.text, "interval": interval if stride == 1 else f"{stride} months", "points": points}
+
+
+def _merged(stretches: Iterable[Stretch]) -> list[Stretch]:
+    merged: list[Stretch] = []
+    for start, end in sorted(stretches):
+        if merged and start <= merged[-1][1]:
+            start, earlier_end = merged.pop()
+            end = max(end, earlier_end)
+        merged.append((start, end))
+    return merged
 
 
 def describe(layout: Layout) -> dict[str, Any]:

@@ -167,6 +167,14 @@ class Channel:
         value, length = self.extremes[side]
         return (value if self.measure.level else (min if side == "low" else max)(value, ZERO)), length
 
+    def running(self, above: Decimal, side: Side) -> list[Stretch]:
+        """For a level: the stretches in which it is above this fraction of its highest reading."""
+        least, spans = self.filling("high")[0] * above, self.sound.spans
+        read = zip(spans.starts, spans.ends, spans.values, strict=True)
+        stretches = [(start, end) for start, end, amount in read if amount > least * (end - start)]
+        stretches += zip(self.over.starts, self.over.ends, strict=True) if side == "high" else []
+        return stretches + (self.gaps if self.filling(side)[0] > least else [])
+
     def as_read(self, edges: list[int]) -> list[Decimal]:
         rows = self.sound.rows(edges)
         for suspect in self.suspect.values():

@@ -40,7 +40,7 @@ class Measure:
 
 def is_level(unit: Unit) -> bool:
     """For a unit that no input declares."""
-    return unit.is_temperature or unit.text == "%" or (unit.fits(parse_unit("Pa")) and "/m3" not in unit.text)
+    return unit.is_temperature or unit.is_ratio or unit.fits(parse_unit("Pa"))
 
 
 def _added_up(rate: Unit) -> tuple[Unit, int] | None:

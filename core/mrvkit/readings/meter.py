@@ -42,6 +42,24 @@ class Meter(Protocol):
         """The shortest interval that `rows` can be given by."""
 
     @property
+    def resolution(self) -> Interval:
+        """`finest`, or a shorter interval if the rows of that would mix readings."""
+
+    @property
+    def is_level(self) -> bool:
+        """Whether the readings are averaged, and not added up."""
+
+    @property
+    def varies(self) -> bool:
+        """Whether any two readings differ."""
+
+    def filled(self, interval: Interval) -> frozenset[int]:
+        """The rows that a data gap touches."""
+
+    def running_share(self, above: Decimal, side: Side) -> Decimal:
+        """For a level: the share of the period in which it is above this fraction of its highest reading."""
+
+    @property
     def in_doubt(self) -> bool:
         """Whether the two sides differ."""
 

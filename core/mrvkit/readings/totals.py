@@ -10,7 +10,7 @@ from operator import add, sub
 from statistics import median_low
 
 from mrvkit.numbers import CONTEXT, ZERO
-from mrvkit.period import Interval, Period
+from mrvkit.period import INTERVALS, Interval, Period
 from mrvkit.readings.channel import Channel, Stretch
 from mrvkit.readings.clock import DAY, HOUR, seconds_of
 from mrvkit.readings.doubt import Doubt
@@ -40,6 +40,16 @@ class Totals:
 
         longest = max(map(usual, self.channels))
         return next((interval for interval, seconds in _LONGEST if longest <= seconds), "period")
+
+    @cached_property
+    def resolution(self) -> Interval:
+        if self.finest == "hour":
+            return "hour"
+        first, last = self.channels[0].period
+        spans = [channel.present for channel in self.channels]
+        marks = {mark for each in spans for mark in (*each.starts, *each.ends) if first < mark < last}
+        coarser = INTERVALS[INTERVALS.index(self.finest) : 0 : -1]
+        return next((interval for interval in coarser if marks <= set(self.edges(interval))), "hour")
 
     @cached_property
     def uncalibrated(self) -> list[Stretch]:

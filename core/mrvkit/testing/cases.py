@@ -10,7 +10,7 @@
     without = ["inputs.captive_power"]           # keys to take away
     expect = { reductions = "74000 * 0.5", "EG_p" = 74000 }   # results, or terms in their own units
     tolerance = 0.001                            # else one part in a billion
-    warns = ["words in a warning"]               # else there must be none
+    warns = ["words in a warning"]               # else there must be none, but for assumptions
 
 In place of `expect`, `error` (bad input) or `ineligible` gives words, or a list of them, that the message must hold.
 """
@@ -33,6 +33,7 @@ from mrvkit.project.document import Document, parse_toml
 from mrvkit.project.toml_writing import to_toml
 from mrvkit.registry import Registry
 from mrvkit.testing.arithmetic import work_out
+from mrvkit.trace import Assumption
 
 _SHARED = {
     "id": "case",
@@ -83,7 +84,9 @@ class Case:
         _insist(
             all(any(word in text for text in warnings) for word in self.warns), f"not all of {self.warns} in {warnings}"
         )
-        _insist(all(any(word in text for word in self.warns) for text in warnings), f"unexpected among {warnings}")
+        unlisted = [text for text in warnings if not any(word in text for word in self.warns)]
+        unexpected = [text for text in unlisted if not isinstance(text, Assumption)]
+        _insist(not unexpected, f"unexpected among the warnings: {unexpected}")
         return calculation
 
 

@@ -13,7 +13,9 @@ Proof = Literal["measurements", "energy-balance", "energy-bills", "commissioning
 
 @attrs.frozen
 class Validation:
-    wasted_energy: Proof | None = setting("How it is shown that an existing facility wasted the energy (Appendix 2)")
+    wasted_energy: Proof | None = setting(
+        "How it is shown that an existing facility wasted the energy (Appendix 2)", for_record=True
+    )
     site_check: str | None = setting("The validator's finding that no equipment recovered it before (Appendix 2)")
     remaining_lifetime: str | None = setting("How the equipment's remaining lifetime was determined (para 11)")
     baseline_scenario: str | None = setting("Why the other alternatives were eliminated (section 5.2.2)")

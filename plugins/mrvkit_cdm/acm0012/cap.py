@@ -18,6 +18,7 @@ from mrvkit import (
     add_up,
     cited,
     constant,
+    consult,
     fixed,
     key_of,
     minimum,
@@ -91,8 +92,12 @@ class Cap:
     method: Literal["heat", "pressure", "enthalpy", "production", "output"] = setting(
         "Method-1 by heat, pressure or enthalpy; Method-2 by production; Method-3 by output"
     )
-    history_available: bool | None = setting("There are three years of data on the waste energy, so Method-1 applies")
-    monitoring_feasible: bool | None = setting("The waste energy can be measured directly, which rules out Method-3")
+    history_available: bool | None = setting(
+        "There are three years of data on the waste energy, so Method-1 applies", conditional=True
+    )
+    monitoring_feasible: bool | None = setting(
+        "The waste energy can be measured directly, which rules out Method-3", conditional=True
+    )
     baseline: Before | None = setting("Method-1: the medium in the three years before the project")
     project: Now | None = setting("Method-1: the medium in the period")
     specific_heat: Value | None = fixed(
@@ -151,23 +156,27 @@ def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Contex
     """Paragraph 118's order of preference."""
     rank, chosen = _RANKS.get(cap.method, 1), f"{key_of(cap, 'method')} is {cap.method}"
     if rank == 1:
-        has_history = not greenfield and cap.history_available is not False
+        has_history = not greenfield and consult(cap, "history_available") is not False
         yield Check("Method-1 of the cap rests on three years of history", has_history, "para 118", f"{chosen}.")
         fits = cap.method == "enthalpy" or (cap.method == "pressure") == (waste_energy == "pressure")
         detail = f"{chosen}, for waste {waste_energy}."
         yield Check("The cap's equation suits the form of the waste energy", fits, "para 120", detail)
+        if cap.method == "heat" and waste_energy == "gas" and cap.project is not None and cap.project.ncv is None:
+            advice = "this is not given, so a richer gas would escape the cap; eq. 40 includes it for a waste gas"
+            context.assume(advice, key_of(cap.project, "ncv"))
         return
     reasons = {} if greenfield else {"history_available": "Method-1 of the cap is used where there is a history"}
     if rank == 3:
         reasons["monitoring_feasible"] = "Method-3 of the cap is used only where the waste energy cannot be measured"
     for name, requirement in reasons.items():
-        if (answer := getattr(cap, name)) is None:
+        if (answer := consult(cap, name)) is None:
             context.warn(f"para 118 allows Method-{rank} only if this is false; state it", key_of(cap, name))
         else:
             yield Check(requirement, not answer, "para 118", f"{chosen}, and {name} is {str(answer).lower()}.")
 
 
-def capping_factor(cap: Cap | None, claim: Part, context: Context) -> Value:
+def capping_factor(cap: Cap | None, claim: Part, context: Context, *, is_idle: bool) -> Value:
+    """`is_idle` if nothing was supplied. No waste energy need then have been used, and the period is still recorded."""
     if cap is None:
         return cited("f_cap", 1, "", f"{TEXT}, eq. 3", "Capping factor of a Greenfield facility")
     if cap.method == "production":
@@ -177,7 +186,7 @@ def capping_factor(cap: Cap | None, claim: Part, context: Context) -> Value:
         available = claim.yearly(_needed(cap, "maximum_recoverable"))
     else:
         ref, available, used = _from_history(cap, claim, context)
-    ratio = minimum(1, (available / used).to(""))
+    ratio = constant(1) if is_idle and used <= 0 <= available else minimum(1, (available / used).to(""))
     return term("f_cap", ratio, "", ref=ref, description="Capping factor", note=notes.CAP)
 
 
@@ -228,8 +237,8 @@ class _Medium:
     def average(self, name: str) -> Value:
         """Readings are weighted by the flow: a cold, idle duct would otherwise lower the energy and lift the cap."""
         quantity, level = together(self.state.quantity, _needed(self.state, name))
-        if not level.interval:
-            return level
+        if not level.interval or not self.claim.whole(quantity).number:
+            return _needed(self.state, name)
         zero = constant(0, "degC" if name == "temperature" else level.unit.text)
         weighted = zero + self.claim.whole(quantity * (level - zero)) / self.claim.whole(quantity)
         description = "Average of the medium's readings, weighted by its flow"
@@ -256,6 +265,12 @@ def _enthalpy(cap: Cap, medium: _Medium) -> Value:
         return medium.average("enthalpy") - cap.reference_enthalpy
     symbol = "H_WCM,BL" if isinstance(medium.state, Before) else "H_WCM,y"
     pressure, temperature = (medium.average(name) if medium.has(name) else None for name in ("pressure", "temperature"))
+    if (pressure is None) != (temperature is None):
+        advice = (
+            "with only a pressure or only a temperature, the medium is taken to be saturated steam. For superheated "
+            "steam give both; for any other medium give its enthalpy, or use the method heat or pressure"
+        )
+        medium.context.assume(advice, key_of(medium.state))
     enthalpy = specific_enthalpy(symbol, "steam", pressure, temperature, medium.context, at=key_of(medium.state))
     return enthalpy - cap.reference_enthalpy
 

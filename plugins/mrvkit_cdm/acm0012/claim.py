@@ -11,6 +11,7 @@ import attrs
 
 from mrvkit import (
     Context,
+    Interval,
     Period,
     Range,
     Value,
@@ -23,10 +24,15 @@ from mrvkit import (
     monitored,
     refuse,
     required,
+    resolution_of,
     setting,
     term,
+    together,
+    total,
 )
-from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012 import corrections, notes
+
+_FINENESS = {"period": 0, "month": 1, "day": 2, "hour": 3}
 
 
 @attrs.frozen
@@ -58,6 +64,21 @@ class Abnormal:
 
 
 @attrs.frozen
+class Balance:
+    """Energy that leaves less energy that enters. Each amount is a figure or a series."""
+
+    leaving: Sequence[Value]
+    entering: Sequence[Value] = ()
+
+
+def _finer_than(amount: Value, others: Sequence[Value]) -> Value | None:
+    """The first of the others that has finer readings than this amount, as a series."""
+    finer = [other for other in others if _FINENESS[resolution_of(other)] > _FINENESS[resolution_of(amount)]]
+    series = (rows for (rows,) in map(together, finer))
+    return next((rows for rows in series if total(rows).number), None)
+
+
+@attrs.frozen
 class Part:
     """A stretch of the period. `normal` lacks its abnormal hours; `undated` is what those with no date leave."""
 
@@ -67,14 +88,49 @@ class Part:
     undated: Value | None = None
     label: str = ""
 
-    def whole(self, amount: Value) -> Value:
-        """How much of an amount falls in this part, abnormal hours included."""
-        return during(amount, self.window, self.period, self.named("all hours"))
+    def whole(self, amount: Value, beside: Sequence[Value] = ()) -> Value:
+        """How much of an amount falls in this part, abnormal hours included.
 
-    def claimed(self, amount: Value) -> Value:
-        """How much of it falls in this part's normal hours."""
-        dated = during(amount, self.normal, self.period, self.named("normal hours"))
+        `beside` are the amounts that it is added to or set against. A total follows their readings, if they have any.
+        """
+        guide = _finer_than(amount, beside)
+        if guide is None or resolution_of(amount) != "period" or self.window == self.period.window:
+            return during(amount, self.window, self.period, self.named("all hours"))
+        corrections.TOTAL_BESIDE_READINGS.applies()
+        return amount * (self.whole(guide) / total(guide)).to("")
+
+    def claimed(self, amount: Value, beside: Sequence[Value] = (), *, against: bool = False) -> Value:
+        """How much of it falls in this part's normal hours. `against` is for an amount that lowers the claim.
+
+        Such an amount is not cut by a share of the time while finer readings beside it lose only what they show.
+        """
+        interval, is_coarse = resolution_of(amount), _finer_than(amount, beside) is not None
+        counts_against = is_coarse and against == (total(amount).number > 0)
+        if not is_coarse or (interval != "period" and not counts_against):
+            dated = during(amount, self.normal, self.period, self.named("normal hours"))
+        elif interval != "period":
+            dated = during(amount, self._with_normal_hours(interval), self.period, self.named("rows with normal hours"))
+        elif self.normal == self.window or (counts_against and self.normal.seconds):
+            dated = self.whole(amount, beside)
+        else:
+            dated = self.whole(amount, beside) * (_hours(self.normal) / _hours(self.window))
+        if counts_against and self.normal != self.window:
+            corrections.TOTAL_BESIDE_READINGS.applies()
         return dated if self.undated is None else dated * self.undated
+
+    def _with_normal_hours(self, interval: Interval) -> Window:
+        """This part, without only those days or months that are abnormal from start to end."""
+        rows = pairwise(self.period.edges(interval))
+        return self.window.without(row for row in rows if not self.normal.after(row[0]).before(row[1]).spans)
+
+    def net(self, balance: Balance, *, claimed: bool = True) -> Value:
+        amounts = [*balance.leaving, *balance.entering]
+
+        def share(amount: Value, against: bool) -> Value:
+            return self.claimed(amount, amounts, against=against) if claimed else self.whole(amount, amounts)
+
+        leaving = add_up((share(amount, False) for amount in balance.leaving), "TJ")
+        return leaving - add_up(share(amount, True) for amount in balance.entering) if balance.entering else leaving
 
     def yearly(self, reference: Value) -> Value:
         return self.whole(self.period.share_of(reference))
@@ -87,6 +143,10 @@ class Part:
             symbol, label = f"{given['symbol']},claimed", self.named(given["label"])
             claimed = term(symbol, claimed, None, ref="para 7(d) and 11", description=description, label=label)
         return Supply(self, self.whole(amount), claimed)
+
+    @property
+    def with_abnormal_hours(self) -> Part:
+        return attrs.evolve(self, normal=self.window, undated=None)
 
     def named(self, label: str) -> str:
         return ", ".join(filter(None, [label, self.label]))
@@ -142,7 +202,11 @@ def claimed_part(lifetime_end: date, abnormal: Sequence[Abnormal], context: Cont
     if life != period.window:
         description = "Hours within the lifetime of the waste energy equipment"
         term("h_life", _hours(life), "h", ref="para 11", description=description, note=notes.LIFETIME)
-        context.warn(f"nothing is credited after {lifetime_end} (para 11)", "inputs.equipment_lifetime_end")
+        message = (
+            f"nothing is credited after {lifetime_end} (para 11). A figure that is only a total is shared out by time, "
+            "which is right only if it arose evenly; to avoid that, end the period on that day"
+        )
+        context.warn(message, "inputs.equipment_lifetime_end")
     if not abnormal:
         return Part(period, life, life)
     for number, item in enumerate(abnormal, 1):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from mrvkit import Check, Context, Value, key_of, required
+from mrvkit import Check, Context, Value, consult, key_of, required
+from mrvkit_cdm.acm0012 import corrections
 from mrvkit_cdm.acm0012.equipment import tables_in
 from mrvkit_cdm.acm0012.inputs import Inputs
 from mrvkit_cdm.acm0012.recipients import Process
@@ -36,13 +37,21 @@ def conditions(inputs: Inputs, partly_recovered: bool, context: Context) -> Iter
         yield Check("Waste pressure is used to generate electricity only", only_power, "para 7(b)")
         requirement = "The electricity from waste pressure is measured, not apportioned by waste_share"
         yield Check(requirement, inputs.waste_share is None, "para 7(b) and 111")
-    if inputs.is_existing and answers.capacity_expanded is not None:
+    if inputs.is_existing and consult(answers, "capacity_expanded") is not None:
         requirement = "Added production capacity is calculated apart, as a Greenfield facility"
         yield Check(requirement, not answers.capacity_expanded, "para 7(c)", _answer(inputs, "capacity_expanded"))
     if inputs.is_existing and answers.years_in_operation is not None:
         requirement = "An existing facility had run for at least three years"
         yield Check(requirement, answers.years_in_operation >= 3, "para 24(a)", _answer(inputs, "years_in_operation"))
-    if partly_recovered and any(process.reactions for one in inputs.recipients for process in one.heat):
+    elif (answers.years_in_operation or 0) >= 3 and not consult(answers, "capacity_expanded"):
+        advice = (
+            "a facility that has run for three years is an existing one and needs a cap, unless this is added capacity"
+        )
+        context.warn(f"{advice} (para 7(c) and 24)", key_of(answers, "years_in_operation"))
+    has_reactions = any(process.reactions for one in inputs.recipients for process in one.heat)
+    if has_reactions and (consult(answers, "reaction_heat_recovered") or partly_recovered):
+        if not partly_recovered:
+            corrections.REACTION_HEAT.applies()
         yield _reaction_heat(inputs)
     yield Check(
         "Waste energy from a single-cycle power plant is used for heat only",
@@ -88,7 +97,7 @@ def _same_kind_of_energy(inputs: Inputs) -> Check:
 
 def _reaction_heat(inputs: Inputs) -> Check:
     requirement = "Heat of reaction is not supplied from a stream that the baseline partly recovers"
-    if inputs.is_existing:
+    if inputs.has_past_recovery:
         return Check(requirement, False, "para 9 and footnote 7", "The baseline is W5.")
     recovered = required(inputs.eligibility, "reaction_heat_recovered", "for heat of reaction with partial recovery")
     return Check(requirement, not recovered, "para 9", _answer(inputs, "reaction_heat_recovered"))

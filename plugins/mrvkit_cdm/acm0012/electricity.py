@@ -18,7 +18,6 @@ from mrvkit_cdm.acm0012.equipment import (
     labelled,
     lowest,
     parts_for,
-    warn_of_single_quote,
     with_expiry,
 )
 from mrvkit_cdm.acm0012.partial_recovery import Recovery, supply_of
@@ -118,8 +117,6 @@ def power_factor(source: PowerSource, part: Part, label: str, context: Context) 
     if source.electricity_factor is not None:
         return source.electricity_factor
     symbol, ref = ("EF_NEW,EL", "eq. 11") if scenario == "P8" else ("EF_Elec,is", "eq. 10")
-    if scenario == "P8":
-        warn_of_single_quote(source, "para 79", context)
     per_output = fuel_factor(source, context) / POWER.efficiency(source, label)
     factor = term(
         symbol, per_output, "tCO2/MWh", ref=ref, description="Emission factor of a captive plant", label=label

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import attrs
 
-from mrvkit import Context, Value, cited, forbid, key_of, minimum, required, setting, term
-from mrvkit_cdm.acm0012 import notes
+from mrvkit import Context, Value, cited, forbid, key_of, maximum, minimum, required, setting, term
+from mrvkit_cdm.acm0012 import corrections, notes
 from mrvkit_cdm.acm0012.claim import Part
 from mrvkit_cdm.efficiency import Rated, stated_efficiency
 from mrvkit_factors.fuels import Fuel, fuel_factor
@@ -92,12 +92,6 @@ def warn_of_expiry(equipment: Equipment, kind: Kind, context: Context) -> None:
     )
 
 
-def warn_of_single_quote(plant: Rated, ref: str, context: Context) -> None:
-    if plant.efficiency is not None:
-        advice = f"for a new plant, {ref} takes the highest figure from two or more makers; give quoted_efficiencies"
-        context.warn(advice, key_of(plant, "efficiency"))
-
-
 def tables_in(owner: object) -> Iterator[Any]:
     """A table of inputs, or a list of them, and every table inside."""
     if isinstance(owner, list):
@@ -128,8 +122,13 @@ def candidates(first: Any, label: str) -> list[tuple[Any, str]]:
     return [(first, label), *((other, f"{label}, alternative {number}") for number, other in others)]
 
 
-def lowest(symbol: str, values: Sequence[Value], label: str) -> Value:
+def lowest(symbol: str, values: Sequence[Value], label: str, *, of_loss: bool = False) -> Value:
+    """`of_loss` is for factors that multiply a negative energy, where the highest gives the lowest baseline."""
     if len(values) == 1:
         return values[0]
+    if of_loss:
+        corrections.LOWEST_ALTERNATIVE.applies()
+        description = "The highest among the alternatives that remain, as less is supplied than before"
+        return term(symbol, maximum(*values), None, ref="section 5.2.3", description=description, label=label)
     description = "The lowest among the alternatives that remain"
     return term(symbol, minimum(*values), None, ref="section 5.2.3", description=description, label=label)

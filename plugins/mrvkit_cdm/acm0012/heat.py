@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any, Literal
 
 import attrs
@@ -29,12 +30,13 @@ from mrvkit import (
     together,
 )
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.claim import Part, Supply
+from mrvkit_cdm.acm0012.claim import Balance, Part, Supply
 from mrvkit_cdm.acm0012.equipment import labelled
 from mrvkit_cdm.steam import Phase, specific_enthalpy
 
 Side = Literal["p", "r"]
 _EQUATIONS = {"p": ("eq. 15", "eq. 17", "outlet"), "r": ("eq. 16", "eq. 18", "inlet")}
+_LEAST_INLET = Decimal("0.95")  # of the mass that leaves
 USUAL_SPECIFIC_HEAT: dict[str, tuple[int | str, int]] = {"kJ/kg/K": ("0.1", 16), "kJ/Nm3/K": ("0.5", 10)}
 
 
@@ -123,18 +125,6 @@ class HeatFlows:
 
 
 @attrs.frozen
-class Balance:
-    """Energy that leaves less energy that enters. Each amount is a figure or a series."""
-
-    leaving: Sequence[Value]
-    entering: Sequence[Value] = ()
-
-    def net(self, measure: Callable[[Value], Value]) -> Value:
-        leaving = add_up(map(measure, self.leaving), "TJ")
-        return leaving - add_up(map(measure, self.entering)) if self.entering else leaving
-
-
-@attrs.frozen
 class Heat:
     """One process's heat, ready to be taken for any part of the period."""
 
@@ -144,7 +134,7 @@ class Heat:
 
     def whole(self, part: Part) -> Value:
         balances = [*([self.process] if self.process else []), *(balance for balance, _ in self.reactions)]
-        return add_up(balance.net(part.whole) for balance in balances)
+        return add_up(part.net(balance, claimed=False) for balance in balances)
 
     def supply(self, part: Part) -> Supply:
         def named(
@@ -154,10 +144,10 @@ class Heat:
 
         kinds = []
         if self.process:
-            kinds.append(named("HG_process", self.process.net(part.claimed), "eq. 14", "Net heat for process heating"))
+            kinds.append(named("HG_process", part.net(self.process), "eq. 14", "Net heat for process heating"))
         if self.reactions:
             each = (
-                named("HG_chem,t", balance.net(part.claimed), "eq. 20", "Heat taken up by one reaction", label)
+                named("HG_chem,t", part.net(balance), "eq. 20", "Heat taken up by one reaction", label)
                 for balance, label in self.reactions
             )
             kinds.append(named("HG_chemical", add_up(each), "eq. 19", "Heat of reaction supplied", note=notes.REACTION))
@@ -174,6 +164,8 @@ def heat_of(flows: HeatFlows, label: str, claim: Part, context: Context) -> Heat
         if not flows.inlet:
             advice = "no inlet is given, so all heat from 0 °C counts; eq. 14 takes off the feed water or return flow"
             context.warn(advice, key_of(flows))
+        else:
+            _warn_of_missing_inlet(flows, context)
     reactions = [
         (Balance([*map(_formation, reaction.products)], [*map(_formation, reaction.reactants)]), name)
         for reaction, name in labelled(flows.reactions, label)
@@ -182,6 +174,16 @@ def heat_of(flows: HeatFlows, label: str, claim: Part, context: Context) -> Heat
     if (net := heat.whole(claim).to("TJ")).number < 0:
         refuse(flows, "", f"the net heat is {net}", "check which streams leave and which enter, and the signs")
     return heat
+
+
+def _warn_of_missing_inlet(flows: HeatFlows, context: Context) -> None:
+    leaving, entering = (add_up(stream.quantity for stream in streams) for streams in (flows.outlet, flows.inlet))
+    if entering.number < leaving.number * _LEAST_INLET:
+        advice = (
+            f"{leaving} leave and only {entering} enter, so the heat of the rest counts from 0 °C. Eq. 14 takes off "
+            "all the feed water and return flow; add the make-up water as another inlet"
+        )
+        context.assume(advice, key_of(flows, "inlet"))
 
 
 def _formation(species: Species) -> Value:

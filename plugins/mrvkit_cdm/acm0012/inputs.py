@@ -14,6 +14,7 @@ from mrvkit_cdm.acm0012.appendix2 import Validation
 from mrvkit_cdm.acm0012.appendix3 import OtherGas
 from mrvkit_cdm.acm0012.cap import Cap
 from mrvkit_cdm.acm0012.claim import Abnormal
+from mrvkit_cdm.acm0012.equipment import tables_in
 from mrvkit_cdm.acm0012.flaring import Flaring
 from mrvkit_cdm.acm0012.partial_recovery import PartialRecovery
 from mrvkit_cdm.acm0012.recipients import Cogeneration, Facility, Motor, Process, Recipient, Turbine
@@ -31,9 +32,13 @@ _PRACTICE = ("practice_factor", "practice_survey", "alternative_design")
 class Eligibility:
     recovery_required_by_law: bool = setting("Regulations required the waste energy to be recovered (para 7(a))")
     single_cycle_power_plant: bool = setting("The waste energy comes from a single-cycle power plant (para 10)")
-    capacity_expanded: bool | None = setting("The figures include production capacity that was added (para 7(c))")
+    capacity_expanded: bool | None = setting(
+        "The figures include production capacity that was added (para 7(c))", conditional=True
+    )
     years_in_operation: int | None = setting("Whole years that the facility had run before the project (para 24)")
-    reaction_heat_recovered: bool | None = setting("The baseline would recover some as heat of reaction (para 9)")
+    reaction_heat_recovered: bool | None = setting(
+        "The baseline would recover some as heat of reaction (para 9)", conditional=True
+    )
 
 
 @attrs.frozen
@@ -55,12 +60,18 @@ class Inputs:
     practice_survey: Survey | None = setting("A survey of like facilities, which gives that share")
     alternative_design: AlternativeDesign | None = setting("Another design of the facility, which gives that share")
     flaring: Flaring | None = setting("The fuel or steam that flaring the waste gas took")
-    abnormal_operation: list[Abnormal] = setting("Emergencies, shutdowns and other hours that are not claimed")
-    fuels: list[Combustion] = setting("Auxiliary fossil fuel that waste_share does not account for")
-    supplementary_electricity: list[ElectricityUse] = setting("Electricity that the project consumes")
-    gas_cleaning_electricity: list[ElectricityUse] = setting("For gas cleaning, unless the baseline had it too")
+    abnormal_operation: list[Abnormal] = setting(
+        "Emergencies, shutdowns and other hours that are not claimed", never_raises=True
+    )
+    fuels: list[Combustion] = setting("Auxiliary fossil fuel that waste_share does not account for", never_raises=True)
+    supplementary_electricity: list[ElectricityUse] = setting(
+        "Electricity that the project consumes", never_raises=True
+    )
+    gas_cleaning_electricity: list[ElectricityUse] = setting(
+        "For gas cleaning, unless the baseline had it too", never_raises=True
+    )
     replacement_electricity: list[ElectricityUse] = setting(
-        "Imported in place of power once made from the waste energy"
+        "Imported in place of power once made from the waste energy", never_raises=True
     )
     other_gases: list[OtherGas] = setting("Waste gases that are interchangeable with the project's (Appendix 3)")
     investment: Investment | None = setting("Cash flows and benchmarks for the investment analysis")
@@ -77,6 +88,14 @@ class Inputs:
     @property
     def has_past_recovery(self) -> bool:
         return self.is_existing and self.waste_scenario == "W5"
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether every supply, and every stream of heat, is zero."""
+        amounts = (
+            getattr(table, name, None) for table in tables_in(self.recipients) for name in ("supplied", "quantity")
+        )
+        return not any(amount is not None and amount.number for amount in amounts)
 
     def supplies(self, *kinds: str) -> bool:
         return any(getattr(recipient, kind) for recipient in self.recipients for kind in kinds)

@@ -2,13 +2,30 @@
 
 from __future__ import annotations
 
-from mrvkit import BoundaryItem, Check, Context, Emission, Totals, Value, add_up, hookimpl, key_of, term
+from contextlib import suppress
+from decimal import Decimal
+
+from mrvkit import (
+    BoundaryItem,
+    Check,
+    Context,
+    Emission,
+    InputError,
+    NotEligible,
+    Totals,
+    Value,
+    add_up,
+    hookimpl,
+    key_of,
+    term,
+)
 from mrvkit_cdm.acm0012 import boundary as sources
-from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012 import corrections, notes
 from mrvkit_cdm.acm0012.additionality import investment_checks
 from mrvkit_cdm.acm0012.appendix1 import from_design, from_survey
 from mrvkit_cdm.acm0012.appendix2 import warn_of_missing_evidence
 from mrvkit_cdm.acm0012.appendix3 import recovery_check
+from mrvkit_cdm.acm0012.baseline_plants import check_supply_shares, warn_of_doubtful_plants
 from mrvkit_cdm.acm0012.cap import capping_factor, method_checks
 from mrvkit_cdm.acm0012.claim import Part, claimed_part
 from mrvkit_cdm.acm0012.cogeneration import cogeneration_emissions
@@ -24,12 +41,14 @@ from mrvkit_cdm.tool03 import combustion_emissions
 from mrvkit_cdm.tool05 import consumption_emissions
 
 NOTES = notes.NOTES
+CORRECTIONS = corrections.CORRECTIONS
 TOTALS = Totals(
     baseline=("BE_y", "eq. 1"),
     project_emissions=("PE_y", "eq. 46"),
     leakage=("LE_y", "para 136"),
     reductions=("ER_y", "eq. 47"),
 )
+_NOISE = Decimal("1e-15")  # tCO2e
 _ENERGY = "Baseline emissions from the energy that the project supplies"
 
 
@@ -61,10 +80,41 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     claim = claimed_part(inputs.equipment_lifetime_end, inputs.abnormal_operation, context)
+    check_supply_shares(inputs.recipients, context)
     if inputs.partial_recovery is not None:
         check_generation(inputs.partial_recovery, inputs.recipients, claim)
-    f_cap = capping_factor(inputs.cap, claim, context)
+    warn_of_doubtful_plants(inputs, context)
+    if claim.normal == claim.window and claim.undated is None:
+        return _baseline(inputs, claim, context)
+    return _without_abnormal_hours(inputs, claim, context)
+
+
+def _without_abnormal_hours(inputs: Inputs, claim: Part, context: Context) -> list[Emission]:
+    """Hours in which the project lost ground are abnormal too, and leaving those out would raise the claim."""
+    of_all_hours = None
+    with context.unrecorded(), suppress(InputError, NotEligible):
+        of_all_hours = _total(_baseline(inputs, claim.with_abnormal_hours, context))
+    with context.unrecorded() as keep:
+        emissions = _baseline(inputs, claim, context)
+        if of_all_hours is None or _total(emissions).number <= of_all_hours.number + _NOISE:
+            keep()
+            return emissions
+    corrections.ABNORMAL_HOURS.applies()
+    advice = f"leaving these hours out would raise the baseline to {_total(emissions)}, so they stay in after all"
+    context.warn(advice, "inputs.abnormal_operation")
+    return _baseline(inputs, claim.with_abnormal_hours, context)
+
+
+def _total(emissions: list[Emission]) -> Value:
+    return add_up((emission.value for emission in emissions), "tCO2e")
+
+
+def _baseline(inputs: Inputs, claim: Part, context: Context) -> list[Emission]:
+    f_cap = capping_factor(inputs.cap, claim, context, is_idle=inputs.is_idle)
     emissions = _energy(inputs, f_cap, claim, context)
+    if 0 < f_cap.number < 1 and (loss := _total(emissions)).number < 0:
+        advice = f"f_cap shrinks a loss as well, to {loss}; uncapped it would be {(loss / f_cap).to('tCO2e')}"
+        context.warn(advice, "inputs.cap")
     if inputs.flaring is not None:
         flaring = sources.FLARING.emits(
             "BE_flst,y", flaring_emissions(inputs.flaring, claim, context), ref="eq. 31", note=notes.FLARING
@@ -80,6 +130,12 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     emissions = []
+    if not (inputs.supplementary_electricity or inputs.gas_cleaning_electricity or inputs.replacement_electricity):
+        message = (
+            "this is not given, so the project counts as consuming no electricity, although Table 2 includes it. "
+            "Give what it consumes. Give 0 MWh if that is nothing, or is already taken off the supply"
+        )
+        context.assume(message, key_of(inputs, "supplementary_electricity"))
     if inputs.fuels:
         _warn_of_double_count(inputs, context)
         co2 = combustion_emissions(inputs.fuels, context)
@@ -102,24 +158,26 @@ def _practice_factor(inputs: Inputs, context: Context) -> Value | None:
 
 def _energy(inputs: Inputs, f_cap: Value, claim: Part, context: Context) -> list[Emission]:
     """Under baseline scenario 1 or 2 of Table 3, or the lower if both remain."""
-    recovery = Recovery(inputs.has_past_recovery, inputs.partial_recovery, _practice_factor(inputs, context))
     f_wcm, plant, recipients = (
         waste_fraction(inputs.waste_share, claim, context),
         inputs.cogeneration,
         inputs.recipients,
     )
+    practice, supplies = _practice_factor(inputs, context), sum(len(one.electricity) for one in recipients)
+    recovery = Recovery(inputs.has_past_recovery, inputs.partial_recovery, practice, f_wcm, supplies)
     common, label = [], "separate generation" if plant else ""
     if plant is not None:
-        co2 = f_cap * f_wcm * cogeneration_emissions(plant, recipients, recovery, claim, context)
+        co2 = f_cap * cogeneration_emissions(plant, recipients, recovery, claim, context)
         common = [sources.COGENERATION.emits("BE_En,y", co2, ref="eq. 22", description=_ENERGY, note=notes.DRAFT)]
         if not plant.is_alternative:
             return common
     separate = []
     if inputs.supplies("electricity", "motors"):
-        co2 = f_cap * f_wcm * power_emissions(recipients, recovery, claim, context)
+        # With past recovery, eq. 23 and 24 have applied f_wcm already.
+        co2 = (f_cap if recovery.has_past else f_cap * f_wcm) * power_emissions(recipients, recovery, claim, context)
         separate.append(sources.ELECTRICITY.emits("BE_Elec,y", co2, ref="eq. 3", note=notes.ONCE))
     if inputs.supplies("heat", "turbines"):
-        co2 = f_cap * thermal_emissions(recipients, recovery, f_wcm, claim, context)
+        co2 = f_cap * thermal_emissions(recipients, recovery, claim, context)
         separate.append(sources.ELEMENT_PROCESS.emits("BE_Ther,y", co2, ref="eq. 12"))
     both = add_up(emission.value for emission in separate)
     total = term("BE_En,y", both, "tCO2e", ref="eq. 2", description=_ENERGY, label=label, note=notes.DRAFT)

@@ -10,12 +10,14 @@ DRAFT = Note(
 )
 YEARLY = Note(
     "Periods",
-    "Unless the period is twelve months, yearly reference figures (past years, maxima, the cap's baseline) are scaled "
-    "by days / 365. Where a lifetime ends within the period, they are divided by time as well.",
+    "A yearly reference figure (a past year, a maximum, the cap's baseline) counts once for each twelve months, and by "
+    "days / 365 for the rest, with a warning. Where a lifetime ends within the period, it is divided by time as well.",
 )
 ABNORMAL = Note(
     "Para 7(d)",
     "There is no formula for abnormal hours. Their readings are left out, and from a total, their share of the period. "
+    "A total that is subtracted from readings, or set against them in f_wcm, stays whole. If leaving the hours out "
+    "would still raise the baseline, they stay in. "
     "A maximum or a past supply shrinks in step with the supply. The cap and project emissions stay whole.",
 )
 HEAT_MAXIMUM = Note(
@@ -46,7 +48,7 @@ DEFAULTS = Note(
     "Where no efficiency is given it is 60% for captive power, 100% for heat, motors and turbines, and 90% for "
     "cogeneration. Baseline fuels take the IPCC's central values.",
 )
-PROCESS_SHARE = Note("Eq. 12", "A process with no fraction of its own takes f_wcm.")
+PROCESS_SHARE = Note("Eq. 12, 22", "A process with no fraction of its own takes f_wcm.")
 SENSIBLE_HEAT = Note(
     "Eq. 15, 16",
     "The printed 10^6 gives GJ, not TJ; units are converted instead. A specific heat that varies is "
@@ -54,7 +56,9 @@ SENSIBLE_HEAT = Note(
 )
 PAST_RECOVERY = Note(
     "Eq. 23 to 26",
-    "F is the recipient's supply over total generation. The results may be negative, and keep their sign.",
+    "The energy from the waste streams is f_wcm × the total, and the past recovery is taken off that whole. f_wcm is "
+    "not applied again in eq. 3, 12 or 22. F is the recipient's supply over total generation. The results "
+    "may be negative, and keep their sign.",
 )
 MECHANICAL_UNITS = Note("Eq. 24, 29", "One has 3.6 × 10^-6 TJ/MWh and the other no conversion; 3.6 × 10^-3 is used.")
 FLARING = Note(
@@ -76,6 +80,16 @@ AVERAGES = Note(
     "Eq. 40 to 42",
     "How the period's averages are taken is left open. Readings of the medium's state are weighted by its flow, where "
     "that has readings too.",
+)
+NEW_PLANTS = Note(
+    "Para 75(b), 79, 87, 91",
+    "A Greenfield recipient's plant counts as new, whatever its scenario. A stated efficiency below the default, with "
+    "no makers' figures, is used with a warning that gives the default's result.",
+)
+SUPERHEAT = Note(
+    "Para 117(a)",
+    "Where steam and its state are readings, each reading in which steam flows must be superheated, outside the "
+    "abnormal hours.",
 )
 AUXILIARY_FUEL = Note("Para 133", "Fuel that f_wcm accounts for is not a project emission as well.")
 SURVEY = Note(

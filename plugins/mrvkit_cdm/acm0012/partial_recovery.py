@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import attrs
 
-from mrvkit import Note, Value, add_up, mean, monitored, refuse, required, term
-from mrvkit_cdm.acm0012 import notes
+from mrvkit import Note, Value, add_up, constant, mean, monitored, refuse, required, term
+from mrvkit_cdm.acm0012 import corrections, notes
 from mrvkit_cdm.acm0012.claim import Part, Supply
 from mrvkit_cdm.acm0012.recipients import Electricity, Motor, Process, Recipient, Turbine, three_years
 
@@ -17,7 +17,7 @@ class PartialRecovery:
     electricity_generated: Value = monitored(
         "EG_PJ,y",
         "MWh",
-        "All electricity generated from the waste streams",
+        "All electricity that the plant generated, with the part that comes from any co-fired fuel",
         method="Electricity meter",
         frequency="Continuously",
     )
@@ -34,6 +34,7 @@ class _Adjustment:
     note: Note | None = None
 
 
+Supplied = Electricity | Motor | Turbine | Process
 _ADJUSTMENTS: dict[type, _Adjustment] = {
     Electricity: _Adjustment("EG", "MWh", "eq. 23", "eq. 27", "Electricity"),
     Motor: _Adjustment("MG_mot", "MWh", "eq. 24", "eq. 29", "Mechanical energy", notes.MECHANICAL_UNITS),
@@ -56,8 +57,20 @@ class Recovery:
     has_past: bool
     past_power: PartialRecovery | None
     practice: Value | None
+    f_wcm: Value
+    supplies_of_power: int
 
-    def additional(self, item: Electricity | Motor | Turbine | Process, supply: Supply, label: str) -> Value:
+    def from_waste_energy(self, item: Supplied, supply: Supply, label: str, fraction: Value) -> Value:
+        """As `additional`, and always with the fraction that comes from waste energy applied."""
+        return (
+            self.additional(item, supply, label, fraction)
+            if self.has_past
+            else fraction * self.additional(item, supply, label)
+        )
+
+    def additional(self, item: Supplied, supply: Supply, label: str, fraction: Value | None = None) -> Value:
+        """Beyond the baseline's recovery, which comes off after f_wcm or `fraction` is applied."""
+        fraction = self.f_wcm if fraction is None else fraction
         adjustment, label = _ADJUSTMENTS[type(item)], supply.part.named(label)
         if self.practice is not None:
             value, ref, note = supply.claimed * (1 - self.practice), adjustment.greenfield_ref, adjustment.note
@@ -65,11 +78,13 @@ class Recovery:
             return supply.claimed
         else:
             ref, note = adjustment.existing_ref, adjustment.note or notes.PAST_RECOVERY
+            if fraction.number != 1:
+                corrections.PAST_RECOVERY_WHOLE.applies()
             if isinstance(item, Electricity):
                 value = self._additional_power(supply, label)
             else:
                 past = required(item, "past_supplied", "under W5; write zeros if this had no waste energy before")
-                value = supply.claimed - supply.reference(mean(past))
+                value = fraction * supply.claimed - supply.reference(mean(past))
         description = f"{adjustment.description} beyond what the baseline would have recovered"
         return term(adjustment.symbol, value, adjustment.unit, ref=ref, description=description, label=label, note=note)
 
@@ -77,12 +92,19 @@ class Recovery:
         assert self.past_power is not None  # paragraph 4(b) has been checked
         generated = supply.part.whole(self.past_power.electricity_generated)
         description = "Share of the generation that goes to this recipient"
-        share = term("F_j", supply.claimed / generated, "", ref="eq. 23", description=description, label=label)
-        return share * (generated - supply.part.yearly(mean(self.past_power.past_electricity)))
+        # In a period with no generation, each supply bears an equal part of the loss.
+        share = supply.claimed / generated if generated > 0 else constant(1) / self.supplies_of_power
+        share = term("F_j", share, "", ref="eq. 23", description=description, label=label)
+        return share * (self.f_wcm * generated - supply.part.yearly(mean(self.past_power.past_electricity)))
 
 
 def check_generation(power: PartialRecovery, recipients: Sequence[Recipient], claim: Part) -> None:
     supplied = add_up((supply_of(item, claim).whole for each in recipients for item in each.electricity), "MWh")
     if supplied > claim.whole(power.electricity_generated):
         cause = f"this is less than the {supplied} that the recipients are supplied with"
-        refuse(power, "electricity_generated", cause, "give all the electricity generated from the waste streams")
+        refuse(
+            power,
+            "electricity_generated",
+            cause,
+            "give all that the plant generated; f_wcm takes off the share of any co-fired fuel",
+        )

@@ -132,6 +132,11 @@ class Process(HeatFlows):
 @attrs.frozen
 class HeatPlant(Plant):
     scenario: HeatScenario = setting("H6 (existing boiler or furnace), H7 (new one) or H12; para 42")
+    direct_firing: bool | None = setting("The fuel would burn in the process itself, which counts as 100 % efficient")
+
+    def validate(self) -> None:
+        if self.direct_firing:
+            forbid(self, *_EFFICIENCIES, because="para 85 takes direct firing as 100 % efficient")
 
 
 @attrs.frozen

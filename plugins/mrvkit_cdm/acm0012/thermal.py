@@ -15,7 +15,6 @@ from mrvkit_cdm.acm0012.equipment import (
     labelled,
     lowest,
     parts_for,
-    warn_of_single_quote,
     with_expiry,
 )
 from mrvkit_cdm.acm0012.heat import Heat, heat_of
@@ -23,6 +22,7 @@ from mrvkit_cdm.acm0012.partial_recovery import Recovery, supply_of
 from mrvkit_cdm.acm0012.recipients import HeatPlant, Process, Recipient, Turbine
 from mrvkit_cdm.acm0012.waste_share import waste_fraction
 from mrvkit_factors.fuels import fuel_factor
+from mrvkit_factors.shares import refuse_excess_readings
 
 
 def processes_of(recipient: Recipient, claim: Part, context: Context) -> list[tuple[Process, Heat]]:
@@ -44,25 +44,30 @@ def processes_of(recipient: Recipient, claim: Part, context: Context) -> list[tu
     return processes
 
 
-def thermal_emissions(
-    recipients: Sequence[Recipient], recovery: Recovery, f_wcm: Value, claim: Part, context: Context
-) -> Value:
+def fraction_for(process: Process, label: str, f_wcm: Value, claim: Part, context: Context) -> Value:
+    return waste_fraction(process.waste_share, claim, context, label) if process.waste_share else f_wcm
+
+
+def thermal_emissions(recipients: Sequence[Recipient], recovery: Recovery, claim: Part, context: Context) -> Value:
     """The sum over recipients in equation 12."""
-    emissions = []
+    emissions, f_wcm = [], recovery.f_wcm
     for recipient in (one for one in recipients if one.heat or one.turbines):
         processes = [
-            (item, heat, waste_fraction(item.waste_share, claim, context, heat.label) if item.waste_share else f_wcm)
+            (item, heat, fraction_for(item, heat.label, f_wcm, claim, context))
             for item, heat in processes_of(recipient, claim, context)
         ]
         for part in parts_for([recipient.heat_sources, recipient.turbines], claim):
-            factor = heat_factor(recipient, part, context)
             heats = [
-                share * recovery.additional(item, heat.supply(part), heat.label) for item, heat, share in processes
+                recovery.from_waste_energy(item, heat.supply(part), heat.label, fraction)
+                for item, heat, fraction in processes
             ]
-            turbines = [
-                f_wcm * turbine_emissions(turbine, label, factor, recovery, part, context)
+            drives = [
+                (turbine, label, recovery.from_waste_energy(turbine, supply_of(turbine, part), label, f_wcm))
                 for turbine, label in labelled(recipient.turbines, recipient.name)
             ]
+            is_loss = add_up([*heats, *(energy for _, _, energy in drives)]).number < 0
+            factor = heat_factor(recipient, part, context, of_loss=is_loss)
+            turbines = [turbine_emissions(*drive, factor, part, context) for drive in drives]
             emissions.append(
                 term(
                     "BE_Ther,j",
@@ -78,26 +83,26 @@ def thermal_emissions(
 
 
 def turbine_emissions(
-    turbine: Turbine, label: str, steam_factor: Value, recovery: Recovery, part: Part, context: Context
+    turbine: Turbine, label: str, energy: Value, steam_factor: Value, part: Part, context: Context
 ) -> Value:
-    energy = recovery.additional(turbine, supply_of(turbine, part), label)
     factors = [
         with_expiry(steam_factor / TURBINE.efficiency(baseline, own), baseline, TURBINE, part, own, context)
         for baseline, own in candidates(turbine, part.named(f"{label}, turbine"))
     ]
-    return energy * lowest("EF_tur,min", factors, part.named(label))
+    return energy * lowest("EF_tur,min", factors, part.named(label), of_loss=energy.number < 0)
 
 
-def heat_factor(recipient: Recipient, part: Part, context: Context) -> Value:
+def heat_factor(recipient: Recipient, part: Part, context: Context, *, of_loss: bool) -> Value:
     sources = required(recipient, "heat_sources", "for heat and turbines, unless the baseline is a cogeneration plant")
     weighted = []
     for source, label in labelled(sources, recipient.name):
         options = [_plant_factor(plant, part, own, context) for plant, own in candidates(source, label)]
-        factor = lowest("EF_EP,min", options, part.named(label))
+        factor = lowest("EF_EP,min", options, part.named(label), of_loss=of_loss)
         if len(sources) > 1:
             required(source, "share", "where there are several heat sources")
         weighted.append(factor if source.share is None else source.share * factor)
     if shares := [source.share for source in sources if source.share is not None]:
+        refuse_excess_readings(recipient, "heat_sources", shares)
         if (whole := add_up(shares)) > 1:
             refuse(recipient, "heat_sources", f"the shares add up to {whole}", "make them add up to 1")
         if whole < 1:
@@ -112,6 +117,4 @@ def _plant_factor(plant: HeatPlant, part: Part, label: str, context: Context) ->
         advice = "this share earns nothing, and eq. 26 takes off the past recovery as well; to take it off once"
         context.warn(f"{advice}, share the heat among the other sources", key_of(plant))
         return cited("EF_heat,H12", 0, "tCO2/TJ", f"{TEXT}, para 43", "Heat from waste energy emits nothing")
-    if plant.scenario == "H7":
-        warn_of_single_quote(plant, "para 87", context)
     return with_expiry(fuel_factor(plant, context) / HEAT.efficiency(plant, label), plant, HEAT, part, label, context)

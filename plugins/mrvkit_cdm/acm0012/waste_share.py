@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import attrs
@@ -15,6 +17,7 @@ from mrvkit import (
     Value,
     add_up,
     cited,
+    each_reading,
     exactly_one,
     fixed,
     forbid,
@@ -22,19 +25,23 @@ from mrvkit import (
     monitored,
     refuse,
     required,
+    resolution_of,
     setting,
+    show,
     term,
     together,
 )
+from mrvkit_cdm.acm0012 import corrections
 from mrvkit_cdm.acm0012.claim import Part
 from mrvkit_cdm.acm0012.equipment import TEXT, labelled
 from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, pressure_field, temperature_field, with_state
-from mrvkit_cdm.steam import is_superheated
+from mrvkit_cdm.steam import is_above_boiling, is_superheated
 from mrvkit_factors.fuels import CALORIFIC_UNITS, VOLUME_UNITS, FuelUse, fuel_energy
 
 MEDIUM_UNITS = ("t", *VOLUME_UNITS)
 SPECIFIC_HEAT_UNITS = tuple(f"kJ/{unit}/K" for unit in ("kg", *VOLUME_UNITS))
 REFERENCE_TEMPERATURE = Default(0, f"{TEXT}, data table 3")
+_SUPERHEATED = "All the boilers on the common header give superheated steam"
 
 
 @attrs.frozen
@@ -122,19 +129,26 @@ def waste_fraction(share: WasteShare | None, claim: Part, context: Context, proc
 
 def _energy_fed(share: WasteShare, claim: Part, context: Context, process: str) -> tuple[Value, Value]:
     ref = "eq. 37" if process else "eq. 36"
+    streams = [(_stream_energy(stream, share, context), label) for stream, label in labelled(share.streams, process)]
+    amounts = [*(kind for kinds, _ in streams for kind in kinds), *(use.consumption for use in share.fuels)]
 
     def fed(symbol: str, energy: Value, description: str, label: str) -> Value:
         return term(symbol, energy, "TJ", ref=ref, description=description, label=label)
 
     waste = (
-        fed("E_WCM", _stream_energy(stream, share, claim, context), "Energy fed in by a waste stream", label)
-        for stream, label in labelled(share.streams, process)
+        fed(
+            "E_WCM",
+            add_up(claim.claimed(kind, amounts).to("TJ") for kind in kinds),
+            "Energy fed in by a waste stream",
+            label,
+        )
+        for kinds, label in streams
     )
     sensible = term("H_fuel", 0, "TJ", ref="eq. 38", description="Sensible heat of fossil fuel, which counts as zero")
     fuels = (
         fed(
             "E_fuel",
-            sensible + fuel_energy(claim.claimed(use.consumption), use, context),
+            sensible + fuel_energy(claim.claimed(use.consumption, amounts, against=True), use, context),
             "Energy fed in by another fuel",
             ", ".join(filter(None, [process, use.fuel_label])),
         )
@@ -143,12 +157,12 @@ def _energy_fed(share: WasteShare, claim: Part, context: Context, process: str) 
     return add_up(waste), add_up(fuels)
 
 
-def _stream_energy(stream: WasteStream, share: WasteShare, claim: Part, context: Context) -> Value:
-    """The two kinds of energy are summed apart, so that a monthly NCV does not coarsen hourly temperatures."""
+def _stream_energy(stream: WasteStream, share: WasteShare, context: Context) -> list[Value]:
+    """Its sensible heat and its calorific energy, row by row where there are readings."""
     kinds = []
     if stream.temperature is not None and stream.specific_heat is not None:
         quantity, temperature = together(stream.quantity, stream.temperature)
-        if context.stage == "monitored" and temperature.interval != "hour":
+        if context.stage == "monitored" and not resolution_of(quantity) == resolution_of(stream.temperature) == "hour":
             context.warn(
                 "eq. 36 asks for the quantity and temperature of each hour; averages were used", key_of(stream)
             )
@@ -156,44 +170,72 @@ def _stream_energy(stream: WasteStream, share: WasteShare, claim: Part, context:
     if stream.ncv is not None:
         quantity, ncv = together(stream.quantity, stream.ncv)
         kinds.append(quantity * ncv)
-    return add_up(claim.claimed(kind).to("TJ") for kind in kinds)
+    return kinds
 
 
 def _steam_fed(share: WasteShare, claim: Part, context: Context, process: str) -> tuple[Value, Value]:
-    requirement = "All the boilers on the common header give superheated steam"
     if share.superheated is not None:
-        context.require(Check(requirement, share.superheated, "para 117(a)", f"See {key_of(share, 'superheated')}."))
+        context.require(Check(_SUPERHEATED, share.superheated, "para 117(a)", f"See {key_of(share, 'superheated')}."))
     elif not (share.waste_boilers and share.other_boilers):
         context.warn("para 117(a) allows eq. 39 only if this is true; state it", key_of(share, "superheated"))
-    for boiler in [*share.waste_boilers, *share.other_boilers]:
-        detail = f"{key_of(boiler)} gives steam at {boiler.pressure} and {boiler.temperature}."
-        context.require(Check(requirement, is_superheated(boiler.pressure, boiler.temperature), "para 117(a)", detail))
+    boilers = [*share.waste_boilers, *share.other_boilers]
+    for boiler in boilers:
+        context.require(_superheat(boiler, claim, context))
+    stated = [amount for amount in (share.waste_steam, share.other_steam, share.vented_steam) if amount is not None]
+    amounts = [*(boiler.quantity for boiler in boilers), *stated]
 
     def raised(energy: Value | None, boilers: list[Boiler], kind: str) -> Value:
+        claimed = partial(claim.claimed, beside=amounts, against=kind == "other")
         if energy is not None:
-            return claim.claimed(energy)
+            return claimed(energy)
         each = labelled(boilers, ", ".join(filter(None, [process, kind])))
-        return add_up(_boiler_energy(boiler, label, claim, context) for boiler, label in each)
+        return add_up(_boiler_energy(boiler, label, claimed, context) for boiler, label in each)
 
     waste = raised(share.waste_steam, share.waste_boilers, "recovery")
     if share.vented_steam is not None:
-        vented = claim.claimed(share.vented_steam)
+        vented = claim.claimed(share.vented_steam, amounts, against=True)
         if vented.fits("t"):
-            boilers = required(share, "waste_boilers", "to find the energy in a mass of vented steam")
-            vented = vented * waste / add_up(claim.claimed(boiler.quantity) for boiler in boilers)
+            recovering = required(share, "waste_boilers", "to find the energy in a mass of vented steam")
+            vented = vented * waste / add_up(claim.claimed(boiler.quantity, amounts) for boiler in recovering)
         waste = waste - vented
     description = "Steam from waste energy that reaches the turbine"
     net = term("ST_whr", waste, "TJ", ref="para 117", description=description, label=process)
     return net, raised(share.other_steam, share.other_boilers, "other")
 
 
-def _boiler_energy(boiler: Boiler, label: str, claim: Part, context: Context) -> Value:
+def _superheat(boiler: Boiler, claim: Part, context: Context) -> Check:
+    """In each reading in which steam flows, outside the abnormal hours. Without such readings, on the averages."""
+    state, name = (boiler.pressure, boiler.temperature), key_of(boiler)
+    rows = list(each_reading(*state, flow=boiler.quantity))
+    wet = [row for row in rows if not is_above_boiling(*row[1])]
+    wet = [
+        (start, numbers) for start, numbers in wet if any(first <= start < last for first, last in claim.normal.spans)
+    ]
+    if rows and resolution_of(boiler.quantity) != "period":
+        if not wet:
+            return Check(_SUPERHEATED, True, "para 117(a)", f"{name} does so in each reading in which steam flows.")
+        corrections.SUPERHEAT.applies()
+        start, (pressure, temperature) = wet[0]
+        detail = (
+            f"{name} does not in {len(wet):,} readings in which steam flows. The first is from {start:%Y-%m-%d %H:%M}, "
+            f"at {show(pressure)} MPa and {show(temperature)} °C. List start-ups and stops under abnormal_operation."
+        )
+        return Check(_SUPERHEATED, False, "para 117(a)", detail)
+    if wet:
+        advice = (
+            f"{len(wet):,} readings are not superheated, which para 117(a) allows only while the boiler is idle. "
+            "Give its steam as readings too, so that this can be checked"
+        )
+        context.warn(advice, name)
+    detail = f"{name} gives steam at {boiler.pressure} and {boiler.temperature}."
+    return Check(_SUPERHEATED, is_superheated(*state), "para 117(a)", detail)
+
+
+def _boiler_energy(boiler: Boiler, label: str, claimed: Callable[[Value], Value], context: Context) -> Value:
     where = {"context": context, "at": key_of(boiler), "label": label}
     steam = with_state("h_st", "steam", boiler.quantity, boiler.pressure, boiler.temperature, **where)
     water = with_state(
         "h_fw", "water", boiler.quantity, boiler.feed_water_pressure, boiler.feed_water_temperature, **where
     )
     description = "Energy that one boiler adds to its feed water"
-    return term(
-        "ST", claim.claimed(steam) - claim.claimed(water), "TJ", ref="para 117", description=description, label=label
-    )
+    return term("ST", claimed(steam) - claimed(water), "TJ", ref="para 117", description=description, label=label)

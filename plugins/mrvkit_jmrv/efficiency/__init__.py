@@ -7,7 +7,7 @@ from typing import Literal
 import attrs
 
 from mrvkit import BoundaryItem, Check, Context, Emission, Note, Source, Totals, add_up, hookimpl, setting, term
-from mrvkit_jmrv import common, energy_use
+from mrvkit_jmrv import common, corrections, energy_use
 from mrvkit_jmrv.efficiency import consumption
 from mrvkit_jmrv.efficiency.equipment import Measure, NamedMeasure
 
@@ -24,6 +24,7 @@ NOTES = [
     consumption.OUTPUT_FROM_CONSUMPTION,
     consumption.SHARED_OUTPUT,
 ]
+CORRECTIONS = [corrections.CANCELLING_UNITS, corrections.UPSIDE_DOWN]
 TOTALS = Totals(
     baseline=("BE_y", "eq. 2 and 4"), project_emissions=("PE_y", "eq. 5 and 7"), reductions=("ER_y", "eq. 1")
 )
@@ -38,7 +39,7 @@ _BASELINES = {
 @attrs.frozen
 class Inputs(common.Baseline, common.Grid, Measure):
     installation: Literal["new", "existing"] | None = setting(
-        "Whether equipment is newly installed (A), or existing equipment is improved or replaced (B)"
+        "Whether equipment is newly installed (A), or existing equipment is improved or replaced (B)", for_record=True
     )
     manufactured_for_sale: bool = setting("The project makes and sells the equipment, for others to use", default=False)
     measures: list[NamedMeasure] = setting("Further sets of equipment, each with its own hours or output")

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import attrs
 
-from mrvkit import Context, Note, Value, add_up, key_of, refuse, term
+from mrvkit import Context, Note, Value, add_up, key_of, refuse, term, while_running
 from mrvkit_jmrv import energy_use
 from mrvkit_jmrv.efficiency.equipment import POWERS, Equipment, Measure, ProjectEquipment
 
@@ -52,7 +52,7 @@ class Consumption:
         elif item.by_hours:
             assert self.measure.operating_hours is not None
             power = self._power(item, side)
-            amount = (power if item.count is None else item.count * power) * self.measure.operating_hours
+            amount = (power if item.count is None else self._running(item.count) * power) * self.measure.operating_hours
             ref = "eq. 6" if in_project else "eq. 3"
         else:
             output = self._output()
@@ -66,15 +66,21 @@ class Consumption:
             f"{symbol}_{side},i", amount, unit, ref=ref, description=description, label=self.label(item), note=note
         )
 
+    def _running(self, level: Value) -> Value:
+        """The operating hours already leave out the idle time, so the average that they multiply must not hold it."""
+        return while_running(level, self.measure.operating_hours)
+
     def _power(self, item: Equipment, side: str) -> Value:
         if item.hourly_output is not None:
-            power = item.consumption_for(item.hourly_output, hourly=True)
+            power = item.consumption_for(self._running(item.hourly_output), hourly=True)
             way = "(iv)" if item.specific_consumption is None else "(v)"
         elif item.power is not None and item.load_factor is not None:
-            power, way = item.power * item.load_factor, "(ii)"
+            power, way = self._running(item.power) * self._running(item.load_factor), "(ii)"
         else:
             power, way = next(
-                (getattr(item, key), way) for key, way in POWERS.items() if getattr(item, key) is not None
+                (self._running(getattr(item, key)), way)
+                for key, way in POWERS.items()
+                if getattr(item, key) is not None
             )
         unit, description = "kW" if power.fits("kW") else None, "Consumption per hour of one unit"
         return term(
@@ -114,9 +120,15 @@ class Consumption:
         if would_consume and not consumes:
             refuse(measure, "project_equipment", "no consumption is an improvement of 100 %", "leave out what was idle")
         before, after = _hourly_output(measure.baseline_equipment), _hourly_output(measure.project_equipment)
-        if energy_use.outdoes(before, after):
-            message = f"this gives {before}, and the project {after}; footnote 5 counts only the same output"
-            self.context.warn(message, key_of(measure, "baseline_equipment"))
+        message = f"this gives {before}, and the project {after}; footnote 5 counts only the same output"
+        energy_use.warn_if_larger(before, after, message, key_of(measure, "baseline_equipment"), self.context)
+        for item in (*measure.baseline_equipment, *measure.project_equipment):
+            for key in (*POWERS, "specific_consumption", "efficiency"):
+                energy_use.doubt_rate_of_electricity(item, key, self.context)
+        for item in measure.project_equipment:
+            if would_consume and not self.of(item).number:
+                message = "this consumes nothing. If it stood idle, leave out the baseline's equipment for it as well"
+                self.context.assume(message, key_of(item))
         # Items side by side share 100 % between them, and each further stage of a series adds another 100 %.
         shares = _shares(measure.baseline_equipment)
         whole = sum(shares, Decimal(0))
@@ -127,6 +139,11 @@ class Consumption:
         if len(shares) == len(measure.project_equipment) and sum(shares, _ROUNDING) < 1:
             cause = f"the shares add up to {sum(shares):.0%}, so some of the output would take no energy"
             refuse(measure, "project_equipment", cause, "list all the equipment that gives the output")
+        if shares and sum(shares, _ROUNDING) < 1:
+            message = (
+                f"the shares add up to {sum(shares):.0%}; the other items are taken to give the rest of the output"
+            )
+            self.context.assume(message, key_of(measure, "project_equipment"))
 
 
 def _shares(equipment: Sequence[Equipment]) -> list[Decimal]:
@@ -134,7 +151,7 @@ def _shares(equipment: Sequence[Equipment]) -> list[Decimal]:
 
 
 def _hourly_output(equipment: Sequence[Equipment]) -> Value | None:
-    """Their sum, if every item has one and all are of one kind."""
+    """Of the items that state one, if all are of one kind. The others are taken to be auxiliaries."""
     each = [item.hourly_output * (item.count or 1) for item in equipment if item.hourly_output is not None]
-    comparable = len(each) == len(equipment) and all((output / each[0]).fits("") for output in each)
+    comparable = each and all((output / each[0]).fits("") for output in each)
     return add_up(each) if comparable else None

@@ -24,7 +24,7 @@ from mrvkit import (
     setting,
     term,
 )
-from mrvkit_jmrv import common, energy_use
+from mrvkit_jmrv import common, corrections, energy_use
 from mrvkit_jmrv.manufacturing import failures as failing
 from mrvkit_jmrv.manufacturing import markets as selling
 
@@ -42,6 +42,7 @@ NOTES = [
     failing.WEIBULL,
     failing.PROBABILITY_SHEET,
 ]
+CORRECTIONS = [corrections.CANCELLING_UNITS, corrections.UPSIDE_DOWN]
 TOTALS = Totals(baseline=("BE_ave", "eq. 2"), project_emissions=("PE_ave", "eq. 2"), reductions=("ER_ave", "eq. 2"))
 
 

@@ -46,9 +46,14 @@ class Failures:
     rates: list[Value] = fixed(
         "d", "", "From past data: the share that has failed by the end of each year of use", within=FRACTION
     )
-    shape: Value | None = fixed("m", "", "Weibull: the shape", within=POSITIVE, usual={"": _USUAL_SHAPE})
+    shape: Value | None = fixed("m", "", "Weibull: the shape", within=POSITIVE, usual={"": _USUAL_SHAPE}, level=True)
     scale_years: Value | None = fixed(
-        "η", ("", "yr"), "Weibull: the scale, in years", within=POSITIVE, usual={"": (1, 100), "yr": (1, 100)}
+        "η",
+        ("", "yr"),
+        "Weibull: the scale, in years",
+        within=POSITIVE,
+        usual={"": (1, 100), "yr": (1, 100)},
+        level=True,
     )
     times_to_failure: list[Value] = fixed(
         "t", ("yr", "h"), "To fit the Weibull: when each unit that failed in a durability test did so", within=POSITIVE

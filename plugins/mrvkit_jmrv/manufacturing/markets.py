@@ -23,8 +23,10 @@ from mrvkit import (
     required,
     setting,
     term,
+    while_running,
 )
-from mrvkit_factors.fuels import FUEL_UNITS, FUELS, Fuel, fuel_factor
+from mrvkit_factors.energy import displaced_fuel_factor
+from mrvkit_factors.fuels import FUEL_UNITS, FUELS, Fuel
 from mrvkit_jmrv import common, energy_use
 from mrvkit_jmrv.energy_use import INDICATORS
 
@@ -39,7 +41,7 @@ class Unit(energy_use.Performer):
     """Conventional equipment, at the country's minimum standard."""
 
     consumption: Value | None = fixed("EC_BL,y", FUEL_UNITS, _CONSUMPTION, justify="J-MRV No.9, footnote 8,")
-    capacity: Value | None = fixed("p_BL", ANY_UNIT, _CAPACITY, within=POSITIVE)
+    capacity: Value | None = fixed("p_BL", ANY_UNIT, _CAPACITY, within=POSITIVE, level=True)
 
 
 @attrs.frozen
@@ -114,7 +116,9 @@ def efficient_unit(market: Market, unit: Unit, context: Context) -> Value:
         amount, ref = unit.consumption, stated
     else:
         assert unit.capacity is not None and market.operating_hours is not None
-        amount, ref = unit.consumption_for(unit.capacity * market.operating_hours), calculated
+        energy_use.doubt_rate_of_electricity(unit, unit.indicator or "capacity", context)
+        capacity = while_running(unit.capacity)
+        amount, ref = unit.consumption_for(capacity * market.operating_hours), calculated
         symbol, shown_in = (f"Q_{side},y", None) if unit.burns_fuel else (f"EC_{side},y", "kWh")
         if not unit.burns_fuel:
             energy_use.require_electricity(unit, amount)
@@ -140,7 +144,7 @@ def renewable_unit(market: Market, context: Context) -> Value:
         emitted, ref, note = power * common.grid_factor(market, context), "eq. 9", common.GRID_FACTOR
     else:
         heat = term("Q_PJ,y", supplied, "GJ", ref="eq. 12", description="Yearly heat from one unit", label=label)
-        emitted, ref, note = heat * fuel_factor(market.baseline_fuel, context), "eq. 11", NO_BOILER_LOSS
+        emitted, ref, note = heat * displaced_fuel_factor(market.baseline_fuel, context), "eq. 11", NO_BOILER_LOSS
     description = "Yearly emissions that one unit displaces"
     return term("BE_unit,y", emitted, "tCO2e", ref=ref, description=description, label=label, note=note)
 
@@ -151,9 +155,9 @@ def doubt_equivalence(market: Market, context: Context) -> None:
     if before is None:
         return
     at = key_of(market, "baseline_unit")
-    if energy_use.outdoes(before.capacity, after.capacity):
-        message = f"its capacity is {before.capacity}, and the project's {after.capacity}"
-        context.warn(f"{message}; section 4(1)A asks for equivalent equipment", at)
+    sizes = f"its capacity is {before.capacity}, and the project's {after.capacity}"
+    message = f"{sizes}; section 4(1)A asks for equivalent equipment"
+    energy_use.warn_if_larger(before.capacity, after.capacity, message, at, context)
     if (old := _energy(before, context)) != (new := _energy(after, context)):
         context.warn(f"it runs on {old}, and the project's unit on {new}; the text has one factor for both", at)
 

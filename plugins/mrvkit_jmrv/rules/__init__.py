@@ -11,14 +11,18 @@ BOTH_DEDUCTIONS = Note(
 )
 ONLY_SMALL = Note(
     "Section 2(5) and 2(7)",
-    "The flat 5% covers small effects only. If the project's estimates exceed the deduction, they must be calculated.",
+    "The flat 5% covers small effects only. If the project's estimates exceed the deduction, they must be calculated. "
+    "A period with no net reductions is never refused for this: the estimates themselves are deducted.",
 )
 
 
-def require_covered(estimate: Value, deduction: Value, requirement: str, context: Context) -> None:
-    """The text allows either deduction only where what it stands for has no substantial effect."""
+def covering(estimate: Value, deduction: Value, net: Value, requirement: str, context: Context) -> list[Value]:
+    """The deductions. The text allows the flat one only where what it stands for has no substantial effect."""
+    if net <= 0:
+        return [deduction, estimate]
     detail = f"The estimate is {estimate}, against {deduction}."
     context.require(Check(requirement, estimate <= deduction, deduction.info["ref"], detail))
+    return [deduction]
 
 
 def five_percent(net: Value, symbol: str, section: str, description: str) -> Value:

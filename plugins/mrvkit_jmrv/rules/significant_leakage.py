@@ -21,7 +21,7 @@ class Leak:
 
 @attrs.frozen
 class Inputs:
-    sources: list[Leak] = setting("The effects outside the boundary", at_least=1)
+    sources: list[Leak] = setting("The effects outside the boundary", at_least=1, never_raises=True)
 
 
 @hookimpl

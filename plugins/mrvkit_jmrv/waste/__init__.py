@@ -22,7 +22,8 @@ from mrvkit import (
     setting,
     show,
 )
-from mrvkit_jmrv import common, methane
+from mrvkit_factors.shares import SHARES_IN_EACH_READING
+from mrvkit_jmrv import common, methane, supply
 from mrvkit_jmrv.waste import composition, decay, treatment
 
 CAPTURE = Note(
@@ -44,7 +45,9 @@ NOTES = [
     treatment.GRAMS,
     treatment.COMPOSTED,
     treatment.SEMI_AEROBIC,
+    supply.PAST_OUTPUT,
 ]
+CORRECTIONS = [SHARES_IN_EACH_READING]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "section 5"), reductions=("ER_y", "eq. 1"))
 
 LANDFILL = Source("baseline", "The waste's decay in a landfill", "CH4")
@@ -63,7 +66,7 @@ _TREATMENTS_OF = {
 
 
 @attrs.frozen(slots=False)
-class _Choice(common.Baseline):
+class _Choice:
     treatment: Literal["incineration", "digestion", "rdf", "composting", "landfill-gas", "semi-aerobic-landfill"] = (
         setting("How the project treats the waste. rdf is refuse-derived fuel")
     )

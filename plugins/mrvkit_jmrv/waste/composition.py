@@ -24,6 +24,7 @@ from mrvkit import (
     setting,
     term,
 )
+from mrvkit_factors.shares import refuse_excess_readings
 
 COMPONENTS = "ipcc-waste-components"
 REGIONS = "ipcc-waste-composition"
@@ -60,6 +61,7 @@ class Component:
         "",
         "Share of the waste treated, by wet weight",
         within=FRACTION,
+        ratio_of="mass",
         method="Analysis of the waste's composition; or the IPCC's default",
     )
     degradable_carbon: Value | None = fixed(
@@ -119,6 +121,7 @@ class Part:
 
 def parts_of(inputs: Composition, context: Context) -> list[Part]:
     if inputs.region is None:
+        refuse_excess_readings(inputs, "composition", [item.share for item in inputs.composition])
         return [
             Part(item.name or item.waste, item.share, context.row(COMPONENTS, item.waste, key_of(item)), item)
             for item in inputs.composition

@@ -94,6 +94,7 @@ class Landfill(Composition):
         within=FRACTION,
         default=Default("0.5", f"{_IPCC} section 3.2.3"),
         usual={"": ("0.3", "0.65")},
+        ratio_of="volume",
     )
     oxidation: Value = fixed(
         "OX",

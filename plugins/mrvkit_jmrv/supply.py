@@ -1,0 +1,67 @@
+"""The power and heat that a plant supplies in No.1, No.3, No.6 and the annex to No.7, beyond what it did before."""
+
+from __future__ import annotations
+
+import attrs
+
+from mrvkit import Context, Emission, Note, Value, is_given, key_of, maximum, mean, refuse, term
+from mrvkit_factors.energy import boiler_co2
+from mrvkit_jmrv import common
+
+PAST_OUTPUT = Note(
+    "Section 2(3), case A",
+    "The formulas have no term for what an existing plant supplied before the project. Only the output above the mean "
+    "of the past years counts. Where those years are not given, all of it counts, with a warning.",
+)
+
+
+# Without slots, so that it can be one of several base classes.
+@attrs.frozen(slots=False)
+class Upgrade:
+    """Inherited where case A needs the plant's past output."""
+
+    baseline_option: common.BaselineOption | None = common.baseline_option_field()
+
+
+@attrs.frozen(slots=False)
+class Supplier(Upgrade):
+    past_electricity: list[Value] = common.past_years_field("EG_past", "MWh", "electricity that it generated")
+
+
+def beyond_the_past(plant: Upgrade, output: Value, owner: object, key: str, context: Context) -> Value:
+    """`owner` has the past years under `key`."""
+    past: list[Value] = getattr(owner, key)
+    option = plant.baseline_option or ""
+    if not is_given(owner, key):
+        if option.startswith("A"):
+            message = (
+                f"option {option} is for an existing plant, but its output before the project is not given, so all of "
+                f"the {output} is credited. Give the past years' output, or zero if there was none"
+            )
+            context.warn(message, key_of(owner, key))
+        return output
+    if option.startswith("B"):
+        refuse(owner, key, f"option {option} is for a new plant, which has no past", "remove it, or choose case A")
+    symbol, ref = next(past[0].inputs()).info["symbol"].removesuffix("_past"), "Section 2(3)"
+    before = context.period.share_of(mean(past))
+    before = term(f"{symbol}_BL", before, None, ref=ref, description="Output before the project")
+    if output < before:
+        context.warn(f"{output} is less than the {before} before the project, so none of it is credited", output.key)
+    description = "Output above that before the project"
+    return term(
+        f"{symbol}_add,y", maximum(output - before, 0), None, ref=ref, description=description, note=PAST_OUTPUT
+    )
+
+
+def added_power(plant: Supplier, generated: Value | None, context: Context) -> Value | None:
+    return None if generated is None else beyond_the_past(plant, generated, plant, "past_electricity", context)
+
+
+def displaced_heat(
+    plant: Supplier, heat: common.Heat | None, context: Context, ref: str, note: Note = common.FUEL_FACTORS
+) -> list[Emission]:
+    if heat is None:
+        return []
+    supplied = beyond_the_past(plant, heat.supplied, heat, "past_supplied", context)
+    emitted = boiler_co2(supplied, heat.baseline_fuel, heat.baseline_efficiency, context)
+    return [common.DISPLACED_HEAT.emits("BE_heat,y", emitted, ref=ref, note=note)]
