@@ -32,7 +32,7 @@ lint: $(VENV)/.installed-dev
 docs: $(VENV)/.installed-dev
 	$(BIN)/python tools/resolve_units.py
 	$(BIN)/python tools/reference_pages.py
-	$(BIN)/cog -r -I tools docs/hooks.md
+	$(BIN)/cog -r -I tools docs/hooks.md docs/upgrading.md
 
 # mrvkit is installed as a user would install it, and pandas apart, so that neither slows the other's start.
 bench:

@@ -26,6 +26,7 @@ source = "Invented figures for a test"
 technology = "wind"
 electricity_generated = {generated}
 electricity_factor = {factor}
+{consumed}
 {more}
 """
 
@@ -34,6 +35,7 @@ def wind_project(path, **changes):
     """Writes a wind farm's project file: 1,000 MWh at 0.5 tCO2/MWh, so 500 tCO2e. Changes are TOML text."""
     fields = {"id": "wind", "stage": "planned", "start": "2024-01-01", "end": "2024-12-31", "more": ""}
     fields |= {"generated": '"1000 MWh"', "factor": '"0.5 tCO2/MWh"'}
+    fields["consumed"] = "" if "electricity_consum" in changes.get("more", "") else 'electricity_consumed = "0 MWh"'
     Path(path).write_text(WIND.format(**fields | changes), encoding="utf-8")
     return Path(path)
 

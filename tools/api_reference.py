@@ -1,4 +1,4 @@
-"""The generated parts of hooks.md."""
+"""The generated parts of hooks.md and upgrading.md."""
 
 import ast
 import inspect
@@ -12,6 +12,7 @@ import attrs
 import mrvkit
 import mrvkit_testing
 from mrvkit import fields, hooks
+from mrvkit.corrections import CORRECTIONS
 
 # For the names whose source needs no docstring.
 _SUMMARIES = {
@@ -89,3 +90,14 @@ def public_names() -> str:
     for kind in _SPELLED_OUT:
         parts += [f"### Members of `{kind.__name__}`", _table(["Member", "Remarks"], list(_members(kind)))]
     return "\n\n".join(parts)
+
+
+def corrections() -> str:
+    registry = mrvkit.Registry.installed()
+    places: dict[mrvkit.Correction, list[str]] = {correction: ["All"] for correction in CORRECTIONS}
+    declared: list[mrvkit.Methodology | mrvkit.Rule] = [*registry.methodologies, *registry.rules]
+    for item in declared:
+        for correction in registry.load(item).corrections:
+            places.setdefault(correction, []).append(f"`{item.id}`")
+    rows = [[f"`{correction.id}`", ", ".join(ids), correction.summary] for correction, ids in places.items()]
+    return _table(["Correction", "Methodologies", "What is done now"], rows)

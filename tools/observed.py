@@ -6,6 +6,7 @@ import re
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from decimal import Decimal
 from itertools import accumulate
 from pathlib import Path
@@ -22,13 +23,15 @@ from mrvkit import (
 )
 from mrvkit.formula import amount_of
 from mrvkit.testing import Case, load_cases
+from mrvkit_testing.as_readings import Metered
+from mrvkit_testing.variants import Subject
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
 ANY_NUMBER = "‹n›"
 _NUMBER = re.compile(rf"((?<![\w,.])(?:\d+(?:[.,]\d+)*|{ANY_NUMBER})(?!\w))")
-# Conversions of units and of time, which a page mentions once and leaves out of its formulas.
-_CONVERSIONS = re.compile(r" [×/] ρ(?![\w,])| × 1 t(C|CO2|CH4|N2O)/t\b| × D_p / 365 d| × h_in / [\d,]+ h| × s_in\b")
+# Conversions of units, which a page mentions once and leaves out of its formulas.
+_CONVERSIONS = re.compile(r" [×/] ρ(?![\w,])| × 1 t(C|CO2|CH4|N2O)/t\b")
 TOTALS = ("Baseline emissions", "Project emissions")
 
 Cells = tuple[str, ...]
@@ -203,6 +206,20 @@ def _runs() -> Iterator[Case]:
         yield attrs.evolve(cases[0], file=path, project=project)
 
 
+def _over_time(case: Case, calculation: Calculation, registry: Registry) -> Iterator[Calculation]:
+    """The same project for part of a year, and from readings: these show where figures are scaled and averaged."""
+    subject = Subject(calculation, case.project | {"rules": {}}, case.file.parent, registry)
+    start = calculation.project.period.start
+    part_year = subject.with_({"period.end": start + timedelta(days=299)})
+    metered = Metered.of(subject)
+    weights = [0, *(1 + day % 3 for day in range(1, metered.days))]
+    rows = {key: metered.shared_out(key, weights) for key in metered.totals}
+    for key, item in metered.ratios.items():
+        if item.role == "monitored":
+            rows[key] = [Decimal(item.value) * (100 - weight) / 100 for weight in weights]
+    return (outcome for outcome in (part_year, metered.calculate(rows)) if isinstance(outcome, Calculation))
+
+
 def observe(registry: Registry) -> dict[str, Seen]:
     """A rule gets what a calculation gains when the rule is switched on."""
     seen: dict[str, Seen] = defaultdict(Seen)
@@ -210,6 +227,8 @@ def observe(registry: Registry) -> dict[str, Seen]:
         alone = attrs.evolve(case, project=case.project | {"rules": {}}).calculate(registry)
         seen[alone.methodology.id].add(alone)
         used = [alone.methodology.id]
+        for variant in _over_time(case, alone, registry) if case.file.parent == EXAMPLES else ():
+            seen[used[0]].add(variant)
         for rule, inputs in case.project.get("rules", {}).items():
             ruled = attrs.evolve(case, project=case.project | {"rules": {rule: inputs}}).calculate(registry)
             used.append(ruled.rules[0].id)

@@ -35,7 +35,11 @@ As the code runs them, with these conventions:
 
 - Several lines in a row are alternatives, and a sum has only the parts that a project has.
 - Σ, mean, min and max run over a list or over readings. {ANY_NUMBER} is a number that varies, such as an age.
-- Left out are conversions of units, a fuel's density, and the scaling of a figure to the part of a year that counts.
+- `× D_p / 365 d` scales a yearly figure to a period of D_p days.
+  Twelve months, and the period's own figures, are not scaled.
+- A term `X,weighted` is the average of X's readings, weighted by the amount that X multiplies. It takes the place of X
+  wherever both are [readings](../readings.md#averages).
+- Conversions of units and a fuel's density are left out.
 - Leakage and deductions are zero unless they are shown here, or a [rule](README.md#rules) adds them."""
 LONGEST_CELL = 700
 KINDS = {"bool": "`true` or `false`", "int": "whole number", "str": "text", "date": "date", "datetime": "date and time"}
@@ -104,6 +108,7 @@ def _input_row(field: Field, described_at: str) -> Cells:
     about = [
         spec.description,
         "For a year, whatever the period" if spec.yearly else "",
+        "Only for the record: it changes no figure" if spec.for_record else "",
         "Your own value needs a rational explanation as its `source`" if spec.justify else "",
     ]
     monitoring = [spec.method or "Yes", spec.frequency]

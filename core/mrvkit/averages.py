@@ -23,6 +23,7 @@ from mrvkit.trace import Trace, current_trace
 from mrvkit.units import parse_unit
 from mrvkit.value import Value, combine, operate
 
+Reading = tuple[datetime, list[Decimal]]
 _STANDBY = Decimal("0.1")  # of the highest reading
 _HOURS_AGREE_WITHIN = Decimal("0.05")
 
@@ -207,7 +208,7 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
     )
 
 
-def each_reading(*levels: Value, flow: Value | None = None) -> Iterator[tuple[datetime, list[Decimal]]]:
+def each_reading(*levels: Value, flow: Value | None = None) -> Iterator[Reading]:
     """When each row of the levels' readings starts, and their numbers in it, for a condition that must always hold.
 
     Rows that a data gap touches are passed over, and so are those in which `flow`, a series or an input, is zero.

@@ -18,7 +18,7 @@ class Energy(supply.Supplier, common.Grid):
     electricity_generated: Value | None = common.electricity_generated_field()
     heat: common.Heat | None = setting("Heat supplied from the recovered energy")
     electricity_consumed: Value | None = common.electricity_consumed_field()
-    fuels: list[FuelUse] = setting("Fossil fuels burned")
+    fuels: list[FuelUse] = setting("Fossil fuels burned", never_raises=True)
 
     @property
     def recovers_energy(self) -> bool:

@@ -86,7 +86,7 @@ class Inputs(transport.Urban):
     )
     baseline_modes: list[Mode] = setting("The modes that the passengers would have used", at_least=1)
     electricity_consumed: Value | None = common.electricity_consumed_field("Formula A: electricity consumed")
-    fuels: list[FuelUse] = setting("Formula A: fossil fuels burned")
+    fuels: list[FuelUse] = setting("Formula A: fossil fuels burned", never_raises=True)
     project_vehicle: ProjectVehicle | None = setting("Formula B: the project's vehicle")
     distance: Value | None = transport.distance_field("Formula B: vehicle-km run, in place of occupancy (footnote 14)")
     freight: bool = setting("The project carries freight, which is not covered (footnote 1)", default=False)

@@ -43,7 +43,7 @@ class OwnEnergy(common.Grid):
     electricity_rate: Value | None = fixed(
         "SEC", ANY_UNIT, "External electricity per unit of output, if its consumption is not known"
     )
-    fuels: list[OwnFuel] = setting("Fossil fuels burned")
+    fuels: list[OwnFuel] = setting("Fossil fuels burned", never_raises=True)
 
 
 def own_energy_emissions(

@@ -29,7 +29,7 @@ class Inputs(supply.Supplier, common.Grid):
     )
     heat: common.Heat | None = setting("Heat supplied from the waste energy")
     electricity_consumed: Value | None = common.electricity_consumed_field()
-    fuels: list[FuelUse] = setting("Fossil fuels burned; the waste gas itself is not one")
+    fuels: list[FuelUse] = setting("Fossil fuels burned; the waste gas itself is not one", never_raises=True)
 
     def validate(self) -> None:
         common.Grid.validate(self)

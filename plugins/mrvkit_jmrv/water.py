@@ -93,7 +93,7 @@ class Inputs(common.Baseline, common.Grid):
         method=_RECORDS,
         planned_allowed="No.7 section 5(1)B, for water saving that cannot be metered",
     )
-    fuels: list[FuelUse] = setting("Fossil fuels that the project burns")
+    fuels: list[FuelUse] = setting("Fossil fuels that the project burns", never_raises=True)
     water_recycling: bool = setting("The project recycles water, which is not covered (footnote 2)", default=False)
 
     def validate(self) -> None:

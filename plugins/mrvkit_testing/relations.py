@@ -9,7 +9,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from random import Random
 
-from mrvkit import Calculation, Input, show
+from mrvkit import Calculation, Input, InputError, show
 from mrvkit.corrections import CORRECTIONS
 from mrvkit.fields import fields_of
 from mrvkit.numbers import exact_text
@@ -45,6 +45,8 @@ def other_units(subject: Subject, chance: Random) -> Iterator[str]:
     def fault(keys: list[str]) -> str:
         outcome = subject.with_({key: changes[key] for key in keys})
         written = ", ".join(f"{key} as {texts[key]}" for key in keys)
+        if isinstance(outcome, InputError):
+            return ""  # a unit that leaves a doubt may be refused, as LPG in m3 is
         if not isinstance(outcome, Calculation):
             return f"other units: with {written}, the project is refused: {outcome}"
         same = is_same(outcome.reductions, subject.calculation.reductions)
@@ -90,8 +92,9 @@ def never_raised(subject: Subject, chance: Random) -> Iterator[str]:
 
 def _some_days(place: Place, subject: Subject, chance: Random) -> dict[str, str]:
     """An item for a list of stretches of time; empty if the field is another kind of list."""
-    needed = [field for field in fields_of(place.field.type) if field.required] if place.field.is_table else []
-    times = [field.name for field in needed if field.type in (date, datetime)]
+    fields = fields_of(place.field.type) if place.field.is_table else ()
+    needed = [field for field in fields if field.required]
+    times = [field.name for field in fields if field.type in (date, datetime)]
     period = subject.calculation.project.period
     if len(times) != 2 or period.day_count < 2 or any(field.type not in (date, datetime, str) for field in needed):
         return {}

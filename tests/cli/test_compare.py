@@ -20,7 +20,7 @@ def test_the_cement_works_comes_out_as_its_page_says(mrv, tmp_path):
 
 
 def test_figures_line_up_in_one_unit(mrv):
-    wind_project("a.toml")
+    wind_project("a.toml", consumed="")
     wind_project("b.toml", generated='"3 GWh"', more='electricity_consumed = "10 MWh"')
     terms = {term["name"]: term for term in json.loads(mrv("compare", "a.toml", "b.toml", "--json").stdout)["terms"]}
     assert (terms["electricity_generated"]["values"], terms["electricity_generated"]["unit"]) == (

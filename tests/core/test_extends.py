@@ -12,7 +12,7 @@ from support import ROOT, wind_project
 DIESEL = '{ fuel = "diesel", consumption = "100 GJ", emission_factor = "100 tCO2/TJ" }'
 GAS = '{ fuel = "natural-gas", consumption = "100 GJ", emission_factor = "50 tCO2/TJ" }'
 GEOTHERMAL = 'geothermal = { steam = "1000 t", co2_share = "1 %", ch4_share = "0 %" }'
-MEASURED = 'electricity_generated = "800 MWh"\n'
+MEASURED = 'electricity_generated = "800 MWh"\nelectricity_consumed = "0 MWh"\n'
 
 
 def monitored_file(folder, inputs=MEASURED, head="", name="year.toml", extends="plan.toml", end="2025-12-31"):
@@ -40,12 +40,13 @@ def test_a_monitored_file_gives_only_what_was_measured(run):
     cited = {item.key: (item.source, item.inherited_from) for item in calculation.inputs if item.symbol}
     assert cited == {
         "inputs.electricity_generated": ("Meter", ""),
+        "inputs.electricity_consumed": ("Meter", ""),
         "inputs.electricity_factor": ("Invented figures for a test", "plan.toml"),
     }
 
 
 def test_a_measurement_never_cites_the_plans_source(run):
-    assert [warning[:47] for warning in run().warnings] == ["inputs.electricity_generated: no source is give"]
+    assert [warning.partition(": ")[2][:18] for warning in run().warnings] == ["no source is given"] * 2
 
 
 def test_a_planned_value_is_not_inherited(run):

@@ -32,7 +32,7 @@ def meter(key, hourly, unit, level=False, finest="hour"):
         return Value("input", rows(interval), parse_unit(unit), (), {"key": key}, interval, not level)
 
     figure = Value("input", rows("period")[0], parse_unit(unit), (), {"key": key})
-    figure.metered = Metered(finest, series)
+    figure.metered = Metered(finest, series, DAYS, finest, lambda _: frozenset(), lambda _: Decimal(1))
     return figure
 
 
@@ -46,8 +46,8 @@ def test_rows_are_combined_one_by_one():
 
 
 @pytest.mark.parametrize(("finest", "expected"), [("day", 8400), ("month", 72 * 15 + 120 * 60), ("period", 192 * 30)])
-def test_the_coarsest_meter_sets_the_interval(finest, expected):
-    flow, heat = together(meter("flow", FLOW, "t"), meter("heat", HEAT, "GJ/t", level=True, finest=finest))
+def test_the_amount_sets_the_interval(finest, expected):
+    flow, heat = together(meter("flow", FLOW, "t", finest=finest), meter("heat", HEAT, "GJ/t", level=True))
     assert total(flow * heat).number == expected
 
 

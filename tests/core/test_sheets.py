@@ -38,7 +38,7 @@ def wind(tmp_path, registry):
 
 
 def test_a_sheet_is_a_project(wind):
-    calculation = wind()
+    calculation = wind(["inputs.electricity_consumed", 0, "MWh"])
     assert (calculation.reductions, calculation.project.id, calculation.warnings) == (500, "1001", ())
     assert str(calculation.project.period) == "2024-01-01 to 2024-12-31"
 

@@ -17,7 +17,7 @@ FACTOR = '{ value = "0.5 tCO2/MWh", uncertainty = "4 %" }'
 
 
 def test_a_product_adds_its_relative_errors_in_quadrature(tmp_path):
-    found = uncertainty(calculate(wind_project(tmp_path / "p.toml", generated=GENERATED, factor=FACTOR)))
+    found = uncertainty(calculate(wind_project(tmp_path / "p.toml", generated=GENERATED, factor=FACTOR, consumed="")))
     assert (found.low, found.reductions, found.high) == (475, 500, 525)
     assert [(driver.name, driver.share) for driver in found.drivers] == [
         ("EF_elec", Decimal("0.64")),

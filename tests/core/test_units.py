@@ -52,6 +52,11 @@ def number_in(text, unit):
         ("5 Mwh", "kWh", "5000"),
         ("7 passenger-km", "km", "7"),
         ("−5 degC", "K", "268.15"),
+        ("5,60,609 MWh", "MWh", "560609"),
+        ("12.5 MU", "MWh", "12500"),
+        ("12.5 million kWh", "MWh", "12500"),
+        ("898 T CO2/GWh", "tCO2/MWh", "0.898"),
+        ("1.9 GJ/t steel", "MJ/kg", "1.9"),
     ],
 )
 def test_what_the_field_types(text, unit, expected):
@@ -80,7 +85,7 @@ def test_different_kinds_never_convert(one, other):
     [
         "1,85 t",
         "0,850 t",
-        "1,00,000 t",
+        "1,00,00 t",
         "1.850,5 t",
         "1.2.3 t",
         "10³ t",
@@ -116,3 +121,10 @@ def test_temperatures_are_points_on_a_scale():
         hot * 2
     with pytest.raises(UnitError):
         hot + hot
+
+
+def test_an_unknown_unit_lists_every_known_one():
+    with pytest.raises(UnitError) as refusal:
+        parse_unit("qqqq")
+    assert {"kWh", "Nm3", "tCH4", "MPa", "t"} <= set(refusal.value.fix.removeprefix("use one of: ").split(", "))
+    assert "..." not in refusal.value.fix

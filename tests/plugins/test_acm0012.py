@@ -8,7 +8,7 @@ import pytest
 from mrvkit import RESULTS, InputError, Registry, calculate, constant
 from mrvkit.testing import load_cases
 from mrvkit_cdm.acm0012.additionality import internal_rate
-from mrvkit_cdm.acm0012.notes import NOTES
+from mrvkit_cdm.acm0012.notes import NEW_PLANTS, NOTES, SUPERHEAT
 from mrvkit_cdm.efficiency import least_squares
 from mrvkit_cdm.steam import specific_enthalpy
 from mrvkit_ledger import Ledger, record, replay
@@ -30,7 +30,8 @@ def test_every_term_is_described_and_every_reading_is_on_a_term(worked, registry
     calculations = [with_readings, *(calculation for _, calculation in worked)]
     terms = [node for calculation in calculations for node in calculation.graph.nodes if node.op == "term"]
     assert [node.name for node in terms if not (node.ref and node.description)] == []
-    assert {node.note for node in terms if node.note} == {str(note) for note in NOTES}
+    on_no_term = (NEW_PLANTS, SUPERHEAT)  # they are about a warning and a condition
+    assert {node.note for node in terms if node.note} == {str(note) for note in NOTES if note not in on_no_term}
 
 
 def test_all_of_it_replays_with_no_plugin(worked, tmp_path):

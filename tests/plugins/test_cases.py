@@ -5,6 +5,7 @@ import importlib
 import pytest
 
 from mrvkit import Registry
+from mrvkit.trace import Assumption
 from mrvkit_testing import check_case, check_plugin, check_project, each_case
 from support import CASES, EXAMPLES
 
@@ -21,7 +22,9 @@ def test_case(case, registry):
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_example(example, registry):
-    assert check_project(example, registry).reductions > 0
+    calculation = check_project(example, registry)
+    assert calculation.reductions > 0
+    assert [warning for warning in calculation.warnings if isinstance(warning, Assumption)] == []
 
 
 def test_every_methodology_has_an_example(registry):

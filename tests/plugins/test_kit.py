@@ -130,4 +130,4 @@ def test_every_hook_is_documented(name):
 
 def test_the_reference_is_up_to_date(monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert Cog().main(["cog", "--check", "-I", "tools", "docs/hooks.md"]) == 0, "run: make docs"
+    assert Cog().main(["cog", "--check", "-I", "tools", "docs/hooks.md", "docs/upgrading.md"]) == 0, "run: make docs"

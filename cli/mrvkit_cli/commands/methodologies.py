@@ -72,6 +72,11 @@ def _show(item: Declared, registry: Registry) -> None:
     say()
     _show_keys(inputs_key(item, registry).below, "", {})
     say()
+    if corrections := registry.load(item).corrections:
+        say("Corrected since the first release; `mrv replay --all` finds the entries that this moves:")
+        for correction in corrections:
+            say_wrapped(correction.summary, f"  {correction.id:<28}  ", " " * 32)
+        say()
     start = f"METHODOLOGY --rule {item.pin}" if isinstance(item, Rule) else item.id if item.default else item.pin
     say(f"To start a project: mrv init {start} -o project.xlsx", dim=True)
 

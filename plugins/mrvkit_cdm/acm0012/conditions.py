@@ -55,7 +55,7 @@ def conditions(inputs: Inputs, partly_recovered: bool, context: Context) -> Iter
         yield _reaction_heat(inputs)
     yield Check(
         "Waste energy from a single-cycle power plant is used for heat only",
-        not (answers.single_cycle_power_plant and inputs.supplies("electricity", "motors", "turbines")),
+        not (consult(answers, "single_cycle_power_plant") and inputs.supplies("electricity", "motors", "turbines")),
         "para 10",
         _answer(inputs, "single_cycle_power_plant"),
     )

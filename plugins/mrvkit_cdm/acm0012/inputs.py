@@ -31,7 +31,9 @@ _PRACTICE = ("practice_factor", "practice_survey", "alternative_design")
 @attrs.frozen
 class Eligibility:
     recovery_required_by_law: bool = setting("Regulations required the waste energy to be recovered (para 7(a))")
-    single_cycle_power_plant: bool = setting("The waste energy comes from a single-cycle power plant (para 10)")
+    single_cycle_power_plant: bool = setting(
+        "The waste energy comes from a single-cycle power plant (para 10)", conditional=True
+    )
     capacity_expanded: bool | None = setting(
         "The figures include production capacity that was added (para 7(c))", conditional=True
     )

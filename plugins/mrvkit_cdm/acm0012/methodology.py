@@ -114,7 +114,7 @@ def _baseline(inputs: Inputs, claim: Part, context: Context) -> list[Emission]:
     emissions = _energy(inputs, f_cap, claim, context)
     if 0 < f_cap.number < 1 and (loss := _total(emissions)).number < 0:
         advice = f"f_cap shrinks a loss as well, to {loss}; uncapped it would be {(loss / f_cap).to('tCO2e')}"
-        context.warn(advice, "inputs.cap")
+        context.assume(advice, "inputs.cap")
     if inputs.flaring is not None:
         flaring = sources.FLARING.emits(
             "BE_flst,y", flaring_emissions(inputs.flaring, claim, context), ref="eq. 31", note=notes.FLARING

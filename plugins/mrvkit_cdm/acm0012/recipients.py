@@ -132,7 +132,9 @@ class Process(HeatFlows):
 @attrs.frozen
 class HeatPlant(Plant):
     scenario: HeatScenario = setting("H6 (existing boiler or furnace), H7 (new one) or H12; para 42")
-    direct_firing: bool | None = setting("The fuel would burn in the process itself, which counts as 100 % efficient")
+    direct_firing: bool | None = setting(
+        "The fuel would burn in the process itself, which counts as 100 % efficient", for_record=True
+    )
 
     def validate(self) -> None:
         if self.direct_firing:

@@ -174,7 +174,7 @@ def test_a_new_version_shows_what_would_move(mrv, registry):
             current: Methodology = registry.methodologies.get("jmrv-renewable")
             return [attrs.evolve(current, version="2027", default=False, module=self)]
 
-    calc()
+    calc(consumed="")
     newer = Registry([mrvkit_factors, Revised()])
     with Ledger() as ledger:
         (move,) = what_if(ledger, Portfolio.of(ledger), overrides_from(newer, {}, ("jmrv-renewable@2027",)), newer)

@@ -1,0 +1,97 @@
+"""Each relation of the test kit finds a plugin that breaks it, and passes one that does not."""
+
+from types import SimpleNamespace
+
+import attrs
+import pytest
+
+from mrvkit import (
+    Correction,
+    Methodology,
+    Registry,
+    Source,
+    Value,
+    constant,
+    fixed,
+    hookimpl,
+    monitored,
+    setting,
+)
+from mrvkit_testing import check_project
+
+GRID = Source("baseline", "The grid")
+PROJECT = """
+id = "toy"
+methodology = "toy"
+stage = "monitored"
+period = { start = 2024-01-01, end = 2024-01-20 }
+source = "Invented"
+inputs = { energy = "1000 MWh", factor = "0.5 tCO2/MWh", losses = "10 MWh", is_new = true }
+"""
+
+
+@attrs.frozen
+class Inputs:
+    energy: Value = monitored("E", ("MWh", "t"), "Energy supplied")
+    factor: Value = fixed("EF", "tCO2/MWh", "Emission factor")
+    losses: Value | None = fixed("L", "MWh", "Losses", never_raises=True)
+    is_new: bool = setting("The plant is new")
+
+
+def sound(inputs):
+    return (inputs.energy - (inputs.losses or 0)) * inputs.factor * (2 if inputs.is_new else 1)
+
+
+def check(tmp_path, emitted):
+    module = type("Module", (), {"Inputs": Inputs})()
+    module.boundary = hookimpl(lambda: [GRID.included("It is displaced")])
+    module.baseline = hookimpl(lambda inputs: [GRID.emits("BE", emitted(inputs), ref="eq. 1")])
+    declared = Methodology(id="toy", version="1", default=True, title="A toy", citation="Invented", module=module)
+    plugin = SimpleNamespace(__name__="toy", register_methodologies=hookimpl(lambda: [declared]))
+    (tmp_path / "toy.toml").write_text(PROJECT)
+    return check_project(tmp_path / "toy.toml", Registry([plugin]))
+
+
+def bare_number(inputs):
+    return sound(inputs) + constant(inputs.energy.number, "tCO2")
+
+
+def bonus_for_readings(inputs):
+    return sound(inputs) * (2 if inputs.energy.metered else 1)
+
+
+def bonus_for_gaps(inputs):
+    return sound(inputs) * (2 if inputs.energy.metered and inputs.energy.metered.filled("day") else 1)
+
+
+def losses_added(inputs):
+    return sound(inputs) + (5 * inputs.losses * inputs.factor if inputs.losses else 0)
+
+
+def choice_ignored(inputs):
+    return (inputs.energy - (inputs.losses or 0)) * inputs.factor
+
+
+def undeclared_correction(inputs):
+    Correction("secret", "Something has changed.").applies()
+    return sound(inputs)
+
+
+def test_a_sound_plugin_passes(tmp_path):
+    assert check(tmp_path, sound).reductions == 990
+
+
+@pytest.mark.parametrize(
+    ("emitted", "message"),
+    [
+        (bare_number, "other units: with inputs.energy as"),
+        (bonus_for_readings, "readings: with the same facts as readings"),
+        (bonus_for_gaps, "data gaps: a missing day of inputs.energy"),
+        (losses_added, "never raises: inputs.losses raises"),
+        (choice_ignored, "choices: inputs.is_new changes no term"),
+        (undeclared_correction, "corrections: 'secret' applies"),
+    ],
+)
+def test_a_broken_relation_is_found(tmp_path, emitted, message):
+    with pytest.raises(AssertionError, match=message):
+        check(tmp_path, emitted)

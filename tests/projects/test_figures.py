@@ -1,0 +1,13 @@
+"""Ordinary files on which version 0.1.0 gave a wrong figure, and figures that registered projects published."""
+
+from faults_support import check_outcome, each_project
+
+
+@each_project("figure-")
+def test_an_ordinary_file_gives_the_right_figure(name, registry):
+    check_outcome(name, registry)
+
+
+@each_project("vcs")
+def test_a_published_figure_is_reproduced_with_no_alert(name, registry):
+    check_outcome(name, registry)
