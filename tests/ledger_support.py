@@ -7,8 +7,7 @@ from contextlib import closing
 import attrs
 
 import mrvkit_jmrv
-from mrvkit import Registry, Rule, calculate, hookimpl
-from mrvkit.files import Snapshot
+from mrvkit import Registry, Rule, Snapshot, calculate, hookimpl
 from mrvkit_ledger import Ledger, record
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, canonical, sha256
 from support import tamper, wind_project

@@ -11,8 +11,9 @@ import attrs
 
 import mrvkit
 import mrvkit_testing
-from mrvkit import fields, hooks
-from mrvkit.corrections import CORRECTIONS
+from mrvkit import hooks, parsing
+from mrvkit.declarations import fields
+from mrvkit.quantities.corrections import CORRECTIONS
 
 # For the names whose source needs no docstring.
 _SUMMARIES = {
@@ -29,7 +30,15 @@ _SUMMARIES = {
     "minimum": "The smallest of values of one kind.",
     "refuse": "Raises an InputError that names a field's key.",
 }
-_SPELLED_OUT = (mrvkit.Value, mrvkit.Context, mrvkit.Period, mrvkit.Row, mrvkit.Source)
+_SPELLED_OUT = (
+    mrvkit.Value,
+    mrvkit.Context,
+    mrvkit.Period,
+    mrvkit.Row,
+    mrvkit.Source,
+    mrvkit.FigureRequest,
+    mrvkit.Meter,
+)
 
 
 def _table(headings: list[str], rows: list[list[str]]) -> str:
@@ -74,7 +83,7 @@ def _members(kind: type) -> Iterator[list[str]]:
 
 def public_names() -> str:
     parts = []
-    for package in (mrvkit, mrvkit_testing):
+    for package in (mrvkit, parsing, mrvkit_testing):
         items = {name: getattr(package, name) for name in package.__all__}
         functions = {name: item for name, item in items.items() if inspect.isfunction(item)}
         classes = {name: item for name, item in items.items() if inspect.isclass(item)}
@@ -89,7 +98,7 @@ def public_names() -> str:
             parts.append(f"Also: {', '.join(others)}.")
     for kind in _SPELLED_OUT:
         parts += [f"### Members of `{kind.__name__}`", _table(["Member", "Remarks"], list(_members(kind)))]
-    return "\n\n".join(parts)
+    return "\n\n".join(parts).replace("]]]", "]] ]")  # three brackets would end cog's block
 
 
 def corrections() -> str:

@@ -21,8 +21,8 @@ from mrvkit import (
     Registry,
     formula,
 )
-from mrvkit.formula import amount_of
-from mrvkit.testing import Case, load_cases
+from mrvkit.quantities.formula import amount_of
+from mrvkit_testing import Case, load_cases
 from mrvkit_testing.as_readings import Metered
 from mrvkit_testing.variants import Subject
 

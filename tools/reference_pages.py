@@ -23,7 +23,7 @@ from mrvkit import (
     Registry,
     Rule,
 )
-from mrvkit.fields import Field, fields_of, walk_fields
+from mrvkit.declarations.fields import Field, fields_of, walk_fields
 from mrvkit_factors.fuels import Fuel
 from observed import ANY_NUMBER, ROOT, Cells, Seen, distinct_forms, observe, opening
 

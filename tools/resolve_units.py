@@ -12,7 +12,7 @@ from typing import Any
 
 import pint
 
-RESOLVED = Path(__file__).parents[1] / "core" / "mrvkit" / "units.json"
+RESOLVED = Path(__file__).parents[1] / "core" / "mrvkit" / "quantities" / "units.json"
 _GASES = ("CO2e", "CO2", "CH4", "N2O", "C")
 _GAS_MASSES = {"g": "1 / 1000000", "kg": "1 / 1000", "kt": "1000", "Gg": "1000", "Mt": "1000000"}
 

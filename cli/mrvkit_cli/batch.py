@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from mrvkit import Calculation, Files, MrvError, Registry, calculate_from
-from mrvkit.files import CHUNK_SIZE, Snapshot
+from mrvkit import Calculation, Files, MrvError, Registry, Snapshot, calculate_from
+from mrvkit.files.snapshots import CHUNK_SIZE
+from mrvkit.files.threads import cores
 from mrvkit.project.document import project_names
-from mrvkit.threads import cores
 from mrvkit_ledger.recording import Claim
 
 if TYPE_CHECKING:
@@ -56,10 +56,12 @@ class Outcome:
 
 
 def jobs_in(paths: Sequence[Path]) -> list[Job]:
-    jobs = []
+    jobs, registry = [], cache(Registry.installed)
     for path in paths:
         try:
-            names = project_names(path.name, Files.in_folder(path.parent))
+            names = project_names(
+                path.name, Files.in_folder(path.parent), None if path.suffix == ".toml" else registry()
+            )
         except MrvError:
             names = [path.name]  # calculating it gives the same error, in its turn
         jobs += [Job(path, name) for name in names]

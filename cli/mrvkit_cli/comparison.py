@@ -8,8 +8,8 @@ from decimal import Decimal
 import attrs
 
 from mrvkit import RESULTS, Calculation, UnitError
-from mrvkit.operations import rescale
-from mrvkit.units import parse_unit, scale_between
+from mrvkit.quantities.operations import rescale
+from mrvkit.quantities.units import parse_unit, scale_between
 
 GIVEN = "inputs"
 

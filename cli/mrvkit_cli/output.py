@@ -15,7 +15,7 @@ from decimal import Decimal
 import click
 
 from mrvkit import MrvError
-from mrvkit.numbers import CONTEXT
+from mrvkit.quantities.numbers import CONTEXT
 
 # Control characters could move the cursor or forge a line, and direction marks could reorder digits.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mrvkit import InputError, Problem
-from mrvkit_ledger.proof.keys import PRIVATE_PREFIX
+from mrvkit_ledger.keys import PRIVATE_PREFIX
 
 _IRREPLACEABLE = {b"SQLite format 3\0": "a database, and may be a ledger", PRIVATE_PREFIX.encode(): "a private key"}
 

@@ -12,14 +12,14 @@ from typing import Any
 import click
 
 from mrvkit import InputError, Period, Problem, UnitError
-from mrvkit.operations import rescale
 from mrvkit.project.header import read_country, read_period
 from mrvkit.project.scalars import read_date
-from mrvkit.text import split_quantity
-from mrvkit.units import parse_unit, scale_between
+from mrvkit.quantities.operations import rescale
+from mrvkit.quantities.typed import split_quantity
+from mrvkit.quantities.units import parse_unit, scale_between
 from mrvkit_cli.options import by_option, json_option, ledger_option
+from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.procedure.steps import Actor
-from mrvkit_ledger.proof.keys import SigningKey
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 FILE = click.Path(path_type=Path, readable=False)

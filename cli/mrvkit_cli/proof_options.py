@@ -12,8 +12,8 @@ import click
 from mrvkit_cli.options import Command
 from mrvkit_cli.progress import progress
 from mrvkit_ledger import Altered, Entry, Ledger
+from mrvkit_ledger.keys import PublicKey, SigningKey
 from mrvkit_ledger.proof.checkpoints import Checkpoint
-from mrvkit_ledger.proof.keys import PublicKey, SigningKey
 
 
 def _loading(*names: str, load: Callable[[str], object], **settings: Any) -> Callable[[Command], Command]:

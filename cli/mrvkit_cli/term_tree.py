@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from mrvkit import Calculation, Node, formula
-from mrvkit.formula import amount_of
-from mrvkit.numbers import exact_text
+from mrvkit.quantities.formula import amount_of
+from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.output import say, say_wrapped
 
 _ORIGINS = {"default": "default", "factor": "factor table", "lookup": "looked up"}

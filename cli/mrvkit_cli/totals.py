@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import attrs
 
-from mrvkit.numbers import exact_text
+from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.output import inert, tonnes
 from mrvkit_ledger.procedure.portfolio import Portfolio, Totals
 

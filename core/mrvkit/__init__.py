@@ -1,14 +1,10 @@
 """Calculates greenhouse gas reductions under a published methodology, as a graph that is its own audit trail.
 
-Everything that a plugin or a program needs is exported here.
+What a methodology or a program needs is exported here. A plugin that reads files also has `mrvkit.parsing`.
 """
 
-from mrvkit.averages import each_reading, while_running
-from mrvkit.calculation import RESULTS, Calculation, Input
-from mrvkit.context import Context
-from mrvkit.engine import Overrides, calculate, calculate_from
-from mrvkit.errors import InputError, MrvError, NotEligible, PluginError, Problem, Refused, UnitError
-from mrvkit.fields import (
+from mrvkit.declarations.context import Context
+from mrvkit.declarations.fields import (
     ANY_UNIT,
     EFFICIENCY,
     FRACTION,
@@ -21,20 +17,26 @@ from mrvkit.fields import (
     monitored,
     setting,
 )
-from mrvkit.files import Files
-from mrvkit.formula import formula
-from mrvkit.graph import Graph, Node
+from mrvkit.declarations.formats import Document, ProjectFormat
+from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Rule, Source, Totals
+from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
+from mrvkit.declarations.tables import FactorTable, Limit, Row
+from mrvkit.declarations.validation import at_most_one, consult, exactly_one, forbid, is_given, key_of, refuse, required
+from mrvkit.engine.running import Overrides, calculate, calculate_from
+from mrvkit.errors import InputError, MrvError, PluginError, Problem, Refused, UnitError
+from mrvkit.files.snapshots import Files, Snapshot
 from mrvkit.hooks import hookimpl
-from mrvkit.numbers import from_float, show
-from mrvkit.period import Interval, Period, Window
-from mrvkit.plugin import BoundaryItem, Check, Emission, Methodology, Note, Rule, Source, Totals
+from mrvkit.quantities.averages import each_reading, while_running
+from mrvkit.quantities.formula import formula
+from mrvkit.quantities.graph import Graph, Node
+from mrvkit.quantities.numbers import from_float, show
+from mrvkit.quantities.period import Period, Window
+from mrvkit.quantities.series import average, by_interval, during, resolution_of, together, total
+from mrvkit.quantities.terms import Note, add_up, cited, constant, exp, ln, lookup, maximum, mean, minimum, term
+from mrvkit.quantities.trace import Check, Correction
+from mrvkit.quantities.value import Interval, Value
+from mrvkit.record.calculation import RESULTS, Calculation, Input
 from mrvkit.registry import Registry
-from mrvkit.series import average, by_interval, during, resolution_of, together, total
-from mrvkit.tables import FactorTable, Limit, Row
-from mrvkit.terms import add_up, cited, constant, exp, ln, lookup, maximum, mean, minimum, term
-from mrvkit.trace import Correction
-from mrvkit.validation import at_most_one, consult, exactly_one, forbid, is_given, key_of, refuse, required
-from mrvkit.value import Value
 from mrvkit.version import __version__
 
 __all__ = [
@@ -51,14 +53,19 @@ __all__ = [
     "Context",
     "Correction",
     "Default",
+    "Document",
     "Emission",
     "FactorTable",
+    "FigureRequest",
+    "FigureSource",
     "Files",
+    "Fill",
     "Graph",
     "Input",
     "InputError",
     "Interval",
     "Limit",
+    "Meter",
     "Methodology",
     "MrvError",
     "Node",
@@ -68,11 +75,13 @@ __all__ = [
     "Period",
     "PluginError",
     "Problem",
+    "ProjectFormat",
     "Range",
     "Refused",
     "Registry",
     "Row",
     "Rule",
+    "Snapshot",
     "Source",
     "Totals",
     "UnitError",

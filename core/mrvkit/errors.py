@@ -3,14 +3,10 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import Any
 
 import attrs
-
-if TYPE_CHECKING:
-    from mrvkit.plugin import Check
-    from mrvkit.trace import Correction
 
 _MOST_CHOICES_LISTED = 16
 
@@ -34,7 +30,7 @@ class MrvError(Exception):
     """The base of all of mrvkit's errors."""
 
     exit_code = 2
-    corrections: tuple[Correction, ...] = ()  # of a refused project: those that applied before it was refused
+    corrections: tuple[Any, ...] = ()  # of a refused project: each Correction that applied before it was refused
 
     def messages(self) -> list[str]:
         return [str(self)]
@@ -73,24 +69,6 @@ class Refused(MrvError):
     """The input is well formed, but a check said no."""
 
     exit_code = 1
-
-
-class NotEligible(Refused):
-    """The project fails conditions of its methodology or of a rule."""
-
-    def __init__(self, failed: Sequence[Check], file: str = "") -> None:
-        super().__init__(failed, file)
-        self.failed, self.file = tuple(failed), file
-
-    def messages(self) -> list[str]:
-        where = f"{self.file}: " if self.file else ""
-        return [
-            f"{where}not eligible under {check.ref}, which requires: {check.name.rstrip('.')}. {check.detail}".rstrip()
-            for check in self.failed
-        ]
-
-    def __str__(self) -> str:
-        return "\n".join(self.messages())
 
 
 def suggest(word: str, choices: Iterable[str], most: int = _MOST_CHOICES_LISTED) -> str:

@@ -1,6 +1,6 @@
 """The whole contract between mrvkit and a plugin.
 
-Three hooks register things, and are called on every plugin in the entry-point group `mrvkit`. Six calculate, in the
+Five hooks register things, and are called on every plugin in the entry-point group `mrvkit`. Six calculate, in the
 order given here, and are called only on the methodology and the rules that a project file names. Each of those gets
 its own `inputs`, and none sees what another returned. An implementation names only the arguments that it needs.
 
@@ -12,15 +12,17 @@ its own `inputs`, and none sees what another returned. An implementation names o
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pluggy
 
-if TYPE_CHECKING:
-    from mrvkit.context import Context
-    from mrvkit.plugin import BoundaryItem, Check, Emission, Methodology, Rule
-    from mrvkit.tables import FactorTable
-    from mrvkit.value import Value
+from mrvkit.declarations.context import Context
+from mrvkit.declarations.formats import ProjectFormat
+from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, Rule
+from mrvkit.declarations.sources import FigureSource
+from mrvkit.declarations.tables import FactorTable
+from mrvkit.quantities.trace import Check
+from mrvkit.quantities.value import Value
 
 PROJECT_NAME = "mrvkit"
 hookspec = pluggy.HookspecMarker(PROJECT_NAME)
@@ -40,6 +42,16 @@ def register_rules() -> Iterable[Rule]:
 @hookspec
 def register_factor_tables() -> Iterable[FactorTable]:
     """The tables of factors that this plugin provides."""
+
+
+@hookspec
+def register_figure_sources() -> Iterable[FigureSource]:
+    """The sources of figures that this plugin provides. Each owns one key, as in `{ readings = "meter.csv" }`."""
+
+
+@hookspec
+def register_project_formats() -> Iterable[ProjectFormat]:
+    """The formats of project file that this plugin reads, beside TOML. Each owns some endings of file names."""
 
 
 @hookspec

@@ -16,14 +16,18 @@ import attrs
 import pluggy
 
 from mrvkit import hooks
-from mrvkit.calculation import Code
+from mrvkit.declarations.fields import walk_fields
+from mrvkit.declarations.formats import ProjectFormat
+from mrvkit.declarations.plugin import Methodology, Published, Rule, Totals
+from mrvkit.declarations.sources import FigureSource
+from mrvkit.declarations.tables import FactorTable
 from mrvkit.errors import InputError, MrvError, PluginError, Problem, UnitError, suggest
-from mrvkit.fields import walk_fields
-from mrvkit.plugin import Methodology, Note, Published, Rule, Totals
-from mrvkit.tables import FactorTable
-from mrvkit.trace import Correction
+from mrvkit.quantities.terms import Note
+from mrvkit.quantities.trace import Correction
+from mrvkit.record.calculation import Code
 
 Item = TypeVar("Item", bound=Published)
+Reader = TypeVar("Reader", FigureSource, ProjectFormat)
 
 
 @attrs.frozen
@@ -51,12 +55,12 @@ class Loaded:
         caller = getattr(self.manager.hook, hook)
         if not caller.get_hookimpls():
             return []
-        with blaming(f"{self.declared.pin}, in its hook {hook}"):
+        with plugin_at_fault(f"{self.declared.pin}, in its hook {hook}"):
             return _checked([item for result in caller(**arguments) for item in result], expected)
 
 
 @contextmanager
-def blaming(culprit: str) -> Iterator[None]:
+def plugin_at_fault(culprit: str) -> Iterator[None]:
     """Turns a fault in a plugin's code into a message that names the plugin and the line."""
     try:
         yield
@@ -85,6 +89,10 @@ def _checked(items: list[Any], expected: type[Any]) -> list[Any]:
         if not isinstance(item, expected):
             raise TypeError(f"it returned {type(item).__name__} where {expected.__name__} is expected")
     return items
+
+
+def module_of(declared: Methodology | Rule | FigureSource | ProjectFormat) -> Any:
+    return importlib.import_module(declared.module) if isinstance(declared.module, str) else declared.module
 
 
 def _manager_for(module: object) -> pluggy.PluginManager:
@@ -138,14 +146,18 @@ class Catalogue(Generic[Item]):
 
 
 class Registry:
-    """The methodologies, rules and factor tables that a calculation can name."""
+    """The methodologies, rules, factor tables, sources of figures and formats that a calculation can use."""
 
     def __init__(self, plugins: Iterable[object] = ()) -> None:
-        """With only the given plugins: modules, or other objects with registering hooks."""
+        """With only the given plugins: modules, or other objects with registering hooks.
+
+        Meter files, tables and workbooks are read all the same, by the plugins that come with mrvkit.
+        """
         self.plugins: list[Plugin] = []
         self.methodologies = Catalogue[Methodology]("methodology", self.plugins)
         self.rules = Catalogue[Rule]("rule", self.plugins)
         self.tables = Catalogue[FactorTable]("factor table", self.plugins)
+        self._readers: list[tuple[FigureSource | ProjectFormat, Plugin]] = []
         self._loaded: dict[Methodology | Rule, Loaded] = {}
         for plugin in plugins:
             self.add(plugin)
@@ -153,17 +165,55 @@ class Registry:
     @classmethod
     def installed(cls) -> Registry:
         """With every plugin in the entry-point group `mrvkit`."""
+        return cls._of(metadata.entry_points(group=hooks.PROJECT_NAME))
+
+    @classmethod
+    def _of(cls, entries: Iterable[metadata.EntryPoint]) -> Registry:
         registry = cls()
         versions = cache(lambda distribution: distribution.version if distribution else "")
-        for entry in sorted(
-            metadata.entry_points(group=hooks.PROJECT_NAME), key=lambda entry: (entry.name, entry.value)
-        ):
+        for entry in sorted(entries, key=lambda entry: (entry.name, entry.value)):
             plugin = Plugin(entry.name, entry.module.partition(".")[0], versions(entry.dist))
             try:
                 registry._register(entry.load(), plugin)
             except (Exception, SystemExit) as error:
                 registry.plugins.append(attrs.evolve(plugin, error=_described(error)))
         return registry
+
+    def _claims(self, kind: type[Reader]) -> list[tuple[Reader, Plugin]]:
+        """mrvkit's own are first, so that installing another cannot take a key or an ending from them."""
+        packages = {plugin.package for _, plugin in _standard()._readers}
+        others: list[tuple[object, Plugin]] = [claim for claim in self._readers if claim[1].package not in packages]
+        return [(item, plugin) for item, plugin in (*_standard()._readers, *others) if isinstance(item, kind)]
+
+    def _only(self, claims: Sequence[tuple[Reader, Plugin]], name: str) -> Reader | None:
+        if len(claims) > 1 and not self.is_standard(claims[0][0]):
+            names = " and ".join(sorted(plugin.name for _, plugin in claims))
+            raise PluginError(f"the plugins {names} both claim {name}. Fix: uninstall one of them.")
+        return claims[0][0] if claims else None
+
+    def is_standard(self, reader: FigureSource | ProjectFormat) -> bool:
+        """Whether it comes with mrvkit."""
+        return any(reader is item for item, _ in _standard()._readers)
+
+    @property
+    def source_keys(self) -> list[str]:
+        return list(dict.fromkeys(source.key for source, _ in self._claims(FigureSource)))
+
+    def source_of(self, key: str) -> FigureSource | None:
+        return self._only([claim for claim in self._claims(FigureSource) if claim[0].key == key], f"the key {key}")
+
+    def format_of(self, file: str) -> ProjectFormat | None:
+        claims = [claim for claim in self._claims(ProjectFormat) if file.lower().endswith(claim[0].endings)]
+        return self._only(claims, f"the file {file}")
+
+    def readers_of(self, plugin: Plugin) -> list[FigureSource | ProjectFormat]:
+        """The sources of figures and the formats that a plugin registered."""
+        return [item for item, owner in self._readers if owner is plugin]
+
+    def plugin_of(self, item: Published | FigureSource | ProjectFormat) -> Plugin | None:
+        if isinstance(item, Published):
+            return self.catalogue_of(item).plugin_of(item)
+        return next((plugin for other, plugin in (*_standard()._readers, *self._readers) if other is item), None)
 
     def catalogue_of(self, item: Published) -> Catalogue[Any]:
         if isinstance(item, FactorTable):
@@ -178,7 +228,7 @@ class Registry:
     def add(self, module: object) -> None:
         """Adds a plugin that is not installed, as a test or a notebook would."""
         name = getattr(module, "__name__", type(module).__name__)
-        with blaming(f"{name}, while registering"):
+        with plugin_at_fault(f"{name}, while registering"):
             self._register(module, Plugin(name, name.partition(".")[0], getattr(module, "__version__", "")))
 
     def _register(self, module: object, plugin: Plugin) -> None:
@@ -191,21 +241,30 @@ class Registry:
         found = [
             (into, item) for into, results, kind in calls for items in results for item in _checked(list(items), kind)
         ]
+        readers = [
+            *(item for items in hook.register_figure_sources() for item in _checked(list(items), FigureSource)),
+            *(item for items in hook.register_project_formats() for item in _checked(list(items), ProjectFormat)),
+        ]
         for catalogue, item in found:
             catalogue.add(item, plugin)
+        self._readers += [(reader, plugin) for reader in readers]
         self.plugins.append(plugin)
 
     def load(self, declared: Methodology | Rule) -> Loaded:
         if declared not in self._loaded:
-            with blaming(f"{declared.pin}, while loading"):
-                module: Any = (
-                    importlib.import_module(declared.module) if isinstance(declared.module, str) else declared.module
-                )
+            with plugin_at_fault(f"{declared.pin}, while loading"):
+                module = module_of(declared)
                 list(walk_fields(module.Inputs))  # a faulty declaration is the plugin's error, so find it here
                 notes, totals = getattr(module, "NOTES", ()), getattr(module, "TOTALS", Totals())
                 manager, corrections = _manager_for(module), getattr(module, "CORRECTIONS", ())
                 self._loaded[declared] = Loaded(declared, module.Inputs, notes, totals, manager, corrections)
         return self._loaded[declared]
+
+
+@cache
+def _standard() -> Registry:
+    """The plugins of mrvkit's own distribution."""
+    return Registry._of(metadata.distribution(hooks.PROJECT_NAME).entry_points.select(group=hooks.PROJECT_NAME))
 
 
 @cache

@@ -8,9 +8,9 @@ from functools import reduce
 from typing import NamedTuple
 
 from mrvkit import RESULTS, Calculation, Graph, Input, Node, UnitError
-from mrvkit.numbers import CONTEXT, exact_text, is_close
-from mrvkit.operations import LEAVES, RELATIONS, Data, apply, rows_of
-from mrvkit.units import parse_unit
+from mrvkit.quantities.numbers import CONTEXT, exact_text, is_close
+from mrvkit.quantities.operations import LEAVES, RELATIONS, Data, apply, rows_of
+from mrvkit.quantities.units import parse_unit
 
 
 class Difference(NamedTuple):

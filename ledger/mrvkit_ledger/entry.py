@@ -12,8 +12,7 @@ from typing import Any, NoReturn
 
 import attrs
 
-from mrvkit import Calculation
-from mrvkit.files import Snapshot
+from mrvkit import Calculation, Snapshot
 from mrvkit_ledger.errors import Altered, LedgerError
 
 FORMAT = 1

@@ -9,8 +9,8 @@ import attrs
 
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
-from mrvkit_ledger.procedure.steps import signer_of
 from mrvkit_ledger.schema import SCHEMA
+from mrvkit_ledger.signatures import signer_of
 from mrvkit_ledger.store import Ledger
 
 Fetch = Callable[[str], Iterable[bytes]]

@@ -17,12 +17,12 @@ from mrvkit import (
     Overrides,
     PluginError,
     Registry,
+    Snapshot,
     calculate_from,
     show,
 )
-from mrvkit.calculation import UsedTable
-from mrvkit.files import Snapshot
-from mrvkit.numbers import exact_text
+from mrvkit.quantities.numbers import exact_text
+from mrvkit.record.calculation import UsedTable
 from mrvkit_ledger.differences import from_own_arithmetic, has_same_totals, in_statements, in_terms
 from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
@@ -106,6 +106,8 @@ class Replayer:
         except MrvError as error:
             if later := _later(error.corrections, recorded):
                 return _corrected(number, recorded, later, error)
+            if gone := _packages_gone(recorded, self._registry):
+                return Replay(entry=number, depth=2, remarks=(f"not installed, so not run: {', '.join(gone)}",))
             verb = "fails" if isinstance(error, PluginError) else "refuses the stored files"
             return Replay(
                 entry=number, depth=2, difference=f"the installed plugin {verb}: {' '.join(error.messages())}"
@@ -191,6 +193,13 @@ def _absent(recorded: Calculation, registry: Registry) -> tuple[str, ...]:
         f"the plugin {plugin.name} failed to load ({plugin.error})" for plugin in registry.plugins if plugin.error
     )
     return (f"not installed, so not run: {', '.join(pins)}", *broken) if pins else ()
+
+
+def _packages_gone(recorded: Calculation, registry: Registry) -> list[str]:
+    """The plugins for its sources of figures and its format, if they are no longer there."""
+    working = (plugin for plugin in (*registry.plugins, *Registry.installed().plugins) if not plugin.error)
+    present = {"mrvkit", *(plugin.package for plugin in working)}
+    return [code.package for code in recorded.code if code.package not in present]
 
 
 @lru_cache(maxsize=256)

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import zstandard
 
-from mrvkit.files import CHUNK_SIZE, Snapshot
-from mrvkit.threads import on_all_cores
+from mrvkit import Snapshot
+from mrvkit.files.snapshots import CHUNK_SIZE
+from mrvkit.files.threads import on_all_cores
 from mrvkit_ledger.entry import sha256
 from mrvkit_ledger.errors import Altered
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mrvkit import FactorTable, hookimpl
+from mrvkit import FactorTable, FigureSource, hookimpl
 
 _DATA = Path(__file__).with_name("data")
 _IPCC = "IPCC Guidelines for National Greenhouse Gas Inventories"
@@ -12,6 +12,12 @@ def _table(pin: str, file: str, title: str, citation: str, default: bool = True)
     id_, version = pin.split("@")
     data = _DATA / f"{file}.csv"
     return FactorTable(id=id_, version=version, default=default, title=title, citation=citation, data=data)
+
+
+@hookimpl
+def register_figure_sources() -> list[FigureSource]:
+    module = "mrvkit_factors.table_figures"
+    return [FigureSource(key="table", title="A row of a factor table", module=module, options=("use", "row"))]
 
 
 # A released table is never edited: a correction is a new version beside it.

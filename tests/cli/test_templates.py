@@ -13,10 +13,10 @@ import pytest
 from mrvkit import Files, InputError, Registry, calculate
 from mrvkit.project import header
 from mrvkit.project.document import load_document
-from mrvkit.testing import load_cases
 from mrvkit_cli.templates.outline import Outline
 from mrvkit_cli.templates.schema import project_schema
 from mrvkit_cli.templates.workbook import workbook_template
+from mrvkit_testing import load_cases
 from sheets_support import KEY, VALUE, fill, needs_libreoffice, saved_by_libreoffice
 from support import CASES, EXAMPLES, ROOT
 

@@ -19,8 +19,10 @@ import attrs
 import click
 from click.testing import CliRunner
 
-from mrvkit import Registry, hooks, readings
-from mrvkit.fields import walk_fields
+import mrvkit_readings
+from mrvkit import Registry, hooks
+from mrvkit.declarations.fields import walk_fields
+from mrvkit.quantities import units
 from mrvkit_cli.main import cli
 from mrvkit_cli.templates.outline import header_keys
 from mrvkit_ledger.schema import SCHEMA
@@ -33,7 +35,7 @@ _PROCEDURE = (
     "committee disclosure external funds meeting_file meetings plans portfolio status steps verification what_if"
 )
 MODULES = [
-    *"mrvkit mrvkit.analysis mrvkit_ledger mrvkit_testing".split(),
+    *"mrvkit mrvkit.analysis mrvkit.parsing mrvkit_ledger mrvkit_testing".split(),
     *(f"mrvkit_factors.{name}" for name in ("energy", "fuels", "gases")),
     *(f"mrvkit_cdm.{name}" for name in ("efficiency", "steam", "tool03", "tool05")),
     *(f"mrvkit_ledger.proof.{name}" for name in ("bundles", "bundling", "checkpoints", "keys")),
@@ -127,8 +129,8 @@ def json_keys():
 def project_files():
     registry = Registry.installed()
     yield from (f"key {key.path}" for top in header_keys() for key in top.walk())
-    yield from (f"key of readings {key}" for key in readings.KEYS)
-    yield from (f"unit {name}" for name in json.loads((Path(hooks.__file__).with_name("units.json")).read_bytes()))
+    yield from (f"key of readings {key}" for key in mrvkit_readings.KEYS)
+    yield from (f"unit {name}" for name in json.loads((Path(units.__file__).with_name("units.json")).read_bytes()))
     for item in (*registry.methodologies, *registry.rules, *registry.tables):
         yield f"{item.pin}{' is the default' if item.default else ''}"
     for table in registry.tables:

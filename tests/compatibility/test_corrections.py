@@ -5,7 +5,7 @@ import json
 import pytest
 
 from faults_support import OUTCOMES, is_right, restore_first_release_ledger
-from mrvkit.corrections import CORRECTIONS
+from mrvkit.quantities.corrections import CORRECTIONS
 from mrvkit_ledger import Ledger, replay
 from support import ROOT
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from mrvkit import InputError, calculate
-from mrvkit.fields import fields_of
+from mrvkit.declarations.fields import fields_of
 from mrvkit.project.toml_writing import to_toml
 from mrvkit_ledger import Ledger, record, replay
 from support import ROOT, wind_project

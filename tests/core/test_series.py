@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mrvkit import InputError, Period, Value, average, by_interval, constant, during, lookup, together, total
-from mrvkit.graph import GraphBuilder
-from mrvkit.series import Metered
-from mrvkit.units import parse_unit
+from mrvkit.quantities.graph import GraphBuilder
+from mrvkit.quantities.units import parse_unit
+from mrvkit.quantities.value import Metered
 
 DAYS = Period(date(2024, 1, 30), date(2024, 2, 1))  # two days of January and one of February
 START = datetime(2024, 1, 30)
@@ -32,7 +32,7 @@ def meter(key, hourly, unit, level=False, finest="hour"):
         return Value("input", rows(interval), parse_unit(unit), (), {"key": key}, interval, not level)
 
     figure = Value("input", rows("period")[0], parse_unit(unit), (), {"key": key})
-    figure.metered = Metered(finest, series, DAYS, finest, lambda _: frozenset(), lambda _: Decimal(1))
+    figure.metered = Metered(finest, series, DAYS.edges, finest, lambda _: frozenset(), lambda _: Decimal(1))
     return figure
 
 

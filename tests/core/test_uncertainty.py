@@ -4,12 +4,11 @@ from decimal import Decimal
 
 import pytest
 
-from mrvkit import calculate, constant, exp, ln, maximum, minimum, total
+from mrvkit import Value, calculate, constant, exp, ln, maximum, minimum, total
 from mrvkit.analysis import uncertainty
 from mrvkit.analysis.derivatives import derivatives
-from mrvkit.graph import GraphBuilder
-from mrvkit.units import PLAIN
-from mrvkit.value import Value
+from mrvkit.quantities.graph import GraphBuilder
+from mrvkit.quantities.units import PLAIN
 from support import EXAMPLES, wind_project
 
 GENERATED = '{ value = "1000 MWh", uncertainty = "3 %" }'

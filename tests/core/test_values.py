@@ -5,10 +5,23 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from mrvkit import Calculation, InputError, UnitError, calculate, constant, exp, formula, ln, maximum, minimum, term
-from mrvkit.graph import GraphBuilder
-from mrvkit.numbers import exact_text, show, whole_tonnes
-from mrvkit.trace import tracing
+from mrvkit import (
+    Calculation,
+    InputError,
+    UnitError,
+    calculate,
+    constant,
+    exp,
+    formula,
+    ln,
+    maximum,
+    minimum,
+    show,
+    term,
+)
+from mrvkit.quantities.graph import GraphBuilder
+from mrvkit.quantities.numbers import exact_text, whole_tonnes
+from mrvkit.quantities.trace import tracing
 from support import wind_project
 
 AMOUNTS = st.decimals("0.001", "1e7", places=3)

@@ -28,7 +28,7 @@ def test_a_new_plugin_installs_calculates_and_passes_its_tests(environment):
 def test_the_guide_s_code_passes_its_own_tests(environment):
     guide = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
     files = dict(re.findall(r"^`([\w/.]+)`\n\n```\w+\n(.*?)^```", guide, re.MULTILINE | re.DOTALL))
-    assert len(files) == guide.count("```") // 2 - 1  # every block but the opening commands
+    assert len(files) == guide.count("```") // 2 - 2  # every block but the opening commands and the correction
     for name, text in files.items():
         (environment.folder / name).parent.mkdir(exist_ok=True)
         (environment.folder / name).write_text(text, encoding="utf-8")

@@ -13,7 +13,7 @@ import pytest
 
 from ledger_support import node_of, note, rewrite, three_entries, with_rule
 from mrvkit import Value, add_up, calculate, constant, exp, hookimpl, ln, lookup, maximum, minimum, term, total
-from mrvkit.operations import COMPUTED, LEAVES
+from mrvkit.quantities.operations import COMPUTED, LEAVES
 from mrvkit_ledger import Ledger, Replay, record
 from mrvkit_ledger.entry import canonical, sha256
 from mrvkit_ledger.procedure.steps import Actor, append_step

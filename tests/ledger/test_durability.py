@@ -18,7 +18,7 @@ from support import MRV, wind_project
 WRITER = """
 import random, sys
 import sqlite_utils
-from mrvkit.files import Snapshot
+from mrvkit import Snapshot
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.entry import Draft
 

@@ -5,7 +5,7 @@ import importlib
 import pytest
 
 from mrvkit import Registry
-from mrvkit.trace import Assumption
+from mrvkit.quantities.trace import Assumption
 from mrvkit_testing import check_case, check_plugin, check_project, each_case
 from support import CASES, EXAMPLES
 

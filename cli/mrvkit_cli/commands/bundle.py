@@ -9,9 +9,9 @@ from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say, warn
 from mrvkit_cli.output_file import writing
 from mrvkit_ledger import Ledger
+from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.proof.bundling import entries_of, write_bundle
 from mrvkit_ledger.proof.checkpoints import Checkpoint
-from mrvkit_ledger.proof.keys import SigningKey
 
 
 @click.command("bundle", epilog="Example: mrv bundle 3 4 -o kiln-2.zip --key ledger.key")

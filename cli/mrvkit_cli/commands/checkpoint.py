@@ -10,8 +10,8 @@ from mrvkit_cli.output import print_json, say
 from mrvkit_cli.output_file import writing
 from mrvkit_cli.proof_options import described, key_option, output_option, signing, verifying
 from mrvkit_ledger import Altered, Ledger
+from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.proof.checkpoints import Checkpoint, make_checkpoint
-from mrvkit_ledger.proof.keys import SigningKey
 
 
 @click.command("checkpoint", epilog="Example: mrv checkpoint -o 2025-03.checkpoint --key ledger.key")

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from mrvkit import RESULTS, Calculation, Files, MrvError, Registry, calculate_from, show
-from mrvkit.numbers import CONTEXT, exact_text
+from mrvkit.quantities.numbers import CONTEXT, exact_text
 from mrvkit_cli.batch import jobs_in
 from mrvkit_cli.comparison import GIVEN, Row, side_by_side
 from mrvkit_cli.options import json_option, ledger_option

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from mrvkit import FactorTable, Files, Registry, Row
-from mrvkit.context import Tables
+from mrvkit.project.factor_tables import Tables
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say
 

@@ -7,7 +7,7 @@ import click
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say
 from mrvkit_cli.proof_options import output_option
-from mrvkit_ledger.proof.keys import PublicKey, SigningKey, public_half
+from mrvkit_ledger.keys import PublicKey, SigningKey, public_half
 
 
 @click.group("key", epilog="Example: mrv key new bank.example/ledger -o ledger.key")

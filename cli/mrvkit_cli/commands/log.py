@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from mrvkit.numbers import whole_tonnes
+from mrvkit.quantities.numbers import whole_tonnes
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say
 from mrvkit_cli.step_text import described, headline, summary_of
 from mrvkit_ledger import Altered, Entry, Ledger
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.errors import reading
 from mrvkit_ledger.procedure.history import History
 from mrvkit_ledger.procedure.lookup import all_entries_of
-from mrvkit_ledger.procedure.names import key_of
 
 
 @click.command("log", epilog="Example: mrv log --project kiln-2")

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from mrvkit import FactorTable, Methodology, MrvError, Registry, Rule
-from mrvkit.plugin import Published
-from mrvkit.registry import Plugin, blaming
+from mrvkit import FactorTable, FigureSource, Methodology, MrvError, ProjectFormat, Registry, Rule
+from mrvkit.declarations.plugin import Published
+from mrvkit.registry import Plugin, module_of, plugin_at_fault
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say, say_wrapped
 
@@ -28,7 +28,7 @@ def command(as_json: bool) -> None:
         return
     for plugin in described:
         say(f"{plugin['name']} ({plugin['package']} {plugin['version']})", bold=True)
-        for kind in _KINDS:
+        for kind in (*_KINDS, "sources", "formats"):
             if plugin[kind]:
                 say_wrapped(", ".join(plugin[kind]), f"  {kind}: ", "    ")
         for error in plugin["errors"]:
@@ -37,14 +37,26 @@ def command(as_json: bool) -> None:
 
 def _describe(plugin: Plugin, registry: Registry) -> dict[str, Any]:
     items = registry.provided_by(plugin)
-    errors = [plugin.error, *(_fault(item, registry) for item in items)]
+    readers = registry.readers_of(plugin)
+    errors = [plugin.error, *map(_import_fault, readers), *(_fault(item, registry) for item in items)]
     return {
         "name": plugin.name,
         "package": plugin.package,
         "version": plugin.version,
         **{kind: [item.pin for item in items if isinstance(item, type_)] for kind, type_ in _KINDS.items()},
+        "sources": [reader.key for reader in readers if isinstance(reader, FigureSource)],
+        "formats": [ending for reader in readers if isinstance(reader, ProjectFormat) for ending in reader.endings],
         "errors": list(filter(None, errors)),
     }
+
+
+def _import_fault(reader: FigureSource | ProjectFormat) -> str:
+    try:
+        with plugin_at_fault(f"for {reader.title}, while loading"):
+            module_of(reader)
+    except MrvError as error:
+        return str(error)
+    return ""
 
 
 def _fault(item: Published, registry: Registry) -> str:
@@ -53,7 +65,7 @@ def _fault(item: Published, registry: Registry) -> str:
         if isinstance(item, Methodology | Rule):
             registry.load(item)
         elif isinstance(item, FactorTable):
-            with blaming(f"of the table {item.pin}, while reading it"):
+            with plugin_at_fault(f"of the table {item.pin}, while reading it"):
                 item.find("")
     except MrvError as error:
         return str(error)

@@ -8,7 +8,7 @@ import attrs
 import click
 
 from mrvkit import Registry
-from mrvkit.numbers import exact_text
+from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes, warn
 from mrvkit_cli.output_file import writing

@@ -7,8 +7,7 @@ from typing import Any
 import click
 import tomli
 
-from mrvkit.numbers import show
-from mrvkit.period import Period
+from mrvkit import Period, show
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say, say_wrapped, warn
 from mrvkit_cli.progress import progress
@@ -55,7 +54,7 @@ def command(
 
     Several files are parts of one series. Nothing is calculated or recorded.
     """
-    from mrvkit.readings.preview import preview
+    from mrvkit_readings.preview import preview
 
     if period and not datetime(1900, 1, 1) <= period[0] <= period[1] < datetime(2201, 1, 1):
         raise click.BadParameter("give the first day and then the last, from 1900 to 2200", param_hint="--period")

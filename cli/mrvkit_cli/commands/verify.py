@@ -13,10 +13,10 @@ from mrvkit_cli.output import print_json, say, tonnes, warn
 from mrvkit_cli.progress import progress
 from mrvkit_ledger import Altered, Entry, Ledger, verify
 from mrvkit_ledger.entry import CALCULATION
+from mrvkit_ledger.keys import PublicKey
 from mrvkit_ledger.procedure.steps import signer_of
 from mrvkit_ledger.proof.bundles import verify_bundle
 from mrvkit_ledger.proof.checkpoints import Checkpoint, verify_against
-from mrvkit_ledger.proof.keys import PublicKey
 
 
 @click.command("verify", epilog="Example: mrv verify --checkpoint 2025-03.checkpoint --public-key ledger.pub")

@@ -9,7 +9,7 @@ from typing import Literal
 import attrs
 
 from mrvkit import Calculation
-from mrvkit.numbers import ZERO
+from mrvkit.quantities.numbers import ZERO
 from mrvkit_cli.reports.text import typeset
 from mrvkit_cli.summary import RESULT_TITLES
 

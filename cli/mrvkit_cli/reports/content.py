@@ -9,7 +9,7 @@ import attrs
 
 from mrvkit import Calculation, Node, formula, show
 from mrvkit.analysis import uncertainty
-from mrvkit.formula import Spelling, amount_of
+from mrvkit.quantities.formula import Spelling, amount_of
 from mrvkit_cli.reports import outline
 from mrvkit_cli.reports.charts import waterfall
 from mrvkit_cli.reports.meters import meter_plots

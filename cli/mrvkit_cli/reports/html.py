@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from markupsafe import Markup, escape
 
-from mrvkit.formula import amount_of
+from mrvkit.quantities.formula import amount_of
 from mrvkit_cli.reports.content import report_content
 from mrvkit_cli.reports.pages import render
 from mrvkit_cli.reports.text import html_symbol, one_line, typeset

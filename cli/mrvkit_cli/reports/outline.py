@@ -8,8 +8,8 @@ from typing import get_args
 import attrs
 
 from mrvkit import RESULTS, BoundaryItem, Calculation, Input, Node, show
-from mrvkit.calculation import Project
-from mrvkit.plugin import Scope
+from mrvkit.declarations.context import Project
+from mrvkit.declarations.plugin import Scope
 from mrvkit_cli.summary import RESULT_TITLES
 from mrvkit_ledger import Entry
 

@@ -11,9 +11,9 @@ from typing import Any, Literal
 import attrs
 
 from mrvkit import ANY_UNIT, NOT_NEGATIVE, Default, InputError, Methodology, Problem, Registry, Rule, setting
-from mrvkit.calculation import Stage
+from mrvkit.declarations.context import Stage
+from mrvkit.declarations.fields import Field, Spec, fields_of
 from mrvkit.errors import suggest
-from mrvkit.fields import Field, Spec, fields_of
 
 _LARGE = 150  # keys
 

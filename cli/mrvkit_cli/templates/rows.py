@@ -7,8 +7,8 @@ from typing import Any
 
 import attrs
 
-from mrvkit.project.sheets.layouts import DETAILS
 from mrvkit_cli.templates.outline import Key, Outline, written
+from mrvkit_sheets.layouts import DETAILS
 
 _BLANK_ROWS_OF_A_LIST = 3
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
 
-from mrvkit import Methodology, Registry, Rule, readings
+from mrvkit import Methodology, Registry, Rule
 from mrvkit.project.header import FORMAT
 from mrvkit_cli.templates.outline import Key, header_keys, inputs_key
 
@@ -24,14 +24,13 @@ def _closed(properties: Schema, required: Sequence[str] = ()) -> Schema:
     return {"type": "object", "properties": properties, **needed, "additionalProperties": False}
 
 
-def _quantity() -> Schema:
+def _quantity(registry: Registry) -> Schema:
     common = _PROVENANCE | {"uncertainty": _TEXT | {"description": 'Half of the 95% range, as in "2 %"'}}
-    forms: dict[str, Schema] = {
-        "value": {"value": _NUMBER, "unit": _TEXT},
-        "table": dict.fromkeys(("table", "use", "row"), _TEXT),
-        "readings": {name: {} for name in readings.KEYS},
-    }
-    return {"anyOf": [_NUMBER, *(_closed(keys | common, [form]) for form, keys in forms.items())]}
+    forms = [_closed({"value": _NUMBER, "unit": _TEXT} | common, ["value"])]
+    for source in filter(None, map(registry.source_of, registry.source_keys)):
+        keys: Schema = {name: {} for name in (source.key, *(source.options or ()))}
+        forms.append(_closed(keys | common, [source.key]) | {"additionalProperties": source.options is None})
+    return {"anyOf": [_NUMBER, *forms]}
 
 
 def project_schema(registry: Registry, methodologies: Sequence[Methodology], rules: Sequence[Rule]) -> Schema:
@@ -62,7 +61,7 @@ def project_schema(registry: Registry, methodologies: Sequence[Methodology], rul
             }
             for item in methodologies
         ],
-        "definitions": {"quantity": _quantity()},
+        "definitions": {"quantity": _quantity(registry)},
     }
 
 

@@ -16,7 +16,7 @@ import xlsxwriter
 
 from mrvkit import InputError, from_float
 from mrvkit.project.toml_writing import inline
-from mrvkit.text import split_quantity
+from mrvkit.quantities.typed import split_quantity
 from mrvkit_cli.templates.outline import Key, Outline
 from mrvkit_cli.templates.rows import Line, lines_of
 

@@ -15,9 +15,9 @@ from typing import Literal
 import attrs
 
 from mrvkit.analysis.figures import Figure, figures_of, paired
-from mrvkit.calculation import Calculation
-from mrvkit.numbers import CONTEXT, ZERO
-from mrvkit.operations import Data
+from mrvkit.quantities.numbers import CONTEXT, ZERO
+from mrvkit.quantities.operations import Data
+from mrvkit.record.calculation import Calculation
 
 Kind = Literal["input", "factor", "setting", "version", "method"]
 Step = dict[int, Data]

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
 
-from mrvkit.graph import Graph, Node
-from mrvkit.numbers import ONE, ZERO
-from mrvkit.operations import LEAVES, Data, apply, by_row
+from mrvkit.quantities.graph import Graph, Node
+from mrvkit.quantities.numbers import ONE, ZERO
+from mrvkit.quantities.operations import LEAVES, Data, apply, by_row
 
 
 def derivatives(graph: Graph, data: Sequence[Data], of: int) -> dict[int, Data]:

@@ -9,13 +9,13 @@ from decimal import Decimal
 
 import attrs
 
-from mrvkit.calculation import Calculation
 from mrvkit.errors import UnitError
-from mrvkit.formula import amount_of
-from mrvkit.graph import Node
-from mrvkit.numbers import ZERO
-from mrvkit.operations import LEAVES, Data, apply, rows_of
-from mrvkit.units import parse_unit, scale_between
+from mrvkit.quantities.formula import amount_of
+from mrvkit.quantities.graph import Node
+from mrvkit.quantities.numbers import ZERO
+from mrvkit.quantities.operations import LEAVES, Data, apply, rows_of
+from mrvkit.quantities.units import parse_unit, scale_between
+from mrvkit.record.calculation import Calculation
 
 
 @attrs.frozen(eq=False)

@@ -11,10 +11,10 @@ from decimal import Decimal
 import attrs
 
 from mrvkit.analysis.derivatives import derivatives
-from mrvkit.calculation import Calculation
-from mrvkit.graph import Graph, Node
-from mrvkit.numbers import CONTEXT, ZERO
-from mrvkit.operations import Data, apply, rows_of
+from mrvkit.quantities.graph import Graph, Node
+from mrvkit.quantities.numbers import CONTEXT, ZERO
+from mrvkit.quantities.operations import Data, apply, rows_of
+from mrvkit.record.calculation import Calculation
 
 _FIGURES = ("input", "default", "factor")
 

@@ -8,13 +8,15 @@ from typing import Any
 
 import attrs
 
-from mrvkit.context import is_table_file
+from mrvkit.declarations.formats import Document
 from mrvkit.errors import InputError, Problem
-from mrvkit.files import Files, Snapshot
-from mrvkit.period import Period
-from mrvkit.project.document import Document, load_document
+from mrvkit.files.snapshots import Files, Snapshot
+from mrvkit.project.document import load_document
+from mrvkit.project.factor_tables import is_table_file
 from mrvkit.project.header import STAGES, read_period
 from mrvkit.project.scalars import read_choice, read_table, read_text, read_texts
+from mrvkit.quantities.period import Period
+from mrvkit.registry import Registry
 
 _MOST_FILES = 50
 # A measurement must never pass for a plan, nor cite the plan's source as its own.
@@ -39,8 +41,8 @@ class Layer:
     def path_to(self, name: str) -> str:
         return _beside(self.name, name)
 
-    def table_named(self, name: Any) -> Any:
-        return self.path_to(name.strip()) if isinstance(name, str) and is_table_file(name.strip()) else name
+    def table_named(self, name: Any, registry: Registry) -> Any:
+        return self.path_to(name.strip()) if isinstance(name, str) and is_table_file(name.strip(), registry) else name
 
 
 class FilesBeside(Files):
@@ -57,6 +59,7 @@ class FilesBeside(Files):
 class Lineage:
     """`layers` end with the project file. `origins` gives the extended file that each inherited key came from."""
 
+    registry: Registry
     layers: list[Layer] = attrs.Factory(list)
     origins: dict[str, Layer] = attrs.Factory(dict)
 
@@ -64,7 +67,7 @@ class Lineage:
         """Reads the chain, and gives the project file with the header that it inherits. Inputs are merged later."""
         chain = [document]
         while "extends" in chain[-1].content:
-            chain.append(_extended_by(chain, files))
+            chain.append(_extended_by(chain, files, self.registry))
         for link in reversed(chain):
             try:
                 self.layers.append(_layer(link, self.layers[-1].period if self.layers else None))
@@ -91,7 +94,7 @@ class Lineage:
             if key in _OWN_KEYS and not is_own:
                 continue
             if key == "tables":
-                raw = {name: layer.table_named(table) for name, table in raw.items()}
+                raw = {name: layer.table_named(table, self.registry) for name, table in raw.items()}
             content[key] = content.get(key, {}) | raw if key in _BY_NAME else raw
             if is_own or key in _BY_NAME:
                 self.origins.pop(key, None)
@@ -119,7 +122,7 @@ def _beside(file: str, name: str) -> str:
     return posixpath.normpath(name if has_drive else posixpath.join(posixpath.dirname(file), name))
 
 
-def _extended_by(chain: list[Document], files: Files) -> Document:
+def _extended_by(chain: list[Document], files: Files, registry: Registry) -> Document:
     document, where = chain[-1], chain[-1].name if chain[1:] else ""
     try:
         written = read_text(document.content["extends"], "extends")
@@ -131,7 +134,7 @@ def _extended_by(chain: list[Document], files: Files) -> Document:
         cause = f"the files extend each other without end: {' -> '.join([*names, name][:6])}"
         raise InputError(Problem("extends", cause, "remove extends from the plan's file", where))
     try:
-        return load_document(name, files)
+        return load_document(name, files, registry)
     except InputError as error:
         if name in files.opened:
             raise _in_file(error, name) from None

@@ -9,10 +9,9 @@ from typing import Any
 
 import attrs
 
-from mrvkit.calculation import Project
+from mrvkit.declarations.context import Project
+from mrvkit.declarations.formats import Document
 from mrvkit.errors import InputError, Problem
-from mrvkit.period import Period
-from mrvkit.project.document import Document
 from mrvkit.project.scalars import (
     read_choice,
     read_date,
@@ -24,6 +23,7 @@ from mrvkit.project.scalars import (
     unknown_keys,
     wrong,
 )
+from mrvkit.quantities.period import Period
 
 FORMAT = 1
 STAGES = ("planned", "monitored")

@@ -9,15 +9,15 @@ from typing import Any
 
 import attrs
 
+from mrvkit.declarations.fields import ANY_UNIT, Field, Spec, fields_of
+from mrvkit.declarations.tables import fold
 from mrvkit.errors import Problem
-from mrvkit.fields import ANY_UNIT, Field, Spec, fields_of
-from mrvkit.period import Period
 from mrvkit.project.extends import Layer, Lineage, nothing_to_leave_out
 from mrvkit.project.inputs import NAMING_FIELDS
 from mrvkit.project.quantities import PER_PERIOD, is_level
 from mrvkit.project.session import Session
-from mrvkit.tables import fold
-from mrvkit.units import parse_unit
+from mrvkit.quantities.period import Period
+from mrvkit.quantities.units import parse_unit
 
 PLANNED = "planned"
 
@@ -152,10 +152,9 @@ class _Merge:
         if layer is self.lineage.layers[-1]:
             return raw
         self.lineage.origins[key] = layer
-        if field is None or not field.is_quantity:
-            return raw
-        self._judge(tree, field.spec, key)
-        return [_relocated(item, layer) for item in raw] if isinstance(raw, list) else _relocated(raw, layer)
+        if field is not None and field.is_quantity:
+            self._judge(tree, field.spec, key)
+        return raw
 
     def _judge(self, written: _Written, spec: Spec, key: str) -> None:
         project, layer = self.session.header.project, written.layer
@@ -179,10 +178,6 @@ class _Merge:
         else:
             allowed = f"as {spec.planned_allowed} allows"
             self.session.warn(key, f"the planned value in {layer.name} stands in for a measurement, {allowed}")
-
-
-def _relocated(raw: Any, layer: Layer) -> Any:
-    return raw | {"table": layer.table_named(raw["table"])} if isinstance(raw, dict) and "table" in raw else raw
 
 
 def _equally_long(one: Period, other: Period) -> bool:

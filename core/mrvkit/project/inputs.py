@@ -12,14 +12,15 @@ from typing import Any
 import attrs
 import cattrs
 
+from mrvkit.declarations.fields import Field, Spec, fields_of, is_choice
 from mrvkit.errors import InputError, Problem
-from mrvkit.fields import Field, Spec, fields_of, is_choice
 from mrvkit.project import scalars
+from mrvkit.project.figures import read_quantity
 from mrvkit.project.header import read_country
 from mrvkit.project.limits import check_range
-from mrvkit.project.quantities import default_quantity, read_quantity
+from mrvkit.project.quantities import default_quantity
 from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
-from mrvkit.value import Value
+from mrvkit.quantities.value import Value
 
 # The fields that give an item of a list its label, in order of preference.
 NAMING_FIELDS = ("name", "fuel", "waste", "vehicle", "country")
@@ -36,6 +37,13 @@ def _attempt(slot: Slot, kind: Any) -> Any:
     except InputError as error:
         slot.session.problems += error.problems
         return None
+
+
+def _read_for_source(slot: Slot, kind: type) -> Any:
+    """A source of figures cannot go on without its inputs. Their problems are already among the session's."""
+    if (inputs := _attempt(slot, kind)) is None:
+        raise InputError()
+    return inputs
 
 
 def _read_table(slot: Slot, kind: type) -> Any:
@@ -148,7 +156,7 @@ def _converter() -> cattrs.BaseConverter:
         is_choice,
         _setting(lambda slot, kind: scalars.read_choice(slot.raw, slot.key, typing.get_args(kind))),
     )
-    converter.register_structure_hook(Value, lambda slot, _: read_quantity(slot))
+    converter.register_structure_hook(Value, lambda slot, _: read_quantity(slot, _read_for_source))
     converter.register_structure_hook(int, _setting(_read_whole))
     converter.register_structure_hook(bool, _setting(lambda slot, _: scalars.read_flag(slot.raw, slot.key)))
     converter.register_structure_hook(str, _setting(lambda slot, _: scalars.read_text(slot.raw, slot.key)))

@@ -5,14 +5,14 @@ from __future__ import annotations
 from decimal import Decimal
 from fractions import Fraction
 
-from mrvkit.corrections import RATIO_BASIS
+from mrvkit.declarations.fields import ANY_UNIT
 from mrvkit.errors import InputError, Problem
-from mrvkit.fields import ANY_UNIT
-from mrvkit.numbers import show
-from mrvkit.operations import rescale
 from mrvkit.project.session import Slot
-from mrvkit.units import parse_unit, scale_between
-from mrvkit.value import Value
+from mrvkit.quantities.corrections import RATIO_BASIS
+from mrvkit.quantities.numbers import show
+from mrvkit.quantities.operations import rescale
+from mrvkit.quantities.units import parse_unit, scale_between
+from mrvkit.quantities.value import Value
 
 
 def check_range(number: Decimal, written: str, slot: Slot) -> None:

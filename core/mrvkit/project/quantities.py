@@ -1,64 +1,26 @@
-"""The four ways to write a number: as text, with provenance, as a table's row, and as meter readings."""
+"""A number in a project file becomes an input: its unit is fitted, its range checked, and its provenance recorded."""
 
 from __future__ import annotations
 
 import re
 from decimal import Decimal
-from functools import cache, partial
 from typing import Any
 
-from mrvkit import readings
-from mrvkit.corrections import RATE_ADDED_UP
+from mrvkit.declarations.fields import ANY_UNIT, Spec
 from mrvkit.errors import InputError, Problem, UnitError
-from mrvkit.fields import ANY_UNIT, Spec
-from mrvkit.numbers import exact_text, from_float, show
-from mrvkit.operations import Data, rescale
-from mrvkit.period import Interval
 from mrvkit.project import scalars
 from mrvkit.project.limits import check_quantity
-from mrvkit.project.session import PROVENANCE_KEYS, Slot
-from mrvkit.series import Metered
-from mrvkit.text import DECIMAL_COMMA, checked_number, reads_both_ways, split_quantity
-from mrvkit.units import PLAIN, Unit, compose, parse_unit, scale_between
-from mrvkit.value import Value
+from mrvkit.project.session import Slot
+from mrvkit.quantities.numbers import exact_text, from_float, show
+from mrvkit.quantities.operations import rescale
+from mrvkit.quantities.typed import DECIMAL_COMMA, checked_number, reads_both_ways, split_quantity
+from mrvkit.quantities.units import PLAIN, Unit, compose, parse_unit, scale_between
+from mrvkit.quantities.value import Value
 
 PER_PERIOD = re.compile(r"\s*/\s*(p|period)$")
-_COMMON_KEYS = (*PROVENANCE_KEYS, "uncertainty")
-_FORMS = {"value": ("value", "unit"), "table": ("table", "use", "row"), "readings": readings.KEYS}
 
 
-def read_quantity(slot: Slot) -> Value:
-    stated = slot.raw if isinstance(slot.raw, dict) else {"value": slot.raw}
-    forms = [form for form in _FORMS if form in stated]
-    known = [*(key for form in forms or _FORMS for key in _FORMS[form]), *_COMMON_KEYS]
-    if problems := scalars.unknown_keys(stated, known, slot.key):
-        raise InputError(*problems)
-    if len(forms) != 1:
-        raise InputError(
-            Problem(slot.key, "a figure needs exactly one of value, table and readings", "give one of them")
-        )
-    if len(slot.spec.units) > 1 or slot.spec.units == (ANY_UNIT,):
-        slot.session.trace.free_units.add(slot.key)
-    try:
-        if forms == ["readings"]:
-            return _from_readings(slot, stated)
-        return _from_table(slot, stated) if forms == ["table"] else _from_text(slot, stated)
-    except UnitError as error:
-        raise InputError(Problem(slot.key, error.cause, error.fix)) from None
-
-
-def default_quantity(slot: Slot) -> Value:
-    default = slot.spec.default
-    number, unit = Decimal(default.number), parse_unit(slot.spec.units[0])
-    slot.record(exact_text(number), "default", unit=unit.text, source=default.source)
-    return Value("default", number, unit, (), _info(slot) | {"source": default.source})
-
-
-def _info(slot: Slot) -> dict[str, Any]:
-    return {"key": slot.key, "symbol": slot.spec.symbol, "label": slot.label, "description": slot.spec.description}
-
-
-def _from_text(slot: Slot, stated: dict[str, Any]) -> Value:
+def read_typed(slot: Slot, stated: dict[str, Any]) -> Value:
     raw = stated["value"]
     if isinstance(raw, str):
         number, digits, unit_text = split_quantity(raw, slot.key)
@@ -74,11 +36,22 @@ def _from_text(slot: Slot, stated: dict[str, Any]) -> Value:
     if slot.session.header.project.country in DECIMAL_COMMA and reads_both_ways(digits):
         doubt = f"'{digits}' was read as {exact_text(number)}, but this country writes decimal commas"
         slot.session.warn(slot.key, f"{doubt}. If that is right, write it with no comma and not three decimals")
-    figure = _input(slot, number, _fitting_unit(slot, unit_text), "given")
-    return _of_the_period(figure, slot) if PER_PERIOD.search(unit_text) and figure.nature else figure
+    figure = as_input(slot, number, fitting_unit(slot, unit_text), "given")
+    return of_the_period(figure, slot) if PER_PERIOD.search(unit_text) and figure.nature else figure
 
 
-def _of_the_period(figure: Value, slot: Slot) -> Value:
+def default_quantity(slot: Slot) -> Value:
+    default = slot.spec.default
+    number, unit = Decimal(default.number), parse_unit(slot.spec.units[0])
+    slot.record(exact_text(number), "default", unit=unit.text, source=default.source)
+    return Value("default", number, unit, (), _info(slot) | {"source": default.source})
+
+
+def _info(slot: Slot) -> dict[str, Any]:
+    return {"key": slot.key, "symbol": slot.spec.symbol, "label": slot.label, "description": slot.spec.description}
+
+
+def of_the_period(figure: Value, slot: Slot) -> Value:
     """An amount that is known to be this period's own, so that nothing scales it to the period again."""
     if slot.spec.yearly:
         return slot.session.header.project.period.as_yearly(figure)
@@ -86,7 +59,7 @@ def _of_the_period(figure: Value, slot: Slot) -> Value:
     return figure
 
 
-def _fitting_unit(slot: Slot, text: str) -> Unit:
+def fitting_unit(slot: Slot, text: str) -> Unit:
     """The unit, without "/yr" or "/p" where the field is a total, once it is known to be of a declared kind."""
     declared, period = slot.spec.units, slot.session.header.project.period
     unit = parse_unit(PER_PERIOD.sub("", text))
@@ -107,66 +80,6 @@ def _fitting_unit(slot: Slot, text: str) -> Unit:
     )
 
 
-def _from_table(slot: Slot, stated: dict[str, Any]) -> Value:
-    key, tables = slot.key, slot.session.tables
-    name = scalars.read_text(stated["table"], f"{key}.table")
-    factors = tables.get(name, f"{key}.table").factors
-    if "use" not in stated and len(factors) != 1:
-        raise InputError(Problem(f"{key}.use", "this is missing", "add one of: " + ", ".join(factors)))
-    column = scalars.read_text(stated["use"], f"{key}.use") if "use" in stated else factors[0]
-    row = scalars.read_text(stated["row"], f"{key}.row") if "row" in stated else slot.country
-    if not row:
-        raise InputError(Problem(key, "a table's row is that of the country, and there is none", "add country, or row"))
-    factor = tables.row(name, row, key).value(column, slot.spec.symbol)
-    kept = {name: factor.info[name] for name in ("cell", "low", "high") if name in factor.info}
-    source = f"{factor.info['source']}; {factor.info['label']}, {factor.info['cell'][2]}"
-    return _input(slot, factor.number, _fitting_unit(slot, factor.unit.text), "table", info=kept, cited=source)
-
-
-def _from_readings(slot: Slot, stated: dict[str, Any]) -> Value:
-    session, spec = slot.session, slot.spec
-    if session.header.is_faulty("period"):
-        raise InputError(Problem(slot.key, "readings cannot be read without a period", "correct the period"))
-    if slot.key not in session.meters:
-        request = readings.Request(
-            key=slot.key,
-            options={name: option for name, option in stated.items() if name not in _COMMON_KEYS},
-            units=tuple(parse_unit(name) for name in spec.units if name != ANY_UNIT),
-            level=None if spec.level is None and spec.units[0] == ANY_UNIT else is_level(spec),
-            signed=spec.within.minimum != 0 and spec.within.above != 0,
-            period=session.header.project.period,
-            country=slot.country,
-        )
-        session.meters[slot.key] = readings.read_meter(request, session.files)
-    meter, side = session.meters[slot.key], session.sides.get(slot.key, "low")
-    for warning in meter.warnings(side):
-        session.warn(slot.key, warning)
-    _fitting_unit(slot, meter.unit.text)
-    figure = _input(slot, meter.figure(side), meter.unit, "readings", readings=meter.record(side))
-    leaf = figure.args[0] if figure.args else figure
-
-    @cache
-    def series(interval: Interval) -> Value:
-        info = dict(leaf.info)
-        for limit in ("low", "high"):
-            if limit in info:
-                info[limit] = info[limit] / leaf.number if leaf.number else Decimal(1)
-        rows: Data = meter.rows(interval, side)
-        return Value("input", rows, meter.unit, (), info, interval, not meter.is_level).to(figure.unit)
-
-    running_share = partial(meter.running_share, side=side)
-    figure.metered = Metered(
-        meter.finest, series, session.header.project.period, meter.resolution, meter.filled, running_share
-    )
-    if not meter.is_level:
-        figure.nature = "total" if meter.resolution == "period" else "readings"
-        return _of_the_period(figure, slot) if spec.yearly else figure
-    if not is_level(spec):
-        RATE_ADDED_UP.applies()
-    figure.nature = "level" if meter.varies and meter.resolution != "period" else ""
-    return figure
-
-
 def is_level(spec: Spec) -> bool:
     """Whether the figure is a state, a rate or a ratio, which is averaged over time and not added up."""
     if spec.level is not None or spec.units[0] == ANY_UNIT:
@@ -177,13 +90,14 @@ def is_level(spec: Spec) -> bool:
     return unit.is_temperature or "/" in unit.text or any(unit.fits(parse_unit(kind)) for kind in ("Pa", "W"))
 
 
-def _input(
+def as_input(
     slot: Slot,
     number: Decimal,
     unit: Unit,
     origin: str,
     info: dict[str, Any] | None = None,
     cited: str = "",
+    is_metered: bool = False,
     **details: Any,
 ) -> Value:
     session, spec = slot.session, slot.spec
@@ -196,7 +110,7 @@ def _input(
         info |= {"low": number - half_width, "high": number + half_width}
         details["uncertainty"] = uncertainty.strip()
     value = Value("input", number, unit, (), info)
-    if origin != "readings" and not (is_level(spec) or unit.is_ratio or unit.is_rate):
+    if not is_metered and not (is_level(spec) or unit.is_ratio or unit.is_rate):
         value.nature = "total"
     check_quantity(value, slot)
     if not source and spec.justify:
@@ -207,6 +121,12 @@ def _input(
     elif not source:
         session.warn(slot.key, 'no source is given; add source = "..." to it, or at the top of the file')
     slot.record(exact_text(number), origin, unit=unit.text, source=source, evidence=evidence, **details)
+    return as_declared(value, spec)
+
+
+def as_declared(value: Value, spec: Spec) -> Value:
+    """In the field's unit, if it has only one."""
+    unit = value.unit
     if len(spec.units) == 1 and spec.units[0] != ANY_UNIT:
         return value.to(spec.units[0])
     if unit.zero and not unit.is_temperature:

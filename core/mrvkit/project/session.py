@@ -7,16 +7,17 @@ from typing import Any
 
 import attrs
 
-from mrvkit.calculation import Input
-from mrvkit.context import Tables
+from mrvkit.declarations.context import Context
+from mrvkit.declarations.fields import Spec
+from mrvkit.declarations.sources import FigureSource, Meter
 from mrvkit.errors import Problem
-from mrvkit.fields import Spec
-from mrvkit.files import Files
+from mrvkit.files.snapshots import Files
 from mrvkit.project.extends import FilesBeside, Layer
 from mrvkit.project.header import Header
 from mrvkit.project.scalars import read_text, read_texts
-from mrvkit.readings import Meter, Side
-from mrvkit.trace import Trace
+from mrvkit.quantities.trace import Trace
+from mrvkit.record.calculation import Input
+from mrvkit.registry import Registry
 
 PROVENANCE_KEYS = ("source", "evidence")
 
@@ -25,20 +26,22 @@ PROVENANCE_KEYS = ("source", "evidence")
 class Session:
     header: Header
     files: Files
-    tables: Tables
+    registry: Registry
+    context: Context
     trace: Trace
     meters: dict[str, Meter]  # by key; kept from one pass to the next, so each file is read once
-    sides: Mapping[str, Side]
+    filled_high: frozenset[str]  # the keys of the meters whose data gaps are filled high
+    sources: list[FigureSource] = attrs.Factory(list)  # those that gave a figure
     inputs: list[Input] = attrs.Factory(list)
     conditional: list[str] = attrs.Factory(list)  # keys of the choices that are given, and may have no say
     problems: list[Problem] = attrs.Factory(list)
     origins: Mapping[str, Layer] = attrs.Factory(dict)  # of the keys that an extended file gives
-    inherited_from: str = ""
+    layer: Layer | None = None  # the extended file that is being read
 
     def within(self, layer: Layer) -> Session:
         """For reading what an extended file gives, with that file's own source and folder."""
         header, files = attrs.evolve(self.header, source=layer.source), FilesBeside(self.files, layer)
-        return attrs.evolve(self, header=header, files=files, inherited_from=layer.name)
+        return attrs.evolve(self, header=header, files=files, layer=layer)
 
     def warn(self, key: str, message: str) -> None:
         self.trace.warnings.append(f"{key}: {message}")
@@ -63,15 +66,7 @@ class Slot:
         names = read_texts(stated.get("evidence", []), key)
         return source, tuple(self.session.files.open(name, key).name for name in names)
 
-    def _channels(self) -> tuple[str, ...]:
-        files = (self.session.files.open(name, self.key) for name in read_texts(self.raw["readings"], self.key))
-        columns = self.raw.get("column", "")
-        narrowed = [str(self.raw[name]) for name in ("sheet", "where") if name in self.raw]
-        named = (" ".join([str(each), *narrowed]) for each in (columns if isinstance(columns, list) else [columns]))
-        meters = ["".join(name.casefold().split()) for name in named]
-        return tuple(f"{file.sha256}:{meter}" for file in files for meter in meters)
-
-    def record(self, value: str, origin: Any, **details: Any) -> None:
+    def record(self, value: str, origin: str, **details: Any) -> None:
         spec = self.spec
         self.session.inputs.append(
             Input(
@@ -83,10 +78,9 @@ class Slot:
                 symbol=spec.symbol,
                 method=spec.method,
                 frequency=spec.frequency,
-                channels=self._channels() if origin == "readings" else (),
                 label=self.label,
                 planned_allowed=spec.planned_allowed,
-                inherited_from=self.session.inherited_from,
+                inherited_from=self.session.layer.name if self.session.layer else "",
                 **details,
             )
         )

@@ -9,7 +9,6 @@ from typing import Any
 import tomli
 
 from mrvkit.errors import InputError, Problem
-from mrvkit.text import LEGACY_ENCODINGS
 
 _MOST_REPAIRS = 2000
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
@@ -18,12 +17,6 @@ _STRAIGHTENED = (
     dict.fromkeys("“”„‟«»＂", '"') | dict.fromkeys("‘’‚", "'") | dict.fromkeys("\xa0\u3000\u202f\u2009", " ")
 )
 _STRAIGHTENED |= {"＝": "=", "，": ",", "\u200b": "", "\ufeff": ""}
-
-
-def encoding_warnings(encoding: str) -> tuple[str, ...]:
-    if encoding not in LEGACY_ENCODINGS:
-        return ()
-    return (f"the file is not UTF-8, and was read as {encoding}: check its names and sources",)
 
 
 def read_toml(text: str) -> dict[str, Any]:

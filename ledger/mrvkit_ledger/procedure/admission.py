@@ -8,11 +8,11 @@ import attrs
 
 from mrvkit import Calculation, Period
 from mrvkit_ledger.entry import Entry, parse_json
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.deviations import deviations
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading, wrong_kind
 from mrvkit_ledger.procedure.figures import Figure, overlap, period_from
-from mrvkit_ledger.procedure.names import key_of
 from mrvkit_ledger.procedure.shared_readings import Metering
 from mrvkit_ledger.store import Ledger
 

@@ -9,10 +9,10 @@ from operator import attrgetter
 import attrs
 
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.names import same_person
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.errors import AgainstProcedure, reading
 from mrvkit_ledger.procedure.lookup import amending
-from mrvkit_ledger.procedure.names import same_person
 from mrvkit_ledger.procedure.steps import Actor, append_step, stated
 from mrvkit_ledger.store import Ledger
 

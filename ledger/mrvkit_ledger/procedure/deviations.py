@@ -9,10 +9,10 @@ from decimal import Decimal
 from typing import Any
 
 from mrvkit import UnitError
-from mrvkit.numbers import CONTEXT
-from mrvkit.operations import rescale
-from mrvkit.tables import fold
-from mrvkit.units import parse_unit, scale_between
+from mrvkit.declarations.tables import fold
+from mrvkit.quantities.numbers import CONTEXT
+from mrvkit.quantities.operations import rescale
+from mrvkit.quantities.units import parse_unit, scale_between
 
 Json = Mapping[str, Any]
 _POSITION = re.compile(r"\[\d+\]")

@@ -10,12 +10,12 @@ from typing import Any
 import attrs
 
 from mrvkit.errors import suggest
-from mrvkit.numbers import exact_text
+from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading
 from mrvkit_ledger.procedure.figures import period_json
-from mrvkit_ledger.procedure.names import key_of
 from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, grouped
 from mrvkit_ledger.procedure.steps import Actor, append_step
 from mrvkit_ledger.store import Ledger

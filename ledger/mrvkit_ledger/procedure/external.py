@@ -9,8 +9,8 @@ from pathlib import Path
 import attrs
 
 from mrvkit import Period
-from mrvkit.calculation import Stage
-from mrvkit.numbers import exact_text
+from mrvkit.declarations.context import Stage
+from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.admission import Facts, filing_for

@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 
 from mrvkit import Period
-from mrvkit.numbers import CONTEXT, ZERO
+from mrvkit.quantities.numbers import CONTEXT, ZERO
 from mrvkit_ledger.entry import CALCULATION, Entry
 
 # Wide enough that no sum of recorded figures is rounded.

@@ -10,15 +10,15 @@ import attrs
 
 from mrvkit import Period
 from mrvkit.errors import suggest
-from mrvkit.numbers import CONTEXT, ZERO, exact_text
+from mrvkit.quantities.numbers import CONTEXT, ZERO, exact_text
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading
 from mrvkit_ledger.procedure.figures import EXACT, Figure, add_exactly, amount_from, by_year, period_from, period_json
 from mrvkit_ledger.procedure.history import History
 from mrvkit_ledger.procedure.lookup import amending
-from mrvkit_ledger.procedure.names import key_of
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
 from mrvkit_ledger.store import Ledger
 

@@ -7,8 +7,8 @@ from contextlib import AbstractContextManager
 
 from mrvkit import Period
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.kinds import FIGURES
-from mrvkit_ledger.procedure.names import key_of
 from mrvkit_ledger.schema import PERIOD_END, PERIOD_START, PROJECT_KEY, STAGE, SUPERSEDES
 from mrvkit_ledger.store import Ledger
 

@@ -9,8 +9,7 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Files, InputError, Problem
-from mrvkit.files import Snapshot
+from mrvkit import Files, InputError, Problem, Snapshot
 from mrvkit.project import scalars
 from mrvkit.project.document import LARGEST_PROJECT_FILE, parse_toml
 from mrvkit_ledger.procedure.voting import VOTES, Vote

@@ -9,6 +9,7 @@ import attrs
 
 from mrvkit import Registry
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.names import person_key
 from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.committee import Committee
@@ -16,7 +17,6 @@ from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.procedure.history import standing_figure
 from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.procedure.meeting_file import AgendaItem, Meeting
-from mrvkit_ledger.procedure.names import person_key
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today
 from mrvkit_ledger.procedure.voting import VOTES, Sitting, Vote, decide
 from mrvkit_ledger.store import Ledger

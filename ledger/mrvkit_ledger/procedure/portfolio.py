@@ -9,15 +9,15 @@ from typing import Any
 
 import attrs
 
-from mrvkit.numbers import ZERO, exact_text
+from mrvkit.quantities.numbers import ZERO, exact_text
 from mrvkit_ledger.entry import FIRST_PREVIOUS
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.integrity import check_link
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.figures import EXACT, Figure, by_year
 from mrvkit_ledger.procedure.funds import Fund
 from mrvkit_ledger.procedure.history import History
-from mrvkit_ledger.procedure.names import key_of
 from mrvkit_ledger.store import Ledger
 
 MEASURES = ("planned", "monitored", "verified")

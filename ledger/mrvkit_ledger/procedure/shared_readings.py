@@ -9,8 +9,8 @@ import attrs
 
 from mrvkit import Calculation, Period
 from mrvkit_ledger.entry import canonical, sha256
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.lookup import NOT_SUPERSEDED
-from mrvkit_ledger.procedure.names import key_of
 from mrvkit_ledger.schema import PERIOD_END, PERIOD_START, PROJECT_KEY, READINGS_KEY, STAGE
 from mrvkit_ledger.store import Ledger
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from mrvkit.numbers import exact_text
+from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.committee import Committee
 from mrvkit_ledger.procedure.errors import reading

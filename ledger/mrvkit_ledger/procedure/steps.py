@@ -10,16 +10,15 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Files, InputError
-from mrvkit.files import Snapshot
-from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, Entry, canonical
+from mrvkit import Files, Snapshot
+from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, Entry
+from mrvkit_ledger.keys import SigningKey
+from mrvkit_ledger.names import key_of, same_person
 from mrvkit_ledger.procedure.errors import bad_input
-from mrvkit_ledger.procedure.names import key_of, same_person
-from mrvkit_ledger.proof.keys import PublicKey, SigningKey
+from mrvkit_ledger.signatures import Signer, signer_of, step_message
 from mrvkit_ledger.store import Ledger, current_user
 
-# Keeps a step's signature from ever passing for a checkpoint's.
-_PURPOSE = "mrvkit step 1\n"
+__all__ = ["Actor", "Signer", "append_step", "latest_today", "signer_of", "snapshots", "stated"]
 _EASTMOST = timedelta(hours=14)
 
 
@@ -38,43 +37,6 @@ class Actor:
         return cls(name, key)
 
 
-@attrs.frozen
-class Signer:
-    """`key` is the public key that signed the entry. If it is empty, the name was only declared."""
-
-    name: str
-    key: str = ""
-    valid: bool = True
-
-    def __str__(self) -> str:
-        if not self.valid:
-            return f"{self.name} (THE SIGNATURE DOES NOT HOLD)"
-        return f"{self.name} (signed, key {self.key.split('+')[1]})" if self.key else f"{self.name} (declared)"
-
-
-def signer_of(entry: Entry) -> Signer:
-    if "signature" not in entry.filing:
-        return Signer(entry.recorded_by)
-    filing = dict(entry.filing)
-    signature = filing.pop("signature")
-    hashes = [file.sha256 for file in entry.files]
-    message = _message(entry.kind, entry.project, entry.body, hashes, filing, entry.recorded_by, entry.previous)
-    try:
-        key = PublicKey.parse(signature["key"])
-        holds = key.verifies(message, base64.b64decode(signature["value"]))
-    except (InputError, LookupError, TypeError, ValueError, AttributeError):
-        return Signer(entry.recorded_by, valid=False)
-    return Signer(entry.recorded_by, str(key), holds and same_person(key.name, entry.recorded_by))
-
-
-def _message(
-    kind: str, project: str, body: Mapping[str, Any], files: list[str], filing: dict[str, Any], by: str, previous: str
-) -> bytes:
-    """Holding the hash of the entry before, a signature cannot be moved to another place or ledger."""
-    signed = {"kind": kind, "project": project, "body": body, "files": files, "filing": filing}
-    return (_PURPOSE + canonical(signed | {"recorded_by": by, "previous": previous})).encode(errors="replace")
-
-
 def append_step(
     ledger: Ledger,
     actor: Actor,
@@ -89,7 +51,7 @@ def append_step(
         if actor.key:
             last = ledger.query("SELECT hash FROM entries ORDER BY number DESC LIMIT 1")
             hashes, previous = [file.sha256 for file in files], last[0][0] if last else FIRST_PREVIOUS
-            value = actor.key.sign(_message(kind, project, body, hashes, filed, actor.name, previous))
+            value = actor.key.sign(step_message(kind, project, body, hashes, filed, actor.name, previous))
             filed["signature"] = {"key": str(actor.key.public), "value": base64.b64encode(value).decode()}
         return ledger.entry(ledger.append(Draft.of(kind, project, body, files), by=actor.name, filing=filed))
 

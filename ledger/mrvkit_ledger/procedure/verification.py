@@ -7,13 +7,13 @@ from pathlib import Path
 
 from mrvkit import Registry
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.names import same_person
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.errors import AgainstProcedure, wrong_kind
 from mrvkit_ledger.procedure.figures import Figure
 from mrvkit_ledger.procedure.history import Finding, History, standing_figure
 from mrvkit_ledger.procedure.lookup import amending, successor_of
-from mrvkit_ledger.procedure.names import same_person
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
 from mrvkit_ledger.replaying import replay
 from mrvkit_ledger.store import Ledger

@@ -9,7 +9,7 @@ from pathlib import Path
 import attrs
 
 from mrvkit import FactorTable, Files, MrvError, Overrides, Registry
-from mrvkit.context import is_table_file
+from mrvkit.project.factor_tables import is_table_file, table_in
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.procedure.errors import bad_input, reading
@@ -56,9 +56,9 @@ def overrides_from(registry: Registry, tables: Mapping[str, str], versions: tupl
 
 
 def _table(name: str, registry: Registry) -> FactorTable:
-    if not is_table_file(name):
+    if not is_table_file(name, registry):
         return registry.tables.get(name)
-    return FactorTable.from_file(Files.in_folder(Path(name).parent).open(Path(name).name))
+    return table_in(Files.in_folder(Path(name).parent).open(Path(name).name), registry)
 
 
 def what_if(ledger: Ledger, portfolio: Portfolio, instead: Overrides, registry: Registry) -> Iterator[Move]:

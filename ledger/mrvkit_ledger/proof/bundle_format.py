@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from importlib import resources
 from typing import Any, BinaryIO
 
-from mrvkit.files import CHUNK_SIZE, LARGEST_FILE
+from mrvkit.files.snapshots import CHUNK_SIZE, LARGEST_FILE
 from mrvkit_ledger.entry import CALCULATION, Entry, FileRef
 
 FORMAT = 1

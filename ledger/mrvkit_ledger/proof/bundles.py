@@ -17,13 +17,13 @@ from typing import BinaryIO
 import attrs
 
 from mrvkit import InputError, Problem, Registry
-from mrvkit.files import CHUNK_SIZE
+from mrvkit.files.snapshots import CHUNK_SIZE
 from mrvkit_ledger.entry import Entry, canonical, parse_json
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.integrity import check_canonical, check_link
+from mrvkit_ledger.keys import PublicKey
 from mrvkit_ledger.proof import bundle_format as form
 from mrvkit_ledger.proof.checkpoints import Checkpoint
-from mrvkit_ledger.proof.keys import PublicKey
 from mrvkit_ledger.proof.merkle import includes
 from mrvkit_ledger.proof.notes import Note
 from mrvkit_ledger.replaying import Replay, Replayer

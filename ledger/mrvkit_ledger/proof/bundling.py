@@ -16,11 +16,11 @@ from mrvkit import InputError, Problem
 from mrvkit.errors import suggest
 from mrvkit_ledger.entry import Entry, FileRef, canonical
 from mrvkit_ledger.errors import LedgerError
-from mrvkit_ledger.procedure.names import key_of
+from mrvkit_ledger.keys import SigningKey
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.proof import bundle_format as form
 from mrvkit_ledger.proof.checkpoints import Checkpoint, OnEntry, make_checkpoint
 from mrvkit_ledger.proof.disclosure import doubts_about, project_ids
-from mrvkit_ledger.proof.keys import SigningKey
 from mrvkit_ledger.proof.merkle import Tree
 from mrvkit_ledger.proof.notes import Note
 from mrvkit_ledger.store import Ledger

@@ -14,7 +14,7 @@ from mrvkit import InputError, Problem
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.integrity import Integrity, verify
-from mrvkit_ledger.proof.keys import PublicKey, SigningKey, read_small_text
+from mrvkit_ledger.keys import PublicKey, SigningKey, read_small_text
 from mrvkit_ledger.proof.merkle import Tree
 from mrvkit_ledger.proof.notes import Note
 from mrvkit_ledger.store import Ledger

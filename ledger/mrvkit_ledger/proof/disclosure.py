@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from mrvkit_ledger.entry import CALCULATION, Entry, FileRef
-from mrvkit_ledger.procedure.names import key_of
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.schema import SUPERSEDES
 from mrvkit_ledger.store import Ledger
 

@@ -8,7 +8,7 @@ import re
 import attrs
 
 from mrvkit_ledger.errors import Altered
-from mrvkit_ledger.proof.keys import PublicKey, SigningKey
+from mrvkit_ledger.keys import PublicKey, SigningKey
 
 _SIGNATURE = re.compile(r"— ([^\s+]+) ([A-Za-z0-9+/]{7,}=?=?)")
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f]")

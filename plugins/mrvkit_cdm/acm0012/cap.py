@@ -30,7 +30,7 @@ from mrvkit import (
     together,
 )
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.claim import Part
+from mrvkit_cdm.acm0012.crediting import CreditedHours
 from mrvkit_cdm.acm0012.equipment import TEXT
 from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, enthalpy_field, pressure_field, temperature_field
 from mrvkit_cdm.acm0012.waste_share import MEDIUM_UNITS, REFERENCE_TEMPERATURE, SPECIFIC_HEAT_UNITS
@@ -175,17 +175,21 @@ def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Contex
             yield Check(requirement, not answer, "para 118", f"{chosen}, and {name} is {str(answer).lower()}.")
 
 
-def capping_factor(cap: Cap | None, claim: Part, context: Context, *, is_idle: bool) -> Value:
+def capping_factor(cap: Cap | None, credited: CreditedHours, context: Context, *, is_idle: bool) -> Value:
     """`is_idle` if nothing was supplied. No waste energy need then have been used, and the period is still recorded."""
     if cap is None:
         return cited("f_cap", 1, "", f"{TEXT}, eq. 3", "Capping factor of a Greenfield facility")
     if cap.method == "production":
-        ref, available, used = "eq. 43", _from_production(cap, claim), claim.whole(_needed(cap, "waste_energy_used"))
+        ref, available, used = (
+            "eq. 43",
+            _from_production(cap, credited),
+            credited.in_all_hours(_needed(cap, "waste_energy_used")),
+        )
     elif cap.method == "output":
-        ref, used = "eq. 45", claim.whole(_needed(cap, "recovered"))
-        available = claim.yearly(_needed(cap, "maximum_recoverable"))
+        ref, used = "eq. 45", credited.in_all_hours(_needed(cap, "recovered"))
+        available = credited.yearly(_needed(cap, "maximum_recoverable"))
     else:
-        ref, available, used = _from_history(cap, claim, context)
+        ref, available, used = _from_history(cap, credited, context)
     ratio = constant(1) if is_idle and used <= 0 <= available else minimum(1, (available / used).to(""))
     return term("f_cap", ratio, "", ref=ref, description="Capping factor", note=notes.CAP)
 
@@ -195,17 +199,17 @@ def _needed(owner: object, name: str) -> Value:
     return value
 
 
-def _from_production(cap: Cap, claim: Part) -> Value:
+def _from_production(cap: Cap, credited: CreditedHours) -> Value:
     production = _needed(cap, "production")
     if cap.past_production is not None:
         production = minimum(production, cap.past_production)
-    available = claim.yearly(production) * _needed(cap, "waste_energy_per_product")
+    available = credited.yearly(production) * _needed(cap, "waste_energy_per_product")
     unit = _needed(cap, "waste_energy_used").unit
     description = "Waste energy there was before the project"
     return term("Q_WCM,BL", available.to(unit), None, ref="eq. 44", description=description, note=notes.YEARLY)
 
 
-def _from_history(cap: Cap, claim: Part, context: Context) -> tuple[str, Value, Value]:
+def _from_history(cap: Cap, credited: CreditedHours, context: Context) -> tuple[str, Value, Value]:
     before, now = required(cap, "baseline", "for Method-1"), required(cap, "project", "for Method-1")
     # What is counted on one side only would tilt the ratio.
     for name in ("ncv", "pressure") if cap.method == "heat" else ():
@@ -216,19 +220,23 @@ def _from_history(cap: Cap, claim: Part, context: Context) -> tuple[str, Value, 
 
     def energy(symbol: str, quantity: Value, state: Before | Now, description: str) -> Value:
         note = notes.CAP_PRESSURE if cap.method == "heat" else None
-        amount = quantity * per_unit(cap, _Medium(state, claim, context))
+        amount = quantity * per_unit(cap, _Medium(state, credited, context))
         if amount.number < 0:
             refuse(state, "", "the medium is below the reference state, so it has no energy", "check its figures")
         return term(symbol, amount, "TJ", ref=ref, description=description, note=note)
 
-    available = energy("E_WCM,BL", claim.yearly(before.quantity), before, "Waste energy released before the project")
-    return ref, available, energy("E_WCM,y", claim.whole(now.quantity), now, "Waste energy used in the period")
+    available = energy("E_WCM,BL", credited.yearly(before.quantity), before, "Waste energy released before the project")
+    return (
+        ref,
+        available,
+        energy("E_WCM,y", credited.in_all_hours(now.quantity), now, "Waste energy used in the period"),
+    )
 
 
 @attrs.frozen
 class _Medium:
     state: Before | Now
-    claim: Part
+    credited: CreditedHours
     context: Context
 
     def has(self, name: str) -> bool:
@@ -237,10 +245,10 @@ class _Medium:
     def average(self, name: str) -> Value:
         """Readings are weighted by the flow: a cold, idle duct would otherwise lower the energy and lift the cap."""
         quantity, level = together(self.state.quantity, _needed(self.state, name))
-        if not level.interval or not self.claim.whole(quantity).number:
+        if not level.interval or not self.credited.in_all_hours(quantity).number:
             return _needed(self.state, name)
         zero = constant(0, "degC" if name == "temperature" else level.unit.text)
-        weighted = zero + self.claim.whole(quantity * (level - zero)) / self.claim.whole(quantity)
+        weighted = zero + self.credited.in_all_hours(quantity * (level - zero)) / self.credited.in_all_hours(quantity)
         description = "Average of the medium's readings, weighted by its flow"
         return term("x_WCM,y", weighted, None, ref="para 120", description=description, label=name, note=notes.AVERAGES)
 

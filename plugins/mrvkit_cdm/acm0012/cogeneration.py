@@ -4,28 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mrvkit import Context, Value, add_up, forbid, term
-from mrvkit_cdm.acm0012 import corrections
-from mrvkit_cdm.acm0012.claim import Part, Supply
+from mrvkit import Context, Emission, Value, add_up, forbid, term
+from mrvkit_cdm.acm0012 import boundary, corrections, notes
+from mrvkit_cdm.acm0012.crediting import CreditedHours, Supply
 from mrvkit_cdm.acm0012.equipment import (
     COGENERATION,
-    MOTOR,
-    candidates,
     labelled,
-    lowest,
     parts_for,
     with_expiry,
 )
 from mrvkit_cdm.acm0012.partial_recovery import Recovery, Supplied, supply_of
-from mrvkit_cdm.acm0012.recipients import Cogeneration, Motor, Recipient
-from mrvkit_cdm.acm0012.thermal import fraction_for, processes_of, turbine_emissions
+from mrvkit_cdm.acm0012.recipients import Cogeneration, Motor, Recipient, Turbine
+from mrvkit_cdm.acm0012.thermal import fraction_for, per_mechanical_energy, processes_of
 from mrvkit_factors.fuels import fuel_factor
 
+ENERGY = "Baseline emissions from the energy that the project supplies"
 
-def cogeneration_emissions(
-    plant: Cogeneration, recipients: Sequence[Recipient], recovery: Recovery, claim: Part, context: Context
-) -> Value:
-    """Equation 22, but for f_cap."""
+
+def cogeneration_baseline(
+    plant: Cogeneration,
+    recipients: Sequence[Recipient],
+    f_cap: Value,
+    recovery: Recovery,
+    credited: CreditedHours,
+    context: Context,
+) -> Emission:
+    """Equation 22: BE_En = f_cap × f_wcm × Σ_j [HG + EG + MG_tur / η_tur + MG_mot / η_mot] × EF_CO2 / η_Cogen.
+
+    Where there was recovery before, or a process has a fraction of its own, f_wcm is applied to each supply instead.
+    """
     f_wcm = recovery.f_wcm
     has_own_fraction = any(process.waste_share for recipient in recipients for process in recipient.heat)
     if has_own_fraction:
@@ -48,29 +55,33 @@ def cogeneration_emissions(
     for recipient in recipients:
         if not plant.is_alternative:
             _forbid_own_plants(recipient)
-        processes = processes_of(recipient, claim, context)
-        for part in parts_for([plant, recipient.motors, recipient.turbines], claim):
+        processes = processes_of(recipient, credited, context)
+        for part in parts_for([plant, recipient.motors, recipient.turbines], credited):
             factor = with_expiry(own_factor, plant, COGENERATION, part, "cogeneration", context)
             direct = [
-                energy(item, heat.supply(part), heat.label, fraction_for(item, heat.label, f_wcm, claim, context))
+                energy(item, heat.supply(part), heat.label, fraction_for(item, heat.label, f_wcm, credited, context))
                 for item, heat in processes
             ] + [
                 energy(item, supply_of(item, part), label)
                 for item, label in labelled(recipient.electricity, recipient.name)
             ]
             co2 = [add_up(direct) * factor] if direct else []
-            for turbine, label in labelled(recipient.turbines, recipient.name):
-                driven = energy(turbine, supply_of(turbine, part), label)
-                co2.append(turbine_emissions(turbine, label, driven, factor, part, context))
-            for motor, label in labelled(recipient.motors, recipient.name):
-                driven = energy(motor, supply_of(motor, part), label)
-                co2.append(_motor_emissions(motor, label, driven, factor, part, context))
+            drives: list[tuple[Turbine | Motor, str]] = [
+                *labelled(recipient.turbines, recipient.name),
+                *labelled(recipient.motors, recipient.name),
+            ]
+            for drive, label in drives:
+                driven = energy(drive, supply_of(drive, part), label)
+                co2.append(
+                    driven * per_mechanical_energy(drive, factor, label, part, context, of_loss=driven.number < 0)
+                )
             description = "CO2 from cogenerating one recipient's energy, before the cap"
             label = part.named(recipient.name)
             emissions.append(
                 term("BE_Cogen,j", add_up(co2), "tCO2e", ref="eq. 22", description=description, label=label)
             )
-    return add_up(emissions) if is_applied_to_each else f_wcm * add_up(emissions)
+    total = f_cap * (add_up(emissions) if is_applied_to_each else f_wcm * add_up(emissions))
+    return boundary.COGENERATION.emits("BE_En,y", total, ref="eq. 22", description=ENERGY, note=notes.DRAFT)
 
 
 def _forbid_own_plants(recipient: Recipient) -> None:
@@ -79,11 +90,3 @@ def _forbid_own_plants(recipient: Recipient) -> None:
         forbid(source, "fuel", "equipment_lifetime_end", "cleanest_fuel", "alternatives", because=because)
     for motor in recipient.motors:
         forbid(motor, "power", "beyond", because=because)
-
-
-def _motor_emissions(motor: Motor, label: str, energy: Value, factor: Value, part: Part, context: Context) -> Value:
-    factors = [
-        with_expiry(factor / MOTOR.efficiency(baseline, own), baseline, MOTOR, part, own, context)
-        for baseline, own in candidates(motor, part.named(f"{label}, motor"))
-    ]
-    return energy * lowest("EF_mot,min", factors, part.named(label), of_loss=energy.number < 0)

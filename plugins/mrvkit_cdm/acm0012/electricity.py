@@ -7,9 +7,10 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Context, Value, add_up, cited, exactly_one, key_of, maximum, minimum, required, term
+from mrvkit import Context, Emission, Value, add_up, cited, exactly_one, key_of, maximum, minimum, required, term
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.claim import Part, Supply
+from mrvkit_cdm.acm0012.boundary import ELECTRICITY
+from mrvkit_cdm.acm0012.crediting import CreditedHours, Supply
 from mrvkit_cdm.acm0012.equipment import (
     MOTOR,
     POWER,
@@ -49,13 +50,15 @@ class _Displaced:
         return term(symbol, co2, "tCO2e", ref=ref, description=description, label=label, note=note)
 
 
-def power_emissions(recipients: Sequence[Recipient], recovery: Recovery, claim: Part, context: Context) -> Value:
-    """The sums inside the bracket of equation 3."""
+def power_baseline(
+    recipients: Sequence[Recipient], f_cap: Value, recovery: Recovery, credited: CreditedHours, context: Context
+) -> Emission:
+    """Equation 3: BE_Elec = f_cap × f_wcm × Σ_j Σ_i (BE_EL + BE_ME)."""
 
     def each(items: Sequence[Any], name: str, symbol: str, against: Callable[[Any, _Displaced], Value]) -> list[Value]:
         emissions = []
         for item, label in labelled(items, name):
-            for part in parts_for(item, claim):
+            for part in parts_for(item, credited):
                 supply = supply_of(item, part)
                 energy = recovery.additional(item, supply, label)
                 options = [
@@ -67,7 +70,9 @@ def power_emissions(recipients: Sequence[Recipient], recovery: Recovery, claim: 
 
     electricity = (co2 for one in recipients for co2 in each(one.electricity, one.name, "BE_EL,min", _electricity))
     motors = (co2 for one in recipients for co2 in each(one.motors, one.name, "BE_ME,min", _motor))
-    return add_up([*electricity, *motors], "tCO2e")
+    # With past recovery, eq. 23 and 24 have applied f_wcm already.
+    co2 = (f_cap if recovery.has_past else f_cap * recovery.f_wcm) * add_up([*electricity, *motors], "tCO2e")
+    return ELECTRICITY.emits("BE_Elec,y", co2, ref="eq. 3", note=notes.ONCE)
 
 
 def _electricity(baseline: PowerBaseline, displaced: _Displaced) -> Value:
@@ -101,14 +106,14 @@ def _motor(baseline: MotorBaseline, displaced: _Displaced) -> Value:
     return displaced.emissions("BE_ME", co2, ref, "CO2 from the power of the motor that is displaced")
 
 
-def _motor_power(motor: MotorPower, part: Part, label: str, context: Context) -> Value:
+def _motor_power(motor: MotorPower, part: CreditedHours, label: str, context: Context) -> Value:
     exactly_one(motor, "electricity_factor", "power")
     if motor.electricity_factor is not None:
         return motor.electricity_factor
     return power_factor(required(motor, "power", "for a motor"), part, label, context)
 
 
-def power_factor(source: PowerSource, part: Part, label: str, context: Context) -> Value:
+def power_factor(source: PowerSource, part: CreditedHours, label: str, context: Context) -> Value:
     scenario = required(source, "scenario", "unless the baseline is a cogeneration plant")
     if scenario == "P11":
         advice = "this supply earns nothing, and eq. 23 takes off the past recovery as well; to take it off once"

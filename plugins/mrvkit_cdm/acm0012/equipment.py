@@ -10,7 +10,7 @@ import attrs
 
 from mrvkit import Context, Value, cited, forbid, key_of, maximum, minimum, required, setting, term
 from mrvkit_cdm.acm0012 import corrections, notes
-from mrvkit_cdm.acm0012.claim import Part
+from mrvkit_cdm.acm0012.crediting import CreditedHours
 from mrvkit_cdm.efficiency import Rated, stated_efficiency
 from mrvkit_factors.fuels import Fuel, fuel_factor
 
@@ -59,7 +59,9 @@ TURBINE = Kind("η_mech,tur", "1", "data table 1", "para 48")
 COGENERATION = Kind("η_Cogen", "0.9", "para 90", "para 44")
 
 
-def with_expiry(factor: Value, equipment: Equipment, kind: Kind, part: Part, label: str, context: Context) -> Value:
+def with_expiry(
+    factor: Value, equipment: Equipment, kind: Kind, part: CreditedHours, label: str, context: Context
+) -> Value:
     """CO2 per unit of useful energy: `factor` within the equipment's lifetime, and the default after it."""
     last_day, expired = equipment.equipment_lifetime_end, part.is_after(equipment.equipment_lifetime_end)
     if last_day is None:
@@ -103,10 +105,10 @@ def tables_in(owner: object) -> Iterator[Any]:
             yield from tables_in(getattr(owner, field.name))
 
 
-def parts_for(owner: object, claim: Part) -> list[Part]:
-    """The claim, divided wherever the lifetime of any equipment in `owner` ends."""
+def parts_for(owner: object, credited: CreditedHours) -> list[CreditedHours]:
+    """The credited hours, divided wherever the lifetime of any equipment in `owner` ends."""
     ends = (table.equipment_lifetime_end for table in tables_in(owner) if isinstance(table, Equipment))
-    return claim.split(end for end in ends if end is not None)
+    return credited.split(end for end in ends if end is not None)
 
 
 def labelled(items: Sequence[Any], label: str) -> Iterator[tuple[Any, str]]:

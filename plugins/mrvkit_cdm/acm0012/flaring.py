@@ -8,7 +8,7 @@ import attrs
 
 from mrvkit import Context, Value, add_up, forbid, maximum, monitored, setting, term
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.claim import Part
+from mrvkit_cdm.acm0012.crediting import CreditedHours
 from mrvkit_cdm.acm0012.equipment import Kind
 from mrvkit_cdm.acm0012.recipients import three_years
 from mrvkit_cdm.acm0012.waste_share import MEDIUM_UNITS
@@ -35,9 +35,9 @@ class Flaring(Rated, Fuel):
             forbid(self, "efficiency", "quoted_efficiencies", "efficiency_curve", because="no boiler serves the flare")
 
 
-def flaring_emissions(flaring: Flaring, claim: Part, context: Context) -> Value:
-    supply = claim.supply(flaring.gas_used)
-    gas = supply.claimed
+def flaring_emissions(flaring: Flaring, credited: CreditedHours, context: Context) -> Value:
+    supply = credited.supply(flaring.gas_used)
+    gas = supply.normal_hours
     if flaring.past_gas_used:
         description = "Waste gas that was used before the project, in the highest of three years"
         before = supply.reference(maximum(*flaring.past_gas_used))

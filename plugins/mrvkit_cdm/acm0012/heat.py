@@ -30,7 +30,7 @@ from mrvkit import (
     together,
 )
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.claim import Balance, Part, Supply
+from mrvkit_cdm.acm0012.crediting import Balance, CreditedHours, Supply
 from mrvkit_cdm.acm0012.equipment import labelled
 from mrvkit_cdm.steam import Phase, specific_enthalpy
 
@@ -132,11 +132,11 @@ class Heat:
     process: Balance | None
     reactions: Sequence[tuple[Balance, str]]
 
-    def whole(self, part: Part) -> Value:
+    def in_all_hours(self, part: CreditedHours) -> Value:
         balances = [*([self.process] if self.process else []), *(balance for balance, _ in self.reactions)]
-        return add_up(part.net(balance, claimed=False) for balance in balances)
+        return add_up(part.net(balance, in_normal_hours=False) for balance in balances)
 
-    def supply(self, part: Part) -> Supply:
+    def supply(self, part: CreditedHours) -> Supply:
         def named(
             symbol: str, value: Value, ref: str, description: str, label: str = self.label, note: Note | None = None
         ) -> Value:
@@ -151,10 +151,12 @@ class Heat:
                 for balance, label in self.reactions
             )
             kinds.append(named("HG_chemical", add_up(each), "eq. 19", "Heat of reaction supplied", note=notes.REACTION))
-        return Supply(part, self.whole(part), named("HG_n", add_up(kinds), "eq. 13", "Net heat supplied to a process"))
+        return Supply(
+            part, self.in_all_hours(part), named("HG_n", add_up(kinds), "eq. 13", "Net heat supplied to a process")
+        )
 
 
-def heat_of(flows: HeatFlows, label: str, claim: Part, context: Context) -> Heat:
+def heat_of(flows: HeatFlows, label: str, credited: CreditedHours, context: Context) -> Heat:
     process = None if flows.supplied is None else Balance([flows.supplied])
     if flows.outlet:
         process = Balance(
@@ -171,7 +173,7 @@ def heat_of(flows: HeatFlows, label: str, claim: Part, context: Context) -> Heat
         for reaction, name in labelled(flows.reactions, label)
     ]
     heat = Heat(label, process, reactions)
-    if (net := heat.whole(claim).to("TJ")).number < 0:
+    if (net := heat.in_all_hours(credited).to("TJ")).number < 0:
         refuse(flows, "", f"the net heat is {net}", "check which streams leave and which enter, and the signs")
     return heat
 

@@ -13,7 +13,7 @@ from mrvkit_cdm.acm0012.appendix1 import AlternativeDesign, Survey
 from mrvkit_cdm.acm0012.appendix2 import Validation
 from mrvkit_cdm.acm0012.appendix3 import OtherGas
 from mrvkit_cdm.acm0012.cap import Cap
-from mrvkit_cdm.acm0012.claim import Abnormal
+from mrvkit_cdm.acm0012.crediting import Abnormal
 from mrvkit_cdm.acm0012.equipment import tables_in
 from mrvkit_cdm.acm0012.flaring import Flaring
 from mrvkit_cdm.acm0012.partial_recovery import PartialRecovery

@@ -1,4 +1,4 @@
-"""The hooks, and the equations that join the sections: 1 to 3, 12, 22, 31, 46 and 47."""
+"""The hooks, and the equations that join the sections: 1, 2, 31, 46 and 47."""
 
 from __future__ import annotations
 
@@ -27,15 +27,15 @@ from mrvkit_cdm.acm0012.appendix2 import warn_of_missing_evidence
 from mrvkit_cdm.acm0012.appendix3 import recovery_check
 from mrvkit_cdm.acm0012.baseline_plants import check_supply_shares, warn_of_doubtful_plants
 from mrvkit_cdm.acm0012.cap import capping_factor, method_checks
-from mrvkit_cdm.acm0012.claim import Part, claimed_part
-from mrvkit_cdm.acm0012.cogeneration import cogeneration_emissions
+from mrvkit_cdm.acm0012.cogeneration import ENERGY, cogeneration_baseline
 from mrvkit_cdm.acm0012.conditions import conditions, investment_required_by
-from mrvkit_cdm.acm0012.electricity import power_emissions
+from mrvkit_cdm.acm0012.crediting import CreditedHours, credited_hours
+from mrvkit_cdm.acm0012.electricity import power_baseline
 from mrvkit_cdm.acm0012.flaring import flaring_emissions
 from mrvkit_cdm.acm0012.inputs import Inputs
 from mrvkit_cdm.acm0012.partial_recovery import Recovery, check_generation
 from mrvkit_cdm.acm0012.scenarios import scenario_checks
-from mrvkit_cdm.acm0012.thermal import thermal_emissions
+from mrvkit_cdm.acm0012.thermal import thermal_baseline
 from mrvkit_cdm.acm0012.waste_share import waste_fraction
 from mrvkit_cdm.tool03 import combustion_emissions
 from mrvkit_cdm.tool05 import consumption_emissions
@@ -49,7 +49,6 @@ TOTALS = Totals(
     reductions=("ER_y", "eq. 47"),
 )
 _NOISE = Decimal("1e-15")  # tCO2e
-_ENERGY = "Baseline emissions from the energy that the project supplies"
 
 
 @hookimpl
@@ -79,45 +78,45 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
-    claim = claimed_part(inputs.equipment_lifetime_end, inputs.abnormal_operation, context)
+    credited = credited_hours(inputs.equipment_lifetime_end, inputs.abnormal_operation, context)
     check_supply_shares(inputs.recipients, context)
     if inputs.partial_recovery is not None:
-        check_generation(inputs.partial_recovery, inputs.recipients, claim)
+        check_generation(inputs.partial_recovery, inputs.recipients, credited)
     warn_of_doubtful_plants(inputs, context)
-    if claim.normal == claim.window and claim.undated is None:
-        return _baseline(inputs, claim, context)
-    return _without_abnormal_hours(inputs, claim, context)
+    if credited.normal == credited.window and credited.undated is None:
+        return _baseline(inputs, credited, context)
+    return _without_abnormal_hours(inputs, credited, context)
 
 
-def _without_abnormal_hours(inputs: Inputs, claim: Part, context: Context) -> list[Emission]:
+def _without_abnormal_hours(inputs: Inputs, credited: CreditedHours, context: Context) -> list[Emission]:
     """Hours in which the project lost ground are abnormal too, and leaving those out would raise the claim."""
     of_all_hours = None
     with context.unrecorded(), suppress(InputError, NotEligible):
-        of_all_hours = _total(_baseline(inputs, claim.with_abnormal_hours, context))
+        of_all_hours = _total(_baseline(inputs, credited.with_abnormal_hours, context))
     with context.unrecorded() as keep:
-        emissions = _baseline(inputs, claim, context)
+        emissions = _baseline(inputs, credited, context)
         if of_all_hours is None or _total(emissions).number <= of_all_hours.number + _NOISE:
             keep()
             return emissions
     corrections.ABNORMAL_HOURS.applies()
     advice = f"leaving these hours out would raise the baseline to {_total(emissions)}, so they stay in after all"
     context.warn(advice, "inputs.abnormal_operation")
-    return _baseline(inputs, claim.with_abnormal_hours, context)
+    return _baseline(inputs, credited.with_abnormal_hours, context)
 
 
 def _total(emissions: list[Emission]) -> Value:
     return add_up((emission.value for emission in emissions), "tCO2e")
 
 
-def _baseline(inputs: Inputs, claim: Part, context: Context) -> list[Emission]:
-    f_cap = capping_factor(inputs.cap, claim, context, is_idle=inputs.is_idle)
-    emissions = _energy(inputs, f_cap, claim, context)
+def _baseline(inputs: Inputs, credited: CreditedHours, context: Context) -> list[Emission]:
+    f_cap = capping_factor(inputs.cap, credited, context, is_idle=inputs.is_idle)
+    emissions = _energy(inputs, f_cap, credited, context)
     if 0 < f_cap.number < 1 and (loss := _total(emissions)).number < 0:
         advice = f"f_cap shrinks a loss as well, to {loss}; uncapped it would be {(loss / f_cap).to('tCO2e')}"
         context.assume(advice, "inputs.cap")
     if inputs.flaring is not None:
         flaring = sources.FLARING.emits(
-            "BE_flst,y", flaring_emissions(inputs.flaring, claim, context), ref="eq. 31", note=notes.FLARING
+            "BE_flst,y", flaring_emissions(inputs.flaring, credited, context), ref="eq. 31", note=notes.FLARING
         )
         if f_cap < 1 and flaring.value > 0:
             capped = (flaring.value * f_cap).to("tCO2e")
@@ -156,10 +155,10 @@ def _practice_factor(inputs: Inputs, context: Context) -> Value | None:
     return inputs.practice_factor if inputs.alternative_design is None else from_design(inputs.alternative_design)
 
 
-def _energy(inputs: Inputs, f_cap: Value, claim: Part, context: Context) -> list[Emission]:
+def _energy(inputs: Inputs, f_cap: Value, credited: CreditedHours, context: Context) -> list[Emission]:
     """Under baseline scenario 1 or 2 of Table 3, or the lower if both remain."""
     f_wcm, plant, recipients = (
-        waste_fraction(inputs.waste_share, claim, context),
+        waste_fraction(inputs.waste_share, credited, context),
         inputs.cogeneration,
         inputs.recipients,
     )
@@ -167,20 +166,16 @@ def _energy(inputs: Inputs, f_cap: Value, claim: Part, context: Context) -> list
     recovery = Recovery(inputs.has_past_recovery, inputs.partial_recovery, practice, f_wcm, supplies)
     common, label = [], "separate generation" if plant else ""
     if plant is not None:
-        co2 = f_cap * cogeneration_emissions(plant, recipients, recovery, claim, context)
-        common = [sources.COGENERATION.emits("BE_En,y", co2, ref="eq. 22", description=_ENERGY, note=notes.DRAFT)]
+        common = [cogeneration_baseline(plant, recipients, f_cap, recovery, credited, context)]
         if not plant.is_alternative:
             return common
     separate = []
     if inputs.supplies("electricity", "motors"):
-        # With past recovery, eq. 23 and 24 have applied f_wcm already.
-        co2 = (f_cap if recovery.has_past else f_cap * f_wcm) * power_emissions(recipients, recovery, claim, context)
-        separate.append(sources.ELECTRICITY.emits("BE_Elec,y", co2, ref="eq. 3", note=notes.ONCE))
+        separate.append(power_baseline(recipients, f_cap, recovery, credited, context))
     if inputs.supplies("heat", "turbines"):
-        co2 = f_cap * thermal_emissions(recipients, recovery, claim, context)
-        separate.append(sources.ELEMENT_PROCESS.emits("BE_Ther,y", co2, ref="eq. 12"))
+        separate.append(thermal_baseline(recipients, f_cap, recovery, credited, context))
     both = add_up(emission.value for emission in separate)
-    total = term("BE_En,y", both, "tCO2e", ref="eq. 2", description=_ENERGY, label=label, note=notes.DRAFT)
+    total = term("BE_En,y", both, "tCO2e", ref="eq. 2", description=ENERGY, label=label, note=notes.DRAFT)
     return common if common and common[0].value < total else separate
 
 

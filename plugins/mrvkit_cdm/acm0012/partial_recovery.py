@@ -8,7 +8,7 @@ import attrs
 
 from mrvkit import Note, Value, add_up, constant, mean, monitored, refuse, required, term
 from mrvkit_cdm.acm0012 import corrections, notes
-from mrvkit_cdm.acm0012.claim import Part, Supply
+from mrvkit_cdm.acm0012.crediting import CreditedHours, Supply
 from mrvkit_cdm.acm0012.recipients import Electricity, Motor, Process, Recipient, Turbine, three_years
 
 
@@ -43,10 +43,10 @@ _ADJUSTMENTS: dict[type, _Adjustment] = {
 }
 
 
-def supply_of(item: Electricity | Motor | Turbine, part: Part) -> Supply:
+def supply_of(item: Electricity | Motor | Turbine, part: CreditedHours) -> Supply:
     supply = part.supply(item.supplied)
     if isinstance(item, Electricity) and item.share is not None:
-        return Supply(part, supply.whole * item.share, supply.claimed * item.share)
+        return Supply(part, supply.all_hours * item.share, supply.normal_hours * item.share)
     return supply
 
 
@@ -73,9 +73,9 @@ class Recovery:
         fraction = self.f_wcm if fraction is None else fraction
         adjustment, label = _ADJUSTMENTS[type(item)], supply.part.named(label)
         if self.practice is not None:
-            value, ref, note = supply.claimed * (1 - self.practice), adjustment.greenfield_ref, adjustment.note
+            value, ref, note = supply.normal_hours * (1 - self.practice), adjustment.greenfield_ref, adjustment.note
         elif not self.has_past:
-            return supply.claimed
+            return supply.normal_hours
         else:
             ref, note = adjustment.existing_ref, adjustment.note or notes.PAST_RECOVERY
             if fraction.number != 1:
@@ -84,23 +84,23 @@ class Recovery:
                 value = self._additional_power(supply, label)
             else:
                 past = required(item, "past_supplied", "under W5; write zeros if this had no waste energy before")
-                value = fraction * supply.claimed - supply.reference(mean(past))
+                value = fraction * supply.normal_hours - supply.reference(mean(past))
         description = f"{adjustment.description} beyond what the baseline would have recovered"
         return term(adjustment.symbol, value, adjustment.unit, ref=ref, description=description, label=label, note=note)
 
     def _additional_power(self, supply: Supply, label: str) -> Value:
         assert self.past_power is not None  # paragraph 4(b) has been checked
-        generated = supply.part.whole(self.past_power.electricity_generated)
+        generated = supply.part.in_all_hours(self.past_power.electricity_generated)
         description = "Share of the generation that goes to this recipient"
         # In a period with no generation, each supply bears an equal part of the loss.
-        share = supply.claimed / generated if generated > 0 else constant(1) / self.supplies_of_power
+        share = supply.normal_hours / generated if generated > 0 else constant(1) / self.supplies_of_power
         share = term("F_j", share, "", ref="eq. 23", description=description, label=label)
         return share * (self.f_wcm * generated - supply.part.yearly(mean(self.past_power.past_electricity)))
 
 
-def check_generation(power: PartialRecovery, recipients: Sequence[Recipient], claim: Part) -> None:
-    supplied = add_up((supply_of(item, claim).whole for each in recipients for item in each.electricity), "MWh")
-    if supplied > claim.whole(power.electricity_generated):
+def check_generation(power: PartialRecovery, recipients: Sequence[Recipient], credited: CreditedHours) -> None:
+    supplied = add_up((supply_of(item, credited).all_hours for each in recipients for item in each.electricity), "MWh")
+    if supplied > credited.in_all_hours(power.electricity_generated):
         cause = f"this is less than the {supplied} that the recipients are supplied with"
         refuse(
             power,

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mrvkit import Check, Context, Value, add_up, cited, key_of, refuse, required, term
+from mrvkit import Check, Context, Emission, Value, add_up, cited, key_of, refuse, required, term
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.claim import Part
+from mrvkit_cdm.acm0012.boundary import ELEMENT_PROCESS
+from mrvkit_cdm.acm0012.crediting import CreditedHours
 from mrvkit_cdm.acm0012.equipment import (
     HEAT,
+    MOTOR,
     TEXT,
     TURBINE,
     candidates,
@@ -19,44 +21,51 @@ from mrvkit_cdm.acm0012.equipment import (
 )
 from mrvkit_cdm.acm0012.heat import Heat, heat_of
 from mrvkit_cdm.acm0012.partial_recovery import Recovery, supply_of
-from mrvkit_cdm.acm0012.recipients import HeatPlant, Process, Recipient, Turbine
+from mrvkit_cdm.acm0012.recipients import HeatPlant, Motor, Process, Recipient, Turbine
 from mrvkit_cdm.acm0012.waste_share import waste_fraction
 from mrvkit_factors.fuels import fuel_factor
 from mrvkit_factors.shares import refuse_excess_readings
 
 
-def processes_of(recipient: Recipient, claim: Part, context: Context) -> list[tuple[Process, Heat]]:
+def processes_of(recipient: Recipient, credited: CreditedHours, context: Context) -> list[tuple[Process, Heat]]:
     """Each process with its heat, once paragraph 8 is checked."""
-    processes = [(item, heat_of(item, name, claim, context)) for item, name in labelled(recipient.heat, recipient.name)]
+    processes = [
+        (item, heat_of(item, name, credited, context)) for item, name in labelled(recipient.heat, recipient.name)
+    ]
     if processes and recipient.maximum_heat is not None:
         supplied = term(
             "HG_all",
-            add_up(heat.whole(claim) for _, heat in processes),
+            add_up(heat.in_all_hours(credited) for _, heat in processes),
             "TJ",
             ref="para 8",
             description="All heat supplied to the recipient",
             label=recipient.name,
             note=notes.HEAT_MAXIMUM,
         )
-        most = claim.yearly(recipient.maximum_heat).to("TJ")
+        most = credited.yearly(recipient.maximum_heat).to("TJ")
         requirement = "No heat is supplied beyond what an existing recipient's equipment could give"
         context.require(Check(requirement, supplied <= most, "para 8", f"{recipient.name} gets {supplied} of {most}."))
     return processes
 
 
-def fraction_for(process: Process, label: str, f_wcm: Value, claim: Part, context: Context) -> Value:
-    return waste_fraction(process.waste_share, claim, context, label) if process.waste_share else f_wcm
+def fraction_for(process: Process, label: str, f_wcm: Value, credited: CreditedHours, context: Context) -> Value:
+    return waste_fraction(process.waste_share, credited, context, label) if process.waste_share else f_wcm
 
 
-def thermal_emissions(recipients: Sequence[Recipient], recovery: Recovery, claim: Part, context: Context) -> Value:
-    """The sum over recipients in equation 12."""
+def thermal_baseline(
+    recipients: Sequence[Recipient], f_cap: Value, recovery: Recovery, credited: CreditedHours, context: Context
+) -> Emission:
+    """Equation 12: BE_Ther = f_cap × Σ_j [Σ_n f_wcm,n × HG_n + f_wcm × Σ_t MG_t / η_tur] × EF_heat.
+
+    `recovery` takes off what the baseline would have recovered (eq. 25 to 30), once the fraction is applied.
+    """
     emissions, f_wcm = [], recovery.f_wcm
     for recipient in (one for one in recipients if one.heat or one.turbines):
         processes = [
-            (item, heat, fraction_for(item, heat.label, f_wcm, claim, context))
-            for item, heat in processes_of(recipient, claim, context)
+            (item, heat, fraction_for(item, heat.label, f_wcm, credited, context))
+            for item, heat in processes_of(recipient, credited, context)
         ]
-        for part in parts_for([recipient.heat_sources, recipient.turbines], claim):
+        for part in parts_for([recipient.heat_sources, recipient.turbines], credited):
             heats = [
                 recovery.from_waste_energy(item, heat.supply(part), heat.label, fraction)
                 for item, heat, fraction in processes
@@ -67,7 +76,10 @@ def thermal_emissions(recipients: Sequence[Recipient], recovery: Recovery, claim
             ]
             is_loss = add_up([*heats, *(energy for _, _, energy in drives)]).number < 0
             factor = heat_factor(recipient, part, context, of_loss=is_loss)
-            turbines = [turbine_emissions(*drive, factor, part, context) for drive in drives]
+            turbines = [
+                energy * per_mechanical_energy(turbine, factor, label, part, context, of_loss=energy.number < 0)
+                for turbine, label, energy in drives
+            ]
             emissions.append(
                 term(
                     "BE_Ther,j",
@@ -79,20 +91,24 @@ def thermal_emissions(recipients: Sequence[Recipient], recovery: Recovery, claim
                     note=notes.PROCESS_SHARE,
                 )
             )
-    return add_up(emissions, "tCO2e")
+    return ELEMENT_PROCESS.emits("BE_Ther,y", f_cap * add_up(emissions, "tCO2e"), ref="eq. 12")
 
 
-def turbine_emissions(
-    turbine: Turbine, label: str, energy: Value, steam_factor: Value, part: Part, context: Context
+def per_mechanical_energy(
+    drive: Turbine | Motor, factor: Value, label: str, part: CreditedHours, context: Context, *, of_loss: bool
 ) -> Value:
+    """`factor` / η of the turbine or the motor that the baseline would use; among alternatives, the lowest."""
+    kind, word, symbol = (
+        (TURBINE, "turbine", "EF_tur,min") if isinstance(drive, Turbine) else (MOTOR, "motor", "EF_mot,min")
+    )
     factors = [
-        with_expiry(steam_factor / TURBINE.efficiency(baseline, own), baseline, TURBINE, part, own, context)
-        for baseline, own in candidates(turbine, part.named(f"{label}, turbine"))
+        with_expiry(factor / kind.efficiency(baseline, own), baseline, kind, part, own, context)
+        for baseline, own in candidates(drive, part.named(f"{label}, {word}"))
     ]
-    return energy * lowest("EF_tur,min", factors, part.named(label), of_loss=energy.number < 0)
+    return lowest(symbol, factors, part.named(label), of_loss=of_loss)
 
 
-def heat_factor(recipient: Recipient, part: Part, context: Context, *, of_loss: bool) -> Value:
+def heat_factor(recipient: Recipient, part: CreditedHours, context: Context, *, of_loss: bool) -> Value:
     sources = required(recipient, "heat_sources", "for heat and turbines, unless the baseline is a cogeneration plant")
     weighted = []
     for source, label in labelled(sources, recipient.name):
@@ -112,7 +128,7 @@ def heat_factor(recipient: Recipient, part: Part, context: Context, *, of_loss: 
     return term("EF_heat", add_up(weighted), "tCO2/TJ", ref="eq. 21", description=description, label=label)
 
 
-def _plant_factor(plant: HeatPlant, part: Part, label: str, context: Context) -> Value:
+def _plant_factor(plant: HeatPlant, part: CreditedHours, label: str, context: Context) -> Value:
     if plant.scenario == "H12":
         advice = "this share earns nothing, and eq. 26 takes off the past recovery as well; to take it off once"
         context.warn(f"{advice}, share the heat among the other sources", key_of(plant))

@@ -32,7 +32,7 @@ from mrvkit import (
     together,
 )
 from mrvkit_cdm.acm0012 import corrections
-from mrvkit_cdm.acm0012.claim import Part
+from mrvkit_cdm.acm0012.crediting import CreditedHours
 from mrvkit_cdm.acm0012.equipment import TEXT, labelled
 from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, pressure_field, temperature_field, with_state
 from mrvkit_cdm.steam import is_above_boiling, is_superheated
@@ -109,15 +109,15 @@ class WasteShare:
             exactly_one(self, "other_steam", "other_boilers")
 
 
-def waste_fraction(share: WasteShare | None, claim: Part, context: Context, process: str = "") -> Value:
+def waste_fraction(share: WasteShare | None, credited: CreditedHours, context: Context, process: str = "") -> Value:
     """For the whole project, or for the process with this label."""
     if share is None:
         return cited("f_wcm", 1, "", f"{TEXT}, eq. 3", "Share of waste energy where no other fuel is fired with it")
     if share.method == "hourly":
-        waste, other = _energy_fed(share, claim, context, process)
+        waste, other = _energy_fed(share, credited, context, process)
         ref = "eq. 37" if process else "eq. 36"
     else:
-        waste, other = _steam_fed(share, claim, context, process)
+        waste, other = _steam_fed(share, credited, context, process)
         ref = "eq. 39"
     if waste.number < 0:
         refuse(share, "", f"the waste energy comes to {waste}", "check the temperatures, and what is vented")
@@ -127,7 +127,7 @@ def waste_fraction(share: WasteShare | None, claim: Part, context: Context, proc
     return term("f_wcm,n" if process else "f_wcm", fraction, "", ref=ref, description=description, label=process)
 
 
-def _energy_fed(share: WasteShare, claim: Part, context: Context, process: str) -> tuple[Value, Value]:
+def _energy_fed(share: WasteShare, credited: CreditedHours, context: Context, process: str) -> tuple[Value, Value]:
     ref = "eq. 37" if process else "eq. 36"
     streams = [(_stream_energy(stream, share, context), label) for stream, label in labelled(share.streams, process)]
     amounts = [*(kind for kinds, _ in streams for kind in kinds), *(use.consumption for use in share.fuels)]
@@ -138,7 +138,7 @@ def _energy_fed(share: WasteShare, claim: Part, context: Context, process: str) 
     waste = (
         fed(
             "E_WCM",
-            add_up(claim.claimed(kind, amounts).to("TJ") for kind in kinds),
+            add_up(credited.in_normal_hours(kind, amounts).to("TJ") for kind in kinds),
             "Energy fed in by a waste stream",
             label,
         )
@@ -148,7 +148,7 @@ def _energy_fed(share: WasteShare, claim: Part, context: Context, process: str) 
     fuels = (
         fed(
             "E_fuel",
-            sensible + fuel_energy(claim.claimed(use.consumption, amounts, against=True), use, context),
+            sensible + fuel_energy(credited.in_normal_hours(use.consumption, amounts, against=True), use, context),
             "Energy fed in by another fuel",
             ", ".join(filter(None, [process, use.fuel_label])),
         )
@@ -173,43 +173,47 @@ def _stream_energy(stream: WasteStream, share: WasteShare, context: Context) -> 
     return kinds
 
 
-def _steam_fed(share: WasteShare, claim: Part, context: Context, process: str) -> tuple[Value, Value]:
+def _steam_fed(share: WasteShare, credited: CreditedHours, context: Context, process: str) -> tuple[Value, Value]:
     if share.superheated is not None:
         context.require(Check(_SUPERHEATED, share.superheated, "para 117(a)", f"See {key_of(share, 'superheated')}."))
     elif not (share.waste_boilers and share.other_boilers):
         context.warn("para 117(a) allows eq. 39 only if this is true; state it", key_of(share, "superheated"))
     boilers = [*share.waste_boilers, *share.other_boilers]
     for boiler in boilers:
-        context.require(_superheat(boiler, claim, context))
+        context.require(_superheat(boiler, credited, context))
     stated = [amount for amount in (share.waste_steam, share.other_steam, share.vented_steam) if amount is not None]
     amounts = [*(boiler.quantity for boiler in boilers), *stated]
 
     def raised(energy: Value | None, boilers: list[Boiler], kind: str) -> Value:
-        claimed = partial(claim.claimed, beside=amounts, against=kind == "other")
+        in_normal_hours = partial(credited.in_normal_hours, beside=amounts, against=kind == "other")
         if energy is not None:
-            return claimed(energy)
+            return in_normal_hours(energy)
         each = labelled(boilers, ", ".join(filter(None, [process, kind])))
-        return add_up(_boiler_energy(boiler, label, claimed, context) for boiler, label in each)
+        return add_up(_boiler_energy(boiler, label, in_normal_hours, context) for boiler, label in each)
 
     waste = raised(share.waste_steam, share.waste_boilers, "recovery")
     if share.vented_steam is not None:
-        vented = claim.claimed(share.vented_steam, amounts, against=True)
+        vented = credited.in_normal_hours(share.vented_steam, amounts, against=True)
         if vented.fits("t"):
             recovering = required(share, "waste_boilers", "to find the energy in a mass of vented steam")
-            vented = vented * waste / add_up(claim.claimed(boiler.quantity, amounts) for boiler in recovering)
+            vented = (
+                vented * waste / add_up(credited.in_normal_hours(boiler.quantity, amounts) for boiler in recovering)
+            )
         waste = waste - vented
     description = "Steam from waste energy that reaches the turbine"
     net = term("ST_whr", waste, "TJ", ref="para 117", description=description, label=process)
     return net, raised(share.other_steam, share.other_boilers, "other")
 
 
-def _superheat(boiler: Boiler, claim: Part, context: Context) -> Check:
+def _superheat(boiler: Boiler, credited: CreditedHours, context: Context) -> Check:
     """In each reading in which steam flows, outside the abnormal hours. Without such readings, on the averages."""
     state, name = (boiler.pressure, boiler.temperature), key_of(boiler)
     rows = list(each_reading(*state, flow=boiler.quantity))
     wet = [row for row in rows if not is_above_boiling(*row[1])]
     wet = [
-        (start, numbers) for start, numbers in wet if any(first <= start < last for first, last in claim.normal.spans)
+        (start, numbers)
+        for start, numbers in wet
+        if any(first <= start < last for first, last in credited.normal.spans)
     ]
     if rows and resolution_of(boiler.quantity) != "period":
         if not wet:
@@ -231,11 +235,18 @@ def _superheat(boiler: Boiler, claim: Part, context: Context) -> Check:
     return Check(_SUPERHEATED, is_superheated(*state), "para 117(a)", detail)
 
 
-def _boiler_energy(boiler: Boiler, label: str, claimed: Callable[[Value], Value], context: Context) -> Value:
+def _boiler_energy(boiler: Boiler, label: str, in_normal_hours: Callable[[Value], Value], context: Context) -> Value:
     where = {"context": context, "at": key_of(boiler), "label": label}
     steam = with_state("h_st", "steam", boiler.quantity, boiler.pressure, boiler.temperature, **where)
     water = with_state(
         "h_fw", "water", boiler.quantity, boiler.feed_water_pressure, boiler.feed_water_temperature, **where
     )
     description = "Energy that one boiler adds to its feed water"
-    return term("ST", claimed(steam) - claimed(water), "TJ", ref="para 117", description=description, label=label)
+    return term(
+        "ST",
+        in_normal_hours(steam) - in_normal_hours(water),
+        "TJ",
+        ref="para 117",
+        description=description,
+        label=label,
+    )

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from mrvkit import Calculation, Graph, formula
-from mrvkit.graph import Comparison
-from mrvkit.numbers import ZERO
-from mrvkit.operations import rows_of
+from mrvkit.quantities.graph import Comparison
+from mrvkit.quantities.numbers import ZERO
+from mrvkit.quantities.operations import rows_of
 from mrvkit_cli.reports.workbook.formulas import Formulas, literal
 from mrvkit_cli.reports.workbook.series import recorded_name
 from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format

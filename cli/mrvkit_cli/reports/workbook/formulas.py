@@ -9,10 +9,10 @@ from itertools import accumulate
 from xlsxwriter.utility import xl_col_to_name
 
 from mrvkit import Calculation, Node, formula
-from mrvkit.formula import ATOM, PRODUCT, SUM, Written, bracketed, joined
-from mrvkit.numbers import CONTEXT, exact_text
-from mrvkit.operations import LEAVES, apply
-from mrvkit.units import Scale
+from mrvkit.quantities.formula import ATOM, PRODUCT, SUM, Written, bracketed, joined
+from mrvkit.quantities.numbers import CONTEXT, exact_text
+from mrvkit.quantities.operations import LEAVES, apply
+from mrvkit.quantities.units import Scale
 from mrvkit_cli.reports.outline import Given
 from mrvkit_cli.reports.workbook.names import Names
 

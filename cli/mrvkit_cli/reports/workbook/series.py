@@ -10,9 +10,9 @@ from itertools import pairwise
 from xlsxwriter.utility import xl_col_to_name
 
 from mrvkit import InputError, Interval, Period, Problem
-from mrvkit.numbers import ZERO
-from mrvkit.operations import rows_of
-from mrvkit.period import INTERVALS
+from mrvkit.quantities.numbers import ZERO
+from mrvkit.quantities.operations import rows_of
+from mrvkit.quantities.value import INTERVALS
 from mrvkit_cli.reports.outline import Given
 from mrvkit_cli.reports.workbook.formulas import ROW, Formulas, literal
 from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format

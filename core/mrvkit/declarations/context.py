@@ -1,0 +1,108 @@
+"""What a hook may know beside its inputs: the period, the country and the factor tables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Literal, Protocol
+
+import attrs
+
+from mrvkit.declarations.plugin import NotEligible
+from mrvkit.declarations.tables import FactorTable, Row
+from mrvkit.quantities.period import Period
+from mrvkit.quantities.trace import Check, Trace, WhatIf
+from mrvkit.quantities.value import Value
+
+Stage = Literal["planned", "monitored"]
+
+
+@attrs.frozen(kw_only=True)
+class Project:
+    """What a project file says of itself."""
+
+    id: str
+    stage: Stage
+    period: Period
+    file: str
+    name: str = ""
+    country: str = ""
+    gwp: str = ""
+    confidential: bool | None = None  # None leaves it as the project's earlier entries have it
+
+
+class TableFinder(Protocol):
+    def get(self, name: str, at: str = "") -> FactorTable: ...
+
+    def row(self, name: str, row: str, at: str) -> Row: ...
+
+
+@attrs.frozen
+class Context:
+    _project: Project
+    _tables: TableFinder
+    _trace: Trace
+
+    @property
+    def period(self) -> Period:
+        return self._project.period
+
+    @property
+    def stage(self) -> Stage:
+        return self._project.stage
+
+    @property
+    def country(self) -> str:
+        """The ISO 3166 three-letter code; empty if the project file has none."""
+        return self._project.country
+
+    @property
+    def gwp(self) -> str:
+        """SAR, AR4, AR5 or AR6; empty if the project file leaves it to the methodology."""
+        return self._project.gwp
+
+    def row(self, table: str, name: str, at: str = "") -> Row:
+        """A row of a factor table, which is recorded with the entry. `at` is the key to blame if it is missing."""
+        return self._tables.row(table, name, at)
+
+    def columns(self, table: str, at: str = "") -> list[str]:
+        """The names of a factor table's columns of numbers."""
+        return self._tables.get(table, at).factors
+
+    def find_row(self, table: str, name: str, at: str = "") -> Row | None:
+        return self.row(table, name, at) if self._tables.get(table, at).find(name) else None
+
+    def warn(self, message: str, at: str = "") -> None:
+        """A warning for the user, kept with the entry. `at` is the key that it is about."""
+        self._trace.warnings.append(f"{at}: {message}" if at else message)
+
+    def alert(self, message: str, at: str = "") -> None:
+        """Says that the figure is almost certainly wrong. It is recorded, but no sign-off passes until that is settled.
+
+        Where two figures are compared, use `screen`, which also finds the likely slip.
+        """
+        self._trace.alert(message, at)
+
+    def assume(self, message: str, at: str = "") -> None:
+        """A warning that says what was assumed. Unlike other warnings, a test case need not list it."""
+        self._trace.assume(message, at)
+
+    def what_if(self, message: str, at: str, value: Value, instead: Value) -> None:
+        """As `assume`, and the message goes on: ", the reductions would be …" if `value` were `instead`.
+
+        There is no warning if that would change nothing.
+        """
+        self._trace.what_ifs.append(WhatIf(at, message, value, instead.to(value.unit).number))
+
+    def unrecorded(self) -> AbstractContextManager[Callable[[], None]]:
+        """For trying a way of calculating: the terms, checks and warnings inside the `with` block are dropped.
+
+        `with context.unrecorded() as keep:` gives a function that keeps them after all.
+        """
+        return self._trace.unrecorded()
+
+    def require(self, check: Check) -> None:
+        """Records a condition that can be judged only part way through, and stops the calculation if it fails."""
+        self._trace.checks.append(check)
+        if not check.passed:
+            raise NotEligible([check])

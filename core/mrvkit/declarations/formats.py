@@ -1,0 +1,44 @@
+"""A format of project file, and what it makes of a file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+_LAST_STEP = re.compile(r"(?:^|[.\[])[^.\[]*$")
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class ProjectFormat:
+    """Reads the project files whose names have one of the `endings`, such as ".xlsx".
+
+    `module` is a module, or its name. Its function `read_project(name, files)` returns a `Document`. For a file with
+    several projects, `project_names(name, files)` names each as "FILE#PART". With `read_rows(file)`, which gives rows
+    of text, the format serves for factor tables too.
+    """
+
+    endings: tuple[str, ...]
+    title: str
+    module: str | object
+
+
+@attrs.frozen
+class Document:
+    """A project file as nested tables and lists, as TOML would give them. `places` gives
+    the line or cell of each key that has one."""
+
+    name: str
+    content: dict[str, Any]
+    warnings: tuple[str, ...] = ()
+    places: Mapping[str, str] = attrs.Factory(dict)
+    format: ProjectFormat | None = None  # the core sets this
+
+    def place_of(self, key: str) -> str:
+        """The place of the key, or else of the nearest table that holds it."""
+        key = key.partition(", ")[0]
+        while key and key not in self.places:
+            key = _LAST_STEP.sub("", key)
+        return self.places.get(key, "")

@@ -1,0 +1,131 @@
+"""A source of figures: what it is asked for, and what it gives back."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any, Literal, TypeVar
+
+import attrs
+
+from mrvkit.declarations.context import Context
+from mrvkit.files.snapshots import Files
+from mrvkit.quantities.numbers import ONE
+from mrvkit.quantities.terms import cited
+from mrvkit.quantities.units import Unit
+from mrvkit.quantities.value import Interval, Value
+
+Inputs = TypeVar("Inputs")
+Fill = Literal["low", "high"]
+"""How a meter's data gaps are filled. The engine takes the way that gives the lower reductions."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class FigureSource:
+    """Gives the figure wherever a project file writes `{ KEY = ... }` for a quantity.
+
+    `module` is a module, or its name. Its function `read_figure(request)` returns a `Value` or a `Meter`.
+    `options` are the other keys that may stand beside `key`; None leaves it to the source to refuse unknown ones.
+    """
+
+    key: str
+    title: str
+    module: str | object
+    options: tuple[str, ...] | None = ()
+
+
+@attrs.frozen(kw_only=True)
+class FigureRequest:
+    """One quantity of a project file, as a source of figures is asked for it."""
+
+    key: str  # its place in the file, for messages
+    stated: Mapping[str, Any]  # as the file gives it, without source, evidence and uncertainty
+    units: tuple[Unit, ...]  # the kinds that it may be; empty for any
+    level: bool | None  # averaged over time, as a temperature is, and not added up; None to go by the unit
+    signed: bool  # whether it may be negative
+    country: str  # the nearest that the file names
+    context: Context
+    files: Files  # open files only through this: they are stored with the entry, and replay finds them here
+    _read_inputs: Callable[[type], Any]
+    _locate_table: Callable[[str], str]
+
+    def inputs(self, declared: type[Inputs]) -> Inputs:
+        """What is stated, read as a methodology's `Inputs` are: checked, traced and recorded."""
+        inputs: Inputs = self._read_inputs(declared)
+        return inputs
+
+    def table_named(self, name: str) -> str:
+        """The name for `context.row`. A user's table lies beside the file that names it, even an extended one."""
+        return self._locate_table(name)
+
+    def figure(self, number: int | str | Decimal, unit: str, source: str) -> Value:
+        """A number that the source has read, with words that say where. Return it, and it becomes the input."""
+        return cited("", number, unit, source)
+
+
+class Meter(ABC):
+    """Readings over the whole period. It is read once, however often the engine calculates."""
+
+    @property
+    @abstractmethod
+    def unit(self) -> Unit:
+        """Of `rows`. Readings of power or flow for a total are already multiplied by their time."""
+
+    @property
+    @abstractmethod
+    def finest(self) -> Interval:
+        """The interval that the readings are by, or the next longer one."""
+
+    @property
+    @abstractmethod
+    def is_level(self) -> bool:
+        """Whether the readings are averaged, and not added up."""
+
+    @abstractmethod
+    def rows(self, interval: Interval, fill: Fill) -> tuple[Decimal, ...]:
+        """One figure for each row of `Period.edges(interval)`. A longer reading is shared among its rows by time."""
+
+    def figure(self, fill: Fill) -> Decimal:
+        """The period's total or, for a level, its average."""
+        return self.rows("period", fill)[0]
+
+    @property
+    def resolution(self) -> Interval:
+        """`finest`, or a shorter interval if the rows of that would mix readings."""
+        return self.finest
+
+    @property
+    def varies(self) -> bool:
+        """Whether any two readings differ."""
+        return len(set(self.rows(self.finest, "low"))) > 1
+
+    @property
+    def needs_filling(self) -> bool:
+        return self.figure("low") != self.figure("high")
+
+    def filled(self, interval: Interval) -> frozenset[int]:
+        """The rows that a data gap touches."""
+        pairs = zip(self.rows(interval, "low"), self.rows(interval, "high"), strict=True)
+        return frozenset(row for row, (low, high) in enumerate(pairs) if low != high)
+
+    def running_share(self, above: Decimal, fill: Fill) -> Decimal:
+        """For a level: the share of the period in which it is above this fraction of its highest reading."""
+        rows = self.rows("hour", fill)
+        least = above * max(rows)
+        return ONE * sum(row > least for row in rows) / len(rows)
+
+    def warnings(self, fill: Fill) -> list[str]:
+        return []
+
+    def alerts(self, fill: Fill) -> list[str]:
+        """Signs that the readings are almost certainly wrong. They need not be among `warnings` too."""
+        return []
+
+    def record(self, fill: Fill) -> dict[str, Any] | None:
+        """What was done with a file, as docs/readings.md lists it: JSON with no floats and only ASCII keys."""
+        return None
+
+    def identities(self) -> tuple[str, ...]:
+        """Text that is the same wherever the same meter is read, so that a ledger can tell if it is claimed twice."""
+        return ()

@@ -1,0 +1,1 @@
+"""Runs a methodology and its rules on a project file."""

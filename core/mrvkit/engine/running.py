@@ -1,0 +1,239 @@
+"""From a project file to the record of its calculation."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from mrvkit.declarations.context import Context
+from mrvkit.declarations.formats import Document
+from mrvkit.declarations.plugin import Methodology, NotEligible, Rule
+from mrvkit.declarations.sources import FigureSource, Meter
+from mrvkit.declarations.tables import FactorTable
+from mrvkit.engine.data_gaps import High, conservatively
+from mrvkit.engine.stages import Participant, run_stages
+from mrvkit.errors import InputError, MrvError, PluginError, Problem
+from mrvkit.files.snapshots import Files
+from mrvkit.project.document import load_document
+from mrvkit.project.extends import Lineage
+from mrvkit.project.factor_tables import Tables
+from mrvkit.project.header import Header, read_header
+from mrvkit.project.inputs import read_inputs
+from mrvkit.project.session import Session
+from mrvkit.quantities.averages import Averaging
+from mrvkit.quantities.graph import Graph, GraphBuilder
+from mrvkit.quantities.numbers import show
+from mrvkit.quantities.operations import rows_of
+from mrvkit.quantities.trace import Alert, Correction, Trace, WhatIf, tracing
+from mrvkit.record.calculation import Calculation, Code, Emitted, Input, Used
+from mrvkit.registry import Loaded, Registry, code_of, plugin_at_fault
+from mrvkit.version import __version__
+
+
+@attrs.frozen(kw_only=True)
+class Overrides:
+    """What to use in place of what a project file names: for a replay, or to ask what a new version would change.
+
+    `versions` maps the id of a methodology or a rule to a version. `tables` maps the name of a table to another.
+    """
+
+    versions: Mapping[str, str] = attrs.Factory(dict)
+    tables: Mapping[str, str | FactorTable] = attrs.Factory(dict)
+
+    def name_for(self, written: str) -> str:
+        id_ = written.partition("@")[0].strip()
+        return f"{id_}@{self.versions[id_]}" if id_ in self.versions else written
+
+
+def calculate(
+    path: str | os.PathLike[str], *, registry: Registry | None = None, overrides: Overrides | None = None
+) -> Calculation:
+    """Calculates a project file, and records nothing. Pass one `registry` to calculate many files faster."""
+    file = Path(path)
+    return calculate_from(
+        file.name, Files.in_folder(file.parent), registry=registry, overrides=overrides, shown_as=str(file)
+    )
+
+
+def calculate_from(
+    project: str | Document,
+    files: Files,
+    *,
+    registry: Registry | None = None,
+    overrides: Overrides | None = None,
+    shown_as: str = "",
+) -> Calculation:
+    """As `calculate`, for a project file that is one of `files`, or is already parsed."""
+    document = project if isinstance(project, Document) else Document(project, {})
+    shown_as = shown_as or document.name
+    registry = registry or Registry.installed()
+    lineage, files = Lineage(registry), files.for_one_project()
+    try:
+        if isinstance(project, str):
+            document = load_document(project, files, registry)
+        if "extends" in document.content:
+            document = lineage.follow(document, files)
+        run = _Run(document, lineage, files, registry, overrides or Overrides())
+        return conservatively(run.once, run.meters)
+    except InputError as error:
+        located = (
+            problem
+            if problem.file and (problem.file != document.name or not lineage.layers)
+            else attrs.evolve(problem, file=shown_as, place=problem.place or document.place_of(problem.key))
+            for problem in map(lineage.located, error.problems)
+        )
+        raise _with_corrections(InputError(*located), error.corrections) from None
+    except NotEligible as error:
+        raise _with_corrections(NotEligible(error.failed, shown_as), error.corrections) from None
+    except PluginError as error:
+        raise PluginError(f"{shown_as}: {error}") from error.__cause__
+
+
+def _with_corrections(error: MrvError, corrections: Iterable[Correction]) -> MrvError:
+    error.corrections = tuple(dict.fromkeys(corrections))
+    return error
+
+
+class _Run:
+    def __init__(
+        self, document: Document, lineage: Lineage, files: Files, registry: Registry, overrides: Overrides
+    ) -> None:
+        self.lineage = lineage
+        self.document, self.files, self.registry, self.overrides = document, files, registry, overrides
+        self.header: Header = read_header(document)
+        self.meters: dict[str, Meter] = {}
+
+    def once(self, high: High) -> Calculation:
+        with tracing() as trace:
+            try:
+                return self._traced(high, trace)
+            except MrvError as error:
+                _with_corrections(error, trace.corrections)
+                raise
+
+    def _traced(self, high: High, trace: Trace) -> Calculation:
+        header = self.header
+        tables = Tables(self.registry, self.files, {**header.tables, **self.overrides.tables})
+        trace.averaging = averaging = Averaging(header.project.period, trace)
+        context = Context(header.project, tables, trace)
+        session = Session(
+            header=header,
+            files=self.files,
+            registry=self.registry,
+            context=context,
+            trace=trace,
+            meters=self.meters,
+            filled_high=high,
+            origins=self.lineage.origins,
+        )
+        participants = self._read_participants(session)
+        outcome = run_stages(participants, context, trace)
+        if self.meters:
+            averaging.warn_of_time_averages(outcome.results.values())
+        for key in session.conditional:
+            if key not in trace.consulted:
+                trace.assume("this has no effect: with the options chosen, it enters no equation and no condition", key)
+        builder = GraphBuilder()
+        results = {name: builder.add(value) for name, value in outcome.results.items()}
+        emissions = tuple(Emitted(emission.source, builder.add(emission.value)) for emission in outcome.emissions)
+        graph = builder.build(trace.terms, trace.comparisons)
+        for what_if in trace.what_ifs:
+            _warn(what_if, builder.add(what_if.value), graph, results["reductions"], trace)
+        if idle := [name for name in header.tables if name not in tables.opened]:
+            cause = "this calculation reads no table of that name"
+            raise InputError(*(Problem(f"tables.{name}", cause, "remove it, or correct the name") for name in idle))
+        if (reductions := outcome.results["reductions"].number) < 0:
+            trace.warnings.append(
+                f"the reductions are negative: the project emits {show(-reductions)} tCO2e more than its baseline"
+            )
+        alerts = tuple(dict.fromkeys(warning for warning in trace.warnings if isinstance(warning, Alert)))
+        methodology, *rules = (_used(participant.loaded.declared) for participant in participants)
+        return Calculation(
+            project=header.project,
+            methodology=methodology,
+            rules=tuple(rules),
+            code=self._code(participants, tables, session.sources),
+            tables=tables.used(),
+            inputs=_inputs_used(session.inputs, graph),
+            checks=tuple(dict.fromkeys(trace.checks)),
+            boundary=outcome.boundary,
+            emissions=emissions,
+            graph=graph,
+            results=results,
+            warnings=tuple(dict.fromkeys([*alerts, *self.document.warnings, *trace.warnings])),
+            alerts=alerts,
+            screenings=tuple(dict.fromkeys(trace.screenings)),
+            corrections=tuple(dict.fromkeys(trace.corrections)),
+            files=tuple(self.files.opened.values()),
+        )
+
+    def _read_participants(self, session: Session) -> list[Participant]:
+        """The methodology, then the rules by name, each with its inputs."""
+        header, registry = self.header, self.registry
+        session.problems += header.problems
+        wanted: list[tuple[Any, str, str, str, object]] = [
+            (registry.rules, name, f"rules.{name}", f"rules.{name}", raw) for name, raw in sorted(header.rules.items())
+        ]
+        if header.methodology:
+            wanted.insert(0, (registry.methodologies, header.methodology, "methodology", "inputs", header.inputs))
+        participants: list[Participant] = []
+        for catalogue, name, named_at, key, raw in wanted:
+            try:
+                loaded: Loaded = registry.load(catalogue.get(self.overrides.name_for(name), named_at))
+            except InputError as error:
+                session.problems += error.problems
+                continue
+            if key != "inputs" and any(other.loaded.declared.id == loaded.declared.id for other in participants):
+                session.problems.append(Problem(key, "this rule is switched on twice", "keep one version of it"))
+            if self.lineage.layers:
+                from mrvkit.project.inheritance import merged_inputs
+
+                raw = merged_inputs(self.lineage, key, loaded.inputs, session)
+            with plugin_at_fault(f"{loaded.declared.pin}, while checking its inputs"):
+                participants.append(Participant(loaded, read_inputs(raw, loaded.inputs, key, session)))
+        if session.problems:
+            raise InputError(*session.problems)
+        return participants
+
+    def _code(
+        self, participants: Sequence[Participant], tables: Tables, sources: Sequence[FigureSource]
+    ) -> tuple[Code, ...]:
+        documents = [self.document, *(layer.document for layer in self.lineage.layers)]
+        formats = [document.format for document in documents if document.format]
+        used = [*tables.opened.values(), *(participant.loaded.declared for participant in participants)]
+        plugins = [*map(self.registry.plugin_of, used), *map(self.registry.plugin_of, dict.fromkeys(sources))]
+        plugins += map(self.registry.plugin_of, formats)
+        packages = {("mrvkit", __version__), *((plugin.package, plugin.version) for plugin in plugins if plugin)}
+        return tuple(code_of(*package) for package in sorted(packages))
+
+
+def _warn(what_if: WhatIf, position: int, graph: Graph, reductions: int, trace: Trace) -> None:
+    """A value that the graph has only as rows cannot be replaced, so the warning then gives no figure."""
+    outcome = "the reductions could differ"
+    if position in graph.beneath(reductions):
+        with suppress(ArithmeticError):
+            other = rows_of(graph.evaluate({position: what_if.instead})[reductions])[0]
+            if other == graph.nodes[reductions].value:
+                return
+            outcome = f"the reductions would be {show(other)} tCO2e"
+    trace.assume(f"{what_if.message}, {outcome}", what_if.at)
+
+
+def _used(declared: Methodology | Rule) -> Used:
+    return Used(id=declared.id, version=declared.version, title=declared.title, citation=declared.citation)
+
+
+def _inputs_used(inputs: Sequence[Input], graph: Graph) -> tuple[Input, ...]:
+    """Drops the defaults that were not needed, and refuses a given figure that would count for nothing."""
+    used = {node.key for node in graph.nodes}
+    idle = [item for item in inputs if item.symbol and item.key not in used]
+    cause = "this would be ignored: with the options chosen, it enters no equation"
+    fix = "remove it, or add the inputs that it goes with"
+    if problems := [Problem(item.key, cause, fix) for item in idle if item.origin != "default"]:
+        raise InputError(*problems)
+    return tuple(item for item in inputs if not item.symbol or item.key in used)

@@ -1,0 +1,106 @@
+"""The six calculating hooks, in order, and the totals that follow from them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from mrvkit.declarations.context import Context
+from mrvkit.declarations.plugin import EMISSIONS_UNIT, BoundaryItem, Emission, NotEligible, Scope, Source
+from mrvkit.quantities.terms import add_up, term
+from mrvkit.quantities.trace import Check, Trace
+from mrvkit.quantities.value import Value
+from mrvkit.registry import Loaded, plugin_at_fault
+
+_EMITTING: dict[str, tuple[Scope, str]] = {
+    "baseline": ("baseline", "Baseline emissions"),
+    "project_emissions": ("project", "Project emissions"),
+    "leakage": ("leakage", "Leakage"),
+}
+
+
+@attrs.frozen
+class Participant:
+    loaded: Loaded
+    inputs: object
+
+    def call(self, hook: str, expected: type[Any], context: Context, **arguments: object) -> list[Any]:
+        return self.loaded.call(hook, expected, inputs=self.inputs, context=context, **arguments)
+
+
+@attrs.frozen
+class Outcome:
+    boundary: tuple[BoundaryItem, ...]
+    emissions: list[Emission]
+    results: dict[str, Value]
+
+
+def run_stages(participants: Sequence[Participant], context: Context, trace: Trace) -> Outcome:
+    """The first participant is the methodology."""
+    for participant in participants:
+        trace.checks += participant.call("applicability", Check, context)
+    if failed := [check for check in trace.checks if not check.passed]:
+        raise NotEligible(failed)
+    boundaries = [participant.call("boundary", BoundaryItem, context) for participant in participants]
+    totals = participants[0].loaded.totals
+    emissions: list[Emission] = []
+    results: dict[str, Value] = {}
+    for hook, (scope, description) in _EMITTING.items():
+        emitted = [
+            emission
+            for participant, boundary in zip(participants, boundaries, strict=True)
+            for emission in _emissions(participant, hook, scope, boundary, context)
+        ]
+        emissions += emitted
+        results[hook] = _total(getattr(totals, hook), [emission.value for emission in emitted], description)
+    net = results["baseline"] - results["project_emissions"] - results["leakage"]
+    deducted = [value for participant in participants for value in _deductions(participant, net, context)]
+    results["deductions"] = _total(("DE", "sum of the deductions"), deducted, "Deductions")
+    results["reductions"] = _total(totals.reductions, [net - results["deductions"]], "Emission reductions")
+    return Outcome(tuple(dict.fromkeys(item for boundary in boundaries for item in boundary)), emissions, results)
+
+
+def _total(place: tuple[str, str], values: Sequence[Value], description: str) -> Value:
+    """A methodology's only emission may itself be the total, as in RE_p = EG_p x EF_elec."""
+    symbol, ref = place
+    if (
+        len(values) == 1
+        and values[0].op == "term"
+        and (values[0].info["symbol"], values[0].info["label"]) == (symbol, "")
+    ):
+        return values[0]
+    return term(symbol, add_up(values, EMISSIONS_UNIT), EMISSIONS_UNIT, ref=ref, description=description)
+
+
+def _emissions(
+    participant: Participant, hook: str, scope: Scope, boundary: Sequence[BoundaryItem], context: Context
+) -> list[Emission]:
+    emissions: list[Emission] = participant.call(hook, Emission, context)
+    if emissions:
+        included: set[Source] = {item.source for item in boundary if item.included}
+        included -= {item.source for item in boundary if not item.included}
+        with plugin_at_fault(f"{participant.loaded.declared.pin}, in its hook {hook}"):
+            for emission in emissions:
+                source = emission.source
+                if source not in included or source.scope != scope:
+                    raise ValueError(f"its boundary does not include {source.gas} from '{source.name}' under {scope}")
+                _check_tonnes(emission.value)
+    return emissions
+
+
+def _deductions(participant: Participant, net: Value, context: Context) -> list[Value]:
+    values: list[Value] = participant.call("deductions", Value, context, net=net)
+    if values:
+        with plugin_at_fault(f"{participant.loaded.declared.pin}, in its hook deductions"):
+            for value in values:
+                _check_tonnes(value)
+                if value.number < 0:
+                    raise ValueError(f"a deduction of {value} is negative")
+    return values
+
+
+def _check_tonnes(value: Value) -> None:
+    if value.interval or not value.fits(EMISSIONS_UNIT):
+        raise ValueError(f"{value} is not one figure in {EMISSIONS_UNIT}")

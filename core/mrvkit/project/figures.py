@@ -1,0 +1,152 @@
+"""A quantity is typed, or it is a table whose key picks a source of figures, as `{ readings = ... }` does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import cache, partial
+from typing import Any
+
+import attrs
+
+from mrvkit.declarations.fields import ANY_UNIT
+from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
+from mrvkit.errors import InputError, Problem, UnitError
+from mrvkit.project import scalars
+from mrvkit.project.limits import check_quantity
+from mrvkit.project.quantities import as_declared, as_input, fitting_unit, is_level, of_the_period, read_typed
+from mrvkit.project.session import PROVENANCE_KEYS, Slot
+from mrvkit.quantities.corrections import RATE_ADDED_UP
+from mrvkit.quantities.numbers import exact_text
+from mrvkit.quantities.typed import checked_number
+from mrvkit.quantities.units import parse_unit
+from mrvkit.quantities.value import Interval, Metered, Value
+from mrvkit.registry import Registry, module_of, plugin_at_fault
+
+ReadInputs = Callable[[Slot, type], Any]
+_COMMON_KEYS = (*PROVENANCE_KEYS, "uncertainty")
+_TYPED_KEYS = ("value", "unit")
+
+
+def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
+    stated = slot.raw if isinstance(slot.raw, dict) else {"value": slot.raw}
+    source = _source_of(stated, slot.key, slot.session.registry)
+    if len(slot.spec.units) > 1 or slot.spec.units == (ANY_UNIT,):
+        slot.session.trace.free_units.add(slot.key)
+    try:
+        return read_typed(slot, stated) if source is None else _from_source(slot, source, read_inputs)
+    except UnitError as error:
+        raise InputError(Problem(slot.key, error.cause, error.fix)) from None
+
+
+def _source_of(stated: Mapping[str, Any], key: str, registry: Registry) -> FigureSource | None:
+    """None for a typed figure. A key that is an option of another form is never taken for a source of its own."""
+    if "value" in stated and stated.keys() <= {*_TYPED_KEYS, *_COMMON_KEYS}:
+        return None
+    keys = [name for name in registry.source_keys if name not in (*_TYPED_KEYS, *_COMMON_KEYS)]
+    named: list[FigureSource] = []
+    for name in keys:
+        is_option = any(source.options is None or name in source.options for source in named)
+        if name in stated and not is_option and (source := registry.source_of(name)):
+            named.append(source)
+    possible = named if named or "value" in stated else [*filter(None, map(registry.source_of, keys))]
+    known = [*(name for source in possible for name in (source.key, *(source.options or ()))), *_COMMON_KEYS]
+    known += _TYPED_KEYS if "value" in stated or not named else ()
+    if all(source.options is not None for source in named) and (problems := scalars.unknown_keys(stated, known, key)):
+        if not named and "value" not in stated:
+            problems[0] = attrs.evolve(problems[0], fix=f"{problems[0].fix}; or install the plugin that has this key")
+        raise InputError(*problems)
+    if len(named) != 1 or "value" in stated:
+        raise InputError(Problem(key, f"a figure needs exactly one of value, {', '.join(keys)}", "give one of them"))
+    return named[0]
+
+
+def _from_source(slot: Slot, source: FigureSource, read_inputs: ReadInputs) -> Value:
+    session = slot.session
+    if session.header.is_faulty("period"):
+        raise InputError(Problem(slot.key, f"{source.key} cannot be read without a period", "correct the period"))
+    session.sources.append(source)
+    with plugin_at_fault(f"for {{ {source.key} = ... }}, while reading {slot.key}"):
+        found = session.meters.get(slot.key) or module_of(source).read_figure(_request(slot, read_inputs))
+        if not isinstance(found, Value | Meter) or (isinstance(found, Value) and found.interval):
+            raise TypeError(f"it returned {found!r} where one figure or a Meter is expected")
+    if isinstance(found, Meter):
+        session.meters[slot.key] = found
+        return _metered(slot, found, source.key)
+    return _computed(slot, found, source) if found.args or found.key else _looked_up(slot, found, source.key)
+
+
+def _request(slot: Slot, read_inputs: ReadInputs) -> FigureRequest:
+    session, spec = slot.session, slot.spec
+    stated = {name: option for name, option in slot.raw.items() if name not in _COMMON_KEYS}
+    # The figure's own source serves the inputs that it is made of.
+    header = attrs.evolve(session.header, source=slot.provenance()[0] or session.header.source)
+    inner = attrs.evolve(slot, raw=stated, session=attrs.evolve(session, header=header))
+    return FigureRequest(
+        key=slot.key,
+        stated=stated,
+        units=tuple(parse_unit(name) for name in spec.units if name != ANY_UNIT),
+        level=None if spec.level is None and spec.units[0] == ANY_UNIT else is_level(spec),
+        signed=spec.within.minimum != 0 and spec.within.above != 0,
+        country=slot.country,
+        context=session.context,
+        files=session.files,
+        read_inputs=partial(read_inputs, inner),
+        locate_table=lambda name: session.layer.table_named(name, session.registry) if session.layer else name,
+    )
+
+
+def _looked_up(slot: Slot, found: Value, origin: str) -> Value:
+    kept = {name: found.info[name] for name in ("cell", "low", "high") if name in found.info}
+    cited = found.info.get("source", "")
+    if "cell" in kept:
+        cited = f"{cited}; {found.info['label']}, {kept['cell'][2]}"
+    number = checked_number(found.number, slot.key)
+    return as_input(slot, number, fitting_unit(slot, found.unit.text), origin, info=kept, cited=cited)
+
+
+def _computed(slot: Slot, found: Value, source: FigureSource) -> Value:
+    """It stays a term of the graph, so that its own inputs can be traced and edited."""
+    if "uncertainty" in slot.raw:
+        cause = "this figure is calculated, so it takes its uncertainty from its inputs"
+        raise InputError(Problem(f"{slot.key}.uncertainty", cause, "give it with those"))
+    fitting_unit(slot, found.unit.text)
+    check_quantity(found, slot)
+    own_source, evidence = slot.provenance()
+    cited = "; ".join(filter(None, [own_source, source.title]))
+    slot.record(exact_text(found.number), source.key, unit=found.unit.text, source=cited, evidence=evidence)
+    spec = slot.spec
+    info = {"key": slot.key, "symbol": spec.symbol, "label": slot.label, "description": spec.description}
+    return as_declared(Value("term", found.data, found.unit, (found,), info | {"ref": source.title}), spec)
+
+
+def _metered(slot: Slot, meter: Meter, origin: str) -> Value:
+    session, spec = slot.session, slot.spec
+    fill: Fill = "high" if slot.key in session.filled_high else "low"
+    for alert in meter.alerts(fill):
+        session.trace.alert(alert, slot.key)
+    for warning in meter.warnings(fill):
+        session.warn(slot.key, warning)
+    fitting_unit(slot, meter.unit.text)
+    details = {"readings": meter.record(fill), "channels": meter.identities()}
+    figure = as_input(slot, meter.figure(fill), meter.unit, origin, None, "", True, **details)
+    leaf = figure.args[0] if figure.args else figure
+
+    @cache
+    def series(interval: Interval) -> Value:
+        info = dict(leaf.info)
+        for limit in ("low", "high"):
+            if limit in info:
+                info[limit] = info[limit] / leaf.number if leaf.number else Decimal(1)
+        rows = meter.rows(interval, fill)
+        return Value("input", rows, meter.unit, (), info, interval, not meter.is_level).to(figure.unit)
+
+    edges, running_share = session.header.project.period.edges, partial(meter.running_share, fill=fill)
+    figure.metered = Metered(meter.finest, series, edges, meter.resolution, meter.filled, running_share)
+    if not meter.is_level:
+        figure.nature = "total" if meter.resolution == "period" else "readings"
+        return of_the_period(figure, slot) if spec.yearly else figure
+    if not is_level(spec):
+        RATE_ADDED_UP.applies()
+    figure.nature = "level" if meter.varies and meter.resolution != "period" else ""
+    return figure

@@ -1,0 +1,34 @@
+"""The core's own corrections, which can move an entry of any methodology."""
+
+from mrvkit.quantities.trace import Correction
+
+WEIGHTED_AVERAGE = Correction(
+    "weighted-average",
+    "A ratio or a property from readings is now weighted by the amount that it multiplies, and not averaged by time.",
+)
+RATE_ADDED_UP = Correction(
+    "rate-added-up", "Readings of a rate or a ratio, such as fuel per tonne, are now averaged, and not added up."
+)
+READINGS_ACROSS_ROWS = Correction(
+    "uneven-readings",
+    "Readings that do not follow calendar days or months now count in the hours or days that they were taken in.",
+)
+WHILE_RUNNING = Correction(
+    "while-running", "A power or a load from readings is now the average while running, without the idle time."
+)
+PERIOD_FIGURE = Correction(
+    "period-figure",
+    "A yearly input that is given as readings or with /period is already the period's, and is no longer scaled again.",
+)
+LEAP_DAYS = Correction(
+    "leap-days", "In a period of more than a year, twelve months now count as one year even if they have 366 days."
+)
+GAPS_TOGETHER = Correction(
+    "gaps-together",
+    "The data gaps of all meters are now filled together, in the way that gives the lowest reductions.",
+)
+RATIO_BASIS = Correction(
+    "ratio-basis", "A ratio whose unit shows the wrong basis, such as vol% for a share by mass, is now refused."
+)
+
+CORRECTIONS = [correction for correction in list(globals().values()) if isinstance(correction, Correction)]

@@ -1,0 +1,173 @@
+"""A finished calculation's graph: plain data, which recomputes with no plugin installed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+
+import attrs
+
+from mrvkit.errors import InputError, Problem, suggest
+from mrvkit.quantities.operations import LEAVES, Data, apply
+from mrvkit.quantities.units import Scale
+from mrvkit.quantities.value import Value
+
+
+@attrs.define(kw_only=True)
+class Node:
+    """One step. `args` are the positions of earlier nodes.
+
+    A single number has `value`. A series has `interval`, and `rows` unless they can be computed.
+    """
+
+    op: str
+    args: tuple[int, ...] = ()
+    value: Decimal | None = None
+    unit: str = ""
+    interval: str = ""
+    rows: tuple[Decimal, ...] | None = None
+    scale: Scale | None = None
+    symbol: str = ""
+    label: str = ""
+    description: str = ""
+    ref: str = ""
+    note: str = ""
+    key: str = ""
+    source: str = ""
+    cell: tuple[str, str, str] | None = None  # a factor's table, row and column
+    low: Decimal | None = None  # the 95% limits, in `unit`; for a series, as fractions of each row
+    high: Decimal | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.symbol}[{self.label}]" if self.label else self.symbol
+
+    @property
+    def recorded(self) -> Data | None:
+        return self.value if self.rows is None else self.rows
+
+
+@attrs.frozen
+class Comparison:
+    """A branch that the calculation took."""
+
+    left: int
+    relation: str
+    right: int
+    outcome: bool
+
+
+@attrs.frozen
+class Graph:
+    nodes: tuple[Node, ...]
+    comparisons: tuple[Comparison, ...] = ()
+
+    def evaluate(self, changed: Mapping[int, Data] | None = None) -> list[Data]:
+        """Every node's number or rows, computed afresh from the leaves, with the nodes in `changed` set.
+
+        Branches stay as they were taken, and look-ups as they were recorded. May raise ArithmeticError.
+        """
+        data: list[Data] = []
+        for position, node in enumerate(self.nodes):
+            recorded = node.recorded
+            if changed and position in changed:
+                data.append(changed[position])
+            elif node.op in LEAVES and recorded is not None:
+                data.append(recorded)
+            else:
+                data.append(apply(node.op, [data[arg] for arg in node.args], node.scale))
+        return data
+
+    def names(self) -> dict[str, int]:
+        """The position of each node that has a symbol, under a name that no other has."""
+        seen: Counter[str] = Counter()
+        names = {}
+        for position, node in enumerate(self.nodes):
+            if node.symbol:
+                seen[node.name] += 1
+                names[node.name if seen[node.name] == 1 else f"{node.name}#{seen[node.name]}"] = position
+        return names
+
+    def find(self, name: str) -> list[int]:
+        """The nodes with this name, or else with this symbol or key."""
+        names = self.names()
+        if name in names and "#" in name:
+            return [names[name]]
+        found = [at for at, node in enumerate(self.nodes) if name and name in (node.name, node.symbol, node.key)]
+        if not found:
+            raise InputError(Problem("", f"the calculation has no term '{name}'", suggest(name, names)))
+        return found
+
+    def beneath(self, position: int) -> set[int]:
+        """This node, and all that it is computed from."""
+        reached = {position}
+        for at in range(position, -1, -1):
+            if at in reached:
+                reached.update(self.nodes[at].args)
+        return reached
+
+    def named_arguments(self, position: int) -> list[int]:
+        """The nearest nodes with a symbol that this one is computed from, in the order of its formula."""
+        found, seen, pending = [], set(), list(reversed(self.nodes[position].args))
+        while pending:
+            at = pending.pop()
+            if at not in seen:
+                seen.add(at)
+                if self.nodes[at].symbol:
+                    found.append(at)
+                else:
+                    pending += reversed(self.nodes[at].args)
+        return found
+
+
+class GraphBuilder:
+    """Lays values out as nodes, each after its arguments. A step that was computed twice becomes one node."""
+
+    def __init__(self) -> None:
+        self._nodes: list[Node] = []
+        self._by_identity: dict[int, int] = {}
+        self._by_content: dict[object, int] = {}
+
+    def add(self, root: Value) -> int:
+        """The caller keeps `root` alive until the graph is built."""
+        placed, pending = self._by_identity, [root]
+        while id(root) not in placed:
+            value, args = pending[-1], []
+            for arg in value.args:
+                if id(arg) not in placed:
+                    pending.append(arg)
+                    break
+                args.append(placed[id(arg)])
+            else:
+                placed[id(pending.pop())] = self._place(value, tuple(args))
+        return placed[id(root)]
+
+    def _place(self, value: Value, args: tuple[int, ...]) -> int:
+        data, unit = value.data, value.unit.text
+        content = (
+            value.op,
+            args,
+            unit,
+            value.interval,
+            *value.info.items(),
+            data if value.op == "constant" or not value.interval else None,
+        )
+        position = self._by_content.setdefault(content, len(self._nodes))
+        if position == len(self._nodes):
+            node = Node(op=value.op, args=args, unit=unit, interval=value.interval, **value.info)
+            if not isinstance(data, tuple):
+                node.value = data
+            elif value.op in LEAVES:
+                node.rows = data
+            self._nodes.append(node)
+        return position
+
+    def build(self, terms: Iterable[Value], comparisons: Sequence[tuple[Value, str, Value, bool]]) -> Graph:
+        for value in terms:
+            self.add(value)
+        branches = [
+            Comparison(self.add(left), relation, self.add(right), outcome)
+            for left, relation, right, outcome in comparisons
+        ]
+        return Graph(tuple(self._nodes), tuple(dict.fromkeys(branches)))

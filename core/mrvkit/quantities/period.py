@@ -1,0 +1,161 @@
+"""The period of a calculation, parts of it, and its division into hours, days or months."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from itertools import accumulate, repeat
+from operator import add
+
+import attrs
+
+from mrvkit.quantities.corrections import LEAP_DAYS, PERIOD_FIGURE
+from mrvkit.quantities.terms import constant
+from mrvkit.quantities.trace import Trace, current_trace
+from mrvkit.quantities.units import parse_unit
+from mrvkit.quantities.value import Interval, Value
+
+Span = tuple[datetime, datetime]
+"""From the first instant up to, but not including, the second; on the site's clock."""
+
+
+@attrs.frozen
+class Window:
+    """Part of a period: spans that are in order and do not overlap."""
+
+    spans: tuple[Span, ...]
+
+    @property
+    def seconds(self) -> int:
+        return sum((end - start) // timedelta(seconds=1) for start, end in self.spans)
+
+    def without(self, excluded: Iterable[Span]) -> Window:
+        spans = self.spans
+        for first, last in excluded:
+            if first < last:
+                pieces = (part for start, end in spans for part in ((start, min(end, first)), (max(start, last), end)))
+                spans = tuple((start, end) for start, end in pieces if start < end)
+        return Window(spans)
+
+    def before(self, instant: datetime) -> Window:
+        return self.without([(instant, datetime.max)])
+
+    def after(self, instant: datetime) -> Window:
+        return self.without([(datetime.min, instant)])
+
+
+@attrs.frozen
+class Period:
+    """Both dates are included."""
+
+    start: date
+    end: date
+
+    def __str__(self) -> str:
+        return f"{self.start} to {self.end}"
+
+    @property
+    def day_count(self) -> int:
+        return (self.end - self.start).days + 1
+
+    @property
+    def days(self) -> Value:
+        info = {"key": "period", "symbol": "D_p", "description": "Days in the period", "source": str(self)}
+        days = Value("input", Decimal(self.day_count), parse_unit("d"), (), info)
+        days.nature = "total"
+        return days
+
+    @property
+    def hours(self) -> Value:
+        return self.days.to("h")
+
+    @property
+    def is_year(self) -> bool:
+        return self._anniversary(1) == self.end + timedelta(days=1)
+
+    def _anniversary(self, years: int) -> date:
+        month, day = (3, 1) if years and (self.start.month, self.start.day) == (2, 29) else self.start.timetuple()[1:3]
+        return date(self.start.year + years, month, day)
+
+    @property
+    def years_and_days(self) -> tuple[int, int]:
+        """The whole twelve months from the start, and the days that are left over."""
+        after = self.end + timedelta(days=1)
+        years = after.year - self.start.year
+        years -= self._anniversary(years) > after
+        return years, (after - self._anniversary(years)).days
+
+    @property
+    def _days_of_common_years(self) -> Value:
+        """Without the leap days of its whole years, so that each of those is 365 days."""
+        years, days = self.years_and_days
+        if not (leap_days := self.day_count - days - 365 * years):
+            return self.days
+        LEAP_DAYS.applies()
+        return self.days - constant(leap_days, "d")
+
+    def share_of(self, yearly: Value) -> Value:
+        """A yearly reference figure for this period: whole for each twelve months, and by days / 365 for the rest.
+
+        A figure that is already the period's, as readings are, is not scaled. A part year gets a warning.
+        """
+        if self.is_year:
+            return yearly
+        own = yearly if yearly.nature == "readings" else yearly.stands_for
+        if own is not None:
+            PERIOD_FIGURE.applies()
+            return own
+        scaled = yearly * self._days_of_common_years / constant(365, "d")
+        if trace := current_trace():
+            self._warn_of_scaling(yearly, scaled, trace)
+        return scaled
+
+    def as_yearly(self, figure: Value) -> Value:
+        """The period's own figure at its yearly rate, so that it can stand beside figures for a year."""
+        if self.is_year:
+            return figure
+        rate = figure * constant(365, "d") / self._days_of_common_years
+        given = next(figure.inputs()).info
+        info = {
+            "symbol": f"{given['symbol']},yearly",
+            "label": given["label"],
+            "ref": "scaling to a year",
+            "description": "The period's own figure, at its yearly rate",
+        }
+        yearly = Value("term", rate.data, figure.unit, (rate.to(figure.unit),), info)
+        yearly.nature, yearly.stands_for = "total", figure
+        PERIOD_FIGURE.applies()
+        return yearly
+
+    def _warn_of_scaling(self, yearly: Value, scaled: Value, trace: Trace) -> None:
+        leaves = list(yearly.inputs())
+        if any(leaf.key == "period" for leaf in leaves):
+            return  # it is made of the period's own figures
+        keys = [leaf.key for leaf in leaves if leaf.op == "input"]
+        years, days = self.years_and_days
+        share = " + ".join(filter(None, [str(years or ""), f"{days} / 365" if days else ""]))
+        done = f"the figure for a year, {yearly}, was multiplied by {share} to give {scaled.to(yearly.unit)}"
+        if days:
+            doubt = "That is right only if use is even through the year; in another season it can raise the reductions"
+        elif not trace.per_year.issuperset(keys):
+            doubt = "If it is a figure for one year, add /yr to its unit"
+        else:
+            return
+        trace.assume(f"{done}. {doubt}. If you have the figure for these dates, write it with /period", ", ".join(keys))
+
+    @property
+    def span(self) -> Span:
+        return datetime.combine(self.start, time()), datetime.combine(self.end + timedelta(days=1), time())
+
+    @property
+    def window(self) -> Window:
+        return Window((self.span,))
+
+    def edges(self, interval: Interval) -> list[datetime]:
+        """Where each row of a series starts, and where the last one ends. Every day has 24 hours."""
+        first, last = self.span
+        if interval == "hour":
+            return list(accumulate(repeat(timedelta(hours=1), self.day_count * 24), add, initial=first))
+        days = (first + timedelta(days=day) for day in range(1, self.day_count))
+        return [first, *(day for day in days if interval == "day" or (interval == "month" and day.day == 1)), last]

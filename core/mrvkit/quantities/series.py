@@ -1,0 +1,119 @@
+"""Meter readings row by row. Each function also takes a plain figure, so a methodology is written once for both."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from datetime import timedelta
+from decimal import Decimal
+from functools import lru_cache
+from itertools import pairwise
+
+from mrvkit.quantities.corrections import READINGS_ACROSS_ROWS, WEIGHTED_AVERAGE
+from mrvkit.quantities.numbers import CONTEXT, ONE, ZERO
+from mrvkit.quantities.period import Period, Window
+from mrvkit.quantities.terms import constant
+from mrvkit.quantities.trace import current_trace
+from mrvkit.quantities.units import PLAIN, parse_unit
+from mrvkit.quantities.value import INTERVALS, Interval, Value, as_value, operate, refuse_inputs
+
+_SECOND = timedelta(seconds=1)
+
+
+def resolution_of(value: Value) -> Interval:
+    """The interval of a series' rows or of an input's readings; "period" for a plain figure."""
+    name = value.interval or (value.metered.resolution if value.metered else "period")
+    return next(interval for interval in INTERVALS if interval == name)
+
+
+def by_interval(value: Value, interval: Interval) -> Value:
+    """An input's readings as a series, or the input itself if it is a plain figure."""
+    if value.metered is None or interval == "period":
+        return value
+    if INTERVALS.index(value.metered.finest) > INTERVALS.index(interval):
+        refuse_inputs(
+            [value], f"these readings are not by the {interval}", f"give readings by the {interval}, or finer"
+        )
+    return value.metered.by(interval)
+
+
+def together(amount: Value, *levels: Value) -> list[Value]:
+    """An amount and the temperatures or pressures that go with it, row by row as the amount was read.
+
+    If the amount is a plain total, the others stay the period's averages.
+    """
+    values = [amount, *levels]
+    if amount.metered is None or (interval := amount.metered.resolution) == "period":
+        return values
+    if interval != max((value.metered.finest for value in values if value.metered), key=INTERVALS.index):
+        WEIGHTED_AVERAGE.applies()
+    for level in levels:
+        warn_if_finer(level, interval)
+    return [value.metered.by(interval) if value.metered else value for value in values]
+
+
+def warn_if_finer(level: Value, interval: Interval) -> None:
+    """Where an input's readings vary within the rows of the amount that they go with."""
+    is_finer = INTERVALS.index(resolution_of(level)) < INTERVALS.index(interval)
+    if is_finer and level.nature == "level" and (trace := current_trace()):
+        cause = f"the amount that goes with them is read only by the {interval}"
+        trace.assume(f"within each {interval} these readings are averaged by time, because {cause}", level.key)
+
+
+def total(series: Value) -> Value:
+    """The sum of the rows of a series of amounts."""
+    if not series.interval:
+        return series
+    if not series.summable:
+        refuse_inputs(
+            [series], "readings of a level need readings of the amount that goes with them", "give both as readings"
+        )
+    return operate("total", [series], series.unit)
+
+
+def average(series: Value, period: Period) -> Value:
+    """The mean over time of a series of levels."""
+    if not isinstance(series.data, tuple):
+        return series
+    count = len(series.data)
+    if series.interval == "month":
+        days = tuple(Decimal((end - start).days) for start, end in pairwise(period.edges("month")))
+        weights = Value("constant", days, PLAIN, (), {"symbol": "days", "description": "Days in each month"}, "month")
+        series, count = operate("multiply", [series, weights], series.unit), period.day_count
+    return operate("divide", [operate("total", [series], series.unit), as_value(count)], series.unit)
+
+
+def share_in(window: Window, period: Period, interval: Interval, label: str = "") -> Value:
+    """For each row, the fraction of it that lies in the window."""
+    if interval == "period":
+        hours = CONTEXT.divide(Decimal(window.seconds), 3600)
+        info = {"symbol": "h_in", "label": label, "description": "Hours that count"}
+        return (Value("constant", hours, parse_unit("h"), (), info) / constant(period.day_count * 24, "h")).to(PLAIN)
+    info = {"symbol": "s_in", "label": label, "description": f"Share of each {interval} that counts"}
+    return Value("constant", _shares(window, period, interval), PLAIN, (), info, interval)
+
+
+@lru_cache(maxsize=16)
+def _shares(window: Window, period: Period, interval: Interval) -> tuple[Decimal, ...]:
+    edges = period.edges(interval)
+    shares = [ZERO] * (len(edges) - 1)
+    for start, end in window.spans:
+        for row in range(bisect_right(edges, start) - 1, min(bisect_right(edges, end), len(shares))):
+            first, last = edges[row], edges[row + 1]
+            if start <= first and last <= end:
+                shares[row] = ONE
+            else:
+                inside = (min(end, last) - max(start, first)) // _SECOND
+                shares[row] = CONTEXT.add(shares[row], CONTEXT.divide(inside, (last - first) // _SECOND))
+    return tuple(shares)
+
+
+def during(amount: Value, window: Window, period: Period, label: str = "") -> Value:
+    """How much of an amount falls in the window: those rows of its readings, or of a total, their share of the time."""
+    if window == period.window:
+        return total(amount)
+    interval = resolution_of(amount)
+    if amount.metered and interval != "period":
+        if interval != amount.metered.finest:
+            READINGS_ACROSS_ROWS.applies()
+        amount = amount.metered.by(interval)
+    return total(amount * share_in(window, period, interval, label))

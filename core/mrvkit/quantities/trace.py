@@ -1,0 +1,115 @@
+"""What one running calculation notes beside its values, so that plain `a > b` and `term(...)` are recorded."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any, Literal, cast
+
+import attrs
+
+from mrvkit.quantities.numbers import CONTEXT
+from mrvkit.quantities.value import RUNNING, Arithmetic, Value
+
+
+class Assumption(str):
+    """A warning that says what shared code assumed. A later release may add one, so a test case need not list it."""
+
+    __slots__ = ()
+
+
+class Alert(Assumption):
+    """A warning that the figure is almost certainly wrong."""
+
+    __slots__ = ()
+
+
+@attrs.frozen
+class Screening:
+    """A comparison that looks for a slip, such as kWh typed as MWh. `detail` gives its figures, or what it lacked."""
+
+    name: str
+    outcome: Literal["passed", "unusual", "alert", "not checked"]
+    detail: str = ""
+
+
+@attrs.frozen
+class Check:
+    """A condition that the project must meet, worded as a requirement. `detail` says what the project has."""
+
+    name: str
+    passed: bool = attrs.field(validator=attrs.validators.instance_of(bool))
+    ref: str
+    detail: str = ""
+
+
+@attrs.frozen(eq=False)
+class WhatIf:
+    """A warning that ends with the reductions that there would be if `value` were `instead`."""
+
+    at: str
+    message: str
+    value: Value
+    instead: Decimal
+
+
+@attrs.define
+class Trace(Arithmetic):
+    terms: list[Value] = attrs.Factory(list)
+    checks: list[Check] = attrs.Factory(list)
+    warnings: list[str] = attrs.Factory(list)
+    # By id(): the key of each table of inputs. The object is held so that its id is never reused.
+    sections: dict[int, tuple[str, object]] = attrs.Factory(dict)
+    given: set[str] = attrs.Factory(set)
+    per_year: set[str] = attrs.Factory(set)  # keys whose figure says "/yr"
+    consulted: set[str] = attrs.Factory(set)  # keys of the conditional choices that had a say
+    what_ifs: list[WhatIf] = attrs.Factory(list)
+    screenings: list[Screening] = attrs.Factory(list)
+    corrections: list[Correction] = attrs.Factory(list)
+
+    def assume(self, message: str, at: str = "") -> None:
+        self.warnings.append(Assumption(f"{at}: {message}" if at else message))
+
+    def alert(self, message: str, at: str = "") -> None:
+        self.warnings.append(Alert(f"{at}: {message}" if at else message))
+
+    @contextmanager
+    def unrecorded(self) -> Iterator[Callable[[], None]]:
+        notes: list[list[Any]] = [self.terms, self.comparisons, self.checks, self.warnings, self.what_ifs]
+        lengths = [(kept, len(kept)) for kept in (*notes, self.screenings, self.corrections)]
+        try:
+            yield lengths.clear
+        finally:
+            for kept, length in lengths:
+                del kept[length:]
+
+
+@attrs.frozen
+class Correction:
+    """A fault that a released version had. `summary` is one sentence that says what is done now.
+
+    Call `applies()` where today's code departs from the old. Replay then explains an older entry's difference with it.
+    """
+
+    id: str
+    summary: str
+
+    def applies(self) -> None:
+        if trace := current_trace():
+            trace.corrections.append(self)
+
+
+current_trace = cast("Callable[[], Trace | None]", RUNNING.get)
+
+
+@contextmanager
+def tracing() -> Iterator[Trace]:
+    trace = Trace()
+    token = RUNNING.set(trace)
+    try:
+        with decimal.localcontext(CONTEXT):
+            yield trace
+    finally:
+        RUNNING.reset(token)

@@ -1,0 +1,1 @@
+"""The record of a finished calculation, as a ledger holds it."""

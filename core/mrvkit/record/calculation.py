@@ -1,0 +1,246 @@
+"""The record of one calculation. It is the same whether just made or read back from a ledger."""
+
+from __future__ import annotations
+
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import attrs
+import cattrs
+from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn, override
+
+from mrvkit.declarations.context import Project
+from mrvkit.declarations.fields import Role
+from mrvkit.declarations.plugin import BoundaryItem, Source
+from mrvkit.errors import InputError, Problem
+from mrvkit.files.snapshots import Snapshot
+from mrvkit.quantities.graph import Graph, Node
+from mrvkit.quantities.numbers import exact_text, show, whole_tonnes
+from mrvkit.quantities.operations import COMPUTED, LEAVES, RELATIONS
+from mrvkit.quantities.trace import Check, Correction, Screening
+from mrvkit.record.notebook import as_html, term_records
+
+RESULTS = ("baseline", "project_emissions", "leakage", "deductions", "reductions")
+
+
+@attrs.frozen(kw_only=True)
+class Used:
+    """A methodology or a rule that took part."""
+
+    id: str
+    version: str
+    title: str
+    citation: str
+
+    @property
+    def pin(self) -> str:
+        return f"{self.id}@{self.version}"
+
+
+@attrs.frozen(kw_only=True)
+class UsedTable(Used):
+    """A factor table's header and the rows that were read. `name` is what it was asked for by."""
+
+    name: str
+    cells: tuple[tuple[str, ...], ...]
+    file: str = ""
+
+
+@attrs.frozen(kw_only=True)
+class Code:
+    """A Python package that took part, and the SHA-256 of its source."""
+
+    package: str
+    version: str
+    digest: str
+
+
+@attrs.frozen(kw_only=True)
+class Input:
+    """One input and its provenance. A quantity's `value` is exact, in `unit`; the graph's nodes have the same `key`."""
+
+    key: str
+    value: str
+    origin: str  # "given", "default", or the key of a source of figures, such as "table" or "readings"
+    role: Role
+    description: str
+    symbol: str = ""  # empty for a choice, a name or a date
+    unit: str = ""
+    source: str = ""
+    evidence: tuple[str, ...] = ()
+    uncertainty: str = ""
+    method: str = ""
+    frequency: str = ""
+    readings: dict[str, Any] | None = None
+    channels: tuple[str, ...] = ()  # for readings: each file's SHA-256, a colon, and what picks the meter in it
+    label: str = ""  # of the list's item that it belongs to
+    planned_allowed: str = ""
+    inherited_from: str = ""  # the extended file that gives it
+
+
+@attrs.frozen
+class Emitted:
+    source: Source
+    node: int
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Calculation:
+    project: Project
+    methodology: Used
+    rules: tuple[Used, ...] = ()
+    code: tuple[Code, ...]
+    tables: tuple[UsedTable, ...] = ()
+    inputs: tuple[Input, ...]
+    checks: tuple[Check, ...] = ()
+    boundary: tuple[BoundaryItem, ...]
+    emissions: tuple[Emitted, ...]
+    graph: Graph
+    results: dict[str, int]  # the node of each of RESULTS
+    warnings: tuple[str, ...] = ()
+    alerts: tuple[str, ...] = ()  # those of the warnings which say that the figure is almost certainly wrong
+    screenings: tuple[Screening, ...] = ()
+    corrections: tuple[Correction, ...] = ()  # those without which an earlier version gave another result
+    files: tuple[Snapshot, ...] = attrs.field(default=(), eq=False, repr=False)  # not in the JSON: a ledger stores them
+
+    def result(self, name: str) -> Decimal:
+        """One of RESULTS, in tCO2e."""
+        value = self.graph.nodes[self.results[name]].value
+        assert value is not None
+        return value
+
+    @property
+    def baseline(self) -> Decimal:
+        return self.result("baseline")
+
+    @property
+    def project_emissions(self) -> Decimal:
+        return self.result("project_emissions")
+
+    @property
+    def leakage(self) -> Decimal:
+        return self.result("leakage")
+
+    @property
+    def deductions(self) -> Decimal:
+        return self.result("deductions")
+
+    @property
+    def reductions(self) -> Decimal:
+        return self.result("reductions")
+
+    @property
+    def whole_tonnes(self) -> int:
+        return whole_tonnes(self.reductions)
+
+    @property
+    def notes(self) -> list[str]:
+        """The readings of the text that this calculation relies on."""
+        return list(dict.fromkeys(node.note for node in self.graph.nodes if node.note))
+
+    def term(self, name: str) -> Node:
+        """The term, input or factor with this name, as in "EG_p" or "PE_FC,i[natural-gas]"."""
+        names = self.graph.names()
+        found = [names[name]] if name in names else self.graph.find(name)
+        if len(found) > 1:
+            choices = ", ".join(other for other, position in names.items() if position in found)
+            raise InputError(Problem("", f"several terms have the symbol '{name}'", f"name one of: {choices}"))
+        return self.graph.nodes[found[0]]
+
+    def terms(self) -> list[dict[str, Any]]:
+        """A record for each term, input and factor, in the order computed: `pandas.DataFrame(calculation.terms())`."""
+        return term_records(self.graph, {item.key: item.source for item in self.inputs})
+
+    def __repr__(self) -> str:
+        return f"<Calculation of {self.project.id}, {self.project.period}: {show(self.reductions)} tCO2e>"
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        project = self.project
+        title = f"{project.name or project.id}: {self.methodology.pin}, {project.stage}, {project.period}"
+        return as_html(title, {name: self.result(name) for name in RESULTS}, self.warnings, self.terms())
+
+    def summary(self) -> dict[str, Any]:
+        """The result as `mrv calc --json` prints it."""
+        return {
+            "project": self.project.id,
+            "methodology": self.methodology.id,
+            "version": self.methodology.version,
+            "stage": self.project.stage,
+            "period": {"start": str(self.project.period.start), "end": str(self.project.period.end)},
+            **{name: exact_text(self.result(name)) for name in RESULTS},
+            "whole_tonnes": self.whole_tonnes,
+            "alerts": list(self.alerts),
+            "warnings": list(self.warnings),
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        data: dict[str, Any] = _converter().unstructure(self)
+        return data
+
+    @classmethod
+    def from_json(cls, data: object) -> Calculation:
+        """Raises ValueError unless this is a well-formed record: it may come from someone else's file."""
+        try:
+            calculation = _converter().structure(data, cls)
+        except Exception as error:  # cattrs has no one type for what it refuses
+            raise ValueError(f"a field is missing or has the wrong type ({error!r})") from None
+        _check_shape(calculation)
+        return calculation
+
+
+_ARGUMENT_COUNTS = dict.fromkeys(("add", "subtract", "multiply", "divide", "power"), 2) | dict.fromkeys(
+    ("exp", "ln", "convert", "total", "term"), 1
+)
+
+
+def _check_shape(calculation: Calculation) -> None:
+    nodes = calculation.graph.nodes
+    for position, node in enumerate(nodes):
+        computable = (
+            node.op in COMPUTED and node.args and len(node.args) == _ARGUMENT_COUNTS.get(node.op, len(node.args))
+        )
+        if (
+            not (node.recorded is not None if node.op in LEAVES else computable and node.rows is None)
+            or (node.op == "convert") != (node.scale is not None)
+            or (node.value is None) != bool(node.interval)
+            or not all(0 <= arg < position for arg in node.args)
+        ):
+            raise ValueError(f"node {position} is malformed")
+    branches = calculation.graph.comparisons
+    singles = [calculation.results.get(name, -1) for name in RESULTS] + [item.node for item in calculation.emissions]
+    singles += [side for branch in branches for side in (branch.left, branch.right)]
+    if not all(0 <= at < len(nodes) and nodes[at].value is not None for at in singles):
+        raise ValueError("a result or a comparison names no node")
+    if not all(branch.relation in RELATIONS for branch in branches):
+        raise ValueError("a comparison has an unknown relation")
+
+
+def _exact_decimal(text: object, _: object) -> Decimal:
+    if not isinstance(text, str) or not (number := Decimal(text)).is_finite() or abs(number.adjusted()) > 1100:
+        raise ValueError(f"{text!r} is not a number as a ledger writes them")
+    return number
+
+
+@cache
+def _converter() -> cattrs.Converter:
+    converter = cattrs.Converter(
+        omit_if_default=True, detailed_validation=False, unstruct_collection_overrides={tuple: list}
+    )
+    converter.register_unstructure_hook(Decimal, exact_text)
+    converter.register_unstructure_hook_func(
+        lambda kind: kind == tuple[Decimal, ...], lambda rows: [*map(exact_text, rows)]
+    )
+    converter.register_structure_hook(Decimal, _exact_decimal)
+    converter.register_unstructure_hook(date, date.isoformat)
+    converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
+    no_files: dict[str, Any] = {"files": override(omit=True)}
+    converter.register_unstructure_hook_factory(
+        lambda kind: kind is Calculation, lambda kind: make_dict_unstructure_fn(kind, converter, **no_files)
+    )
+    converter.register_structure_hook_factory(
+        lambda kind: kind is Calculation, lambda kind: make_dict_structure_fn(kind, converter, **no_files)
+    )
+    return converter

@@ -1,0 +1,57 @@
+"""What No.2 asks of the equipment that it compares."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from mrvkit import Context, Value, add_up, key_of, refuse
+from mrvkit_jmrv import energy_use
+from mrvkit_jmrv.efficiency.equations import Consumption
+from mrvkit_jmrv.efficiency.equipment import POWERS, Equipment
+
+_ROUNDING = Decimal("0.015")
+
+
+def check_measure(consumption: Consumption, context: Context) -> None:
+    """Both options rest on the baseline's giving the same output as the project."""
+    measure = consumption.measure
+    energy_use.refuse_excess_hours(measure, measure.operating_hours, context)
+    sides = (measure.baseline_equipment, measure.project_equipment)
+    would_consume, consumes = (any(consumption.of(item).number for item in side) for side in sides)
+    if would_consume and not consumes:
+        refuse(measure, "project_equipment", "no consumption is an improvement of 100 %", "leave out what was idle")
+    before, after = _hourly_output(measure.baseline_equipment), _hourly_output(measure.project_equipment)
+    message = f"this gives {before}, and the project {after}; footnote 5 counts only the same output"
+    energy_use.warn_if_larger(before, after, message, key_of(measure, "baseline_equipment"), context)
+    for item in (*measure.baseline_equipment, *measure.project_equipment):
+        for key in (*POWERS, "specific_consumption", "efficiency"):
+            energy_use.doubt_rate_of_electricity(item, key, context)
+    for item in measure.project_equipment:
+        if would_consume and not consumption.of(item).number:
+            message = "this consumes nothing. If it stood idle, leave out the baseline's equipment for it as well"
+            context.assume(message, key_of(item))
+    # Items side by side share 100 % between them, and each further stage of a series adds another 100 %.
+    shares = _shares(measure.baseline_equipment)
+    whole = sum(shares, Decimal(0))
+    if 1 not in shares and whole > 1 and abs(whole - round(whole)) > _ROUNDING:
+        message = f"the shares of the output add up to {whole:.0%}; side by side, they cannot pass 100 %"
+        context.warn(message, key_of(measure, "baseline_equipment"))
+    shares = _shares(measure.project_equipment)
+    if len(shares) == len(measure.project_equipment) and sum(shares, _ROUNDING) < 1:
+        cause = f"the shares add up to {sum(shares):.0%}, so some of the output would take no energy"
+        refuse(measure, "project_equipment", cause, "list all the equipment that gives the output")
+    if shares and sum(shares, _ROUNDING) < 1:
+        message = f"the shares add up to {sum(shares):.0%}; the other items are taken to give the rest of the output"
+        context.assume(message, key_of(measure, "project_equipment"))
+
+
+def _shares(equipment: Sequence[Equipment]) -> list[Decimal]:
+    return [item.output_share.number for item in equipment if item.output_share is not None]
+
+
+def _hourly_output(equipment: Sequence[Equipment]) -> Value | None:
+    """Of the items that state one, if all are of one kind. The others are taken to be auxiliaries."""
+    each = [item.hourly_output * (item.count or 1) for item in equipment if item.hourly_output is not None]
+    comparable = each and all((output / each[0]).fits("") for output in each)
+    return add_up(each) if comparable else None

@@ -1,0 +1,139 @@
+"""Time as whole seconds. A wall time is what the site's clock shows; an instant never repeats and never skips."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from calendar import monthrange
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from fractions import Fraction
+from functools import lru_cache
+
+import attrs
+
+from mrvkit.parsing import suggest
+from mrvkit_readings.errors import MeterFileError, counted, quote
+
+HOUR, DAY = 3600, 86400
+_EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
+_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
+
+
+def seconds_of(moment: datetime) -> int:
+    return (moment - _EPOCH) // _SECOND
+
+
+def moment_of(seconds: int) -> datetime:
+    return _EPOCH + timedelta(seconds=seconds)
+
+
+def offset_of(text: str) -> int | None:
+    match = _OFFSET.fullmatch(text)
+    return int(match[1] + "1") * (int(match[2]) * HOUR + int(match[3] or 0) * 60) if match else None
+
+
+@attrs.frozen
+class Step:
+    """How long a reading lasts. With neither seconds nor months, it lasts until the next one."""
+
+    seconds: int = 0
+    months: int = 0
+
+    def __str__(self) -> str:
+        if self.months:
+            return counted(self.months, "month") if self.months % 12 else counted(self.months // 12, "year")
+        for size, name in ((DAY, "day"), (HOUR, "hour"), (60, "minute"), (1, "second")):
+            if self.seconds and not self.seconds % size:
+                return counted(self.seconds // size, name)
+        return "irregular"
+
+    @property
+    def by_calendar(self) -> bool:
+        """Days and months follow the wall clock, so summer time changes their length."""
+        return bool(self.months or (self.seconds and not self.seconds % DAY))
+
+    def after(self, wall: int, count: int) -> int:
+        if not self.months:
+            return wall + self.seconds * count
+        moment = moment_of(wall)
+        year, month = divmod(moment.year * 12 + moment.month - 1 + self.months * count, 12)
+        day = min(moment.day, monthrange(year, month + 1)[1])
+        return seconds_of(moment.replace(year=year, month=month + 1, day=day))
+
+
+def months_at(wall: int) -> Fraction:
+    moment = moment_of(wall)
+    passed = Fraction((moment.day - 1) * DAY + wall % DAY, monthrange(moment.year, moment.month)[1] * DAY)
+    return moment.year * 12 + moment.month + passed
+
+
+@attrs.frozen
+class Clock:
+    """`offsets[n]` holds up to the instant `changes[n]`, and the last one for ever after."""
+
+    offsets: tuple[int, ...] = (0,)
+    changes: tuple[int, ...] = ()
+
+    @classmethod
+    def through(cls, known: Iterable[tuple[int, int]]) -> Clock:
+        """From instants in order, each with its offset."""
+        offsets: list[int] = []
+        changes = []
+        for instant, offset in known:
+            if not offsets or offsets[-1] != offset:
+                offsets.append(offset)
+                changes.append(instant)
+        return cls(tuple(offsets), tuple(changes[1:]))
+
+    @classmethod
+    def of_zone(cls, name: str, first: int, last: int) -> Clock:
+        if (fixed := 0 if name.upper() == "UTC" else offset_of(name)) is not None:
+            return cls((fixed,))
+        import zoneinfo
+
+        try:
+            zone = zoneinfo.ZoneInfo(name)
+        except (LookupError, ValueError, OSError):
+            fix = suggest(name, sorted(zoneinfo.available_timezones()))
+            fix = fix if fix.startswith("write") else 'write timezone as "Asia/Tokyo" or "+09:00"'
+            raise MeterFileError(f"the time zone {quote(name)} is not known", fix) from None
+
+        def offset_at(instant: int) -> int:
+            return (zone.fromutc(moment_of(instant).replace(tzinfo=zone)).utcoffset() or timedelta()) // _SECOND
+
+        days = range(first - 400 * DAY, last + 400 * DAY, DAY)
+        known = [(days[0], offset_at(days[0]))]
+        for day in days:
+            if (offset := offset_at(day)) != known[-1][1]:
+                seconds = range(day - DAY, day + 1)
+                known.append((seconds[bisect_right(seconds, False, key=lambda at: offset_at(at) == offset)], offset))
+        return cls.through(known)
+
+    def wall(self, instant: int) -> int:
+        return instant + self.offsets[bisect_right(self.changes, instant)]
+
+    def instants_at(self, wall: int) -> list[int]:
+        """None in the hour that summer time skips, and two in the hour that it repeats."""
+        near = self.offsets[bisect_right(self.changes, wall - DAY) : bisect_right(self.changes, wall + DAY) + 1]
+        return sorted({wall - offset for offset in near if self.wall(wall - offset) == wall})
+
+    def instant(self, wall: int) -> int:
+        """When the clock first reaches this time."""
+        if found := self.instants_at(wall):
+            return found[0]
+        return next(change for change in self.changes if self.wall(change) > wall)
+
+    def instants(self, walls: Sequence[int]) -> list[int]:
+        if self.changes:
+            return [self.instant(wall) for wall in walls]
+        offset = self.offsets[0]
+        return [wall - offset for wall in walls] if offset else list(walls)
+
+    def text(self, instant: int) -> str:
+        return _text(self.wall(instant))
+
+
+@lru_cache(maxsize=1024)
+def _text(wall: int) -> str:
+    return moment_of(wall).isoformat()

@@ -1,0 +1,177 @@
+"""Readings as the engine uses them, with the record of what was done that goes into the entry."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from operator import sub
+from typing import Any
+
+import attrs
+
+from mrvkit import Fill, Interval, Meter
+from mrvkit.parsing import CONTEXT, Unit, exact_text
+from mrvkit_readings.checks import Finding, coverage, findings, percent
+from mrvkit_readings.errors import counted
+from mrvkit_readings.layout import Layout
+from mrvkit_readings.single_meter import Stretch, overlaps
+from mrvkit_readings.totals import Totals
+
+_MOST_GAPS, _MOST_POINTS = 100, 400
+_PLOTTED = decimal.Context(prec=7)
+
+
+@attrs.frozen(kw_only=True)
+class MeterReadings(Meter):
+    totals: Totals
+    layouts: Sequence[Layout]
+    stated: Mapping[str, Any]
+    signed: bool
+    notes: Sequence[str]
+    cross_check: Finding | None = None
+
+    @property
+    def unit(self) -> Unit:
+        return self.totals.unit
+
+    @property
+    def finest(self) -> Interval:
+        return self.totals.finest
+
+    @property
+    def resolution(self) -> Interval:
+        return self.totals.resolution
+
+    @property
+    def is_level(self) -> bool:
+        return self.totals.measure.level
+
+    @property
+    def varies(self) -> bool:
+        meters = self.totals.meters
+        return any(each.filling("low") != each.filling("high") or each.negative or each.over for each in meters)
+
+    def filled(self, interval: Interval) -> frozenset[int]:
+        gaps = self._gaps()
+        return frozenset(row for row, _, _ in overlaps(gaps, self.totals.edges(interval) if gaps else []))
+
+    def running_share(self, above: Decimal, fill: Fill) -> Decimal:
+        meters = self.totals.meters
+        first, last = meters[0].period
+        running = _merged(stretch for meter in meters for stretch in meter.running(above, fill))
+        return CONTEXT.divide(sum(end - start for _, start, end in overlaps(running, [first, last])), last - first)
+
+    @property
+    def needs_filling(self) -> bool:
+        return self.totals.needs_filling
+
+    def figure(self, fill: Fill) -> Decimal:
+        return self.totals.figure(fill)
+
+    def rows(self, interval: Interval, fill: Fill) -> tuple[Decimal, ...]:
+        return self.totals.rows(interval, fill)
+
+    def checks(self, fill: Fill) -> list[Finding]:
+        with decimal.localcontext(CONTEXT):
+            return [*findings(self.totals, fill, self.signed), *filter(None, [self.cross_check])]
+
+    def warnings(self, fill: Fill) -> list[str]:
+        return [*self.notes, *(check.detail for check in self.checks(fill) if not check.passed)]
+
+    def record(self, fill: Fill) -> dict[str, Any]:
+        totals = self.totals
+        meters, text, options = totals.meters, totals.clock.text, totals.options
+        timing, gaps = meters[0].column.timing, self._gaps()
+        with decimal.localcontext(CONTEXT):
+            covered = min(map(coverage, meters))
+            summary = self._summary(covered)
+        return {
+            "summary": summary,
+            "files": [layout.table.file.name for layout in self.layouts],
+            "forms": [describe(layout) for layout in self.layouts],
+            "columns": [meter.column.name for meter in meters],
+            "unit": totals.measure.read.text,
+            "kind": options.kind or "interval",
+            "multiplier": exact_text(options.multiplier),
+            "interval": str(timing.step),
+            "stamp": timing.stamp,
+            "date_order": timing.order,
+            "decimal": "".join(sorted({mark for meter in meters for mark in meter.column.marks})),
+            "timezone": options.timezone,
+            "first": text(min(meter.present.starts[0] for meter in meters)),
+            "last": text(max(meter.present.ends[-1] for meter in meters)),
+            "used": sum(meter.count for meter in meters),
+            "outside": sum(meter.outside for meter in meters),
+            "undated": max(meter.column.undated for meter in meters),
+            "coverage": exact_text(covered.quantize(Decimal("1e-6"), decimal.ROUND_DOWN)),
+            "gaps": [{"start": text(start), "end": text(end)} for start, end in gaps[:_MOST_GAPS]],
+            "gap_count": len(gaps),
+            "side": fill if self.needs_filling else "",
+            "checks": [attrs.asdict(check) for check in self.checks(fill)],
+            "notes": list(self.notes),
+            "plot": self._plot(),
+        }
+
+    def identities(self) -> tuple[str, ...]:
+        """Each file's SHA-256, a colon, and what picks the meter in it."""
+        columns = self.stated.get("column", "")
+        narrowed = [str(self.stated[name]) for name in ("sheet", "where") if name in self.stated]
+        named = (" ".join([str(each), *narrowed]) for each in (columns if isinstance(columns, list) else [columns]))
+        meters = ["".join(name.casefold().split()) for name in named]
+        return tuple(f"{layout.table.file.sha256}:{meter}" for layout in self.layouts for meter in meters)
+
+    def _summary(self, covered: Decimal) -> str:
+        meters, measure = self.totals.meters, self.totals.measure
+        count, outside = (sum(getattr(meter, name) for meter in meters) for name in ("count", "outside"))
+        names = [layout.table.file.name for layout in self.layouts]
+        files = ", ".join(names) if len(names) < 4 else f"{names[0]} and {len(names) - 1} more files"
+        step = meters[0].step
+        if self.totals.options.kind == "register":
+            what = f"{counted(count, 'advance')} of the register"
+        else:
+            what = counted(count, "average" if measure.seconds else "reading") + f" ({step})"
+        columns = " + ".join(meter.column.name for meter in meters)
+        left_out = f"; {outside:,} outside it left out" if outside else ""
+        how = "Mean" if measure.level else "Sum"
+        return f"{how} of {what} of {columns} in {files}, covering {percent(covered)} of the period{left_out}"
+
+    def _gaps(self) -> list[Stretch]:
+        """Where any of the meters has one."""
+        return _merged(gap for meter in self.totals.meters for gap in meter.gaps)
+
+    def _plot(self) -> dict[str, Any]:
+        """The readings as they were read, by the finest interval that gives few enough points."""
+        totals, days = self.totals, self.totals.period.day_count
+        interval = totals.finest
+        if interval == "hour" and days * 24 > _MOST_POINTS:
+            interval = "day"
+        if interval == "day" and days > _MOST_POINTS:
+            interval = "month"
+        edges = list(dict.fromkeys(totals.edges(interval)))
+        stride = -(-(len(edges) - 1) // _MOST_POINTS)
+        edges = [*edges[:-1:stride], edges[-1]]
+        covered = [0] * (len(edges) - 1)
+        for meter in totals.meters:
+            seconds = list(map(sub, edges[1:], edges))
+            for row, start, end in overlaps(meter.gaps, edges):
+                seconds[row] -= end - start
+            covered = list(map(max, covered, seconds))
+        rows = zip(edges, totals.as_read(edges, covered), covered, strict=False)
+        points = [[totals.clock.text(at), exact_text(_PLOTTED.plus(row)) if seen else None] for at, row, seen in rows]
+        return {"unit": totals.unit.text, "interval": interval if stride == 1 else f"{stride} months", "points": points}
+
+
+def _merged(stretches: Iterable[Stretch]) -> list[Stretch]:
+    merged: list[Stretch] = []
+    for start, end in sorted(stretches):
+        if merged and start <= merged[-1][1]:
+            start, earlier_end = merged.pop()
+            end = max(end, earlier_end)
+        merged.append((start, end))
+    return merged
+
+
+def describe(layout: Layout) -> dict[str, Any]:
+    time = [layout.name(at) for at in (*layout.time, layout.until) if at is not None]
+    return {"file": layout.table.file.name, **layout.table.form, "header_line": layout.header_line, "time": time}

@@ -1,0 +1,56 @@
+"""The sheets of a workbook as tables of text."""
+
+from __future__ import annotations
+
+from datetime import date, datetime, time, timedelta
+
+from mrvkit import InputError, Snapshot, from_float
+from mrvkit.parsing import exact_text, suggest
+from mrvkit_readings.errors import MeterFileError, quote
+from mrvkit_readings.figures import Typed, folded
+from mrvkit_readings.tables import Table, table_of
+from mrvkit_sheets.workbooks import Limits, read_workbook
+
+LIMITS = Limits(unpacked=2**30, cells=50_000_000, advice="export the readings as CSV")
+
+
+def open_sheets(file: Snapshot, sheet: str) -> list[Table]:
+    def choose(names: list[str]) -> list[str]:
+        chosen = [name for name in names if not sheet or folded(name) == folded(sheet)]
+        if not chosen and sheet.isdecimal() and 0 < int(sheet) <= len(names):
+            return [names[int(sheet) - 1]]
+        if not chosen:
+            raise MeterFileError(f"no sheet is named {quote(sheet)}", suggest(sheet, names), file.name)
+        return chosen
+
+    if file.size > LIMITS.unpacked:
+        raise MeterFileError("this spreadsheet is larger than 1 GB", LIMITS.advice, file.name)
+    try:
+        worksheets = read_workbook(file.read(), LIMITS, choose)
+    except InputError as error:
+        raise MeterFileError(error.problems[0].cause, error.problems[0].fix, file.name) from None
+    return [
+        table_of(
+            file,
+            {"format": worksheet.kind, "sheet": worksheet.name},
+            [(line, list(map(_text, row))) for line, row in enumerate(worksheet.values, 1)],
+        )
+        for worksheet in worksheets
+    ]
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return str(cell)
+    if isinstance(cell, int | float):
+        number = from_float(cell)
+        return Typed(exact_text(number) if number.is_finite() and abs(number.adjusted()) < 18 else number)
+    # A spreadsheet holds a time as a fraction of a day, so 01:00 may come as 00:59:59.999.
+    if isinstance(cell, datetime):
+        return (min(cell, datetime(9999, 1, 1)) + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return str(cell)

@@ -1,0 +1,118 @@
+"""A sheet as rows of text, whether it came from a workbook or a CSV file."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+
+import attrs
+
+from mrvkit import InputError, Problem
+from mrvkit.parsing import decode, encoding_warnings, reads_both_ways
+from mrvkit_sheets.xlsx_survey import Unreadable
+
+_HEADER_WITHIN = 30  # rows from the top
+_NUMBER = re.compile(r"[+-]?\d[\d., \xa0\u202f]*(?:[eE][+-]?\d+)?\s*%?")
+_LEADING_DIGITS = re.compile(r"[+-]?[\d.,]*")
+_COMMA_DECIMAL = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[. \xa0\u202f]\d{3})+),\d+(?:[eE][+-]?\d+)?\s*%?")
+_POINT_DECIMAL = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[, ]\d{3})+)\.\d+(?:[eE][+-]?\d+)?\s*%?")
+
+
+Cell = str | Unreadable
+
+
+@attrs.frozen
+class Sheet:
+    name: str  # empty for a CSV file
+    rows: list[list[Cell]]
+    warnings: tuple[str, ...] = ()
+
+    def cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else ""
+
+    def place(self, row: int | None = None, column: int | None = None) -> str:
+        within = "" if row is None else f"row {row + 1}" if column is None else f"cell {_letters(column)}{row + 1}"
+        return ", ".join(filter(None, [self.name and f"sheet {self.name}", within]))
+
+    def headings(self, row: int) -> list[str]:
+        return [cell.casefold() if isinstance(cell, str) else "" for cell in self.rows[row]]
+
+    def header(self) -> tuple[int, bool] | None:
+        """The row of headings, and whether they are those of a table of projects."""
+        for row in range(min(len(self.rows), _HEADER_WITHIN)):
+            headings = set(self.headings(row))
+            if {"key", "value"} <= headings:
+                return row, False
+            if "extends" in headings or {"id", "methodology"} <= headings:
+                return row, True
+        return None
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def tidy(text: str) -> str:
+    return text.strip().strip("\u200b\ufeff").strip()
+
+
+def is_comment(row: Sequence[Cell], width: int) -> bool:
+    """An id may be "#12", so the mark alone is not enough: the row must also lack the shape of the others."""
+    filled = [cell for cell in row if cell]
+    return bool(filled) and str(filled[0]).startswith("#") and (len(filled) == 1 or len(row) < width)
+
+
+def unambiguous(number: str) -> str:
+    """A number whose decimal mark is known, spelled so that no one could take it for thousands."""
+    return f"{number}0" if reads_both_ways(number) else number
+
+
+def csv_sheets(data: bytes) -> Iterator[Sheet]:
+    """The file's one sheet, if some delimiter shows its headings."""
+    text, encoding = decode(data, "")
+    for delimiter in ",;\t|":
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+        try:
+            rows = [[tidy(cell) for cell in line] for line in reader]
+        except csv.Error as error:
+            raise InputError(Problem("", f"this is not a CSV file: {error}", "save it as CSV")) from None
+        if header := Sheet("", [list(row) for row in rows[:_HEADER_WITHIN]]).header():
+            yield Sheet("", _checked(rows, header[0], delimiter), encoding_warnings(encoding))
+            return
+
+
+def _checked(rows: list[list[str]], header: int, delimiter: str) -> list[list[Cell]]:
+    """Numbers get a decimal point, where the file shows that it writes commas; a doubt makes the cell unreadable."""
+    telling = [cell for row in rows[header:] for cell in row if cell[:1].isdigit() and not _is_doubtful(cell)]
+    commas, points = (any(map(mark.fullmatch, telling)) for mark in (_COMMA_DECIMAL, _POINT_DECIMAL))
+    in_doubt = commas or (delimiter != "," and not points)
+    width = len(rows[header])
+
+    def read(cell: str) -> Cell:
+        if commas and not points and _NUMBER.fullmatch(cell):
+            return unambiguous(cell.replace(".", "").replace(",", ".")) if _is_grouped(cell) else cell
+        if in_doubt and _is_doubtful(cell):
+            return Unreadable(f"the mark in '{cell}' may be a decimal mark or group thousands", "write 1850 or 1.85")
+        return cell
+
+    def read_row(row: list[str]) -> list[Cell]:
+        # A comma that is not quoted, or a row cut short, puts figures under the wrong headings.
+        if len(row) != width and any(row) and not is_comment(row, width):
+            cause = f"this row has {len(row)} cells and the headings {width}"
+            return [Unreadable(cause, f"quote cells that hold '{delimiter}', and keep the empty ones")] * width
+        return [read(cell) for cell in row]
+
+    return [read_row(row) if at > header else list(row) for at, row in enumerate(rows)]
+
+
+def _is_grouped(cell: str) -> bool:
+    """Whether this is a number to someone who writes decimal commas; 31.12.2024 is not."""
+    return bool(_COMMA_DECIMAL.fullmatch(cell) or re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+", cell))
+
+
+def _is_doubtful(cell: str) -> bool:
+    digits = _LEADING_DIGITS.match(cell)
+    return bool(digits and reads_both_ways(digits[0]))

@@ -1,0 +1,88 @@
+"""Projects in spreadsheets: a sheet with a row for each input, or a table with a row for each project."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+
+import attrs
+
+from mrvkit import Document, Files, InputError, Problem, Snapshot
+from mrvkit_sheets.keys import assemble
+from mrvkit_sheets.layouts import Spreadsheet, extracted, sheets_in
+from mrvkit_sheets.xlsx_survey import Unreadable
+
+_ROW_NAME = re.compile(r"(.+)#row(\d{1,7})", re.DOTALL)
+
+
+def project_names(name: str, files: Files) -> list[str]:
+    """A file that cannot be read counts as a single project, so that its fault is reported where any other's is."""
+    with suppress(InputError):
+        spreadsheet = _spreadsheet(name, files.for_one_project())
+        if spreadsheet.is_table:
+            return [f"{spreadsheet.file}#row{number}" for number in spreadsheet.project_rows()] or [name]
+    return [name]
+
+
+def read_project(name: str, files: Files) -> Document:
+    if row := _ROW_NAME.fullmatch(name):
+        return _load_row(row[1], int(row[2]), files)
+    return _load_sheet(_spreadsheet(name, files), files)
+
+
+def read_rows(file: Snapshot) -> list[list[str]]:
+    """The cells of a factor table."""
+    try:
+        sheets = [sheet for sheet in sheets_in(file) if any(map(any, sheet.rows))]
+    except InputError as error:
+        raise InputError(*(attrs.evolve(problem, file=file.name) for problem in error.problems)) from None
+    if len(sheets) != 1:
+        cause = f"{len(sheets)} sheets of this workbook are filled in"
+        raise InputError(Problem("", cause, "keep the table on the only sheet of its file", file.name))
+    for row, cells in enumerate(sheets[0].rows):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, Unreadable):
+                raise InputError(Problem("", cell.cause, cell.fix, file.name, sheets[0].place(row, column)))
+    return [list(map(str, cells)) for cells in sheets[0].rows]
+
+
+def _spreadsheet(name: str, files: Files) -> Spreadsheet:
+    if name not in files.parsed:
+        files.parsed[name] = Spreadsheet.read(files.open(name))
+    spreadsheet: Spreadsheet = files.parsed[name]
+    return spreadsheet
+
+
+def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
+    sheet = spreadsheet.sheet
+    if spreadsheet.is_table:
+        rows = spreadsheet.project_rows()
+        if not rows:
+            raise InputError(Problem("", "the table has no project", "fill in a row for each", place=sheet.place()))
+        fix = f"name one of its rows, as in {spreadsheet.file}#row{rows[0]}"
+        raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
+    entries, warnings = spreadsheet.inputs()
+    content, places = assemble(entries, sheet.place())
+    files.opened[spreadsheet.file] = spreadsheet.snapshot  # it may have been parsed for another project
+    return Document(spreadsheet.file, content, (*sheet.warnings, *warnings), places)
+
+
+def _load_row(table: str, number: int, files: Files) -> Document:
+    """Puts the row in place of the table among the opened files: an entry must not hold the other rows."""
+    name = f"{table}#row{number}"
+    if table not in files.parsed:
+        try:
+            stored = files.open(name)
+        except InputError:
+            pass  # only a ledger or a bundle has the row as a file
+        else:
+            return Document(stored.name, assemble(extracted(stored.read()), "")[0])
+    spreadsheet = _spreadsheet(table, files)
+    if not spreadsheet.is_table:
+        raise InputError(Problem("", "this file holds one project, not a table of them", f"name it as {table}"))
+    entries = list(spreadsheet.row(number))
+    content, places = assemble(entries, spreadsheet.sheet.place(number - 1))
+    name = f"{spreadsheet.file}#row{number}"
+    files.opened.pop(spreadsheet.file, None)
+    files.add(name, spreadsheet.extract(number, entries))
+    return Document(name, content, spreadsheet.sheet.warnings, places)

@@ -1,0 +1,133 @@
+"""The one reader of workbooks (xlsx, xls and ods), for project files, meter files and factor tables.
+
+Calamine gives the values. It shows an error or a formula that was never calculated as an empty cell, and 85% as 0.85,
+and it allocates a sheet's whole rectangle; so each sheet's XML is looked over first.
+"""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import IO, Any
+from xml.parsers import expat
+
+import attrs
+from python_calamine import CalamineError, CalamineWorkbook
+
+from mrvkit import InputError, Problem
+from mrvkit.parsing import CHUNK_SIZE
+from mrvkit_sheets.xlsx_survey import Position, Survey, Unreadable, surveys
+
+_ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
+_REPEATED = re.compile(rb"""-repeated\s*=\s*["'](\d{1,12})""")
+_DAMAGE = (
+    ArithmeticError, CalamineError, EOFError, LookupError, OSError, RuntimeError, ValueError,
+    expat.ExpatError, zipfile.BadZipFile, zlib.error,
+)  # fmt: skip
+
+
+@attrs.frozen(kw_only=True)
+class Limits:
+    """A small file could unpack to fill the memory: a sheet is held whole, up to its farthest cell."""
+
+    unpacked: int
+    cells: int
+    advice: str  # what to do with a workbook that is too large
+
+
+@attrs.frozen(kw_only=True)
+class Worksheet:
+    """Rows and columns count from 0. Of an xls or an ods, only the values are known."""
+
+    name: str
+    kind: str  # xlsx, xls or ods
+    values: list[list[Any]]
+    percents: dict[Position, int] = attrs.Factory(dict)  # shown with a percent sign, and multiplied by this
+    unreadable: dict[Position, Unreadable] = attrs.Factory(dict)
+    merged: list[tuple[Position, Position]] = attrs.Factory(list)
+
+
+def read_workbook(data: bytes, limits: Limits, choose: Callable[[list[str]], Sequence[str]] = list) -> list[Worksheet]:
+    """`choose` picks among the names of the sheets. Raises InputError with problems that name no file."""
+    try:
+        kind, surveyed = _looked_over(data, limits)
+        with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+            names = choose(list(surveyed) or book.sheet_names)
+            return [_worksheet(book, name, kind, surveyed.get(name)) for name in names]
+    except BaseException as error:
+        # A panic inside calamine is no Exception, and its class cannot be imported.
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+            raise
+        cause = "this spreadsheet is damaged, locked, or of an unknown kind"
+        raise InputError(
+            Problem("", cause, "open it in a spreadsheet, and save it as .xlsx with no password")
+        ) from None
+
+
+def _worksheet(book: CalamineWorkbook, name: str, kind: str, survey: Survey | None) -> Worksheet:
+    if survey is None:
+        return Worksheet(name=name, kind=kind, values=book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+    values: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False) if survey.height else []
+    values += [[] for _ in range(survey.height - len(values))]
+    for row in values:
+        row += [""] * (survey.width - len(row))
+    return Worksheet(
+        name=name,
+        kind=kind,
+        values=values,
+        percents=survey.percents,
+        unreadable=survey.unreadable,
+        merged=survey.merged,
+    )
+
+
+def _looked_over(data: bytes, limits: Limits) -> tuple[str, dict[str, Survey]]:
+    if not data.startswith(b"PK"):
+        return "xls", {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > limits.unpacked:
+            cause = f"this spreadsheet unpacks to more than {limits.unpacked // 2**20:,} MB"
+            raise InputError(Problem("", cause, limits.advice))
+        if "content.xml" in archive.namelist():
+            with archive.open("content.xml") as part:
+                _check_cells(_ods_cells(_whole_tags(part)), limits, "")
+            return "ods", {}
+        surveyed, cells = {}, 0
+        for name, survey in surveys(archive):
+            surveyed[name], cells = survey, cells + survey.height * survey.width
+            _check_cells(cells, limits, f"sheet {name}")
+    return "xlsx", surveyed
+
+
+def _check_cells(cells: int, limits: Limits, place: str) -> None:
+    if cells > limits.cells:
+        cause = f"this spreadsheet spreads over more than {limits.cells:,} cells"
+        raise InputError(Problem("", cause, f"delete stray cells far from the table, or {limits.advice}", place=place))
+
+
+def _whole_tags(part: IO[bytes]) -> Iterator[bytes]:
+    rest = b""
+    while chunk := part.read(CHUNK_SIZE):
+        whole, _, cut = (rest + chunk).rpartition(b">")
+        rest = cut[-CHUNK_SIZE:]
+        yield whole + b">"
+
+
+def _ods_cells(chunks: Iterator[bytes]) -> int:
+    """Rows and cells are stored with a count of repeats, and only those up to the last value take room."""
+    cells = width = height = row = column = 0
+    for chunk in chunks:
+        for tag, attributes in _ODS_PART.findall(chunk):
+            repeats = int(match[1]) if (match := _REPEATED.search(attributes)) else 1
+            if tag == b"table":
+                cells, width, height, row = cells + width * height, 0, 0, 0
+            elif tag == b"table-row":
+                row, column = row + repeats, 0
+            else:
+                column += repeats
+                if b"value" in attributes:
+                    width, height = max(width, column), row
+    return cells + width * height
