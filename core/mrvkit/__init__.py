@@ -18,7 +18,7 @@ from mrvkit.declarations.fields import (
     setting,
 )
 from mrvkit.declarations.formats import Document, ProjectFormat
-from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Rule, Source, Totals
+from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Results, Rule, Source, Totals
 from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
 from mrvkit.declarations.tables import FactorTable, Limit, Row
 from mrvkit.declarations.validation import at_most_one, consult, exactly_one, forbid, is_given, key_of, refuse, required
@@ -31,9 +31,10 @@ from mrvkit.quantities.formula import formula
 from mrvkit.quantities.graph import Graph, Node
 from mrvkit.quantities.numbers import from_float, show
 from mrvkit.quantities.period import Period, Window
+from mrvkit.quantities.screening import Plausible
 from mrvkit.quantities.series import average, by_interval, during, resolution_of, together, total
 from mrvkit.quantities.terms import Note, add_up, cited, constant, exp, ln, lookup, maximum, mean, minimum, term
-from mrvkit.quantities.trace import Check, Correction
+from mrvkit.quantities.trace import Check, Correction, Screening
 from mrvkit.quantities.value import Interval, Value
 from mrvkit.record.calculation import RESULTS, Calculation, Input
 from mrvkit.registry import Registry
@@ -73,14 +74,17 @@ __all__ = [
     "Note",
     "Overrides",
     "Period",
+    "Plausible",
     "PluginError",
     "Problem",
     "ProjectFormat",
     "Range",
     "Refused",
     "Registry",
+    "Results",
     "Row",
     "Rule",
+    "Screening",
     "Snapshot",
     "Source",
     "Totals",

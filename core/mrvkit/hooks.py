@@ -1,8 +1,9 @@
 """The whole contract between mrvkit and a plugin.
 
 Five hooks register things, and are called on every plugin in the entry-point group `mrvkit`. Six calculate, in the
-order given here, and are called only on the methodology and the rules that a project file names. Each of those gets
-its own `inputs`, and none sees what another returned. An implementation names only the arguments that it needs.
+order given here, and a last one looks for slips. These are called only on the methodology and the rules that a project
+file names. Each gets its own `inputs`, and none sees what another returned. An implementation names only the arguments
+that it needs.
 
     reductions = baseline - project emissions - leakage - deductions
 """
@@ -18,7 +19,7 @@ import pluggy
 
 from mrvkit.declarations.context import Context
 from mrvkit.declarations.formats import ProjectFormat
-from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, Rule
+from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, Results, Rule
 from mrvkit.declarations.sources import FigureSource
 from mrvkit.declarations.tables import FactorTable
 from mrvkit.quantities.trace import Check
@@ -85,3 +86,8 @@ def deductions(inputs: Any, context: Context, net: Value) -> Iterable[Value]:
 
     `net` is baseline less project emissions and leakage. It is the same for every rule, so their order cannot matter.
     """
+
+
+@hookspec
+def plausibility(inputs: Any, context: Context, results: Results) -> None:
+    """Looks for slips in a finished calculation, with `context.screen`. Nothing that it does changes a figure."""

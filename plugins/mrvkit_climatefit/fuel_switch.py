@@ -14,6 +14,8 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Plausible,
+    Results,
     Source,
     Value,
     add_up,
@@ -30,6 +32,7 @@ from mrvkit import (
 from mrvkit_climatefit import common
 from mrvkit_factors.energy import boiler_co2, fuels_co2
 from mrvkit_factors.fuels import Fuel, FuelUse, fuel_energy, fuel_factor
+from mrvkit_factors.plausibility import screen_against_past, screen_size
 
 NO_COMMON_EFFICIENCY = Note(
     "3(1)(ii)",
@@ -47,6 +50,7 @@ TOTALS = common.TOTALS
 BASELINE_FUEL = Source("baseline", "The fuel that the boiler would burn")
 PROJECT_FUEL = Source("project", "The fuel that the boiler burns")
 _OUTPUT_TOLERANCE = Decimal("0.2")
+_OUTPUT = Plausible("Output against fuel", "the boiler gives {} of the energy in its fuel", "%", (5, 200))
 
 
 @attrs.frozen
@@ -144,3 +148,12 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     return [PROJECT_FUEL.emits("PE_y", _burned(inputs, context), ref="3(2)", description="Project emissions")]
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    if inputs.capacity_increase is not None:
+        output, past = inputs.capacity_increase.project_output, inputs.capacity_increase.baseline_output
+        context.screen(_OUTPUT, output, per=add_up(fuel_energy(use.consumption, use, context) for use in inputs.fuels))
+        screen_against_past(output, [past], context)
+    screen_size("fuel switch", results, context)

@@ -14,6 +14,7 @@ from mrvkit import (
     Context,
     Default,
     Emission,
+    Results,
     Source,
     Value,
     constant,
@@ -26,6 +27,7 @@ from mrvkit import (
 from mrvkit_climatefit import common
 from mrvkit_factors.energy import boiler_co2, electricity_factor_field, fuels_co2, table_use, warn_of_no_consumption
 from mrvkit_factors.fuels import Fuel, FuelUse
+from mrvkit_factors.plausibility import screen_output, screen_size
 
 NOTES = [common.APPENDIX]
 TOTALS = common.TOTALS
@@ -111,3 +113,11 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
         burned = fuels_co2(inputs.fuels, context, symbol="PE_fuel,i", ref="3(2)")
         emissions.append(FUEL_BURNED.emits("PE_fuel,y", burned, ref="3(2)", note=common.APPENDIX))
     return emissions
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    power, heat = inputs.electricity_generated, inputs.heat.supplied if inputs.heat else None
+    screen_output("waste-energy", "electricity", power, context)
+    screen_output("waste-energy", "heat", heat, context)
+    screen_size("waste energy", results, context, [power, heat])

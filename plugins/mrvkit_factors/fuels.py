@@ -27,6 +27,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.biogas import BIOGASES, methane_in, methane_share_field, of_biogas
+from mrvkit_factors.fuel_ranges import screened
 
 FUELS = "ipcc-fuels"
 DENSITIES = "fuel-densities"
@@ -88,6 +89,11 @@ def fuel_row(fuel: Fuel, context: Context) -> Row:
     return context.row(FUELS, name, key_of(fuel, "fuel"))
 
 
+def _key_of_fuel(fuel: Fuel, context: Context) -> str:
+    row = context.find_row(FUELS, fuel.fuel) if fuel.fuel else None
+    return row.key if row else ""
+
+
 def is_biomass(fuel: Fuel, context: Context) -> bool:
     row = context.find_row(FUELS, fuel.fuel) if fuel.fuel else None
     return row is not None and row.text("biogenic").casefold() == "true"
@@ -111,12 +117,14 @@ def fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value
     if is_biomass(fuel, context):
         source = "CO2 from biomass counts as zero: the plants took it from the air"
         return cited("EF_fuel", 0, "tCO2/TJ", source, "CO2 emission factor of the fuel", label=row.key)
-    return row.value("co2", "EF_fuel", "CO2 emission factor of the fuel", limit=limit)
+    factor = row.value("co2", "EF_fuel", "CO2 emission factor of the fuel", limit=limit)
+    return screened(factor, "CO2 factor", row.key, context)
 
 
 def net_calorific_value(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
     if given := at_most_one(fuel, "ncv", "gcv"):
         _doubt_gas_by_volume(getattr(fuel, given), fuel, context)
+        screened(getattr(fuel, given), "calorific value", _key_of_fuel(fuel, context), context)
     if fuel.ncv is not None:
         return fuel.ncv
     row = fuel_row(fuel, context)
@@ -124,6 +132,7 @@ def net_calorific_value(fuel: Fuel, context: Context, limit: Limit = "central") 
         if not row.has("ncv"):
             refuse(fuel, "ncv", f"there is no default calorific value for {row.key}", "add ncv")
         default = row.value("ncv", "NCV", "Net calorific value", limit=limit)
+        screened(default, "calorific value", row.key, context)
         return of_biogas(default, fuel, context) if row.key in BIOGASES else default
     net = fuel.gcv * _net_to_gross(fuel, "gcv", context)
     return term("NCV", net, fuel.gcv.unit.text, ref=_IPCC, description="Net calorific value", label=fuel.fuel_label)
@@ -214,7 +223,7 @@ def _doubt_gas_by_volume(calorific: Value, fuel: Fuel, context: Context) -> None
 
 def _density(amount: Value, fuel: Fuel, context: Context) -> Value:
     if fuel.density is not None:
-        return fuel.density
+        return screened(fuel.density, "density", _key_of_fuel(fuel, context), context)
     key = fuel_row(fuel, context).key
     row = context.find_row(DENSITIES, key) if amount.fits("m3") or amount.fits("t") else None
     if row is None:
@@ -224,4 +233,4 @@ def _density(amount: Value, fuel: Fuel, context: Context) -> Value:
         refuse(
             fuel, "density", "LPG in m3 may be liquid or vapour", "give its density, or write a liquid's volume in kl"
         )
-    return row.value("density", "ρ", "Density of the fuel")
+    return screened(row.value("density", "ρ", "Density of the fuel"), "density", key, context)

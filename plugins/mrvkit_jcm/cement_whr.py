@@ -10,6 +10,8 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Plausible,
+    Results,
     Source,
     Totals,
     Value,
@@ -22,6 +24,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.energy import electricity_factor_field
+from mrvkit_factors.plausibility import screen_output, screen_size
 from mrvkit_jcm.captive_power import LOWER_LIMITS, CaptivePower, captive_factor
 
 DAYS = Note("F.2", "The days of a period count both its first and its last date.")
@@ -30,6 +33,12 @@ TOTALS = Totals(baseline=("RE_p", "F.2"), project_emissions=("PE_p", "G"), reduc
 
 DISPLACED_POWER = Source("baseline", "Grid electricity or captive power generation")
 RECOVERY_SYSTEM = Source("project", "The waste heat recovery system")
+_AGAINST_AUXILIARIES = Plausible(
+    "Supply against auxiliaries", "the supply is {} times what the auxiliaries can use", usual=(None, 500)
+)
+_CAPTIVE = Plausible(
+    "Factor of the captive plant", "the captive plant emits {}", "tCO2/MWh", ("0.02", 10), ("0.2", "2.5")
+)
 
 
 @attrs.frozen
@@ -114,3 +123,12 @@ def displaced_factor(inputs: Inputs, context: Context) -> Value:
     return term(
         "EF_elec", minimum(*factors), "tCO2/MWh", ref="I", description="The lower of the grid's and the captive factor"
     )
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    screen_output("kiln", "electricity", inputs.electricity_supplied, context)
+    context.screen(_AGAINST_AUXILIARIES, inputs.electricity_supplied, per=results.total("EC_AUX,p"))
+    for factor in results.terms("EF_captive"):
+        context.screen(_CAPTIVE, factor)
+    screen_size("waste energy", results, context, [inputs.electricity_supplied])

@@ -13,6 +13,7 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Results,
     Source,
     Totals,
     Value,
@@ -29,6 +30,7 @@ from mrvkit import (
 )
 from mrvkit_factors.energy import burned_co2
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse, fuel_co2, is_fossil
+from mrvkit_factors.plausibility import screen_against_past, screen_size
 from mrvkit_jmrv import common
 
 LOST_EQUATION = Note(
@@ -214,3 +216,9 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     return [_flare(inputs, context), *_energy(inputs, context)]
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    screen_against_past(inputs.gas_produced, inputs.past_gas_produced, context)
+    screen_size("associated gas", results, context)

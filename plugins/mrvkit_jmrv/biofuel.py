@@ -11,6 +11,7 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Results,
     Source,
     Totals,
     Value,
@@ -24,7 +25,9 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors import biogas
+from mrvkit_factors.fuel_ranges import screened
 from mrvkit_factors.fuels import FUELS, Fuel, fuel_factor, is_biomass, is_fossil
+from mrvkit_factors.plausibility import screen_against_past, screen_size
 from mrvkit_jmrv import common, supply
 from mrvkit_jmrv.own_energy import OwnEnergy, own_energy_emissions
 
@@ -120,3 +123,18 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     return own_energy_emissions(
         inputs, inputs.biofuel_produced, context, power_ref="eq. 3", fuel_ref="eq. 3", rate_ref="footnote 18"
     )
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    row = context.find_row(FUELS, inputs.biofuel) if inputs.biofuel else None
+    is_liquid = any(
+        figure.unit.text.endswith("l") for figure in (inputs.biofuel_produced, inputs.biofuel_ncv) if figure
+    )
+    key = row.key if row else "other-liquid-biofuels" if is_liquid else ""
+    if inputs.biofuel_ncv is not None:
+        screened(inputs.biofuel_ncv, "calorific value", key, context)
+    if inputs.biofuel_density is not None:
+        screened(inputs.biofuel_density, "density", key, context)
+    screen_against_past(inputs.biofuel_produced, inputs.past_produced, context)
+    screen_size("biomass energy", results, context)

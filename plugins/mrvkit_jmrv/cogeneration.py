@@ -12,6 +12,7 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Results,
     Totals,
     Value,
     hookimpl,
@@ -108,3 +109,8 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     return fired_plant.burned(inputs.fuels, context, "eq. 5")
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    fired_plant.screen_plant(inputs.electricity_generated, inputs.heat.supplied, results, context)

@@ -14,7 +14,9 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Plausible,
     Range,
+    Results,
     Source,
     Totals,
     Value,
@@ -28,6 +30,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.fuels import FUEL_UNITS, fuel_energy
+from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_jmrv import common, energy_use
 
 LOST_EQUATIONS = Note("eq. 6 and 7", "Both are lost. Project emissions are electricity x its factor, plus eq. 8.")
@@ -41,6 +44,7 @@ TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 6"),
 
 _USUAL_IMPROVEMENT = Decimal("0.5")
 _RECORDS = "Electricity meters, or the operator's records"
+_ONE_ITEM = Plausible("Balance of the items", "one item emits {} times as much as all the others", usual=(None, 50))
 
 
 @attrs.frozen
@@ -204,3 +208,12 @@ def _name_reductions_by_category(inputs: Inputs, context: Context) -> None:
     for category in _categories(inputs.equipment):
         before, after = (add_up(totals[category] for totals in side if category in totals) for side in sides)
         term("ER_i", before - after, "tCO2e", ref="eq. 1", description="Reductions in one category", label=category)
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    *others, largest = sorted(results.terms("PE_i,j") or [results.project_emissions], key=lambda item: item.number)
+    if others:
+        context.screen(_ONE_ITEM, largest, per=add_up(others))
+    context.screen(SAVING, results.baseline, per=results.project_emissions)
+    screen_size("industrial efficiency", results, context)

@@ -14,6 +14,8 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Plausible,
+    Results,
     Value,
     add_up,
     key_of,
@@ -33,7 +35,12 @@ from mrvkit_factors.fuels import (
     fuel_factor,
     is_fossil,
 )
+from mrvkit_factors.plausibility import energy_supplied, screen_output, screen_size
 from mrvkit_jmrv import common
+
+_EFFICIENCY = Plausible(
+    "Output against fuel", "the plant supplies {} of the energy in its fuel", "%", (1, None), (15, None)
+)
 
 
 @attrs.frozen
@@ -103,3 +110,10 @@ def check_efficiency(plant: Plant, output: Value, energy: Value, context: Contex
 def burned(fuels: Sequence[FuelUse], context: Context, ref: str) -> list[Emission]:
     emitted = fuels_co2(fuels, context, symbol="PE_i,y", ref=ref)
     return [common.FUEL_BURNED.emits("PE_y", emitted, ref=ref, note=common.FUEL_FACTORS)]
+
+
+def screen_plant(power: Value, heat: Value | None, results: Results, context: Context) -> None:
+    """More output than the fuel holds has been refused already."""
+    context.screen(_EFFICIENCY, energy_supplied(power, heat), per=results.total("E_PJ,y"))
+    screen_output("fossil", "electricity", power, context)
+    screen_size("gas-fired power", results, context, [power])

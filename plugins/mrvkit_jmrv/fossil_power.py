@@ -13,6 +13,7 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Results,
     Source,
     Totals,
     Value,
@@ -145,3 +146,8 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     return fired_plant.burned(inputs.fuels, context, "eq. 4")
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    fired_plant.screen_plant(inputs.electricity_generated, None, results, context)

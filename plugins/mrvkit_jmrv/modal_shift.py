@@ -15,6 +15,7 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Results,
     Source,
     Totals,
     Value,
@@ -32,6 +33,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.fuels import FuelUse
+from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_factors.shares import SHARES_IN_EACH_READING, refuse_excess_readings
 from mrvkit_jmrv import common, corrections, demand, transport
 
@@ -168,3 +170,9 @@ def _occupancy(vehicle: Mode | ProjectVehicle, symbol: str, context: Context) ->
     if vehicle.occupancy is not None and vehicle.occupancy.metered:
         corrections.OCCUPANCY_ADDED_UP.applies()
     return vehicle.occupancy or transport.defaults_of(vehicle, "occupancy", context).value("occupancy", symbol, about)
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    context.screen(SAVING, results.baseline, per=results.project_emissions)
+    screen_size("transport", results, context)

@@ -12,6 +12,8 @@ from mrvkit import (
     Context,
     Default,
     Emission,
+    Plausible,
+    Results,
     Source,
     Totals,
     Value,
@@ -22,6 +24,7 @@ from mrvkit import (
     required,
     setting,
 )
+from mrvkit_factors.plausibility import screen_size
 from mrvkit_jmrv import common, geothermal_steam, supply
 from mrvkit_jmrv.own_energy import OwnEnergy, own_energy_emissions
 
@@ -37,6 +40,7 @@ TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 5"),
 
 RESERVOIR = Source("project", "The reservoir", "CH4")
 _SUPPLY_HEAT = ("solar-thermal", "geothermal", "biomass")
+_PER_STEAM = Plausible("Power against steam", "the plant generates {} of steam", "MWh/t", (None, 3), ("0.01", "0.35"))
 
 
 @attrs.frozen
@@ -138,3 +142,12 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     if inputs.reservoir_emissions and generated is not None:
         emissions.append(RESERVOIR.emits("PE_OE,y", generated * inputs.reservoir_factor, ref="Appendix (b)"))
     return emissions
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    power, heat = inputs.electricity_generated, inputs.heat
+    supply.screen_supply(inputs.technology, inputs, power, heat, context)
+    if inputs.geothermal and inputs.geothermal.steam:
+        context.screen(_PER_STEAM, power, per=inputs.geothermal.steam)
+    screen_size("renewable power", results, context, [power, heat.supplied if heat else None])

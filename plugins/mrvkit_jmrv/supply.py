@@ -6,6 +6,7 @@ import attrs
 
 from mrvkit import Context, Emission, Note, Value, is_given, key_of, maximum, mean, refuse, term
 from mrvkit_factors.energy import boiler_co2
+from mrvkit_factors.plausibility import screen_against_past, screen_output
 from mrvkit_jmrv import common
 
 PAST_OUTPUT = Note(
@@ -65,3 +66,13 @@ def displaced_heat(
     supplied = beyond_the_past(plant, heat.supplied, heat, "past_supplied", context)
     emitted = boiler_co2(supplied, heat.baseline_fuel, heat.baseline_efficiency, context)
     return [common.DISPLACED_HEAT.emits("BE_heat,y", emitted, ref=ref, note=note)]
+
+
+def screen_supply(
+    technology: str, plant: Supplier, power: Value | None, heat: common.Heat | None, context: Context
+) -> None:
+    screen_output(technology, "electricity", power, context)
+    screen_against_past(power, plant.past_electricity, context)
+    if heat is not None:
+        screen_output(technology, "heat", heat.supplied, context)
+        screen_against_past(heat.supplied, heat.past_supplied, context)

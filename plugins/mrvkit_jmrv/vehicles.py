@@ -10,6 +10,7 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Results,
     Source,
     Totals,
     Value,
@@ -22,6 +23,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.fuels import FUEL_UNITS
+from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_jmrv import common, demand, transport
 
 SWITCH = Note(
@@ -131,3 +133,9 @@ def _distance_on_power(inputs: Inputs) -> Value:
     rate = required(inputs.project_vehicle, "electricity_rate", "in formula A")
     about = "Vehicle-km, from the electricity consumed"
     return term("VK_elec,y", inputs.electricity_consumed / rate, "km", ref="eq. 1", description=about)
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    context.screen(SAVING, results.baseline, per=results.project_emissions)
+    screen_size("transport", results, context)

@@ -6,9 +6,22 @@ from typing import Literal
 
 import attrs
 
-from mrvkit import BoundaryItem, Check, Context, Emission, Note, Totals, Value, hookimpl, required, setting
+from mrvkit import (
+    BoundaryItem,
+    Check,
+    Context,
+    Emission,
+    Note,
+    Results,
+    Totals,
+    Value,
+    hookimpl,
+    required,
+    setting,
+)
 from mrvkit_factors.energy import electricity_factor_field, warn_of_no_consumption
 from mrvkit_factors.fuels import FuelUse
+from mrvkit_factors.plausibility import screen_size
 from mrvkit_jmrv import common, supply
 
 LOST_HEAT_EQUATION = Note("eq. 4", "It is lost. The heat's baseline is Q x EF_fuel / efficiency, as in No.1.")
@@ -70,3 +83,10 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     warn_of_no_consumption(inputs, "electricity_consumed", context)
     power = common.power_consumed(inputs.electricity_consumed, inputs, context, "eq. 6", common.CONSUMPTION_UNIT)
     return power + common.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, "eq. 7")
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    power, heat = inputs.electricity_generated, inputs.heat
+    supply.screen_supply("waste-energy", inputs, power, heat, context)
+    screen_size("waste energy", results, context, [power, heat.supplied if heat else None])

@@ -15,6 +15,8 @@ from mrvkit import (
     Default,
     Emission,
     Note,
+    Plausible,
+    Results,
     Source,
     Totals,
     Value,
@@ -31,6 +33,7 @@ from mrvkit import (
     together,
     total,
 )
+from mrvkit_factors.plausibility import energy_supplied, screen_size
 from mrvkit_jmrv import common, corrections, methane, supply
 
 BASELINE_RECOVERY = Note(
@@ -54,6 +57,9 @@ NOT_RECOVERED = Source("project", "Methane that is not recovered", "CH4")
 _TEXT = "J-MRV No.7 annex"
 _MCF = {"aerobic": "0.1", "anaerobic": "0.8", "uncontrolled": "0.3"}
 _CAPACITY = {"cod": "0.25", "bod": "0.6"}
+_PER_ORGANIC_MATTER = Plausible(
+    "Energy against methane", "the plant supplies {} of organic matter", "MJ/kg", (None, 100)
+)
 
 
 def _concentration_field(symbol: str, description: str) -> Any:
@@ -165,3 +171,18 @@ def _organic_matter(inputs: Inputs) -> Value:
     """Readings of the concentration are weighted by the flow that goes with them."""
     volume, concentration = together(inputs.wastewater, getattr(inputs, exactly_one(inputs, "cod", "bod")))
     return term("TOW", total(volume * concentration), "kg", ref="eq. 5", description="Organic matter in the wastewater")
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    power, heat = inputs.electricity_generated, inputs.heat
+    # All of a kilogram of COD gives methane that holds 12.6 MJ, and of BOD 30 MJ.
+    limits = attrs.evolve(_PER_ORGANIC_MATTER, usual=("0.1", 13 if inputs.cod else 30))
+    context.screen(
+        limits,
+        energy_supplied(power, heat.supplied if heat else None),
+        per=results.total("TOW"),
+        lacking="No power or heat is given.",
+    )
+    supply.screen_supply("wastewater", inputs, power, heat, context)
+    screen_size("wastewater", results, context)

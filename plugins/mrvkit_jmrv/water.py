@@ -13,6 +13,8 @@ from mrvkit import (
     Context,
     Emission,
     Note,
+    Plausible,
+    Results,
     Source,
     Totals,
     Value,
@@ -29,6 +31,7 @@ from mrvkit import (
 )
 from mrvkit_factors.energy import burned_co2, warn_of_no_consumption
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse
+from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_jmrv import common, demand
 
 LOST_FORMULA = Note("Eq. 2", "The formula is lost from our copy. By its symbols, it is BU_y × the water treated.")
@@ -43,6 +46,9 @@ TOTALS = Totals(
 
 CONVENTIONAL = Source("baseline", "Energy to treat or supply the water conventionally")
 _RECORDS = "The operator's records"
+_INTENSITY = Plausible(
+    "Emissions of a baseline plant", "a baseline plant emits {} of water", "kgCO2/m3", ("0.001", 250), ("0.005", 50)
+)
 
 
 @attrs.frozen
@@ -160,3 +166,13 @@ def _emitted(plant: Plant, inputs: Inputs, context: Context, ref: str) -> Value:
     if plant.fuels:
         emitted.append(burned_co2([(use.consumption, use) for use in plant.fuels], context, symbol="BE_FC,i", ref=ref))
     return add_up(emitted)
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    if inputs.baseline_plant:
+        for intensity in results.terms("BU_k") or results.terms("BU_y"):
+            context.screen(_INTENSITY, intensity)
+    if inputs.water_saved is None:
+        context.screen(SAVING, results.baseline, per=results.project_emissions)
+    screen_size("industrial efficiency", results, context, [inputs.water_treated])

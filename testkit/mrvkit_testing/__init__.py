@@ -19,12 +19,23 @@ from mrvkit_testing.cases import Case, load_cases
 from mrvkit_testing.conformance import calculation_faults
 from mrvkit_testing.declarations import plugin_faults
 from mrvkit_testing.relations import idle_choices, never_raised, other_units, undeclared_corrections
+from mrvkit_testing.slips import Slip, doubling_slips
 from mrvkit_testing.variants import Subject
 
 if TYPE_CHECKING:
     import pytest
 
-__all__ = ["Case", "check_case", "check_plugin", "check_project", "each_case", "load_cases", "registry_with"]
+__all__ = [
+    "Case",
+    "Slip",
+    "check_case",
+    "check_plugin",
+    "check_project",
+    "each_case",
+    "find_slips",
+    "load_cases",
+    "registry_with",
+]
 
 
 def registry_with(plugin: ModuleType) -> Registry:
@@ -65,10 +76,20 @@ def check_project(path: str | os.PathLike[str], registry: Registry | None = None
     __tracebackhide__ = True
     known = registry or Registry.installed()
     calculation = _conforming(calculate(path, registry=known), lambda: calculate(path, registry=known), known)
-    file = Path(path)
-    content = load_document(file.name, Files.in_folder(file.parent), known).content
-    _insist_on_none(_relations(Subject(calculation, content, file.parent, known), stated_only=False))
+    _insist_on_none(_relations(_subject(path, calculation, known), stated_only=False))
     return calculation
+
+
+def find_slips(path: str | os.PathLike[str], registry: Registry | None = None) -> list[Slip]:
+    """Multiplies and divides each typed figure by 1,000, and lists the slips that at least double the claim."""
+    known = registry or Registry.installed()
+    return list(doubling_slips(_subject(path, calculate(path, registry=known), known)))
+
+
+def _subject(path: str | os.PathLike[str], calculation: Calculation, registry: Registry) -> Subject:
+    file = Path(path)
+    content = load_document(file.name, Files.in_folder(file.parent), registry).content
+    return Subject(calculation, content, file.parent, registry)
 
 
 def _relations(subject: Subject, *, stated_only: bool) -> Iterator[str]:

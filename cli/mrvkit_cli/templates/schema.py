@@ -26,7 +26,7 @@ def _closed(properties: Schema, required: Sequence[str] = ()) -> Schema:
 
 def _quantity(registry: Registry) -> Schema:
     common = _PROVENANCE | {"uncertainty": _TEXT | {"description": 'Half of the 95% range, as in "2 %"'}}
-    forms = [_closed({"value": _NUMBER, "unit": _TEXT} | common, ["value"])]
+    forms = [_closed({"value": _NUMBER, "unit": _TEXT, "capacity": _TEXT} | common, ["value"])]
     for source in filter(None, map(registry.source_of, registry.source_keys)):
         keys: Schema = {name: {} for name in (source.key, *(source.options or ()))}
         forms.append(_closed(keys | common, [source.key]) | {"additionalProperties": source.options is None})

@@ -11,6 +11,7 @@ import attrs
 from mrvkit.declarations.plugin import NotEligible
 from mrvkit.declarations.tables import FactorTable, Row
 from mrvkit.quantities.period import Period
+from mrvkit.quantities.screening import Plausible, screen
 from mrvkit.quantities.trace import Check, Trace, WhatIf
 from mrvkit.quantities.value import Value
 
@@ -82,6 +83,13 @@ class Context:
         Where two figures are compared, use `screen`, which also finds the likely slip.
         """
         self._trace.alert(message, at)
+
+    def screen(self, plausible: Plausible, value: Value | None, per: Value | None = None, *, lacking: str = "") -> None:
+        """Compares `value`, or `value / per`, with what is plausible. It changes no figure, and never refuses.
+
+        With no value, the report lists this as not checked, and `lacking` says what the file would need.
+        """
+        self._trace.screened.append(screen(plausible, value, per, lacking=lacking))
 
     def assume(self, message: str, at: str = "") -> None:
         """A warning that says what was assumed. Unlike other warnings, a test case need not list it."""

@@ -8,7 +8,7 @@ from typing import Literal
 import attrs
 
 from mrvkit.errors import Refused
-from mrvkit.quantities.terms import Note, term
+from mrvkit.quantities.terms import Note, add_up, term
 from mrvkit.quantities.trace import Check
 from mrvkit.quantities.value import Operand, Value
 
@@ -118,3 +118,24 @@ class Emission:
 
     source: Source
     value: Value
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Results:
+    """The totals of a calculation, in tCO2e, and the terms on the way to them."""
+
+    baseline: Value
+    project_emissions: Value
+    leakage: Value
+    reductions: Value
+    _terms: Sequence[Value]
+
+    def terms(self, *symbols: str) -> list[Value]:
+        """Every term with one of these symbols, once for each label."""
+        found = (value for value in self._terms if value.info["symbol"] in symbols)
+        return list({(value.info["symbol"], value.info["label"]): value for value in found}.values())
+
+    def total(self, *symbols: str) -> Value | None:
+        """Their sum; None if there is no such term."""
+        found = self.terms(*symbols)
+        return add_up(found) if found else None

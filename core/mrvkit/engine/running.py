@@ -16,6 +16,7 @@ from mrvkit.declarations.plugin import Methodology, NotEligible, Rule
 from mrvkit.declarations.sources import FigureSource, Meter
 from mrvkit.declarations.tables import FactorTable
 from mrvkit.engine.data_gaps import High, conservatively
+from mrvkit.engine.plausibility import one_for_each_slip, screen_results
 from mrvkit.engine.stages import Participant, run_stages
 from mrvkit.errors import InputError, MrvError, PluginError, Problem
 from mrvkit.files.snapshots import Files
@@ -133,6 +134,9 @@ class _Run:
         )
         participants = self._read_participants(session)
         outcome = run_stages(participants, context, trace)
+        screen_results(participants, outcome, context, trace)
+        trace.warnings += one_for_each_slip(trace.screened)
+        trace.comparisons += (screened.comparison for screened in trace.screened if screened.comparison)
         if self.meters:
             averaging.warn_of_time_averages(outcome.results.values())
         for key in session.conditional:
@@ -167,7 +171,7 @@ class _Run:
             results=results,
             warnings=tuple(dict.fromkeys([*alerts, *self.document.warnings, *trace.warnings])),
             alerts=alerts,
-            screenings=tuple(dict.fromkeys(trace.screenings)),
+            screenings=tuple(dict.fromkeys(item.screening for item in trace.screened if item.screening)),
             corrections=tuple(dict.fromkeys(trace.corrections)),
             files=tuple(self.files.opened.values()),
         )

@@ -13,7 +13,7 @@ from mrvkit.declarations.fields import ANY_UNIT
 from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.project import scalars
-from mrvkit.project.limits import check_quantity
+from mrvkit.project.limits import check_quantity, with_capacity
 from mrvkit.project.quantities import as_declared, as_input, fitting_unit, is_level, of_the_period, read_typed
 from mrvkit.project.session import PROVENANCE_KEYS, Slot
 from mrvkit.quantities.corrections import RATE_ADDED_UP
@@ -25,7 +25,7 @@ from mrvkit.registry import Registry, module_of, plugin_at_fault
 
 ReadInputs = Callable[[Slot, type], Any]
 _COMMON_KEYS = (*PROVENANCE_KEYS, "uncertainty")
-_TYPED_KEYS = ("value", "unit")
+_TYPED_KEYS = ("value", "unit", "capacity")
 
 
 def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
@@ -34,7 +34,10 @@ def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
     if len(slot.spec.units) > 1 or slot.spec.units == (ANY_UNIT,):
         slot.session.trace.free_units.add(slot.key)
     try:
-        return read_typed(slot, stated) if source is None else _from_source(slot, source, read_inputs)
+        if source is None:
+            return with_capacity(read_typed(slot, stated), slot, is_required=True)
+        figure = _from_source(slot, source, read_inputs)
+        return with_capacity(figure, slot, is_required=False) if figure.metered else figure
     except UnitError as error:
         raise InputError(Problem(slot.key, error.cause, error.fix)) from None
 

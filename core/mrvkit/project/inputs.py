@@ -17,7 +17,7 @@ from mrvkit.errors import InputError, Problem
 from mrvkit.project import scalars
 from mrvkit.project.figures import read_quantity
 from mrvkit.project.header import read_country
-from mrvkit.project.limits import check_range
+from mrvkit.project.limits import check_range, check_years_agree
 from mrvkit.project.quantities import default_quantity
 from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
 from mrvkit.quantities.value import Value
@@ -87,7 +87,10 @@ def _read_field(slot: Slot, field: Field) -> Any:
         )
         for number, (item, label) in enumerate(zip(items, labels, strict=True), 1)
     ]
-    return [_attempt(item, field.type) for item in slots]
+    read = [_attempt(item, field.type) for item in slots]
+    if spec.yearly and all(isinstance(item, Value) for item in read):
+        check_years_agree(read, slot)
+    return read
 
 
 def _label(item: object, number: int) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,10 +11,18 @@ from mrvkit.declarations.fields import ANY_UNIT
 from mrvkit.errors import InputError, Problem
 from mrvkit.project.session import Slot
 from mrvkit.quantities.corrections import RATIO_BASIS
-from mrvkit.quantities.numbers import show
+from mrvkit.quantities.numbers import exact_text, show
 from mrvkit.quantities.operations import rescale
-from mrvkit.quantities.units import parse_unit, scale_between
+from mrvkit.quantities.screening import Plausible, screen
+from mrvkit.quantities.typed import split_quantity
+from mrvkit.quantities.units import parse_unit, product, scale_between
 from mrvkit.quantities.value import Value
+
+_FAR_OUTSIDE = 5  # times the usual range: beyond that, a figure gets an alert
+_LARGE_DEFAULT = Decimal("0.3")
+_PAST_YEARS = Plausible(
+    "The past years agree", "the highest of these years is {} times the lowest", "", (None, 300), (None, 30)
+)
 
 
 def check_range(number: Decimal, written: str, slot: Slot) -> None:
@@ -51,9 +61,61 @@ def check_quantity(value: Value, slot: Slot) -> None:
         value.number
     ) * value.unit.size + value.unit.zero < 0:
         raise InputError(Problem(slot.key, f"{value} is below absolute zero", "correct the figure"))
+    if not slot.spec.usual and value.unit.text == "%" and 0 < value.number <= 1 and slot.spec.within.maximum == 1:
+        _doubt_percent_sign(value, slot)
     for unit, (low, high) in slot.spec.usual.items():
         if value.fits(unit) and not Decimal(low) <= number_in(unit) <= Decimal(high):
-            usual = f"{show(Decimal(low))} to {show(Decimal(high))} {unit}".rstrip()
-            slot.session.warn(
-                slot.key, f"{value} is implausible; the usual range is {usual}. Check the figure and its unit"
-            )
+            _report_implausible(value, slot, unit, Decimal(low), Decimal(high))
+
+
+def _doubt_percent_sign(value: Value, slot: Slot) -> None:
+    message = f"{value} is a very small share. If the fraction {show(value.number)} is meant, remove the percent sign"
+    default, trace = slot.spec.default, slot.session.trace
+    if default is not None and Decimal(default.number) >= _LARGE_DEFAULT:
+        trace.alert(f"{message}; the default is {show(Decimal(default.number) * 100)} %", slot.key)
+    else:
+        trace.assume(message, slot.key)
+
+
+def _report_implausible(value: Value, slot: Slot, unit: str, low: Decimal, high: Decimal) -> None:
+    usual = f"{show(low)} to {show(high)} {unit}".rstrip()
+    says = f"{value} is implausible; the usual range is {usual}"
+    is_published = "cell" in value.info and "." not in value.info["cell"][0].partition("@")[0]
+    is_other_ratio = slot.spec.units[0] == ANY_UNIT and not unit and value.unit.text not in ("", "%")
+    if not (value.unit.is_temperature or value.unit.zero or is_published or is_other_ratio):
+        possible = exact_text(low / _FAR_OUTSIDE) if low > 0 else None, exact_text(high * _FAR_OUTSIDE)
+        screened = screen(Plausible(f"Range of {slot.key.removeprefix('inputs.')}", says, unit, possible), value)
+        if screened.warning:
+            slot.session.trace.screened.append(screened)
+            return
+    slot.session.warn(slot.key, f"{says}. Check the figure and its unit")
+
+
+def check_years_agree(years: Sequence[Value], slot: Slot) -> None:
+    """For a list with a figure for each past year."""
+    sizes = sorted(
+        (year for year in years if year.number > 0), key=lambda year: year.number * Decimal(float(year.unit.size))
+    )
+    if len(sizes) > 1:
+        slot.session.trace.screened.append(screen(_PAST_YEARS, sizes[-1], sizes[0]))
+
+
+def with_capacity(amount: Value, slot: Slot, *, is_required: bool) -> Value:
+    """Notes the capacity that an amount states. A source of figures may give that key another meaning."""
+    if not isinstance(slot.raw, dict) or "capacity" not in slot.raw:
+        return amount
+    key, raw = f"{slot.key}.capacity", slot.raw["capacity"]
+    number, _, unit = split_quantity(str(raw).removeprefix("±"), key)
+    info = {"key": key, "symbol": "capacity", "label": slot.label, "description": "Stated capacity"}
+    capacity = Value("input", number, parse_unit(re.sub(r"(?<=W)(p|e|th|ac|dc)$", "", unit)), (), info)
+    is_rate = not capacity.unit.zero and not capacity.unit.is_temperature and not amount.unit.is_rate
+    if is_rate and number > 0 and product(capacity.unit, parse_unit("h")).fits(amount.unit):
+        amount.capacity = capacity
+        if not slot.spec.yearly:
+            slot.session.trace.capacities.append(amount)
+    elif is_required:
+        fix = 'give the most that the plant can do in a unit of time, as in "12 MW" or "40 t/h"'
+        raise InputError(
+            Problem(key, f"'{raw}' is not a capacity for an amount in {amount.unit or 'plain units'}", fix)
+        )
+    return amount

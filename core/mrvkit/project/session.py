@@ -78,6 +78,7 @@ class Slot:
                 symbol=spec.symbol,
                 method=spec.method,
                 frequency=spec.frequency,
+                capacity=str(self.raw.get("capacity", "")) if isinstance(self.raw, dict) else "",
                 label=self.label,
                 planned_allowed=spec.planned_allowed,
                 inherited_from=self.session.layer.name if self.session.layer else "",

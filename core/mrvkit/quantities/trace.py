@@ -35,6 +35,16 @@ class Screening:
     detail: str = ""
 
 
+@attrs.frozen(eq=False)
+class Screened:
+    """A screening, and what the record gets if it failed."""
+
+    screening: Screening | None
+    warning: str = ""
+    comparison: tuple[Value, str, Value, bool] | None = None
+    suspects: tuple[str, ...] = ()  # the keys of the inputs in which a slip would explain it
+
+
 @attrs.frozen
 class Check:
     """A condition that the project must meet, worded as a requirement. `detail` says what the project has."""
@@ -66,19 +76,20 @@ class Trace(Arithmetic):
     per_year: set[str] = attrs.Factory(set)  # keys whose figure says "/yr"
     consulted: set[str] = attrs.Factory(set)  # keys of the conditional choices that had a say
     what_ifs: list[WhatIf] = attrs.Factory(list)
-    screenings: list[Screening] = attrs.Factory(list)
+    screened: list[Screened] = attrs.Factory(list)
+    capacities: list[Value] = attrs.Factory(list)  # the inputs that state one
     corrections: list[Correction] = attrs.Factory(list)
 
     def assume(self, message: str, at: str = "") -> None:
         self.warnings.append(Assumption(f"{at}: {message}" if at else message))
 
     def alert(self, message: str, at: str = "") -> None:
-        self.warnings.append(Alert(f"{at}: {message}" if at else message))
+        self.screened.append(Screened(None, Alert(f"{at}: {message}" if at else message)))
 
     @contextmanager
     def unrecorded(self) -> Iterator[Callable[[], None]]:
         notes: list[list[Any]] = [self.terms, self.comparisons, self.checks, self.warnings, self.what_ifs]
-        lengths = [(kept, len(kept)) for kept in (*notes, self.screenings, self.corrections)]
+        lengths = [(kept, len(kept)) for kept in (*notes, self.screened, self.corrections)]
         try:
             yield lengths.clear
         finally:

@@ -67,7 +67,19 @@ class Value:
     `stands_for` is the level that a weighted average replaces, or the period's own figure behind a yearly one.
     """
 
-    __slots__ = ("args", "data", "info", "interval", "metered", "nature", "op", "stands_for", "summable", "unit")
+    __slots__ = (
+        "args",
+        "capacity",
+        "data",
+        "info",
+        "interval",
+        "metered",
+        "nature",
+        "op",
+        "stands_for",
+        "summable",
+        "unit",
+    )
 
     def __init__(
         self,
@@ -82,6 +94,7 @@ class Value:
         self.op, self.data, self.unit, self.args, self.info = op, data, unit, args, info
         self.interval, self.summable = interval, summable
         self.metered: Metered | None = None
+        self.capacity: Value | None = None  # of an input that states one
         self.stands_for: Value | None = None
         self.nature: Nature = _nature_of(op, args) if args and not interval else ""
 

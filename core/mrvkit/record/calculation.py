@@ -71,6 +71,7 @@ class Input:
     source: str = ""
     evidence: tuple[str, ...] = ()
     uncertainty: str = ""
+    capacity: str = ""  # as it was written
     method: str = ""
     frequency: str = ""
     readings: dict[str, Any] | None = None

@@ -12,6 +12,7 @@ from mrvkit import (
     Emission,
     InputError,
     NotEligible,
+    Results,
     Totals,
     Value,
     add_up,
@@ -35,6 +36,7 @@ from mrvkit_cdm.acm0012.flaring import flaring_emissions
 from mrvkit_cdm.acm0012.inputs import Inputs
 from mrvkit_cdm.acm0012.partial_recovery import Recovery, check_generation
 from mrvkit_cdm.acm0012.scenarios import scenario_checks
+from mrvkit_cdm.acm0012.screening import screen
 from mrvkit_cdm.acm0012.thermal import thermal_baseline
 from mrvkit_cdm.acm0012.waste_share import waste_fraction
 from mrvkit_cdm.tool03 import combustion_emissions
@@ -147,6 +149,11 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
         if uses:
             emissions.append(source.emits("PE_EL,y", consumption_emissions(uses, label), ref="para 135", label=label))
     return emissions
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    screen(inputs, results, context)
 
 
 def _practice_factor(inputs: Inputs, context: Context) -> Value | None:

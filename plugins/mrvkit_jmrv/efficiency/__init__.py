@@ -6,10 +6,11 @@ from typing import Literal
 
 import attrs
 
-from mrvkit import BoundaryItem, Check, Context, Emission, Totals, hookimpl, setting
+from mrvkit import BoundaryItem, Check, Context, Emission, Results, Totals, hookimpl, setting
+from mrvkit_factors.plausibility import screen_size
 from mrvkit_jmrv import common, corrections, energy_use
 from mrvkit_jmrv.efficiency import equations
-from mrvkit_jmrv.efficiency.checks import check_measure
+from mrvkit_jmrv.efficiency.checks import check_measure, screen_saving
 from mrvkit_jmrv.efficiency.equipment import Measure, NamedMeasure
 
 NOTES = [
@@ -79,3 +80,10 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     return equations.project_emissions(_measures(inputs, context), inputs, context)
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    for measure in _measures(inputs, context):
+        screen_saving(measure, results, context)
+    screen_size("industrial efficiency", results, context)

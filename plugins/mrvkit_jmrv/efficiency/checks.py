@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import Decimal
 
-from mrvkit import Context, Value, add_up, key_of, refuse
+import attrs
+
+from mrvkit import Context, Plausible, Results, Value, add_up, key_of, refuse
+from mrvkit_factors.fuels import is_biomass
+from mrvkit_factors.plausibility import SAVING
 from mrvkit_jmrv import energy_use
 from mrvkit_jmrv.efficiency.equations import Consumption
 from mrvkit_jmrv.efficiency.equipment import POWERS, Equipment
@@ -44,6 +48,30 @@ def check_measure(consumption: Consumption, context: Context) -> None:
     if shares and sum(shares, _ROUNDING) < 1:
         message = f"the shares add up to {sum(shares):.0%}; the other items are taken to give the rest of the output"
         context.assume(message, key_of(measure, "project_equipment"))
+
+
+def screen_saving(consumption: Consumption, results: Results, context: Context) -> None:
+    """Of the whole measure and, more gently, of its electricity and its fuel: one may take the other's place."""
+    measure, of = consumption.measure, f" of {consumption.prefix}" if consumption.prefix else ""
+
+    def emitted(symbol: str, items: Sequence[Equipment], carriers: tuple[bool, ...]) -> Value:
+        labels = {consumption.label(item) for item in items if item.burns_fuel in carriers}
+        return add_up((each for each in results.terms(symbol) if each.info["label"] in labels), "tCO2e")
+
+    def compare(plausible: Plausible, *carriers: bool) -> None:
+        before, after = (
+            emitted("BE_i", measure.baseline_equipment, carriers),
+            emitted("PE_i", measure.project_equipment, carriers),
+        )
+        if before.number and after.number:
+            context.screen(plausible, before, per=after)
+
+    if not any(item.burns_fuel and is_biomass(item, context) for item in measure.project_equipment):
+        compare(attrs.evolve(SAVING, name=SAVING.name + of), False, True)
+    if len({item.burns_fuel for item in (*measure.baseline_equipment, *measure.project_equipment)}) > 1:
+        for burns_fuel, carrier in ((False, "electricity"), (True, "fuel")):
+            says = f"the baseline's {carrier} emits {{}} times as much as the project's"
+            compare(Plausible(f"Saving in the {carrier}{of}", says, usual=(None, 100)), burns_fuel)
 
 
 def _shares(equipment: Sequence[Equipment]) -> list[Decimal]:

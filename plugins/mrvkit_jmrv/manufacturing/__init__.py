@@ -13,6 +13,7 @@ from mrvkit import (
     Emission,
     Note,
     Range,
+    Results,
     Source,
     Totals,
     Value,
@@ -24,6 +25,8 @@ from mrvkit import (
     setting,
     term,
 )
+from mrvkit import Plausible as Plausible
+from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_jmrv import common, corrections, energy_use
 from mrvkit_jmrv.manufacturing import failures as failing
 from mrvkit_jmrv.manufacturing import markets as selling
@@ -44,6 +47,7 @@ NOTES = [
 ]
 CORRECTIONS = [corrections.CANCELLING_UNITS, corrections.UPSIDE_DOWN]
 TOTALS = Totals(baseline=("BE_ave", "eq. 2"), project_emissions=("PE_ave", "eq. 2"), reductions=("ER_ave", "eq. 2"))
+_PER_UNIT = attrs.evolve(SAVING, name="Saving of one unit", says="a baseline unit uses {} times as much as the product")
 
 
 @attrs.frozen
@@ -151,3 +155,16 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     if inputs.product == "renewable-equipment":
         return []
     return _averaged("PE_ave,m", [_project_unit(market, context) for market in inputs.markets], inputs, context)
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    for baseline_symbol, project_symbol in (("EC_BL,y", "EC_PJ,y"), ("Q_BL,y", "Q_PJ,y")):
+        used = {each.info["label"]: each for each in results.terms(project_symbol)}
+        for before in results.terms(baseline_symbol):
+            if (after := used.get(before.info["label"])) is not None:
+                context.screen(
+                    attrs.evolve(_PER_UNIT, name=f"{_PER_UNIT.name}, {before.info['label']}"), before, per=after
+                )
+    context.screen(SAVING, results.baseline, per=results.project_emissions)
+    screen_size("efficient appliances", results, context)

@@ -13,7 +13,9 @@ from mrvkit import (
     Emission,
     InputError,
     Note,
+    Plausible,
     Problem,
+    Results,
     Source,
     Totals,
     forbid,
@@ -22,6 +24,7 @@ from mrvkit import (
     setting,
     show,
 )
+from mrvkit_factors.plausibility import energy_supplied, screen_size
 from mrvkit_factors.shares import SHARES_IN_EACH_READING
 from mrvkit_jmrv import common, methane, supply
 from mrvkit_jmrv.waste import composition, decay, treatment
@@ -63,6 +66,8 @@ _TREATMENTS_OF = {
     "composted_basis": ("composting",),
     "project_mcf": ("semi-aerobic-landfill",),
 }
+_PER_TONNE = Plausible("Energy against waste", "the plant supplies {} of waste", "GJ/t", (None, 80), ("0.01", 15))
+_TONNAGE = Plausible("Daily tonnage", "the plant treats {}", "t/d", (None, 60_000), (None, 12_000))
 
 
 @attrs.frozen(slots=False)
@@ -154,3 +159,14 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
 def _landfill(inputs: Inputs, context: Context) -> Emission:
     note = CAPTURE if inputs.treatment == "landfill-gas" else decay.CORRECTION
     return LANDFILL.emits("BE_CH4,y", decay.landfill_methane(inputs, context), ref="eq. 3", note=note)
+
+
+@hookimpl
+def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
+    power, heat = inputs.electricity_generated, inputs.heat
+    composition.screen_carbon(inputs, context)
+    if inputs.recovers_energy:
+        context.screen(_PER_TONNE, energy_supplied(power, heat.supplied if heat else None), per=inputs.waste_treated)
+    supply.screen_supply("waste", inputs, power, heat, context)
+    context.screen(_TONNAGE, inputs.waste_treated, per=context.period.days)
+    screen_size("waste treatment", results, context)

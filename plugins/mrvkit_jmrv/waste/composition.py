@@ -13,6 +13,7 @@ from mrvkit import (
     POSITIVE,
     Context,
     Note,
+    Plausible,
     Row,
     Value,
     add_up,
@@ -62,6 +63,7 @@ class Component:
         "Share of the waste treated, by wet weight",
         within=FRACTION,
         ratio_of="mass",
+        usual={"": (0, 1)},  # a share under 1 % is no slip here
         method="Analysis of the waste's composition; or the IPCC's default",
     )
     degradable_carbon: Value | None = fixed(
@@ -151,6 +153,19 @@ def check_fit_to_burn(inputs: Composition, parts: list[Part], context: Context) 
     if (whole := _whole(part.share for part in parts)) < 1 - _ROUNDING:
         message = f"the shares add up to {whole.to('%')}; any fossil carbon in the rest is not counted"
         context.warn(message, key_of(inputs, key))
+
+
+def screen_carbon(inputs: Composition, context: Context) -> None:
+    """The project's own figures for a type of waste, against the IPCC's."""
+    for item in inputs.composition:
+        defaults = context.row(COMPONENTS, item.waste)
+        for key, column in (("carbon", "carbon"), ("fossil_share", "fossil share"), ("degradable_carbon", "doc")):
+            if (own := getattr(item, key)) is not None and defaults.has(column):
+                what = f"{key.replace('_', ' ')} of {item.name or item.waste}"
+                limits = Plausible(
+                    f"Range of the {what}", f"the {what} is {{}} of the IPCC's", "%", (4, None), (20, None)
+                )
+                context.screen(limits, own, per=defaults.value(column, "default"))
 
 
 def _whole(shares: Iterable[Value]) -> Value:
