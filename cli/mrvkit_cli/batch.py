@@ -47,6 +47,7 @@ class Outcome:
     claim: Claim | None = None
     description: Any = None
     warnings: Sequence[str] = ()
+    alerts: Sequence[str] = ()
     errors: Sequence[str] = ()
     exit_code: int = 0
 
@@ -83,7 +84,9 @@ def _outcomes(jobs: Sequence[Job], describe: Describe, registry: Registry) -> It
         for job in same_file:
             try:
                 calculation = calculate_from(job.name, files, registry=registry, shown_as=str(job))
-                yield Outcome(str(job), Claim.of(calculation), describe(calculation), calculation.warnings)
+                yield Outcome(
+                    str(job), Claim.of(calculation), describe(calculation), calculation.warnings, calculation.alerts
+                )
             except MrvError as error:
                 yield Outcome.failed(str(job), error)
 

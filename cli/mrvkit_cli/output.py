@@ -69,6 +69,19 @@ def warn(message: str) -> None:
     click.echo(click.style("warning: ", fg="yellow") + inert(message), err=True)
 
 
+def alert(message: str) -> None:
+    click.echo(click.style("ALERT: ", fg="red", bold=True) + inert(message), err=True)
+
+
+def caution(warnings: Iterable[str], alerts: Collection[str], prefix: str = "") -> None:
+    """The alerts first, and then the other warnings."""
+    for message in alerts:
+        alert(prefix + message)
+    for message in warnings:
+        if message not in alerts:
+            warn(prefix + message)
+
+
 def complain(message: str) -> None:
     click.echo(click.style("error: ", fg="red") + inert(message), err=True)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from mrvkit_cli.output import print_json, say, say_wrapped, tonnes, warn
+from mrvkit_cli.output import caution, print_json, say, say_wrapped, tonnes
 from mrvkit_ledger import Entry
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.steps import signer_of
@@ -67,17 +67,17 @@ def described(entry: Entry) -> dict[str, Any]:
 def summary_of(entry: Entry) -> dict[str, Any]:
     """A calculation's result as `mrv calc --json` printed it, with the ledger's warnings."""
     summary = entry.calculation.summary()
-    return summary | {"warnings": [*summary["warnings"], *entry.filing.get("warnings", ())]}
+    return summary | {name: [*summary[name], *entry.filing.get(name, ())] for name in ("alerts", "warnings")}
 
 
 def report_steps(entries: Iterable[Entry], as_json: bool, warnings: Iterable[str] = ()) -> None:
     """A line for each entry that was just recorded."""
     for entry in entries:
         cautions = [*warnings, *entry.filing.get("warnings", ())]
-        for caution in cautions:
-            warn(caution)
+        alerts = entry.filing.get("alerts", [])
+        caution(cautions, alerts)
         if as_json:
-            print_json(described(entry) | {"warnings": cautions, "body": entry.body})
+            print_json(described(entry) | {"alerts": alerts, "warnings": cautions, "body": entry.body})
         else:
             whose = f"{entry.project}: " if entry.project else ""
             say(f"Recorded as entry {entry.number}: {whose}{headline(entry)}. By {signer_of(entry)}.")
@@ -93,6 +93,9 @@ def print_step(entry: Entry) -> None:
         say(f"Reductions: {tonnes(Decimal(body['reductions']))} tCO2e")
     elif entry.kind == kinds.SIGN_OFF:
         say(f"Replayed to depth {body['depth']} of 3: {DEPTHS[body['depth']]}.")
+        print_list(
+            "Alerts accepted", [f"{item['alert']}. Reason: {item['reason']}" for item in body.get("accepted", ())]
+        )
     elif entry.kind == kinds.AGREEMENT:
         print_monitoring_plan(body["items"])
     elif entry.kind == kinds.MEETING:

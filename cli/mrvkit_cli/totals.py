@@ -31,6 +31,13 @@ def in_words(totals: Totals) -> str:
 
 
 def remarks_on(portfolio: Portfolio) -> Iterator[str]:
+    for title, entries in (
+        ("With an open alert, and so almost certainly wrong", [f for _, f in portfolio.figures() if f.open_alerts]),
+        ("With an alert that the verifier accepted", [f for _, f in portfolio.figures() if f.accepted]),
+    ):
+        if entries:
+            listed = ", ".join(str(figure.entry) for figure in entries[:20]) + (", ..." if entries[20:] else "")
+            yield f"{title}: {'entries' if entries[1:] else 'entry'} {listed}."
     if portfolio.unattributed:
         yield f"Planned by funds, and not yet attributed to a project: {tonnes(portfolio.unattributed)} tCO2e."
     if (external := portfolio.not_replayable) != Totals():

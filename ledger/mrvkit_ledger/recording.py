@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import attrs
 
 from mrvkit import Calculation
 from mrvkit_ledger.entry import CALCULATION, Draft, Entry
-from mrvkit_ledger.procedure.admission import Facts, filing_for
+from mrvkit_ledger.procedure.admission import filing_for
+from mrvkit_ledger.procedure.facts import Facts
 from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.store import Ledger
 
@@ -28,13 +32,23 @@ class Claim:
 class Receipt:
     number: int
     warnings: tuple[str, ...] = ()  # those that only the ledger could give
+    alerts: tuple[str, ...] = ()  # those of them that are alerts
 
 
 def check(ledger: Ledger, claim: Claim, *, supersedes: int | None = None) -> tuple[str, ...]:
     """Raises or warns as `admit` would, but records nothing and creates no ledger."""
+    return rehearse(ledger, claim, supersedes=supersedes).warnings
+
+
+def rehearse(ledger: Ledger, claim: Claim, *, supersedes: int | None = None) -> Receipt:
+    """As `check`. The receipt's number is 0."""
     if supersedes is None and not ledger.path.exists():
-        return ()
-    return tuple(filing_for(ledger, claim.facts, claim.draft.body, supersedes).get("warnings", ()))
+        return Receipt(0)
+    return _receipt(0, filing_for(ledger, claim.facts, claim.draft.body, supersedes))
+
+
+def _receipt(number: int, filing: Mapping[str, Any]) -> Receipt:
+    return Receipt(number, tuple(filing.get("warnings", ())), tuple(filing.get("alerts", ())))
 
 
 def admit(
@@ -43,7 +57,7 @@ def admit(
     """Raises Refused, and records nothing, if this would count a project's time twice."""
     with ledger.writing() if supersedes is None else amending(ledger):
         filing = filing_for(ledger, claim.facts, claim.draft.body, supersedes, reason)
-        return Receipt(ledger.append(claim.draft, by=by, filing=filing), tuple(filing.get("warnings", ())))
+        return _receipt(ledger.append(claim.draft, by=by, filing=filing), filing)
 
 
 def record(

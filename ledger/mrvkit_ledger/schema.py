@@ -134,3 +134,16 @@ _VIEWS = {
 
 SCHEMA = _TABLES | _INDEXES | _TRIGGERS | _VIEWS
 """Each object's name and the statement that creates it."""
+
+# In any entry of a figure, whichever release recorded it.
+REDUCTIONS = (
+    "CASE WHEN json_valid(entry) THEN coalesce(json_extract(entry, '$.body.reductions'), json_extract(entry,"
+    " '$.body.graph.nodes[' || coalesce(json_extract(entry, '$.body.results.reductions'), 0) || '].value')) END"
+)
+LOOSE_KEY = f"replace(replace(replace({PROJECT_KEY}, '-', ''), '_', ''), '.', '')"
+
+SPEED_INDEXES = [
+    f"CREATE INDEX IF NOT EXISTS entries_by_loose_key ON entries ({LOOSE_KEY}, {PROJECT_KEY})",
+    f"CREATE INDEX IF NOT EXISTS entries_by_reductions ON entries ({REDUCTIONS}) WHERE {STAGE} = 'monitored'",
+]
+"""No part of the format: a writer adds them, and a ledger without them gives the same answers more slowly."""

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from mrvkit_ledger.entry import FIRST_PREVIOUS, FORMAT, Draft, Entry, sha256
 from mrvkit_ledger.errors import Altered, LedgerError
-from mrvkit_ledger.schema import APPLICATION_ID, SCHEMA
+from mrvkit_ledger.schema import APPLICATION_ID, SCHEMA, SPEED_INDEXES
 from mrvkit_ledger.stored_files import read_file, store_file
 
 if TYPE_CHECKING:
@@ -114,6 +114,8 @@ class Ledger:
                     db.conn.execute(f"PRAGMA application_id = {APPLICATION_ID}")
                     db.conn.execute(f"PRAGMA user_version = {FORMAT}")
                 self._has_schema = True
+                for statement in () if nested else SPEED_INDEXES:
+                    db.conn.execute(statement)
                 yield
                 self._check_not_rolled_back(db)
                 _patiently(db, "RELEASE part" if nested else "COMMIT")

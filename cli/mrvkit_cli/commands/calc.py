@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,14 @@ import click
 from mrvkit import Calculation, MrvError
 from mrvkit_cli.batch import Outcome, calculate_all, jobs_in
 from mrvkit_cli.options import by_option, json_option, ledger_option
-from mrvkit_cli.output import complain, print_json, warn
+from mrvkit_cli.output import caution, complain, print_json
 from mrvkit_cli.progress import progress
 from mrvkit_cli.summary import print_summary_lines, summary_lines
 from mrvkit_ledger import Altered, Ledger, LedgerError
-from mrvkit_ledger.recording import Claim, admit, check
+from mrvkit_ledger.recording import Claim, Receipt, admit, rehearse
 from mrvkit_ledger.store import current_user
 
-Settle = Callable[[Claim], tuple[int | None, Sequence[str]]]
+Settle = Callable[[Claim], Receipt]
 
 
 @click.command("calc", epilog="Example: mrv calc plant-2024.toml")
@@ -54,11 +54,10 @@ def command(
 
     by = by or current_user()
 
-    def settle(claim: Claim) -> tuple[int | None, Sequence[str]]:
+    def settle(claim: Claim) -> Receipt:
         if dry_run:
-            return None, check(ledger, claim, supersedes=supersedes)
-        receipt = admit(ledger, claim, by=by, supersedes=supersedes, reason=reason)
-        return receipt.number, receipt.warnings
+            return rehearse(ledger, claim, supersedes=supersedes)
+        return admit(ledger, claim, by=by, supersedes=supersedes, reason=reason)
 
     worst = 0
     with progress(len(jobs) if len(jobs) > 1 else None, "Calculating") as bar:
@@ -85,27 +84,31 @@ def _settled(outcome: Outcome, settle: Settle) -> tuple[Outcome, int | None]:
     if outcome.claim is None:
         return outcome, None
     try:
-        entry, warnings = settle(outcome.claim)
+        receipt = settle(outcome.claim)
     except (Altered, LedgerError):
         raise
     except MrvError as error:
         return Outcome(
             outcome.place, errors=[f"{outcome.place}: {text}" for text in error.messages()], exit_code=error.exit_code
         ), None
-    return attrs.evolve(outcome, warnings=[*outcome.warnings, *warnings]) if warnings else outcome, entry
+    if receipt.warnings:
+        alerts = [*outcome.alerts, *receipt.alerts]
+        warnings = list(dict.fromkeys([*alerts, *outcome.warnings, *receipt.warnings]))
+        outcome = attrs.evolve(outcome, alerts=alerts, warnings=warnings)
+    return outcome, receipt.number or None
 
 
 def _report(outcome: Outcome, entry: int | None, ledger: Ledger, as_json: bool) -> None:
     for message in outcome.errors:
         complain(message)
-    for warning in outcome.warnings:
-        warn(f"{outcome.place}: {warning}")
+    caution(outcome.warnings, outcome.alerts, f"{outcome.place}: ")
     if outcome.claim is None:
         return
     if as_json:
         result: dict[str, Any] = {"entry": entry, "file": outcome.place, **outcome.description}
-        print_json(result | {"warnings": list(outcome.warnings)})
+        print_json(result | {"alerts": list(outcome.alerts), "warnings": list(outcome.warnings)})
     else:
         lines, whole = outcome.description
         fate = f"Recorded as entry {entry} in {ledger.path}" if entry else "Dry run: nothing was recorded"
-        print_summary_lines(lines, f"{whole:,} whole tonnes. {fate}.")
+        doubt = ["This figure is almost certainly wrong: read the alert."] if outcome.alerts else []
+        print_summary_lines(lines, f"{whole:,} whole tonnes. {fate}.", *doubt)

@@ -73,3 +73,6 @@ def _print(summary: dict[str, Any]) -> None:
         rows.append(["(not named)", "", "", "", tonnes(confidential)])
     rows.append(["Total", "", "", "", tonnes(Decimal(summary["verified"]))])
     print_table(("Project", "Country", "Methodology", "Period", "Verified tCO2e"), rows, right=("Verified tCO2e",))
+    for figure in summary["figures"]:
+        for item in figure["accepted_alerts"]:
+            say(f"{figure['project']} has an alert: {item['alert']}. Accepted by the verifier: {item['reason']}")

@@ -7,13 +7,14 @@ from mrvkit import Calculation
 from mrvkit_cli import step_text
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say, say_wrapped
+from mrvkit_cli.standing import Standing
 from mrvkit_cli.step_text import print_list
 from mrvkit_cli.summary import print_summary
 from mrvkit_cli.term_tree import branch, described, print_tree
 from mrvkit_ledger import Entry, Ledger
 from mrvkit_ledger.entry import CALCULATION
 from mrvkit_ledger.procedure.errors import reading
-from mrvkit_ledger.procedure.kinds import WITHDRAWAL
+from mrvkit_ledger.procedure.kinds import FIGURES, WITHDRAWAL
 from mrvkit_ledger.procedure.lookup import successor_of
 from mrvkit_ledger.procedure.steps import signer_of
 
@@ -29,11 +30,15 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
     successor = successor_of(ledger, number)
     later = ledger.entry(successor) if successor else None
     record = step_text.described(entry) | {"superseded_by": successor}
+    standing = Standing.of(ledger, entry) if entry.kind in FIGURES else Standing.alone(None, entry)
+    record |= {"state": standing.state} if standing.state else {}
+    if term is None and not as_json:
+        print_list("ALERTS", standing.alerts)
     if entry.kind != CALCULATION and term is None:
         if as_json:
             print_json(record | {"body": entry.body, "files": [attrs.asdict(file) for file in entry.files]})
         else:
-            _print_step(entry, later)
+            _print_step(entry, later, standing)
         return
     calculation = entry.calculation
     if term is None:
@@ -47,12 +52,13 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
             record
             | step_text.summary_of(entry)
             | {"checks": [attrs.asdict(check) for check in calculation.checks]}
+            | {"screenings": [attrs.asdict(item) for item in calculation.screenings]}
             | {"boundary": [attrs.asdict(item) for item in calculation.boundary]}
             | {"inputs": [attrs.asdict(item) for item in calculation.inputs]}
             | {"terms": [described(calculation, position) for position in positions]}
         )
     elif term is None:
-        _print_whole(entry, later, roots)
+        _print_whole(entry, later, standing, roots)
     else:
         for root in roots:
             print_tree(calculation, root, seen)
@@ -68,18 +74,18 @@ def _beside_the_result(calculation: Calculation) -> list[int]:
     return [position for position, node in enumerate(nodes) if node.op in ("term", "input") and position not in inner]
 
 
-def _print_step(entry: Entry, later: Entry | None) -> None:
+def _print_step(entry: Entry, later: Entry | None, standing: Standing) -> None:
     say(": ".join(filter(None, [entry.project, step_text.headline(entry)])), bold=True)
     with reading(entry):
         step_text.print_step(entry)
     say()
-    _print_record(entry, later)
+    _print_record(entry, later, standing)
     say()
-    print_list("Warnings", entry.filing.get("warnings", ()))
+    print_list("Warnings", standing.warnings)
     _print_files(entry)
 
 
-def _print_record(entry: Entry, later: Entry | None) -> None:
+def _print_record(entry: Entry, later: Entry | None, standing: Standing) -> None:
     def because(correction: Entry) -> str:
         return f": {correction.filing['reason']}" if "reason" in correction.filing else ""
 
@@ -93,13 +99,15 @@ def _print_record(entry: Entry, later: Entry | None) -> None:
     if later:
         fate = "Withdrawn" if later.kind == WITHDRAWAL else "Superseded"
         say(f"{fate} by entry {later.number}{because(later)}", bold=True)
+    elif standing.state:
+        say(standing.state)
 
 
-def _print_whole(entry: Entry, later: Entry | None, roots: list[int]) -> None:
+def _print_whole(entry: Entry, later: Entry | None, standing: Standing, roots: list[int]) -> None:
     calculation = entry.calculation
     print_summary(calculation)
     say()
-    _print_record(entry, later)
+    _print_record(entry, later, standing)
     for used in (calculation.methodology, *calculation.rules):
         say_wrapped(f"{used.title}: {used.citation}", "", "  ")
     say()
@@ -112,6 +120,7 @@ def _print_whole(entry: Entry, later: Entry | None, roots: list[int]) -> None:
             for item in calculation.boundary
         ],
     )
+    print_list("Checks for slips", [f"{item.outcome}: {item.name}. {item.detail}" for item in calculation.screenings])
     stated = [item for item in calculation.inputs if not item.symbol and item.origin == "given"]
     evidence = {item.key: f" (evidence: {', '.join(item.evidence)})" for item in stated if item.evidence}
     print_list("Choices and statements", [f"{item.key} = {item.value}{evidence.get(item.key, '')}" for item in stated])
@@ -122,7 +131,7 @@ def _print_whole(entry: Entry, later: Entry | None, roots: list[int]) -> None:
         say("Beside the result", bold=True)
     for root in roots[1:]:
         print_tree(calculation, root, seen)
-    print_list("Warnings", [*calculation.warnings, *entry.filing.get("warnings", ())])
+    print_list("Warnings", standing.warnings)
     _print_files(entry)
 
 

@@ -8,8 +8,8 @@ from mrvkit import InputError, Problem
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say, warn
 from mrvkit_cli.output_file import writing
+from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Entry, Ledger
-from mrvkit_ledger.procedure.history import History
 
 _FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".xlsx": "xlsx"}
 
@@ -33,9 +33,11 @@ def command(number: int, output: Path, as_json: bool, ledger: Ledger) -> None:
         cause = "the name's ending does not say which format to write"
         raise InputError(Problem("", cause, "end it with .html, .md or .xlsx", str(output)))
     entry = ledger.entry(number)
-    warnings = _no_longer_standing(ledger, entry)
+    entry.calculation  # noqa: B018 - refuses an entry of another kind
+    standing = Standing.of(ledger, entry)
+    warnings = [] if standing.counts else [f"entry {number}: {standing.state}"]
     with writing(output) as partial:
-        _write(entry, kind, partial)
+        _write(entry, standing, kind, partial)
     for warning in warnings:
         warn(warning)
     if as_json:
@@ -44,20 +46,12 @@ def command(number: int, output: Path, as_json: bool, ledger: Ledger) -> None:
         say(f"Wrote entry {number} ({entry.project}) to {output}.")
 
 
-def _no_longer_standing(ledger: Ledger, entry: Entry) -> list[str]:
-    """The file is made from the entry alone, so it cannot say this itself."""
-    figure = History.of(ledger, entry.calculation.project.id).figures[entry.number]
-    if figure.stands:
-        return []
-    return [f"entry {entry.number} was {figure.fate} by entry {figure.ended_by}, and the file does not say so"]
-
-
-def _write(entry: Entry, kind: str, path: Path) -> None:
+def _write(entry: Entry, standing: Standing, kind: str, path: Path) -> None:
     from mrvkit_cli.reports.html import render_report
     from mrvkit_cli.reports.markdown import render_markdown
     from mrvkit_cli.reports.workbook import write_workbook
 
     if kind == "xlsx":
-        write_workbook(entry.calculation, path, entry)
+        write_workbook(entry.calculation, path, entry, standing)
     else:
-        path.write_bytes((render_report if kind == "html" else render_markdown)(entry).encode())
+        path.write_bytes((render_report if kind == "html" else render_markdown)(entry, standing).encode())

@@ -51,17 +51,35 @@ def close(number: int, note: str, actor: Actor, as_json: bool, ledger: Ledger) -
 
 @command.command("sign-off", epilog="Example: mrv review sign-off 3 --key verifier.key")
 @number_argument
+@click.option(
+    "--accept",
+    type=(int, str),
+    metavar="K REASON",
+    multiple=True,
+    help="Accept alert K, which you have checked. May be repeated.",
+)
 @note_option
 @evidence_option
 @step_options
-def sign_off(number: int, note: str, evidence: tuple[Path, ...], actor: Actor, as_json: bool, ledger: Ledger) -> None:
+def sign_off(
+    number: int,
+    accept: tuple[tuple[int, str], ...],
+    note: str,
+    evidence: tuple[Path, ...],
+    actor: Actor,
+    as_json: bool,
+    ledger: Ledger,
+) -> None:
     """Replay entry N, and record it as verified.
 
-    Refused if the replay differs, if a finding is not closed, or if you recorded the entry.
+    Refused if the replay differs, if an alert is open, if a finding is not closed, or if you recorded the entry.
     """
-    step = verification.sign_off(ledger, number, actor, note=note, evidence=evidence)
+    step = verification.sign_off(ledger, number, actor, note=note, evidence=evidence, accept=dict(accept))
     entry = ledger.entry(number)
-    warnings = [*entry.body.get("warnings", ()), *entry.filing.get("warnings", ())]
+    accepted = {item["alert"] for item in step.body.get("accepted", ())}
+    warnings = [
+        text for text in (*entry.body.get("warnings", ()), *entry.filing.get("warnings", ())) if text not in accepted
+    ]
     if entry.kind == kinds.EXTERNAL:
         warnings.append("another institution calculated this, so it was not replayed")
     elif step.body["depth"] < 3:

@@ -42,6 +42,7 @@ def _joined(parts: Iterable[str], mark: str) -> str:
 def _print_project(found: Status) -> None:
     history = found.history
     say(_joined([history.id, history.name], ": "), bold=True)
+    print_list("ALERTS", found.alerts)
     marks = [found.state, history.fund and f"in the fund {history.fund}", "confidential" * history.confidential]
     say(f"State: {_joined(marks, '; ')}")
     say(f"Reductions: {in_words(found.totals)}")
@@ -59,7 +60,10 @@ def _print_project(found: Status) -> None:
     print_table(("Entry", "Stage", "Period", "tCO2e", "State"), rows, right=("Entry", "tCO2e"))
     say()
     standing = (figure for figure in history.figures.values() if figure.stands)
-    print_list("Flags", [f"Entry {figure.entry}: {flag}" for figure in standing for flag in figure.flags])
+    print_list(
+        "Flags",
+        [f"Entry {figure.entry}: {flag}" for figure in standing for flag in figure.flags if flag not in figure.alerts],
+    )
     print_list("Material changes", [f"Entry {each.entry}, from {each.date}: {each.text}" for each in history.changes])
     findings = history.findings.values()
     print_list("Findings", [f"Entry {each.entry}, on entry {each.on}, {each.state}: {each.text}" for each in findings])

@@ -17,7 +17,7 @@ from mrvkit_ledger.procedure.lookup import entries_of
 from mrvkit_ledger.procedure.meeting_file import AgendaItem, Meeting
 from mrvkit_ledger.procedure.meetings import reviewed_entry
 from mrvkit_ledger.procedure.portfolio import Portfolio, grouped
-from mrvkit_ledger.procedure.status import Status, status
+from mrvkit_ledger.procedure.status import status_of_entry
 from mrvkit_ledger.procedure.steps import signer_of
 
 
@@ -47,8 +47,7 @@ def _paper(ledger: Ledger, item: AgendaItem) -> dict[str, Any]:
     paper |= {"title": step_text.subject_of(item.subject | {"project": entry.project}), "entry": entry}
     if entry.kind == kinds.FUND:
         return paper | {"fund": Fund.of(entry)}
-    found = status(ledger, entry.project)
-    assert isinstance(found, Status)
+    found = status_of_entry(ledger, entry)
     answers = list(entries_of(ledger, entry.project, kinds.ANSWER))
     return paper | {"status": found, "figure": found.history.figures[entry.number], "answers": answers}
 

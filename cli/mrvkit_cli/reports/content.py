@@ -13,6 +13,7 @@ from mrvkit.quantities.formula import Spelling, amount_of
 from mrvkit_cli.reports import outline
 from mrvkit_cli.reports.charts import waterfall
 from mrvkit_cli.reports.meters import meter_plots
+from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Entry
 
 
@@ -27,8 +28,9 @@ class Equation:
     note: int
 
 
-def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
+def report_content(entry: Entry, spell: Spelling, standing: Standing | None) -> dict[str, Any]:
     calculation = outline.told_apart(entry.calculation)
+    standing = standing or Standing.alone(calculation, entry)
     givens, notes, spread = outline.givens(calculation), calculation.notes, uncertainty(calculation)
     return {
         "entry": entry,
@@ -36,7 +38,8 @@ def report_content(entry: Entry, spell: Spelling) -> dict[str, Any]:
         "project": calculation.project,
         "subtitle": outline.subtitle(calculation.project),
         "stage": outline.STAGES[calculation.project.stage],
-        "warnings": outline.warnings_of(calculation, entry),
+        "standing": standing,
+        "warnings": standing.warnings,
         "waterfall": waterfall(calculation),
         "uncertainty": spread,
         "left_out": {

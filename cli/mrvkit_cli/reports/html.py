@@ -8,10 +8,12 @@ from mrvkit.quantities.formula import amount_of
 from mrvkit_cli.reports.content import report_content
 from mrvkit_cli.reports.pages import render
 from mrvkit_cli.reports.text import html_symbol, one_line, typeset
+from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Entry
 
 
-def render_report(entry: Entry) -> str:
+def render_report(entry: Entry, standing: Standing | None = None) -> str:
+    """With `standing`, the report also says what has become of the entry."""
     nodes = entry.calculation.graph.nodes
 
     def spell(position: int, text: str) -> str:
@@ -20,4 +22,4 @@ def render_report(entry: Entry) -> str:
             return str(Markup('<a href="#n{}">{}</a>').format(position, html_symbol(text)))
         return str(escape(typeset(one_line(text)).replace(" ", "\N{NO-BREAK SPACE}")))
 
-    return render("report.html", **report_content(entry, spell))
+    return render("report.html", **report_content(entry, spell, standing))

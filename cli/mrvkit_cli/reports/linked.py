@@ -12,6 +12,7 @@ from mrvkit_cli.output_file import writing
 from mrvkit_cli.progress import progress
 from mrvkit_cli.reports.html import render_report
 from mrvkit_cli.reports.pages import render
+from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Ledger
 
 
@@ -33,7 +34,7 @@ def write_linked(
         for number, path in paths.items():
             folder.mkdir(exist_ok=True)
             with writing(path) as report:
-                report.write_bytes(render_report(ledger.entry(number)).encode())
+                report.write_bytes(render_report(entry := ledger.entry(number), Standing.of(ledger, entry)).encode())
             bar.step()
     if others := set(folder.glob("entry-*.html")) - set(paths.values()):
         warn(f"{folder} also has earlier reports, such as {min(others).name}; remove them before passing it on")

@@ -155,7 +155,3 @@ def subtitle(project: Project) -> str:
 
 def versions(calculation: Calculation) -> list[str]:
     return [used.pin for used in (calculation.methodology, *calculation.rules, *calculation.tables)]
-
-
-def warnings_of(calculation: Calculation, entry: Entry | None) -> list[str]:
-    return [*calculation.warnings, *(entry.filing.get("warnings", ()) if entry else ())]

@@ -2,35 +2,21 @@
 
 from __future__ import annotations
 
+from datetime import timedelta
 from typing import Any
 
-import attrs
-
-from mrvkit import Calculation, Period
+from mrvkit import Period
 from mrvkit_ledger.entry import Entry, parse_json
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds, lookup
+from mrvkit_ledger.procedure.alerts import ledger_alerts
 from mrvkit_ledger.procedure.deviations import deviations
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading, wrong_kind
+from mrvkit_ledger.procedure.facts import Facts
 from mrvkit_ledger.procedure.figures import Figure, overlap, period_from
-from mrvkit_ledger.procedure.shared_readings import Metering
+from mrvkit_ledger.procedure.history import History
+from mrvkit_ledger.procedure.published import published_in
 from mrvkit_ledger.store import Ledger
-
-
-@attrs.frozen(kw_only=True)
-class Facts:
-    """The little of a figure that admission needs."""
-
-    project: str
-    stage: str
-    period: Period
-    metering: Metering | None = None
-
-    @classmethod
-    def of(cls, calculation: Calculation) -> Facts:
-        project = calculation.project
-        metering = Metering.of(calculation) if project.stage == "monitored" else None
-        return cls(project=project.id, stage=project.stage, period=project.period, metering=metering)
 
 
 def filing_for(
@@ -45,10 +31,29 @@ def filing_for(
         _refuse_overlap(ledger, facts, supersedes)
         if calculation is not None:
             warnings += _against_the_plan(ledger, facts, calculation)
-        if facts.metering:
-            filing |= facts.metering.filing()
-            warnings += facts.metering.claimed_by_others(ledger, facts.project, facts.period)
-    return filing | {"warnings": warnings} if warnings else filing
+        filing |= {"readings_key": facts.amounts_key} if facts.amounts_key else {}
+    else:
+        warnings += _days_dropped(ledger, facts, supersedes)
+    alerts = ledger_alerts(ledger, facts, but=supersedes)
+    filing |= {"screened": True} | ({"alerts": alerts} if alerts else {})
+    return filing | {"warnings": [*alerts, *warnings]} if alerts or warnings else filing
+
+
+def _days_dropped(ledger: Ledger, facts: Facts, supersedes: int | None) -> list[str]:
+    """A plan replaces, whole, each plan that shares a day with it."""
+    if not lookup.has_plan_across_the_edge(ledger, facts.project, facts.period):
+        return []
+    warnings, new, day = [], facts.period, timedelta(days=1)
+    for plan in History.of(ledger, facts.project).standing("planned"):
+        old = plan.period
+        left = [Period(old.start, new.start - day), Period(new.end + day, old.end)]
+        if overlap(old, new) and (dropped := [str(part) for part in left if part.start <= part.end]):
+            warnings.append(
+                f"this plan {'supersedes' if plan.entry == supersedes else 'replaces'} the whole of entry {plan.entry} "
+                f"({old}), so there is no longer any plan for {' or '.join(dropped)}. If those days should keep their "
+                "plan, calculate a plan for them too, or correct the dates"
+            )
+    return warnings
 
 
 def correction(supersedes: int | None, reason: str | None) -> dict[str, Any]:
@@ -80,7 +85,7 @@ def _check_superseded(ledger: Ledger, facts: Facts, number: int) -> list[str]:
         cause = f"entry {number} was already {'withdrawn' if withdrawn else 'superseded'} by entry {later}"
         raise AgainstProcedure(cause, rule, "leave out --supersedes" if withdrawn else f"supersede entry {later}")
     if any(step.body.get("entry") == number for step in lookup.entries_of(ledger, facts.project, kinds.SIGN_OFF)):
-        return [f"entry {number} was signed off, and that does not pass to this entry"]
+        return [f"entry {number} was signed off, and that does not pass to this entry", *published_in(ledger, number)]
     return []
 
 

@@ -65,7 +65,7 @@ def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosu
         hidden=_shares(hidden),
         withheld=sorted(withheld),
         exposures=_exposures(*compared),
-        warnings=list(_changes_of_mind(*compared)),
+        warnings=[*_out_of_date(portfolio), *_changes_of_mind(*compared)],
     )
 
 
@@ -77,6 +77,16 @@ def record_disclosure(ledger: Ledger, disclosure: Disclosure, actor: Actor, *, a
         if ledger.entry(len(ledger)).hash != disclosure.summary["ledger_hash"]:
             raise AgainstProcedure("the ledger has grown since this summary was made", _RULE, "make it again")
         return append_step(ledger, actor, kinds.DISCLOSURE, "", attrs.asdict(disclosure))
+
+
+def _out_of_date(portfolio: Portfolio) -> Iterator[str]:
+    for history, figure in portfolio.figures():
+        for change in history.awaiting_measurement() if figure.verified else ():
+            if change.precedes(figure):
+                yield (
+                    f"entry {figure.entry} of {history.id} is included, but awaits a new measurement after the "
+                    f"material change of {change.date}"
+                )
 
 
 def _shares(lines: Iterable[Line]) -> list[Share]:
@@ -106,6 +116,7 @@ def _summary(ledger: Ledger, portfolio: Portfolio, named: list[Line], hidden: li
                 "period": period_json(figure.period),
                 "verified": exact_text(figure.reductions),
                 "replayable": figure.replayable,
+                "accepted_alerts": [{"alert": alert, "reason": reason} for alert, reason in figure.accepted.items()],
                 "entry": figure.entry,
                 "hash": ledger.query("SELECT hash FROM entries WHERE number = ?", (figure.entry,))[0][0],
             }

@@ -13,8 +13,9 @@ from mrvkit.declarations.context import Stage
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.procedure import kinds
-from mrvkit_ledger.procedure.admission import Facts, filing_for
+from mrvkit_ledger.procedure.admission import filing_for
 from mrvkit_ledger.procedure.errors import AgainstProcedure
+from mrvkit_ledger.procedure.facts import Facts
 from mrvkit_ledger.procedure.figures import period_json
 from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
@@ -54,7 +55,7 @@ def record_external(
         "mechanism": stated(figure.mechanism, "the mechanism"),
         "equivalence": figure.equivalence.strip(),
     }
-    facts = Facts(project=project, stage=figure.stage, period=figure.period)
+    facts = Facts(project=project, stage=figure.stage, period=figure.period, reductions=figure.reductions)
     with ledger.writing() if supersedes is None else amending(ledger):
         filing = filing_for(ledger, facts, None, supersedes, reason)
         return append_step(ledger, actor, kinds.EXTERNAL, project, body, files, filing)

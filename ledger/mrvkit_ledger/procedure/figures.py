@@ -33,6 +33,8 @@ class Figure:
     recorded_by: str
     supersedes: int | None
     flags: tuple[str, ...]  # the warnings that the ledger gave as it was recorded
+    alerts: tuple[str, ...] = ()  # the calculation's own, and the ledger's
+    accepted: dict[str, str] = attrs.Factory(dict)  # each alert that the sign-off accepted, with the reason
     ended_by: int | None = None
     fate: str = ""  # superseded, withdrawn or replaced
     sign_off: int | None = None
@@ -56,7 +58,16 @@ class Figure:
             recorded_by=entry.recorded_by,
             supersedes=entry.filing.get("supersedes"),
             flags=tuple(entry.filing.get("warnings", ())),
+            alerts=(*body.get("alerts", ()), *entry.filing.get("alerts", ())),
         )
+
+    def expected_in(self, period: Period) -> Decimal:
+        """What this figure gives for as many days."""
+        return CONTEXT.divide(EXACT.multiply(self.reductions, period.day_count), self.period.day_count)
+
+    @property
+    def open_alerts(self) -> list[str]:
+        return [alert for alert in self.alerts if alert not in self.accepted]
 
     @property
     def stands(self) -> bool:

@@ -81,13 +81,16 @@ class History:
                 )
             elif kind == kinds.FINDING:
                 self.findings[entry.number] = Finding(entry=entry.number, on=body["entry"], text=body["text"])
-                self.figures[body["entry"]].sign_off = None
+                self.figures[body["entry"]].sign_off, self.figures[body["entry"]].accepted = None, {}
             elif kind == kinds.ANSWER:
                 self.findings[body["entry"]].answered_by.append(entry.recorded_by)
             elif kind == kinds.CLOSURE:
                 self.findings[body["entry"]].closure = entry.number
             elif kind == kinds.SIGN_OFF:
-                self.figures[body["entry"]].sign_off = entry.number
+                figure = self.figures[body["entry"]]
+                figure.sign_off = entry.number
+                figure.accepted = {item["alert"]: item["reason"] for item in body.get("accepted", ())}
+                figure.alerts = tuple(dict.fromkeys([*figure.alerts, *figure.accepted]))
             elif kind == kinds.ATTACHMENT:
                 self.fund, self._attachment = body["fund"], entry.number
 

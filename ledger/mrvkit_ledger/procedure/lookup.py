@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 from mrvkit import Period
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.names import key_of
-from mrvkit_ledger.procedure.kinds import FIGURES
+from mrvkit_ledger.procedure.kinds import EXTERNAL, FIGURES
 from mrvkit_ledger.schema import PERIOD_END, PERIOD_START, PROJECT_KEY, STAGE, SUPERSEDES
 from mrvkit_ledger.store import Ledger
 
@@ -62,6 +62,28 @@ def planned_for(ledger: Ledger, project: str, period: Period) -> int | None:
         return _first(ledger, sql, key_of(project), *dates)
 
     return latest(f"AND {PERIOD_END} >= ? AND {PERIOD_START} <= ?", str(period.start), str(period.end)) or latest("")
+
+
+def latest_monitored(ledger: Ledger, project: str, but: int | None) -> list[int]:
+    """The project's last three dozen monitored figures that stand."""
+    sql = f"""SELECT number {_BY_PROJECT} AND kind IN {FIGURES!r} AND {STAGE} = 'monitored' AND number IS NOT ?
+    AND {NOT_SUPERSEDED} ORDER BY {PERIOD_END} DESC LIMIT 36"""
+    return [number for (number,) in ledger.query(sql, (key_of(project), but))]
+
+
+def plan_to_compare(ledger: Ledger, project: str, period: Period) -> int | None:
+    """As `planned_for`, and failing that another institution's planned figure."""
+    sql = f"SELECT max(number) {_BY_PROJECT} AND kind = '{EXTERNAL}' AND {STAGE} = 'planned' AND {NOT_SUPERSEDED}"
+    return planned_for(ledger, project, period) or next(
+        (number for (number,) in ledger.query(sql, (key_of(project),))), None
+    )
+
+
+def has_plan_across_the_edge(ledger: Ledger, project: str, period: Period) -> bool:
+    """Whether a planned figure has days both inside and outside the period."""
+    sql = f"""SELECT number {_BY_PROJECT} AND kind IN {FIGURES!r} AND {STAGE} = 'planned' AND {PERIOD_END} >= ?2
+    AND {PERIOD_START} <= ?3 AND ({PERIOD_START} < ?2 OR {PERIOD_END} > ?3) LIMIT 1"""
+    return _first(ledger, sql, key_of(project), str(period.start), str(period.end)) is not None
 
 
 def _first(ledger: Ledger, sql: str, *parameters: object) -> int | None:

@@ -9,13 +9,14 @@ from typing import Any
 import attrs
 
 from mrvkit.quantities.numbers import exact_text
+from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.committee import Committee
-from mrvkit_ledger.procedure.errors import reading
 from mrvkit_ledger.procedure.figures import Figure, period_json
 from mrvkit_ledger.procedure.funds import Fund, find_fund
 from mrvkit_ledger.procedure.history import History
 from mrvkit_ledger.procedure.portfolio import Totals, lines_of, unattributed_lines
+from mrvkit_ledger.procedure.published import last_disclosed
 from mrvkit_ledger.procedure.steps import Signer, signer_of
 from mrvkit_ledger.procedure.verification import obstacle
 from mrvkit_ledger.store import Ledger
@@ -49,6 +50,8 @@ class Status:
             return "awaiting a new measurement"
         if any(history.open_findings(figure) for figure in history.figures.values() if figure.stands):
             return "findings open"
+        if any(figure.open_alerts for figure in history.figures.values() if figure.stands):
+            return "alerts open"
         if not all(figure.verified for figure in measured):
             return "monitored"
         if measured:
@@ -56,6 +59,20 @@ class Status:
         if not history.standing("planned"):
             return "withdrawn"
         return "monitoring plan agreed" if history.agreements else "planned"
+
+    @property
+    def alerts(self) -> list[str]:
+        standing = (figure for figure in self.history.figures.values() if figure.stands)
+        return [f"Entry {figure.entry}: {alert}" for figure in standing for alert in self.alerts_of(figure)]
+
+    def alerts_of(self, figure: Figure) -> list[str]:
+        """Each with the verifier's reason, if it was accepted."""
+        return [
+            f"{alert}. Accepted by {self.verifiers[figure.entry].name}: {figure.accepted[alert]}"
+            if alert in figure.accepted
+            else alert
+            for alert in figure.alerts
+        ]
 
     @property
     def next_steps(self) -> list[str]:
@@ -79,15 +96,26 @@ class Status:
         for figure in measured:
             if figure.verified or history.open_findings(figure):
                 continue
-            if refusal := obstacle(history, figure):
+            if figure.open_alerts:
+                yield (
+                    f"Correct entry {figure.entry}: mrv calc FILE --supersedes {figure.entry}. If it is right, the "
+                    f'verifier accepts each alert: mrv review sign-off {figure.entry} --accept 1 "REASON"'
+                )
+            elif refusal := obstacle(history, figure):
                 yield f"Entry {figure.entry} cannot be signed off, as {refusal.cause}: {refusal.fix.replace('`', '')}"
             else:
                 yield f"Have someone other than {figure.recorded_by} verify it: mrv review sign-off {figure.entry}"
+        for figure in history.figures.values():
+            if figure.entry in self.disclosed and not figure.verified:
+                now = f"has since been {figure.fate}" if figure.fate else "is no longer verified"
+                yield f"Entry {figure.entry} was published and {now}. Make a new disclosure: mrv disclose -o FILE"
         if any(figure.verified and figure.entry not in self.disclosed for figure in measured):
             yield "Disclose the verified reductions: mrv disclose -o FILE"
         if plans and not measured and (history.agreements or history.fund or not unagreed):
             yield 'Report the first year of operation, from a file with stage = "monitored": mrv calc FILE'
-        if self.state == "disclosed":
+        if self.state == "disclosed" and all(
+            figure.verified for figure in history.figures.values() if figure.entry in self.disclosed
+        ):
             after = max(figure.period.end for figure in measured) + timedelta(days=1)
             yield f"Nothing is due. A further monitored period may start on {after}"
 
@@ -107,6 +135,7 @@ class Status:
             "project": history.id,
             "name": history.name,
             "state": self.state,
+            "alerts": self.alerts,
             "next": self.next_steps,
             **self.totals.to_json(),
             "fund": history.fund or None,
@@ -179,8 +208,15 @@ def status(ledger: Ledger, project: str) -> Status | FundStatus:
         history=history,
         verifiers={number: signer_of(ledger.entry(step)) for number, step in signed.items()},
         opinions=_opinions(ledger, set(history.figures)),
-        disclosed=_last_disclosed(ledger) if signed else set(),
+        disclosed=last_disclosed(ledger),
     )
+
+
+def status_of_entry(ledger: Ledger, entry: Entry) -> Status:
+    """That of the project which a figure belongs to."""
+    found = status(ledger, entry.project)
+    assert isinstance(found, Status)
+    return found
 
 
 def _opinions(ledger: Ledger, entries: set[int]) -> list[Opinion]:
@@ -190,10 +226,3 @@ def _opinions(ledger: Ledger, entries: set[int]) -> list[Opinion]:
         for item in meeting.body["items"]
         if item.get("entry") in entries
     ]
-
-
-def _last_disclosed(ledger: Ledger) -> set[int]:
-    for number in lookup.numbers_of(ledger, "", [kinds.DISCLOSURE])[-1:]:
-        with reading(entry := ledger.entry(number)):
-            return {disclosed for disclosed, _ in (*entry.body["named"], *entry.body["hidden"])}
-    return set()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from mrvkit import Registry
@@ -10,10 +10,12 @@ from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.names import same_person
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.admission import correction
-from mrvkit_ledger.procedure.errors import AgainstProcedure, wrong_kind
+from mrvkit_ledger.procedure.alerts import alerts_at_sign_off
+from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, wrong_kind
 from mrvkit_ledger.procedure.figures import Figure
 from mrvkit_ledger.procedure.history import Finding, History, standing_figure
 from mrvkit_ledger.procedure.lookup import amending, successor_of
+from mrvkit_ledger.procedure.published import published_in
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
 from mrvkit_ledger.replaying import replay
 from mrvkit_ledger.store import Ledger
@@ -54,8 +56,12 @@ def sign_off(
     note: str = "",
     evidence: Sequence[Path] = (),
     registry: Registry | None = None,
+    accept: Mapping[int, str] | None = None,
 ) -> Entry:
-    """Replays the entry, and records it as verified if nothing differs and nothing stands in the way."""
+    """Replays the entry, and records it as verified if nothing differs and nothing stands in the way.
+
+    `accept` gives the reason for accepting each alert, by its number from 1.
+    """
 
     def admitted() -> History:
         history, figure = standing_figure(ledger, number, RULE)
@@ -71,9 +77,39 @@ def sign_off(
     if not outcome.identical:
         cause = f"entry {number} does not replay: {outcome.difference.rstrip('.')}"
         raise AgainstProcedure(cause, RULE, f"see `mrv replay {number}`, and raise a finding")
+    accepted = _accepted(number, alerts_at_sign_off(ledger, ledger.entry(number), registry), accept or {})
     with amending(ledger):
+        history = admitted()
         body = {"entry": number, "hash": ledger.entry(number).hash, "depth": outcome.depth, "text": note.strip()}
-        return append_step(ledger, actor, kinds.SIGN_OFF, admitted().id, body, files)
+        body |= {"accepted": accepted} if accepted else {}
+        warnings = _own_interest(ledger, history, actor)
+        return append_step(
+            ledger, actor, kinds.SIGN_OFF, history.id, body, files, {"warnings": warnings} if warnings else None
+        )
+
+
+def _accepted(number: int, alerts: Sequence[str], reasons: Mapping[int, str]) -> list[dict[str, str]]:
+    for place in reasons:
+        if not 0 < place <= len(alerts):
+            raise bad_input(
+                f"entry {number} has no alert {place}; it has {len(alerts)}", "correct the number after --accept"
+            )
+    if still_open := [place for place in range(1, len(alerts) + 1) if place not in reasons]:
+        listed = " ".join(f"Alert {place}: {alerts[place - 1]}." for place in still_open)
+        fix = (
+            f"have the figure corrected with `mrv calc FILE --supersedes {number}`. If you have checked that it is "
+            f'right, add --accept {still_open[0]} "REASON" for each alert'
+        )
+        raise AgainstProcedure(f"entry {number} is almost certainly wrong. {listed.rstrip('.')}", RULE, fix)
+    return [{"alert": alerts[place - 1], "reason": stated(reasons[place], "the reason")} for place in sorted(reasons)]
+
+
+def _own_interest(ledger: Ledger, history: History, actor: Actor) -> list[str]:
+    return [
+        f"{actor.name} is the other party to the monitoring plan (entry {agreed}), and so is not independent"
+        for agreed in history.agreements
+        if same_person(ledger.entry(agreed).body["with"], actor.name)
+    ][-1:]
 
 
 def raise_finding(ledger: Ledger, number: int, text: str, actor: Actor, *, evidence: Sequence[Path] = ()) -> Entry:
@@ -115,6 +151,8 @@ def withdraw(ledger: Ledger, number: int, reason: str, actor: Actor) -> Entry:
             standing_figure(ledger, number, RULE)
         elif later := successor_of(ledger, number):
             raise AgainstProcedure(f"entry {number} was already withdrawn, by entry {later}", RULE, "leave it")
+        if warnings := published_in(ledger, number):
+            filing["warnings"] = warnings
         return append_step(ledger, actor, kinds.WITHDRAWAL, entry.project, {"entry": number}, filing=filing)
 
 

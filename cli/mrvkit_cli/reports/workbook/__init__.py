@@ -20,11 +20,14 @@ from mrvkit_cli.reports.workbook.series import write_series
 from mrvkit_cli.reports.workbook.sheet import Book
 from mrvkit_cli.reports.workbook.summary import write_basis, write_summary
 from mrvkit_cli.reports.workbook.terms import write_terms
+from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Entry
 
 
-def write_workbook(calculation: Calculation, path: str | os.PathLike[str], entry: Entry | None = None) -> None:
-    """With `entry`, the workbook names it and its hash. One entry always gives the same bytes."""
+def write_workbook(
+    calculation: Calculation, path: str | os.PathLike[str], entry: Entry | None = None, standing: Standing | None = None
+) -> None:
+    """With `entry`, the workbook names it and its hash. The same entry and `standing` always give the same bytes."""
     calculation = told_apart(calculation)
     project, buffer = calculation.project, io.BytesIO()
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
@@ -44,6 +47,8 @@ def write_workbook(calculation: Calculation, path: str | os.PathLike[str], entry
     edits += write_series(book, project.period, formulas, figures)
     write_meters(book, figures)
     write_basis(book, calculation)
-    write_summary(summary, calculation, entry, formulas, edits, failures)
+    write_summary(
+        summary, calculation, entry, standing or Standing.alone(calculation, entry), formulas, edits, failures
+    )
     workbook.close()
     Path(path).write_bytes(buffer.getvalue())

@@ -32,6 +32,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "title": _TEXT | {"bold": True, "font_size": 14},
     "heading": _TEXT | {"bold": True, "font_size": 11, "font_color": "#14705A"},
     "remark": _TEXT | {"font_color": "#566269"},
+    "alert": _TEXT | {"bold": True, "font_color": "#B3261E", "bg_color": "#FDECEA"},
     "status": {"text_wrap": True, "bold": True, "font_color": "#14705A"},
     "header": _HEADER | {"quote_prefix": True, **_INDENTED},
     "header right": _HEADER | {"quote_prefix": True, "align": "right"},

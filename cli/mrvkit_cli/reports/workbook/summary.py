@@ -9,6 +9,7 @@ from mrvkit import RESULTS, Calculation
 from mrvkit_cli.reports import outline
 from mrvkit_cli.reports.workbook.formulas import Formulas
 from mrvkit_cli.reports.workbook.sheet import AGREES, Book, Cell, Sheet
+from mrvkit_cli.standing import Standing
 from mrvkit_cli.summary import RESULT_TITLES
 from mrvkit_ledger import Entry
 
@@ -21,12 +22,22 @@ _GUIDE = (
 
 
 def write_summary(
-    sheet: Sheet, calculation: Calculation, entry: Entry | None, formulas: Formulas, edits: Sequence[str], failures: str
+    sheet: Sheet,
+    calculation: Calculation,
+    entry: Entry | None,
+    standing: Standing,
+    formulas: Formulas,
+    edits: Sequence[str],
+    failures: str,
 ) -> None:
     """`edits` and `failures` are the formulas that count changed figures and failed checks."""
     project = calculation.project
     sheet.across(project.name or project.id, "title")
     sheet.across(outline.subtitle(project))
+    if standing.state:
+        sheet.across(standing.state, "symbol" if standing.counts else "alert")
+    for alert in standing.alerts:
+        sheet.across(f"ALERT: {alert}", "alert")
     sheet.heading(f"Emission reductions, {outline.STAGES[project.stage]}")
     sheet.header("tCO2e", "This workbook", "As recorded", "Difference", "Term", right=(1, 2, 3))
     first = sheet.row
@@ -48,9 +59,9 @@ def write_summary(
     )
     sheet.add("Figures edited", Cell(Decimal(0), "figure", f"IFERROR({'+'.join(['0', *edits])},1)", "inputs_changed"))
     sheet.add("Checks failed", Cell(Decimal(0), "figure", failures, "checks_failed"))
-    if warnings := outline.warnings_of(calculation, entry):
+    if standing.warnings:
         sheet.heading("Warnings")
-        for warning in warnings:
+        for warning in standing.warnings:
             sheet.across(warning, "text")
     sheet.heading("Record")
     for label, text in _record(calculation, entry):
@@ -88,6 +99,10 @@ def write_basis(book: Book, calculation: Calculation) -> None:
         sheet.add(Cell("Status", "header"), Cell("Condition", "header", span=3), Cell("Place in the text", "header"))
         for check in calculation.checks:
             sheet.add("Met" if check.passed else "Not met", Cell(check.name, span=3), check.ref)
+    if calculation.screenings:
+        sheet.heading("Checks for slips, as recorded")
+        for screening in calculation.screenings:
+            sheet.add(screening.outcome.capitalize(), screening.name, Cell(screening.detail, span=3))
     sheet.heading("Boundary")
     sheet.header("Scope", "Source", "Gas", "Status", "Reason")
     for item in outline.boundary(calculation):

@@ -1,0 +1,50 @@
+"""What has become of a figure since it was recorded, for every place that shows the figure."""
+
+from __future__ import annotations
+
+import attrs
+
+from mrvkit import Calculation
+from mrvkit_ledger import Entry, Ledger
+from mrvkit_ledger.procedure.status import Status, status_of_entry
+
+
+@attrs.frozen(kw_only=True)
+class Standing:
+    state: str = ""  # a sentence; empty if only the entry is known, and not its ledger
+    counts: bool = True
+    verified: bool = False
+    alerts: tuple[str, ...] = ()  # each with the verifier's reason, if it was accepted
+    has_open_alerts: bool = False
+    warnings: tuple[str, ...] = ()  # without the alerts
+
+    @classmethod
+    def alone(cls, calculation: Calculation | None, entry: Entry | None) -> Standing:
+        filing = entry.filing if entry else {}
+        alerts = (*(calculation.alerts if calculation else ()), *filing.get("alerts", ()))
+        warnings = (*(calculation.warnings if calculation else ()), *filing.get("warnings", ()))
+        return cls(
+            alerts=alerts, has_open_alerts=bool(alerts), warnings=tuple(text for text in warnings if text not in alerts)
+        )
+
+    @classmethod
+    def of(cls, ledger: Ledger, entry: Entry, status: Status | None = None) -> Standing:
+        """For an entry that is a figure. Pass its project's `status` if you have it."""
+        status = status or status_of_entry(ledger, entry)
+        figure = status.history.figures[entry.number]
+        if not figure.stands:
+            state = f"{figure.fate.capitalize()} by entry {figure.ended_by}. This figure no longer counts."
+        elif figure.verified:
+            state = f"Verified by {status.verifiers[figure.entry]}, in entry {figure.sign_off}."
+        elif figure.stage == "planned":
+            state = f"A plan, which is not verified; {status.state_of(figure)}."
+        else:
+            state = "Not verified."
+        return attrs.evolve(
+            cls.alone(entry.calculation if figure.replayable else None, entry),
+            state=state,
+            counts=figure.stands,
+            verified=figure.verified,
+            alerts=tuple(status.alerts_of(figure)),
+            has_open_alerts=bool(figure.open_alerts),
+        )
