@@ -27,7 +27,7 @@ def agreed(**changes):
 
 def verified(id="wind", **changes):
     """The number of a monitored entry that is signed off."""
-    agreed(id=id)
+    agreed(id=id, mwh=max(1000, changes.get("mwh", 0) + 1))
     number = measure(id=id, **changes)["entry"]
     run_mrv("review", "sign-off", number, "--by", "verifier")
     return number

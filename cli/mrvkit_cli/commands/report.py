@@ -35,7 +35,7 @@ def command(number: int, output: Path, as_json: bool, ledger: Ledger) -> None:
     entry = ledger.entry(number)
     entry.calculation  # noqa: B018 - refuses an entry of another kind
     standing = Standing.of(ledger, entry)
-    warnings = [] if standing.counts else [f"entry {number}: {standing.state}"]
+    warnings = [] if standing.counts else [f"entry {number} was {standing.state[0].lower()}{standing.state[1:]}"]
     with writing(output) as partial:
         _write(entry, standing, kind, partial)
     for warning in warnings:

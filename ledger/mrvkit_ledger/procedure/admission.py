@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -14,7 +15,6 @@ from mrvkit_ledger.procedure.deviations import deviations
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading, wrong_kind
 from mrvkit_ledger.procedure.facts import Facts
 from mrvkit_ledger.procedure.figures import Figure, overlap, period_from
-from mrvkit_ledger.procedure.history import History
 from mrvkit_ledger.procedure.published import published_in
 from mrvkit_ledger.store import Ledger
 
@@ -41,19 +41,27 @@ def filing_for(
 
 def _days_dropped(ledger: Ledger, facts: Facts, supersedes: int | None) -> list[str]:
     """A plan replaces, whole, each plan that shares a day with it."""
-    if not lookup.has_plan_across_the_edge(ledger, facts.project, facts.period):
-        return []
     warnings, new, day = [], facts.period, timedelta(days=1)
-    for plan in History.of(ledger, facts.project).standing("planned"):
+    for plan in _plans_at_the_edges(ledger, facts.project, new):
         old = plan.period
         left = [Period(old.start, new.start - day), Period(new.end + day, old.end)]
-        if overlap(old, new) and (dropped := [str(part) for part in left if part.start <= part.end]):
+        if dropped := [str(part) for part in left if part.start <= part.end]:
             warnings.append(
                 f"this plan {'supersedes' if plan.entry == supersedes else 'replaces'} the whole of entry {plan.entry} "
                 f"({old}), so there is no longer any plan for {' or '.join(dropped)}. If those days should keep their "
                 "plan, calculate a plan for them too, or correct the dates"
             )
     return warnings
+
+
+def _plans_at_the_edges(ledger: Ledger, project: str, period: Period) -> Iterator[Figure]:
+    """The plans that stand on the period's first and last days."""
+    numbers = (lookup.latest_plan_in(ledger, project, Period(day, day)) for day in (period.start, period.end))
+    for number in dict.fromkeys(filter(None, numbers)):
+        with reading(entry := ledger.entry(number)):
+            plan = Figure.of(entry)
+        if lookup.latest_plan_in(ledger, project, plan.period) == number and not lookup.successor_of(ledger, number):
+            yield plan
 
 
 def correction(supersedes: int | None, reason: str | None) -> dict[str, Any]:

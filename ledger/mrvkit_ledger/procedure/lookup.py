@@ -53,15 +53,24 @@ def monitored_in(ledger: Ledger, project: str, period: Period, but: int | None) 
 
 def planned_for(ledger: Ledger, project: str, period: Period) -> int | None:
     """The project's latest planned calculation for this time or, failing that, for any time."""
+    condition = f"kind = 'calculation' AND {NOT_SUPERSEDED}"
+    return _latest_plan(ledger, project, condition, period) or _latest_plan(ledger, project, condition)
 
-    def latest(condition: str, *dates: str) -> int | None:
-        # The limit bounds the work for a plan that was calculated again thousands of times.
-        sql = f"""SELECT number FROM (SELECT number {_BY_PROJECT} AND kind = 'calculation' AND {STAGE} = 'planned'
-        AND {NOT_SUPERSEDED} {condition} ORDER BY {PERIOD_END} DESC, {PERIOD_START} DESC, number DESC LIMIT 100)
-        ORDER BY number DESC LIMIT 1"""
-        return _first(ledger, sql, key_of(project), *dates)
 
-    return latest(f"AND {PERIOD_END} >= ? AND {PERIOD_START} <= ?", str(period.start), str(period.end)) or latest("")
+def latest_plan_in(ledger: Ledger, project: str, period: Period) -> int | None:
+    """The last planned figure to be recorded that shares a day with the period, whatever became of it."""
+    return max(
+        filter(None, (_latest_plan(ledger, project, f"kind = '{kind}'", period) for kind in FIGURES)), default=None
+    )
+
+
+def _latest_plan(ledger: Ledger, project: str, condition: str, period: Period | None = None) -> int | None:
+    dates = (str(period.start), str(period.end)) if period else ()
+    overlapping = f"AND {PERIOD_END} >= ? AND {PERIOD_START} <= ?" if period else ""
+    # The limit bounds the work for a plan that was calculated again thousands of times.
+    sql = f"""SELECT number FROM (SELECT number {_BY_PROJECT} AND {STAGE} = 'planned' AND {condition} {overlapping}
+    ORDER BY {PERIOD_END} DESC, {PERIOD_START} DESC, number DESC LIMIT 100) ORDER BY number DESC LIMIT 1"""
+    return _first(ledger, sql, key_of(project), *dates)
 
 
 def latest_monitored(ledger: Ledger, project: str, but: int | None) -> list[int]:
@@ -77,13 +86,6 @@ def plan_to_compare(ledger: Ledger, project: str, period: Period) -> int | None:
     return planned_for(ledger, project, period) or next(
         (number for (number,) in ledger.query(sql, (key_of(project),))), None
     )
-
-
-def has_plan_across_the_edge(ledger: Ledger, project: str, period: Period) -> bool:
-    """Whether a planned figure has days both inside and outside the period."""
-    sql = f"""SELECT number {_BY_PROJECT} AND kind IN {FIGURES!r} AND {STAGE} = 'planned' AND {PERIOD_END} >= ?2
-    AND {PERIOD_START} <= ?3 AND ({PERIOD_START} < ?2 OR {PERIOD_END} > ?3) LIMIT 1"""
-    return _first(ledger, sql, key_of(project), str(period.start), str(period.end)) is not None
 
 
 def _first(ledger: Ledger, sql: str, *parameters: object) -> int | None:

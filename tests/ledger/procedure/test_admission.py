@@ -122,7 +122,7 @@ def test_the_same_readings_for_the_same_time_get_a_warning(mrv):
 def test_the_same_readings_are_found_without_a_column_or_in_a_copy():
     metered("one", "", columns="A")
     assert "another project claims the same readings" in metered("two", columns="A", end="2024-06-30")
-    assert "exactly the totals that another project claims" in metered("three", file="copy.csv", mark=";")
+    assert "another project claims exactly the same totals" in metered("three", file="copy.csv", mark=";")
 
 
 def test_a_dry_run_and_a_wrong_path_leave_no_ledger(mrv, registry):

@@ -36,7 +36,7 @@ def test_a_project_stays_confidential_until_a_file_says_otherwise():
 
 
 def test_the_only_confidential_project_of_a_year_is_exposed(mrv):
-    verified("open"), verified("a", head=SECRET), verified("b", head=SECRET, year=2025)
+    verified("open"), verified("a", mwh=810, head=SECRET), verified("b", mwh=820, head=SECRET, year=2025)
     error = refused(*DISCLOSE, "--withhold", "open")
     assert "the 2025 figure of b" in error
     assert "figure of a" not in error
@@ -46,21 +46,21 @@ def test_the_only_confidential_project_of_a_year_is_exposed(mrv):
 
 
 def test_a_project_that_joins_between_two_disclosures_is_exposed(mrv):
-    first = verified("a", head=SECRET)
-    verified("b", head=SECRET)
+    first = verified("a", mwh=810, head=SECRET)
+    verified("b", mwh=820, head=SECRET)
     number = asked(*DISCLOSE)["entry"]
-    verified("c", head=SECRET)
+    verified("c", mwh=830, head=SECRET)
     assert f"figure of c can be had by comparing disclosure {number} with this" in refused(*DISCLOSE)
     mrv("review", "sign-off", measure("--supersedes", first, id="a", mwh=801)["entry"], "--by", "verifier")
     assert "figure of c" in refused(*DISCLOSE)
-    verified("d", head=SECRET)
+    verified("d", mwh=840, head=SECRET)
     mrv(*DISCLOSE)
 
 
 def test_naming_a_project_that_hid_another_exposes_it(mrv):
-    verified("open"), verified("a", head=SECRET)
+    verified("open"), verified("a", mwh=810, head=SECRET)
     number = asked(*DISCLOSE, "--withhold", "Open")["entry"]
-    verified("b", head=SECRET), verified("c", head=SECRET)
+    verified("b", mwh=820, head=SECRET), verified("c", mwh=830, head=SECRET)
     assert f"figure of a can be had by taking the named projects from the total in disclosure {number}" in refused(
         *DISCLOSE
     )
@@ -70,5 +70,5 @@ def test_naming_a_project_that_hid_another_exposes_it(mrv):
 def test_a_project_that_was_named_before_hides_no_other(mrv):
     verified("open")
     mrv(*DISCLOSE)
-    verified("a", head=SECRET)
+    verified("a", mwh=810, head=SECRET)
     assert "figure of a" in refused(*DISCLOSE, "--withhold", "open")

@@ -103,19 +103,19 @@ def test_a_material_change_calls_for_a_new_measurement(mrv):
     change = ("change", "wind", "Two turbines were added", "--date", "2025-06-01")
     assert "Section 3(3)" in refused(*change)
     mrv("plan", 1, "--agree-with", "borrower")
-    measure(), measure(year=2025)
+    measure(), measure(year=2025, mwh=810)
     mrv(*change)
     assert state() == "awaiting a new measurement"
     mrv("review", "sign-off", 3, *VERIFIER)
     assert "calls for a new measurement" in refused("review", "sign-off", 4, *VERIFIER)
-    measure(year=2023)
+    measure(year=2023, mwh=820)
     assert state() == "awaiting a new measurement"
-    mrv("review", "sign-off", measure("--supersedes", 4, year=2025)["entry"], *VERIFIER)
+    mrv("review", "sign-off", measure("--supersedes", 4, year=2025, mwh=830)["entry"], *VERIFIER)
     assert state() == "monitored"
 
 
 def test_a_name_is_shown_as_declared_or_signed(mrv):
-    agreed(), measure(), measure(year=2025)
+    agreed(), measure(), measure(year=2025, mwh=810)
     public = asked("key", "new", "verifier", "-o", "v.key")["public_key"]
     assert "the key is named verifier" in refused("review", "sign-off", 3, "--key", "v.key", "--by", "chair", code=2)
     mrv("review", "sign-off", 3, "--key", "v.key")
