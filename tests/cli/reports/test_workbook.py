@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from itertools import accumulate
+from zipfile import ZipFile
 
 import openpyxl
 import pytest
@@ -173,6 +174,18 @@ def test_formulas_read_as_the_equations_do(mrv):
     capacity = next(at for at, row in enumerate(rows) if row[1] == "EC_CAP")
     assert rows[capacity][3:] == (1850, "kW", 1850, "Nameplates of the pumps and fans")
     assert any("fixed ex ante" in str(row[0]) for row in rows[:capacity])
+
+
+def test_the_inputs_fit_a_page_at_nearly_full_size_and_no_sheet_is_empty(mrv):
+    mrv("calc", EXAMPLES / "metered-solar.toml")
+    mrv("report", 1, "-o", "w.xlsx")
+    workbook = openpyxl.load_workbook("w.xlsx")
+    assert "Defaults" not in workbook.sheetnames and "Checks" not in workbook.sheetnames
+    columns = workbook["Inputs"].column_dimensions.values()
+    digits = sum(column.width * (column.max - column.min + 1) for column in columns if column.max <= 10)
+    assert digits * 7 / 96 <= 10.7 / 0.95  # a digit has 7 pixels, and A4 has 10.7 inches between the margins
+    index = ZipFile("w.xlsx").read("xl/workbook.xml").decode()
+    assert "Inputs!$A:$J<" in index
 
 
 def test_a_viewer_that_does_not_calculate_shows_the_result(trial, tmp_path):

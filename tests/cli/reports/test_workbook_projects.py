@@ -45,7 +45,8 @@ def route(calculation):
 def edited_project(path, calculation, registry, workbook):
     """Lowers the inputs, each by another share. A group that changes the route is halved and tried again."""
     document, edits = load_document(path.name, Files.in_folder(path.parent)), {}
-    held = tuple(text.partition("[")[0].split()[0] for text in workbook.column("Checks", "A") if "as recorded" in text)
+    checks = workbook.column("Checks", "A") if "Checks" in workbook.reader.sheet_names else []
+    held = tuple(text.partition("[")[0].split()[0] for text in checks if "as recorded" in text)
     figures = [
         item for item in calculation.inputs if item.symbol not in ("", *held) and item.origin in ("given", "table")
     ]

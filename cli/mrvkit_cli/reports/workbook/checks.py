@@ -25,6 +25,8 @@ _VERDICT = 5
 def write_checks(book: Book, calculation: Calculation, formulas: Formulas) -> str:
     """Returns a formula that counts the checks that fail."""
     graph = calculation.graph
+    if not graph.comparisons and not any(_held_fixed(calculation)):
+        return "0"
     sheet = book.sheet("Checks", (46, 15, 5, 15, 12, 11))
     sheet.across("Where the formulas stop being valid", "title")
     sheet.across(
@@ -41,9 +43,6 @@ def write_checks(book: Book, calculation: Calculation, formulas: Formulas) -> st
         node = graph.nodes[position]
         left, right = _live(formulas, position), _figure(node.value, "recorded")
         sheet.add(condition, left, "=", right, node.unit or "-", _verdict(unmoved(formulas, position), "MOVED"))
-    if sheet.row == first:
-        sheet.across("There are no such conditions in this calculation.")
-        return "0"
     sheet.highlight(first, sheet.row - 1, _VERDICT, f'F{first + 1}<>"{_HOLDS}"', failed=True)
     return f'COUNTIF({sheet.area(first, sheet.row - 1, _VERDICT)},"<>{_HOLDS}")'
 

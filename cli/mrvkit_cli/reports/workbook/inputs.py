@@ -14,12 +14,12 @@ from mrvkit_cli.reports.workbook.series import period_figure
 from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format, given_format
 
 _COMMON = ("No.", "Parameter", "Description", "Value", "Unit", "As recorded")
-_COMMON_WIDTHS = (6, 17, 26, 14, 12, 14)
+_COMMON_WIDTHS = (6, 13, 21, 14, 11, 13)
 _VALUE, _RECORDED = 3, 5
 
 
 def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
-    sheet = book.sheet("Inputs", (*_COMMON_WIDTHS, 25, 18, 13, 17, 26))
+    sheet = book.sheet("Inputs", (*_COMMON_WIDTHS, 19, 14, 12, 17, 30), unprinted=1)
     _top(sheet, calculation, "Inputs")
     headers = ("Source of data", "Measurement method", "Monitoring frequency", "Other comments", "Key")
 
@@ -53,7 +53,9 @@ def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, given
 
 
 def write_defaults(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
-    sheet = book.sheet("Defaults", (*_COMMON_WIDTHS, 40, 16, 30))
+    if not any(given.kind == "default" for given in givens):
+        return []
+    sheet = book.sheet("Defaults", (*_COMMON_WIDTHS, 44, 16, 30), unprinted=1)
     _top(sheet, calculation, "Defaults and factors")
     sheet.row += 1
     sheet.worksheet.repeat_rows(sheet.row)

@@ -82,8 +82,9 @@ class Book:
         self.workbook, self.footer = workbook, footer
         self._formats: dict[tuple[str, str], Any] = {}
 
-    def sheet(self, name: str, widths: Sequence[float]) -> Sheet:
-        return Sheet(self, name, widths)
+    def sheet(self, name: str, widths: Sequence[float], unprinted: int = 0) -> Sheet:
+        """The last `unprinted` columns are for the screen only, so that the others print large enough to read."""
+        return Sheet(self, name, widths, unprinted)
 
     def format(self, style: str, number_format: str = "") -> Any:
         if (style, number_format) not in self._formats:
@@ -96,16 +97,19 @@ class Book:
 class Sheet:
     """`row` is the next row to write, from 0."""
 
-    def __init__(self, book: Book, name: str, widths: Sequence[float]) -> None:
+    def __init__(self, book: Book, name: str, widths: Sequence[float], unprinted: int = 0) -> None:
         self.book, self.name, self.widths, self.row = book, name, widths, 0
         self.worksheet = worksheet = book.workbook.add_worksheet(name)
         for column, width in enumerate(widths):
             worksheet.set_column(column, column, width)
         worksheet.hide_gridlines(2)
         worksheet.set_paper(9)  # A4
-        if sum(widths) > 110:
+        self.printed = printed = widths[: len(widths) - unprinted]
+        if unprinted:
+            worksheet.print_area(0, 0, worksheet.xls_rowmax - 1, len(printed) - 1)
+        if sum(printed) > 110:
             worksheet.set_landscape()
-        worksheet.fit_to_pages(math.ceil(sum(widths) / 190), 0)
+        worksheet.fit_to_pages(math.ceil(sum(printed) / 190), 0)
         worksheet.set_margins(0.5, 0.5, 0.6, 0.7)
         worksheet.set_footer(f"&L&7 {book.footer}&R&7&A, page &P of &N")
 
@@ -150,7 +154,7 @@ class Sheet:
         return f"{sheet}!{xl_range_abs(first, column, last, column)}"
 
     def across(self, text: str, style: str = "remark") -> None:
-        self.add(Cell(text, style, span=len(self.widths)))
+        self.add(Cell(text, style, span=len(self.printed)))
 
     def heading(self, text: str) -> None:
         self.row += 1
@@ -166,7 +170,7 @@ class Sheet:
     def status(self, formula: str = "status", name: str = "") -> None:
         """Says whether the workbook still stands for what was recorded."""
         row = self.row
-        self.add(Cell(AGREES, "status", formula, name, span=len(self.widths)))
+        self.add(Cell(AGREES, "status", formula, name, span=len(self.printed)))
         self.highlight(row, row, 0, f'LEFT($A${row + 1},3)="NOT"', failed=True)
         self.highlight(row, row, 0, f'$A${row + 1}<>"{AGREES}"')
 
