@@ -11,6 +11,7 @@ import click
 
 from mrvkit import MrvError, __version__
 from mrvkit_cli import commands
+from mrvkit_cli.file_arguments import expanding_files
 from mrvkit_cli.options import ledger_option
 from mrvkit_cli.output import report_error
 
@@ -26,6 +27,10 @@ _SECTIONS = {
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **settings: Any) -> Any:
+        expanding_files(self)
+        return super().main(*args, **settings | {"windows_expand_args": False})
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [module.name for module in pkgutil.iter_modules(commands.__path__)]
 
@@ -33,7 +38,7 @@ class _Commands(click.Group):
         if cmd_name not in self.list_commands(ctx):
             return None
         command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
-        return command
+        return expanding_files(command)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.list_commands(ctx)))

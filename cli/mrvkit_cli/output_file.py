@@ -19,7 +19,7 @@ def writing(path: Path) -> Iterator[Path]:
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(Problem("", "a file cannot be written here", "name a file in a folder that exists", str(path)))
     if path.is_file():
-        with path.open("rb") as existing:
+        with _unless_locked(path), path.open("rb") as existing:
             start = existing.read(max(map(len, _IRREPLACEABLE)))
         for mark, what in _IRREPLACEABLE.items():
             if start.startswith(mark):
@@ -27,6 +27,23 @@ def writing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".{os.getpid()}.{path.name}")
     try:
         yield partial
-        partial.replace(path)
+        with _unless_locked(path):
+            partial.replace(path)
+    except OSError as error:
+        if error.filename and Path(error.filename) == partial:
+            error.filename = str(path)  # the user knows nothing of the temporary file
+        raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def _unless_locked(path: Path) -> Iterator[None]:
+    """Windows lets no one replace a file that another program has open."""
+    try:
+        yield
+    except PermissionError:
+        what, program = ("workbook", "Excel") if path.suffix.lower() in (".xlsx", ".csv") else ("file", "another program")
+        cause = f"this {what} cannot be replaced: it is open in {program}, or it is read-only"
+        fix = f"close the {what} and run the command again, or name another file"
+        raise InputError(Problem("", cause, fix, str(path))) from None

@@ -65,7 +65,8 @@ class PublicKey:
         name, key_id, raw = parts
         key = cls(name, raw)
         if key.id != key_id:
-            raise _refusal("this public key does not match its own id, so it was copied wrongly", "copy it again", file)
+            fix = "copy it again, or have its owner write it to a file with `mrv key show KEY -o FILE`"
+            raise _refusal("this public key does not match its own id, so it was copied wrongly", fix, file)
         return key
 
     @classmethod

@@ -1,5 +1,10 @@
 import json
+import os
+import subprocess
 from pathlib import Path
+
+from mrvkit_ledger.keys import PublicKey
+from support import MRV
 
 
 def test_show_prints_the_public_key_that_new_made(mrv):
@@ -13,3 +18,13 @@ def test_a_bad_name_or_folder_writes_nothing(mrv):
     assert "no space" in mrv("key", "new", "Member A", "-o", "a.key", code=2).stderr
     assert "folder" in mrv("key", "new", "member-a", "-o", "absent/a.key", code=2).stderr
     assert not list(Path().iterdir())
+
+
+def test_a_japanese_name_survives_a_western_code_page(mrv):
+    mrv("key", "new", "国際協力銀行", "-o", "a.key")
+    western = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    with open("a.pub", "wb") as file:
+        subprocess.run([*MRV, "key", "show", "a.key"], stdin=subprocess.DEVNULL, stdout=file, env=western, check=True)
+    mrv("key", "show", "a.key", "-o", "b.pub")
+    assert PublicKey.load("a.pub").name == PublicKey.load("b.pub").name == "国際協力銀行"
+    assert "private key" in mrv("key", "show", "a.key", "-o", "a.key", code=2).stderr

@@ -6,6 +6,7 @@ import click
 
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say
+from mrvkit_cli.output_file import writing
 from mrvkit_cli.proof_options import output_option
 from mrvkit_ledger.keys import PublicKey, SigningKey, public_half
 
@@ -30,20 +31,31 @@ def new(name: str, output: Path, as_json: bool) -> None:
     else:
         say(f"Wrote the private key to {output}. Keep it secret, and apart from the ledger.")
         say("Give this public key to whoever checks your signatures:")
-        say(str(key.public))
+        click.echo(_line(key.public), nl=False)
 
 
-@command.command("show", epilog="Example: mrv key show ledger.key > ledger.pub")
+@command.command("show", epilog="Example: mrv key show ledger.key -o ledger.pub")
 @click.argument("file", type=click.Path(path_type=Path, readable=False))
+@click.option("-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write it to this file.")
 @json_option
 @ledger_option(used=False)
-def show(file: Path, as_json: bool) -> None:
+def show(file: Path, output: Path | None, as_json: bool) -> None:
     """Print a key's public half, which anyone may see."""
     key = public_half(file)
+    if output:
+        with writing(output) as partial:
+            partial.write_bytes(_line(key))
     if as_json:
         print_json(_described(key, file))
+    elif output:
+        say(f"Wrote the public key to {output}.")
     else:
-        say(str(key))
+        click.echo(_line(key), nl=False)
+
+
+def _line(key: PublicKey) -> bytes:
+    """In UTF-8 whatever the system's code page, as the name is part of the key and must not change."""
+    return f"{key}\n".encode()
 
 
 def _described(key: PublicKey, file: Path) -> dict[str, str]:
