@@ -55,15 +55,13 @@ class Given:
 
 def told_apart(calculation: Calculation) -> Calculation:
     """The calculation with "#2" in the label of a second figure of one name, so that no formula is in doubt."""
-    bearers: dict[str, list[object]] = {}
+    bearers: dict[str, dict[object, int]] = {}
     nodes = list(calculation.graph.nodes)
     for position, node in enumerate(nodes):
         if node.symbol:
             # A meter's total and its rows are one figure.
-            others, figure = bearers.setdefault(node.name, []), node.key or position
-            if figure not in others:
-                others.append(figure)
-            if rank := others.index(figure):
+            others, figure = bearers.setdefault(node.name, {}), node.key or position
+            if rank := others.setdefault(figure, len(others)):
                 nodes[position] = attrs.evolve(node, label=f"{node.label} #{rank + 1}".lstrip())
     return attrs.evolve(calculation, graph=attrs.evolve(calculation.graph, nodes=tuple(nodes)))
 

@@ -20,7 +20,10 @@ def derivatives(graph: Graph, data: Sequence[Data], of: int) -> dict[int, Data]:
             continue
         arguments = [data[arg] for arg in node.args]
         for which, arg in enumerate(node.args):
-            passed = by_row(partial(_chained, node, which), [slopes[position], data[position], *arguments])
+            if node.op == "sum":  # handing each of a long list's items all the others would take too long
+                passed = by_row(lambda slope, _: slope, [slopes[position], data[position]])
+            else:
+                passed = by_row(partial(_chained, node, which), [slopes[position], data[position], *arguments])
             if not isinstance(data[arg], tuple):
                 passed = apply("total", [passed])
             slopes[arg] = apply("add", [slopes[arg], passed]) if arg in slopes else passed

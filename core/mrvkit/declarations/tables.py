@@ -14,7 +14,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Literal, NoReturn
 
@@ -37,6 +37,7 @@ _NEVER_KEYS = frozenset({"source", "note", "notes", "aliases"})
 _BLANKS = frozenset({"", "-", "–", "—", "n/a", "na", "#n/a"})
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """Names match whatever their case, accents, spaces and punctuation. The marks of other scripts are letters."""
     if name.isascii():

@@ -131,16 +131,16 @@ class GraphBuilder:
 
     def add(self, root: Value) -> int:
         """The caller keeps `root` alive until the graph is built."""
-        placed, pending = self._by_identity, [root]
+        placed, pending = self._by_identity, [(root, iter(root.args))]
         while id(root) not in placed:
-            value, args = pending[-1], []
-            for arg in value.args:
+            value, unseen = pending[-1]
+            for arg in unseen:
                 if id(arg) not in placed:
-                    pending.append(arg)
+                    pending.append((arg, iter(arg.args)))
                     break
-                args.append(placed[id(arg)])
             else:
-                placed[id(pending.pop())] = self._place(value, tuple(args))
+                pending.pop()
+                placed[id(value)] = self._place(value, tuple([placed[id(arg)] for arg in value.args]))
         return placed[id(root)]
 
     def _place(self, value: Value, args: tuple[int, ...]) -> int:
