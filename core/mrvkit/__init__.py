@@ -19,6 +19,8 @@ from mrvkit.declarations.fields import (
 )
 from mrvkit.declarations.formats import Document, ProjectFormat
 from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Results, Rule, Source, Totals
+from mrvkit.declarations.lists import ListField, ListItem, ListRequest
+from mrvkit.declarations.selection import Selection, may_go_unused
 from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
 from mrvkit.declarations.tables import FactorTable, Limit, Row
 from mrvkit.declarations.validation import at_most_one, consult, exactly_one, forbid, is_given, key_of, refuse, required
@@ -32,6 +34,7 @@ from mrvkit.quantities.graph import Graph, Node
 from mrvkit.quantities.numbers import from_float, show
 from mrvkit.quantities.period import Period, Window
 from mrvkit.quantities.screening import Plausible
+from mrvkit.quantities.selected import Selected, SelectedItem
 from mrvkit.quantities.series import average, by_interval, during, resolution_of, together, total
 from mrvkit.quantities.terms import Note, add_up, cited, constant, exp, ln, lookup, maximum, mean, minimum, term
 from mrvkit.quantities.trace import Check, Correction, Screening
@@ -66,6 +69,9 @@ __all__ = [
     "InputError",
     "Interval",
     "Limit",
+    "ListField",
+    "ListItem",
+    "ListRequest",
     "Meter",
     "Methodology",
     "MrvError",
@@ -85,6 +91,9 @@ __all__ = [
     "Row",
     "Rule",
     "Screening",
+    "Selected",
+    "SelectedItem",
+    "Selection",
     "Snapshot",
     "Source",
     "Totals",
@@ -115,6 +124,7 @@ __all__ = [
     "ln",
     "lookup",
     "maximum",
+    "may_go_unused",
     "mean",
     "minimum",
     "monitored",

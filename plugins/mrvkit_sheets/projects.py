@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import attrs
 
-from mrvkit import Document, Files, InputError, Problem, Snapshot
+from mrvkit import Document, Files, InputError, ListItem, ListRequest, Problem, Snapshot
 from mrvkit_sheets.keys import assemble
 from mrvkit_sheets.layouts import Spreadsheet, extracted, sheets_in
 from mrvkit_sheets.xlsx_survey import Unreadable
@@ -44,6 +44,13 @@ def read_rows(file: Snapshot) -> list[list[str]]:
             if isinstance(cell, Unreadable):
                 raise InputError(Problem("", cell.cause, cell.fix, file.name, sheets[0].place(row, column)))
     return [list(map(str, cells)) for cells in sheets[0].rows]
+
+
+def read_list(request: ListRequest) -> list[ListItem]:
+    """The items of a list, one for each row."""
+    from mrvkit_sheets.lists.items import items_in
+
+    return items_in(request)
 
 
 def _spreadsheet(name: str, files: Files) -> Spreadsheet:

@@ -6,7 +6,7 @@ import copy
 import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import attrs
 
 from mrvkit import Calculation, Document, Files, Input, InputError, NotEligible, Registry, calculate_from
 from mrvkit.declarations.fields import Field, fields_of
+from mrvkit.project.list_files import is_list_file
 
 LEFT_OUT = object()
 Outcome = Calculation | InputError | NotEligible
@@ -85,6 +86,7 @@ def _items(place: Place) -> list[Place]:
     if not place.field.is_list or place.raw is None:
         return [place]
     items = place.raw if isinstance(place.raw, list) else [place.raw]
+    items = list(takewhile(lambda item: not is_list_file(item, place.field), items))
     return [Place(f"{place.key}[{number}]", place.field, item) for number, item in enumerate(items, 1)]
 
 

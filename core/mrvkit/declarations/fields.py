@@ -137,7 +137,8 @@ def setting(
     """Anything but a quantity: a choice, a yes or no, a name, a date, a whole number, a table of inputs, or a list.
 
     A table of inputs may have a method `validate(self)`, which runs once its fields are read, and a class variable
-    `shorthand`, naming the field that is meant when the file gives text in place of the table.
+    `shorthand`, naming the field that is meant when the file gives text in place of the table. `file_key` names a
+    field that may name a TOML file with more of its keys, and `labelled_by` the fields that label it in a list.
 
     The test kit reports a choice that changes no term and no check, unless it is `for_record` or `conditional`.
     A conditional one matters only with some options: read it with `consult`, and the user is told if it had no say.

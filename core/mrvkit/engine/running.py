@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from mrvkit.declarations.context import Context
-from mrvkit.declarations.formats import Document
+from mrvkit.declarations.formats import Document, ProjectFormat
 from mrvkit.declarations.plugin import Methodology, NotEligible, Rule
 from mrvkit.declarations.sources import FigureSource, Meter
 from mrvkit.declarations.tables import FactorTable
@@ -25,6 +25,8 @@ from mrvkit.project.extends import Lineage
 from mrvkit.project.factor_tables import Tables
 from mrvkit.project.header import Header, read_header
 from mrvkit.project.inputs import read_inputs
+from mrvkit.project.list_files import in_its_row, with_its_row
+from mrvkit.project.scalars import enclosing_keys
 from mrvkit.project.session import Session
 from mrvkit.quantities.averages import Averaging
 from mrvkit.quantities.graph import Graph, GraphBuilder
@@ -114,6 +116,8 @@ class _Run:
             try:
                 return self._traced(high, trace)
             except MrvError as error:
+                if isinstance(error, InputError):
+                    error.problems = tuple(in_its_row(problem, trace.rows) for problem in error.problems)
                 _with_corrections(error, trace.corrections)
                 raise
 
@@ -155,6 +159,8 @@ class _Run:
             trace.warnings.append(
                 f"the reductions are negative: the project emits {show(-reductions)} tCO2e more than its baseline"
             )
+        if trace.rows:
+            trace.warnings = [with_its_row(warning, trace.rows) for warning in trace.warnings]
         alerts = tuple(dict.fromkeys(warning for warning in trace.warnings if isinstance(warning, Alert)))
         methodology, *rules = (_used(participant.loaded.declared) for participant in participants)
         return Calculation(
@@ -163,7 +169,7 @@ class _Run:
             rules=tuple(rules),
             code=self._code(participants, tables, session.sources),
             tables=tables.used(),
-            inputs=_inputs_used(session.inputs, graph),
+            inputs=_inputs_used(session.inputs, graph, trace.spare),
             checks=tuple(dict.fromkeys(trace.checks)),
             boundary=outcome.boundary,
             emissions=emissions,
@@ -172,6 +178,7 @@ class _Run:
             warnings=tuple(dict.fromkeys([*alerts, *self.document.warnings, *trace.warnings])),
             alerts=alerts,
             screenings=tuple(dict.fromkeys(item.screening for item in trace.screened if item.screening)),
+            selections=tuple(dict.fromkeys(selected() for selected in trace.selections)),
             corrections=tuple(dict.fromkeys(trace.corrections)),
             files=tuple(self.files.opened.values()),
         )
@@ -205,7 +212,7 @@ class _Run:
         return participants
 
     def _code(
-        self, participants: Sequence[Participant], tables: Tables, sources: Sequence[FigureSource]
+        self, participants: Sequence[Participant], tables: Tables, sources: Sequence[FigureSource | ProjectFormat]
     ) -> tuple[Code, ...]:
         documents = [self.document, *(layer.document for layer in self.lineage.layers)]
         formats = [document.format for document in documents if document.format]
@@ -232,10 +239,11 @@ def _used(declared: Methodology | Rule) -> Used:
     return Used(id=declared.id, version=declared.version, title=declared.title, citation=declared.citation)
 
 
-def _inputs_used(inputs: Sequence[Input], graph: Graph) -> tuple[Input, ...]:
+def _inputs_used(inputs: Sequence[Input], graph: Graph, spare: set[str]) -> tuple[Input, ...]:
     """Drops the defaults that were not needed, and refuses a given figure that would count for nothing."""
     used = {node.key for node in graph.nodes}
     idle = [item for item in inputs if item.symbol and item.key not in used]
+    idle = [item for item in idle if spare.isdisjoint(enclosing_keys(item.key))]
     cause = "this would be ignored: with the options chosen, it enters no equation"
     fix = "remove it, or add the inputs that it goes with"
     if problems := [Problem(item.key, cause, fix) for item in idle if item.origin != "default"]:

@@ -49,7 +49,8 @@ class FilesBeside(Files):
     """Opens the files that an extended file names, which are relative to it."""
 
     def __init__(self, files: Files, layer: Layer) -> None:
-        self._files, self._layer, self.opened = files, layer, files.opened
+        self._files: Files = files._files if isinstance(files, FilesBeside) else files
+        self._layer, self.opened = layer, files.opened
 
     def open(self, name: str, key: str = "", *, meanwhile: Callable[[], object] | None = None) -> Snapshot:
         return self._files.open(self._layer.path_to(name), key, meanwhile=meanwhile)

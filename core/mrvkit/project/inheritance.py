@@ -14,6 +14,7 @@ from mrvkit.declarations.tables import fold
 from mrvkit.errors import Problem
 from mrvkit.project.extends import Layer, Lineage, nothing_to_leave_out
 from mrvkit.project.inputs import NAMING_FIELDS
+from mrvkit.project.list_files import is_list_file
 from mrvkit.project.quantities import PER_PERIOD, is_level
 from mrvkit.project.session import Session
 from mrvkit.quantities.period import Period
@@ -73,6 +74,10 @@ def _is_same(earlier: Any, item: Any) -> bool:
     return next((theirs[name] == text for name, text in _names(item).items() if name in theirs), False)
 
 
+def _has_file(raw: Any, field: Field) -> bool:
+    return any(is_list_file(part, field) for part in (raw if isinstance(raw, list) else [raw]))
+
+
 def _spelled_out(raw: Any, kind: type) -> Any:
     shorthand = getattr(kind, "shorthand", None)
     return {shorthand: raw} if shorthand and isinstance(raw, str) else raw
@@ -102,7 +107,10 @@ class _Merge:
         fields = {field.name: field for field in fields_of(kind)}
         for name, part in raw.items():
             field, inner = fields.get(name), f"{key}.{name}"
-            if field and field.is_table:
+            was_whole = isinstance(tree.get(name), _Written)
+            if field and (_has_file(part, field) or (field.is_list and field.is_table and was_whole)):
+                tree[name] = self.whole_list(tree.get(name), part, field, inner, layer)
+            elif field and field.is_table:
                 merge = self.items if field.is_list else self.table
                 tree[name] = merge(tree.get(name), part, field.type, inner, layer)
             elif field and field.is_quantity and isinstance(part, str) and fold(part) == PLANNED and name in tree:
@@ -110,6 +118,14 @@ class _Merge:
             else:
                 tree[name] = _Written(part, layer)
         return tree
+
+    def whole_list(self, earlier: Any, raw: Any, field: Field, key: str, layer: Layer) -> _Written:
+        """Rows of a file are not merged with other items: one list takes the place of the other."""
+        was_file = isinstance(earlier, _Written) and _has_file(earlier.raw, field)
+        if earlier and field.is_table and was_file != _has_file(raw, field):
+            cause = "one file lists these items and the other reads them from rows, so they cannot be matched"
+            self.refuse(key, cause, f'give all of them here, with without = ["{key}"]', layer)
+        return _Written(raw, layer)
 
     def items(self, earlier: Any, raw: Any, kind: type, key: str, layer: Layer) -> list[Any]:
         """An item that the later file does not mention stays, so that no source of emissions drops out unseen."""

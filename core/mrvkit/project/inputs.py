@@ -18,12 +18,17 @@ from mrvkit.project import scalars
 from mrvkit.project.figures import read_quantity
 from mrvkit.project.header import read_country
 from mrvkit.project.limits import check_range, check_years_agree
+from mrvkit.project.list_files import is_list_file, items_in_file
 from mrvkit.project.quantities import default_quantity
 from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
+from mrvkit.project.shared_files import with_shared_keys
 from mrvkit.quantities.value import Value
 
 # The fields that give an item of a list its label, in order of preference.
 NAMING_FIELDS = ("name", "fuel", "waste", "vehicle", "country")
+_MOST_FAULTY_ROWS = 20
+# The names, dates and choices of a longer list would bury all else in a report, and the stored file has them.
+_MOST_ROWS_RESTATED = 200
 
 
 def read_inputs(raw: object, inputs: type, key: str, session: Session) -> Any:
@@ -41,23 +46,40 @@ def _attempt(slot: Slot, kind: Any) -> Any:
 
 def _read_for_source(slot: Slot, kind: type) -> Any:
     """A source of figures cannot go on without its inputs. Their problems are already among the session's."""
+    first = len(slot.session.inputs)
     if (inputs := _attempt(slot, kind)) is None:
         raise InputError()
+    _refuse_inherited_measurements(slot, first)
     return inputs
+
+
+def _refuse_inherited_measurements(slot: Slot, first: int) -> None:
+    """A calculated figure or a list's file is inherited whole, so what is monitored inside it is found only now."""
+    session, layer = slot.session, slot.session.layer
+    if layer is None or session.header.project.stage != "monitored" or not layer.stage:
+        return
+    if measured := next((item for item in session.inputs[first:] if item.role == "monitored" and item.symbol), None):
+        cause = f"{measured.key} is monitored, and {layer.name} has only the figure for its own report"
+        problem = Problem(slot.key, cause, "give this key again, with what was measured", session.header.project.file)
+        session.problems.append(problem)
 
 
 def _read_table(slot: Slot, kind: type) -> Any:
     session, fields = slot.session, fields_of(kind)
     shorthand = getattr(kind, "shorthand", None)
     table = {shorthand: slot.raw} if shorthand and isinstance(slot.raw, str) else scalars.read_table(slot.raw, slot.key)
-    names = [field.name for field in fields]
+    names, blanks = _names_and_blanks(kind)
     problems_before = len(session.problems)
+    if (file_key := getattr(kind, "file_key", None)) in table:
+        table = with_shared_keys(table, slot, file_key)
     session.problems += scalars.unknown_keys(table, names, slot.key)
     country = slot.country
     if "country" in table and "country" in names:
         country = read_country(_stated(table["country"]), f"{slot.key}.country")
     values = {}
     for field in fields:
+        if field.name in blanks and field.name not in table:
+            continue
         inner = Slot(table.get(field.name), f"{slot.key}.{field.name}", field.spec, session, country, slot.label)
         values[field.name] = _read_field(inner, field) if field.name in table else _left_out(inner, field)
     if len(session.problems) > problems_before:
@@ -69,6 +91,14 @@ def _read_table(slot: Slot, kind: type) -> Any:
     return instance
 
 
+@cache
+def _names_and_blanks(kind: type) -> tuple[dict[str, None], frozenset[str]]:
+    """The keys of a table, and those that are simply None when they are left out."""
+    fields = fields_of(kind)
+    blanks = frozenset(field.name for field in fields if field.nullable and field.spec.default is None)
+    return dict.fromkeys(field.name for field in fields), blanks
+
+
 def _read_field(slot: Slot, field: Field) -> Any:
     if layer := slot.session.origins.get(slot.key):
         slot = attrs.evolve(slot, session=slot.session.within(layer))
@@ -76,26 +106,60 @@ def _read_field(slot: Slot, field: Field) -> Any:
         slot.session.trace.given.add(slot.key)
     if not field.is_list:
         return _attempt(slot, field.type)
-    items, spec = slot.raw if isinstance(slot.raw, list) else [slot.raw], field.spec
+    items: list[Any] = []
+    for raw in slot.raw if isinstance(slot.raw, list) else [slot.raw]:
+        if not is_list_file(raw, field):
+            items.append(_attempt(_item_slot(slot, raw, field, len(items) + 1, slot.session), field.type))
+            continue
+        try:
+            items += _read_rows(attrs.evolve(slot, raw=raw), field, len(items) + 1)
+        except InputError as error:
+            slot.session.problems += error.problems
+            return None
+    spec = field.spec
     if len(items) < spec.at_least or (spec.at_most is not None and len(items) > spec.at_most):
         needed = f"at least {spec.at_least}" if len(items) < spec.at_least else f"at most {spec.at_most}"
         slot.session.problems.append(Problem(slot.key, f"the list has {len(items)} items", f"give {needed}"))
-    labels = [_label(item, number) for number, item in enumerate(items, 1)]
-    slots = [
-        attrs.evolve(
-            slot, raw=item, key=f"{slot.key}[{number}]", label=f"{slot.label}, {label}" if slot.label else label
-        )
-        for number, (item, label) in enumerate(zip(items, labels, strict=True), 1)
-    ]
-    read = [_attempt(item, field.type) for item in slots]
-    if spec.yearly and all(isinstance(item, Value) for item in read):
-        check_years_agree(read, slot)
-    return read
+    if spec.yearly and all(isinstance(item, Value) for item in items):
+        check_years_agree(items, slot)
+    return items
 
 
-def _label(item: object, number: int) -> str:
-    names = (item.get(name) for name in NAMING_FIELDS) if isinstance(item, dict) else ()
-    return next((name.strip() for name in names if isinstance(name, str)), str(number))
+def _read_rows(slot: Slot, field: Field, first_number: int) -> list[Any]:
+    """The items that one file gives. The source of each is that file and its row."""
+    session = slot.session
+    file, rows = items_in_file(slot, field)
+    source, evidence = slot.provenance()
+    source = source or session.header.source
+    statement = attrs.evolve(slot, key=f"{slot.key}[{first_number}:]" if first_number > 1 else slot.key)
+    statement = attrs.evolve(statement, spec=Spec(description=field.spec.description))
+    statement.record(f"{len(rows)} items from {file}", "rows", source=source, evidence=evidence)
+    first_input, items, faulty = len(session.inputs), [], 0
+    of_row = attrs.evolve(session, restates=len(rows) <= _MOST_ROWS_RESTATED)
+    for number, row in enumerate(rows, first_number):
+        of_row.header = attrs.evolve(session.header, source="; ".join(filter(None, [source, f"{file}, {row.place}"])))
+        item = _item_slot(slot, row.raw, field, number, of_row)
+        session.trace.rows[item.key] = file, row.place
+        items.append(_attempt(item, field.type))
+        if (faulty := faulty + (items[-1] is None)) == _MOST_FAULTY_ROWS:
+            cause = f"{faulty} rows of {file} have faults, so those after {row.place} were not read"
+            raise InputError(Problem(slot.key, cause, "correct these, and run it again"))
+    _refuse_inherited_measurements(slot, first_input)
+    return items
+
+
+def _item_slot(slot: Slot, raw: object, field: Field, number: int, session: Session) -> Slot:
+    key, label = f"{slot.key}[{number}]", _label(raw, field.type) or str(number)
+    session.trace.labels[key] = label
+    return Slot(raw, key, slot.spec, session, slot.country, f"{slot.label}, {label}" if slot.label else label)
+
+
+def _label(item: object, kind: type) -> str:
+    if not isinstance(item, dict):
+        return ""
+    if labelled_by := getattr(kind, "labelled_by", ()):
+        return ", ".join(str(_stated(item[name])).strip() for name in labelled_by if name in item)
+    return next((name.strip() for name in map(item.get, NAMING_FIELDS) if isinstance(name, str)), "")
 
 
 def _left_out(slot: Slot, field: Field) -> Any:
@@ -105,7 +169,8 @@ def _left_out(slot: Slot, field: Field) -> Any:
     elif spec.default is not None:
         if field.is_quantity:
             return default_quantity(slot)
-        slot.record(_as_text(spec.default), "default")
+        if slot.session.restates:
+            slot.record(_as_text(spec.default), "default")
         return spec.default
     return [] if field.is_list and not field.nullable else None
 
@@ -136,9 +201,11 @@ def _setting(read: Callable[[Slot, Any], Any]) -> Callable[[Slot, Any], Any]:
         ):
             raise InputError(*problems)
         value = read(attrs.evolve(slot, raw=_stated(slot.raw)) if isinstance(slot.raw, dict) else slot, kind)
-        source, evidence = slot.provenance()
         if slot.spec.conditional:
             slot.session.conditional.append(slot.key)
+        if not slot.session.restates:
+            return value
+        source, evidence = slot.provenance()
         slot.record(_as_text(value), "given", source=source or slot.session.header.source, evidence=evidence)
         return value
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any, NoReturn
@@ -43,10 +43,18 @@ def child(key: str, name: str) -> str:
     return f"{key}.{name}" if key else name
 
 
+def enclosing_keys(key: str) -> Iterator[str]:
+    """The key, and then that of each list and table that holds it."""
+    while key:
+        yield key
+        key = key[: max(key.rfind("."), key.rfind("["), 0)]
+
+
 def unknown_keys(table: Mapping[str, Any], known: Collection[str], key: str) -> list[Problem]:
-    spare = [name for name in known if name not in table]
     return [
-        Problem(child(key, name), "this key is not known", suggest(name, spare)) for name in table if name not in known
+        Problem(child(key, name), "this key is not known", suggest(name, (one for one in known if one not in table)))
+        for name in table
+        if name not in known
     ]
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
 from mrvkit.declarations.context import Context
 from mrvkit.declarations.fields import Spec
+from mrvkit.declarations.formats import ProjectFormat
 from mrvkit.declarations.sources import FigureSource, Meter
 from mrvkit.errors import Problem
 from mrvkit.files.snapshots import Files
@@ -31,12 +31,13 @@ class Session:
     trace: Trace
     meters: dict[str, Meter]  # by key; kept from one pass to the next, so each file is read once
     filled_high: frozenset[str]  # the keys of the meters whose data gaps are filled high
-    sources: list[FigureSource] = attrs.Factory(list)  # those that gave a figure
+    sources: list[FigureSource | ProjectFormat] = attrs.Factory(list)  # those that gave a figure or a list
     inputs: list[Input] = attrs.Factory(list)
     conditional: list[str] = attrs.Factory(list)  # keys of the choices that are given, and may have no say
     problems: list[Problem] = attrs.Factory(list)
-    origins: Mapping[str, Layer] = attrs.Factory(dict)  # of the keys that an extended file gives
+    origins: dict[str, Layer] = attrs.Factory(dict)  # of the keys that an extended or a shared file gives
     layer: Layer | None = None  # the extended file that is being read
+    restates: bool = True  # whether names, dates and choices are recorded among the inputs
 
     def within(self, layer: Layer) -> Session:
         """For reading what an extended file gives, with that file's own source and folder."""

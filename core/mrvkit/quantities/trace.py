@@ -11,6 +11,7 @@ from typing import Any, Literal, cast
 import attrs
 
 from mrvkit.quantities.numbers import CONTEXT
+from mrvkit.quantities.selected import Selected
 from mrvkit.quantities.value import RUNNING, Arithmetic, Value
 
 
@@ -79,6 +80,10 @@ class Trace(Arithmetic):
     screened: list[Screened] = attrs.Factory(list)
     capacities: list[Value] = attrs.Factory(list)  # the inputs that state one
     corrections: list[Correction] = attrs.Factory(list)
+    selections: list[Callable[[], Selected]] = attrs.Factory(list)
+    spare: set[str] = attrs.Factory(set)  # keys of the inputs, or of tables of them, that need enter no term
+    labels: dict[str, str] = attrs.Factory(dict)  # by key: the name of each item of a list
+    rows: dict[str, tuple[str, str]] = attrs.Factory(dict)  # by key: the file and the row that an item was read from
 
     def assume(self, message: str, at: str = "") -> None:
         self.warnings.append(Assumption(f"{at}: {message}" if at else message))
@@ -89,7 +94,7 @@ class Trace(Arithmetic):
     @contextmanager
     def unrecorded(self) -> Iterator[Callable[[], None]]:
         notes: list[list[Any]] = [self.terms, self.comparisons, self.checks, self.warnings, self.what_ifs]
-        lengths = [(kept, len(kept)) for kept in (*notes, self.screened, self.corrections)]
+        lengths = [(kept, len(kept)) for kept in (*notes, self.screened, self.corrections, self.selections)]
         try:
             yield lengths.clear
         finally:

@@ -19,6 +19,7 @@ from mrvkit.files.snapshots import Snapshot
 from mrvkit.quantities.graph import Graph, Node
 from mrvkit.quantities.numbers import exact_text, show, whole_tonnes
 from mrvkit.quantities.operations import COMPUTED, LEAVES, RELATIONS
+from mrvkit.quantities.selected import Selected
 from mrvkit.quantities.trace import Check, Correction, Screening
 from mrvkit.record.notebook import as_html, term_records
 
@@ -103,6 +104,7 @@ class Calculation:
     warnings: tuple[str, ...] = ()
     alerts: tuple[str, ...] = ()  # those of the warnings which say that the figure is almost certainly wrong
     screenings: tuple[Screening, ...] = ()
+    selections: tuple[Selected, ...] = ()  # which items of a list were taken, and why
     corrections: tuple[Correction, ...] = ()  # those without which an earlier version gave another result
     files: tuple[Snapshot, ...] = attrs.field(default=(), eq=False, repr=False)  # not in the JSON: a ledger stores them
 

@@ -1,0 +1,163 @@
+"""`columns`: which column gives each key of an item, and how its cells are read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime
+from fnmatch import fnmatchcase
+from functools import cache
+from typing import Any
+
+import attrs
+
+from mrvkit import InputError, ListField, ListRequest, Problem, UnitError
+from mrvkit.parsing import CellText, parse_unit, read_table, read_text, read_texts, unknown_keys
+from mrvkit_sheets.grid import unambiguous
+from mrvkit_sheets.lists.dates import Dates
+from mrvkit_sheets.lists.numbers import Numbers
+from mrvkit_sheets.lists.table import Table, folded
+
+Reader = Callable[[int], Any]
+"""Gives a key's value in the row of that number, or None if the row leaves it blank."""
+
+_BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "na", "n.a.", "#n/a", "nan", "null", "no data"})
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "wahr", "vrai", "ja", "oui", "sí", "sim"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "nein", "non", "não"), False)
+_DETAILS = ("source", "evidence", "uncertainty")
+_SCALED = re.compile(r"1[,. ]?000|'000|10\^|thousand|million|billion|lakh|[千万]", re.IGNORECASE)
+
+
+def matcher(pattern: object) -> Callable[[str], bool]:
+    """Whether a cell is this text or number. In a text, * stands for any characters."""
+    wanted = folded(str(pattern)).replace("[", "[[]").replace("?", "[?]")
+    return cache(
+        lambda cell: fnmatchcase(re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text := folded(cell)), wanted) or text == wanted
+    )
+
+
+def headings_in(mapping: object) -> Iterator[str]:
+    """The headings that a mapping names, at any depth."""
+    if isinstance(mapping, str):
+        yield mapping
+    elif isinstance(mapping, list):
+        yield from (heading for part in mapping for heading in headings_in(part))
+    elif isinstance(mapping, dict) and "value" not in mapping:
+        yield from headings_in(mapping["column"] if "column" in mapping else list(mapping.values()))
+
+
+@attrs.define
+class Columns:
+    """Makes the reader of each key. `fixed` has the values of `for_each`, which stand in headings as {KEY}."""
+
+    table: Table
+    request: ListRequest
+    fixed: Mapping[str, Any]
+    decimal: str
+    date_order: str
+    used: set[int] = attrs.Factory(set)
+
+    def reader(self, field: ListField, mapping: Any, key: str) -> Reader:
+        is_joined = field.kind == "text" and not field.is_list
+        if isinstance(mapping, list) and not is_joined:
+            return self._several(field, mapping, key)
+        if isinstance(mapping, dict) and "column" not in mapping:
+            if field.kind == "table" and "value" not in mapping:
+                return self.item(field, mapping, key)
+            constant = mapping["value"] if mapping.keys() == {"value"} else mapping
+            return lambda _: constant
+        return self._cells(field, mapping if isinstance(mapping, dict) else {"column": mapping}, key)
+
+    def item(self, field: ListField, mapping: Mapping[str, Any], key: str) -> Reader:
+        """A table of keys. It is blank where all of its cells are, whatever is fixed for each row."""
+        fields = {inner.name: inner for inner in field.fields}
+        if problems := unknown_keys(mapping, fields, key):
+            raise InputError(*problems)
+        readers = {
+            name: self.reader(fields[name], part, f"{key}.{name}")
+            for name, part in mapping.items()
+            if part is not False
+        }
+        from_cells = [name for name in readers if any(headings_in(mapping[name]))]
+
+        def read(row: int) -> dict[str, Any] | None:
+            values = {name: value for name, reader in readers.items() if (value := reader(row)) is not None}
+            return values if not from_cells or not values.keys().isdisjoint(from_cells) else None
+
+        return read
+
+    def _several(self, field: ListField, mappings: list[Any], key: str) -> Reader:
+        if not field.is_list:
+            raise InputError(Problem(key, "this key takes one figure, not a list", "name one column"))
+        single = attrs.evolve(field, is_list=False)
+        readers = [self.reader(single, part, f"{key}[{number}]") for number, part in enumerate(mappings, 1)]
+        return lambda row: [value for reader in readers if (value := reader(row)) is not None] or None
+
+    def column(self, heading: str, key: str) -> int:
+        for name, value in self.fixed.items():
+            heading = heading.replace(f"{{{name}}}", str(value))
+        self.used.add(found := self.table.column(heading, key))
+        return found
+
+    def _cells(self, field: ListField, stated: Mapping[str, Any], key: str) -> Reader:
+        known = ("column", "values", *(("unit", *_DETAILS) if field.kind == "quantity" else ()))
+        if problems := unknown_keys(stated, known, key):
+            raise InputError(*problems)
+        table, columns = self.table, [self.column(name, key) for name in read_texts(stated["column"], key)]
+        if len(columns) != 1 and (field.kind != "text" or not columns):
+            raise InputError(Problem(key, "only a text can be joined from several columns", "name one column"))
+        meanings = [(matcher(text), value) for text, value in read_table(stated.get("values", {}), key).items()]
+        convert = self._converter(field, columns[0], stated, key)
+
+        def read(row: int) -> Any:
+            text = table.text(row, columns[0], key)
+            for other in columns[1:]:
+                text = f"{text} {table.text(row, other, key)}".strip()
+            for matches, meaning in meanings:
+                if matches(text):
+                    return None if meaning == "" else meaning
+            return None if text.casefold() in _BLANKS else convert(text, row)
+
+        return read
+
+    def _converter(self, field: ListField, at: int, stated: Mapping[str, Any], key: str) -> Callable[[str, int], Any]:
+        if field.kind == "flag":
+            return lambda text, _: _FLAGS.get(folded(text), CellText(text))
+        if field.kind in ("date", "time"):
+            dates = Dates(self.table, at, self.date_order, key, self.request.warn)
+
+            def dated(text: str, row: int) -> object:
+                found = dates.read(text, row)
+                return found.date() if field.kind == "date" and isinstance(found, datetime) else found
+
+            return dated
+        if field.kind not in ("quantity", "whole"):
+            return lambda text, _: CellText(" ".join(text.split()))
+        numbers = Numbers(self.table, at, self.decimal, self.request.country, key)
+        if field.kind == "whole":
+            return lambda text, row: CellText(" ".join(numbers.read(text, row)).strip())
+        unit, details = self._unit(at, stated, key), {name: stated[name] for name in _DETAILS if name in stated}
+
+        def figure(text: str, row: int) -> object:
+            number, own_unit = numbers.read(text, row)
+            written = f"{unambiguous(number)} {own_unit or unit}".rstrip()
+            return {"value": written, **details} if details else written
+
+        return figure
+
+    def _unit(self, at: int, stated: Mapping[str, Any], key: str) -> str:
+        heading, own = self.table.headings[at], self.table.units[at]
+        unit = read_text(stated["unit"], f"{key}.unit") if "unit" in stated else ""
+        if not unit and _SCALED.search(heading):
+            cause, fix = "this heading scales its figures", f'give their unit: {{ column = "{heading}", unit = "..." }}'
+            raise self.table.fault(self.table.header, at, key, cause, fix)
+        try:
+            differs = bool(own) and parse_unit(own) != parse_unit(unit or own)
+        except UnitError as error:
+            if not unit and own not in ("-", "1"):
+                fix = f'give the unit, as in {{ column = "{heading}", unit = "..." }}; {error.fix}'
+                raise self.table.fault(self.table.header, at, key, error.cause, fix) from None
+            return unit
+        if differs and not _SCALED.search(heading):
+            self.request.warn(f"the column '{heading}' is read in {unit}, although the file says {own}")
+        return unit or own

@@ -1,0 +1,127 @@
+"""The keys beside `rows`, and the items that they make of a file's rows."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import attrs
+
+from mrvkit import InputError, ListItem, ListRequest, Problem
+from mrvkit.parsing import read_choice, read_table, read_text, unknown_keys
+from mrvkit_sheets.lists import table as tables
+from mrvkit_sheets.lists.columns import Columns, Reader, headings_in, matcher
+from mrvkit_sheets.lists.dates import ORDERS
+from mrvkit_sheets.lists.table import Table, name_and_unit
+
+_OPTIONS = ("sheet", "where", "unless", "decimal", "date_format")
+
+
+def items_in(request: ListRequest) -> list[ListItem]:
+    stated, key = request.stated, request.key
+    own = ("columns", "for_each") if request.item.kind == "table" else ("column", "unit", "values")
+    if problems := unknown_keys(stated, (*own, *_OPTIONS), key):
+        raise InputError(*problems)
+    table = _table(request)
+    rows, items, used = _chosen_rows(table, request), [], set[int]()
+    decimal = read_choice(stated["decimal"], f"{key}.decimal", (".", ",")) if "decimal" in stated else ""
+    order = read_choice(stated["date_format"], f"{key}.date_format", ORDERS) if "date_format" in stated else ""
+    for fixed in _each(request):
+        read = _reader(Columns(table, request, fixed, decimal, order, used))
+        items += [ListItem(raw, table.place(row)) for row in rows if (raw := read(row)) is not None]
+    if not items:
+        cause = f"no row of {table.file} gives an item"
+        raise InputError(Problem(key, cause, "check columns, where and unless; or remove the list, if it is empty"))
+    _warn_of_unread_columns(table, used, request)
+    _warn_of_repeats(table, rows, request)
+    return items
+
+
+def _table(request: ListRequest) -> Table:
+    stated, key = request.stated, request.key
+    wanted = [*headings_in([stated.get("columns"), stated.get("column")]), *(one.name for one in request.item.fields)]
+    wanted += [name for test in ("where", "unless") for name in read_table(stated.get(test, {}), f"{key}.{test}")]
+    sheet = read_text(stated["sheet"], f"{key}.sheet") if "sheet" in stated else ""
+    try:
+        return tables.read_table(request.file, sheet, wanted, request.warn)
+    except InputError as error:
+        raise InputError(*(attrs.evolve(one, key=key, file=request.file.name) for one in error.problems)) from None
+
+
+def _as_list(raw: Any) -> list[Any]:
+    return raw if isinstance(raw, list) else [raw]
+
+
+def _chosen_rows(table: Table, request: ListRequest) -> list[int]:
+    rows = list(table.rows)
+    for test in ("where", "unless"):
+        for heading, patterns in request.stated.get(test, {}).items():
+            key = f"{request.key}.{test}.{heading}"
+            column, matchers = table.column(heading, key), [*map(matcher, _as_list(patterns))]
+            cells = {row: table.text(row, column, key) for row in rows}
+            for pattern, matches in zip(_as_list(patterns), matchers, strict=True):
+                if not any(map(matches, cells.values())):
+                    request.warn(f"no row has '{pattern}' under '{heading}', which {test} names")
+            rows = [row for row in rows if any(matches(cells[row]) for matches in matchers) == (test == "where")]
+    return rows
+
+
+def _each(request: ListRequest) -> Iterator[dict[str, Any]]:
+    """The values that `for_each` gives to keys, in every combination."""
+    key = f"{request.key}.for_each"
+    each = read_table(request.stated.get("for_each", {}), key)
+    if problems := unknown_keys(each, [field.name for field in request.item.fields], key):
+        raise InputError(*problems)
+    return (dict(zip(each, values, strict=True)) for values in product(*map(_as_list, each.values())))
+
+
+def _reader(columns: Columns) -> Reader:
+    request, table = columns.request, columns.table
+    item, key, stated = request.item, request.key, request.stated
+    if item.kind != "table":
+        if "column" not in stated and len(named := list(filter(None, table.headings))) != 1:
+            raise InputError(Problem(f"{key}.column", "this is missing", "add one of: " + ", ".join(named)))
+        mapping = {name: stated[name] for name in ("column", "unit", "values") if name in stated}
+        return columns.reader(item, {"column": max(table.headings)} | mapping, key)
+    mapped = {name: {"value": value} for name, value in columns.fixed.items()}
+    mapped |= read_table(stated.get("columns", {}), f"{key}.columns")
+    taken = {columns.column(heading, f"{key}.columns") for heading in headings_in(mapped)}
+    by_heading = {
+        field.name: field.name
+        for field in item.fields
+        if field.name not in mapped
+        and (field.kind != "table" or field.shorthand)
+        and table.find(field.name, key) not in (None, *taken)
+    }
+    if not (taken or by_heading):
+        fix = f'say which column gives each key, as in columns = {{ {item.fields[0].name} = "{max(table.headings)}" }}'
+        raise InputError(Problem(key, "no heading is a key of this list", fix, table.file, table.place(table.header)))
+    return columns.item(item, by_heading | mapped, f"{key}.columns")
+
+
+def _warn_of_unread_columns(table: Table, used: set[int], request: ListRequest) -> None:
+    """A figure under a misspelt heading would give way to its default. Those who map columns leave others out."""
+    stated = request.stated
+    tested = {table.find(name, request.key) for test in ("where", "unless") for name in stated.get(test, {})}
+    unread = [
+        heading
+        for at, heading in enumerate(table.headings)
+        if heading[:1] not in ("", "#") and at not in used | tested and any(cells[at] for cells in table.rows.values())
+    ]
+    if "columns" in stated or request.item.kind != "table":
+        keys = [field.name.replace("_", " ") for field in request.item.fields if field.name not in stated["columns"]]
+        unread = [heading for heading in unread if difflib.get_close_matches(name_and_unit(heading)[0], keys, 1, 0.85)]
+    if unread:
+        names = ", ".join(f"'{heading}'" for heading in unread)
+        request.warn(f"these columns of {table.file} are not read: {names}. Name those that count in columns")
+
+
+def _warn_of_repeats(table: Table, rows: list[int], request: ListRequest) -> None:
+    if request.item.kind != "table":
+        return
+    first: dict[object, int] = {}
+    if repeats := [(earlier, row) for row in rows if (earlier := first.setdefault(tuple(table.rows[row]), row)) != row]:
+        more = f", and {len(repeats) - 1} more rows repeat others" if repeats[1:] else ""
+        request.warn(f"{table.file}, {table.place(repeats[0][1])} repeats row {repeats[0][0]}{more}. Each is counted")
