@@ -18,8 +18,8 @@ from mrvkit.declarations.fields import (
     setting,
 )
 from mrvkit.declarations.formats import Document, ProjectFormat
-from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Results, Rule, Source, Totals
 from mrvkit.declarations.lists import ListField, ListItem, ListRequest
+from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Results, Rule, Source, Totals
 from mrvkit.declarations.selection import Selection, may_go_unused
 from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
 from mrvkit.declarations.tables import FactorTable, Limit, Row

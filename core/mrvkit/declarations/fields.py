@@ -90,6 +90,7 @@ class Spec:
     never_raises: bool = False
     for_record: bool = False
     conditional: bool = False
+    may_be_number: bool = False
     justify: str = ""
     planned_allowed: str = ""
     method: str = ""
@@ -133,6 +134,7 @@ def setting(
     never_raises: bool = False,
     for_record: bool = False,
     conditional: bool = False,
+    may_be_number: bool = False,
 ) -> Any:
     """Anything but a quantity: a choice, a yes or no, a name, a date, a whole number, a table of inputs, or a list.
 
@@ -142,6 +144,7 @@ def setting(
 
     The test kit reports a choice that changes no term and no check, unless it is `for_record` or `conditional`.
     A conditional one matters only with some options: read it with `consult`, and the user is told if it had no say.
+    A text that `may_be_number` is also taken without quotes, as a year is in 2024 beside "2024-25".
     """
     return _declare(
         Spec(
@@ -153,6 +156,7 @@ def setting(
             never_raises=never_raises,
             for_record=for_record,
             conditional=conditional,
+            may_be_number=may_be_number,
         )
     )
 

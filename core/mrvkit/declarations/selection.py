@@ -53,7 +53,7 @@ class Selection:
     ) -> list[Item]:
         """The items whose date in `field` is from `start` to `end`, both included. The others are left out."""
         kept, name = [], field.replace("_", " ").capitalize()
-        limits = " and ".join(filter(None, [start and f"on or after {start}", end and f"on or before {end}"]))
+        limits = " and ".join(f"on or {side} {day}" for side, day in (("after", start), ("before", end)) if day)
         for item in items:
             day = required(item, field, "to select from the list by date")
             self._dates[id(item)] = str(day)

@@ -49,11 +49,16 @@ class FigureRequest:
     files: Files  # open files only through this: they are stored with the entry, and replay finds them here
     _read_inputs: Callable[[type], Any]
     _locate_table: Callable[[str], str]
+    _choice: Callable[[str], str] = lambda _: ""
 
     def inputs(self, declared: type[Inputs]) -> Inputs:
         """What is stated, read as a methodology's `Inputs` are: checked, traced and recorded."""
         inputs: Inputs = self._read_inputs(declared)
         return inputs
+
+    def choice_beside(self, name: str) -> str:
+        """A choice that is declared earlier in the figure's own table, such as the project's technology; or empty."""
+        return self._choice(f"{self.key.rpartition('.')[0]}.{name}")
 
     def table_named(self, name: str) -> str:
         """The name for `context.row`. A user's table lies beside the file that names it, even an extended one."""

@@ -95,6 +95,7 @@ def _request(slot: Slot, read_inputs: ReadInputs) -> FigureRequest:
         context=session.context,
         files=session.files,
         read_inputs=partial(read_inputs, inner),
+        choice=lambda key: next((item.value for item in session.inputs if item.key == key), ""),
         locate_table=lambda name: session.layer.table_named(name, session.registry) if session.layer else name,
     )
 

@@ -70,7 +70,7 @@ def _read_table(slot: Slot, kind: type) -> Any:
     table = {shorthand: slot.raw} if shorthand and isinstance(slot.raw, str) else scalars.read_table(slot.raw, slot.key)
     names, blanks = _names_and_blanks(kind)
     problems_before = len(session.problems)
-    if (file_key := getattr(kind, "file_key", None)) in table:
+    if (file_key := getattr(kind, "file_key", "")) and file_key in table:
         table = with_shared_keys(table, slot, file_key)
     session.problems += scalars.unknown_keys(table, names, slot.key)
     country = slot.country
@@ -218,6 +218,11 @@ def _read_whole(slot: Slot, _: type) -> int:
     return number
 
 
+def _read_text(slot: Slot, _: type) -> str:
+    is_numeral = slot.spec.may_be_number and type(slot.raw) is int
+    return str(slot.raw) if is_numeral else scalars.read_text(slot.raw, slot.key)
+
+
 @cache
 def _converter() -> cattrs.BaseConverter:
     converter = cattrs.BaseConverter()
@@ -229,7 +234,7 @@ def _converter() -> cattrs.BaseConverter:
     converter.register_structure_hook(Value, lambda slot, _: read_quantity(slot, _read_for_source))
     converter.register_structure_hook(int, _setting(_read_whole))
     converter.register_structure_hook(bool, _setting(lambda slot, _: scalars.read_flag(slot.raw, slot.key)))
-    converter.register_structure_hook(str, _setting(lambda slot, _: scalars.read_text(slot.raw, slot.key)))
+    converter.register_structure_hook(str, _setting(_read_text))
     converter.register_structure_hook(date, _setting(lambda slot, _: scalars.read_date(slot.raw, slot.key)))
     converter.register_structure_hook(datetime, _setting(lambda slot, _: scalars.read_datetime(slot.raw, slot.key)))
     return converter

@@ -111,7 +111,8 @@ def _warn_of_unread_columns(table: Table, used: set[int], request: ListRequest) 
         if heading[:1] not in ("", "#") and at not in used | tested and any(cells[at] for cells in table.rows.values())
     ]
     if "columns" in stated or request.item.kind != "table":
-        keys = [field.name.replace("_", " ") for field in request.item.fields if field.name not in stated["columns"]]
+        mapped = stated.get("columns", ())
+        keys = [field.name.replace("_", " ") for field in request.item.fields if field.name not in mapped]
         unread = [heading for heading in unread if difflib.get_close_matches(name_and_unit(heading)[0], keys, 1, 0.85)]
     if unread:
         names = ", ".join(f"'{heading}'" for heading in unread)

@@ -12,7 +12,8 @@ from mrvkit_sheets.lists.table import Number, Table
 _FIGURE = re.compile(r"'?([+-]?[\d.,](?:[\d.,']| (?=\d{3}(?!\d)))*)([eE][+-]?\d+)?\s*(.*)", re.DOTALL)
 _WRITTEN_WITH = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)"
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
+        rf"(?:[{mark}]\d*)?|[{mark}]\d+)"
     )
     for mark, group in ((".", ","), (",", "."))
 }
