@@ -102,6 +102,30 @@ def test_warnings(run, changes, words):
     assert any(words in warning for warning in run(**changes).warnings)
 
 
+@pytest.mark.parametrize(
+    ("more", "in_doubt"),
+    [
+        ('electricity_consumed = "1,200.5 kWh"', False),
+        ('electricity_consumed = "1,200,000 Wh"', False),
+        ('electricity_consumed = "12.5 MWh"', False),
+        ('electricity_consumed = "1,200 kWh"', True),
+        ('electricity_consumed = { value = 12.5, unit = "MWh" }', True),
+        ('electricity_consumed = { value = "12 MWh", source = "1,200,000 Wh on the bill" }', True),
+    ],
+)
+def test_other_figures_can_settle_the_decimal_mark(run, more, in_doubt):
+    calculation = run(generated='"1,850 MWh"', more=more, edit=("THA", "VNM"))
+    assert any("decimal commas" in warning for warning in calculation.warnings) == in_doubt
+
+
+def test_a_plan_does_not_settle_the_mark_of_the_file_that_extends_it(tmp_path, registry):
+    plan = wind_project(tmp_path / "plan.toml", generated='"1,850,000 kWh"')
+    plan.write_text(plan.read_text().replace("THA", "VNM"))
+    year = 'extends = "plan.toml"\nstage = "planned"\nsource = "Study"\ninputs.electricity_generated = "1,850 MWh"'
+    (tmp_path / "year.toml").write_text(year)
+    assert "decimal commas" in calculate(tmp_path / "year.toml", registry=registry).warnings[0]
+
+
 def test_what_is_plain_gets_no_warning(run):
     calculation = run(generated='"1,850 MWh/yr"', factor='"0.566 tCO2/MWh"')
     assert (calculation.warnings, calculation.reductions) == ((), 1850 * Decimal("0.566"))

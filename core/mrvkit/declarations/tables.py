@@ -24,6 +24,7 @@ from mrvkit.declarations.plugin import Published
 from mrvkit.errors import InputError, Problem, UnitError, suggest
 from mrvkit.files.encodings import decode
 from mrvkit.files.snapshots import Snapshot
+from mrvkit.quantities.numbers import CONTEXT
 from mrvkit.quantities.typed import reads_both_ways, split_quantity
 from mrvkit.quantities.units import Unit, parse_unit
 from mrvkit.quantities.value import Value
@@ -187,7 +188,10 @@ class Row:
             number, _, rest = split_quantity(self.text(column), "")
         except InputError as error:
             raise InputError(attrs.evolve(error.problems[0], file=self.table.id, place=place)) from None
-        if rest and rest != str(self.table.columns[column][1]):
+        unit = self.table.columns[column][1]
+        if rest == "%" and unit and not unit.text:  # a ratio, in a cell that a spreadsheet shows as a percentage
+            return number.scaleb(-2, CONTEXT)
+        if rest and rest != str(unit):
             cause = f"'{self.text(column)}' is not a plain number"
             raise InputError(Problem("", cause, "keep the unit in the header only", self.table.id, place))
         return number

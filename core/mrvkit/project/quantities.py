@@ -9,11 +9,12 @@ from typing import Any
 from mrvkit.declarations.fields import ANY_UNIT, Spec
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.project import scalars
+from mrvkit.project.decimal_mark import warn_of_doubt
 from mrvkit.project.limits import check_quantity
 from mrvkit.project.session import Slot
 from mrvkit.quantities.numbers import exact_text, from_float, show
 from mrvkit.quantities.operations import rescale
-from mrvkit.quantities.typed import DECIMAL_COMMA, checked_number, reads_both_ways, split_quantity
+from mrvkit.quantities.typed import checked_number, split_quantity
 from mrvkit.quantities.units import PLAIN, Unit, compose, parse_unit, scale_between
 from mrvkit.quantities.value import Value
 
@@ -33,9 +34,7 @@ def read_typed(slot: Slot, stated: dict[str, Any]) -> Value:
         if unit_text:
             raise InputError(Problem(slot.key, "the unit is given twice", "give it in value or in unit"))
         unit_text = scalars.read_text(stated["unit"], f"{slot.key}.unit")
-    if slot.session.header.project.country in DECIMAL_COMMA and reads_both_ways(digits):
-        doubt = f"'{digits}' was read as {exact_text(number)}, but this country writes decimal commas"
-        slot.session.warn(slot.key, f"{doubt}. If that is right, write it with no comma and not three decimals")
+    warn_of_doubt(digits, number, slot)
     figure = as_input(slot, number, fitting_unit(slot, unit_text), "given")
     return of_the_period(figure, slot) if PER_PERIOD.search(unit_text) and figure.nature else figure
 

@@ -36,6 +36,7 @@ class Session:
     conditional: list[str] = attrs.Factory(list)  # keys of the choices that are given, and may have no say
     problems: list[Problem] = attrs.Factory(list)
     origins: dict[str, Layer] = attrs.Factory(dict)  # of the keys that an extended or a shared file gives
+    mark_is_settled: dict[str, bool] = attrs.Factory(dict)  # by file: whether its figures show their decimal mark
     layer: Layer | None = None  # the extended file that is being read
     restates: bool = True  # whether names, dates and choices are recorded among the inputs
 

@@ -172,3 +172,11 @@ def test_a_damaged_workbook_gets_a_message(tmp_path, registry, damage):
             bad.writestr(name, damage(good.read(name)) if name.endswith("sheet1.xml") else good.read(name))
     with pytest.raises(InputError, match="damaged"):
         calculate(tmp_path / "p.xlsx", registry=registry)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "shown"), [("(1)", 0.02, "0%"), ("(1)", 0.02, "General"), ("(%)", 0.02, "0%"), ("(%)", 2, "0")]
+)
+def test_a_factor_table_may_show_a_ratio_as_a_percentage(wind, tmp_path, heading, cell, shown):
+    write_sheet(tmp_path / "own.xlsx", [["country", f"use {heading}"], ["IDN", cell]], {"B2": shown})
+    assert wind(["inputs.electricity_rate", '{ table = "own.xlsx" }']).reductions == (1000 - 20) * 0.5
