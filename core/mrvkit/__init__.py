@@ -17,7 +17,7 @@ from mrvkit.declarations.fields import (
     monitored,
     setting,
 )
-from mrvkit.declarations.formats import Document, ProjectFormat
+from mrvkit.declarations.formats import Channel, Document, MeterFormat, ProjectFormat
 from mrvkit.declarations.lists import ListField, ListItem, ListRequest
 from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Results, Rule, Source, Totals
 from mrvkit.declarations.selection import Selection, may_go_unused
@@ -53,6 +53,7 @@ __all__ = [
     "SIGNED",
     "BoundaryItem",
     "Calculation",
+    "Channel",
     "Check",
     "Context",
     "Correction",
@@ -73,6 +74,7 @@ __all__ = [
     "ListItem",
     "ListRequest",
     "Meter",
+    "MeterFormat",
     "Methodology",
     "MrvError",
     "Node",

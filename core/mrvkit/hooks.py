@@ -1,6 +1,6 @@
 """The whole contract between mrvkit and a plugin.
 
-Five hooks register things, and are called on every plugin in the entry-point group `mrvkit`. Six calculate, in the
+Six hooks register things, and are called on every plugin in the entry-point group `mrvkit`. Six calculate, in the
 order given here, and a last one looks for slips. These are called only on the methodology and the rules that a project
 file names. Each gets its own `inputs`, and none sees what another returned. An implementation names only the arguments
 that it needs.
@@ -18,7 +18,7 @@ from typing import Any
 import pluggy
 
 from mrvkit.declarations.context import Context
-from mrvkit.declarations.formats import ProjectFormat
+from mrvkit.declarations.formats import MeterFormat, ProjectFormat
 from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, Results, Rule
 from mrvkit.declarations.sources import FigureSource
 from mrvkit.declarations.tables import FactorTable
@@ -53,6 +53,11 @@ def register_figure_sources() -> Iterable[FigureSource]:
 @hookspec
 def register_project_formats() -> Iterable[ProjectFormat]:
     """The formats of project file that this plugin reads, beside TOML. Each owns some endings of file names."""
+
+
+@hookspec
+def register_meter_formats() -> Iterable[MeterFormat]:
+    """The formats of meter file that this plugin reads. A project file names one, as in `format = "nem12"`."""
 
 
 @hookspec

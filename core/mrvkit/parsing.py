@@ -1,7 +1,7 @@
 """For plugins that read files: text, numbers, units and the keys of a project file, read as the core reads them."""
 
 from mrvkit.errors import suggest
-from mrvkit.files.encodings import decode, detect_encoding, encoding_warnings
+from mrvkit.files.encodings import LEGACY_ENCODINGS, decode, detect_encoding, encoding_named, encoding_warnings
 from mrvkit.files.snapshots import CHUNK_SIZE
 from mrvkit.files.threads import cores, on_all_cores
 from mrvkit.project.scalars import (
@@ -23,6 +23,7 @@ from mrvkit.quantities.period import Span
 from mrvkit.quantities.typed import DECIMAL_COMMA, LARGEST, checked_number, reads_both_ways, split_quantity
 from mrvkit.quantities.units import PLAIN, Unit, compose, difference_unit, parse_unit, product, scale_between
 from mrvkit.quantities.value import INTERVALS
+from mrvkit.registry import read_channels
 
 __all__ = [
     "CHUNK_SIZE",
@@ -30,6 +31,7 @@ __all__ = [
     "DECIMAL_COMMA",
     "INTERVALS",
     "LARGEST",
+    "LEGACY_ENCODINGS",
     "ONE",
     "PLAIN",
     "ZERO",
@@ -43,11 +45,13 @@ __all__ = [
     "decode",
     "detect_encoding",
     "difference_unit",
+    "encoding_named",
     "encoding_warnings",
     "exact_text",
     "on_all_cores",
     "parse_unit",
     "product",
+    "read_channels",
     "read_choice",
     "read_date",
     "read_datetime",

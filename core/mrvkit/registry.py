@@ -17,17 +17,19 @@ import pluggy
 
 from mrvkit import hooks
 from mrvkit.declarations.fields import walk_fields
-from mrvkit.declarations.formats import ProjectFormat
+from mrvkit.declarations.formats import Channel, MeterFormat, ProjectFormat
 from mrvkit.declarations.plugin import Methodology, Published, Rule, Totals
 from mrvkit.declarations.sources import FigureSource
 from mrvkit.declarations.tables import FactorTable
 from mrvkit.errors import InputError, MrvError, PluginError, Problem, UnitError, suggest
+from mrvkit.files.snapshots import Snapshot
 from mrvkit.quantities.terms import Note
 from mrvkit.quantities.trace import Correction
 from mrvkit.record.calculation import Code
 
 Item = TypeVar("Item", bound=Published)
-Reader = TypeVar("Reader", FigureSource, ProjectFormat)
+Reader = TypeVar("Reader", FigureSource, ProjectFormat, MeterFormat)
+AnyReader = FigureSource | ProjectFormat | MeterFormat
 
 
 @attrs.frozen
@@ -91,8 +93,14 @@ def _checked(items: list[Any], expected: type[Any]) -> list[Any]:
     return items
 
 
-def module_of(declared: Methodology | Rule | FigureSource | ProjectFormat) -> Any:
+def module_of(declared: Methodology | Rule | AnyReader) -> Any:
     return importlib.import_module(declared.module) if isinstance(declared.module, str) else declared.module
+
+
+def read_channels(declared: MeterFormat, file: Snapshot) -> list[Channel]:
+    """A meter file, as this format reads it."""
+    with plugin_at_fault(f"for {declared.title}, while reading {file.name}"):
+        return _checked(list(module_of(declared).read_channels(file)), Channel)
 
 
 def _manager_for(module: object) -> pluggy.PluginManager:
@@ -157,7 +165,7 @@ class Registry:
         self.methodologies = Catalogue[Methodology]("methodology", self.plugins)
         self.rules = Catalogue[Rule]("rule", self.plugins)
         self.tables = Catalogue[FactorTable]("factor table", self.plugins)
-        self._readers: list[tuple[FigureSource | ProjectFormat, Plugin]] = []
+        self._readers: list[tuple[AnyReader, Plugin]] = []
         self._loaded: dict[Methodology | Rule, Loaded] = {}
         for plugin in plugins:
             self.add(plugin)
@@ -191,7 +199,7 @@ class Registry:
             raise PluginError(f"the plugins {names} both claim {name}. Fix: uninstall one of them.")
         return claims[0][0] if claims else None
 
-    def is_standard(self, reader: FigureSource | ProjectFormat) -> bool:
+    def is_standard(self, reader: AnyReader) -> bool:
         """Whether it comes with mrvkit."""
         return any(reader is item for item, _ in _standard()._readers)
 
@@ -206,11 +214,19 @@ class Registry:
         claims = [claim for claim in self._claims(ProjectFormat) if file.lower().endswith(claim[0].endings)]
         return self._only(claims, f"the file {file}")
 
-    def readers_of(self, plugin: Plugin) -> list[FigureSource | ProjectFormat]:
+    def meter_format(self, name: str, key: str = "") -> MeterFormat:
+        """`key` is the place that names it."""
+        claims = self._claims(MeterFormat)
+        if found := self._only([claim for claim in claims if claim[0].id == name], f"the meter format {name}"):
+            return found
+        fix = f"install its plugin, or {suggest(name, (item.id for item, _ in claims))}"
+        raise InputError(Problem(key, f"no format of meter file '{name}' is installed", fix))
+
+    def readers_of(self, plugin: Plugin) -> list[AnyReader]:
         """The sources of figures and the formats that a plugin registered."""
         return [item for item, owner in self._readers if owner is plugin]
 
-    def plugin_of(self, item: Published | FigureSource | ProjectFormat) -> Plugin | None:
+    def plugin_of(self, item: Published | AnyReader) -> Plugin | None:
         if isinstance(item, Published):
             return self.catalogue_of(item).plugin_of(item)
         return next((plugin for other, plugin in (*_standard()._readers, *self._readers) if other is item), None)
@@ -244,6 +260,7 @@ class Registry:
         readers = [
             *(item for items in hook.register_figure_sources() for item in _checked(list(items), FigureSource)),
             *(item for items in hook.register_project_formats() for item in _checked(list(items), ProjectFormat)),
+            *(item for items in hook.register_meter_formats() for item in _checked(list(items), MeterFormat)),
         ]
         for catalogue, item in found:
             catalogue.add(item, plugin)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from mrvkit import FactorTable, FigureSource, Methodology, MrvError, ProjectFormat, Registry, Rule
+from mrvkit import FactorTable, FigureSource, MeterFormat, Methodology, MrvError, ProjectFormat, Registry, Rule
 from mrvkit.declarations.plugin import Published
 from mrvkit.registry import Plugin, module_of, plugin_at_fault
 from mrvkit_cli.options import json_option, ledger_option
@@ -28,9 +28,9 @@ def command(as_json: bool) -> None:
         return
     for plugin in described:
         say(f"{plugin['name']} ({plugin['package']} {plugin['version']})", bold=True)
-        for kind in (*_KINDS, "sources", "formats"):
+        for kind in (*_KINDS, "sources", "formats", "meter_formats"):
             if plugin[kind]:
-                say_wrapped(", ".join(plugin[kind]), f"  {kind}: ", "    ")
+                say_wrapped(", ".join(plugin[kind]), f"  {kind.replace('_', ' ')}: ", "    ")
         for error in plugin["errors"]:
             say_wrapped(error, "  error: ", "    ")
 
@@ -46,11 +46,12 @@ def _describe(plugin: Plugin, registry: Registry) -> dict[str, Any]:
         **{kind: [item.pin for item in items if isinstance(item, type_)] for kind, type_ in _KINDS.items()},
         "sources": [reader.key for reader in readers if isinstance(reader, FigureSource)],
         "formats": [ending for reader in readers if isinstance(reader, ProjectFormat) for ending in reader.endings],
+        "meter_formats": [reader.id for reader in readers if isinstance(reader, MeterFormat)],
         "errors": list(filter(None, errors)),
     }
 
 
-def _import_fault(reader: FigureSource | ProjectFormat) -> str:
+def _import_fault(reader: FigureSource | ProjectFormat | MeterFormat) -> str:
     try:
         with plugin_at_fault(f"for {reader.title}, while loading"):
             module_of(reader)

@@ -1,9 +1,11 @@
-"""A format of project file, and what it makes of a file."""
+"""Formats of project files and of meter files, and what each makes of a file."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 import attrs
@@ -24,6 +26,34 @@ class ProjectFormat:
     endings: tuple[str, ...]
     title: str
     module: str | object
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class MeterFormat:
+    """Reads the meter files for which a project file writes `format = "ID"` beside `readings`.
+
+    `module` is a module, or its name. Its function `read_channels(file)` takes a `Snapshot`, and returns a list of
+    `Channel`. For a faulty file it raises `InputError`.
+    """
+
+    id: str
+    title: str
+    module: str | object
+
+
+@attrs.frozen(kw_only=True)
+class Channel:
+    """One series of a meter file. A project file picks it with `column`, by its `name` or its `short_name`.
+
+    Each reading is its start, its end, and its value or None. A time with no offset from UTC is on the site's clock.
+    `unit` is empty if the file gives none. `warnings` are shown to whoever uses this channel.
+    """
+
+    name: str
+    unit: str
+    readings: Sequence[tuple[datetime, datetime, Decimal | None]]
+    short_name: str = ""
+    warnings: Sequence[str] = ()
 
 
 @attrs.frozen

@@ -10,9 +10,11 @@ from typing import Any, Literal, TypeVar
 import attrs
 
 from mrvkit.declarations.context import Context
-from mrvkit.files.snapshots import Files
+from mrvkit.declarations.formats import Channel
+from mrvkit.files.snapshots import Files, Snapshot
 from mrvkit.quantities.numbers import ONE
 from mrvkit.quantities.terms import cited
+from mrvkit.quantities.trace import Correction
 from mrvkit.quantities.units import Unit
 from mrvkit.quantities.value import Interval, Value
 
@@ -49,6 +51,7 @@ class FigureRequest:
     files: Files  # open files only through this: they are stored with the entry, and replay finds them here
     _read_inputs: Callable[[type], Any]
     _locate_table: Callable[[str], str]
+    _read_channels: Callable[[str, Snapshot], list[Channel]] = lambda name, file: []
     _choice: Callable[[str], str] = lambda _: ""
 
     def inputs(self, declared: type[Inputs]) -> Inputs:
@@ -63,6 +66,10 @@ class FigureRequest:
     def table_named(self, name: str) -> str:
         """The name for `context.row`. A user's table lies beside the file that names it, even an extended one."""
         return self._locate_table(name)
+
+    def channels(self, meter_format: str, file: Snapshot) -> list[Channel]:
+        """A file as the `MeterFormat` with this id reads it. That format's plugin is recorded with the entry."""
+        return self._read_channels(meter_format, file)
 
     def figure(self, number: int | str | Decimal, unit: str, source: str) -> Value:
         """A number that the source has read, with words that say where. Return it, and it becomes the input."""
@@ -125,6 +132,10 @@ class Meter(ABC):
 
     def alerts(self, fill: Fill) -> list[str]:
         """Signs that the readings are almost certainly wrong. They need not be among `warnings` too."""
+        return []
+
+    def corrections(self) -> list[Correction]:
+        """Those that make these readings differ from what an earlier version read."""
         return []
 
     def record(self, fill: Fill) -> dict[str, Any] | None:

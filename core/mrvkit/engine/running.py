@@ -11,9 +11,9 @@ from typing import Any
 import attrs
 
 from mrvkit.declarations.context import Context
-from mrvkit.declarations.formats import Document, ProjectFormat
+from mrvkit.declarations.formats import Document
 from mrvkit.declarations.plugin import Methodology, NotEligible, Rule
-from mrvkit.declarations.sources import FigureSource, Meter
+from mrvkit.declarations.sources import Meter
 from mrvkit.declarations.tables import FactorTable
 from mrvkit.engine.data_gaps import High, conservatively
 from mrvkit.engine.plausibility import one_for_each_slip, screen_results
@@ -34,7 +34,7 @@ from mrvkit.quantities.numbers import show
 from mrvkit.quantities.operations import rows_of
 from mrvkit.quantities.trace import Alert, Correction, Trace, WhatIf, tracing
 from mrvkit.record.calculation import Calculation, Code, Emitted, Input, Used
-from mrvkit.registry import Loaded, Registry, code_of, plugin_at_fault
+from mrvkit.registry import AnyReader, Loaded, Registry, code_of, plugin_at_fault
 from mrvkit.version import __version__
 
 
@@ -212,7 +212,7 @@ class _Run:
         return participants
 
     def _code(
-        self, participants: Sequence[Participant], tables: Tables, sources: Sequence[FigureSource | ProjectFormat]
+        self, participants: Sequence[Participant], tables: Tables, sources: Sequence[AnyReader]
     ) -> tuple[Code, ...]:
         documents = [self.document, *(layer.document for layer in self.lineage.layers)]
         formats = [document.format for document in documents if document.format]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from contextlib import suppress
 
 from mrvkit.errors import InputError, Problem
 
@@ -14,17 +15,23 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-LEGACY_ENCODINGS = ("cp1252", "cp932", "cp874")
-_JAPANESE = re.compile("[\u3041-\u30ff\u4e00-\u9fff]{2}")
-_THAI = re.compile("[\u0e01-\u0e4c]{3}")
-_JOINED_TO_LATIN = re.compile("[A-Za-z][\u0e01-\u0e5b\u3041-\u9fff\uff61-\uff9f]{1,2}[a-z]")
+LEGACY_ENCODINGS = ("cp1252", "cp932", "cp874", "cp1251", "gb18030", "cp949", "cp950")
+_ASCII = bytes(range(32, 127)).replace(b"\\", b"")
+
+
+def encoding_named(name: str, key: str) -> str:
+    """Python's name for an encoding that a user states."""
+    with suppress(LookupError, ValueError):
+        found = codecs.lookup(re.sub(r"(?i)^(?:windows[- ]?)?(?=\d+$)", "cp", name.strip())).name
+        if found.startswith(("utf-8", "utf-16", "utf-32")) or _ASCII.decode(found) == _ASCII.decode():
+            # Windows writes its own, wider pages under these names.
+            return {"shift_jis": "cp932", "gb2312": "gb18030", "euc_kr": "cp949", "big5": "cp950"}.get(found, found)
+    fix = "give the name of the code page that the file was saved in, or save the file as UTF-8"
+    raise InputError(Problem(key, f"the encoding '{name}' is not known", fix))
 
 
 def detect_encoding(data: bytes, complete: bool = True) -> str:
-    """The encoding of a file, or with `complete` false, of its first part.
-
-    Code pages are told apart by script: statistical detectors misjudge files that are nearly all ASCII.
-    """
+    """The encoding of a file, or with `complete` false, of its first part."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -40,23 +47,21 @@ def detect_encoding(data: bytes, complete: bool = True) -> str:
 
     if read_as("utf-8") is not None:
         return "utf-8"
-    thai, japanese = read_as("cp874"), read_as("cp932")
-    if thai and _THAI.search(thai) and not _JOINED_TO_LATIN.search(thai):
-        return "cp874"
-    if japanese and _JAPANESE.search(japanese) and not _JOINED_TO_LATIN.search(japanese):
-        return "cp932"
-    return "cp932" if japanese and read_as("cp1252") is None else "cp1252"
+    from mrvkit.files.code_pages import likeliest_page
+
+    return likeliest_page(read_as)
 
 
-def decode(data: bytes, file: str) -> tuple[str, str]:
-    """The text, with every line ending as a line feed, and the encoding that it was in."""
-    encoding = detect_encoding(data)
+def decode(data: bytes, file: str, encoding: str = "") -> tuple[str, str]:
+    """The text, with every line ending as a line feed, and the encoding that it was in: that given, or else found."""
+    cause = f"this is not a text file in {encoding or 'any known encoding'}"
+    encoding = encoding or detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise InputError(Problem("", "this is not a text file in any known encoding", "save it as UTF-8 text", file))
+        raise InputError(Problem("", cause, "save it as UTF-8 text", file))
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a"), encoding
 
 

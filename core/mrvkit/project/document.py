@@ -8,12 +8,13 @@ import attrs
 
 from mrvkit.declarations.formats import Document, ProjectFormat
 from mrvkit.errors import InputError, Problem
-from mrvkit.files.encodings import decode, encoding_warnings
+from mrvkit.files.encodings import LEGACY_ENCODINGS, decode, detect_encoding, encoding_named, encoding_warnings
 from mrvkit.files.snapshots import Files
 from mrvkit.project.toml_text import read_toml
 from mrvkit.registry import Registry, module_of, plugin_at_fault
 
 LARGEST_PROJECT_FILE = 4 * 2**20
+_STATES_ITS_ENCODING = re.compile(rb"""^[ \t]*encoding[ \t]*=[ \t]*["']([\w -]*)["']""", re.MULTILINE)
 _NAMES_ITS_METHODOLOGY = re.compile(rb"^[ \t]*(methodology|extends)[ \t]*=", re.MULTILINE)
 
 
@@ -60,5 +61,12 @@ def _load_toml(name: str, files: Files) -> Document:
 
 def parse_toml(name: str, data: bytes) -> Document:
     """Raises InputError with problems that name no file."""
-    text, encoding = decode(data, "")
-    return Document(name, read_toml(text), encoding_warnings(encoding))
+    stated = (
+        _STATES_ITS_ENCODING.search(re.split(rb"(?m)^[ \t]*\[", data, maxsplit=1)[0]) if b"encoding" in data else None
+    )
+    named = encoding_named(stated[1].decode(), "encoding") if stated else ""
+    # An editor that saves the file again as UTF-8 leaves the key behind.
+    text, encoding = decode(data, "", named if named and detect_encoding(data) in LEGACY_ENCODINGS else "")
+    content = read_toml(text)
+    content.pop("encoding", None)
+    return Document(name, content, () if stated else encoding_warnings(encoding))

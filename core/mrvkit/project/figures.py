@@ -10,8 +10,10 @@ from typing import Any
 import attrs
 
 from mrvkit.declarations.fields import ANY_UNIT
+from mrvkit.declarations.formats import Channel
 from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
 from mrvkit.errors import InputError, Problem, UnitError
+from mrvkit.files.snapshots import Snapshot
 from mrvkit.project import scalars
 from mrvkit.project.limits import check_quantity, with_capacity
 from mrvkit.project.quantities import as_declared, as_input, fitting_unit, is_level, of_the_period, read_typed
@@ -21,7 +23,7 @@ from mrvkit.quantities.numbers import exact_text
 from mrvkit.quantities.typed import checked_number
 from mrvkit.quantities.units import parse_unit
 from mrvkit.quantities.value import Interval, Metered, Value
-from mrvkit.registry import Registry, module_of, plugin_at_fault
+from mrvkit.registry import Registry, module_of, plugin_at_fault, read_channels
 
 ReadInputs = Callable[[Slot, type], Any]
 _COMMON_KEYS = (*PROVENANCE_KEYS, "uncertainty")
@@ -96,8 +98,14 @@ def _request(slot: Slot, read_inputs: ReadInputs) -> FigureRequest:
         files=session.files,
         read_inputs=partial(read_inputs, inner),
         choice=lambda key: next((item.value for item in session.inputs if item.key == key), ""),
+        read_channels=partial(_channels, slot),
         locate_table=lambda name: session.layer.table_named(name, session.registry) if session.layer else name,
     )
+
+
+def _channels(slot: Slot, name: str, file: Snapshot) -> list[Channel]:
+    slot.session.sources.append(declared := slot.session.registry.meter_format(name, f"{slot.key}.format"))
+    return read_channels(declared, file)
 
 
 def _looked_up(slot: Slot, found: Value, origin: str) -> Value:
@@ -127,6 +135,8 @@ def _computed(slot: Slot, found: Value, source: FigureSource) -> Value:
 def _metered(slot: Slot, meter: Meter, origin: str) -> Value:
     session, spec = slot.session, slot.spec
     fill: Fill = "high" if slot.key in session.filled_high else "low"
+    for correction in meter.corrections():
+        correction.applies()
     for alert in meter.alerts(fill):
         session.trace.alert(alert, slot.key)
     for warning in meter.warnings(fill):

@@ -8,8 +8,7 @@ import attrs
 
 from mrvkit.declarations.context import Context
 from mrvkit.declarations.fields import Spec
-from mrvkit.declarations.formats import ProjectFormat
-from mrvkit.declarations.sources import FigureSource, Meter
+from mrvkit.declarations.sources import Meter
 from mrvkit.errors import Problem
 from mrvkit.files.snapshots import Files
 from mrvkit.project.extends import FilesBeside, Layer
@@ -17,7 +16,7 @@ from mrvkit.project.header import Header
 from mrvkit.project.scalars import read_text, read_texts
 from mrvkit.quantities.trace import Trace
 from mrvkit.record.calculation import Input
-from mrvkit.registry import Registry
+from mrvkit.registry import AnyReader, Registry
 
 PROVENANCE_KEYS = ("source", "evidence")
 
@@ -31,7 +30,7 @@ class Session:
     trace: Trace
     meters: dict[str, Meter]  # by key; kept from one pass to the next, so each file is read once
     filled_high: frozenset[str]  # the keys of the meters whose data gaps are filled high
-    sources: list[FigureSource | ProjectFormat] = attrs.Factory(list)  # those that gave a figure or a list
+    sources: list[AnyReader] = attrs.Factory(list)  # those that gave a figure or a list
     inputs: list[Input] = attrs.Factory(list)
     conditional: list[str] = attrs.Factory(list)  # keys of the choices that are given, and may have no say
     problems: list[Problem] = attrs.Factory(list)
