@@ -11,18 +11,45 @@ needs_libreoffice = pytest.mark.skipif(
     not shutil.which("soffice") and not os.environ.get("CI"), reason="LibreOffice is not installed"
 )
 
-KEY, VALUE, UNIT, SOURCE = 8, 2, 3, 4  # a template's columns, from 0
+YELLOW = "FFFFF6CC"
 
 
-def fill(path, entries):
-    """Types into a template. Each entry is a value, or a value and a unit."""
+def rows_of(book):
+    """The rows of a template's sheet Project, each with its cells by heading."""
+    rows = list(book["Project"].rows)
+    header = next(at for at, row in enumerate(rows) if "Key" in [cell.value for cell in row])
+    return [dict(zip((cell.value for cell in rows[header]), row, strict=True)) for row in rows[header + 1 :]]
+
+
+def fill(path, entries, **sheets):
+    """Types into a template. An entry is a value; a value, its unit and its source; or cells by their headings.
+
+    A key with a number after it, as in ("inputs.fuels[].fuel", 1), is a later row with that key.
+    Each of `sheets` has columns by heading, with the unit first, and None as the heading of the years or months.
+    """
     book = openpyxl.load_workbook(path)
-    rows = {row[KEY].value: row for row in reversed(list(book["Project"].rows))}
+    rows = {}
+    for row in rows_of(book):
+        rows.setdefault(row["Key"].value, []).append(row)
     for key, entry in entries.items():
-        for column, value in zip((VALUE, UNIT, SOURCE), entry if isinstance(entry, tuple) else (entry,), strict=False):
-            rows[key][column].value = value
+        key, number = key if isinstance(key, tuple) else (key, 0)
+        if not isinstance(entry, dict):
+            entry = dict(zip(("Value", "Unit", "Source"), entry if isinstance(entry, tuple) else [entry], strict=False))
+        for heading, value in entry.items():
+            rows[key][number][heading].value = value
+    for name, columns in sheets.items():
+        header = next(row for row in book[name].rows if row[0].value in ("Year", "Month"))
+        for heading, values in columns.items():
+            top = (
+                next(cell for wanted in (heading, None) for cell in header if cell.value == wanted)
+                if heading
+                else header[0]
+            )
+            top.value = top.value or heading
+            for below, value in enumerate(values, 1 if heading else 2):
+                top.offset(below, 0).value = value
     book.save(path)
-    return {key: row[VALUE].coordinate for key, row in rows.items()}
+    return {key: found[0]["Value"].coordinate for key, found in rows.items()}
 
 
 def write_sheet(path, rows, formats=None):

@@ -29,7 +29,8 @@ _SECTIONS = {
 class _Commands(click.Group):
     def main(self, *args: Any, **settings: Any) -> Any:
         expanding_files(self)
-        return super().main(*args, **settings | {"windows_expand_args": False})
+        settings["windows_expand_args"] = False
+        return super().main(*args, **settings)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return [module.name for module in pkgutil.iter_modules(commands.__path__)]

@@ -43,7 +43,9 @@ def _unless_locked(path: Path) -> Iterator[None]:
     try:
         yield
     except PermissionError:
-        what, program = ("workbook", "Excel") if path.suffix.lower() in (".xlsx", ".csv") else ("file", "another program")
+        what, program = (
+            ("workbook", "Excel") if path.suffix.lower() in (".xlsx", ".csv") else ("file", "another program")
+        )
         cause = f"this {what} cannot be replaced: it is open in {program}, or it is read-only"
         fix = f"close the {what} and run the command again, or name another file"
         raise InputError(Problem("", cause, fix, str(path))) from None

@@ -19,6 +19,7 @@ from mrvkit.declarations.fields import (
 )
 from mrvkit.declarations.formats import Channel, Document, MeterFormat, ProjectFormat
 from mrvkit.declarations.lists import ListField, ListItem, ListRequest
+from mrvkit.declarations.needs import Need
 from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Results, Rule, Source, Totals
 from mrvkit.declarations.selection import Selection, may_go_unused
 from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
@@ -77,6 +78,7 @@ __all__ = [
     "MeterFormat",
     "Methodology",
     "MrvError",
+    "Need",
     "Node",
     "NotEligible",
     "Note",

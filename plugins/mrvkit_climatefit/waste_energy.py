@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -14,6 +14,7 @@ from mrvkit import (
     Context,
     Default,
     Emission,
+    Need,
     Results,
     Source,
     Value,
@@ -64,6 +65,12 @@ class Inputs:
     electricity_consumed: Value | None = monitored("EC_PJ,y", "MWh", "Electricity consumed by the recovery facility")
     electricity_factor: Value | None = electricity_factor_field("CO2 emission factor of the grid, or of captive power")
     fuels: list[FuelUse] = setting("Fuels burned by the recovery facility", never_raises=True)
+
+    needs: ClassVar = [
+        Need("electricity_generated", "heat"),
+        Need("electricity_consumed"),
+        Need("electricity_factor", when=("electricity_generated", "electricity_consumed")),
+    ]
 
     def validate(self) -> None:
         if self.heat is None:

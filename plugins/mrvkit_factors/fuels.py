@@ -12,6 +12,7 @@ from mrvkit import (
     POSITIVE,
     Context,
     Limit,
+    Need,
     Row,
     Value,
     at_most_one,
@@ -82,6 +83,8 @@ class FuelUse(Fuel):
     shorthand: ClassVar[str | None] = None
 
     consumption: Value = monitored("FC", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records")
+
+    needs: ClassVar = [Need("fuel")]
 
 
 def fuel_row(fuel: Fuel, context: Context) -> Row:

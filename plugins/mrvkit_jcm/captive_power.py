@@ -10,6 +10,7 @@ from mrvkit import (
     EFFICIENCY,
     POSITIVE,
     Context,
+    Need,
     Note,
     Value,
     cited,
@@ -50,6 +51,12 @@ class CaptivePower(Fuel):
     capacity: Value | None = fixed(
         "P_captive", "MW", "For the default factor: the plant's capacity, at most 15 MW", within=POSITIVE
     )
+
+    needs: ClassVar = [
+        Need("fuel"),
+        Need("efficiency", "consumption", "capacity"),
+        Need("electricity_generated", when="consumption"),
+    ]
 
     def validate(self) -> None:
         if exactly_one(self, "efficiency", "consumption", "capacity") == "consumption":

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import attrs
 
 from mrvkit import (
@@ -9,6 +11,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Plausible,
     Results,
@@ -64,6 +67,8 @@ class Inputs:
     )
     captive_power: CaptivePower | None = setting("The captive power plant, if its power is displaced")
     eligibility: Eligibility = setting("The three criteria of section D")
+
+    needs: ClassVar = [Need("electricity_factor", "captive_power")]
 
     def validate(self) -> None:
         if self.captive_power is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import zip_longest
+from typing import ClassVar
 
 import attrs
 
@@ -12,6 +13,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Results,
     Source,
@@ -92,6 +94,8 @@ class Inputs(common.Baseline, common.Grid):
         "External electricity for the recovery alone; it may be left out if there are no data (footnote 12)"
     )
     fuels: list[FuelUse] = setting("External fuels for the recovery alone; likewise")
+
+    needs: ClassVar = [Need("gas.ncv", "gas.density"), Need("electricity_factor", when="electricity_consumed")]
 
     def validate(self) -> None:
         common.Grid.validate(self)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import attrs
 
 from mrvkit import (
@@ -10,6 +12,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Results,
     Source,
@@ -65,6 +68,12 @@ class Inputs(supply.Upgrade, OwnEnergy):
     methane_share: Value | None = biogas.methane_share_field()
     past_produced: list[Value] = common.past_years_field("BF_past", ("t", "kl", "Nm3"), "biofuel that it produced")
     replaced_fuel: Fuel = setting("The fossil fuel that it replaces; if that is unknown, the country's most used")
+
+    needs: ClassVar = [
+        Need("biofuel_ncv", "biofuel"),
+        Need("electricity_consumed", "electricity_rate"),
+        Need("electricity_factor"),
+    ]
 
 
 @hookimpl

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -11,6 +11,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Results,
     Totals,
@@ -57,6 +58,8 @@ class Inputs(fired_plant.Plant):
     )
     heat: Heat = setting("Heat supplied")
     fuels: list[fired_plant.PlantFuel] = setting("The fuels that the plant burns", at_least=1)
+
+    needs: ClassVar = [Need("electricity_factor")]
 
 
 @hookimpl

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from decimal import Decimal
+from typing import ClassVar
 
 import attrs
 
@@ -13,6 +14,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Plausible,
     Range,
@@ -73,6 +75,8 @@ class Equipment(energy_use.EnergyUser):
         planned_allowed="J-MRV No.10, section 7, option (2)",
     )
 
+    needs: ClassVar = [Need("baseline_consumption", "improvement")]
+
     def validate(self) -> None:
         exactly_one(self, "baseline_consumption", "improvement")
 
@@ -89,6 +93,8 @@ class Inputs(common.Baseline, common.Grid):
     includes_behaviour_change: bool = setting(
         "The savings include those from changes in people's behaviour (footnote 2)", default=False
     )
+
+    needs: ClassVar = [Need("electricity_factor", "equipment.fuel")]
 
 
 @hookimpl

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -12,6 +12,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Results,
     Source,
@@ -67,6 +68,12 @@ class Inputs(fired_plant.Plant):
         usual={"": ("0.15", "0.65")},
     )
     baseline_fuel: Fuel | None = setting("Rehabilitated: its main fuel before the project, to show that it is the same")
+
+    needs: ClassVar = [
+        Need("electricity_factor", when="plant", being="new"),
+        Need("baseline_efficiency", when="plant", being="rehabilitated"),
+        Need("baseline_fuel", when="plant", being="rehabilitated"),
+    ]
 
     def validate(self) -> None:
         common.match_baseline_option(self, existing=self.plant == "rehabilitated")

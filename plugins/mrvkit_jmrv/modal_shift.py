@@ -14,6 +14,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Results,
     Source,
@@ -64,6 +65,8 @@ class Mode(transport.Vehicle):
         "VK_BL,i", "km", "In place of share: the vehicle-km that this mode would run in the period (footnote 5)"
     )
 
+    needs: ClassVar = [*transport.Vehicle.needs, Need("share", "distance")]
+
     def validate(self) -> None:
         super().validate()
         if exactly_one(self, "share", "distance") == "distance":
@@ -92,6 +95,17 @@ class Inputs(transport.Urban):
     project_vehicle: ProjectVehicle | None = setting("Formula B: the project's vehicle")
     distance: Value | None = transport.distance_field("Formula B: vehicle-km run, in place of occupancy (footnote 14)")
     freight: bool = setting("The project carries freight, which is not covered (footnote 1)", default=False)
+
+    needs: ClassVar = [
+        Need("passengers", when="baseline_modes.share"),
+        Need("trip_distance", when="baseline_modes.share"),
+        Need("electricity_consumed", "fuels", "project_vehicle"),
+        Need("project_vehicle.occupancy", "distance", when="project_vehicle"),
+        Need(
+            "electricity_factor",
+            when=("electricity_consumed", "baseline_modes.electricity_rate", "project_vehicle.electricity_rate"),
+        ),
+    ]
 
     def validate(self) -> None:
         super().validate()

@@ -10,6 +10,7 @@ from mrvkit import (
     ANY_UNIT,
     Context,
     Emission,
+    Need,
     Note,
     Value,
     at_most_one,
@@ -32,6 +33,8 @@ class OwnFuel(Fuel):
 
     consumption: Value | None = monitored("FC_i,y", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records")
     fuel_rate: Value | None = fixed("SFC", ANY_UNIT, "Fuel per unit of output, if its consumption is not known")
+
+    needs: ClassVar = [Need("fuel"), Need("consumption", "fuel_rate")]
 
     def validate(self) -> None:
         exactly_one(self, "consumption", "fuel_rate")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -12,6 +12,7 @@ from mrvkit import (
     Context,
     Default,
     Emission,
+    Need,
     Plausible,
     Results,
     Source,
@@ -64,6 +65,12 @@ class Inputs(supply.Supplier, OwnEnergy):
     sustainability_confirmed: bool = setting(
         "Biomass: its sustainability is confirmed (footnote 10)", default=False, for_record=True
     )
+
+    needs: ClassVar = [
+        Need("electricity_generated", "heat"),
+        Need("electricity_consumed", "electricity_rate"),
+        Need("electricity_factor", when=("electricity_generated", "electricity_consumed", "electricity_rate")),
+    ]
 
     def validate(self) -> None:
         common.Grid.validate(self)

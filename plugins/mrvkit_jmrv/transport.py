@@ -10,6 +10,7 @@ from mrvkit import (
     POSITIVE,
     Check,
     Context,
+    Need,
     Row,
     Value,
     add_up,
@@ -81,6 +82,11 @@ class Vehicle(Fuel):
         "EF_km", "gCO2/km", "CO2 from fuel per vehicle-km, in place of fuel_rate", usual={"gCO2/km": (10, 20000)}
     )
     electricity_rate: Value | None = _electricity_rate_field("SEC_BL")
+
+    needs: ClassVar = [
+        Need("vehicle", "fuel_rate", "fuel_economy", "co2_rate", "electricity_rate"),
+        Need("fuel", when=("fuel_rate", "fuel_economy")),
+    ]
 
     @property
     def has_fuel_rate(self) -> bool:

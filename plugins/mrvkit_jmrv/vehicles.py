@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import attrs
 
 from mrvkit import (
@@ -9,6 +11,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Results,
     Source,
@@ -54,6 +57,14 @@ class Inputs(transport.Urban):
         "Formula A: electricity that all the vehicles consumed"
     )
     distance: Value | None = transport.distance_field("Formula B: vehicle-km that all the vehicles ran")
+
+    needs: ClassVar = [
+        Need("distance", "project_vehicle.consumption", "electricity_consumed"),
+        Need(
+            "electricity_factor",
+            when=("electricity_consumed", "baseline_vehicle.electricity_rate", "project_vehicle.electricity_rate"),
+        ),
+    ]
 
     def validate(self) -> None:
         super().validate()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -11,6 +11,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Results,
     Totals,
@@ -43,6 +44,12 @@ class Inputs(supply.Supplier, common.Grid):
     heat: common.Heat | None = setting("Heat supplied from the waste energy")
     electricity_consumed: Value | None = common.electricity_consumed_field()
     fuels: list[FuelUse] = setting("Fossil fuels burned; the waste gas itself is not one", never_raises=True)
+
+    needs: ClassVar = [
+        Need("electricity_generated", "heat"),
+        Need("electricity_consumed"),
+        Need("electricity_factor", when=("electricity_generated", "electricity_consumed")),
+    ]
 
     def validate(self) -> None:
         common.Grid.validate(self)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 
@@ -14,6 +14,7 @@ from mrvkit import (
     Context,
     Default,
     Emission,
+    Need,
     Note,
     Plausible,
     Results,
@@ -105,6 +106,14 @@ class Inputs(methane.Energy, _Wastewater):
         super().validate()
         exactly_one(self, "cod", "bod")
         exactly_one(self, "common_practice", "baseline_mcf")
+
+    needs: ClassVar = [
+        Need("cod", "bod"),
+        Need("common_practice", "baseline_mcf"),
+        Need("electricity_generated", "heat", "flared_only"),
+        Need("electricity_consumed"),
+        Need("electricity_factor", when=("electricity_generated", "electricity_consumed")),
+    ]
 
 
 @hookimpl

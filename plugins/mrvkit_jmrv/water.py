@@ -12,6 +12,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Plausible,
     Results,
@@ -57,6 +58,8 @@ class PlantFuel(Fuel):
 
     consumption: Value = fixed("BC_fuel,y", FUEL_UNITS, "Fuel that it burns in a year", yearly=True)
 
+    needs: ClassVar = [Need("fuel")]
+
 
 @attrs.frozen
 class Plant:
@@ -64,6 +67,8 @@ class Plant:
     water_treated: Value = fixed("BW_treated,y", "m3", "Water that it treats in a year", within=POSITIVE, yearly=True)
     electricity_consumed: Value | None = fixed("BC_elec,y", "MWh", "Electricity that it uses in a year", yearly=True)
     fuels: list[PlantFuel] = setting("Fossil fuels that it burns")
+
+    needs: ClassVar = [Need("electricity_consumed", "fuels")]
 
     def validate(self) -> None:
         if not self.fuels:
@@ -101,6 +106,14 @@ class Inputs(common.Baseline, common.Grid):
     )
     fuels: list[FuelUse] = setting("Fossil fuels that the project burns", never_raises=True)
     water_recycling: bool = setting("The project recycles water, which is not covered (footnote 2)", default=False)
+
+    needs: ClassVar = [
+        Need("water_treated", when="measure", being="efficient-treatment"),
+        Need("water_saved", when="measure", being="water-saving"),
+        Need("baseline_plant", "baseline_intensity"),
+        Need("electricity_consumed", "fuels"),
+        Need("electricity_factor", when=("electricity_consumed", "baseline_plant.electricity_consumed")),
+    ]
 
     def validate(self) -> None:
         super().validate()

@@ -13,7 +13,7 @@ from mrvkit import InputError, Problem
 from mrvkit.parsing import decode, encoding_warnings, reads_both_ways
 from mrvkit_sheets.xlsx_survey import Unreadable
 
-_HEADER_WITHIN = 30  # rows from the top
+HEADER_WITHIN = 30  # rows from the top
 _NUMBER = re.compile(r"[+-]?\d[\d., \xa0\u202f]*(?:[eE][+-]?\d+)?\s*%?")
 _LEADING_DIGITS = re.compile(r"[+-]?[\d.,]*")
 _COMMA_DECIMAL = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[. \xa0\u202f]\d{3})+),\d+(?:[eE][+-]?\d+)?\s*%?")
@@ -42,7 +42,7 @@ class Sheet:
 
     def header(self) -> tuple[int, bool] | None:
         """The row of headings, and whether they are those of a table of projects."""
-        for row in range(min(len(self.rows), _HEADER_WITHIN)):
+        for row in range(min(len(self.rows), HEADER_WITHIN)):
             headings = set(self.headings(row))
             if {"key", "value"} <= headings:
                 return row, False
@@ -79,7 +79,7 @@ def csv_sheets(data: bytes) -> Iterator[Sheet]:
             rows = [[tidy(cell) for cell in line] for line in reader]
         except csv.Error as error:
             raise InputError(Problem("", f"this is not a CSV file: {error}", "save it as CSV")) from None
-        if header := Sheet("", [list(row) for row in rows[:_HEADER_WITHIN]]).header():
+        if header := Sheet("", [list(row) for row in rows[:HEADER_WITHIN]]).header():
             yield Sheet("", _checked(rows, header[0], delimiter), encoding_warnings(encoding))
             return
 

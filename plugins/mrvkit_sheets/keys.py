@@ -88,15 +88,19 @@ def _add(root: _Branch, entry: Written) -> None:
             elif depth == len(steps) or not branch.open_item:
                 branch.open_item = max((item for item in branch.below if isinstance(item, int)), default=0) + 1
             branch = branch.step(branch.open_item, entry.place)
-    text = _readable(entry.value, entry.place)
+    text = readable(entry.value, entry.place)
     if not text:
         return
     _put(branch, _value(text), entry.place)
     for name, (cell, place) in entry.details.items():
-        detail = _readable(cell, place)
+        detail = readable(cell, place)
         if not detail or (name == "unit" and not _adds_unit(detail, branch.value)):
             continue
         _put(branch.step(name, place), _value(detail) if name == "evidence" else CellText(detail), place)
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if _adds_unit(unit, text) else text
 
 
 def _adds_unit(unit: str, value: object) -> bool:
@@ -106,7 +110,7 @@ def _adds_unit(unit: str, value: object) -> bool:
     return not re.fullmatch(rf"[+-]?[\d.,\s]+{re.escape(unit)}", value)
 
 
-def _readable(cell: Cell, place: str) -> str:
+def readable(cell: Cell, place: str) -> str:
     if isinstance(cell, Unreadable):
         raise InputError(Problem("", cell.cause, cell.fix, place=place))
     return cell

@@ -10,13 +10,17 @@ from functools import lru_cache
 import attrs
 
 from mrvkit import InputError, Problem, Snapshot
+from mrvkit_sheets.figures import HEADINGS, Row
 from mrvkit_sheets.grid import Sheet, csv_sheets, is_comment
 from mrvkit_sheets.keys import Written
+from mrvkit_sheets.origins import GIVEN_AS, TYPED
+from mrvkit_sheets.side_sheets import folded
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 LARGEST_SPREADSHEET = 20 * 2**20
 DETAILS = ("unit", "source", "evidence", "uncertainty")
 _KEY_AND_UNIT = re.compile(r"(.*?)\s*(?:[(（](.*)[)）]|\s\[(\D.*)\])", re.DOTALL)
+_TYPED = ("", *map(folded, TYPED))
 _last_read: dict[tuple[str, str], Spreadsheet] = {}
 
 
@@ -28,6 +32,7 @@ class Spreadsheet:
     sheet: Sheet
     header: int
     is_table: bool
+    others: Sequence[Sheet] = ()
 
     @property
     def file(self) -> str:
@@ -45,7 +50,8 @@ class Spreadsheet:
 
     @classmethod
     def _parse(cls, snapshot: Snapshot) -> Spreadsheet:
-        found = [(sheet, header) for sheet in sheets_in(snapshot) if (header := sheet.header())]
+        sheets = sheets_in(snapshot)
+        found = [(sheet, header) for sheet in sheets if (header := sheet.header())]
         if not found:
             cause = "no row has the headings Key and Value, or id and methodology"
             raise InputError(Problem("", cause, "start from a template: mrv init METHODOLOGY -o project.xlsx"))
@@ -53,31 +59,45 @@ class Spreadsheet:
             cause = "several sheets hold projects: " + ", ".join(sheet.name for sheet, _ in found)
             raise InputError(Problem("", cause, "keep one of them in each file"))
         sheet, header = found[0]
-        return cls(snapshot, sheet, *header)
+        return cls(snapshot, sheet, *header, () if header[1] else [one for one in sheets if one is not sheet])
 
-    def inputs(self) -> tuple[list[Written], list[str]]:
-        """For one project: what its rows say, and warnings."""
+    @property
+    def has_origins(self) -> bool:
+        """Without the column Given as, a column such as Capacity is the user's own, and is not read."""
+        return GIVEN_AS.casefold() in self.sheet.headings(self.header)
+
+    def inputs(self) -> tuple[list[Row], list[str]]:
+        """For one project: its rows, and warnings."""
         sheet, headings = self.sheet, self.sheet.headings(self.header)
-        if twice := [name for name in ("key", "value", *DETAILS) if headings.count(name) > 1]:
+        more = {name: name.casefold() for name in HEADINGS if self.has_origins and name.casefold() in headings}
+        if twice := [name for name in ("key", "value", *DETAILS, *more.values()) if headings.count(name) > 1]:
             cause = f"two columns have the heading {twice[0].title()}"
             raise InputError(Problem("", cause, "rename or remove one", place=sheet.place(self.header)))
         keys, values = headings.index("key"), headings.index("value")
         columns = {name: headings.index(name) for name in DETAILS if name in headings}
-        entries, warnings = [], []
+        rows, warnings = [], []
         for row in range(self.header + 1, len(sheet.rows)):
             key, value, place = sheet.cell(row, keys), sheet.cell(row, values), sheet.place(row, values)
             if isinstance(key, Unreadable):
                 raise InputError(Problem("", key.cause, key.fix, place=sheet.place(row, keys)))
-            if value and not key:
+            cells = {
+                name: (sheet.cell(row, at := headings.index(low)), sheet.place(row, at)) for name, low in more.items()
+            }
+            is_given = bool(value) or any(
+                folded(cell) not in _TYPED for name, (cell, _) in cells.items() if name == GIVEN_AS
+            )
+            if is_given and not key:
                 fix = "fill in the column Key, or clear the value"
                 raise InputError(Problem("", "this value has no key, and would be ignored", fix, place=place))
             if not key or key.startswith("#") or (key.casefold(), value) == ("key", sheet.cell(self.header, values)):
                 continue
             details = {name: (sheet.cell(row, at), sheet.place(row, at)) for name, at in columns.items()}
-            if not value and any(cell for name, (cell, _) in details.items() if name != "unit"):
+            if not is_given and any(cell for name, (cell, _) in details.items() if name != "unit"):
                 warnings.append(f"{place}: {key} has a source or the like but no value, so it is left out")
-            entries.append(Written(key, value, place, details if key.startswith(("inputs.", "rules.")) else {}))
-        return entries, warnings
+            rows.append(
+                Row(Written(key, value, place, details if key.startswith(("inputs.", "rules.")) else {}), cells)
+            )
+        return rows, warnings
 
     def project_rows(self) -> list[int]:
         """For a table: the number of each row that is neither blank nor a comment, as a spreadsheet shows it."""

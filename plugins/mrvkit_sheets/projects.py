@@ -8,6 +8,7 @@ from contextlib import suppress
 import attrs
 
 from mrvkit import Document, Files, InputError, ListItem, ListRequest, Problem, Snapshot
+from mrvkit_sheets.figures import Figures
 from mrvkit_sheets.keys import assemble
 from mrvkit_sheets.layouts import Spreadsheet, extracted, sheets_in
 from mrvkit_sheets.xlsx_survey import Unreadable
@@ -68,8 +69,11 @@ def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
             raise InputError(Problem("", "the table has no project", "fill in a row for each", place=sheet.place()))
         fix = f"name one of its rows, as in {spreadsheet.file}#row{rows[0]}"
         raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
-    entries, warnings = spreadsheet.inputs()
-    content, places = assemble(entries, sheet.place())
+    inputs, warnings = spreadsheet.inputs()
+    if spreadsheet.has_origins:
+        content, places = Figures(spreadsheet.file, spreadsheet.others, inputs).content(sheet.place())
+    else:
+        content, places = assemble([row.written for row in inputs], sheet.place())
     files.opened[spreadsheet.file] = spreadsheet.snapshot  # it may have been parsed for another project
     return Document(spreadsheet.file, content, (*sheet.warnings, *warnings), places)
 

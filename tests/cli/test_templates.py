@@ -17,7 +17,7 @@ from mrvkit_cli.templates.outline import Outline
 from mrvkit_cli.templates.schema import project_schema
 from mrvkit_cli.templates.workbook import workbook_template
 from mrvkit_testing import load_cases
-from sheets_support import KEY, VALUE, fill, needs_libreoffice, saved_by_libreoffice
+from sheets_support import fill, needs_libreoffice, rows_of, saved_by_libreoffice
 from support import CASES, EXAMPLES, ROOT
 
 IDS = [item.id for item in Registry.installed().methodologies]
@@ -53,7 +53,7 @@ def test_a_template_pins_the_version_and_never_calculates(mrv, tmp_path, registr
 
 
 def test_a_filled_in_toml_template_calculates(mrv, tmp_path):
-    text = mrv("init", "jcm-cement-whr").stdout.replace("# electricity_factor", "electricity_factor")
+    text = mrv("init", "jcm-cement-whr").stdout
     answers = ["planned", "74000 MWh", "1 MW", "0.5 tCO2/MWh"]
     text = re.sub(r'(?m)^(\w+ = )"\?[^"]*"', lambda m: m[1] + (f'"{answers.pop(0)}"' if answers else "true"), text)
     text = text.replace("YYYY-MM-DD", "2025-01-01", 1).replace("YYYY-MM-DD", "2025-12-31").replace('= ""', '= "THA"')
@@ -109,9 +109,9 @@ def test_a_large_methodology_names_its_rare_tables(mrv, tmp_path):
     assert heading in mrv("init", "acm0012", "--with", "beyond").stdout
     assert "write 'beyond'" in mrv("init", "acm0012", "--with", "beyong", code=2).stderr
     mrv("init", "acm0012", "-o", "p.xlsx")
-    sheet = openpyxl.load_workbook(tmp_path / "p.xlsx")["Project"]
-    shown = [row for row in sheet.rows if not sheet.row_dimensions[row[VALUE].row].hidden]
-    assert len(shown) < 70 and "inputs.recipients[].electricity[]" in [row[KEY].value for row in shown]
+    book = openpyxl.load_workbook(tmp_path / "p.xlsx")
+    shown = [row["Key"].value for row in rows_of(book) if not book["Project"].row_dimensions[row["Key"].row].hidden]
+    assert len(shown) < 120 and "inputs.recipients[].electricity[].supplied" in shown
 
 
 def test_init_keeps_a_file_that_exists(mrv, tmp_path):
@@ -152,11 +152,26 @@ def test_the_schema_knows_every_key_at_the_top(validator):
         {"rules": {"sampeling": {}}},
         {"inputs": {"electricty_supplied": "1 MWh"}},
         {"inputs": {"electricity_supplied": "? MWh"}},
+        {"inputs": {"electricity_supplied": {"load_factor": "18 %"}}},
+        {"inputs": {"electricity_supplied": {"by_year": {"first": "1 MWh"}}}},
         {"inputs": {"eligibility": {"waste_heat_only": "yes"}}},
     ],
 )
 def test_the_schema_marks_mistakes(validator, mistake):
     assert not validator.is_valid(as_an_editor_sees(content_of(EXAMPLES / "jcm-cement-whr.toml") | mistake))
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        {"electricity_generated": {"value": "120,000 MWh/yr", "yearly_change": "-0.5 %", "capacity": "80 MW"}},
+        {"electricity_generated": {"capacity": "15 MW", "load_factor": "18.33 %"}},
+        {"electricity_factor": {"by_year": {"2025": "0.6 tCO2/MWh", "2026": {"table": "ifi", "use": "firm"}}}},
+        {"fuels": {"rows": "fuels.csv", "where": {"Site": "North"}}},
+    ],
+)
+def test_the_schema_offers_years_and_lists_in_files(validator, inputs):
+    validator.validate(as_an_editor_sees(content_of(EXAMPLES / "jmrv-renewable.toml") | {"inputs": inputs}))
 
 
 def test_the_schema_of_one_methodology(mrv, tmp_path):

@@ -57,7 +57,10 @@ def test_home_and_variables_expand_unless_the_file_exists_as_written(mrv, monkey
     monkeypatch.setenv("SITE", "north")
     wind_project("north.toml", id="north")
     wind_project("$SITE.toml", id="as-written")
-    assert projects(mrv("--ledger", "~/l.db", "calc", "~/%SITE%.toml", "$SITE.toml", "--json")) == ["north", "as-written"]
+    assert projects(mrv("--ledger", "~/l.db", "calc", "~/%SITE%.toml", "$SITE.toml", "--json")) == [
+        "north",
+        "as-written",
+    ]
     mrv("key", "new", "%SITE%", "-o", "%SITE%.key")
     assert mrv("key", "show", "north.key").stdout.startswith("%SITE%+")
     assert (tmp_path / "l.db").exists()

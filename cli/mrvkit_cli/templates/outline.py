@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 
-from mrvkit import ANY_UNIT, NOT_NEGATIVE, Default, InputError, Methodology, Problem, Registry, Rule, setting
+from mrvkit import ANY_UNIT, NOT_NEGATIVE, Default, InputError, Methodology, Need, Problem, Registry, Rule, setting
 from mrvkit.declarations.context import Stage
 from mrvkit.declarations.fields import Field, Spec, fields_of
 from mrvkit.errors import suggest
+from mrvkit.project.quantities import is_level
+from mrvkit.quantities.units import parse_unit
+from mrvkit_cli.templates.marks import Mark, Path, Reason, marks_of
 
 _LARGE = 150  # keys
 
@@ -35,7 +38,9 @@ class _Header:
     gwp: Literal["SAR", "AR4", "AR5", "AR6"] | None = setting("Global warming potentials, if not the methodology's")
     confidential: bool | None = setting("Whether a disclosure shows the project only within totals")
     extends: str | None = setting("For a monitoring report: the plan's file, which gives the keys left out here")
-    period: _Period = setting("The period; every amount is its total")
+    period: _Period = setting("The period, which may be many years")
+
+    needs: ClassVar = [Need("country"), Need("source")]
 
 
 @attrs.frozen
@@ -46,6 +51,7 @@ class Key:
     field: Field
     below: tuple[Key, ...] = ()
     rare: bool = False
+    mark: Mark = Mark()
 
     @property
     def name(self) -> str:
@@ -84,7 +90,31 @@ class Key:
 
     @property
     def need(self) -> str:
-        return "required" if self.field.required else f"default {self.default}" if self.default else "optional"
+        if self.field.required:
+            return "required"
+        return "; ".join(map(_in_keys, self.mark.reasons)) or (
+            f"default {self.default}" if self.default else "optional"
+        )
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it grows with the length of the period."""
+        spec = self.field.spec
+        if not self.field.is_quantity or spec.yearly or is_level(spec):
+            return False
+        return spec.role == "monitored" and spec.within.maximum is None
+
+    @property
+    def takes_capacity(self) -> bool:
+        """Whether it is an amount of energy or material, which the plant's size limits."""
+        kinds = [parse_unit(kind) for kind in ("MWh", "t", "m3")]
+        return self.is_amount and any(parse_unit(unit).fits(kind) for unit in self.units for kind in kinds)
+
+    @property
+    def is_energy_output(self) -> bool:
+        """Such a figure is checked against the plant's capacity, so a template asks for that."""
+        units, is_output = self.units, re.search("generated|supplied", self.field.name)
+        return bool(is_output) and self.is_amount and len(units) == 1 and parse_unit(units[0]).fits(parse_unit("MWh"))
 
     @property
     def limits(self) -> str:
@@ -117,31 +147,47 @@ def written(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else f'"{name}"'
 
 
-def _key(prefix: str, field: Field) -> Key:
+def _in_keys(reason: Reason) -> str:
+    def name(path: Path) -> str:
+        return ".".join(path[len(reason.owner) :])
+
+    what = f"one of {', '.join(map(name, reason.keys))} is needed" if reason.keys[1:] else "needed"
+    return f"{what} {reason.condition(name)}".rstrip()
+
+
+def _key(prefix: str, field: Field, marks: Mapping[Path, Mark], names: Path) -> Key:
     path = f"{prefix}{written(field.name)}{'[]' if field.is_list else ''}"
-    return Key(path, field, _keys(f"{path}.", field.type) if field.is_table else ())
+    below = _keys(f"{path}.", field.type, marks, names) if field.is_table else ()
+    return Key(path, field, below, mark=marks.get(names, Mark(usual=True)))
 
 
-def _keys(prefix: str, inputs: type) -> tuple[Key, ...]:
-    """What names an item comes first, then what is required, then a class's own fields before inherited ones."""
+def _keys(prefix: str, inputs: type, marks: Mapping[Path, Mark], owner: Path) -> tuple[Key, ...]:
+    """What names an item comes first, then what is needed, then a class's own fields before inherited ones."""
     ancestry = [inspect.get_annotations(kind) for kind in inputs.__mro__]
 
     def rank(field: Field) -> tuple[int, ...]:
         names_item = field.type is str and field.name in ("name", "fuel")
         distance = next(at for at, declared in enumerate(ancestry) if field.name in declared)
-        return not names_item, not field.required, field.is_table, distance
+        is_marked = bool(marks[*owner, field.name].reasons)
+        return not names_item, not field.required, not is_marked, field.is_table, distance
 
-    return tuple(_key(prefix, field) for field in sorted(fields_of(inputs), key=rank))
+    return tuple(_key(prefix, field, marks, (*owner, field.name)) for field in sorted(fields_of(inputs), key=rank))
+
+
+def keys_of(table: type, prefix: str = "") -> tuple[Key, ...]:
+    """In the order in which they are declared."""
+    return tuple(_key(prefix, field, marks_of(table), (field.name,)) for field in fields_of(table))
 
 
 def header_keys() -> tuple[Key, ...]:
-    return tuple(_key("", field) for field in fields_of(_Header))
+    return keys_of(_Header)
 
 
-def inputs_key(declared: Methodology | Rule, registry: Registry) -> Key:
-    """The table `inputs` of a methodology, or the pinned table of a rule."""
-    prefix, name = ("rules.", declared.pin) if isinstance(declared, Rule) else ("", "inputs")
-    return _key(prefix, Field(name, Spec(description=declared.title), registry.load(declared).inputs, False, False))
+def inputs_key(declared: Methodology | Rule, registry: Registry, pinned: bool = True) -> Key:
+    """The table `inputs` of a methodology, or the table of a rule."""
+    prefix, name = ("rules.", declared.pin if pinned else declared.id) if isinstance(declared, Rule) else ("", "inputs")
+    inputs = registry.load(declared).inputs
+    return _key(prefix, Field(name, Spec(description=declared.title), inputs, False, False), marks_of(inputs), ())
 
 
 @attrs.frozen
@@ -149,14 +195,14 @@ class Outline:
     methodology: Methodology
     header: tuple[Key, ...]
     tables: tuple[Key, ...]  # the inputs, then each rule
+    registry: Registry
 
     @classmethod
     def of(cls, registry: Registry, methodology: str, rules: Sequence[str] = ()) -> Outline:
         declared = registry.methodologies.get(methodology)
         ruled = dict.fromkeys(registry.rules.get(name) for name in rules)
-        return cls(
-            declared, header_keys(), (inputs_key(declared, registry), *(inputs_key(rule, registry) for rule in ruled))
-        )
+        tables = inputs_key(declared, registry), *(inputs_key(rule, registry) for rule in ruled)
+        return cls(declared, header_keys(), tables, registry)
 
     def shortened(self, wanted: Collection[str] = ()) -> Outline:
         """In a large methodology, an option of an option is rare, unless its name is `wanted`."""
@@ -168,7 +214,10 @@ class Outline:
         def marked(key: Key, in_option: bool) -> Key:
             optional = key.field.is_table and not key.field.required and not key.shorthand
             below = tuple(marked(inner, in_option or optional) for inner in key.below)
-            return attrs.evolve(key, below=below, rare=optional and in_option and key.name not in wanted)
+            is_needed = any(not reason.keys[1:] for reason in key.mark.reasons) or key.mark.usual
+            return attrs.evolve(
+                key, below=below, rare=optional and in_option and not is_needed and key.name not in wanted
+            )
 
         tables = (marked(table, False) if len(list(table.walk())) > _LARGE else table for table in self.tables)
         return attrs.evolve(self, tables=tuple(tables))

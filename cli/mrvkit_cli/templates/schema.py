@@ -13,6 +13,12 @@ from mrvkit_cli.templates.outline import Key, header_keys, inputs_key
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string", "minLength": 1}
 _NUMBER: Schema = {"type": ["string", "number"], "pattern": r"^\s*[-+−]?[.0-9０-９]|^planned$"}
+_QUANTITY: Schema = {"$ref": "#/definitions/quantity"}
+_ROWS: Schema = {
+    "type": "object",
+    "properties": {"rows": _TEXT | {"description": "A CSV file or a workbook, with a row for each item"}},
+    "required": ["rows"],
+}
 _PROVENANCE: Schema = {
     "source": _TEXT | {"description": "Where this comes from"},
     "evidence": {"type": ["string", "array"], "items": _TEXT, "description": "Files to store with the entry"},
@@ -26,7 +32,16 @@ def _closed(properties: Schema, required: Sequence[str] = ()) -> Schema:
 
 def _quantity(registry: Registry) -> Schema:
     common = _PROVENANCE | {"uncertainty": _TEXT | {"description": 'Half of the 95% range, as in "2 %"'}}
-    forms = [_closed({"value": _NUMBER, "unit": _TEXT, "capacity": _TEXT} | common, ["value"])]
+    part = {"anyOf": [_NUMBER, _closed({"value": _NUMBER, "unit": _TEXT} | common, ["value"])]}
+    size = {"capacity": part | {"description": 'The plant\'s capacity, as in "12 MW"; the figure is checked against it'}}
+    change = {"yearly_change": part | {"description": 'From each year to the next, as in "-0.5 %"'}}
+    load = {"load_factor": part | {"description": 'The mean load, as a share of the capacity, as in "18 %"'}}
+    years = {"type": "object", "propertyNames": {"pattern": r"^\d{4}$"}, "additionalProperties": _QUANTITY}
+    forms = [
+        _closed({"value": _NUMBER, "unit": _TEXT} | size | change | common, ["value"]),
+        _closed(size | load | change | common, ["capacity", "load_factor"]),
+        _closed({"by_year": years | {"description": "A figure for each calendar year"}} | size | common, ["by_year"]),
+    ]
     for source in filter(None, map(registry.source_of, registry.source_keys)):
         keys: Schema = {name: {} for name in (source.key, *(source.options or ()))}
         forms.append(_closed(keys | common, [source.key]) | {"additionalProperties": source.options is None})
@@ -75,7 +90,7 @@ def _schema(key: Key, plain: bool = False) -> Schema:
     if field.is_list:
         most = {} if field.spec.at_most is None else {"maxItems": field.spec.at_most}
         listed = {"type": "array", "items": item, "minItems": field.spec.at_least, **most}
-        item = listed if field.spec.at_least > 1 else {"anyOf": [listed, item]}
+        item = {"anyOf": [listed, _ROWS, *[item] * (field.spec.at_least <= 1)]}
     symbol = f"{field.spec.symbol}: " if field.spec.symbol else ""
     return item | {"description": f"{symbol}{key.description} ({key.remarks})"}
 
@@ -83,7 +98,7 @@ def _schema(key: Key, plain: bool = False) -> Schema:
 def _item(key: Key, plain: bool) -> Schema:
     field = key.field
     if field.is_quantity:
-        return {"allOf": [{"$ref": "#/definitions/quantity"}]}  # draft 7 ignores whatever stands beside a $ref
+        return {"allOf": [_QUANTITY]}  # draft 7 ignores whatever stands beside a $ref
     if field.is_table:
         table = _closed({inner.field.name: _schema(inner, plain) for inner in key.below})
         return {"anyOf": [_TEXT, table]} if key.shorthand else table

@@ -1,193 +1,232 @@
-"""Workbook templates: a sheet with a row for each input, and a table with a row for each project."""
+"""The workbook of one project: the sheet Project, with a row for each input, and the sheets Yearly and Monthly."""
 
 from __future__ import annotations
 
-import csv
-import io
 import textwrap
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from datetime import date, datetime
-from decimal import Decimal
-from functools import cache
-from typing import Any
+from typing import Any, Literal
 
-import xlsxwriter
+import attrs
+from xlsxwriter.utility import xl_col_to_name
 
-from mrvkit import InputError, from_float
-from mrvkit.project.toml_writing import inline
-from mrvkit.quantities.typed import split_quantity
-from mrvkit_cli.templates.outline import Key, Outline
-from mrvkit_cli.templates.rows import Line, lines_of
-
-_WIDTHS = {"Description": 58, "Symbol": 13, "Value": 24, "Unit": 12, "Source": 30, "Evidence": 14, "Uncertainty": 12}
-_WIDTHS |= {"Notes": 44, "Key": 48}
-_COLUMN = {heading.lower(): column for column, heading in enumerate(_WIDTHS)}
-_HOW = (
-    "Fill in the yellow cells, and the white ones that apply; then run: mrv calc FILE. A blank is never zero. "
-    "For another item of a list, copy its rows, heading included, and insert them below."
+from mrvkit import Registry, setting
+from mrvkit_cli.templates.book import BLUE, FAINT, GREY, HEADING, ORANGE, YELLOW, Book, choices_of, value_style
+from mrvkit_cli.templates.figure_cells import factor_columns, origins_of, row_names, spelled_out
+from mrvkit_cli.templates.marks import Reason
+from mrvkit_cli.templates.outline import Key, Outline, keys_of
+from mrvkit_cli.templates.rows import Line, lines_below, lines_of
+from mrvkit_cli.templates.side_sheets import write_side_sheets
+from mrvkit_sheets import origins
+from mrvkit_sheets.origins import (
+    CAPACITY,
+    COLUMN,
+    FILE,
+    FILE_UNIT,
+    GIVEN_AS,
+    LOAD_FACTOR,
+    UNIT,
+    VALUE,
+    YEARLY_CHANGE,
+    Origin,
 )
-_HOW_FOR_TABLE = "One project a row; yellow columns are required. Delete the columns that you do not need."
-_FIRST_ROW = 4
+
+_WIDTHS = {"Description": 40, "Needed": 21, GIVEN_AS: 19, VALUE: 22, UNIT: 11, CAPACITY: 10, LOAD_FACTOR: 7}
+_WIDTHS |= {YEARLY_CHANGE: 8, FILE: 12, COLUMN: 12, FILE_UNIT: 8, "Source": 18}
+_PRINTED = len(_WIDTHS)
+_WIDTHS |= {"Evidence": 14, "Uncertainty": 12, "Symbol": 13, "Notes": 60, "Key": 48}
+_AT = {heading: column for column, heading in enumerate(_WIDTHS)}
+_WRAPPED = ("Description", "Needed", "Source", "Notes")
+_HOW = (
+    "Fill in the yellow cells, save the workbook, and run: mrv calc FILE. White cells are optional.",
+    "An orange cell is needed only in the case that the column Needed names. In a group, one row is enough.",
+    "Under Given as, choose where a figure comes from. For another item of a list, insert a copy of its rows.",
+)
+_HINTS = {
+    CAPACITY: "The plant's capacity, with its unit, as in 12 MW. The figure is checked against it.",
+    YEARLY_CHANGE: "How much the figure changes from each year to the next, as in -0.5%.",
+    FILE: "The file's name, as in meter.csv. Keep it in the folder of this workbook.",
+    COLUMN: "The heading of the column. For the sheets Yearly and Monthly, leave it blank if that is the description.",
+    FILE_UNIT: "The unit of the readings, if their heading does not give it.",
+}
+_FIRST_ROW = len(_HOW) + 3
 _FOLDED_ABOVE = 45  # rows
-_TABLE_ROWS = 5000
-_GRID = {"border": 1, "border_color": "#D0D5DD", "valign": "top"}
-_YELLOW, _GREY, _BLUE = "#FFF6CC", "#F2F4F7", "#DCE6F2"
+_Days = Literal["days in the period", "whole month"]
 
 
-class _Book:
-    def __init__(self, sheet: str, outline: Outline, how: str) -> None:
-        self._data = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._data, {"in_memory": True})
-        self.style = cache(lambda **properties: self._book.add_format(properties))
-        self.sheet = self._book.add_worksheet(sheet)
-        self._lists: dict[tuple[str, ...], str] = {}
-        self.sheet.write_string(0, 0, outline.methodology.title, self.style(bold=True, font_size=14))
-        self.sheet.write_string(1, 0, outline.methodology.citation, self.style(font_color="#475467"))
-        self.sheet.write_string(2, 0, how, self.style(italic=True))
-        self.sheet.set_landscape()
-        self.sheet.fit_to_pages(1, 0)
-
-    def write(self, row: int, column: int, value: Any, **style: Any) -> None:
-        """Text stays text, even if it starts with "="."""
-        if isinstance(value, date):
-            shown = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
-            self.sheet.write_datetime(row, column, value, self.style(**_GRID | style | {"num_format": shown}))
-        elif value is None or value == "":
-            self.sheet.write_blank(row, column, None, self.style(**_GRID | style))
-        elif isinstance(value, int | Decimal) and from_float(float(value)) == value:
-            self.sheet.write(row, column, value, self.style(**_GRID | style))
-        else:
-            text = inline(value) if isinstance(value, dict | list) else str(value)
-            self.sheet.write_string(row, column, text, self.style(**_GRID | style))
-
-    def offer(self, rows: tuple[int, int], column: int, choices: Sequence[str], strict: bool = True) -> None:
-        """A drop-down list. Excel allows 255 characters and no comma in one, so a longer list gets cells of its own."""
-        source: Any = list(choices)
-        if len(",".join(choices)) > 255 or any("," in choice for choice in choices):
-            sheet = self._book.get_worksheet_by_name("Choices") or self._book.add_worksheet("Choices")
-            if tuple(choices) not in self._lists:
-                at = len(self._lists)
-                for position, choice in enumerate(choices):
-                    sheet.write_string(position, at, choice)
-                cells = xlsxwriter.utility.xl_range_abs(0, at, len(choices) - 1, at)
-                self._lists[tuple(choices)] = f"=Choices!{cells}"
-            sheet.hide()
-            source = self._lists[tuple(choices)]
-        rule = {"validate": "list", "source": source, "show_error": strict}
-        self.sheet.data_validation(rows[0], column, rows[1], column, rule)
-
-    def close(self) -> bytes:
-        self._book.close()
-        return self._data.getvalue()
+@attrs.frozen
+class _Monthly:
+    first_month: _Days | None = setting("Which days is the first month's figure for? A whole month is prorated")
+    last_month: _Days | None = setting("Which days is the last month's figure for? A whole month is prorated")
+    figures: Literal["each month's own"] | None = setting("If they rise every month: confirm that they are no counter")
 
 
-def _choices(key: Key) -> list[str]:
-    return ["yes", "no"] if key.field.type is bool else list(map(str, key.field.choices))
+@attrs.frozen
+class _Questions:
+    monthly: _Monthly | None = setting("About the sheet Monthly, if you use it")
 
 
-def _value_style(key: Key | None) -> dict[str, str]:
-    """A text format keeps a spreadsheet from turning the id 007 or 1-2 into a number or a date."""
-    kind = key.field.type if key else None
-    formats = {str: "@", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm"}
-    return {"align": "left", "num_format": formats.get(kind, "General")}  # type: ignore[arg-type]
-
-
-def _sole_unit(key: Key) -> str:
-    return key.units[0] if key.units and len(key.field.spec.units) == 1 else ""
+_ASKED = {"first_month": "If the period starts within a month", "last_month": "If the period ends within a month"}
 
 
 def workbook_template(outline: Outline, content: Mapping[str, Any]) -> bytes:
     """`content` is the project to fill it with, as a project file has it."""
-    book, lines = _Book("Project", outline, _HOW), lines_of(outline, content)
-    for column, (heading, width) in enumerate(_WIDTHS.items()):
-        book.sheet.set_column(column, column, width)
-        book.write(_FIRST_ROW - 1, column, heading, bold=True, bg_color="#1F3A5F", font_color="#FFFFFF")
-    book.sheet.freeze_panes(_FIRST_ROW, 0)
-    book.sheet.outline_settings(symbols_below=False)
-    folded = len(lines) > _FOLDED_ABOVE
-    for row, (line, after) in enumerate(zip(lines, [*lines[1:], Line("")], strict=True), _FIRST_ROW):
-        closed = folded and after.folds > line.folds
-        options = {"level": min(line.folds, 7), "hidden": folded and line.folds > 0, "collapsed": closed}
-        book.sheet.set_row(row, _write_line(book, row, line, closed), None, options)
+    return workbook_of(outline, lines_of(outline, content))
+
+
+def workbook_of(outline: Outline, lines: Sequence[Line]) -> bytes:
+    book, registry = Book(), outline.registry
+    book.add_sheet("Project", outline.methodology.title, outline.methodology.citation, *_HOW)
+    questions = [
+        attrs.evolve(line, folds=0, need=_ASKED.get(line.path.rpartition(".")[2], ""))
+        for line in lines_below(keys_of(_Questions), {}, Line(""))
+    ]
+    rows = [row for line in (*lines, *questions) for row in spelled_out(line, origins_of(line, registry))]
+    _ProjectSheet(book, registry, [line for line, _ in rows]).write([cells for _, cells in rows])
+    write_side_sheets(book, [(line, origins_of(line, registry)) for line in lines])
     return book.close()
 
 
-def _write_line(book: _Book, row: int, line: Line, closed: bool) -> int:
-    """Gives the height that the row needs, which a spreadsheet does not always find by itself."""
+@attrs.define
+class _ProjectSheet:
+    book: Book
+    registry: Registry
+    lines: Sequence[Line]
+    groups: dict[Reason, str] = attrs.Factory(dict)
+
+    def write(self, contents: Sequence[Mapping[str, Any]]) -> None:
+        book, sheet, lines = self.book, self.book.sheet, self.lines
+        for heading, column in _AT.items():
+            sheet.set_column(column, column, _WIDTHS[heading])
+            book.write(_FIRST_ROW - 1, column, heading, **HEADING)
+        sheet.set_row(_FIRST_ROW - 1, 32)
+        sheet.freeze_panes(_FIRST_ROW, 1)
+        sheet.repeat_rows(_FIRST_ROW - 1)
+        sheet.print_area(0, 0, _FIRST_ROW + len(lines) - 1, _PRINTED - 1)
+        sheet.outline_settings(symbols_below=False)
+        self._follow_origins()
+        folded = len(lines) > _FOLDED_ABOVE
+        for row, (line, after, cells) in enumerate(
+            zip(lines, [*lines[1:], Line("")], contents, strict=True), _FIRST_ROW
+        ):
+            closed = folded and after.folds > line.folds
+            options = {"level": min(line.folds, 7), "hidden": folded and line.folds > 0, "collapsed": closed}
+            sheet.set_row(row, self._write_line(row, line, {**cells, **self._words(line, closed)}), None, options)
+
+    def _follow_origins(self) -> None:
+        """A cell turns grey when the row's origin does not read it, and yellow when that needs it."""
+        rows, chosen = (
+            (_FIRST_ROW, _FIRST_ROW + len(self.lines) - 1),
+            f"${xl_col_to_name(_AT[GIVEN_AS])}{_FIRST_ROW + 1}",
+        )
+        for heading in origins.COLUMNS:
+            unread = [origin for origin in Origin if heading not in origins.READS[origin] and origin != Origin.ROWS]
+            self.book.colour(rows, _AT[heading], _is_one_of(chosen, unread), bg_color=GREY, font_color="#98A2B3")
+            if needing := [origin for origin, needs in origins.NEEDS.items() if heading in needs]:
+                self.book.colour(rows, _AT[heading], _is_one_of(chosen, needing), bg_color=YELLOW)
+
+    def _words(self, line: Line, closed: bool) -> dict[str, Any]:
+        words = {"Description": line.description + " (open with the + at the left)" * closed, "Key": line.path}
+        if key := line.key:
+            notes = ["a list" * key.field.is_list, key.form, key.limits, key.more]
+            words |= {"Symbol": key.field.spec.symbol, "Notes": "; ".join(filter(None, notes))}
+            words["Needed"] = line.need.strip() if line.need else self._need(line, key)
+        return words
+
+    def _need(self, line: Line, key: Key) -> str:
+        if (line.is_spare and key.field.is_list) or (line.is_heading and key.field.required):
+            return ""
+        reasons, default = [], {"true": "yes", "false": "no"}.get(key.default, key.default)
+        for reason in key.mark.reasons:
+            what = "Needed"
+            if reason.keys[1:]:
+                what = "One of group " + self.groups.setdefault(reason, xl_col_to_name(len(self.groups)))
+            if reason.being:
+                what += f" if you choose {' or '.join(reason.being)}"
+            elif condition := reason.condition(lambda path: path[-1].replace("_", " ")):
+                what += f" {condition}"
+            elif what == "Needed" and not line.required:
+                what += " in this section"
+            reasons.append(what)
+        return "; ".join(dict.fromkeys(reasons)) or (f"Default: {default}" if default else "")
+
+    def _write_line(self, row: int, line: Line, cells: Mapping[str, Any]) -> int:
+        """Gives the height that the row needs, which a spreadsheet does not always find by itself."""
+        book, key, offered = self.book, line.key, origins_of(line, self.registry)
+        fixed: dict[str, Any] = {"bg_color": BLUE, "bold": True} if line.is_heading else {"bg_color": GREY}
+        remark = fixed | FAINT | {"text_wrap": True, "bold": False}
+        styles: dict[str, dict[str, Any]] = {heading: {} for heading in _open_cells(line, offered)}
+        styles |= {heading: {"num_format": "0.0#%"} for heading in (LOAD_FACTOR, YEARLY_CHANGE) if heading in styles}
+        styles |= {heading: {"num_format": "@"} for heading in (FILE, COLUMN) if heading in styles}
+        styles |= {"Source": {"text_wrap": True}} if "Source" in styles else {}
+        styles |= {"Description": fixed | {"text_wrap": True, "align": "left", "indent": line.depth}}
+        styles |= {"Needed": remark, "Notes": remark, "Key": remark | {"text_wrap": False}}
+        if not line.is_heading:
+            may_be_needed = str(cells.get("Needed")).startswith(("Needed", "One of", "If "))
+            colour = YELLOW if line.required else ORANGE if may_be_needed else ""
+            styles[VALUE] = value_style(key) | ({"bg_color": colour} if colour else {})
+            if (
+                key
+                and key.field.is_quantity
+                and not cells.get(UNIT)
+                and line.required
+                and "" not in key.field.spec.units
+            ):
+                styles[UNIT] = {"bg_color": YELLOW}
+        for heading, column in _AT.items():
+            book.write(row, column, cells.get(heading), **styles.get(heading, fixed))
+        if key:
+            self._guide(row, key, offered, [heading for heading in _HINTS if heading in styles])
+            if not (line.is_heading or line.is_spare or line.need):
+                self._follow_choices(row, line, key)
+        room = {heading: _WIDTHS[heading] - 1 for heading in _WRAPPED}
+        room["Description"] -= 2 * line.depth + 4 * line.is_heading
+        return 2 + 15 * max(
+            len(textwrap.wrap(str(cells.get(name) or "-"), max(width, 8))) for name, width in room.items()
+        )
+
+    def _guide(self, row: int, key: Key, offered: Sequence[Origin], hinted: list[str]) -> None:
+        book, rows = self.book, (row, row)
+        if offered:
+            book.offer(rows, _AT[GIVEN_AS], offered)
+        if choices_of(key):
+            book.offer(rows, _AT[VALUE], choices_of(key))
+        elif names := row_names(key, self.registry):
+            book.offer(rows, _AT[VALUE], names, strict=False)
+        elif len(key.units) > 1:
+            book.offer(rows, _AT[UNIT], key.units, strict=False)
+        if tables := factor_columns(key, self.registry):
+            book.offer(rows, _AT[FILE], list(tables), strict=False)
+            book.offer(rows, _AT[COLUMN], [*dict.fromkeys(name for names in tables.values() for name in names)], False)
+        for heading in hinted:
+            if not (tables and heading in (FILE, COLUMN)):
+                book.hint(row, _AT[heading], _HINTS[heading])
+
+    def _follow_choices(self, row: int, line: Line, key: Key) -> None:
+        """A cell turns yellow when a choice makes it needed, and orange when a choice makes it needless."""
+        top = (
+            next(above for above in reversed(self.lines[: row - _FIRST_ROW]) if not above.depth) if line.depth else line
+        )
+        for names, values in key.mark.switches.items():
+            path = ".".join([top.path, *names])
+            at = next(at for at, other in enumerate(self.lines) if other.path.replace("[]", "") == path)
+            # Within an item of a list the row is relative, so that a copy of the item follows its own choice.
+            cell = f"${xl_col_to_name(_AT[VALUE])}{'' if '[]' in self.lines[at].path else '$'}{_FIRST_ROW + at + 1}"
+            self.book.colour(
+                (row, row), _AT[VALUE], _is_one_of(cell, values), bg_color=ORANGE if line.required else YELLOW
+            )
+
+
+def _open_cells(line: Line, offered: Sequence[Origin]) -> list[str]:
+    """The headings of the cells that may be filled in."""
     key = line.key
-    fixed = {"bg_color": _BLUE, "bold": True} if line.is_heading else {"bg_color": _GREY}
-    cells = _cells(line)
-    if key:
-        cells |= {"description": key.description, "symbol": key.field.spec.symbol}
-        cells["notes"] = "; ".join(filter(None, [key.remarks, "open with the + at the left" * closed, key.more]))
-    has_details = bool(key) and not line.is_heading and line.path.startswith(("inputs.", "rules."))
-    is_quantity = bool(key and key.field.is_quantity)
-    styles: dict[str, dict[str, Any]] = {
-        "description": fixed | {"text_wrap": True, "align": "left", "indent": line.depth},
-        "value": fixed if line.is_heading else _value_style(key) | ({"bg_color": _YELLOW} if line.required else {}),
-        "notes": fixed | {"text_wrap": True, "bold": False, "font_color": "#475467"},
-        "key": fixed | {"bold": False, "font_color": "#667085"},
-        **({"source": {"text_wrap": True}, "evidence": {}} if has_details else {}),
-        **({"unit": {}, "uncertainty": {}} if is_quantity else {}),
-    }
-    for name, column in _COLUMN.items():
-        book.write(row, column, cells.get(name), **styles.get(name, fixed))
-    if key and _choices(key):
-        book.offer((row, row), _COLUMN["value"], _choices(key))
-    elif key and len(key.units) > 1:
-        book.offer((row, row), _COLUMN["unit"], key.units, strict=False)
-    room = {"description": _WIDTHS["Description"] - 2 * line.depth - 6 * line.is_heading}
-    room |= {"notes": _WIDTHS["Notes"], "source": _WIDTHS["Source"]}
-    return 2 + 15 * max(len(textwrap.wrap(str(cells.get(name) or "-"), width - 2)) for name, width in room.items())
+    headings = [GIVEN_AS, *(heading for origin in offered for heading in origins.READS[origin])] if offered else []
+    if key and not line.is_heading and line.path.startswith(("inputs.", "rules.")):
+        headings += ["Source", "Evidence", *[UNIT, "Uncertainty"] * key.field.is_quantity]
+    elif key and not line.is_heading:
+        headings = [heading for heading in headings if heading in (GIVEN_AS, COLUMN)]
+    return [heading for heading in headings if heading != CAPACITY or (key and key.takes_capacity)]
 
 
-def _cells(line: Line) -> dict[str, Any]:
-    cells = {"key": line.path, "value": line.value, **line.details}
-    if line.key and isinstance(line.value, bool):
-        cells["value"] = "yes" if line.value else "no"
-    elif line.key and line.value is None:
-        cells["unit"] = _sole_unit(line.key)
-    elif line.key and line.key.field.is_quantity and isinstance(line.value, str) and not cells.get("unit"):
-        with suppress(InputError):
-            cells["value"], _, cells["unit"] = split_quantity(line.value, line.path)
-    return cells
-
-
-def _table_columns(outline: Outline) -> dict[str, Line]:
-    """Each heading, with the first item of every list."""
-    columns: dict[str, Line] = {}
-    for line in lines_of(outline, outline.blank):
-        if line.key and (not line.is_heading or line.value == {}):
-            unit, path, number = _sole_unit(line.key), line.path.removesuffix("[]").replace("[]", "[1]"), 1
-            while (heading := path + f"[{number}]" * line.key.field.is_list + f" ({unit})" * bool(unit)) in columns:
-                if not line.key.field.is_list:
-                    break
-                number += 1
-            columns[heading] = line
-    return columns
-
-
-def table_template(outline: Outline) -> bytes:
-    book = _Book("Projects", outline, _HOW_FOR_TABLE)
-    for column, (heading, line) in enumerate(_table_columns(outline).items()):
-        key = line.key
-        assert key
-        book.sheet.set_column(column, column, max(24, len(heading) + 2), book.style(**_value_style(key)))
-        notes = "; ".join(filter(None, [key.description, key.need, key.form]))
-        book.write(_FIRST_ROW - 1, column, notes, text_wrap=True, font_color="#475467", bg_color=_GREY)
-        book.write(_FIRST_ROW, column, heading, bold=True, bg_color=_YELLOW if line.required else _BLUE)
-        if line.value is not None:
-            book.write(_FIRST_ROW + 1, column, line.value, **_value_style(key))
-        if _choices(key):
-            book.offer((_FIRST_ROW + 1, _TABLE_ROWS), column, _choices(key))
-    book.sheet.set_row(_FIRST_ROW - 1, 80)
-    book.sheet.freeze_panes(_FIRST_ROW + 1, 1)
-    return book.close()
-
-
-def csv_template(outline: Outline) -> bytes:
-    """A table, with the byte-order mark by which Excel knows UTF-8."""
-    columns, text = _table_columns(outline), io.StringIO()
-    csv.writer(text).writerows([columns, ["" if line.value is None else line.value for line in columns.values()]])
-    return text.getvalue().encode("utf-8-sig")
+def _is_one_of(cell: str, texts: Sequence[str]) -> str:
+    quoted = (text.replace('"', '""') for text in texts)
+    return "OR(" + ",".join(f'{cell}="{text}"' for text in quoted) + ")"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -14,6 +14,7 @@ from mrvkit import (
     Check,
     Context,
     Default,
+    Need,
     Value,
     add_up,
     cited,
@@ -44,6 +45,12 @@ _NEEDS = {
     "production": ("production", "waste_energy_per_product", "waste_energy_used"),
     "output": ("maximum_recoverable", "recovered"),
 }
+_OF_THE_MEDIUM = [
+    ("heat", ("temperature", "ncv")),
+    ("pressure", ("pressure",)),
+    ("pressure", ("density",)),
+    ("enthalpy", ("enthalpy", "pressure", "temperature")),
+]
 _RANKS = {"production": 2, "output": 3}
 _TABLE_3 = REFERENCE_TEMPERATURE.source
 
@@ -146,6 +153,18 @@ class Cap:
         method="Direct metering",
         frequency="Daily",
     )
+
+    needs: ClassVar = [
+        *(Need(name, when="method", being=method) for method, names in _NEEDS.items() for name in names),
+        Need("history_available", when="method", being=("production", "output")),
+        Need("monitoring_feasible", when="method", being="output"),
+        Need("specific_heat", "baseline.ncv", when="method", being="heat"),
+        *(
+            Need(*(f"{side}.{key}" for key in keys), when="method", being=method)
+            for method, keys in _OF_THE_MEDIUM
+            for side in ("baseline", "project")
+        ),
+    ]
 
     def validate(self) -> None:
         for name in _NEEDS[self.method]:

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import pairwise
+from typing import ClassVar
 
 import attrs
 
 from mrvkit import (
     Context,
     Interval,
+    Need,
     Period,
     Range,
     Value,
@@ -47,6 +49,8 @@ class Abnormal:
         within=Range(minimum=0, maximum=1_000_000),
         frequency="Daily",
     )
+
+    needs: ClassVar = [Need("end", "hours"), Need("start", when="end")]
 
     def validate(self) -> None:
         exactly_one(self, "end", "hours")

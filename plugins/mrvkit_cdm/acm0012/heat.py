@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 
@@ -12,6 +12,7 @@ from mrvkit import (
     POSITIVE,
     SIGNED,
     Context,
+    Need,
     Note,
     Value,
     add_up,
@@ -76,6 +77,11 @@ class Stream:
     )
     specific_heat_curve: SpecificHeatCurve | None = setting("Specific heat, if it varies with temperature")
 
+    needs: ClassVar = [
+        Need("medium", "enthalpy", "specific_heat", "specific_heat_curve"),
+        Need("temperature", when=("specific_heat", "specific_heat_curve")),
+    ]
+
     def validate(self) -> None:
         if exactly_one(self, "medium", "enthalpy", "specific_heat", "specific_heat_curve").startswith("specific"):
             required(self, "temperature", "with a specific heat")
@@ -116,6 +122,8 @@ class HeatFlows:
     outlet: list[Stream] = setting("The steam, hot fluid or products that leave")
     inlet: list[Stream] = setting("The feed water, return flow or reactants that enter")
     reactions: list[Reaction] = setting("Reactions whose heat is supplied")
+
+    needs: ClassVar = [Need("supplied", "outlet", "reactions")]
 
     def validate(self) -> None:
         if not at_most_one(self, "supplied", "outlet") and not self.reactions:

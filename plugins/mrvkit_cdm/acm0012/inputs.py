@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from datetime import date
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
-from mrvkit import FRACTION, Value, at_most_one, fixed, forbid, refuse, required, setting
+from mrvkit import FRACTION, Need, Value, at_most_one, fixed, forbid, refuse, required, setting
 from mrvkit_cdm.acm0012.additionality import Investment
 from mrvkit_cdm.acm0012.appendix1 import AlternativeDesign, Survey
 from mrvkit_cdm.acm0012.appendix2 import Validation
@@ -78,6 +78,8 @@ class Inputs:
     other_gases: list[OtherGas] = setting("Waste gases that are interchangeable with the project's (Appendix 3)")
     investment: Investment | None = setting("Cash flows and benchmarks for the investment analysis")
     validation: Validation | None = setting("Evidence for the validator; each item may name its files")
+
+    needs: ClassVar = [Need("cap", when="facility", being="existing"), Need("supplementary_electricity")]
 
     @property
     def is_existing(self) -> bool:

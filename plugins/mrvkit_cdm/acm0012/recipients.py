@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 
-from mrvkit import FRACTION, Value, at_most_one, fixed, forbid, monitored, refuse, required, setting
+from mrvkit import FRACTION, Need, Value, at_most_one, fixed, forbid, monitored, refuse, required, setting
 from mrvkit_cdm.acm0012.equipment import Equipment, Plant
 from mrvkit_cdm.acm0012.heat import HeatFlows
 from mrvkit_cdm.acm0012.waste_share import WasteShare
@@ -33,6 +33,12 @@ def _mechanical_supply(unit: str) -> Any:
 class PowerSource(Plant):
     scenario: PowerScenario | None = setting("P10 (grid), P6 (existing captive plant), P8 (new one) or P11; para 37")
     electricity_factor: Value | None = electricity_factor_field("Emission factor of the grid", symbol="EF_Elec,gr")
+
+    needs: ClassVar = [
+        Need("scenario"),
+        Need("electricity_factor", when="scenario", being="P10"),
+        Need("fuel", when="scenario", being=("P6", "P8")),
+    ]
 
     def validate(self) -> None:
         if self.scenario in ("P6", "P8"):
@@ -77,6 +83,8 @@ class MotorPower:
         "Emission factor of the grid that would drive the motor", symbol="EF_Elec,gr"
     )
     power: PowerSource | None = setting("The captive plant that would drive the motor, in place of the grid")
+
+    needs: ClassVar = [Need("electricity_factor", "power")]
 
 
 @attrs.frozen
@@ -136,6 +144,8 @@ class HeatPlant(Plant):
         "The fuel would burn in the process itself, which counts as 100 % efficient", for_record=True
     )
 
+    needs: ClassVar = [Need("fuel", when="scenario", being=("H6", "H7"))]
+
     def validate(self) -> None:
         if self.direct_firing:
             forbid(self, *_EFFICIENCIES, because="para 85 takes direct firing as 100 % efficient")
@@ -161,6 +171,11 @@ class Recipient:
     maximum_heat: Value | None = fixed(
         "HG_BL,MAX", "TJ", "The most heat that the equipment from before the project could give in a year", yearly=True
     )
+
+    needs: ClassVar = [
+        Need("electricity", "heat", "motors", "turbines"),
+        Need("heat_sources", when=("heat", "turbines")),
+    ]
 
     def validate(self) -> None:
         if not (self.electricity or self.motors or self.turbines or self.heat):

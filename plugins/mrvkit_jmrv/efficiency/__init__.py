@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
-from mrvkit import BoundaryItem, Check, Context, Emission, Results, Totals, hookimpl, setting
+from mrvkit import BoundaryItem, Check, Context, Emission, Need, Results, Totals, hookimpl, setting
 from mrvkit_factors.plausibility import screen_size
 from mrvkit_jmrv import common, corrections, energy_use
 from mrvkit_jmrv.efficiency import equations
@@ -40,6 +40,8 @@ class Inputs(common.Baseline, common.Grid, Measure):
     )
     manufactured_for_sale: bool = setting("The project makes and sells the equipment, for others to use", default=False)
     measures: list[NamedMeasure] = setting("Further sets of equipment, each with its own hours or output")
+
+    needs: ClassVar = [*Measure.needs, Need("electricity_factor", "baseline_equipment.fuel")]
 
     @property
     def has_own_equipment(self) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 
@@ -11,6 +11,7 @@ from mrvkit import (
     ANY_UNIT,
     NOT_NEGATIVE,
     POSITIVE,
+    Need,
     Range,
     Value,
     at_most_one,
@@ -30,6 +31,7 @@ POWERS = {"power": "(i)", "measured_power": "(iii)", "power_loss": "(vi)", "defi
 """The keys that state the power outright, each with its way in Appendix 1."""
 
 _POWER_UNITS = ("kW", *(f"{unit}/h" for unit in FUEL_UNITS if unit != "GJ"))
+_SIDES = ("baseline_equipment", "project_equipment")
 _SHARE = Range(above=0, maximum=1)
 _QUANTITIES: dict[str, tuple[str, str | tuple[str, ...], str, Range]] = {
     "count": ("n", "", "Option I: how many such units there are, if not one", POSITIVE),
@@ -71,6 +73,8 @@ class Equipment(energy_use.Performer):
     consumption: Value | None = fixed(
         "BC_i,y", FUEL_UNITS, "Its fuel or electricity in a year, for the same output as the project's", yearly=True
     )
+
+    needs: ClassVar = [Need("consumption", *POWERS, *INDICATORS), Need("basis", when="defined_power")]
 
     @property
     def by_hours(self) -> bool:
@@ -136,13 +140,20 @@ class Measure:
     )
     project_equipment: list[ProjectEquipment] = setting("The project's equipment")
 
+    needs: ClassVar = [
+        Need("baseline_equipment"),
+        Need("project_equipment"),
+        Need("operating_hours", when=[f"{side}.{key}" for side in _SIDES for key in (*POWERS, "hourly_output")]),
+        Need("output", when=[f"{side}.{key}" for side in _SIDES for key in INDICATORS]),
+    ]
+
     @property
     def metered(self) -> list[ProjectEquipment]:
         """The project's equipment whose consumption and performance are both given, and so tell its output."""
         return [item for item in self.project_equipment if item.consumption is not None and item.indicator]
 
     def validate(self) -> None:
-        sides = [required(self, key, "to compare the two") for key in ("baseline_equipment", "project_equipment")]
+        sides = [required(self, key, "to compare the two") for key in _SIDES]
         if any(item.by_hours for side in sides for item in side):
             required(self, "operating_hours", "for equipment that is given by its power")
         for item in self.baseline_equipment:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -11,6 +11,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Need,
     Note,
     Range,
     Results,
@@ -28,6 +29,7 @@ from mrvkit import (
 from mrvkit import Plausible as Plausible
 from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_jmrv import common, corrections, energy_use
+from mrvkit_jmrv.energy_use import INDICATORS
 from mrvkit_jmrv.manufacturing import failures as failing
 from mrvkit_jmrv.manufacturing import markets as selling
 
@@ -64,6 +66,19 @@ class Inputs(common.Baseline):
     )
     failures: failing.Failures | None = setting("How much of the equipment fails, or why none is counted (footnote 6)")
     markets: list[selling.Market] = setting("Each country where it is sold (footnote 7)", at_least=1)
+
+    needs: ClassVar = [
+        *(
+            Need(
+                *(f"markets.{unit}.{key}" for key in ("consumption", *INDICATORS)),
+                when="product",
+                being="efficient-equipment",
+            )
+            for unit in ("baseline_unit", "project_unit")
+        ),
+        Need("markets.project_unit.capacity", when="product", being="renewable-equipment"),
+        Need("markets.project_unit.capacity_factor", when="product", being="renewable-equipment"),
+    ]
 
     def validate(self) -> None:
         for market in self.markets:

@@ -11,6 +11,7 @@ from mrvkit import (
     FRACTION,
     POSITIVE,
     Context,
+    Need,
     Note,
     Range,
     Value,
@@ -66,6 +67,12 @@ class Failures:
         within=Range(above=0, maximum=8784),
         yearly=True,
     )
+
+    needs: ClassVar = [
+        Need("avoided_by", "rates", "shape", "times_to_failure"),
+        Need("scale_years", when="shape"),
+        Need("hours_per_year", when="times_to_failure"),
+    ]
 
     def validate(self) -> None:
         way = exactly_one(self, "avoided_by", "rates", "shape", "times_to_failure")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import ClassVar
 
 import attrs
 
@@ -10,6 +11,7 @@ from mrvkit import (
     ANY_UNIT,
     POSITIVE,
     Context,
+    Need,
     Note,
     Range,
     Value,
@@ -42,6 +44,8 @@ class Unit(energy_use.Performer):
 
     consumption: Value | None = fixed("EC_BL,y", FUEL_UNITS, _CONSUMPTION, justify="J-MRV No.9, footnote 8,")
     capacity: Value | None = fixed("p_BL", ANY_UNIT, _CAPACITY, within=POSITIVE, level=True)
+
+    needs: ClassVar = [Need("capacity", when=INDICATORS)]
 
 
 @attrs.frozen
@@ -81,6 +85,15 @@ class Market(common.Grid):
     baseline_unit: Unit | None = setting("Efficient: one unit of equivalent conventional equipment")
     project_unit: ProjectUnit = setting("One unit of the project's equipment")
     baseline_fuel: Fuel | None = setting("Renewable, if it supplies heat: the country's most used fossil fuel")
+
+    needs: ClassVar = [
+        Need("shipments", items=5),
+        Need("electricity_factor", "baseline_fuel", "project_unit.fuel"),
+        Need(
+            "operating_hours",
+            when=[f"{unit}.{key}" for unit in ("baseline_unit", "project_unit") for key in INDICATORS],
+        ),
+    ]
 
     @property
     def label(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -12,6 +12,7 @@ from mrvkit import (
     Context,
     Emission,
     InputError,
+    Need,
     Note,
     Plausible,
     Problem,
@@ -84,6 +85,16 @@ class Inputs(methane.Energy, treatment.Treatment, _Choice):
         others = [key for key, treatments in _TREATMENTS_OF.items() if self.treatment not in treatments]
         forbid(self, *others, because=f"the treatment is {self.treatment}")
         self.check_composition()
+
+    needs: ClassVar = [
+        Need("region", "composition"),
+        Need("climate"),
+        Need("baseline_site", "baseline_mcf"),
+        Need("incinerator", "ch4_factor", when="treatment", being=_BURNING),
+        Need("electricity_generated", "heat", when="treatment", being=("incineration", "digestion", "rdf")),
+        Need("electricity_consumed"),
+        Need("electricity_factor", when=("electricity_generated", "electricity_consumed")),
+    ]
 
 
 @hookimpl

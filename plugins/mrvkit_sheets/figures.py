@@ -1,0 +1,180 @@
+"""Turns a workbook's rows into keys, by the origin that each has in the column "Given as"."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from mrvkit import InputError, Problem
+from mrvkit_sheets import origins
+from mrvkit_sheets.grid import Cell, Sheet
+from mrvkit_sheets.keys import Written, assemble, readable, with_unit
+from mrvkit_sheets.monthly_questions import answer
+from mrvkit_sheets.origins import COLUMN, FILE, GIVEN_AS, UNIT, VALUE, Origin
+from mrvkit_sheets.side_sheets import SideColumn, folded, sheet_named
+
+HEADINGS = (GIVEN_AS, "Description", *origins.COLUMNS)
+_SHEETS = {Origin.YEARLY: origins.YEARLY, Origin.MONTHLY: origins.MONTHLY}
+
+
+@attrs.frozen(eq=False)
+class Row:
+    """`written` is what the row says if its figure is typed. `cells` are by heading, each with its place."""
+
+    written: Written
+    cells: Mapping[str, tuple[Cell, str]]
+
+    def text(self, heading: str) -> str:
+        return readable(*self.cells.get(heading, ("", "")))
+
+    def place(self, heading: str) -> str:
+        return self.cells.get(heading, self.cells[GIVEN_AS])[1]
+
+    def fault(self, heading: str, cause: str, fix: str) -> InputError:
+        return InputError(Problem("", cause, fix, place=self.place(heading)))
+
+    @property
+    def origin(self) -> Origin:
+        text = self.text(GIVEN_AS) or Origin.VALUE
+        for origin in Origin:
+            if folded(origin) == folded(text):
+                return origin
+        raise self.fault(GIVEN_AS, f"'{text}' is not a way to give a figure", "choose one from the cell's list")
+
+    @property
+    def is_given(self) -> bool:
+        return bool(self.written.value) or self.origin not in origins.TYPED
+
+
+@attrs.define
+class Figures:
+    """`file` is the workbook's own name."""
+
+    file: str
+    sheets: Sequence[Sheet]
+    rows: Sequence[Row]
+    _readers: dict[str, Row] = attrs.Factory(dict)  # by the place of a column's heading
+
+    def content(self, place: str) -> tuple[dict[str, Any], dict[str, str]]:
+        """As `assemble` gives them."""
+        entries: list[Written] = []
+        problems: list[Problem] = []
+        for row in self.rows:
+            try:
+                self._refuse_unread(row)
+                entries += self._entries_of(row)
+            except InputError as error:
+                problems += [attrs.evolve(problem, key=row.written.key) for problem in error.problems]
+        if problems:
+            raise InputError(*problems)
+        content, places = assemble(entries, place)
+        answer(content, places, list(self._monthly_in(content)))
+        return content, places
+
+    def _monthly_in(self, raw: object) -> Iterator[dict[str, Any]]:
+        if isinstance(raw, dict):
+            if raw.get("readings") == posixpath.basename(self.file) and folded(raw.get("sheet")) == folded(
+                origins.MONTHLY
+            ):
+                yield raw
+            raw = list(raw.values())
+        for inner in raw if isinstance(raw, list) else ():
+            yield from self._monthly_in(inner)
+
+    def _refuse_unread(self, row: Row) -> None:
+        origin = row.origin
+        for heading in origins.COLUMNS:
+            # A template fills in the unit, so that cell is no sign of what the user meant.
+            if heading != UNIT and heading not in origins.READS[origin] and row.text(heading):
+                readers = " or ".join(f"'{other}'" for other in Origin if heading in origins.READS[other])
+                cause = f"this would be ignored, because {GIVEN_AS} says '{origin}'"
+                raise row.fault(heading, cause, f"clear this cell, or choose {readers} under {GIVEN_AS}")
+        for heading in origins.NEEDS.get(origin, ()):
+            if not row.text(heading):
+                raise row.fault(heading, f"{heading} is missing, and '{origin}' needs it", "fill it in")
+        holder, _, name = row.written.key.rpartition(".")
+        if name in origins.MARGINS and row.written.value:
+            above = [other for other in self.rows[: self.rows.index(row)] if other.written.key == holder]
+            if above and above[-1].origin != Origin.MARGINS and not str(above[-1].written.value).startswith("{"):
+                cause = "the margins in the rows below would be ignored"
+                raise above[-1].fault(GIVEN_AS, cause, f"choose '{Origin.MARGINS}' here, or clear them")
+        if not row.is_given and row.text(GIVEN_AS):
+            self._refuse_forgotten_sheet(row)
+
+    def _refuse_forgotten_sheet(self, row: Row) -> None:
+        description = row.text("Description")
+        for origin, name in _SHEETS.items():
+            column = (sheet := sheet_named(self.sheets, name)) and SideColumn.find(sheet, description)
+            namesakes = (other for other in self.rows if other.cells.get("Description", ("",))[0] == description)
+            if column and not column.is_empty and not any(other.is_given for other in namesakes):
+                cause = f"the sheet {name} has figures for this, which would be ignored"
+                raise row.fault(GIVEN_AS, cause, f"choose '{origin}' in this cell")
+
+    def _entries_of(self, row: Row) -> Iterator[Written]:
+        origin, written = row.origin, row.written
+        stated = {key: (row.text(heading), row.place(heading)) for heading, key in origins.keys_of(origin).items()}
+        if origin in origins.TYPED:
+            yield _typed(row, {key: cell for key, cell in stated.items() if key not in ("value", "unit")})
+            return
+        key, place = written.key, row.place(GIVEN_AS)
+        if origin == Origin.ROWS:
+            key = key.removesuffix("[]")
+            if sheet := sheet_named(self.sheets, row.text(FILE)):
+                stated = {"rows": (posixpath.basename(self.file), place), "sheet": (sheet.name, row.place(FILE))}
+        elif origin == Origin.MARGINS:
+            stated = {"tool": ("tool07", place)}
+        elif origin in _SHEETS:
+            del stated["column"]
+            stated |= self._from_sheet(row)
+        provenance = {name: cell for name, cell in written.details.items() if name != "unit"}
+        yield Written(key, "", place)
+        yield from (Written(f"{key}.{name}", *cell) for name, cell in (provenance | stated).items() if cell[0])
+
+    def _from_sheet(self, row: Row) -> dict[str, tuple[str, str]]:
+        column = self._column_of(row)
+        unit, place = column.unit(is_needed=bool(row.text(UNIT))), column.place
+        if row.origin == Origin.YEARLY:
+            return _by_year(column, unit)
+        stated = {"readings": posixpath.basename(self.file), "sheet": column.sheet.name, "column": column.heading}
+        return {name: (text, place) for name, text in (stated | {"unit": unit, "interval": "1 month"}).items()}
+
+    def _column_of(self, row: Row) -> SideColumn:
+        name, heading = _SHEETS[row.origin], row.text(COLUMN) or row.text("Description")
+        if not (sheet := sheet_named(self.sheets, name)):
+            raise row.fault(GIVEN_AS, f"this workbook has no sheet {name}", "copy it from a new template")
+        if not (column := SideColumn.find(sheet, heading)):
+            cause = f"the sheet {name} has no column with the heading '{heading}'"
+            raise row.fault(COLUMN, cause, "add that column, or type the heading of the right one in this cell")
+        first = self._readers.setdefault(column.place, row)
+        if first is not row and not (first.text(COLUMN) and row.text(COLUMN)):
+            cause = f"this would take the same column of the sheet {name} as {first.place(GIVEN_AS)}"
+            raise row.fault(COLUMN, cause, "give this figure a column of its own there, and type its heading here")
+        if column.is_empty:
+            raise InputError(Problem("", "this column has no figures", "type or paste them below", place=column.place))
+        return column
+
+
+def _typed(row: Row, more: Mapping[str, tuple[str, str]]) -> Written:
+    written, value = row.written, row.text(VALUE)
+    details = {**written.details, **{key: cell for key, cell in more.items() if cell[0]}}
+    if not value and (filled := next((place for text, place in more.values() if text), None)):
+        fix = f"fill in {VALUE}, or choose '{Origin.LOAD}' under {GIVEN_AS}"
+        raise InputError(Problem("", "this would be ignored, because the row has no value", fix, place=filled))
+    if row.origin == Origin.PER_YEAR and re.match(r"[+-]?[\d.]", value):
+        value = with_unit(value, row.text(UNIT))
+        value += "" if re.search(r"/\s*(yr|y|year|a)$", value) else "/yr"
+        details.pop("unit", None)
+    return attrs.evolve(written, value=value, details=details)
+
+
+def _by_year(column: SideColumn, unit: str) -> dict[str, tuple[str, str]]:
+    stated: dict[str, tuple[str, str]] = {}
+    for year, figure, place in column.by_year(unit):
+        if earlier := stated.get(f"by_year.{year}"):
+            raise InputError(Problem("", f"{year} is also given in {earlier[1]}", "keep one of them", place=place))
+        stated[f"by_year.{year}"] = figure, place
+    return stated

@@ -1,0 +1,99 @@
+"""The sheets Yearly and Monthly, on which a project's workbook has a column for each figure."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+import attrs
+
+from mrvkit import InputError, Problem
+from mrvkit_sheets.grid import HEADER_WITHIN, Sheet
+from mrvkit_sheets.keys import readable, with_unit
+
+_UNIT_IN_HEADING = re.compile(r" ?[(\[（](.+)[)\]）]")
+_YEAR = re.compile(r"(\d{4})(?:年|-01-01)?")
+
+
+def folded(cell: object) -> str:
+    return " ".join(cell.casefold().split()) if isinstance(cell, str) else ""
+
+
+def sheet_named(sheets: Sequence[Sheet], name: str) -> Sheet | None:
+    return next((sheet for sheet in sheets if folded(sheet.name) == folded(name)), None)
+
+
+@attrs.frozen(eq=False)
+class SideColumn:
+    """`header` is the row of its heading. The row under that holds its unit, if it starts with the word Unit."""
+
+    sheet: Sheet
+    header: int
+    column: int
+    headed_unit: str
+
+    @classmethod
+    def find(cls, sheet: Sheet, heading: str) -> SideColumn | None:
+        """The heading may have a unit after it, in brackets."""
+        wanted = folded(heading)
+        for row, cells in enumerate(sheet.rows[:HEADER_WITHIN] if wanted else ()):
+            found = []
+            for column, cell in enumerate(cells):
+                if folded(cell).startswith(wanted):
+                    rest = " ".join(str(cell).split())[len(" ".join(heading.split())) :]
+                    if not rest or (unit := _UNIT_IN_HEADING.fullmatch(rest)):
+                        found.append(cls(sheet, row, column, unit[1] if rest and unit else ""))
+            if len(found) > 1:
+                raise _fault(sheet.place(row), f"two columns have the heading '{heading}'", "rename one of them")
+            if found:
+                return found[0]
+        return None
+
+    @property
+    def heading(self) -> str:
+        return str(self.sheet.cell(self.header, self.column))
+
+    @property
+    def place(self) -> str:
+        return self.sheet.place(self.header, self.column)
+
+    @property
+    def _has_unit_row(self) -> bool:
+        below = self.sheet.rows[self.header + 1 : self.header + 2]
+        return any(folded(cell) == "unit" for cells in below for cell in cells[: self.column])
+
+    @property
+    def _rows(self) -> list[int]:
+        rows = range(self.header + 1 + self._has_unit_row, len(self.sheet.rows))
+        return [row for row in rows if self.sheet.cell(row, self.column)]
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._rows
+
+    def unit(self, is_needed: bool) -> str:
+        """It is stated beside the figures, where whoever pastes them sees it."""
+        place = self.sheet.place(self.header + self._has_unit_row, self.column)
+        below = readable(self.sheet.cell(self.header + 1, self.column), place) if self._has_unit_row else ""
+        if below and self.headed_unit and below != self.headed_unit:
+            raise _fault(place, f"this says {below}, and the heading says {self.headed_unit}", "keep the right unit")
+        if is_needed and not (below or self.headed_unit):
+            fix = "type the unit in this cell" if self._has_unit_row else "add the unit to the heading, in brackets"
+            raise _fault(place, "the unit of this column is missing", fix)
+        return below or self.headed_unit
+
+    def by_year(self, unit: str) -> Iterator[tuple[str, str, str]]:
+        """Each year, its figure and its place."""
+        sheet, headings = self.sheet, self.sheet.headings(self.header)
+        years = headings.index("year") if "year" in headings else 0
+        for row in self._rows:
+            named, place = readable(sheet.cell(row, years), sheet.place(row, years)), sheet.place(row, self.column)
+            if year := _YEAR.fullmatch(named):
+                yield year[1], with_unit(readable(sheet.cell(row, self.column), place), unit), place
+            elif folded(named) not in ("total", "sum", "average"):
+                cause = f"'{named}' is not a calendar year" if named else "the figure in this row has no year"
+                raise _fault(sheet.place(row, years), cause, "type the year with its four digits")
+
+
+def _fault(place: str, cause: str, fix: str) -> InputError:
+    return InputError(Problem("", cause, fix, place=place))

@@ -1,0 +1,233 @@
+"""An analyst who has only a spreadsheet: each origin of a figure, a plan, and the periods that extend it."""
+
+import json
+import re
+import shutil
+from datetime import date
+from decimal import Decimal
+
+import openpyxl
+import pytest
+
+from mrvkit import InputError, calculate
+from sheets_support import YELLOW, fill, needs_libreoffice, rows_of, saved_by_libreoffice
+from support import EXAMPLES, ROOT
+
+GENERATED, CONSUMED, FACTOR = (f"inputs.electricity_{name}" for name in ("generated", "consumed", "factor"))
+SOLAR = {"id": "solar", "stage": "planned", "country": "THA", "source": "Invented figures for a test"}
+SOLAR |= {"period.start": date(2025, 1, 1), "period.end": date(2025, 12, 31), "inputs.technology": "solar-pv"}
+SOLAR |= {GENERATED: 1000, CONSUMED: 0, FACTOR: 0.5}
+MONTHLY, YEARLY = {"Given as": "Sheet Monthly"}, {"Given as": "Sheet Yearly"}
+MONTHS = [date(2025, month, 1) for month in range(1, 13)]
+OUTPUT = [90, 95, 110, 120, 100, 80, 70, 75, 85, 90, 95, 90]  # 1,100 in all
+
+
+@pytest.fixture
+def solar(mrv, tmp_path, registry):
+    """1,000 MWh at 0.5 tCO2/MWh, but for the `changes`."""
+
+    def calculated(changes=(), **sheets):
+        mrv("init", "jmrv-renewable", "-o", "plan.xlsx", "--force")
+        fill(tmp_path / "plan.xlsx", SOLAR | dict(changes), **sheets)
+        return calculate(tmp_path / "plan.xlsx", registry=registry)
+
+    return calculated
+
+
+def test_a_capacity_catches_a_slip(solar):
+    assert solar({GENERATED: {"Value": 1000, "Capacity": "1 MW"}}).alerts == ()
+    assert solar({GENERATED: {"Value": 1000, "Unit": "GWh", "Capacity": "1 MW"}}).alerts
+
+
+def test_an_example_has_its_capacity_and_its_table_in_cells_of_their_own(mrv, tmp_path):
+    mrv("init", "jmrv-renewable", "--example", "-o", "p.xlsx")
+    rows = {row["Key"].value: row for row in rows_of(openpyxl.load_workbook(tmp_path / "p.xlsx"))}
+    assert rows[GENERATED]["Capacity"].value == "55 MW"
+    assert [rows[FACTOR][name].value for name in ("Given as", "File or table", "Column")] == [
+        "Factor table",
+        "ifi",
+        "firm",
+    ]
+    assert not any("{" in str(row["Value"].value) for row in rows.values())
+
+
+def test_a_factor_comes_from_a_table(solar):
+    from_table = solar({FACTOR: {"Given as": "Factor table", "File or table": "ifi", "Column": "intermittent"}})
+    assert from_table.reductions == 1000 * Decimal("0.413")
+
+
+@pytest.mark.parametrize(("heading", "unit"), [("Out (kWh)", None), ("Out", "kWh")])
+def test_a_meter_file_has_its_own_unit_and_not_the_templates(solar, tmp_path, heading, unit):
+    lines = [
+        f"Month,In,{heading}",
+        *(f"{month:%Y-%m},1,{figure}000" for month, figure in zip(MONTHS, OUTPUT, strict=True)),
+    ]
+    (tmp_path / "meter.csv").write_text("\n".join(lines))
+    cells = {"Given as": "Meter file", "File or table": "meter.csv", "Column": heading, "Source": "Revenue meter"}
+    calculation = solar({GENERATED: cells | {"Unit in the file": unit}})
+    assert calculation.reductions == 550
+    assert next(item.source for item in calculation.inputs if item.key == GENERATED) == "Revenue meter"
+
+
+@pytest.mark.parametrize(
+    "months",
+    [MONTHS, [f"{month:%Y-%m}" for month in MONTHS], [f"{month:%b %Y}" for month in MONTHS], [*MONTHS, "Total"]],
+    ids=["dates", "text", "names", "with a total"],
+)
+def test_monthly_figures_are_on_a_sheet_of_the_workbook(solar, months):
+    sheet = {
+        None: months,
+        "Electricity generated": ["kWh", *(1000 * figure for figure in [*OUTPUT, 1100][: len(months)])],
+    }
+    calculation = solar({GENERATED: MONTHLY}, Monthly=sheet)
+    assert (calculation.reductions, calculation.warnings) == (550, ())
+    assert [file.name for file in calculation.files] == ["plan.xlsx"]
+
+
+def test_a_pasted_table_has_its_own_headings(solar):
+    sheet = {None: MONTHS, "Export (MWh)": [None, *OUTPUT], "Import": ["MWh", *[1, 2] * 6]}
+    changes = {GENERATED: MONTHLY | {"Column": "export"}, CONSUMED: MONTHLY | {"Column": "Import"}}
+    assert solar(changes, Monthly=sheet).reductions == (1100 - 18) * Decimal("0.5")
+
+
+def test_a_missing_month_is_a_gap(solar):
+    sheet = {None: MONTHS, "Electricity generated": ["MWh", 90, None, *OUTPUT[2:]]}
+    calculation = solar({GENERATED: MONTHLY}, Monthly=sheet)
+    assert calculation.reductions == (1100 - 95) * Decimal("0.5") and "gap" in calculation.warnings[0]
+
+
+def test_months_that_only_rise_can_be_confirmed(solar):
+    sheet = {None: MONTHS, "Electricity generated": ["MWh", *range(101, 113)]}
+    calculation = solar({GENERATED: MONTHLY, "monthly.figures": "each month's own"}, Monthly=sheet)
+    assert (calculation.reductions, calculation.warnings) == (639, ())
+
+
+CUT = {GENERATED: MONTHLY, "period.start": date(2025, 4, 21), "period.end": date(2025, 6, 15)}
+CUT_MONTHS = {None: MONTHS[3:6], "Electricity generated": ["MWh", 30, 100, 60]}
+
+
+def test_a_month_that_the_period_cuts_is_asked_about(solar):
+    with pytest.raises(InputError) as caught:
+        solar(CUT, Monthly=CUT_MONTHS)
+    assert [problem.key for problem in caught.value.problems] == ["monthly.first_month", "monthly.last_month"]
+    assert all("sheet Project, cell D" in problem.place for problem in caught.value.problems)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "generated"),
+    [
+        ("whole month", "whole month", 10 + 100 + 30),
+    ],
+)
+def test_a_month_is_prorated_only_if_it_is_whole(solar, first, last, generated):
+    calculation = solar(CUT | {"monthly.first_month": first, "monthly.last_month": last}, Monthly=CUT_MONTHS)
+    assert calculation.reductions == generated * Decimal("0.5")
+
+
+@pytest.mark.parametrize(
+    ("changes", "sheets", "words"),
+    [
+        ({GENERATED: {"Given as": "Guess"}}, {}, "cell C.*choose one from"),
+        ({GENERATED: {"Given as": "Meter file"}}, {}, "cell I.*File or table is missing"),
+        ({GENERATED: {"Value": 5, "File or table": "m.csv"}}, {}, "cell I.*would be ignored.*'Meter file'"),
+        ({GENERATED: {"Capacity": "5 MW"}}, {}, "cell F.*would be ignored"),
+        ({GENERATED: {"Capacity": "5 MW", "Load factor": 0.2}}, {}, "cell G.*choose 'Capacity and load factor'"),
+        ({GENERATED: MONTHLY | {"Value": 5}}, {}, "cell D.*would be ignored"),
+        ({GENERATED: MONTHLY}, {}, "sheet Monthly, cell B.*no figures"),
+        ({GENERATED: MONTHLY | {"Column": "Export"}}, {}, "cell J.*no column with the heading 'Export'"),
+        ({GENERATED: MONTHLY}, {"Monthly": {None: MONTHS, "Electricity generated": [None, *OUTPUT]}}, "cell B7.*unit"),
+        ({CONSUMED: None}, {"Monthly": {None: MONTHS, "External electricity consumed": ["MWh", 1]}}, "'Sheet Monthly'"),
+        (
+            {FACTOR: YEARLY},
+            {"Yearly": {None: [2025, 2025], "CO2 emission factor of electricity": ["tCO2/MWh", 1, 1]}},
+            "2025 is also",
+        ),
+        (
+            {FACTOR: YEARLY},
+            {"Yearly": {None: [1], "CO2 emission factor of electricity": ["tCO2/MWh", 1]}},
+            "cell A8.*calendar year",
+        ),
+        (
+            {GENERATED: MONTHLY, CONSUMED: MONTHLY | {"Column": "Electricity generated"}},
+            {"Monthly": {None: MONTHS, "Electricity generated": ["MWh", *OUTPUT]}},
+            "the same column",
+        ),
+    ],
+)
+def test_a_slip_in_filling_in_names_its_cell(solar, changes, sheets, words):
+    with pytest.raises(InputError, match=words):
+        solar(changes, **sheets)
+
+
+def test_a_list_comes_from_a_sheet_of_the_workbook(solar, tmp_path, registry):
+    solar()
+    fill(tmp_path / "plan.xlsx", {"inputs.fuels[]": {"Given as": "Rows of a file or sheet", "File or table": "Fuels"}})
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    sheet = book.create_sheet("Fuels")
+    for row in (["fuel", "consumption (GJ)"], ["diesel", 100], ["natural-gas", 1000]):
+        sheet.append(row)
+    book.save(tmp_path / "plan.xlsx")
+    assert calculate(tmp_path / "plan.xlsx", registry=registry).project_emissions == Decimal("7.41") + Decimal("56.1")
+
+
+def yellow_and_blank(path):
+    rows = rows_of(openpyxl.load_workbook(path))
+    return [row["Key"].value for row in rows if row["Value"].fill.fgColor.rgb == YELLOW and not row["Value"].value]
+
+
+def test_a_monitored_year_extends_the_plan_from_another_folder_and_replays(solar, mrv, tmp_path):
+    solar()
+    mrv("init", "--extends", "plan.xlsx", "-o", "reports/2025.xlsx")
+    year = tmp_path / "reports" / "2025.xlsx"
+    assert yellow_and_blank(year) == ["source", "period.start", "period.end", GENERATED, CONSUMED]
+    own = {key: SOLAR[key] for key in ("source", "period.start", "period.end")}
+    fill(
+        year,
+        own | {GENERATED: MONTHLY, CONSUMED: 20},
+        Monthly={None: MONTHS, "Electricity generated": ["MWh", *OUTPUT]},
+    )
+    results = [json.loads(line) for line in mrv("calc", "plan.xlsx", year, "--json").stdout.splitlines()]
+    assert [result["whole_tonnes"] for result in results] == [500, 540]
+    shutil.rmtree(tmp_path / "reports")
+    assert "depth 3" in mrv("replay", 2).stdout
+    assert "the plan itself" in mrv("init", "--extends", "plan.xlsx", "-o", "plan.xlsx", "--force", code=2).stderr
+
+
+@pytest.mark.parametrize("example", sorted(path.name for path in EXAMPLES.glob("[afj]*.toml")))
+def test_the_yellow_cells_of_a_monitored_year_are_enough_for_any_plan(mrv, tmp_path, registry, example):
+    """Each figure is measured just as it was planned, so the result is the plan's."""
+    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    (tmp_path / example).write_text(
+        (EXAMPLES / example).read_text("utf-8").replace('"monitored"', '"planned"'), "utf-8"
+    )
+    plan = calculate(tmp_path / example, registry=registry)
+    measured = [item for item in plan.inputs if item.role == "monitored" and item.origin != "default"]
+    if any(item.origin != "given" for item in measured):
+        pytest.skip("its figures are readings")
+    mrv("init", "--extends", example, "-o", "year.xlsx")
+    period = plan.project.period
+    fill(tmp_path / "year.xlsx", {"source": "Meters", "period.start": period.start, "period.end": period.end})
+    book = openpyxl.load_workbook(tmp_path / "year.xlsx")
+    for row in rows_of(book):
+        if row["Value"].fill.fgColor.rgb == YELLOW and not row["Value"].value:
+            key = row["Key"].value.replace("[]", "").replace('"', "")
+            item = next(item for item in measured if "".join(re.split(r"\[\d+\]", item.key)) == key)
+            measured.remove(item)
+            row["Value"].value, row["Unit"].value = item.value, item.unit
+    book.save(tmp_path / "year.xlsx")
+    assert measured == []
+    assert calculate(tmp_path / "year.xlsx", registry=registry).reductions == plan.reductions
+
+
+@needs_libreoffice
+def test_the_sheets_survive_libreoffice(solar, tmp_path, registry):
+    solar({GENERATED: MONTHLY}, Monthly={None: MONTHS, "Electricity generated": ["MWh", *OUTPUT]})
+    (saved,) = saved_by_libreoffice([tmp_path / "plan.xlsx"], tmp_path / "saved")
+    assert calculate(saved.rename(saved.with_name("renamed.xlsx")), registry=registry).reductions == 550
+
+
+def test_a_workbook_from_the_first_release_keeps_its_result(registry):
+    """Its user added columns called Capacity and Column, and a sheet called Monthly, which mean nothing to mrvkit."""
+    calculation = calculate(ROOT / "tests" / "compatibility" / "first-template.xlsx", registry=registry)
+    # (12,000 - 100) MWh x 0.413 tCO2/MWh, less 1,000 GJ of diesel at 74.1 tCO2/TJ
+    assert (calculation.reductions, calculation.warnings) == (Decimal("4840.6"), ())
