@@ -5,11 +5,30 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mrvkit import RESULTS, Calculation
+from mrvkit.quantities.numbers import EXACT, add_exactly
 from mrvkit_cli.output import say_lines, tonnes
 
 RESULT_TITLES = dict(
     zip(RESULTS, ("Baseline", "Project emissions", "Leakage", "Deductions", "Reductions"), strict=True)
 )
+
+
+SHARED_BY_DAYS = (
+    "A total that crosses New Year was shared between its years by their days, so each year's part is an estimate."
+)
+
+
+def share_lines(calculation: Calculation) -> list[str]:
+    """The calendar years, if there are several, and the lender's part, if it is stated."""
+    years, shares = calculation.by_year, dict(calculation.project.finance_share)
+    width = max(len(tonnes(amount)) for amount in (calculation.baseline, calculation.reductions, *years.values()))
+    lines = [f"      in {year:<13} {tonnes(amount):>{width}} tCO2e" for year, amount in years.items() if len(years) > 1]
+    if calculation.is_shared_by_days:
+        lines.append(f"      {SHARED_BY_DAYS}")
+    if shares:
+        attributed = add_exactly(EXACT.multiply(years[year], share) for year, share in shares.items())
+        lines.append(f"    Lender's share     {tonnes(attributed):>{width}} tCO2e")
+    return lines
 
 
 def summary_lines(calculation: Calculation) -> list[str]:
@@ -23,11 +42,12 @@ def summary_lines(calculation: Calculation) -> list[str]:
             f"  {sign} {RESULT_TITLES[name]:<18} {figures[name]:>{width}} tCO2e"
             for name, sign in zip(RESULTS, " ---=", strict=True)
         ),
+        *share_lines(calculation),
     ]
 
 
 def print_summary_lines(lines: Sequence[str], *after: str) -> None:
-    say_lines([*lines, *after], bold=(0, len(lines) - 1))
+    say_lines([*lines, *after], bold=(0, len(RESULTS) + 1))
 
 
 def print_summary(calculation: Calculation) -> None:

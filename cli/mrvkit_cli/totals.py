@@ -10,8 +10,10 @@ from decimal import Decimal
 import attrs
 
 from mrvkit.quantities.numbers import exact_text
-from mrvkit_cli.output import inert, tonnes
-from mrvkit_ledger.procedure.portfolio import Portfolio, Totals
+from mrvkit_cli.output import inert, print_table, say_wrapped, tonnes
+from mrvkit_cli.summary import SHARED_BY_DAYS
+from mrvkit_ledger.procedure.history import AgainstPlan
+from mrvkit_ledger.procedure.portfolio import MEASURES, Group, Portfolio, Totals
 
 UNNAMED = {
     "country": "(none stated)",
@@ -30,6 +32,52 @@ def in_words(totals: Totals) -> str:
     return "planned {}, monitored {}, of which verified {} tCO2e".format(*figures_of(totals))
 
 
+def against(result: Decimal, plan: Decimal) -> str:
+    """As in "3.1% below". `plan` is above zero."""
+    return f"{abs(result - plan) / plan:.1%} {'below' if result < plan else 'above'}"
+
+
+def variance(compared: AgainstPlan | None) -> str:
+    """The result against the plan for the same days, as in "-3.1%"."""
+    return f"{compared.monitored / compared.planned - 1:+.1%}" if compared and compared.planned > 0 else ""
+
+
+def remarks_on_whole(whole: Group) -> Iterator[str]:
+    if compared := whole.against_plan:
+        verdict = f", which is {against(compared.monitored, compared.planned)} the plan" if compared.planned > 0 else ""
+        yield (
+            f"In the days that have both a plan and a result, {tonnes(compared.planned)} tCO2e were planned and "
+            f"{tonnes(compared.monitored)} monitored{verdict}."
+        )
+    if whole.attributed:
+        yield f"Attributed to the lender by its finance share: {in_words(whole.attributed)}."
+
+
+def group_table(name: str, groups: Sequence[Group]) -> tuple[list[str], list[list[str]]]:
+    """Headers and rows, with only those columns beside the three totals that some group has."""
+    headers = [header.capitalize() for header in (name, *MEASURES)]
+    mark = " *" if name == "year" else ""
+    rows = [
+        [f"{group.value or UNNAMED[name]}{mark * group.shared_by_days}", *figures_of(group.totals)] for group in groups
+    ]
+    if any(group.against_plan for group in groups):
+        headers += ["Plan, same days", "Against plan"]
+        for row, compared in zip(rows, (group.against_plan for group in groups), strict=True):
+            row += [tonnes(compared.planned) if compared else "", variance(compared)]
+    if any(group.attributed for group in groups):
+        headers += [f"Lender's {measure}" for measure in MEASURES]
+        for row, share in zip(rows, (group.attributed for group in groups), strict=True):
+            row += figures_of(share) if share else [""] * len(MEASURES)
+    return headers, rows
+
+
+def print_groups(name: str, groups: Sequence[Group]) -> None:
+    headers, rows = group_table(name, groups)
+    print_table(headers, rows, right=headers[1:])
+    if name == "year" and any(group.shared_by_days for group in groups):
+        say_wrapped(f"* {SHARED_BY_DAYS}")
+
+
 def remarks_on(portfolio: Portfolio) -> Iterator[str]:
     for title, entries in (
         ("With an open alert, and so almost certainly wrong", [f for _, f in portfolio.figures() if f.open_alerts]),
@@ -38,6 +86,11 @@ def remarks_on(portfolio: Portfolio) -> Iterator[str]:
         if entries:
             listed = ", ".join(str(figure.entry) for figure in entries[:20]) + (", ..." if entries[20:] else "")
             yield f"{title}: {'entries' if entries[1:] else 'entry'} {listed}."
+    yield from remarks_on_whole(whole := portfolio.whole)
+    if whole.attributed and (
+        without := {line.project for line in portfolio.lines if line.project and line.finance_share is None}
+    ):
+        yield f"Projects with no finance share in some years, which add nothing to that: {len(without):,}."
     if portfolio.unattributed:
         yield f"Planned by funds, and not yet attributed to a project: {tonnes(portfolio.unattributed)} tCO2e."
     if (external := portfolio.not_replayable) != Totals():

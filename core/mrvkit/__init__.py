@@ -33,14 +33,14 @@ from mrvkit.quantities.averages import each_reading, while_running
 from mrvkit.quantities.formula import formula
 from mrvkit.quantities.graph import Graph, Node
 from mrvkit.quantities.numbers import from_float, show
-from mrvkit.quantities.period import Period, Window
+from mrvkit.quantities.period import Period, Window, figure_for
 from mrvkit.quantities.screening import Plausible
 from mrvkit.quantities.selected import Selected, SelectedItem
 from mrvkit.quantities.series import average, by_interval, during, resolution_of, together, total
 from mrvkit.quantities.terms import Note, add_up, cited, constant, exp, ln, lookup, maximum, mean, minimum, term
 from mrvkit.quantities.trace import Check, Correction, Screening
 from mrvkit.quantities.value import Interval, Value
-from mrvkit.record.calculation import RESULTS, Calculation, Input
+from mrvkit.record.calculation import RESULTS, Calculation, Input, Vintage
 from mrvkit.registry import Registry
 from mrvkit.version import __version__
 
@@ -103,6 +103,7 @@ __all__ = [
     "Totals",
     "UnitError",
     "Value",
+    "Vintage",
     "Window",
     "__version__",
     "add_up",
@@ -118,6 +119,7 @@ __all__ = [
     "each_reading",
     "exactly_one",
     "exp",
+    "figure_for",
     "fixed",
     "forbid",
     "formula",

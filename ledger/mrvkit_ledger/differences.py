@@ -8,7 +8,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from mrvkit import RESULTS, Calculation, Graph, Input, Node, UnitError
-from mrvkit.quantities.numbers import CONTEXT, exact_text, is_close
+from mrvkit.quantities.numbers import CONTEXT, add_exactly, exact_text, is_close
 from mrvkit.quantities.operations import LEAVES, RELATIONS, Data, apply, rows_of
 from mrvkit.quantities.units import parse_unit
 
@@ -42,6 +42,11 @@ def from_own_arithmetic(recorded: Calculation) -> Difference | None:
             return Difference(_term_above(graph, branch.left), f"{claim} is recorded as {str(branch.outcome).lower()}")
     if reduce(CONTEXT.subtract, map(recorded.result, RESULTS[:-1])) != recorded.reductions:
         return Difference("reductions", "the reductions are not the baseline less the other totals")
+    size = max(abs(recorded.result(name)) for name in RESULTS)
+    for name in RESULTS if recorded.vintages else ():
+        years = add_exactly(graph.nodes[year.results[name]].value or Decimal(0) for year in recorded.vintages)
+        if abs(years - recorded.result(name)) > size * Decimal("1e-10"):
+            return Difference(name, f"the calendar years do not add up to the period's {name.replace('_', ' ')}")
     return None
 
 
@@ -67,6 +72,12 @@ def in_statements(recorded: Calculation, again: Calculation) -> Difference | Non
     for item in recorded.inputs:
         if item.origin == "given" and _stated(item) not in stated:
             return Difference(item.symbol, f"the stored files do not give {item.key} its recorded value and source")
+    months = {item.key: item.months for item in again.inputs}
+    for item in recorded.inputs:
+        if item.months and not (
+            len(item.months) == len(now := months.get(item.key, ())) and all(map(is_close, item.months, now))
+        ):
+            return Difference(item.symbol, f"the stored files do not give {item.key} its recorded monthly totals")
     if recorded.project != again.project:
         return Difference("", "the stored project file does not have the recorded id, name, stage, country or period")
     return None
@@ -86,6 +97,14 @@ def _counterparts(recorded: Calculation, again: Calculation) -> list[tuple[str, 
         if alike or not namesakes:
             named.append((name, old, alike))
     totals = [(name, old_nodes[recorded.results[name]], [new_nodes[again.results[name]]]) for name in RESULTS]
+    for then, now in zip(recorded.vintages, again.vintages, strict=False):
+        totals.append(
+            (
+                f"the reductions in {then.year}",
+                old_nodes[then.results["reductions"]],
+                [new_nodes[now.results["reductions"]]],
+            )
+        )
     terms, inputs = ([pair for pair in named if pair[1].op == op] for op in ("term", "input"))
     return [*terms, *totals, *inputs]
 

@@ -18,6 +18,7 @@ from mrvkit_testing.as_readings import data_gaps, readings_for_totals
 from mrvkit_testing.cases import Case, load_cases
 from mrvkit_testing.conformance import calculation_faults
 from mrvkit_testing.declarations import plugin_faults
+from mrvkit_testing.periods import joined_years, split_period
 from mrvkit_testing.relations import idle_choices, never_raised, other_units, undeclared_corrections
 from mrvkit_testing.slips import Slip, doubling_slips
 from mrvkit_testing.variants import Subject
@@ -94,7 +95,7 @@ def _subject(path: str | os.PathLike[str], calculation: Calculation, registry: R
 
 def _relations(subject: Subject, *, stated_only: bool) -> Iterator[str]:
     """Seeded by the project itself, so that a failure comes again and each project is changed in its own way."""
-    for relation in (other_units, never_raised, readings_for_totals, data_gaps):
+    for relation in (other_units, never_raised, readings_for_totals, data_gaps, joined_years, split_period):
         yield from relation(subject, Random(repr(subject.content)))
     yield from idle_choices(subject, stated_only=stated_only)
     yield from undeclared_corrections(subject)

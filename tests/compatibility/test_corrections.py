@@ -20,6 +20,7 @@ MOVED = {
     "figure-superheat-rows": "superheat",
     "figure-w5-cofired": "past-recovery-whole",
     "figure-wastewater-mcf": "project-mcf",
+    "years-cap-each-year": "year-by-year",
 }
 
 
@@ -30,8 +31,8 @@ def replays(tmp_path_factory, registry):
 
 
 def test_what_was_right_is_identical_and_nothing_differs_unexplained(replays):
-    may_move = {name for name in replays if name in MOVED or name.startswith(("meter-", "years-"))}
-    assert len(replays.keys() - may_move) == 62
+    may_move = {name for name in replays if name in MOVED or name.startswith("meter-")}
+    assert len(replays.keys() - may_move) == 64
     assert [name for name in replays.keys() - may_move if replays[name].depth < 3] == []
     assert [name for name in may_move if replays[name].depth < 3 and not replays[name].corrections] == []
 

@@ -31,7 +31,6 @@ HEAT = 'heat = {{ supplied = "1 GJ", baseline_fuel = "diesel", baseline_efficien
         ({"generated": "1e999999"}, "inputs.electricity_generated", "exponent"),
         ({"generated": "true"}, "inputs.electricity_generated", "not a number"),
         ({"generated": '["1 MWh"]'}, "inputs.electricity_generated", "a list"),
-        ({"generated": '"1 MWh/yr"', "end": "2024-06-30"}, "inputs.electricity_generated", "182 days"),
         ({"generated": '{ value = "1 MWh", sorce = "x" }'}, "inputs.electricity_generated.sorce", "'source'"),
         (
             {"generated": '{ value = "1 MWh", evidence = "gone.pdf" }'},

@@ -14,6 +14,7 @@ from mrvkit import (
     constant,
     fixed,
     hookimpl,
+    minimum,
     monitored,
     setting,
 )
@@ -72,6 +73,10 @@ def choice_ignored(inputs):
     return (inputs.energy - (inputs.losses or 0)) * inputs.factor
 
 
+def cap_for_any_period(inputs):
+    return minimum(sound(inputs), constant(700, "tCO2"))
+
+
 def undeclared_correction(inputs):
     Correction("secret", "Something has changed.").applies()
     return sound(inputs)
@@ -89,6 +94,7 @@ def test_a_sound_plugin_passes(tmp_path):
         (bonus_for_gaps, "data gaps: a missing day of inputs.energy"),
         (losses_added, "never raises: inputs.losses raises"),
         (choice_ignored, "choices: inputs.is_new changes no term"),
+        (cap_for_any_period, "split period: its halves give 990 tCO2e with no warning, not 700"),
         (undeclared_correction, "corrections: 'secret' applies"),
     ],
 )

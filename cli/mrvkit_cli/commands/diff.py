@@ -8,7 +8,8 @@ import click
 from mrvkit.analysis import Change, difference
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, print_table, say, tonnes
+from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes
+from mrvkit_cli.totals import against
 from mrvkit_ledger import Ledger
 
 
@@ -20,8 +21,10 @@ from mrvkit_ledger import Ledger
 def command(first: int, second: int, as_json: bool, ledger: Ledger) -> None:
     """Show what changed between two entries, and the tonnes that each change accounts for."""
     found = difference(ledger.entry(first).calculation, ledger.entry(second).calculation)
+    like_for_like = found.after - found.same_days
     if as_json:
         totals = {"before": found.before, "after": found.after, "difference": found.total}
+        totals |= {"same_days": found.same_days, "like_for_like": like_for_like}
         changes = [
             attrs.asdict(change) | {"tonnes": None if change.tonnes is None else exact_text(change.tonnes)}
             for change in found.changes
@@ -38,10 +41,21 @@ def command(first: int, second: int, as_json: bool, ledger: Ledger) -> None:
     rows = [
         (_title(change), change.before, change.after, _signed(change.tonnes))
         for change in found.changes
-        if change.tonnes is not None
+        if change.tonnes is not None and change.kind != "period"
     ]
-    rows.append(("Reductions", f"{tonnes(found.before)} tCO2e", f"{tonnes(found.after)} tCO2e", _signed(found.total)))
+    title = "Reductions"
+    for change in (change for change in found.changes if change.kind == "period"):
+        title = "Reductions in the same days"
+        say_wrapped(
+            f"The periods differ. Entry {first} has {tonnes(found.before)} tCO2e for {change.before}, and "
+            f"{tonnes(found.same_days)} tCO2e for the days of entry {second}, {change.after}. The change of dates "
+            f"accounts for {_signed(found.same_days - found.before)} tCO2e, and the table compares the same days."
+        )
+        say()
+    rows.append((title, f"{tonnes(found.same_days)} tCO2e", f"{tonnes(found.after)} tCO2e", _signed(like_for_like)))
     print_table(("Change", *sides, "tCO2e"), rows, right=(*sides, "tCO2e"))
+    if found.same_days > 0 and like_for_like:
+        say(f"Entry {second} is {against(found.after, found.same_days)} entry {first}.")
     if others := [change for change in found.changes if change.tonnes is None]:
         say()
         print_table(

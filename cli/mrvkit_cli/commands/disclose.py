@@ -7,10 +7,11 @@ from typing import Any
 
 import click
 
-from mrvkit_cli.output import print_json, print_table, say, tonnes, warn
+from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes, warn
 from mrvkit_cli.output_file import writing
 from mrvkit_cli.procedure_options import FILE, step_options
 from mrvkit_cli.step_text import report_steps
+from mrvkit_cli.summary import SHARED_BY_DAYS
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure.disclosure import prepare_disclosure, record_disclosure
 from mrvkit_ledger.procedure.steps import Actor
@@ -73,6 +74,10 @@ def _print(summary: dict[str, Any]) -> None:
         rows.append(["(not named)", "", "", "", tonnes(confidential)])
     rows.append(["Total", "", "", "", tonnes(Decimal(summary["verified"]))])
     print_table(("Project", "Country", "Methodology", "Period", "Verified tCO2e"), rows, right=("Verified tCO2e",))
+    if "attributed" in summary:
+        say(f"Of the named projects, {tonnes(Decimal(summary['attributed']))} tCO2e are attributed to the lender.")
+    if shared := [str(row["year"]) for row in summary["by_year"] if row.get("shared_by_days")]:
+        say_wrapped(f"For {', '.join(shared)}: {SHARED_BY_DAYS}")
     for figure in summary["figures"]:
         for item in figure["accepted_alerts"]:
             say(f"{figure['project']} has an alert: {item['alert']}. Accepted by the verifier: {item['reason']}")

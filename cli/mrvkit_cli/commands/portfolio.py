@@ -14,20 +14,23 @@ from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes,
 from mrvkit_cli.output_file import writing
 from mrvkit_cli.procedure_options import FILE, date_option, pairs_option
 from mrvkit_cli.progress import progress
-from mrvkit_cli.totals import UNNAMED, as_csv, figures_of, in_words, remarks_on
+from mrvkit_cli.totals import as_csv, in_words, print_groups, remarks_on
 from mrvkit_ledger import Ledger
-from mrvkit_ledger.procedure.portfolio import DIMENSIONS, MEASURES, Portfolio, Totals, grouped
+from mrvkit_ledger.procedure.portfolio import DIMENSIONS, MEASURES, Portfolio, Totals
 from mrvkit_ledger.procedure.what_if import Move, overrides_from, total_change, what_if
 
 _COLUMNS = ("entry", *DIMENSIONS, "replayable")
+_PROJECTS_FIRST = (DIMENSIONS[-1], *DIMENSIONS[:-1])
 _AMOUNTS = ("before", "after", "change")
 _MOVE_COLUMNS = ("entry", "project", "stage", "verified", *_AMOUNTS, "error")
 
 
 @click.command("portfolio", epilog="Example: mrv portfolio --as-of 2026-03-31 -o portfolio.html")
-@click.option("--group-by", type=click.Choice(DIMENSIONS), multiple=True, help="Default: all but project.")
+@click.option("--group-by", type=click.Choice(DIMENSIONS), multiple=True, help="Default: all of them.")
 @date_option("--as-of", help="As it stood at the end of this day, in UTC.", required=False)
-@click.option("-o", "--output", metavar="FILE", type=FILE, help="A .csv, or an .html page that links to each report.")
+@click.option(
+    "-o", "--output", metavar="FILE", type=FILE, help="An .xlsx, a .csv, or an .html page that links to reports."
+)
 @click.option("--no-reports", is_flag=True, help="Write the page without the folder of reports.")
 @pairs_option("--with-table", "tables", metavar="OLD=NEW", help="What would move with this CSV file or table version.")
 @click.option("--with-version", "versions", metavar="ID@VERSION", multiple=True, help="Or this methodology or rule.")
@@ -47,9 +50,9 @@ def command(
 
     With --with-table or --with-version, show which entries would move instead. Nothing is recorded.
     """
-    endings = (".csv",) if tables or versions else (".csv", ".html", ".htm")
+    endings = (".csv",) if tables or versions else (".csv", ".xlsx", ".html", ".htm")
     if output and output.suffix.lower() not in endings:
-        raise click.UsageError(f"the name after -o must end with {' or '.join(endings[:2])}")
+        raise click.UsageError(f"the name after -o must end with {' or '.join(endings[:3])}")
     with progress(None, "Reading the ledger"):
         portfolio = Portfolio.of(ledger, as_of)
     if tables or versions:
@@ -60,14 +63,18 @@ def command(
         return
     if output and output.suffix.lower() == ".csv":
         _write(output, _csv(portfolio, group_by))
+    elif output and output.suffix.lower() == ".xlsx":
+        from mrvkit_cli.reports.workbook.portfolio import portfolio_workbook
+
+        _write(output, portfolio_workbook(portfolio, group_by or _PROJECTS_FIRST))
     elif output:
         from mrvkit_cli.reports.portfolio_pages import write_portfolio
 
-        write_portfolio(ledger, portfolio, output, group_by or DIMENSIONS[:-1], with_reports=not no_reports)
+        write_portfolio(ledger, portfolio, output, group_by or _PROJECTS_FIRST, with_reports=not no_reports)
     if as_json:
         print_json(portfolio.to_json())
     else:
-        _print(portfolio, () if output else group_by or DIMENSIONS[:-1])
+        _print(portfolio, () if output else group_by or _PROJECTS_FIRST)
         if output:
             say(f"Wrote {output}.")
 
@@ -83,7 +90,17 @@ def _csv(portfolio: Portfolio, group_by: tuple[str, ...]) -> bytes:
     groups: dict[tuple[Any, ...], list[Any]] = {}
     for line in portfolio.lines:
         groups.setdefault(tuple(getattr(line, name) for name in columns), []).append(line)
-    return as_csv((*columns, *MEASURES), ((*key, *attrs.astuple(Totals.of(groups[key]))) for key in sorted(groups)))
+    headers = [*columns, *MEASURES]
+    rows = {key: [*key, *attrs.astuple(Totals.of(groups[key]))] for key in sorted(groups)}
+    if portfolio.whole.attributed:
+        headers += [f"attributed_{measure}" for measure in MEASURES]
+        for key, row in rows.items():
+            row += attrs.astuple(share) if (share := Totals.attributed(groups[key])) else [None] * len(MEASURES)
+    if "year" in columns and any(line.shared_by_days for line in portfolio.lines):
+        headers.append("shared_by_days")
+        for key, row in rows.items():
+            row.append(any(line.shared_by_days for line in groups[key]))
+    return as_csv(headers, rows.values())
 
 
 def _print(portfolio: Portfolio, dimensions: tuple[str, ...]) -> None:
@@ -94,10 +111,8 @@ def _print(portfolio: Portfolio, dimensions: tuple[str, ...]) -> None:
         say_wrapped(remark)
     for name in dimensions if portfolio.lines else ():
         if name != "fund" or portfolio.funds or len(dimensions) == 1:
-            headers = [header.capitalize() for header in (name, *MEASURES)]
-            rows = ([value or UNNAMED[name], *figures_of(totals)] for value, totals in grouped(portfolio.lines, name))
             say()
-            print_table(headers, rows, right=headers[1:])
+            print_groups(name, portfolio.groups(name))
 
 
 def _described(move: Move) -> dict[str, Any]:

@@ -14,8 +14,8 @@ from mrvkit_ledger import Entry, Ledger
 _FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".xlsx": "xlsx"}
 
 
-@click.command("report", epilog="Example: mrv report 1 -o kiln-2.xlsx")
-@click.argument("number", metavar="N", type=int)
+@click.command("report", epilog="Examples: mrv report 1 -o kiln-2.xlsx; mrv report kiln-2 -o kiln-2.html")
+@click.argument("subject", metavar="N|PROJECT")
 @click.option(
     "-o",
     "--output",
@@ -26,13 +26,19 @@ _FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".xlsx": "xlsx"}
 )
 @json_option
 @ledger_option()
-def command(number: int, output: Path, as_json: bool, ledger: Ledger) -> None:
-    """Write an entry as a report, or as a workbook of live formulas."""
+def command(subject: str, output: Path, as_json: bool, ledger: Ledger) -> None:
+    """Write an entry, or a project with all its years, as a report or a workbook.
+
+    A number is an entry's. For a project whose id is a number, write project:ID.
+    """
     kind = _FORMATS.get(output.suffix.lower())
     if kind is None:
         cause = "the name's ending does not say which format to write"
         raise InputError(Problem("", cause, "end it with .html, .md or .xlsx", str(output)))
-    entry = ledger.entry(number)
+    if not (subject.isascii() and subject.lstrip("+-").isdigit()):
+        _report_project(subject.removeprefix("project:"), kind, output, as_json, ledger)
+        return
+    entry = ledger.entry(number := int(subject))
     entry.calculation  # noqa: B018 - refuses an entry of another kind
     standing = Standing.of(ledger, entry)
     warnings = [] if standing.counts else [f"entry {number} was {standing.state[0].lower()}{standing.state[1:]}"]
@@ -44,6 +50,26 @@ def command(number: int, output: Path, as_json: bool, ledger: Ledger) -> None:
         print_json({"entry": number, "hash": entry.hash, "file": str(output), "format": kind, "warnings": warnings})
     else:
         say(f"Wrote entry {number} ({entry.project}) to {output}.")
+
+
+def _report_project(project: str, kind: str, output: Path, as_json: bool, ledger: Ledger) -> None:
+    from mrvkit_cli.reports.linked import write_project
+    from mrvkit_cli.reports.project_pages import ProjectReport
+    from mrvkit_cli.reports.workbook.portfolio import project_workbook
+
+    if kind == "md":
+        raise InputError(
+            Problem("", "a project's report is a page or a workbook", "end the name with .html or .xlsx", str(output))
+        )
+    if kind == "html":
+        write_project(ledger, project, output)
+    else:
+        with writing(output) as partial:
+            partial.write_bytes(project_workbook(ProjectReport.of(ledger, project)))
+    if as_json:
+        print_json({"project": project, "file": str(output), "format": kind, "warnings": []})
+    else:
+        say(f"Wrote the report of {project} to {output}.")
 
 
 def _write(entry: Entry, standing: Standing, kind: str, path: Path) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import click
 
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, print_table, say, tonnes
+from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes
 from mrvkit_cli.step_text import print_list
-from mrvkit_cli.totals import figures_of, in_words
+from mrvkit_cli.totals import figures_of, in_words, print_groups, remarks_on_whole
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure.portfolio import Totals, lines_of
 from mrvkit_ledger.procedure.status import FundStatus, Status, status
@@ -46,6 +46,8 @@ def _print_project(found: Status) -> None:
     marks = [found.state, history.fund and f"in the fund {history.fund}", "confidential" * history.confidential]
     say(f"State: {_joined(marks, '; ')}")
     say(f"Reductions: {in_words(found.totals)}")
+    for remark in remarks_on_whole(found.whole):
+        say_wrapped(remark)
     say()
     rows = (
         [
@@ -59,6 +61,9 @@ def _print_project(found: Status) -> None:
     )
     print_table(("Entry", "Stage", "Period", "tCO2e", "State"), rows, right=("Entry", "tCO2e"))
     say()
+    if len(years := found.years) > 1:
+        print_groups("year", years)
+        say()
     standing = (figure for figure in history.figures.values() if figure.stands)
     print_list(
         "Flags",

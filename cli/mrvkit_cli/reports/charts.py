@@ -12,6 +12,7 @@ from mrvkit import Calculation
 from mrvkit.quantities.numbers import ZERO
 from mrvkit_cli.reports.text import typeset
 from mrvkit_cli.summary import RESULT_TITLES
+from mrvkit_ledger.procedure.portfolio import MEASURES, Group
 
 Tone = Literal["neutral", "minus", "result"]
 _SCOPES = {"baseline": "baseline", "project_emissions": "project", "leakage": "leakage"}
@@ -44,6 +45,13 @@ def placed(bars: Sequence[Bar]) -> list[tuple[Bar, str, str, str]]:
         left = min((min(bar.start, bar.start + bar.value) - lowest) / unit, 100 - width)
         rows.append((bar, f"{left:.2f}%", f"{width:.2f}%", f"{abs(lowest) / unit:.2f}%"))
     return rows
+
+
+def with_bars(groups: Sequence[Group]) -> list[tuple[Group, list[tuple[Bar, str, str, str]]]]:
+    """Each group with its planned, monitored and verified bars, all on one scale."""
+    bars = placed([Bar(measure, getattr(group.totals, measure)) for group in groups for measure in MEASURES])
+    size = len(MEASURES)
+    return [(group, bars[at * size : (at + 1) * size]) for at, group in enumerate(groups)]
 
 
 def waterfall(calculation: Calculation) -> list[Bar]:

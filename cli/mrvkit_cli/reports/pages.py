@@ -15,6 +15,8 @@ from mrvkit import __version__, show
 from mrvkit_cli.output import tonnes
 from mrvkit_cli.reports.charts import placed
 from mrvkit_cli.reports.text import html_key, html_symbol, markdown_code, markdown_text, one_line, typeset
+from mrvkit_cli.summary import SHARED_BY_DAYS
+from mrvkit_cli.totals import UNNAMED, variance
 
 
 def render(template: str, **values: object) -> str:
@@ -44,11 +46,12 @@ def _environment(markdown: bool) -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals["version"] = __version__
+    environment.globals |= {"version": __version__, "shared_by_days": SHARED_BY_DAYS, "unnamed": UNNAMED}
     environment.filters |= {
         "tonnes": tonnes,
         "roughly": _roughly,
         "show": show,
+        "variance": variance,
         "grouped": "{:,.0f}".format,
         "percent": "{:.1%}".format,
         "typeset": typeset,

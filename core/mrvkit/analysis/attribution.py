@@ -7,7 +7,9 @@ mean of its two steps. So what two changes do together is shared between them, a
 from __future__ import annotations
 
 import decimal
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise
 from typing import Literal
@@ -15,12 +17,14 @@ from typing import Literal
 import attrs
 
 from mrvkit.analysis.figures import Figure, figures_of, paired
+from mrvkit.analysis.same_days import as_one_number, made_up_of, own_figures
 from mrvkit.quantities.numbers import CONTEXT, ZERO
 from mrvkit.quantities.operations import Data
 from mrvkit.record.calculation import Calculation
 
-Kind = Literal["input", "factor", "setting", "version", "method"]
+Kind = Literal["input", "factor", "setting", "version", "method", "period", "date"]
 Step = dict[int, Data]
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _SMALLEST = Decimal("1e-9")
 # A figure that only one side has counts as zero on the other, if that explains the rest. The likeliest are tried first.
 _ABSENT_AS_ZERO: tuple[Callable[[Figure], bool], ...] = (
@@ -45,29 +49,87 @@ class Change:
 
 @attrs.frozen(kw_only=True)
 class Difference:
-    """The changes' tonnes add up to `total`."""
+    """The changes' tonnes add up to `total`. `same_days` is what the first calculation gives for the second's days."""
 
     before: Decimal
     after: Decimal
     total: Decimal
     changes: tuple[Change, ...]
+    same_days: Decimal = attrs.field(default=attrs.Factory(lambda self: self.before, takes_self=True))
 
 
 def difference(old: Calculation, new: Calculation) -> Difference:
+    periods, others = (old.project.period, new.project.period), list(_other_changes(old, new))
     with decimal.localcontext(CONTEXT):
         total = new.reductions - old.reductions
-        changes = sorted(_figure_changes(old, new), key=lambda change: -abs(change.tonnes or ZERO))
-        rest = total - sum((change.tonnes or ZERO for change in changes), ZERO)
+        same_days = old.reductions if periods[0] == periods[1] else old.reductions_in(periods[1])
+        are_alike = periods[0] == periods[1] or (
+            periods[0].is_year and periods[1].is_year and not periods[0].shared_with(periods[1])
+        )
+        if are_alike and made_up_of(old) == made_up_of(new) and same_days == old.reductions:
+            found = list(_figure_changes(old, new))
+        else:
+            found = list(_changes_in_the_same_days(old, new))
+        changes = sorted(
+            (change for change in found if change.kind != "date"), key=lambda change: -abs(change.tonnes or ZERO)
+        )
+        rest = new.reductions - same_days - sum((change.tonnes or ZERO for change in changes), ZERO)
         if changes and changes[0].tonnes is not None and abs(rest) <= _SMALLEST * (len(changes) + 1):
             changes[0] = attrs.evolve(changes[0], tonnes=changes[0].tonnes + rest)
         elif rest:
-            description = "Other options, versions, branches or lists, together"
-            changes.append(
-                Change(kind="method", name="the equations", description=description, before="", after="", tonnes=rest)
-            )
+            of_dates = sum((change.tonnes or ZERO for change in found if change.kind == "date"), ZERO)
+            changes += _remainder(rest, of_dates, others)
+        if same_days != old.reductions:
+            (period,) = (change for change in others if change.name == "period")
+            others.remove(period)
+            changes.insert(0, attrs.evolve(period, kind="period", tonnes=same_days - old.reductions))
     return Difference(
-        before=old.reductions, after=new.reductions, total=total, changes=(*changes, *_other_changes(old, new))
+        before=old.reductions, after=new.reductions, total=total, changes=(*changes, *others), same_days=same_days
     )
+
+
+def _remainder(rest: Decimal, of_dates: Decimal, others: list[Change]) -> Iterator[Change]:
+    """What no figure explains goes to the dates that changed, which are then taken from `others`, or to the equations."""
+    settings = [
+        change
+        for change in others
+        if change.name not in ("id", "stage", "period") and not change.name.startswith("package ")
+    ]
+    dates = [change for change in settings if _DATE.match(change.before) or _DATE.match(change.after)]
+    if dates and (tonnes := rest if all(_is_beside(change, dates) for change in settings) else of_dates):
+        rest -= tonnes
+        for change in dates:
+            others.remove(change)
+        texts = {
+            side: ", ".join(getattr(change, side) or "none" for change in dates) for side in ("name", "before", "after")
+        }
+        yield Change(kind="date", name=texts["name"], before=texts["before"], after=texts["after"], tonnes=tonnes)
+    if rest:
+        description = "Other options, versions, branches or lists, together"
+        yield Change(kind="method", name="the equations", description=description, before="", after="", tonnes=rest)
+
+
+def _is_beside(change: Change, dates: Sequence[Change]) -> bool:
+    """Whether it is one of the dates, or belongs to the same item of a list, as a stoppage's name does."""
+    item = change.name.rpartition(".")[0]
+    return change in dates or (item.endswith("]") and any(date.name.startswith(item) for date in dates))
+
+
+def _changes_in_the_same_days(old: Calculation, new: Calculation) -> Iterator[Change]:
+    """Here the second graph is changed, to the figures that the first has for its days."""
+    period = new.project.period
+    old_figures, new_figures = [*map(as_one_number, own_figures(old, period))], own_figures(new, period)
+    pairs = paired(new_figures, old_figures)
+    steps = {figure: step for figure, twin in pairs.items() if figure.differs_from(step := figure.set_to(twin) or {})}
+    added = [figure for figure in new_figures if figure not in pairs]
+    tonnes: dict[Figure, Decimal] = {}
+    for tried in (steps | {figure: figure.zeroed() for figure in added if figure.monitored}, steps):
+        with suppress(ArithmeticError):
+            tonnes = {figure: -share for figure, share in _shares(new, tried).items()}
+            break
+    for figure in [*steps, *added]:
+        yield _change(pairs.get(figure), as_one_number(figure), tonnes.get(figure))
+    yield from (_change(figure, None, None) for figure in old_figures if figure not in set(pairs.values()))
 
 
 def _figure_changes(old: Calculation, new: Calculation) -> Iterator[Change]:
@@ -114,8 +176,10 @@ def _shares(calculation: Calculation, steps: Mapping[Figure, Step]) -> dict[Figu
 def _change(before: Figure | None, after: Figure | None, tonnes: Decimal | None) -> Change:
     figure = after or before
     assert figure
+    is_input = figure.node.op in ("input", "term") and not figure.node.cell
     return Change(
-        kind="input" if figure.node.op == "input" and not figure.node.cell else "factor",
+        # The only constants with a name are the hours and the shares that follow from dates.
+        kind="date" if figure.node.op == "constant" else "input" if is_input else "factor",
         name=figure.name if not before or before.name == figure.name else f"{before.name}, now {figure.name}",
         key=figure.node.key,
         description=figure.node.description,

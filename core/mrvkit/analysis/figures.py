@@ -38,6 +38,10 @@ class Figure:
     def amount(self) -> str:
         return amount_of(self.node if self.whole is None else attrs.evolve(self.node, value=self.whole))
 
+    @property
+    def years(self) -> set[str]:
+        return {node.year for node in self.nodes.values()}
+
     def zeroed(self) -> dict[int, Data]:
         return {at: apply("multiply", [node.recorded or ZERO, ZERO]) for at, node in self.nodes.items()}
 
@@ -55,12 +59,15 @@ class Figure:
         changed = {}
         for at, node in self.nodes.items():
             rows = next((twin.rows for twin in other.nodes.values() if _same_rows(node, twin)), None)
+            twins = (twin.value for twin in other.nodes.values() if twin.year == node.year and not twin.interval)
             if rows is not None:
                 changed[at] = converted(rows)
-            elif other.whole is not None and node.rows is None:
+            elif node.year and node.rows is None and (same_year := next(twins, None)) is not None:
+                changed[at] = converted(same_year)
+            elif other.whole is not None and node.rows is None and (len(self.years) < 2 or not node.year):
                 changed[at] = converted(other.whole)
-            elif other.whole is not None and node.rows and self.whole:
-                changed[at] = apply("divide", [apply("multiply", [node.rows, converted(other.whole)]), self.whole])
+            elif other.whole is not None and node.recorded is not None and self.whole:
+                changed[at] = apply("divide", [apply("multiply", [node.recorded, converted(other.whole)]), self.whole])
             else:
                 return None
         return changed
@@ -75,8 +82,9 @@ class Figure:
 
 
 def _same_rows(one: Node, other: Node) -> bool:
-    return bool(one.rows and other.rows) and (one.interval, len(one.rows or ())) == (
+    return bool(one.rows and other.rows) and (one.interval, one.year, len(one.rows or ())) == (
         other.interval,
+        other.year,
         len(other.rows or ()),
     )
 
@@ -85,7 +93,7 @@ def figures_of(calculation: Calculation) -> list[Figure]:
     graph, inputs = calculation.graph, {item.key: item for item in calculation.inputs}
     grouped: dict[str, dict[int, Node]] = defaultdict(dict)
     names: dict[str, str] = {}
-    for name, position in graph.names().items():
+    for name, position in calculation.names().items():
         if (node := graph.nodes[position]).op in LEAVES:
             grouped[node.key or name][position] = node
             names.setdefault(node.key or name, name)

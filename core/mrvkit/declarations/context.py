@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from decimal import Decimal
 from typing import Literal, Protocol
 
 import attrs
@@ -30,6 +31,7 @@ class Project:
     country: str = ""
     gwp: str = ""
     confidential: bool | None = None  # None leaves it as the project's earlier entries have it
+    finance_share: tuple[tuple[int, Decimal], ...] = ()  # the lender's fraction in each calendar year of the period
 
 
 class TableFinder(Protocol):
@@ -43,9 +45,16 @@ class Context:
     _project: Project
     _tables: TableFinder
     _trace: Trace
+    _part: Period | None = None
 
     @property
     def period(self) -> Period:
+        """What the inputs are for. Several years are calculated one at a time, and this is the one in hand."""
+        return self._part or self._project.period
+
+    @property
+    def whole_period(self) -> Period:
+        """The project file's period."""
         return self._project.period
 
     @property

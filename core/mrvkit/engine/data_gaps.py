@@ -18,8 +18,8 @@ from mrvkit.declarations.sources import Fill, Meter
 from mrvkit.errors import InputError
 from mrvkit.quantities.corrections import GAPS_TOGETHER
 from mrvkit.quantities.graph import Graph
-from mrvkit.quantities.numbers import is_close
-from mrvkit.quantities.operations import Data
+from mrvkit.quantities.numbers import CONTEXT, is_close
+from mrvkit.quantities.operations import Data, apply
 from mrvkit.quantities.value import INTERVALS
 from mrvkit.record.calculation import Calculation
 
@@ -142,5 +142,8 @@ class _Search:
                 meter = self._meters[node.key]
                 fill: Fill = "high" if node.key in high else "low"
                 interval = next((name for name in INTERVALS if name == node.interval), None)
-                changed[at] = meter.rows(interval, fill) if interval else meter.figure(fill)
+                if not node.year:
+                    changed[at] = meter.rows(interval, fill) if interval else meter.figure(fill)
+                elif node.recorded is not None and (before := meter.figure("low" if fill == "high" else "high")):
+                    changed[at] = apply("multiply", [node.recorded, CONTEXT.divide(meter.figure(fill), before)])
         return _reductions(graph, self._first, changed)

@@ -20,11 +20,17 @@ _LOAD = Plausible("Load factor", "that is a load factor of {} for the stated cap
 _LOAD_OF_OUTPUT = attrs.evolve(_LOAD, possible=("0.12", 120), usual=(2, 100))
 
 
-def screen_results(participants: Sequence[Participant], outcome: Outcome, context: Context, trace: Trace) -> None:
+def screen_results(
+    participants: Sequence[Participant],
+    outcome: Outcome,
+    context: Context,
+    trace: Trace,
+    with_capacity: Sequence[Value],
+) -> None:
     totals = {name: value for name, value in outcome.results.items() if name != "deductions"}
     results, before = Results(**totals, terms=list(trace.terms)), len(trace.screened)
     with trace.unrecorded():
-        _screen_loads(trace.capacities, results, context)
+        _screen_loads(with_capacity, results, context)
         for participant in participants:
             # What a calculation did not need, such as a fuel's density, may be missing. That is no fault of the file.
             with suppress(InputError):

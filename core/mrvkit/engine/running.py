@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,11 @@ from mrvkit.declarations.plugin import Methodology, NotEligible, Rule
 from mrvkit.declarations.sources import Meter
 from mrvkit.declarations.tables import FactorTable
 from mrvkit.engine.data_gaps import High, conservatively
-from mrvkit.engine.plausibility import one_for_each_slip, screen_results
-from mrvkit.engine.stages import Participant, run_stages
+from mrvkit.engine.layout import lay_out
+from mrvkit.engine.notes import gather
+from mrvkit.engine.runs import Runner
+from mrvkit.engine.stages import Participant
+from mrvkit.engine.years import calculate_years
 from mrvkit.errors import InputError, MrvError, PluginError, Problem
 from mrvkit.files.snapshots import Files
 from mrvkit.project.document import load_document
@@ -29,11 +31,10 @@ from mrvkit.project.list_files import in_its_row, with_its_row
 from mrvkit.project.scalars import enclosing_keys
 from mrvkit.project.session import Session
 from mrvkit.quantities.averages import Averaging
-from mrvkit.quantities.graph import Graph, GraphBuilder
+from mrvkit.quantities.graph import Graph
 from mrvkit.quantities.numbers import show
-from mrvkit.quantities.operations import rows_of
-from mrvkit.quantities.trace import Alert, Correction, Trace, WhatIf, tracing
-from mrvkit.record.calculation import Calculation, Code, Emitted, Input, Used
+from mrvkit.quantities.trace import Alert, Correction, Trace, tracing
+from mrvkit.record.calculation import Calculation, Code, Input, Used
 from mrvkit.registry import AnyReader, Loaded, Registry, code_of, plugin_at_fault
 from mrvkit.version import __version__
 
@@ -81,7 +82,7 @@ def calculate_from(
             document = load_document(project, files, registry)
         if "extends" in document.content:
             document = lineage.follow(document, files)
-        run = _Run(document, lineage, files, registry, overrides or Overrides())
+        run = _Calculating(document, lineage, files, registry, overrides or Overrides())
         return conservatively(run.once, run.meters)
     except InputError as error:
         located = (
@@ -102,13 +103,14 @@ def _with_corrections(error: MrvError, corrections: Iterable[Correction]) -> Mrv
     return error
 
 
-class _Run:
+class _Calculating:
     def __init__(
         self, document: Document, lineage: Lineage, files: Files, registry: Registry, overrides: Overrides
     ) -> None:
         self.lineage = lineage
         self.document, self.files, self.registry, self.overrides = document, files, registry, overrides
-        self.header: Header = read_header(document)
+        sharing = lineage.origins.get("finance_share")
+        self.header: Header = read_header(document, sharing.period if sharing else None)
         self.meters: dict[str, Meter] = {}
 
     def once(self, high: High) -> Calculation:
@@ -118,13 +120,13 @@ class _Run:
             except MrvError as error:
                 if isinstance(error, InputError):
                     error.problems = tuple(in_its_row(problem, trace.rows) for problem in error.problems)
-                _with_corrections(error, trace.corrections)
+                _with_corrections(error, [*trace.corrections, *error.corrections])
                 raise
 
     def _traced(self, high: High, trace: Trace) -> Calculation:
         header = self.header
         tables = Tables(self.registry, self.files, {**header.tables, **self.overrides.tables})
-        trace.averaging = averaging = Averaging(header.project.period, trace)
+        trace.averaging = Averaging(header.project.period, trace)
         context = Context(header.project, tables, trace)
         session = Session(
             header=header,
@@ -137,21 +139,13 @@ class _Run:
             origins=self.lineage.origins,
         )
         participants = self._read_participants(session)
-        outcome = run_stages(participants, context, trace)
-        screen_results(participants, outcome, context, trace)
-        trace.warnings += one_for_each_slip(trace.screened)
-        trace.comparisons += (screened.comparison for screened in trace.screened if screened.comparison)
-        if self.meters:
-            averaging.warn_of_time_averages(outcome.results.values())
+        years = calculate_years(Runner(participants, session))
+        gather(years.judged, header.project.period, trace)
         for key in session.conditional:
             if key not in trace.consulted:
                 trace.assume("this has no effect: with the options chosen, it enters no equation and no condition", key)
-        builder = GraphBuilder()
-        results = {name: builder.add(value) for name, value in outcome.results.items()}
-        emissions = tuple(Emitted(emission.source, builder.add(emission.value)) for emission in outcome.emissions)
-        graph = builder.build(trace.terms, trace.comparisons)
-        for what_if in trace.what_ifs:
-            _warn(what_if, builder.add(what_if.value), graph, results["reductions"], trace)
+        outcome, laid_out = years.outcome, lay_out(years, header.project.period, trace)
+        graph = laid_out.graph
         if idle := [name for name in header.tables if name not in tables.opened]:
             cause = "this calculation reads no table of that name"
             raise InputError(*(Problem(f"tables.{name}", cause, "remove it, or correct the name") for name in idle))
@@ -172,9 +166,11 @@ class _Run:
             inputs=_inputs_used(session.inputs, graph, trace.spare),
             checks=tuple(dict.fromkeys(trace.checks)),
             boundary=outcome.boundary,
-            emissions=emissions,
+            emissions=laid_out.emissions,
             graph=graph,
-            results=results,
+            results=laid_out.results,
+            vintages=laid_out.vintages,
+            shared_by_days=years.vintages.shared_by_days,
             warnings=tuple(dict.fromkeys([*alerts, *self.document.warnings, *trace.warnings])),
             alerts=alerts,
             screenings=tuple(dict.fromkeys(item.screening for item in trace.screened if item.screening)),
@@ -221,18 +217,6 @@ class _Run:
         plugins += map(self.registry.plugin_of, formats)
         packages = {("mrvkit", __version__), *((plugin.package, plugin.version) for plugin in plugins if plugin)}
         return tuple(code_of(*package) for package in sorted(packages))
-
-
-def _warn(what_if: WhatIf, position: int, graph: Graph, reductions: int, trace: Trace) -> None:
-    """A value that the graph has only as rows cannot be replaced, so the warning then gives no figure."""
-    outcome = "the reductions could differ"
-    if position in graph.beneath(reductions):
-        with suppress(ArithmeticError):
-            other = rows_of(graph.evaluate({position: what_if.instead})[reductions])[0]
-            if other == graph.nodes[reductions].value:
-                return
-            outcome = f"the reductions would be {show(other)} tCO2e"
-    trace.assume(f"{what_if.message}, {outcome}", what_if.at)
 
 
 def _used(declared: Methodology | Rule) -> Used:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -60,6 +61,28 @@ def run_stages(participants: Sequence[Participant], context: Context, trace: Tra
     results["deductions"] = _total(("DE", "sum of the deductions"), deducted, "Deductions")
     results["reductions"] = _total(totals.reductions, [net - results["deductions"]], "Emission reductions")
     return Outcome(tuple(dict.fromkeys(item for boundary in boundaries for item in boundary)), emissions, results)
+
+
+def added_up(years: Sequence[Outcome]) -> Outcome:
+    """The whole period's emissions and totals, from those of its years."""
+
+    def over_years(values: Sequence[Value], total: Value | None = None) -> Value:
+        total = add_up(values) if total is None else total
+        return Value(
+            "term", total.data, total.unit, (total,), {**values[0].info, "ref": "sum of the years", "note": ""}
+        )
+
+    alike: dict[tuple[Source, str, str], list[Value]] = defaultdict(list)
+    for emission in (emission for year in years for emission in year.emissions):
+        alike[emission.source, emission.value.info["symbol"], emission.value.info["label"]].append(emission.value)
+    emissions = [Emission(source, over_years(values)) for (source, _, _), values in alike.items()]
+    results = {name: over_years([year.results[name] for year in years]) for name in (*_EMITTING, "deductions")}
+    results["reductions"] = over_years([years[0].results["reductions"]], reductions_from(results))
+    return Outcome(tuple(dict.fromkeys(item for year in years for item in year.boundary)), emissions, results)
+
+
+def reductions_from(results: Mapping[str, Value]) -> Value:
+    return results["baseline"] - results["project_emissions"] - results["leakage"] - results["deductions"]
 
 
 def _total(place: tuple[str, str], values: Sequence[Value], description: str) -> Value:

@@ -3,26 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from decimal import Decimal
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import attrs
 
 from mrvkit.declarations.fields import ANY_UNIT
 from mrvkit.declarations.formats import Channel
-from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
+from mrvkit.declarations.sources import FigureRequest, FigureSource, Meter
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.files.snapshots import Snapshot
 from mrvkit.project import scalars
+from mrvkit.project.courses import Total
 from mrvkit.project.limits import check_quantity, with_capacity
-from mrvkit.project.quantities import as_declared, as_input, fitting_unit, is_level, of_the_period, read_typed
+from mrvkit.project.meters import metered_input
+from mrvkit.project.quantities import (
+    as_declared,
+    fitting_unit,
+    is_level,
+    is_likely_amount,
+    is_per_period,
+    new_input,
+    node_info,
+    of_the_period,
+    typed_input,
+)
 from mrvkit.project.session import PROVENANCE_KEYS, Slot
-from mrvkit.quantities.corrections import RATE_ADDED_UP
+from mrvkit.project.yearly import YEARLY_KEYS, is_yearly_form, read_yearly
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.quantities.typed import checked_number
 from mrvkit.quantities.units import parse_unit
-from mrvkit.quantities.value import Interval, Metered, Value
+from mrvkit.quantities.value import Value
 from mrvkit.registry import Registry, module_of, plugin_at_fault, read_channels
 
 ReadInputs = Callable[[Slot, type], Any]
@@ -32,16 +43,52 @@ _TYPED_KEYS = ("value", "unit", "capacity")
 
 def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
     stated = slot.raw if isinstance(slot.raw, dict) else {"value": slot.raw}
-    source = _source_of(stated, slot.key, slot.session.registry)
     if len(slot.spec.units) > 1 or slot.spec.units == (ANY_UNIT,):
         slot.session.trace.free_units.add(slot.key)
     try:
-        if source is None:
-            return with_capacity(read_typed(slot, stated), slot, is_required=True)
+        if is_yearly_form(slot, stated) and not _is_option_of_a_source(stated, slot.session.registry):
+            return read_yearly(attrs.evolve(slot, raw=stated), stated, partial(_one_year, read_inputs=read_inputs))
+        if (source := _source_of(stated, slot.key, slot.session.registry)) is None:
+            typed = as_declared(typed_input(slot, stated), slot.spec)
+            return _followed(slot, typed, is_own=is_per_period(stated) and bool(typed.nature), is_typed=True)
         figure = _from_source(slot, source, read_inputs)
-        return with_capacity(figure, slot, is_required=False) if figure.metered else figure
+        return figure if figure.in_part else _followed(slot, figure, is_own=False, is_typed=False)
     except UnitError as error:
         raise InputError(Problem(slot.key, error.cause, error.fix)) from None
+
+
+def _followed(slot: Slot, figure: Value, *, is_own: bool, is_typed: bool) -> Value:
+    """One figure for the whole period, of which each year has a share if it is an amount."""
+    spec, session = slot.spec, slot.session
+    whole = of_the_period(figure, slot) if is_own else figure
+    if is_typed:
+        with_capacity(whole, slot, is_required=True)
+    is_certain = is_own or (slot.key in session.trace.per_year and not spec.yearly)
+    is_constant = is_level(spec) or figure.unit.is_ratio or figure.unit.is_rate
+    if is_constant and not is_certain:
+        return whole
+    course = Total(
+        spec=spec,
+        info=node_info(slot),
+        period=session.header.project.period,
+        is_amount=is_certain or is_likely_amount(spec, figure.unit),
+        is_doubtful=not (is_certain or spec.yearly) and bool(figure.number),
+        is_own=is_own and spec.yearly,
+        figure=figure,
+    )
+    return session.follow(course, whole)
+
+
+def _one_year(slot: Slot, read_inputs: ReadInputs) -> Value:
+    if (source := _source_of(slot.raw, slot.key, slot.session.registry)) is None:
+        raise InputError(
+            Problem(f"{slot.key}.capacity", "one year has no capacity of its own", "give it beside by_year")
+        )
+    return _from_source(slot, source, read_inputs)
+
+
+def _is_option_of_a_source(stated: Mapping[str, Any], registry: Registry) -> bool:
+    return "value" not in stated and any(name in stated for name in registry.source_keys if name not in YEARLY_KEYS)
 
 
 def _source_of(stated: Mapping[str, Any], key: str, registry: Registry) -> FigureSource | None:
@@ -56,13 +103,17 @@ def _source_of(stated: Mapping[str, Any], key: str, registry: Registry) -> Figur
             named.append(source)
     possible = named if named or "value" in stated else [*filter(None, map(registry.source_of, keys))]
     known = [*(name for source in possible for name in (source.key, *(source.options or ()))), *_COMMON_KEYS]
-    known += _TYPED_KEYS if "value" in stated or not named else ()
+    known += (*_TYPED_KEYS, *YEARLY_KEYS) if "value" in stated or not named else ()
     if all(source.options is not None for source in named) and (problems := scalars.unknown_keys(stated, known, key)):
         if not named and "value" not in stated:
             problems[0] = attrs.evolve(problems[0], fix=f"{problems[0].fix}; or install the plugin that has this key")
         raise InputError(*problems)
     if len(named) != 1 or "value" in stated:
-        raise InputError(Problem(key, f"a figure needs exactly one of value, {', '.join(keys)}", "give one of them"))
+        raise InputError(
+            Problem(
+                key, f"a figure needs exactly one of value, by_year, load_factor, {', '.join(keys)}", "give one of them"
+            )
+        )
     return named[0]
 
 
@@ -77,7 +128,7 @@ def _from_source(slot: Slot, source: FigureSource, read_inputs: ReadInputs) -> V
             raise TypeError(f"it returned {found!r} where one figure or a Meter is expected")
     if isinstance(found, Meter):
         session.meters[slot.key] = found
-        return _metered(slot, found, source.key)
+        return metered_input(slot, found, source.key)
     return _computed(slot, found, source) if found.args or found.key else _looked_up(slot, found, source.key)
 
 
@@ -86,7 +137,7 @@ def _request(slot: Slot, read_inputs: ReadInputs) -> FigureRequest:
     stated = {name: option for name, option in slot.raw.items() if name not in _COMMON_KEYS}
     # The figure's own source serves the inputs that it is made of.
     header = attrs.evolve(session.header, source=slot.provenance()[0] or session.header.source)
-    inner = attrs.evolve(slot, raw=stated, session=attrs.evolve(session, header=header))
+    inner = attrs.evolve(slot, raw=stated, session=attrs.evolve(session, header=header, in_source=True))
     return FigureRequest(
         key=slot.key,
         stated=stated,
@@ -114,7 +165,7 @@ def _looked_up(slot: Slot, found: Value, origin: str) -> Value:
     if "cell" in kept:
         cited = f"{cited}; {found.info['label']}, {kept['cell'][2]}"
     number = checked_number(found.number, slot.key)
-    return as_input(slot, number, fitting_unit(slot, found.unit.text), origin, info=kept, cited=cited)
+    return as_declared(new_input(slot, number, fitting_unit(slot, found.unit.text), origin, kept, cited), slot.spec)
 
 
 def _computed(slot: Slot, found: Value, source: FigureSource) -> Value:
@@ -127,40 +178,5 @@ def _computed(slot: Slot, found: Value, source: FigureSource) -> Value:
     own_source, evidence = slot.provenance()
     cited = "; ".join(filter(None, [own_source, source.title]))
     slot.record(exact_text(found.number), source.key, unit=found.unit.text, source=cited, evidence=evidence)
-    spec = slot.spec
-    info = {"key": slot.key, "symbol": spec.symbol, "label": slot.label, "description": spec.description}
-    return as_declared(Value("term", found.data, found.unit, (found,), info | {"ref": source.title}), spec)
-
-
-def _metered(slot: Slot, meter: Meter, origin: str) -> Value:
-    session, spec = slot.session, slot.spec
-    fill: Fill = "high" if slot.key in session.filled_high else "low"
-    for correction in meter.corrections():
-        correction.applies()
-    for alert in meter.alerts(fill):
-        session.trace.alert(alert, slot.key)
-    for warning in meter.warnings(fill):
-        session.warn(slot.key, warning)
-    fitting_unit(slot, meter.unit.text)
-    details = {"readings": meter.record(fill), "channels": meter.identities()}
-    figure = as_input(slot, meter.figure(fill), meter.unit, origin, None, "", True, **details)
-    leaf = figure.args[0] if figure.args else figure
-
-    @cache
-    def series(interval: Interval) -> Value:
-        info = dict(leaf.info)
-        for limit in ("low", "high"):
-            if limit in info:
-                info[limit] = info[limit] / leaf.number if leaf.number else Decimal(1)
-        rows = meter.rows(interval, fill)
-        return Value("input", rows, meter.unit, (), info, interval, not meter.is_level).to(figure.unit)
-
-    edges, running_share = session.header.project.period.edges, partial(meter.running_share, fill=fill)
-    figure.metered = Metered(meter.finest, series, edges, meter.resolution, meter.filled, running_share)
-    if not meter.is_level:
-        figure.nature = "total" if meter.resolution == "period" else "readings"
-        return of_the_period(figure, slot) if spec.yearly else figure
-    if not is_level(spec):
-        RATE_ADDED_UP.applies()
-    figure.nature = "level" if meter.varies and meter.resolution != "period" else ""
-    return figure
+    info = node_info(slot) | {"ref": source.title}
+    return as_declared(Value("term", found.data, found.unit, (found,), info), slot.spec)

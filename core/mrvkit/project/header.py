@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import attrs
@@ -20,10 +21,13 @@ from mrvkit.project.scalars import (
     read_text,
     read_texts,
     read_whole,
+    read_years,
     unknown_keys,
     wrong,
 )
+from mrvkit.quantities.numbers import CONTEXT
 from mrvkit.quantities.period import Period
+from mrvkit.quantities.typed import split_quantity
 
 FORMAT = 1
 STAGES = ("planned", "monitored")
@@ -47,6 +51,29 @@ def read_period(raw: object, key: str) -> Period:
     return period
 
 
+def _read_shares(raw: object, period: Period, written_for: Period) -> dict[int, Decimal]:
+    key = "finance_share"
+    if isinstance(raw, dict):
+        if problems := unknown_keys(raw, ("value", "by_year", "source"), key):
+            raise InputError(*problems)
+        if ("by_year" in raw) == ("value" in raw):
+            wrong(raw, key, "one share, or one for each year", "give either value or by_year")
+        if "by_year" in raw:
+            stated = read_years(raw["by_year"], f"{key}.by_year", period, written_for)
+            return {year: _read_share(share, f"{key}.by_year.{year}") for year, share in stated.items()}
+        raw = raw["value"]
+    return dict.fromkeys(range(period.start.year, period.end.year + 1), _read_share(raw, key))
+
+
+def _read_share(raw: object, key: str) -> Decimal:
+    is_number = isinstance(raw, str | int | float | Decimal) and not isinstance(raw, bool)
+    number, _, unit = split_quantity(str(raw), key) if is_number else (Decimal(-1), "", "")
+    share = CONTEXT.divide(number, 100) if unit == "%" else number
+    if unit not in ("", "%") or not 0 <= share <= 1:
+        wrong(raw, key, "a share from 0 % to 100 %", 'write it as "30 %" or 0.3')
+    return share
+
+
 def _read_format(raw: object, key: str) -> int:
     if read_whole(raw, key) != FORMAT:
         raise InputError(Problem(key, f"this version of mrvkit reads format {FORMAT}, not {raw}", "upgrade mrvkit"))
@@ -68,6 +95,7 @@ _READERS: dict[str, Callable[[object, str], Any]] = {
     "source": read_text,
     "gwp": lambda raw, key: read_choice(raw, key, GWP_SETS),
     "confidential": read_flag,
+    "finance_share": lambda raw, _: raw,  # it is read once the period is known
     "extends": read_text,
     "without": read_texts,
     "tables": _read_table_names,
@@ -100,7 +128,8 @@ class Header:
         return any(problem.key.partition(".")[0] == key for problem in self.problems)
 
 
-def read_header(document: Document) -> Header:
+def read_header(document: Document, share_written_for: Period | None = None) -> Header:
+    """`share_written_for` is the period of the extended file that gives the finance share, if one does."""
     content = document.content
     problems = unknown_keys(content, _READERS, "")
     problems += [Problem(key, "this is missing", fix) for key, fix in _REQUIRED.items() if key not in content]
@@ -115,6 +144,12 @@ def read_header(document: Document) -> Header:
                 if key == "format":
                     raise
                 problems += error.problems
+    shares: dict[int, Decimal] = {}
+    if "finance_share" in read and "period" in read:
+        try:
+            shares = _read_shares(read["finance_share"], read["period"], share_written_for or read["period"])
+        except InputError as error:
+            problems += error.problems
     project = Project(
         id=read.get("id", ""),
         name=read.get("name", ""),
@@ -123,6 +158,7 @@ def read_header(document: Document) -> Header:
         country=read.get("country", ""),
         gwp=read.get("gwp", ""),
         confidential=read.get("confidential"),
+        finance_share=tuple(shares.items()),
         file=document.name,
     )
     return Header(

@@ -5,6 +5,7 @@ Tables of inputs merge key by key, and lists of them item by item. A figure is a
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import attrs
@@ -15,12 +16,14 @@ from mrvkit.errors import Problem
 from mrvkit.project.extends import Layer, Lineage, nothing_to_leave_out
 from mrvkit.project.inputs import NAMING_FIELDS
 from mrvkit.project.list_files import is_list_file
-from mrvkit.project.quantities import PER_PERIOD, is_level
+from mrvkit.project.quantities import is_level, is_per_period
 from mrvkit.project.session import Session
+from mrvkit.project.yearly import YEARLY_KEYS
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.units import parse_unit
 
 PLANNED = "planned"
+_PER_YEAR = re.compile(r"(/|per )\s*(y|yr|year|a|annum)\s*$")
 
 
 @attrs.frozen
@@ -202,9 +205,13 @@ def _equally_long(one: Period, other: Period) -> bool:
 
 def _may_be_total(spec: Spec, raw: Any) -> bool:
     """Whether the figure could grow with the length of the period."""
-    stated = [item.get(key) for item in [raw] if isinstance(item, dict) for key in ("value", "unit")] or [raw]
-    if any(isinstance(text, str) and PER_PERIOD.search(text.strip()) for text in stated):
+    stated = raw if isinstance(raw, dict) else {"value": raw}
+    if is_per_period(stated):
         return True
+    if not stated.keys().isdisjoint(YEARLY_KEYS) or any(
+        _PER_YEAR.search(str(stated.get(key))) for key in ("value", "unit")
+    ):
+        return False
     if spec.yearly or is_level(spec):
         return False
     if spec.units[0] == ANY_UNIT or parse_unit(spec.units[0]).dimension:

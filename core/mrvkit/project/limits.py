@@ -100,6 +100,11 @@ def check_years_agree(years: Sequence[Value], slot: Slot) -> None:
         slot.session.trace.screened.append(screen(_PAST_YEARS, sizes[-1], sizes[0]))
 
 
+def without_peak_mark(capacity: str) -> str:
+    """MWp, MWe and the like are megawatts."""
+    return re.sub(r"(?<=W)(p|e|th|ac|dc)$", "", capacity.strip())
+
+
 def with_capacity(amount: Value, slot: Slot, *, is_required: bool) -> Value:
     """Notes the capacity that an amount states. A source of figures may give that key another meaning."""
     if not isinstance(slot.raw, dict) or "capacity" not in slot.raw:
@@ -107,12 +112,10 @@ def with_capacity(amount: Value, slot: Slot, *, is_required: bool) -> Value:
     key, raw = f"{slot.key}.capacity", slot.raw["capacity"]
     number, _, unit = split_quantity(str(raw).removeprefix("±"), key)
     info = {"key": key, "symbol": "capacity", "label": slot.label, "description": "Stated capacity"}
-    capacity = Value("input", number, parse_unit(re.sub(r"(?<=W)(p|e|th|ac|dc)$", "", unit)), (), info)
+    capacity = Value("input", number, parse_unit(without_peak_mark(unit)), (), info)
     is_rate = not capacity.unit.zero and not capacity.unit.is_temperature and not amount.unit.is_rate
     if is_rate and number > 0 and product(capacity.unit, parse_unit("h")).fits(amount.unit):
         amount.capacity = capacity
-        if not slot.spec.yearly:
-            slot.session.trace.capacities.append(amount)
     elif is_required:
         fix = 'give the most that the plant can do in a unit of time, as in "12 MW" or "40 t/h"'
         raise InputError(

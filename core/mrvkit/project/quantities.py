@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -21,7 +22,8 @@ from mrvkit.quantities.value import Value
 PER_PERIOD = re.compile(r"\s*/\s*(p|period)$")
 
 
-def read_typed(slot: Slot, stated: dict[str, Any]) -> Value:
+def typed_number(slot: Slot, stated: Mapping[str, Any]) -> tuple[Decimal, str, str]:
+    """The number, its digits as they were written, and the unit's text."""
     raw = stated["value"]
     if isinstance(raw, str):
         number, digits, unit_text = split_quantity(raw, slot.key)
@@ -34,20 +36,41 @@ def read_typed(slot: Slot, stated: dict[str, Any]) -> Value:
         if unit_text:
             raise InputError(Problem(slot.key, "the unit is given twice", "give it in value or in unit"))
         unit_text = scalars.read_text(stated["unit"], f"{slot.key}.unit")
+    return number, digits, unit_text
+
+
+def typed_input(slot: Slot, stated: Mapping[str, Any], *, per_year: bool = False) -> Value:
+    """In the unit that it was written in. With `per_year`, a "/yr" in that unit is kept."""
+    number, digits, unit_text = typed_number(slot, stated)
     warn_of_doubt(digits, number, slot)
-    figure = as_input(slot, number, fitting_unit(slot, unit_text), "given")
-    return of_the_period(figure, slot) if PER_PERIOD.search(unit_text) and figure.nature else figure
+    yearly = yearly_unit(slot, unit_text) if per_year else None
+    unit = fitting_unit(slot, unit_text, any_period=yearly is not None)
+    figure = new_input(slot, number, unit, "given", written_unit=yearly)
+    figure.unit = yearly or unit
+    return figure
+
+
+def is_per_period(stated: Mapping[str, Any]) -> bool:
+    return any(isinstance(text, str) and PER_PERIOD.search(text.strip()) for text in map(stated.get, ("value", "unit")))
+
+
+def yearly_unit(slot: Slot, text: str) -> Unit | None:
+    """The unit, if it makes a figure per year of what the field takes as the period's."""
+    unit = parse_unit(PER_PERIOD.sub("", text))
+    is_declared = any(name != ANY_UNIT and unit.fits(parse_unit(name)) for name in slot.spec.units)
+    return unit if ("yr", -1) in unit.powers and not is_declared else None
 
 
 def default_quantity(slot: Slot) -> Value:
     default = slot.spec.default
     number, unit = Decimal(default.number), parse_unit(slot.spec.units[0])
     slot.record(exact_text(number), "default", unit=unit.text, source=default.source)
-    return Value("default", number, unit, (), _info(slot) | {"source": default.source})
+    return Value("default", number, unit, (), node_info(slot) | {"source": default.source})
 
 
-def _info(slot: Slot) -> dict[str, Any]:
-    return {"key": slot.key, "symbol": slot.spec.symbol, "label": slot.label, "description": slot.spec.description}
+def node_info(slot: Slot) -> dict[str, Any]:
+    info = {"key": slot.key, "symbol": slot.spec.symbol, "label": slot.label, "description": slot.spec.description}
+    return info | {"year": slot.year} if slot.year else info
 
 
 def of_the_period(figure: Value, slot: Slot) -> Value:
@@ -58,14 +81,14 @@ def of_the_period(figure: Value, slot: Slot) -> Value:
     return figure
 
 
-def fitting_unit(slot: Slot, text: str) -> Unit:
+def fitting_unit(slot: Slot, text: str, *, any_period: bool = False) -> Unit:
     """The unit, without "/yr" or "/p" where the field is a total, once it is known to be of a declared kind."""
     declared, period = slot.spec.units, slot.session.header.project.period
     unit = parse_unit(PER_PERIOD.sub("", text))
     if any(name != ANY_UNIT and unit.fits(parse_unit(name)) for name in declared):
         return unit
     if ("yr", -1) in unit.powers:
-        if not (period.is_year or slot.spec.yearly):
+        if not (any_period or period.is_year or slot.spec.yearly):
             cause = f"{unit} is for a year, but the period has {period.day_count} days"
             raise UnitError(cause, "give the total for the period, without /yr")
         slot.session.trace.per_year.add(slot.key)
@@ -89,7 +112,14 @@ def is_level(spec: Spec) -> bool:
     return unit.is_temperature or "/" in unit.text or any(unit.fits(parse_unit(kind)) for kind in ("Pa", "W"))
 
 
-def as_input(
+def is_likely_amount(spec: Spec, unit: Unit) -> bool:
+    """Whether a typed figure is a total for the period. The engine checks that against the equations."""
+    if spec.yearly or is_level(spec) or unit.is_ratio or unit.is_rate or not unit.dimension:
+        return False
+    return spec.role == "monitored" or not any(unit.fits(parse_unit(kind)) for kind in ("m", "m2", "yr"))
+
+
+def new_input(
     slot: Slot,
     number: Decimal,
     unit: Unit,
@@ -97,12 +127,13 @@ def as_input(
     info: dict[str, Any] | None = None,
     cited: str = "",
     is_metered: bool = False,
+    written_unit: Unit | None = None,
     **details: Any,
 ) -> Value:
     session, spec = slot.session, slot.spec
     own_source, evidence = slot.provenance()
     source = "; ".join(filter(None, [own_source, cited])) or session.header.source
-    info = _info(slot) | (info or {})
+    info = node_info(slot) | (info or {})
     uncertainty = slot.raw.get("uncertainty") if isinstance(slot.raw, dict) else None
     if uncertainty is not None:
         half_width = _half_width(uncertainty, number, unit, f"{slot.key}.uncertainty")
@@ -119,8 +150,10 @@ def as_input(
         )
     elif not source:
         session.warn(slot.key, 'no source is given; add source = "..." to it, or at the top of the file')
-    slot.record(exact_text(number), origin, unit=unit.text, source=source, evidence=evidence, **details)
-    return as_declared(value, spec)
+    slot.record(
+        exact_text(number), origin, unit=(written_unit or unit).text, source=source, evidence=evidence, **details
+    )
+    return value
 
 
 def as_declared(value: Value, spec: Spec) -> Value:

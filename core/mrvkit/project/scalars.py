@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import Any, NoReturn
 
 from mrvkit.errors import InputError, Problem, suggest
+from mrvkit.quantities.period import Period
 
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
 _PLACEHOLDERS = ("", "?", "YYYY-MM-DD")
@@ -139,3 +140,25 @@ def read_date(raw: object, key: str) -> date:
     if instant.time() != time():
         wrong(raw, key, "a date", "leave out the time of day")
     return instant.date()
+
+
+def read_years(raw: object, key: str, period: Period, written_for: Period) -> dict[int, Any]:
+    """What a `by_year` table has for each calendar year of `period`. It may have all the years of `written_for`."""
+    if not isinstance(raw, dict):
+        wrong(raw, key, "a figure for each year", f"write by_year = {{ {period.start.year} = ..., ... }}")
+    stated = {str(year).strip(): figure for year, figure in raw.items()}
+    needed = [str(days.start.year) for days in period.calendar_years()]
+    allowed = {*needed, *(str(days.start.year) for days in written_for.calendar_years())}
+    problems = [
+        Problem(
+            f"{key}.{year}", f"{year} is not a year of the period, {written_for}", "remove it, or correct the period"
+        )
+        for year in stated
+        if year not in allowed
+    ]
+    if missing := [year for year in needed if year not in stated]:
+        cause = f"there is no figure for {', '.join(missing)}, which the period {period} has days in"
+        problems.append(Problem(key, cause, "give a figure for each calendar year, even if it is zero"))
+    if problems:
+        raise InputError(*problems)
+    return {int(year): stated[year] for year in needed}

@@ -11,10 +11,12 @@ from mrvkit.declarations.fields import Spec
 from mrvkit.declarations.sources import Meter
 from mrvkit.errors import Problem
 from mrvkit.files.snapshots import Files
+from mrvkit.project.courses import Course
 from mrvkit.project.extends import FilesBeside, Layer
 from mrvkit.project.header import Header
 from mrvkit.project.scalars import read_text, read_texts
 from mrvkit.quantities.trace import Trace
+from mrvkit.quantities.value import Value
 from mrvkit.record.calculation import Input
 from mrvkit.registry import AnyReader, Registry
 
@@ -37,12 +39,20 @@ class Session:
     origins: dict[str, Layer] = attrs.Factory(dict)  # of the keys that an extended or a shared file gives
     mark_is_settled: dict[str, bool] = attrs.Factory(dict)  # by file: whether its figures show their decimal mark
     layer: Layer | None = None  # the extended file that is being read
+    courses: list[Course] = attrs.Factory(list)  # of the figures that may differ from year to year
+    in_source: bool = False  # whether the inputs of a source of figures are being read
     restates: bool = True  # whether names, dates and choices are recorded among the inputs
 
     def within(self, layer: Layer) -> Session:
         """For reading what an extended file gives, with that file's own source and folder."""
         header, files = attrs.evolve(self.header, source=layer.source), FilesBeside(self.files, layer)
         return attrs.evolve(self, header=header, files=files, layer=layer)
+
+    def follow(self, course: Course, whole: Value) -> Value:
+        if self.in_source:
+            return whole  # a calculated figure is shared between the years as one
+        self.courses.append(course)
+        return course.follow(whole)
 
     def warn(self, key: str, message: str) -> None:
         self.trace.warnings.append(f"{key}: {message}")
@@ -58,6 +68,8 @@ class Slot:
     session: Session
     country: str
     label: str = ""
+    part_of: str = ""  # the key of the figure that this is a part of
+    year: str = ""  # if it is one of a figure's years
 
     def provenance(self) -> tuple[str, tuple[str, ...]]:
         """Its own source, if it states one, and its evidence files, which are read now to be stored."""
@@ -81,6 +93,7 @@ class Slot:
                 frequency=spec.frequency,
                 capacity=str(self.raw.get("capacity", "")) if isinstance(self.raw, dict) else "",
                 label=self.label,
+                part_of=self.part_of,
                 planned_allowed=spec.planned_allowed,
                 inherited_from=self.session.layer.name if self.session.layer else "",
                 **details,

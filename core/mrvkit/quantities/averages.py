@@ -165,7 +165,7 @@ class Averaging:
     def warn_of_time_averages(self, values: Iterable[Value]) -> None:
         """For each level that these values take at its average over time. For a power or a flow, that is right."""
         for level in metered_levels(values):
-            if not level.unit.is_rate:
+            if not level.unit.is_rate and level.op != "term":  # a term is a figure by year, and no meter
                 message = (
                     f"these readings are averaged by time, to {level}, because the amount that they go with is known "
                     "only as a total. Give that amount as readings too, and they are weighted by it"

@@ -30,5 +30,9 @@ GAPS_TOGETHER = Correction(
 RATIO_BASIS = Correction(
     "ratio-basis", "A ratio whose unit shows the wrong basis, such as vol% for a share by mass, is now refused."
 )
+YEAR_BY_YEAR = Correction(
+    "year-by-year",
+    "A period of more than a year is now calculated for each twelve months, so that a cap binds in each of them.",
+)
 
 CORRECTIONS = [correction for correction in list(globals().values()) if isinstance(correction, Correction)]

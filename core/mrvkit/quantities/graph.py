@@ -30,6 +30,7 @@ class Node:
     scale: Scale | None = None
     symbol: str = ""
     label: str = ""
+    year: str = ""  # the part of the period that it is for, if not the whole: "2025", or two dates
     description: str = ""
     ref: str = ""
     note: str = ""
@@ -41,7 +42,8 @@ class Node:
 
     @property
     def name(self) -> str:
-        return f"{self.symbol}[{self.label}]" if self.label else self.symbol
+        label = f"{self.label}, {self.year}" if self.label and self.year else self.label or self.year
+        return f"{self.symbol}[{label}]" if label else self.symbol
 
     @property
     def recorded(self) -> Data | None:
@@ -90,14 +92,14 @@ class Graph:
         return names
 
     def find(self, name: str) -> list[int]:
-        """The nodes with this name, or else with this symbol or key."""
+        """The nodes with this name, or else with this symbol or key. Those for the whole period go first."""
         names = self.names()
         if name in names and "#" in name:
             return [names[name]]
         found = [at for at, node in enumerate(self.nodes) if name and name in (node.name, node.symbol, node.key)]
         if not found:
             raise InputError(Problem("", f"the calculation has no term '{name}'", suggest(name, names)))
-        return found
+        return [at for at in found if not self.nodes[at].year] or found
 
     def beneath(self, position: int) -> set[int]:
         """This node, and all that it is computed from."""
@@ -128,6 +130,8 @@ class GraphBuilder:
         self._nodes: list[Node] = []
         self._by_identity: dict[int, int] = {}
         self._by_content: dict[object, int] = {}
+        self._year = ""
+        self._years: dict[int, str] = {}  # of the nodes that a year's calculation ends in
 
     def add(self, root: Value) -> int:
         """The caller keeps `root` alive until the graph is built."""
@@ -143,13 +147,31 @@ class GraphBuilder:
                 placed[id(value)] = self._place(value, tuple([placed[id(arg)] for arg in value.args]))
         return placed[id(root)]
 
+    def add_for(self, year: str, roots: Iterable[Value]) -> None:
+        """What only this part of the period needs is marked with `year`."""
+        self._year = year
+        for at in map(self.add, roots):
+            self._years[at] = year if self._years.get(at, year) == year else ""
+        self._year = ""
+
+    def _mark_years(self) -> None:
+        years = self._years
+        for at in range(len(self._nodes) - 1, -1, -1):
+            node, year = self._nodes[at], years.get(at)
+            if year is not None:
+                for arg in node.args:
+                    years[arg] = year if years.get(arg, year) == year else ""
+                is_given_once = node.op in LEAVES and node.key not in ("", "period") and not node.interval
+                if (node.symbol or node.interval) and not is_given_once:
+                    node.year = node.year or year
+
     def _place(self, value: Value, args: tuple[int, ...]) -> int:
         data, unit = value.data, value.unit.text
         content = (
             value.op,
             args,
             unit,
-            value.interval,
+            value.interval and (value.interval, self._year),
             *value.info.items(),
             data if value.op == "constant" or not value.interval else None,
         )
@@ -170,4 +192,6 @@ class GraphBuilder:
             Comparison(self.add(left), relation, self.add(right), outcome)
             for left, relation, right, outcome in comparisons
         ]
+        if any(self._years.values()):
+            self._mark_years()
         return Graph(tuple(self._nodes), tuple(dict.fromkeys(branches)))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import decimal
+from collections.abc import Iterable
 from decimal import Decimal
+from functools import reduce
 
 CONTEXT = decimal.Context(
     prec=34,
@@ -13,6 +15,8 @@ CONTEXT = decimal.Context(
     traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
 )
 _ROOMY = decimal.Context(prec=1100, rounding=decimal.ROUND_HALF_EVEN)
+EXACT = decimal.Context(prec=2400, Emin=-2400, Emax=2400)
+"""For sums that must not round."""
 ZERO = Decimal(0)
 ONE = Decimal(1)
 _NOISE = Decimal("1e-24")
@@ -31,6 +35,10 @@ def exact_text(number: Decimal) -> str:
 def is_close(one: Decimal, other: Decimal) -> bool:
     """Equal but for the last digits, which the same arithmetic in another order can round."""
     return CONTEXT.subtract(one, other).copy_abs() <= CONTEXT.multiply(max(one.copy_abs(), other.copy_abs()), _NOISE)
+
+
+def add_exactly(amounts: Iterable[Decimal]) -> Decimal:
+    return reduce(EXACT.add, amounts, ZERO)
 
 
 def from_float(number: float) -> Decimal:

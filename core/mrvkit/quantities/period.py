@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from calendar import isleap
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from itertools import accumulate, repeat
+from itertools import accumulate, pairwise, repeat
 from operator import add
 
 import attrs
 
 from mrvkit.quantities.corrections import LEAP_DAYS, PERIOD_FIGURE
+from mrvkit.quantities.numbers import CONTEXT, EXACT, add_exactly
 from mrvkit.quantities.terms import constant
 from mrvkit.quantities.trace import Trace, current_trace
 from mrvkit.quantities.units import parse_unit
@@ -18,6 +20,7 @@ from mrvkit.quantities.value import Interval, Value
 
 Span = tuple[datetime, datetime]
 """From the first instant up to, but not including, the second; on the site's clock."""
+_DAY = timedelta(days=1)
 
 
 @attrs.frozen
@@ -86,11 +89,75 @@ class Period:
         years -= self._anniversary(years) > after
         return years, (after - self._anniversary(years)).days
 
+    def twelve_months(self) -> list[Period]:
+        """Each twelve months from the start, and then what is left over."""
+        years, days = self.years_and_days
+        return self._cut_at(map(self._anniversary, range(1, years + bool(days))))
+
+    def calendar_years(self) -> list[Period]:
+        """The part of the period in each calendar year."""
+        return self._cut_at(date(year + 1, 1, 1) for year in range(self.start.year, self.end.year))
+
+    def _cut_at(self, starts: Iterable[date]) -> list[Period]:
+        firsts = [self.start, *starts]
+        return [*(Period(first, next_ - _DAY) for first, next_ in pairwise(firsts)), Period(firsts[-1], self.end)]
+
+    def shared_with(self, other: Period) -> Period | None:
+        """The days that are in both."""
+        start, end = max(self.start, other.start), min(self.end, other.end)
+        return Period(start, end) if start <= end else None
+
+    def shared_by_days(self, amount: Decimal) -> dict[int, Decimal]:
+        """Each calendar year's share of an amount. The shares add up to it exactly."""
+        shares = (EXACT.multiply(amount, days.day_count) for days in self.calendar_years())
+        return self.by_year([CONTEXT.divide(share, self.day_count) for share in shares], amount)
+
+    def by_year(self, shares: Sequence[Decimal], total: Decimal) -> dict[int, Decimal]:
+        """The shares under their calendar years. The last takes up what the others lost in rounding."""
+        return dict(enumerate([*shares[:-1], EXACT.subtract(total, add_exactly(shares[:-1]))], self.start.year))
+
+    def amount_in(self, other: Period, parts: Iterable[tuple[Period, Decimal]]) -> Decimal:
+        """How much of an amount, which is known for these parts of this period, stands for another period's days.
+
+        A day of this period has its own part's daily rate, and any other day the whole period's.
+        """
+        known, inside = list(parts), self.shared_with(other)
+        shares = [
+            (amount, days.day_count, part.day_count) for part, amount in known if (days := part.shared_with(other))
+        ]
+        outside = other.common_days(other) - (other.common_days(inside) if inside else 0)
+        shares.append((add_exactly(amount for _, amount in known), outside, self.common_days(self)))
+        return CONTEXT.plus(
+            add_exactly(CONTEXT.divide(EXACT.multiply(amount, days), of) for amount, days, of in shares)
+        )
+
+    def name_of(self, part: Period) -> str:
+        """A part of this period as a term is marked with it: a calendar year, or two dates. Empty for the whole."""
+        if part == self:
+            return ""
+        year = Period(date(part.start.year, 1, 1), date(part.start.year, 12, 31))
+        return str(part.start.year) if part == self.shared_with(year) else str(part)
+
+    def part_named(self, name: str) -> Period:
+        """The reverse of `name_of`. Raises ValueError for any other text."""
+        if not name:
+            return self
+        first, _, last = name.partition(" to ")
+        days = (first, last) if last else (f"{name}-01-01", f"{name}-12-31")
+        if (part := self.shared_with(Period(*map(date.fromisoformat, days)))) is None:
+            raise ValueError(f"{name} is no part of {self}")
+        return part
+
+    def common_days(self, part: Period) -> int:
+        """The days of a part, without the leap days of this period's whole years, so that each of those has 365."""
+        left_over = self._anniversary(self.years_and_days[0])
+        leap_days = (date(year, 2, 29) for year in range(part.start.year, part.end.year + 1) if isleap(year))
+        return part.day_count - sum(part.start <= day <= part.end and day < left_over for day in leap_days)
+
     @property
     def _days_of_common_years(self) -> Value:
         """Without the leap days of its whole years, so that each of those is 365 days."""
-        years, days = self.years_and_days
-        if not (leap_days := self.day_count - days - 365 * years):
+        if not (leap_days := self.day_count - self.common_days(self)):
             return self.days
         LEAP_DAYS.applies()
         return self.days - constant(leap_days, "d")
@@ -159,3 +226,11 @@ class Period:
             return list(accumulate(repeat(timedelta(hours=1), self.day_count * 24), add, initial=first))
         days = (first + timedelta(days=day) for day in range(1, self.day_count))
         return [first, *(day for day in days if interval == "day" or (interval == "month" and day.day == 1)), last]
+
+
+def figure_for(figure: Value, period: Period | None = None) -> Value:
+    """An input as it is in another part of the project file's period or, with no `period`, in all of it.
+
+    The hooks are run for one year at a time. This is for the rare equation that needs the other years too.
+    """
+    return figure.in_part(period) if figure.in_part else figure

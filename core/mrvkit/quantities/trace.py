@@ -78,12 +78,16 @@ class Trace(Arithmetic):
     consulted: set[str] = attrs.Factory(set)  # keys of the conditional choices that had a say
     what_ifs: list[WhatIf] = attrs.Factory(list)
     screened: list[Screened] = attrs.Factory(list)
-    capacities: list[Value] = attrs.Factory(list)  # the inputs that state one
     corrections: list[Correction] = attrs.Factory(list)
     selections: list[Callable[[], Selected]] = attrs.Factory(list)
     spare: set[str] = attrs.Factory(set)  # keys of the inputs, or of tables of them, that need enter no term
     labels: dict[str, str] = attrs.Factory(dict)  # by key: the name of each item of a list
     rows: dict[str, tuple[str, str]] = attrs.Factory(dict)  # by key: the file and the row that an item was read from
+
+    def for_a_run(self) -> Trace:
+        """For one run of the hooks: it shares what is known of the inputs, and has notes of its own."""
+        known = ("free_units", "sections", "given", "per_year", "consulted", "spare", "labels", "rows")
+        return Trace(**{name: getattr(self, name) for name in known})
 
     def assume(self, message: str, at: str = "") -> None:
         self.warnings.append(Assumption(f"{at}: {message}" if at else message))
@@ -121,8 +125,8 @@ current_trace = cast("Callable[[], Trace | None]", RUNNING.get)
 
 
 @contextmanager
-def tracing() -> Iterator[Trace]:
-    trace = Trace()
+def tracing(trace: Trace | None = None) -> Iterator[Trace]:
+    trace = trace or Trace()
     token = RUNNING.set(trace)
     try:
         with decimal.localcontext(CONTEXT):

@@ -71,6 +71,7 @@ class Value:
         "args",
         "capacity",
         "data",
+        "in_part",
         "info",
         "interval",
         "metered",
@@ -95,6 +96,7 @@ class Value:
         self.interval, self.summable = interval, summable
         self.metered: Metered | None = None
         self.capacity: Value | None = None  # of an input that states one
+        self.in_part: Callable[[Any], Value] | None = None  # of an input: see figure_for
         self.stands_for: Value | None = None
         self.nature: Nature = _nature_of(op, args) if args and not interval else ""
 

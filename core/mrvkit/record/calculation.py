@@ -17,8 +17,9 @@ from mrvkit.declarations.plugin import BoundaryItem, Source
 from mrvkit.errors import InputError, Problem
 from mrvkit.files.snapshots import Snapshot
 from mrvkit.quantities.graph import Graph, Node
-from mrvkit.quantities.numbers import exact_text, show, whole_tonnes
+from mrvkit.quantities.numbers import ZERO, exact_text, show, whole_tonnes
 from mrvkit.quantities.operations import COMPUTED, LEAVES, RELATIONS
+from mrvkit.quantities.period import Period
 from mrvkit.quantities.selected import Selected
 from mrvkit.quantities.trace import Check, Correction, Screening
 from mrvkit.record.notebook import as_html, term_records
@@ -79,6 +80,8 @@ class Input:
     channels: tuple[str, ...] = ()  # for readings: each file's SHA-256, a colon, and what picks the meter in it
     label: str = ""  # of the list's item that it belongs to
     planned_allowed: str = ""
+    part_of: str = ""  # the key of the figure that this is a year, a change, a capacity or a load factor of
+    months: tuple[Decimal, ...] = ()  # for readings of an amount: each month's total
     inherited_from: str = ""  # the extended file that gives it
 
 
@@ -86,6 +89,14 @@ class Input:
 class Emitted:
     source: Source
     node: int
+
+
+@attrs.frozen
+class Vintage:
+    """One calendar year's part of the period."""
+
+    year: int
+    results: dict[str, int]  # the node of each of RESULTS
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -101,6 +112,8 @@ class Calculation:
     emissions: tuple[Emitted, ...]
     graph: Graph
     results: dict[str, int]  # the node of each of RESULTS
+    vintages: tuple[Vintage, ...] = ()  # if the period has days in several years; the first release recorded none
+    shared_by_days: tuple[str, ...] = ()  # the keys of the totals that do not say in which of those they arose
     warnings: tuple[str, ...] = ()
     alerts: tuple[str, ...] = ()  # those of the warnings which say that the figure is almost certainly wrong
     screenings: tuple[Screening, ...] = ()
@@ -138,6 +151,37 @@ class Calculation:
     def whole_tonnes(self) -> int:
         return whole_tonnes(self.reductions)
 
+    def result_by_year(self, name: str) -> dict[int, Decimal]:
+        """One of RESULTS in each calendar year. They add up exactly to the period's."""
+        period, total = self.project.period, self.result(name)
+        if not self.vintages:
+            return period.shared_by_days(total)
+        return period.by_year([self.graph.nodes[year.results[name]].value or ZERO for year in self.vintages], total)
+
+    @property
+    def by_year(self) -> dict[int, Decimal]:
+        """The reductions in each calendar year."""
+        return self.result_by_year("reductions")
+
+    def reductions_in(self, period: Period) -> Decimal:
+        """What it gives for these days: see `Period.amount_in`."""
+        own = self.project.period
+        return own.amount_in(period, zip(own.calendar_years(), self.by_year.values(), strict=True))
+
+    @property
+    def is_shared_by_days(self) -> bool:
+        """Whether `by_year` rests on a total that was shared between the years by their days."""
+        period = self.project.period
+        return bool(self.shared_by_days) or (not self.vintages and period.start.year != period.end.year)
+
+    def names(self) -> dict[str, int]:
+        """As the graph's, without the steps that only share the totals between calendar years."""
+        names, nodes = self.graph.names(), self.graph.nodes
+        if not self.vintages:
+            return names
+        years = {nodes[at].year for at in self.graph.beneath(self.results["reductions"])}
+        return {name: at for name, at in names.items() if nodes[at].year in years}
+
     @property
     def notes(self) -> list[str]:
         """The readings of the text that this calculation relies on."""
@@ -154,7 +198,7 @@ class Calculation:
 
     def terms(self) -> list[dict[str, Any]]:
         """A record for each term, input and factor, in the order computed: `pandas.DataFrame(calculation.terms())`."""
-        return term_records(self.graph, {item.key: item.source for item in self.inputs})
+        return term_records(self.graph, self.names(), {item.key: item.source for item in self.inputs})
 
     def __repr__(self) -> str:
         return f"<Calculation of {self.project.id}, {self.project.period}: {show(self.reductions)} tCO2e>"
@@ -175,6 +219,8 @@ class Calculation:
             "period": {"start": str(self.project.period.start), "end": str(self.project.period.end)},
             **{name: exact_text(self.result(name)) for name in RESULTS},
             "whole_tonnes": self.whole_tonnes,
+            "by_year": {str(year): exact_text(amount) for year, amount in self.by_year.items()},
+            "shared_by_days": self.is_shared_by_days,
             "alerts": list(self.alerts),
             "warnings": list(self.warnings),
         }
@@ -214,9 +260,15 @@ def _check_shape(calculation: Calculation) -> None:
             raise ValueError(f"node {position} is malformed")
     branches = calculation.graph.comparisons
     singles = [calculation.results.get(name, -1) for name in RESULTS] + [item.node for item in calculation.emissions]
+    singles += [year.results.get(name, -1) for year in calculation.vintages for name in RESULTS]
     singles += [side for branch in branches for side in (branch.left, branch.right)]
     if not all(0 <= at < len(nodes) and nodes[at].value is not None for at in singles):
         raise ValueError("a result or a comparison names no node")
+    period = calculation.project.period
+    if calculation.vintages and [year.year for year in calculation.vintages] != [*period.shared_by_days(ZERO)]:
+        raise ValueError("the vintages are not the period's years")
+    for part in {node.year for node in nodes}:
+        period.part_named(part)
     if not all(branch.relation in RELATIONS for branch in branches):
         raise ValueError("a comparison has an unknown relation")
 

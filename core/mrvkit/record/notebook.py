@@ -12,9 +12,9 @@ from mrvkit.quantities.graph import Graph
 from mrvkit.quantities.numbers import show
 
 
-def term_records(graph: Graph, sources: Mapping[str, str]) -> list[dict[str, Any]]:
+def term_records(graph: Graph, names: Mapping[str, int], sources: Mapping[str, str]) -> list[dict[str, Any]]:
     records = []
-    for name, position in graph.names().items():
+    for name, position in names.items():
         node = graph.nodes[position]
         records.append(
             {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -27,7 +27,7 @@ def deviations(plan: Json, monitored: Json, named: str) -> Iterator[str]:
         shared = not key.startswith("tables.") or (key in before and key in now)
         if shared and before.get(key) != now.get(key):
             yield f"{key}: {now.get(key) or 'none'} differs from {before.get(key) or 'none'} in {named}"
-    planned, measured = _inputs(plan), _inputs(monitored)
+    planned, measured = _inputs(_for_its_years(plan, monitored)), _inputs(_stated(monitored))
     for identity, item in measured.items():
         earlier = planned.get(identity)
         if earlier is None:
@@ -40,6 +40,31 @@ def deviations(plan: Json, monitored: Json, named: str) -> Iterator[str]:
     for identity, item in planned.items():
         if identity not in measured and item["origin"] != "default":
             yield f"{_name(item)}: this is left out, and is {_text(item)} in {named}"
+
+
+def _stated(body: Json) -> Iterator[Json]:
+    """Without a figure that only joins its years, which are listed themselves."""
+    return (item for item in body["inputs"] if item["origin"] != "by_year")
+
+
+def _for_its_years(plan: Json, monitored: Json) -> Iterator[Json]:
+    """The plan's inputs for the monitored years. Where the monitored file has one plain figure, so has this."""
+    period = monitored["project"]["period"]
+    years = [str(year) for year in range(int(period["start"][:4]), int(period["end"][:4]) + 1)]
+    made_up, still = ({item["part_of"] for item in body["inputs"] if "part_of" in item} for body in (plan, monitored))
+    now = {item["key"]: item for item in monitored["inputs"]}
+    for item in plan["inputs"]:
+        key, _, year = item["key"].partition(".by_year.")
+        if item["key"] in made_up - still:
+            terms = (node for node in plan["graph"]["nodes"] if node["op"] == "term" and node.get("key") == key)
+            own = [
+                {**item, "value": node["value"], "unit": node.get("unit", "")}
+                for node in terms
+                if node.get("year", years[0])[:4] in years
+            ]
+            yield next((each for each in own if key in now and not _equal(each, now[key])), own[0] if own else item)
+        elif item["origin"] != "by_year" and item.get("part_of", "") in (*still, "") and year[:4] in (*years, ""):
+            yield item
 
 
 def _unmeasured(earlier: Json, item: Json) -> str:
@@ -66,11 +91,11 @@ def _table_text(table: Json) -> str:
     return f"version {table['version']}" if table.get("file") else f"{table['id']}@{table['version']}"
 
 
-def _inputs(body: Json) -> dict[tuple[str, str, int], Json]:
+def _inputs(items: Iterable[Json]) -> dict[tuple[str, str, int], Json]:
     """By key and label, so that the order of a list makes no difference."""
     seen: Counter[tuple[str, str]] = Counter()
     found = {}
-    for item in body["inputs"]:
+    for item in items:
         place = _POSITION.sub("[]", item["key"]), fold(item.get("label", ""))
         seen[place] += 1
         found[*place, seen[place]] = item
@@ -90,7 +115,7 @@ def _equal(one: Json, other: Json) -> bool:
     if not (one.get("symbol") and other.get("symbol")):
         return bool(one["value"] == other["value"] or fold(one["value"]) == fold(other["value"]) != "")
     try:
-        scale = scale_between(parse_unit(one.get("unit", "")), parse_unit(other.get("unit", "")))
+        scale = scale_between(*(parse_unit(item.get("unit", "").removesuffix("/yr")) for item in (one, other)))
     except UnitError:
         return False
     converted, stated = rescale(Decimal(one["value"]), scale), Decimal(other["value"])

@@ -16,7 +16,7 @@ from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading
 from mrvkit_ledger.procedure.figures import period_json
-from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, grouped
+from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, lines_by
 from mrvkit_ledger.procedure.steps import Actor, append_step
 from mrvkit_ledger.store import Ledger
 
@@ -97,13 +97,24 @@ def _summary(ledger: Ledger, portfolio: Portfolio, named: list[Line], hidden: li
     """Confidential projects are in the yearly totals only: crossed with a country, a total would soon name one."""
 
     def listed(lines: list[Line], dimension: str) -> list[dict[str, Any]]:
-        totals = grouped(lines, dimension)
-        return [{dimension: value or None, "verified": exact_text(each.verified)} for value, each in totals]
+        return [
+            {dimension: value or None, "verified": exact_text(Totals.of(group).verified)}
+            | attributed(group)
+            | ({"shared_by_days": True} if dimension == "year" and any(line.shared_by_days for line in group) else {})
+            for value, group in lines_by(lines, dimension)
+        ]
 
-    public = {line.entry for line in named}
+    def attributed(lines: Iterable[Line]) -> dict[str, str]:
+        """Of the named projects only: a second total over the confidential ones would help to tell them apart."""
+        share = Totals.attributed(line for line in lines if line.entry in public)
+        return {"attributed": exact_text(share.verified)} if share else {}
+
+    of_entry = dict(lines_by(named, "entry"))
+    public = of_entry.keys()
     return {
         "verified": exact_text(Totals.of(named + hidden).verified),
         "confidential": exact_text(Totals.of(hidden).verified),
+        **attributed(named),
         "by_year": listed(named + hidden, "year"),
         "by_country": listed(named, "country"),
         "by_methodology": listed(named, "methodology"),
@@ -115,6 +126,9 @@ def _summary(ledger: Ledger, portfolio: Portfolio, named: list[Line], hidden: li
                 "methodology": figure.methodology,
                 "period": period_json(figure.period),
                 "verified": exact_text(figure.reductions),
+                **attributed(of_entry[figure.entry]),
+                "by_year": {str(year): exact_text(amount) for year, amount in figure.by_year.items()},
+                "shared_by_days": figure.shared_by_days,
                 "replayable": figure.replayable,
                 "accepted_alerts": [{"alert": alert, "reason": reason} for alert, reason in figure.accepted.items()],
                 "entry": figure.entry,

@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import decimal
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from functools import reduce
 from typing import Any
 
 import attrs
 
 from mrvkit import Period
-from mrvkit.quantities.numbers import CONTEXT, ZERO
 from mrvkit_ledger.entry import CALCULATION, Entry
-
-# Wide enough that no sum of recorded figures is rounded.
-EXACT = decimal.Context(prec=2400)
 
 
 @attrs.define(kw_only=True)
@@ -27,6 +21,9 @@ class Figure:
     stage: str
     period: Period
     reductions: Decimal
+    by_year: dict[int, Decimal]  # which add up exactly to the reductions
+    shared_by_days: bool  # whether those rest on a total that was shared between the years by their days
+    finance_share: dict[int, Decimal]
     methodology: str
     country: str
     replayable: bool
@@ -44,14 +41,25 @@ class Figure:
         body, project = entry.body, entry.body["project"]
         calculated = entry.kind == CALCULATION
         # Read from the JSON, as building each entry's whole calculation would make a portfolio several times slower.
-        reductions = (
-            body["graph"]["nodes"][body["results"]["reductions"]]["value"] if calculated else body["reductions"]
+        period, vintages = period_from(project["period"]), body.get("vintages", ()) if calculated else ()
+
+        def reductions_of(part: Mapping[str, Any]) -> Decimal:
+            return amount_from(body["graph"]["nodes"][part["results"]["reductions"]]["value"])
+
+        reductions = reductions_of(body) if calculated else amount_from(body["reductions"])
+        by_year = (
+            period.by_year([*map(reductions_of, vintages)], reductions)
+            if vintages
+            else period.shared_by_days(reductions)
         )
         return cls(
             entry=entry.number,
             stage=project["stage"],
-            period=period_from(project["period"]),
-            reductions=amount_from(reductions),
+            period=period,
+            reductions=reductions,
+            by_year=by_year,
+            shared_by_days=len(by_year) > 1 and (not vintages or bool(body.get("shared_by_days"))),
+            finance_share={int(year): amount_from(share) for year, share in project.get("finance_share", ())},
             methodology=body["methodology"]["id"] if calculated else f"{body['institution']}: {body['mechanism']}",
             country=project.get("country", ""),
             replayable=calculated,
@@ -62,8 +70,8 @@ class Figure:
         )
 
     def expected_in(self, period: Period) -> Decimal:
-        """What this figure gives for as many days."""
-        return CONTEXT.divide(EXACT.multiply(self.reductions, period.day_count), self.period.day_count)
+        """What this figure gives for those days, or for as many days if they are not its own."""
+        return self.period.amount_in(period, zip(self.period.calendar_years(), self.by_year.values(), strict=True))
 
     @property
     def open_alerts(self) -> list[str]:
@@ -97,16 +105,3 @@ def period_json(period: Period) -> dict[str, Any]:
 
 def overlap(one: Period, other: Period) -> bool:
     return one.start <= other.end and other.start <= one.end
-
-
-def add_exactly(amounts: Iterable[Decimal]) -> Decimal:
-    return reduce(EXACT.add, amounts, ZERO)
-
-
-def by_year(amount: Decimal, period: Period) -> dict[int, Decimal]:
-    """Shared between calendar years by their days in the period. The shares add up to the amount exactly."""
-    shares = {}
-    for year in range(period.start.year, period.end.year):
-        days = Period(max(period.start, date(year, 1, 1)), date(year, 12, 31)).day_count
-        shares[year] = CONTEXT.divide(EXACT.multiply(amount, days), period.day_count)
-    return shares | {period.end.year: EXACT.subtract(amount, add_exactly(shares.values()))}

@@ -10,13 +10,13 @@ import attrs
 
 from mrvkit import Period
 from mrvkit.errors import suggest
-from mrvkit.quantities.numbers import CONTEXT, ZERO, exact_text
+from mrvkit.quantities.numbers import CONTEXT, EXACT, ZERO, add_exactly, exact_text
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading
-from mrvkit_ledger.procedure.figures import EXACT, Figure, add_exactly, amount_from, by_year, period_from, period_json
+from mrvkit_ledger.procedure.figures import Figure, amount_from, period_from, period_json
 from mrvkit_ledger.procedure.history import History
 from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
@@ -50,10 +50,10 @@ class Fund:
 
     def unattributed(self, plans: Iterable[Figure]) -> dict[int, Decimal]:
         """What its projects' plans leave of its total, in the years that they leave room in."""
-        room, taken = by_year(self.planned, self.period), ZERO
+        room, taken = self.period.shared_by_days(self.planned), ZERO
         for plan in plans:
             taken = EXACT.add(taken, plan.reductions)
-            for year, amount in by_year(plan.reductions, plan.period).items():
+            for year, amount in plan.by_year.items():
                 if year in room:
                     room[year] = EXACT.subtract(room[year], amount)
         return _shared(EXACT.subtract(self.planned, taken), room)

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 import attrs
 
+from mrvkit import Period
 from mrvkit.errors import suggest
+from mrvkit.quantities.numbers import add_exactly, exact_text
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading, wrong_kind
@@ -38,6 +42,24 @@ class Change:
     def precedes(self, figure: Figure) -> bool:
         """Whether the figure's period runs into the time after the change."""
         return figure.period.end >= self.date
+
+
+@attrs.frozen
+class AgainstPlan:
+    """The plan and the result of the same days, in tCO2e."""
+
+    planned: Decimal
+    monitored: Decimal
+    days: int
+
+    @classmethod
+    def of_all(cls, parts: Iterable[AgainstPlan | None]) -> AgainstPlan | None:
+        found = [part for part in parts if part]
+        planned, monitored = (add_exactly(getattr(part, name) for part in found) for name in ("planned", "monitored"))
+        return cls(planned, monitored, sum(part.days for part in found)) if found else None
+
+    def to_json(self) -> dict[str, str]:
+        return {"planned": exact_text(self.planned), "monitored": exact_text(self.monitored)}
 
 
 @attrs.define
@@ -119,6 +141,22 @@ class History:
 
     def standing(self, stage: str) -> list[Figure]:
         return [figure for figure in self.figures.values() if figure.stage == stage and figure.stands]
+
+    def finance_share(self, figure: Figure, year: int) -> Decimal | None:
+        """The lender's fraction of a year's reductions: the figure's own, or else the latest that another states."""
+        stating = (other for other in reversed(self.figures.values()) if other.stands)
+        return next((each.finance_share[year] for each in (figure, *stating) if year in each.finance_share), None)
+
+    def against_plan(self, within: Period | None = None) -> AgainstPlan | None:
+        """Over the days that have both a plan and a monitored figure. None if there are none."""
+        both = [
+            (plan.expected_in(days), figure.expected_in(days), days.day_count)
+            for figure in self.standing("monitored")
+            for plan in self._plans
+            if (shared := plan.period.shared_with(figure.period)) and (days := shared.shared_with(within or shared))
+        ]
+        planned, monitored, day_counts = zip(*both, strict=True) if both else ((), (), ())
+        return AgainstPlan(add_exactly(planned), add_exactly(monitored), sum(day_counts)) if both else None
 
     def open_findings(self, figure: Figure) -> list[Finding]:
         """With those on the figures that it took the place of: recording again does not answer a finding."""

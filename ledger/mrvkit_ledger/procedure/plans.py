@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 import attrs
 
-from mrvkit import Calculation, Input
+from mrvkit import Calculation, Input, show
 from mrvkit.errors import suggest
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.procedure import kinds
@@ -42,20 +43,26 @@ def monitoring_plan(
     """The monitored items, as the methodology would have them measured, unless given here by key or symbol."""
     if calculation.project.stage != "planned":
         raise AgainstProcedure("a monitoring plan rests on planned reductions", _RULE, "give a planned entry's number")
-    items = [item for item in calculation.inputs if item.role == "monitored"]
+    items = [item for item in calculation.inputs if item.role == "monitored" and not item.part_of]
     method_of, frequency_of = _by_key(methods or {}, items), _by_key(frequencies or {}, items)
     return [
         Item(
             key=item.key,
             symbol=item.symbol,
             description=f"{item.description} ({item.label})" if item.label else item.description,
-            planned=f"{item.value} {item.unit}".rstrip(),
+            planned=_planned(item),
             method=method_of.get(item.key, item.method),
             frequency=frequency_of.get(item.key, item.frequency or EACH_PERIOD),
             planned_allowed=item.planned_allowed,
         )
         for item in items
     ]
+
+
+def _planned(item: Input) -> str:
+    if item.origin in ("by_year", "load_factor"):
+        return f"{show(Decimal(item.value))} {item.unit}".rstrip() + " over the period"
+    return f"{item.value} {item.unit}".rstrip()
 
 
 def _by_key(given: Mapping[str, str], items: Sequence[Input]) -> dict[str, str]:

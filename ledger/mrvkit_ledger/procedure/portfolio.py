@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 import attrs
 
-from mrvkit.quantities.numbers import ZERO, exact_text
+from mrvkit import Period
+from mrvkit.quantities.numbers import EXACT, ZERO, exact_text
 from mrvkit_ledger.entry import FIRST_PREVIOUS
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.integrity import check_link
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds
-from mrvkit_ledger.procedure.figures import EXACT, Figure, by_year
+from mrvkit_ledger.procedure.figures import Figure
 from mrvkit_ledger.procedure.funds import Fund
-from mrvkit_ledger.procedure.history import History
+from mrvkit_ledger.procedure.history import AgainstPlan, History
 from mrvkit_ledger.store import Ledger
 
 MEASURES = ("planned", "monitored", "verified")
@@ -38,6 +39,13 @@ class Line:
     verified: bool
     replayable: bool
     reductions: Decimal
+    shared_by_days: bool = False
+    finance_share: Decimal | None = None
+
+    @property
+    def attributed(self) -> Decimal:
+        """The lender's part. With no share stated, that is nothing."""
+        return EXACT.multiply(self.reductions, self.finance_share or ZERO)
 
 
 @attrs.define
@@ -60,13 +68,19 @@ class Totals:
                 totals.verified = EXACT.add(totals.verified, line.reductions)
         return totals
 
+    @classmethod
+    def attributed(cls, lines: Iterable[Line]) -> Totals | None:
+        """The lender's part of these lines. None if none of them has a finance share."""
+        shared = [attrs.evolve(line, reductions=line.attributed) for line in lines if line.finance_share is not None]
+        return cls.of(shared) if shared else None
+
     def to_json(self) -> dict[str, str]:
         return {name: exact_text(getattr(self, name)) for name in MEASURES}
 
 
 def lines_of(history: History) -> Iterator[Line]:
     for figure in history.figures.values():
-        for year, amount in by_year(figure.reductions, figure.period).items() if figure.stands else ():
+        for year, amount in figure.by_year.items() if figure.stands else ():
             yield Line(
                 entry=figure.entry,
                 project=history.id,
@@ -78,6 +92,8 @@ def lines_of(history: History) -> Iterator[Line]:
                 verified=figure.verified,
                 replayable=figure.replayable,
                 reductions=amount,
+                shared_by_days=figure.shared_by_days,
+                finance_share=history.finance_share(figure, year),
             )
 
 
@@ -99,11 +115,39 @@ def unattributed_lines(fund: Fund, projects: Iterable[History]) -> Iterator[Line
 
 
 def grouped(lines: Iterable[Line], dimension: str) -> list[tuple[Any, Totals]]:
+    return [(value, Totals.of(group)) for value, group in lines_by(lines, dimension)]
+
+
+def lines_by(lines: Iterable[Line], dimension: str) -> list[tuple[Any, list[Line]]]:
     """In order, with the lines that have no such value last."""
     groups: dict[Any, list[Line]] = {}
     for line in lines:
         groups.setdefault(getattr(line, dimension), []).append(line)
-    return [(value, Totals.of(groups[value])) for value in sorted(groups, key=lambda value: (not value, value))]
+    return [(value, groups[value]) for value in sorted(groups, key=lambda value: (not value, value))]
+
+
+@attrs.frozen
+class Group:
+    """The lines of one project, year, country, methodology or fund."""
+
+    value: Any
+    totals: Totals
+    attributed: Totals | None
+    against_plan: AgainstPlan | None
+    shared_by_days: bool
+
+    @classmethod
+    def of(cls, value: Any, lines: Sequence[Line], against_plan: AgainstPlan | None) -> Group:
+        is_shared = any(line.shared_by_days for line in lines)
+        return cls(value, Totals.of(lines), Totals.attributed(lines), against_plan, is_shared)
+
+    def to_json(self) -> dict[str, Any]:
+        more = {
+            "attributed": self.attributed and self.attributed.to_json(),
+            "same_days": self.against_plan and self.against_plan.to_json(),
+            "shared_by_days": self.shared_by_days,
+        }
+        return self.totals.to_json() | {name: part for name, part in more.items() if part}
 
 
 @attrs.frozen(kw_only=True)
@@ -166,13 +210,31 @@ class Portfolio:
         """The part of the planned total that funds have not yet attributed to a project."""
         return Totals.of(line for line in self.lines if not line.project).planned
 
+    def against_plan(self, year: int | None = None) -> AgainstPlan | None:
+        within = Period(date(year, 1, 1), date(year, 12, 31)) if year else None
+        return AgainstPlan.of_all(history.against_plan(within) for history in self.projects)
+
+    def groups(self, dimension: str) -> list[Group]:
+        histories = {history.id: history for history in self.projects}
+
+        def against_plan(value: Any) -> AgainstPlan | None:
+            if dimension == "year":
+                return self.against_plan(value)
+            return histories[value].against_plan() if dimension == "project" and value else None
+
+        return [Group.of(value, lines, against_plan(value)) for value, lines in lines_by(self.lines, dimension)]
+
+    @property
+    def whole(self) -> Group:
+        return Group.of(None, self.lines, self.against_plan())
+
     def figures(self) -> list[tuple[History, Figure]]:
         """Those that count."""
         return [(history, figure) for history in self.projects for figure in history.figures.values() if figure.stands]
 
     def to_json(self) -> dict[str, Any]:
         return {
-            **self.totals.to_json(),
+            **self.whole.to_json(),
             "as_of": self.as_of and str(self.as_of),
             "entries": self.entries,
             "head": self.head,
@@ -180,6 +242,6 @@ class Portfolio:
             "unattributed": exact_text(self.unattributed),
             "not_replayable": self.not_replayable.to_json(),
         } | {
-            f"by_{name}": [{name: value or None, **totals.to_json()} for value, totals in grouped(self.lines, name)]
+            f"by_{name}": [{name: group.value or None, **group.to_json()} for group in self.groups(name)]
             for name in DIMENSIONS
         }

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import attrs
 
+from mrvkit import Period
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.procedure import kinds, lookup
@@ -15,7 +16,7 @@ from mrvkit_ledger.procedure.committee import Committee
 from mrvkit_ledger.procedure.figures import Figure, period_json
 from mrvkit_ledger.procedure.funds import Fund, find_fund
 from mrvkit_ledger.procedure.history import History
-from mrvkit_ledger.procedure.portfolio import Totals, lines_of, unattributed_lines
+from mrvkit_ledger.procedure.portfolio import Group, Totals, lines_by, lines_of, unattributed_lines
 from mrvkit_ledger.procedure.published import last_disclosed
 from mrvkit_ledger.procedure.steps import Signer, signer_of
 from mrvkit_ledger.procedure.verification import obstacle
@@ -42,6 +43,17 @@ class Status:
     @property
     def totals(self) -> Totals:
         return Totals.of(lines_of(self.history))
+
+    @property
+    def whole(self) -> Group:
+        return Group.of(None, [*lines_of(self.history)], self.history.against_plan())
+
+    @property
+    def years(self) -> list[Group]:
+        return [
+            Group.of(year, lines, self.history.against_plan(Period(date(year, 1, 1), date(year, 12, 31))))
+            for year, lines in lines_by(lines_of(self.history), "year")
+        ]
 
     @property
     def state(self) -> str:
@@ -137,7 +149,8 @@ class Status:
             "state": self.state,
             "alerts": self.alerts,
             "next": self.next_steps,
-            **self.totals.to_json(),
+            **self.whole.to_json(),
+            "by_year": [{"year": year.value, **year.to_json()} for year in self.years],
             "fund": history.fund or None,
             "confidential": history.confidential,
             "figures": [self._described(figure) for figure in history.figures.values()],
@@ -154,6 +167,8 @@ class Status:
         return attrs.asdict(figure) | {
             "period": period_json(figure.period),
             "reductions": exact_text(figure.reductions),
+            "by_year": {str(year): exact_text(amount) for year, amount in figure.by_year.items()},
+            "finance_share": {str(year): exact_text(share) for year, share in figure.finance_share.items()},
             "state": self.state_of(figure),
             "verified": figure.verified,
             "verifier": verifier and attrs.asdict(verifier),

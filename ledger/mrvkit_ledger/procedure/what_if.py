@@ -10,10 +10,11 @@ import attrs
 
 from mrvkit import FactorTable, Files, MrvError, Overrides, Registry
 from mrvkit.project.factor_tables import is_table_file, table_in
+from mrvkit.quantities.numbers import EXACT, add_exactly
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.procedure.errors import bad_input, reading
-from mrvkit_ledger.procedure.figures import EXACT, Figure, add_exactly
+from mrvkit_ledger.procedure.figures import Figure
 from mrvkit_ledger.procedure.portfolio import Portfolio, Totals
 from mrvkit_ledger.replaying import Replayer
 from mrvkit_ledger.store import Ledger

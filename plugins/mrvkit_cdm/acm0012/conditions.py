@@ -61,7 +61,7 @@ def conditions(inputs: Inputs, partly_recovered: bool, context: Context) -> Iter
     )
     yield Check(
         "The period starts within the lifetime of the waste energy equipment",
-        context.period.start <= inputs.equipment_lifetime_end,
+        context.whole_period.start <= inputs.equipment_lifetime_end,
         "para 11",
         f"The lifetime ends on {inputs.equipment_lifetime_end}.",
     )

@@ -22,6 +22,7 @@ from mrvkit import (
     constant,
     during,
     exactly_one,
+    figure_for,
     key_of,
     monitored,
     refuse,
@@ -63,7 +64,7 @@ class Abnormal:
     def span(self) -> tuple[datetime, datetime] | None:
         if self.start is None:
             return None
-        seconds = 0 if self.hours is None else round(self.hours.number * 3600)
+        seconds = 0 if self.hours is None else round(figure_for(self.hours).number * 3600)
         return self.start, self.end or self.start + timedelta(seconds=seconds)
 
 
@@ -217,7 +218,7 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
             "which is right only if it arose evenly; to avoid that, end the period on that day"
         )
         context.warn(message, "inputs.equipment_lifetime_end")
-    if not abnormal:
+    if not abnormal or not life.spans:
         return CreditedHours(period, life, life)
     for number, item in enumerate(abnormal, 1):
         _show(item, item.name or str(number), context)
@@ -239,7 +240,13 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
     if not any(hours > 0 for hours in undated):
         return CreditedHours(period, life, normal)
     description = "Share of the hours that is left by abnormal operation with no date"
-    share = term("s_normal", 1 - add_up(undated) / _hours(normal), "", ref="para 7(d)", description=description)
+    share = term(
+        "s_normal",
+        1 - add_up(undated) / during(period.hours, normal, period),
+        "",
+        ref="para 7(d)",
+        description=description,
+    )
     return CreditedHours(period, life, normal, share)
 
 
@@ -247,10 +254,10 @@ def _show(item: Abnormal, label: str, context: Context) -> None:
     if item.span is None:
         return
     start, end = item.span
-    if not context.period.window.after(start).before(end).seconds:
+    if not context.whole_period.window.after(start).before(end).seconds:
         context.warn("this lies outside the period, and leaves nothing out", key_of(item))
     elif item.end is not None and start.time() == end.time() == time():
         context.warn(f"{end.date()} itself counts as normal; if it was not, end a day later", key_of(item, "end"))
-    length = _hours(Window((item.span,))) if item.hours is None else item.hours
+    length = _hours(Window((item.span,))) if item.hours is None else figure_for(item.hours)
     description = f"Abnormal operation from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
     term("h_event", length, "h", ref="para 7(d)", description=description, label=label)

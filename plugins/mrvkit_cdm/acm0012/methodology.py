@@ -81,6 +81,8 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     credited = credited_hours(inputs.equipment_lifetime_end, inputs.abnormal_operation, context)
+    if not credited.window.spans:
+        return []  # a later year of a period in which the lifetime ends
     check_supply_shares(inputs.recipients, context)
     if inputs.partial_recovery is not None:
         check_generation(inputs.partial_recovery, inputs.recipients, credited)

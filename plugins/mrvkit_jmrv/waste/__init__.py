@@ -101,7 +101,8 @@ class Inputs(methane.Energy, treatment.Treatment, _Choice):
 def applicability(inputs: Inputs, context: Context) -> list[Check]:
     if not context.period.is_year:
         cause = f"this methodology is yearly by construction, and the period has {context.period.day_count} days"
-        raise InputError(Problem("period", cause, "give a period of twelve months, and that year's totals"))
+        fix = "give twelve months and that year's totals; or whole years, with the amounts per year (/yr) or by_year"
+        raise InputError(Problem("period", cause, fix))
     recovers = inputs.recovers_energy
     detail = f"It is {inputs.treatment}, {'with' if recovers else 'without'} electricity_generated or heat."
     return [

@@ -17,10 +17,12 @@ from mrvkit import (
     constant,
     exactly_one,
     exp,
+    figure_for,
     fixed,
     forbid,
     key_of,
     monitored,
+    refuse,
     required,
     setting,
     term,
@@ -34,8 +36,9 @@ _MODEL = "IPCC Vol.5 ch.3"
 
 MODEL = Note(
     "Eq. 3, FOD_PP",
-    "The text only cites the IPCC. We use its 2006 Guidelines, Vol.5 ch.3, with the same waste deposited in each "
-    "project year, and add up the methane of those years. The period must therefore be twelve months.",
+    "The text only cites the IPCC. We use its 2006 Guidelines, Vol.5 ch.3, and add up the methane of the "
+    "project years. Each year is credited with their mean, so a period must be whole years. A plan for all the project "
+    "years deposits each year's own tonnage; any other period takes a year's waste as deposited in every project year.",
 )
 TIMING = Note(
     "Eq. 3, timing",
@@ -123,11 +126,19 @@ def site_mcf(inputs: Landfill, context: Context) -> Value:
 def landfill_methane(inputs: Landfill, context: Context) -> Value:
     """BE_CH4,y: the mean over the project period."""
     parts = [part for part in parts_of(inputs, context) if part.decays]
+    tonnages = _tonnages(inputs, context)
     if all(part.own("decay_rate") for part in parts):
         forbid(inputs, "climate", because="no waste takes a default decay rate")
     mcf, gwp = site_mcf(inputs, context), methane.gwp(context)
-    deposits = [(_deposit(inputs, part, mcf), _decay_rate(inputs, part, context)) for part in parts]
-    yearly = [_emitted_in(year, inputs, deposits) for year in range(1, inputs.project_years + 1)]
+    rates = [_decay_rate(inputs, part, context) for part in parts]
+    if tonnages:
+        decomposed = _decomposed_of_varying(
+            inputs, tonnages, [(_per_tonne(inputs, part, mcf), rate) for part, rate in zip(parts, rates, strict=True)]
+        )
+    else:
+        deposits = [(_deposit(inputs, part, mcf), rate) for part, rate in zip(parts, rates, strict=True)]
+        decomposed = [_decomposed_in(year, inputs, deposits) for year in range(1, inputs.project_years + 1)]
+    yearly = [_emitted_in(year, inputs, carbon) for year, carbon in enumerate(decomposed, 1)]
     _record_years([emitted * gwp * inputs.correction for emitted in yearly])
     about = "Methane over the project period"
     whole = term("FOD_PP", add_up(yearly), "tCH4", ref="eq. 3", description=about, note=MODEL)
@@ -147,9 +158,41 @@ def _record_years(corrected: list[Value]) -> None:
     )
 
 
-def _deposit(inputs: Landfill, part: Part, mcf: Value) -> Value:
+def _tonnages(inputs: Landfill, context: Context) -> list[Value]:
+    """Each project year's waste, if this is a plan for all of them and it varies."""
+    years = context.whole_period.twelve_months()
+    if len(years) > inputs.project_years:
+        cause = f"the period has {len(years)} years, which is more than the project's {inputs.project_years}"
+        refuse(inputs, "project_years", cause, "correct the period or project_years")
+    if len(years) < inputs.project_years or context.stage != "planned":
+        return []
+    tonnages = [figure_for(inputs.waste_treated, year) for year in years]
+    if len({tonnage.number for tonnage in tonnages}) == 1:
+        return []
+    message = (
+        "each year's own waste decays from that year on, and every year is credited with the mean methane of all the "
+        "project years (eq. 3). A monitored year takes its own waste as typical, so it can differ from this plan"
+    )
+    context.assume(message, key_of(inputs, "waste_treated"))
+    about = "Waste deposited in the year"
+    return [
+        term("W_T", tonnage, "t", ref="eq. 3", description=about, label=f"year {year}")
+        for year, tonnage in enumerate(tonnages, 1)
+    ]
+
+
+def _carbon_shares(inputs: Landfill, part: Part) -> tuple[Value, Value]:
     degradable = part.figure("degradable_carbon", "doc", "DOC_j", "Degradable organic carbon, by wet weight")
-    decomposable = part.own("decomposable_share") or inputs.decomposable_share
+    return degradable, part.own("decomposable_share") or inputs.decomposable_share
+
+
+def _per_tonne(inputs: Landfill, part: Part, mcf: Value) -> Value:
+    degradable, decomposable = _carbon_shares(inputs, part)
+    return part.share * degradable * decomposable * mcf
+
+
+def _deposit(inputs: Landfill, part: Part, mcf: Value) -> Value:
+    degradable, decomposable = _carbon_shares(inputs, part)
     return term(
         "DDOCm_j",
         as_gas(inputs.waste_treated * part.share * degradable * decomposable * mcf, "C"),
@@ -171,13 +214,31 @@ def _decay_rate(inputs: Landfill, part: Part, context: Context) -> Value:
     return rates.value(climate, "k_j", f"Decay rate, {climate}")
 
 
-def _emitted_in(year: int, inputs: Landfill, deposits: list[tuple[Value, Value]]) -> Value:
+def _decomposed_in(year: int, inputs: Landfill, deposits: list[tuple[Value, Value]]) -> Value:
     """With equal deposits, the IPCC's recursion telescopes: after t years, a deposit x (1 - e^-kt) decays in a year."""
     label = f"year {year}"
     elapsed = constant(year if inputs.decay_starts == "year-of-deposit" else year - 1, "yr")
     about = "Years of decay of the first deposit"
     elapsed = term("t_T", elapsed, "yr", ref=_MODEL, description=about, label=label, note=TIMING)
-    decomposed = [deposit * (1 - exp(-(rate * elapsed))) for deposit, rate in deposits]
-    generated = add_up(decomposed, "tC") * inputs.methane_fraction * constant(16, "tCH4") / constant(12, "tC")
+    return add_up([deposit * (1 - exp(-(rate * elapsed))) for deposit, rate in deposits], "tC")
+
+
+def _decomposed_of_varying(inputs: Landfill, tonnages: list[Value], wastes: list[tuple[Value, Value]]) -> list[Value]:
+    """The IPCC's recursion, eq. 3.4 and 3.5. `wastes` has each type's carbon per tonne, and its decay rate."""
+    by_year: list[list[Value]] = [[] for _ in tonnages]
+    for carbon, rate in wastes:
+        kept = exp(-(rate * constant(1, "yr")))
+        stock = constant(0, "tC")
+        for decomposed, tonnage in zip(by_year, tonnages, strict=True):
+            deposit = as_gas(tonnage * carbon, "C")
+            decaying = stock + deposit if inputs.decay_starts == "year-of-deposit" else stock
+            decomposed.append(decaying * (1 - kept))
+            stock = stock + deposit - decomposed[-1]
+    return [add_up(decomposed, "tC") for decomposed in by_year]
+
+
+def _emitted_in(year: int, inputs: Landfill, decomposed: Value) -> Value:
+    label = f"year {year}"
+    generated = decomposed * inputs.methane_fraction * constant(16, "tCH4") / constant(12, "tC")
     ref, about = f"{_MODEL} eq. 3.1 and 3.4 to 3.6", "Methane emitted in the year"
     return term("CH4_T", generated * (1 - inputs.oxidation), "tCH4", ref=ref, description=about, label=label)

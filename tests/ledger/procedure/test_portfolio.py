@@ -14,7 +14,6 @@ import mrvkit_factors
 from mrvkit import Methodology, Period, Registry, hookimpl
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.entry import Draft
-from mrvkit_ledger.procedure.figures import by_year
 from mrvkit_ledger.procedure.portfolio import Portfolio
 from mrvkit_ledger.procedure.what_if import overrides_from, what_if
 from procedure_support import asked, calc, measure, refused, totals, verified

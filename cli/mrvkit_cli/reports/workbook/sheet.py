@@ -16,6 +16,7 @@ from xlsxwriter.utility import xl_range_abs
 from mrvkit_cli.reports.text import one_line
 
 AGREES = "Agrees with the record."
+TONNES = "#,##0.00"
 NOISE = "1E-12"
 """The share of a figure that a spreadsheet's binary arithmetic may lose."""
 

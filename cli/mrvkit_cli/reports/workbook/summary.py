@@ -8,12 +8,11 @@ from decimal import Decimal
 from mrvkit import RESULTS, Calculation
 from mrvkit_cli.reports import outline
 from mrvkit_cli.reports.workbook.formulas import Formulas
-from mrvkit_cli.reports.workbook.sheet import AGREES, Book, Cell, Sheet
+from mrvkit_cli.reports.workbook.sheet import AGREES, TONNES, Book, Cell, Sheet
 from mrvkit_cli.standing import Standing
 from mrvkit_cli.summary import RESULT_TITLES
 from mrvkit_ledger import Entry
 
-_TONNES = "#,##0.00"
 _GUIDE = (
     "Yellow cells hold the figures that were given. Change one, and every term that depends on it follows. Each "
     "symbol is a defined name, so a formula reads as its equation does; a bare factor, such as /1000, converts units. "
@@ -43,7 +42,7 @@ def write_summary(
     first = sheet.row
     for name in RESULTS:
         position, value = calculation.results[name], calculation.result(name)
-        live = Cell(value, "result" if name == "reductions" else "figure", formulas.of(position), name, _TONNES)
+        live = Cell(value, "result" if name == "reductions" else "figure", formulas.of(position), name, TONNES)
         _result(sheet, RESULT_TITLES[name], live, formulas.nodes[position].name)
     whole = Cell(Decimal(calculation.whole_tonnes), "result", "INT(ROUND(reductions,6))", "whole_tonnes", "#,##0")
     _result(sheet, "Whole tonnes", whole, "Rounded down")

@@ -1,0 +1,187 @@
+"""Figures that plan several years: a figure per year, with a yearly change, by calendar year, or from a load factor."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import attrs
+
+from mrvkit.declarations.fields import ANY_UNIT, FRACTION, POSITIVE, Range, Spec
+from mrvkit.errors import InputError, Problem, UnitError
+from mrvkit.project import scalars
+from mrvkit.project.courses import ByYear, Course, Yearly
+from mrvkit.project.limits import check_quantity, with_capacity, without_peak_mark
+from mrvkit.project.quantities import (
+    as_declared,
+    fitting_unit,
+    is_level,
+    is_likely_amount,
+    node_info,
+    typed_input,
+    typed_number,
+    yearly_unit,
+)
+from mrvkit.project.session import PROVENANCE_KEYS, Slot
+from mrvkit.quantities.numbers import exact_text
+from mrvkit.quantities.period import Period
+from mrvkit.quantities.terms import constant
+from mrvkit.quantities.units import parse_unit, product
+from mrvkit.quantities.value import Value
+
+YEARLY_KEYS = ("yearly_change", "by_year", "load_factor")
+_COMMON = (*PROVENANCE_KEYS, "uncertainty", "capacity")
+_CHANGE = Spec(
+    description="Change from one year to the next",
+    units=("",),
+    within=Range(above=-1, maximum=1),
+    usual={"": ("-0.15", "0.3")},
+    yearly=True,
+    level=True,
+)
+
+
+def is_yearly_form(slot: Slot, stated: Mapping[str, Any]) -> bool:
+    """A figure per year for twelve months is simply their total."""
+    if "value" not in stated:
+        return "by_year" in stated or "load_factor" in stated
+    if "yearly_change" in stated:
+        return True
+    if slot.spec.yearly or slot.session.header.project.period.is_year:
+        return False
+    return yearly_unit(slot, typed_number(slot, stated)[2]) is not None
+
+
+def read_yearly(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot], Value]) -> Value:
+    """`read_year` reads one year's figure where that comes from a source of figures."""
+    session = slot.session
+    if session.header.is_faulty("period"):
+        raise InputError(Problem(slot.key, "its years cannot be counted without a period", "correct the period"))
+    if session.in_source:
+        cause = "this is part of a calculated figure, which has one value for the whole period"
+        raise InputError(Problem(slot.key, cause, "give a plain figure here, and the whole calculation in by_year"))
+    form = next(name for name in ("by_year", "load_factor", "value") if name in stated)
+    known = [form, *_COMMON, *{"by_year": (), "load_factor": ["yearly_change"]}.get(form, ["unit", "yearly_change"])]
+    if problems := scalars.unknown_keys(stated, known, slot.key):
+        raise InputError(*problems)
+    course = _by_year(slot, stated, read_year) if form == "by_year" else _yearly(slot, stated)
+    whole = course.part_in(course.period)
+    if form != "value":
+        source, evidence = slot.provenance()
+        source = source or session.header.source
+        slot.record(exact_text(whole.number), form, unit=whole.unit.text, source=source, evidence=evidence)
+    if form != "by_year" and slot.spec.role == "monitored" and session.header.project.stage == "monitored":
+        advice = "Give what was measured in this period, unless the monitoring plan allows an estimate"
+        session.warn(slot.key, f"this is monitored, but it is estimated from a yearly figure. {advice}")
+    return session.follow(course, whole if form == "load_factor" else with_capacity(whole, slot, is_required=True))
+
+
+def _written_for(slot: Slot) -> Period:
+    """The period of the file that gives the figure. A monitored file takes its own days from a lifetime plan."""
+    layer = slot.session.layer
+    return layer.period if layer and layer.period else slot.session.header.project.period
+
+
+def _inner(slot: Slot, name: str, raw: object, spec: Spec, *, is_uncertain: bool = False) -> Slot:
+    """A figure inside this one. It has this one's source, unless it gives its own."""
+    shared = (*PROVENANCE_KEYS, "uncertainty") if is_uncertain else PROVENANCE_KEYS
+    stated = {key: slot.raw[key] for key in shared if key in slot.raw} | (
+        raw if isinstance(raw, dict) else {"value": raw}
+    )
+    return attrs.evolve(slot, key=f"{slot.key}.{name}", raw=stated, spec=spec, part_of=slot.key)
+
+
+def _plain(slot: Slot) -> Value:
+    if problems := scalars.unknown_keys(slot.raw, ("value", "unit", *_COMMON[:-1]), slot.key):
+        raise InputError(*problems)
+    if "value" not in slot.raw:
+        raise InputError(Problem(slot.key, "this has no figure", "give it a value"))
+    return typed_input(slot, slot.raw)
+
+
+def _shared(slot: Slot) -> dict[str, Any]:
+    spec = slot.spec
+    period = slot.session.header.project.period
+    return {"spec": spec, "info": node_info(slot), "period": period, "declared": partial(as_declared, spec=spec)}
+
+
+def _yearly(slot: Slot, stated: Mapping[str, Any]) -> Course:
+    spec, change, capacity = slot.spec, None, None
+    if "load_factor" in stated:
+        first, capacity = _from_load_factor(slot, stated)
+    else:
+        about = attrs.evolve(spec, symbol=f"{spec.symbol},{'first' if 'yearly_change' in stated else 'yearly'}")
+        first = typed_input(attrs.evolve(slot, spec=about), stated, per_year=not spec.yearly)
+    is_amount = not spec.yearly and ("load_factor" in stated or slot.key in slot.session.trace.per_year)
+    if not is_amount and is_likely_amount(spec, first.unit):
+        cause = "yearly_change needs the figure for the first year, and this one is a total for the whole period"
+        raise InputError(Problem(slot.key, cause, f"if it is for one year, write its unit as {first.unit}/yr"))
+    if "yearly_change" in stated:
+        about = attrs.evolve(_CHANGE, symbol=f"{spec.symbol},change", role=spec.role)
+        change = _plain(_inner(slot, "yearly_change", stated["yearly_change"], about)).to("")
+    course = Yearly(**_shared(slot), is_amount=is_amount, first=first, change=change, since=_written_for(slot))
+    course.capacity = capacity
+    if not is_amount and change is not None:
+        if first.unit.is_temperature or first.unit.zero:
+            raise UnitError(f"a figure in {first.unit} cannot change by a percentage", "give it by_year")
+        last = course.period.twelve_months()[-1]
+        check_quantity(course.part_in(last), attrs.evolve(slot, key=f"{slot.key} (in {last.end.year})"))
+    return course
+
+
+def _from_load_factor(slot: Slot, stated: Mapping[str, Any]) -> tuple[Value, Value]:
+    """The amount in a year of 8,760 hours, and the capacity."""
+    spec = slot.spec
+    if "capacity" not in stated:
+        raise InputError(Problem(slot.key, "a load factor needs the capacity", 'add it, as in capacity = "15 MW"'))
+    size = Spec(
+        description="Capacity", symbol=f"{spec.symbol},capacity", units=(ANY_UNIT,), within=POSITIVE, level=True
+    )
+    load = Spec(description="Load factor", symbol=f"{spec.symbol},load", units=("",), within=FRACTION, role=spec.role)
+    raw = stated["capacity"]
+    capacity = _plain(_inner(slot, "capacity", without_peak_mark(raw) if isinstance(raw, str) else raw, size))
+    load_factor = _plain(_inner(slot, "load_factor", stated["load_factor"], load, is_uncertain=True)).to("")
+    try:
+        fitting_unit(slot, product(capacity.unit, parse_unit("h")).text)
+        fits = capacity.unit.is_rate and not is_level(spec)
+    except UnitError:
+        fits = False
+    if not fits:
+        cause = (
+            f"a capacity of {capacity} does not give this figure, which is in {' or '.join(spec.units) or 'no unit'}"
+        )
+        raise UnitError(cause, 'give the most that the plant can do in a unit of time, as in "12 MW" or "40 t/h"')
+    yearly = capacity * load_factor * constant(8760, "h" if spec.yearly else "h/yr")
+    yearly.nature = "total"
+    return yearly, capacity
+
+
+def _by_year(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot], Value]) -> Course:
+    spec, period, covered = slot.spec, slot.session.header.project.period, _written_for(slot)
+    figures = {}
+    for year, raw in scalars.read_years(stated["by_year"], f"{slot.key}.by_year", period, covered).items():
+        about = attrs.evolve(
+            spec, symbol=f"{spec.symbol},given", description=f"{spec.description.rstrip('.')}, in {year}"
+        )
+        inner = attrs.evolve(_inner(slot, f"by_year.{year}", raw, about, is_uncertain=True), year=str(year))
+        try:
+            figure = typed_input(inner, inner.raw, per_year=not spec.yearly) if _is_typed(inner) else read_year(inner)
+        except UnitError as error:
+            raise InputError(Problem(inner.key, error.cause, error.fix)) from None
+        if figure.metered:
+            cause = "readings have their own dates, so they are not given by year"
+            raise InputError(Problem(inner.key, cause, "name all the files in one { readings = [...] }"))
+        figures[year] = figure
+    per_year = any(f"{slot.key}.by_year.{year}" in slot.session.trace.per_year for year in figures) and not spec.yearly
+    is_amount = per_year or is_likely_amount(spec, figures[period.start.year].unit)
+    if is_amount and covered.shared_with(period) != period:
+        cause = f"these totals are for {covered}, and this period has days outside that"
+        raise InputError(Problem(slot.key, cause, "give the figure again in this file"))
+    covered = Period(min(covered.start, period.start), max(covered.end, period.end))
+    is_doubtful = not (per_year or spec.yearly or is_level(spec))
+    return ByYear(**_shared(slot), is_amount=is_amount, is_doubtful=is_doubtful, figures=figures, covered=covered)
+
+
+def _is_typed(slot: Slot) -> bool:
+    return "value" in slot.raw and slot.raw.keys() <= {"value", "unit", *_COMMON[:-1]}

@@ -1,0 +1,102 @@
+"""Relations between a project's period and the same facts in periods that are joined or split."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
+from decimal import Decimal
+from random import Random
+
+import attrs
+
+from mrvkit import Calculation, Input, Period, show
+from mrvkit.engine.notes import without_numbers
+from mrvkit.project.quantities import is_level, is_likely_amount, is_per_period
+from mrvkit.quantities.amounts import find_amounts
+from mrvkit.quantities.numbers import exact_text
+from mrvkit.quantities.units import parse_unit
+from mrvkit_testing.relations import is_above, is_same
+from mrvkit_testing.variants import Outcome, Subject
+
+_DAY = timedelta(days=1)
+
+
+@attrs.frozen
+class _Totals:
+    """A project, and those of its typed figures that grow with the period."""
+
+    subject: Subject
+    amounts: Mapping[str, Input]
+
+    @classmethod
+    def of(cls, subject: Subject) -> _Totals | None:
+        """None unless every figure is one typed number, for twelve months or less."""
+        calculation, period = subject.calculation, subject.calculation.project.period
+        stated = [place.raw if isinstance(place.raw, dict) else {"value": place.raw} for place, _ in subject.figures]
+        is_plain = all(
+            item.origin in ("given", "default", "table") and "/yr" not in item.unit
+            for item in calculation.inputs
+            if item.role == "monitored"
+        )
+        if (
+            not is_plain
+            or len(period.twelve_months()) > 1
+            or any(is_per_period(raw) or "yearly_change" in raw for raw in stated)
+        ):
+            return None
+        likely, doubtful = [], []
+        for place, item in subject.figures:
+            spec, unit = place.field.spec, parse_unit(item.unit)
+            likely += [item.key] * (is_likely_amount(spec, unit) or (spec.yearly and period.is_year))
+            doubtful += [item.key] * (not (spec.yearly or is_level(spec) or unit.is_ratio or unit.is_rate))
+        found = find_amounts(calculation.graph, [each.node for each in calculation.emissions], likely, doubtful)
+        return cls(subject, {item.key: item for _, item in subject.figures if item.key in found & set(doubtful)})
+
+    def in_period(self, period: Period, times: Decimal, stage: str, per: str = "", **more: str) -> Outcome:
+        figures = {
+            key: {"value": f"{exact_text(Decimal(item.value) * times)} {item.unit}{per}", "source": "A test", **more}
+            for key, item in self.amounts.items()
+        }
+        content = {**self.subject.content, "stage": stage, "period": {"start": period.start, "end": period.end}}
+        return attrs.evolve(self.subject, content=content).with_(figures)
+
+
+def _says_more(outcome: Calculation, *others: Calculation) -> bool:
+    said = {without_numbers(warning) for other in others for warning in other.warnings}
+    return not said.issuperset(map(without_numbers, outcome.warnings))
+
+
+def joined_years(subject: Subject, chance: Random) -> Iterator[str]:
+    """Two years in one period give what they give one by one. As totals they give no more; or it is said."""
+    if not (totals := _Totals.of(subject)) or not totals.amounts:
+        return
+    start, growth = subject.calculation.project.period.start, Decimal(chance.randrange(5, 25)) / 100
+    first, second, *_ = Period(start, date(start.year + 3, 1, 1)).twelve_months()
+    both = Period(first.start, second.end)
+    alone = [totals.in_period(first, Decimal(1), "planned"), totals.in_period(second, 1 + growth, "planned")]
+    if len(years := [year for year in alone if isinstance(year, Calculation)]) < 2:
+        return
+    apart = years[0].reductions + years[1].reductions
+    planned = totals.in_period(both, Decimal(1), "planned", "/yr", yearly_change=str(growth))
+    if isinstance(planned, Calculation) and not is_same(planned.reductions, apart) and not _says_more(planned, *years):
+        yield f"joined years: a plan for two years gives {show(planned.reductions)} tCO2e, and its years {show(apart)}"
+    typed = totals.in_period(both, 2 + growth, "planned")
+    if isinstance(typed, Calculation) and is_above(typed.reductions, apart) and not _says_more(typed, *years):
+        yield f"joined years: their totals give {show(typed.reductions)} tCO2e with no warning, not {show(apart)}"
+
+
+def split_period(subject: Subject, chance: Random) -> Iterator[str]:
+    """Two parts of a period give no more than the whole, or there is a warning."""
+    whole = subject.calculation
+    period = whole.project.period
+    if not (totals := _Totals.of(subject)) or not totals.amounts or period.day_count < 4:
+        return
+    middle, share = period.start + timedelta(period.day_count // 2), Decimal(chance.randrange(30, 46)) / 100
+    outcomes = [
+        totals.in_period(Period(period.start, middle - _DAY), share, whole.project.stage),
+        totals.in_period(Period(middle, period.end), 1 - share, whole.project.stage),
+    ]
+    if len(parts := [part for part in outcomes if isinstance(part, Calculation)]) == 2:
+        split = parts[0].reductions + parts[1].reductions
+        if is_above(split, whole.reductions) and not any(_says_more(part, whole) for part in parts):
+            yield f"split period: its halves give {show(split)} tCO2e with no warning, not {show(whole.reductions)}"
