@@ -1,6 +1,6 @@
 """Methodologies of the Clean Development Mechanism, and the tools that they call."""
 
-from mrvkit import Methodology, hookimpl
+from mrvkit import FigureSource, Methodology, hookimpl
 
 
 @hookimpl
@@ -16,3 +16,8 @@ def register_methodologies() -> list[Methodology]:
             keywords=("waste heat", "waste gas", "waste pressure", "cogeneration", "steam", "steel", "cement", "CDM"),
         )
     ]
+
+
+@hookimpl
+def register_figure_sources() -> list[FigureSource]:
+    return [FigureSource(key="tool", title="A CDM tool", module="mrvkit_cdm.figures", options=None)]

@@ -5,18 +5,33 @@ from pathlib import Path
 import click
 
 from mrvkit import FactorTable, Files, Registry, Row
+from mrvkit.parsing import CellText
 from mrvkit.project.factor_tables import Tables
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say
 
 
-@click.command("factors", epilog="Example: mrv factors ifi THA")
+@click.command("factors", epilog="Example: mrv factors ifi THA, or mrv factors grid.toml --set technology=wind")
 @click.argument("table", required=False)
 @click.argument("row", required=False)
+@click.option("--set", "keys", multiple=True, metavar="KEY=VALUE", help="For a grid: a key, in place of the file's.")
+@click.option("--units", is_flag=True, help="For a grid: list the units that are in each margin, and say why.")
 @json_option
 @ledger_option(used=False)
-def command(table: str | None, row: str | None, as_json: bool) -> None:
-    """List the factor tables, or show one. TABLE may be a CSV file of your own, which is checked."""
+def command(table: str | None, row: str | None, keys: tuple[str, ...], units: bool, as_json: bool) -> None:
+    """List the factor tables, or show one. TABLE may be a CSV file of your own, which is checked.
+
+    If TABLE is a grid's TOML file, this shows its margins by the CDM's TOOL07.
+    """
+    if table is not None and table.lower().endswith(".toml"):
+        from mrvkit_cli.grid_factor import calculate_grid, show_grid
+
+        if row is not None:
+            raise click.UsageError(f"a grid has no rows. For one year's margins, write --set year={row}")
+        show_grid(calculate_grid(Path(table), dict(map(_key_and_value, keys))), units, as_json)
+        return
+    if keys or units:
+        raise click.UsageError("--set and --units are for a grid's TOML file")
     registry = Registry.installed()
     if table is None:
         if as_json:
@@ -38,6 +53,13 @@ def command(table: str | None, row: str | None, as_json: bool) -> None:
         print_table(("Column", "Value"), zip(header, rows[0], strict=True))
     else:
         print_table(header, rows, right=[header[position] for position, unit in chosen.columns.values() if unit])
+
+
+def _key_and_value(text: str) -> tuple[str, CellText]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise click.UsageError(f"--set takes KEY=VALUE, as in --set year=2024, but it was given '{text}'")
+    return key.strip(), CellText(value.strip())
 
 
 def _check_figures(table: FactorTable, rows: list[Row]) -> None:

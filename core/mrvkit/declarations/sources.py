@@ -52,7 +52,7 @@ class FigureRequest:
     _read_inputs: Callable[[type], Any]
     _locate_table: Callable[[str], str]
     _read_channels: Callable[[str, Snapshot], list[Channel]] = lambda name, file: []
-    _choice: Callable[[str], str] = lambda _: ""
+    _beside: Mapping[str, Any] = attrs.Factory(dict)
 
     def inputs(self, declared: type[Inputs]) -> Inputs:
         """What is stated, read as a methodology's `Inputs` are: checked, traced and recorded."""
@@ -60,8 +60,9 @@ class FigureRequest:
         return inputs
 
     def choice_beside(self, name: str) -> str:
-        """A choice that is declared earlier in the figure's own table, such as the project's technology; or empty."""
-        return self._choice(f"{self.key.rpartition('.')[0]}.{name}")
+        """A choice that stands in the same table as the figure, such as the project's technology; or empty."""
+        stated = self._beside.get(name, "")
+        return str(stated.get("value", "") if isinstance(stated, dict) else stated).strip().casefold()
 
     def table_named(self, name: str) -> str:
         """The name for `context.row`. A user's table lies beside the file that names it, even an extended one."""

@@ -148,8 +148,8 @@ def _request(slot: Slot, read_inputs: ReadInputs) -> FigureRequest:
         context=session.context,
         files=session.files,
         read_inputs=partial(read_inputs, inner),
-        choice=lambda key: next((item.value for item in session.inputs if item.key == key), ""),
         read_channels=partial(_channels, slot),
+        beside=slot.beside or {},
         locate_table=lambda name: session.layer.table_named(name, session.registry) if session.layer else name,
     )
 

@@ -80,7 +80,8 @@ def _read_table(slot: Slot, kind: type) -> Any:
     for field in fields:
         if field.name in blanks and field.name not in table:
             continue
-        inner = Slot(table.get(field.name), f"{slot.key}.{field.name}", field.spec, session, country, slot.label)
+        key = f"{slot.key}.{field.name}"
+        inner = Slot(table.get(field.name), key, field.spec, session, country, slot.label, beside=table)
         values[field.name] = _read_field(inner, field) if field.name in table else _left_out(inner, field)
     if len(session.problems) > problems_before:
         return None

@@ -70,6 +70,7 @@ class Slot:
     label: str = ""
     part_of: str = ""  # the key of the figure that this is a part of
     year: str = ""  # if it is one of a figure's years
+    beside: dict[str, Any] | None = None  # the table that holds it
 
     def provenance(self) -> tuple[str, tuple[str, ...]]:
         """Its own source, if it states one, and its evidence files, which are read now to be stored."""

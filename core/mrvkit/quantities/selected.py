@@ -22,3 +22,7 @@ class Selected:
     title: str
     ref: str
     items: tuple[SelectedItem, ...]
+
+    @property
+    def summary(self) -> str:
+        return f"{sum(item.included for item in self.items):,} of {len(self.items):,} are in"

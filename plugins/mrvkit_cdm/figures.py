@@ -1,0 +1,16 @@
+"""`{ tool = "tool07", ... }`: a figure that a CDM tool calculates."""
+
+from __future__ import annotations
+
+from mrvkit import FigureRequest, Value
+from mrvkit.parsing import read_choice
+
+
+def read_figure(request: FigureRequest) -> Value:
+    if read_choice(request.stated["tool"], f"{request.key}.tool", ("tool07", "tool27")) == "tool27":
+        from mrvkit_cdm.tool27 import CostOfCapital, cost_of_capital
+
+        return cost_of_capital(request.inputs(CostOfCapital))
+    from mrvkit_cdm.tool07 import Grid, grid_factor
+
+    return grid_factor(request.inputs(Grid), request.context, request.choice_beside("technology"))

@@ -1,0 +1,152 @@
+"""Step 5: the build margin."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date
+
+from mrvkit import Context, Plausible, Selection, Value, add_up, constant, key_of, maximum, refuse, required, term
+from mrvkit_cdm.tool07 import notes
+from mrvkit_cdm.tool07.emissions import (
+    FACTOR,
+    by_efficiency,
+    co2_of,
+    co2_of_totals,
+    is_must_run,
+    label_of,
+    own_efficiency,
+    warn_of,
+)
+from mrvkit_cdm.tool07.inputs import Grid
+from mrvkit_cdm.tool07.sample import Procedure, Sample, Unit, years_before
+from mrvkit_cdm.tool07.supplies import Plant
+from mrvkit_cdm.tool07.system import Year, calendar_years, warn_of_repeats
+
+_PLAUSIBLE = Plausible("Size of the build margin", "the build margin is {}", FACTOR, ("0.002", 4), (None, "1.7"))
+
+
+def build_margin(grid: Grid, years: Sequence[Year], context: Context) -> Value:
+    if grid.build_margin is not None:
+        return grid.build_margin
+    note = None
+    if grid.build_sample is not None:
+        generation = grid.build_sample.generation
+        co2 = co2_of_totals(grid.build_sample, generation, "build margin", context)
+    else:
+        sample, selection = _sample(grid, years, context)
+        note = notes.OLD_UNITS if sample.old else None
+        amounts = add_up(unit.generation for unit in sample.reasons)
+        generation = term("EG_BM", amounts, "MWh", ref="TOOL07 eq. 15", description="Generation of the sample group")
+        emitted = add_up(_co2_of_units(sample, selection, context), "tCO2")
+        co2 = term("CO2_BM", emitted, "tCO2", ref="TOOL07 eq. 15", description="CO2 of the sample group")
+    margin = term("EF_grid,BM", co2 / generation, FACTOR, ref="TOOL07 eq. 15", description="Build margin", note=note)
+    context.screen(_PLAUSIBLE, margin)
+    return margin
+
+
+def _sample(grid: Grid, years: Sequence[Year], context: Context) -> tuple[Sample, Selection]:
+    if not grid.units and not any(plant.commissioned for plant in grid.plants):
+        fix = "add it; or build_sample, units, or the day on which each plant was commissioned; or choose simplified"
+        refuse(grid, "build_margin", "this is missing, and there are no data to calculate it from", fix)
+    if not years:
+        refuse(grid, "years", "the build margin needs the generation of the whole grid", "add years, or plants")
+    year = years[-1]
+    plants = year.plants
+    if grid.units:
+        plants = [one for one in grid.units if not one.year or calendar_years(one, one.year)[0] == year.number]
+        warn_of_repeats(plants, context)
+    as_of = grid.as_of or date(calendar_years(grid, year.label)[1], 12, 31)
+    selection = Selection(f"Build margin, {year.label}", ref="TOOL07 para 75")
+    units = _candidates(plants, as_of, selection)
+    procedure = Procedure(
+        _fifth(grid, year, plants), as_of, selection, context, grid, "units" if grid.units else "plants"
+    )
+    sample = procedure.sample(units)
+    oldest = min(unit.commissioned for unit in sample.reasons)
+    _warn_of_missing_data(plants, oldest, as_of, context)
+    if grid.as_of is None and (oldest < years_before(as_of, 8) or "Step (d)" in "".join(sample.reasons.values())):
+        message = (
+            f"the units' ages are counted on {as_of}. Give the day on which the project was submitted for validation"
+        )
+        context.assume(f"{message}, because the ten-year limit of TOOL07 para 75 is near", key_of(grid, "as_of"))
+    return sample, selection
+
+
+def _candidates(plants: Sequence[Plant], as_of: date, selection: Selection) -> list[Unit]:
+    """The newest first. The order of the list has no say."""
+    dated = sorted((plant for plant in plants if plant.commissioned), key=label_of)
+    units = []
+    for plant in selection.by_date(dated, "commissioned", newest_first=True):
+        assert plant.commissioned is not None
+        if plant.commissioned > as_of:
+            selection.leave_out(plant, f"Commissioned after {as_of}")
+        elif plant.retrofit:
+            selection.leave_out(plant, "A retrofit (para 74)")
+        elif plant.generation is None:
+            selection.leave_out(plant, "No generation is given")
+        else:
+            selection.leave_out(plant, "A CDM project" if plant.cdm else "Newer units complete the sample")
+            units.append(Unit(plant, plant.commissioned, plant.generation))
+    for plant in plants:
+        if not plant.commissioned:
+            selection.leave_out(plant, "No date of commissioning is given")
+    return units
+
+
+def _fifth(grid: Grid, year: Year, units: Sequence[Plant]) -> Value:
+    total = year.own_generation(False) + year.own_generation(True)
+    description = "Generation of the whole grid, with CDM units"
+    if grid.sample_share_of != "all-generation":
+        description = "Generation of the grid without CDM units"
+        # A CDM project may be marked among the stations, among their units, or in both lists.
+        lists = [year.plants, units] if grid.units else [units]
+        marked = [[one.generation for one in plants if one.cdm and one.generation is not None] for plants in lists]
+        if sums := [add_up(amounts) for amounts in marked if amounts]:
+            registered = maximum(*sums) if sums[1:] else sums[0]
+            total -= term("EG_CDM", registered, "MWh", ref="TOOL07 para 75(b)", description="Generation of CDM units")
+    if total.number <= 0:
+        refuse(grid, "", f"in {year.label} the grid has no generation outside CDM units", "check the figures, and cdm")
+    return constant("0.2") * term("AEG_total", total, "MWh", ref="TOOL07 para 75(b)", description=description)
+
+
+def _warn_of_missing_data(plants: Sequence[Plant], oldest: date, as_of: date, context: Context) -> None:
+    others = [plant for plant in plants if not (plant.cdm or plant.retrofit)]
+    undated = [one for one in others if not one.commissioned and one.generation is not None and one.generation.number]
+    warn_of(undated, "with no date of commissioning, taken to be too old for the build margin", context)
+    blank = [
+        one for one in others if one.generation is None and one.commissioned and oldest < one.commissioned <= as_of
+    ]
+    warn_of(blank, "new enough for the build margin, but left out because no generation is given", context)
+
+
+def _co2_of_units(sample: Sample, selection: Selection, context: Context) -> list[Value]:
+    parts, unknown = [], []
+    for unit, reason in sample.reasons.items():
+        plant = unit.plant
+        if sample.old and _emits(unit):
+            if unit in sample.old:
+                efficiency = required(plant, "default_efficiency", "for a unit of more than ten years (TOOL07 para 79)")
+            else:
+                efficiency = own_efficiency(plant, unit.generation, context)
+            co2: Value | None = unit.generation * by_efficiency(plant, efficiency, label_of(plant), context)
+            how = "Option A2, as para 79 demands"
+        else:
+            co2, how = co2_of(plant, unit.generation, label_of(plant), context)
+        selection.take(plant, f"{reason}. {how}")
+        if co2 is not None:
+            parts.append(co2.to("tCO2"))
+        elif unit.generation.number and not is_must_run(plant):
+            unknown.append(plant)
+    advice = "Give its fuel's consumption, its efficiency or its emissions; or its type, if it burns no fuel"
+    warn_of(unknown, f"counted at zero CO2 in the build margin (TOOL07 Option A3). {advice}", context)
+    return parts
+
+
+def _emits(unit: Unit) -> bool:
+    plant = unit.plant
+    if not unit.generation.number:
+        return False
+    if stated := plant.emissions or plant.electricity_factor:
+        return bool(stated.number)
+    has_data = plant.efficiency or plant.default_efficiency or any(fuel.consumption for fuel in plant.all_fuels)
+    return bool(has_data) or (bool(plant.all_fuels) and not is_must_run(plant))

@@ -1,0 +1,78 @@
+"""Para 49, 50 and 54: the CO2 of a power source, by the best option that its data allow."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from mrvkit import Context, Value, add_up, key_of, minimum, refuse, required, term
+from mrvkit_cdm.tool07.supplies import Burned, Emitter, Plant
+from mrvkit_factors.fuels import fuel_co2, fuel_energy, fuel_factor
+
+FACTOR = "tCO2/MWh"
+NO_DATA = "Option A3: no data on its fuel, so it counts as emitting nothing"
+_MUST_RUN = re.compile(r"hydro(?!gen|carb)|geotherm|wind|solar|\bpv\b|photovolt|nuclear", re.IGNORECASE)
+
+
+def is_must_run(plant: Plant) -> bool:
+    return plant.must_run if plant.must_run is not None else bool(_MUST_RUN.search(plant.type or plant.fuel or ""))
+
+
+def label_of(plant: Plant) -> str:
+    return ", ".join(filter(None, [plant.name, plant.unit, plant.year]))
+
+
+def burned(source: Emitter) -> list[Burned]:
+    return [fuel for fuel in source.all_fuels if fuel.consumption is not None]
+
+
+def _amount(fuel: Burned) -> Value:
+    assert fuel.consumption is not None
+    return fuel.consumption
+
+
+def co2_of(source: Emitter, generation: Value, label: str, context: Context) -> tuple[Value | None, str]:
+    """The CO2, or None under Option A3; and how it was found."""
+    if source.emissions is not None:
+        return source.emissions, "Its CO2 is given"
+    if source.electricity_factor is not None:
+        return generation * source.electricity_factor, "Its emission factor is given"
+    if fuels := burned(source):
+        co2 = add_up(fuel_co2(_amount(fuel), fuel, context, "low").to("tCO2") for fuel in fuels)
+        named = term("CO2", co2, "tCO2", ref="TOOL07 eq. 4, 9", description="CO2 from the fuel burned", label=label)
+        return named, "Option A1: from the fuel burned"
+    if source.efficiency is not None:
+        return generation * by_efficiency(source, source.efficiency, label, context), "Option A2: from its efficiency"
+    return None, NO_DATA
+
+
+def co2_of_totals(totals: Emitter, generation: Value, label: str, context: Context) -> Value:
+    co2, _ = co2_of(totals, generation, label, context)
+    if co2 is None:
+        refuse(totals, "", "the CO2 of this generation is missing", "add emissions, or fuels with their consumption")
+    return co2
+
+
+def by_efficiency(source: Emitter, efficiency: Value, label: str, context: Context) -> Value:
+    if not source.all_fuels:
+        required(source, "fuel", "for Option A2, which takes the CO2 factor of the fuel (TOOL07 para 49(b))")
+    factors = [fuel_factor(fuel, context, "low") for fuel in source.all_fuels]
+    lowest = minimum(*factors) if factors[1:] else factors[0]
+    description = "Emission factor of a unit, from its efficiency"
+    return term("EF_EL", lowest / efficiency, FACTOR, ref="TOOL07 eq. 5", description=description, label=label)
+
+
+def own_efficiency(unit: Plant, generation: Value, context: Context) -> Value:
+    if unit.efficiency is None and (fuels := burned(unit)):
+        energy = add_up(fuel_energy(_amount(fuel), fuel, context, "low").to("GJ") for fuel in fuels)
+        description = "Efficiency of a unit, from the fuel burned"
+        return term("η", generation / energy, "", ref="TOOL07 para 79", description=description, label=label_of(unit))
+    efficiency: Value = required(unit, "efficiency", "because the build margin has old units (TOOL07 para 79)")
+    return efficiency
+
+
+def warn_of(plants: Sequence[Plant], what: str, context: Context) -> None:
+    """One warning for any number of plants. `what` follows their names."""
+    if plants:
+        more = f" and {len(plants) - 3} more" if plants[3:] else ""
+        context.warn(f"{'; '.join(map(label_of, plants[:3]))}{more}: {what}", key_of(plants[0]))

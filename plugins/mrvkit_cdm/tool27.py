@@ -1,0 +1,248 @@
+"""CDM TOOL27 version 06.0: investment analysis. Money has no unit here; all of it is in one currency."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import Literal
+
+import attrs
+
+from mrvkit import (
+    FRACTION,
+    Check,
+    Context,
+    Default,
+    Note,
+    Range,
+    Value,
+    add_up,
+    constant,
+    exactly_one,
+    fixed,
+    forbid,
+    key_of,
+    lookup,
+    maximum,
+    refuse,
+    required,
+    setting,
+    show,
+    term,
+)
+
+EQUATIONS = Note(
+    "TOOL27 eq. 1, 2",
+    "Our copy has lost both equations, but names their terms. They are read as the usual weighted average cost of "
+    "capital after tax, and the usual capital asset pricing model.",
+)
+NOTES = [EQUATIONS]
+_VARIED = ("capital", "revenue", "costs")
+_INFLOWS, _OUTFLOWS = ("revenue", "fair_value", "loan"), ("capital", "costs", "debt_service")
+_RATE = Range(above=-1, maximum=1)
+
+
+@attrs.frozen
+class CostOfCapital:
+    tool: Literal["tool27"] | None = setting("The CDM tool", for_record=True)
+    cost_of_equity: Value | None = fixed("r_e", "", "Expected return on equity, after tax", within=FRACTION)
+    risk_free_rate: Value | None = fixed("r_f", "", "In its place: yield of long sovereign debt", within=_RATE)
+    beta: Value | None = fixed("β", "", "With that: beta of the sector's companies", usual={"": ("0.1", 3)})
+    market_return: Value | None = fixed("r_m", "", "With that: expected return of the stock market", within=FRACTION)
+    cost_of_debt: Value | None = fixed(
+        "r_d", "", "Cost of debt; without it, the cost of equity is given", within=FRACTION
+    )
+    debt_share: Value = fixed(
+        "W_d", "", "Share of the financing that is debt", within=FRACTION, default=Default("0.5", "TOOL27 para 26, 27")
+    )
+    tax_rate: Value | None = fixed("T_c", "", "Corporate tax rate", within=FRACTION)
+    inflation: Value | None = fixed(
+        "i", "", "Inflation, if these rates are real and the cash flows nominal", within=_RATE
+    )
+
+
+def cost_of_capital(given: CostOfCapital) -> Value:
+    """The weighted average cost of capital or, with no cost of debt, the cost of equity."""
+    rate = given.cost_of_equity
+    if exactly_one(given, "cost_of_equity", "risk_free_rate") == "risk_free_rate":
+        free, beta, market = (
+            required(given, name, "for eq. 2") for name in ("risk_free_rate", "beta", "market_return")
+        )
+        rate = term(
+            "r_e", free + beta * (market - free), "", ref="TOOL27 eq. 2", description="Cost of equity", note=EQUATIONS
+        )
+    assert rate is not None
+    if given.cost_of_debt is not None:
+        debt = given.cost_of_debt * given.debt_share * (1 - required(given, "tax_rate", "beside the cost of debt"))
+        description = "Weighted average cost of capital"
+        rate = term(
+            "WACC",
+            rate * (1 - given.debt_share) + debt,
+            "",
+            ref="TOOL27 eq. 1",
+            description=description,
+            note=EQUATIONS,
+        )
+    if given.inflation is not None:
+        rate = term(
+            "r_nominal", rate + given.inflation, "", ref="TOOL27 para 17", description="Benchmark in nominal terms"
+        )
+    return rate
+
+
+@attrs.frozen
+class CashFlow:
+    years: int = setting("How many years in a row have these figures", default=1, within=Range(minimum=1, maximum=100))
+    capital: Value | None = fixed("I", "", "Investment in a year")
+    revenue: Value | None = fixed("R", "", "Sales, savings and residual value, without carbon credits")
+    costs: Value | None = fixed("O", "", "Running costs and tax, with no internal price for the waste stream (para 54)")
+    fair_value: Value | None = fixed("FV", "", "Value of the assets at the end of the last year (TOOL27 para 7)")
+    loan: Value | None = fixed("L", "", "For an equity IRR: the part of the investment that is borrowed")
+    debt_service: Value | None = fixed("DS", "", "For an equity IRR: interest and repayments")
+
+
+@attrs.frozen
+class Design:
+    name: str = setting("A realistic alternative to the project")
+    cash_flows: list[CashFlow] = setting("Its cash flows, from year 0", at_least=1)
+
+
+@attrs.frozen(slots=False)
+class Analysis:
+    currency: str | None = setting("The currency of the cash flows, and any multiple, such as thousands")
+    cash_flows: list[CashFlow] = setting("The project's cash flows, from year 0", at_least=1)
+    alternatives: list[Design] = setting("Designs to compare it with, as para 53(b) asks of a Greenfield facility")
+    irr: Literal["project", "equity"] | None = setting(
+        "Whose return is calculated; the project's if left out (TOOL27 para 14, 15)", for_record=True
+    )
+    technical_lifetime: int | None = setting(
+        "Years for which the project can operate (TOOL27 para 6)", within=Range(minimum=1, maximum=100)
+    )
+    variation: Value | None = fixed(
+        "Δ", "", "How far capital, revenue and costs are varied; 10% if left out", within=Range(minimum="0.1", below=1)
+    )
+    unlikely_because: str | None = setting(
+        "Why the variations that make the project attractive are unlikely (TOOL27 para 29)", for_record=True
+    )
+
+    def validate(self) -> None:
+        for flows in (self.cash_flows, *(design.cash_flows for design in self.alternatives)):
+            for flow in flows:
+                if self.irr != "equity":
+                    because = 'a project IRR leaves financing out (TOOL27 para 14); an equity IRR needs irr = "equity"'
+                    forbid(flow, "loan", "debt_service", because=because)
+                if flow.fair_value is not None and (flow is not flows[-1] or flow.years > 1):
+                    refuse(
+                        flow, "fair_value", "this belongs to the last year alone", "give that year an item of its own"
+                    )
+
+
+@attrs.frozen
+class Appraisal:
+    """`tipping` names the variations that make an unattractive project attractive. `checks` are TOOL27's own."""
+
+    unattractive: bool
+    detail: str
+    tipping: list[str]
+    checks: list[Check]
+    is_excused: bool
+
+
+def appraise(analysis: Analysis, benchmark: Value, context: Context, *, ref: str = "TOOL01 para 42") -> Appraisal:
+    """Compares the project with its best alternative or, if it has none, with the benchmark."""
+    others = [_returns(design.cash_flows, benchmark, design.name, {}, ref)[0] for design in analysis.alternatives]
+    bar = maximum(*others) if others else constant(0)
+    rival = f"the best alternative's is {bar}" if others else f"the benchmark is {benchmark}"
+    npv, irr = _returns(analysis.cash_flows, benchmark, "project", {}, ref)
+    detail = f"Without credits the NPV is {npv} and the IRR {'is not defined' if irr is None else irr}; {rival}"
+    unattractive, tipping = npv < bar, []
+    factors = {"+10%": constant("1.1"), "-10%": constant("0.9")}
+    if (wider := analysis.variation) is not None:
+        factors = {f"+{show(wider.number * 100)}%": 1 + wider, f"-{show(wider.number * 100)}%": 1 - wider}
+    for name in _VARIED:
+        if any(getattr(flow, name) is not None for flow in analysis.cash_flows):
+            for change, factor in factors.items():
+                varied, _ = _returns(analysis.cash_flows, benchmark, f"{name} {change}", {name: factor}, ref)
+                if unattractive and varied >= bar:
+                    tipping.append(f"{name} {change}")
+    checks = _period_checks(analysis, context)
+    if analysis.irr == "equity":
+        is_wacc = any(leaf.key.endswith(".cost_of_debt") for leaf in benchmark.inputs())
+        found = "The benchmark has a cost of debt in it." if is_wacc else ""
+        checks.append(Check("An equity IRR is compared with a return on equity", not is_wacc, "TOOL27 para 16", found))
+    return Appraisal(unattractive, detail, tipping, checks, bool(analysis.unlikely_because))
+
+
+def _period_checks(analysis: Analysis, context: Context) -> list[Check]:
+    flows, lifetime = analysis.cash_flows, analysis.technical_lifetime
+    first = next((at for at, flow in enumerate(flows) if flow.revenue or flow.costs), 0)
+    operating = sum(flow.years for flow in flows[first:])
+    if lifetime is None:
+        if operating < 10:
+            message = f"the cash flows have {operating} years of operation, which is enough only if that is the "
+            context.assume(f"{message}project's whole life (TOOL27 para 6)", key_of(analysis, "technical_lifetime"))
+        return []
+    has_value = flows[-1].fair_value is not None
+    name = "The cash flows cover the technical lifetime, or at least ten years and the assets' fair value"
+    detail = f"They have {operating} of {lifetime} years of operation, and {'a' if has_value else 'no'} fair value."
+    return [Check(name, operating >= lifetime or (operating >= 10 and has_value), "TOOL27 para 6, 7", detail)]
+
+
+def _returns(
+    flows: Sequence[CashFlow], rate: Value, label: str, factors: Mapping[str, Value], ref: str
+) -> tuple[Value, Value | None]:
+    """The NPV at the benchmark, and the IRR if there is exactly one."""
+    nets, present, year, growth = [_net(flow, factors) for flow in flows], [], 0, 1 + rate
+    for flow, net in zip(flows, nets, strict=True):
+        last = year + flow.years - 1
+        discount = term(
+            "DF",
+            add_up(growth**-later for later in range(year, last + 1)),
+            "",
+            ref=ref,
+            description="Present value of 1 in each of these years",
+            label=f"years {year} to {last}" if last > year else f"year {year}",
+        )
+        present.append(net * discount)
+        year += flow.years
+    npv = term("NPV", add_up(present), "", ref=ref, description="Net present value at the benchmark", label=label)
+    found = internal_rate([net.number for flow, net in zip(flows, nets, strict=True) for _ in range(flow.years)])
+    if found is None:
+        return npv, None
+    root = lookup(
+        "r_0", lambda *_: found, nets, "", source="The rate at which the NPV is zero, by bisection", label=label
+    )
+    return npv, term("IRR", root, "%", ref=ref, description="Internal rate of return", label=label)
+
+
+def _net(flow: CashFlow, factors: Mapping[str, Value]) -> Value:
+    def amounts(names: Sequence[str]) -> list[Value]:
+        given = {name: amount for name in names if (amount := getattr(flow, name)) is not None}
+        return [amount * factors[name] if name in factors else amount for name, amount in given.items()]
+
+    net = add_up(amounts(_INFLOWS))
+    for outgoing in amounts(_OUTFLOWS):
+        net -= outgoing
+    return net
+
+
+def internal_rate(yearly: Sequence[Decimal]) -> Decimal | None:
+    """To twelve places. None unless the flows change sign once, which makes the rate unique, or if it is extreme."""
+    signs = [amount > 0 for amount in yearly if amount]
+    if sum(first != second for first, second in pairwise(signs)) != 1:
+        return None
+
+    def is_gain(rate: Decimal) -> bool:
+        value = Decimal(0)
+        for amount in reversed(yearly):
+            value = value / (1 + rate) + amount
+        return value > 0
+
+    low, high = Decimal("-0.99"), Decimal(100)
+    if (at_low := is_gain(low)) == is_gain(high):
+        return None
+    for _ in range(55):
+        middle = (low + high) / 2
+        low, high = (middle, high) if is_gain(middle) == at_low else (low, middle)
+    return round(low, 12)
