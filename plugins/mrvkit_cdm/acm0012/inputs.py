@@ -19,6 +19,7 @@ from mrvkit_cdm.acm0012.flaring import Flaring
 from mrvkit_cdm.acm0012.partial_recovery import PartialRecovery
 from mrvkit_cdm.acm0012.recipients import Cogeneration, Facility, Motor, Process, Recipient, Turbine
 from mrvkit_cdm.acm0012.waste_share import WasteShare
+from mrvkit_cdm.tool01 import Additionality
 from mrvkit_cdm.tool03 import Combustion
 from mrvkit_cdm.tool05 import ElectricityUse
 
@@ -77,6 +78,7 @@ class Inputs:
     )
     other_gases: list[OtherGas] = setting("Waste gases that are interchangeable with the project's (Appendix 3)")
     investment: Investment | None = setting("Cash flows and benchmarks for the investment analysis")
+    additionality: Additionality | None = setting("The steps of TOOL01, which are checked if this is given")
     validation: Validation | None = setting("Evidence for the validator; each item may name its files")
 
     needs: ClassVar = [Need("cap", when="facility", being="existing"), Need("supplementary_electricity")]
@@ -111,9 +113,9 @@ class Inputs:
         return [item for one in self.recipients for items in (one.heat, one.motors, one.turbines) for item in items]
 
     def validate(self) -> None:
-        names = [recipient.name for recipient in self.recipients]
-        for number, recipient in enumerate(self.recipients):
-            if recipient.name in names[:number]:
+        first: dict[str, Recipient] = {}
+        for recipient in self.recipients:
+            if first.setdefault(recipient.name, recipient) is not recipient:
                 refuse(recipient, "name", "another recipient has this name", "merge the two, or rename one")
         if self.is_existing:
             required(self, "cap", "for an existing facility (para 118)")

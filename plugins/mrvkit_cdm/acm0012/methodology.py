@@ -22,7 +22,7 @@ from mrvkit import (
 )
 from mrvkit_cdm.acm0012 import boundary as sources
 from mrvkit_cdm.acm0012 import corrections, notes
-from mrvkit_cdm.acm0012.additionality import investment_checks
+from mrvkit_cdm.acm0012.additionality import section_5_3
 from mrvkit_cdm.acm0012.appendix1 import from_design, from_survey
 from mrvkit_cdm.acm0012.appendix2 import warn_of_missing_evidence
 from mrvkit_cdm.acm0012.appendix3 import recovery_check
@@ -61,8 +61,8 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     if inputs.cap is not None:
         checks += method_checks(inputs.cap, not inputs.is_existing, inputs.waste_energy, context)
     checks += (recovery_check(gas, context) for gas in inputs.other_gases)
-    checks += investment_checks(
-        inputs.investment, investment_required_by(inputs), inputs.supplies("electricity"), context
+    checks += section_5_3(
+        inputs.investment, inputs.additionality, investment_required_by(inputs), inputs.supplies("electricity"), context
     )
     warn_of_missing_evidence(inputs.validation, inputs.is_existing, inputs.waste_energy == "gas", context)
     if practice is None and not inputs.is_existing:
@@ -149,7 +149,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
         (sources.REPLACEMENT_POWER, inputs.replacement_electricity, "replacement"),
     ):
         if uses:
-            emissions.append(source.emits("PE_EL,y", consumption_emissions(uses, label), ref="para 135", label=label))
+            emissions.append(source.emits("PE_EL,y", consumption_emissions(uses, label, context), ref="para 135", label=label))
     return emissions
 
 

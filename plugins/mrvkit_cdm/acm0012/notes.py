@@ -1,7 +1,7 @@
 """How the draft is read where it is lost, wrong or silent."""
 
 from mrvkit import Note
-from mrvkit_cdm import efficiency, tool03, tool05
+from mrvkit_cdm import efficiency, tool01, tool03, tool05
 
 DRAFT = Note(
     "Version 05.0",
@@ -104,6 +104,7 @@ BENCHMARK = Note(
 NOTES = [
     *(note for note in list(globals().values()) if isinstance(note, Note)),
     efficiency.NOTE,
+    *tool01.NOTES,
     tool03.NOTE,
     tool05.NOTE,
 ]

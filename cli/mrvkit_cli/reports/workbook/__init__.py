@@ -16,6 +16,7 @@ from mrvkit_cli.reports.workbook.checks import write_checks
 from mrvkit_cli.reports.workbook.formulas import Formulas
 from mrvkit_cli.reports.workbook.inputs import write_defaults, write_inputs
 from mrvkit_cli.reports.workbook.meters import write_meters
+from mrvkit_cli.reports.workbook.selections import write_selections
 from mrvkit_cli.reports.workbook.series import write_series
 from mrvkit_cli.reports.workbook.sheet import Book
 from mrvkit_cli.reports.workbook.summary import write_basis, write_summary
@@ -45,6 +46,7 @@ def write_workbook(
     write_terms(book, calculation, formulas)
     failures = write_checks(book, calculation, formulas)
     edits += write_series(book, project.period, formulas, figures)
+    write_selections(book, calculation)
     write_meters(book, figures)
     write_basis(book, calculation)
     write_summary(

@@ -25,7 +25,6 @@ _LONGEST_INLINE = 1000
 _DEEPEST_INLINE = 30
 _LONGEST_FORMULA = 7000
 _MOST_ARGUMENTS = 255
-_ARGUMENTS_IN_A_STEP = _LONGEST_FORMULA // (_LONGEST_INLINE + 3)
 
 
 class Formulas:
@@ -94,8 +93,8 @@ class Formulas:
 
     def _write(self, node: Node) -> Written:
         args = list(node.args)
-        while len(args) > _MOST_ARGUMENTS or sum(len(self.of(arg)) + 3 for arg in args) > _LONGEST_FORMULA:
-            args = [*args[_ARGUMENTS_IN_A_STEP:], self._step(node, args[:_ARGUMENTS_IN_A_STEP])]
+        while len(batches := self._batches(args)) > 1:
+            args = [self._step(node, batch) for batch in batches]
         parts = [self._written[arg] for arg in args]
         first = self.nodes[args[0]]
         if node.op == "total" and first.interval:
@@ -113,6 +112,18 @@ class Formulas:
             return joined(node.op, _SIGNS[node.op], parts)
         return f"{node.op.upper()}({','.join(text for text, _ in parts)})", ATOM
 
+    def _batches(self, args: list[int]) -> list[list[int]]:
+        """As many in each as one formula can take."""
+        batches, length = [list[int]()], 0
+        for arg in args:
+            size = len(self.of(arg)) + 3
+            if len(batches[-1]) == _MOST_ARGUMENTS or length + size > _LONGEST_FORMULA:
+                batches.append([])
+                length = 0
+            batches[-1].append(arg)
+            length += size
+        return batches
+
     def _step(self, whole: Node, args: list[int]) -> int:
         """Part of a sum, a minimum or a maximum, as a node of its own."""
         data = apply(whole.op, [self.data[arg] for arg in args])
@@ -124,6 +135,11 @@ class Formulas:
         self._written[position] = self._write(node)
         self._place(position)
         return position
+
+
+def fits_a_cell(parts: Sequence[str]) -> bool:
+    """Whether one function can take all of these."""
+    return len(parts) <= _MOST_ARGUMENTS and sum(len(part) + 1 for part in parts) <= _LONGEST_FORMULA
 
 
 def literal(number: Decimal) -> str:

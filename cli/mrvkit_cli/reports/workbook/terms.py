@@ -5,7 +5,7 @@ from __future__ import annotations
 from mrvkit import Calculation
 from mrvkit_cli.reports.outline import equations
 from mrvkit_cli.reports.workbook.checks import unmoved
-from mrvkit_cli.reports.workbook.formulas import Formulas
+from mrvkit_cli.reports.workbook.formulas import Formulas, fits_a_cell
 from mrvkit_cli.reports.workbook.series import sheet_name
 from mrvkit_cli.reports.workbook.sheet import Book, Cell, Sheet, computed_format
 
@@ -32,7 +32,9 @@ def _row(sheet: Sheet, formulas: Formulas, position: int, notes: list[str], is_t
     node, name = formulas.nodes[position], formulas.names[position]
     note = Cell(f"Reading {notes.index(node.note) + 1} on Basis" if node.note else "")
     if node.op == "lookup":
-        holds = ",".join(unmoved(formulas, arg) for arg in node.args) or "TRUE"
+        conditions = [unmoved(formulas, arg) for arg in node.args] or ["TRUE"]
+        # The sheet Checks has a row for each condition, so its count can stand in for too many.
+        holds = ",".join(conditions) if fits_a_cell(conditions) else "checks_failed=0"
         note = Cell(_LOOKED_UP, "verdict", f'IF(AND({holds}),"{_LOOKED_UP}","{_MOVED}")')
     if node.value is None:
         value, recorded = Cell(f"Sheet {sheet_name(node.interval)}", "caption"), Cell(None, "recorded")
