@@ -51,8 +51,8 @@ class CaptivePlant:
         "η_boiler", "", "Measured efficiency of a heat-only boiler on the site", within=EFFICIENCY
     )
     fuel_mix: Literal["conservative-fuel", "average", "conservative-average"] | None = setting(
-        "With heat and several fuels: the most conservative fuel, which is the default; the period's average, if the mix "
-        "is not the project's choice; or the more conservative of that and the earlier average (para 26(b))"
+        "With heat and several fuels: the most conservative fuel, which is the default; the period's average, if the "
+        "mix is not the project's choice; or the more conservative of that and the earlier average (para 26(b))"
     )
     earlier_fuels: list[EarlierFuel] = setting(
         "With heat: fuels burned since the project started or, for a baseline or an earlier average, before it"

@@ -7,7 +7,7 @@ from typing import Literal
 
 import attrs
 
-from mrvkit import Check, Context, Note, forbid, key_of, refuse, required, setting
+from mrvkit import Check, Context, Note, consult, forbid, key_of, refuse, required, setting
 from mrvkit_cdm.tool24 import CommonPractice, common_practice
 from mrvkit_cdm.tool27 import Appraisal
 
@@ -22,7 +22,7 @@ NOTES = [SENSITIVITY]
 @attrs.frozen
 class Alternative:
     name: str = setting("A realistic alternative to the project, such as going on as before")
-    lawful: bool = setting("Whether it complies with all mandatory laws and regulations")
+    lawful: bool = setting("Whether it complies with all mandatory laws and regulations", conditional=True)
     law_not_enforced: bool | None = setting("If not: whether that law is widely broken and not enforced (para 25)")
     prevented: bool | None = setting("Whether the barriers prevent it too (para 53)")
 
@@ -60,7 +60,7 @@ def additionality_checks(given: Additionality, appraisal: Appraisal | None, cont
         return
     if appraisal is None and not given.barriers:
         refuse(given, "barriers", "there is neither a barrier nor an investment analysis (TOOL01 para 28)", "add one")
-    remaining = [one for one in given.alternatives if one.lawful or one.law_not_enforced]
+    remaining = [one for one in given.alternatives if consult(one, "lawful") or one.law_not_enforced]
     name = "Step 1: an alternative to the project is lawful, or breaks only a law that is not enforced"
     yield Check(name, bool(remaining), "TOOL01 para 26", _listed("These remain", remaining))
     investment = list(_step_2(appraisal)) if appraisal else []

@@ -56,4 +56,6 @@ def _doubt_low_figures(fuel: Combustion, context: Context) -> None:
         least = constant((least * row.value("co2", "EF", limit="low")).to("tCO2/t").number * 12 / 44)
     if own.to(least.unit).number < least.number:
         message = f"{own} is under the IPCC's range for {row.key}, which starts at {show(least.number, 3)} {least.unit}"
-        context.assume(f"{message.rstrip()}. TOOL03 asks for the laboratory's explanation, or more measurements", own.key)
+        context.assume(
+            f"{message.rstrip()}. TOOL03 asks for the laboratory's explanation, or more measurements", own.key
+        )

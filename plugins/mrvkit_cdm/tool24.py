@@ -6,9 +6,11 @@ from datetime import date
 
 import attrs
 
-from mrvkit import ANY_UNIT, POSITIVE, Check, Note, Selection, Value, constant, fixed, lookup, refuse, setting, term
+from mrvkit import ANY_UNIT, POSITIVE, Check, Note, Selection, Value, constant, fixed, refuse, setting, term
 
-NO_SIMILAR = Note("TOOL24 para 17", "With no similar project, F is not defined, and the project is not common practice.")
+NO_SIMILAR = Note(
+    "TOOL24 para 17", "With no similar project, F is not defined, and the project is not common practice."
+)
 NOTES = [NO_SIMILAR]
 
 
@@ -46,7 +48,12 @@ def common_practice(given: CommonPractice) -> Check:
     selection, similar = Selection("Common practice: similar projects", ref="TOOL24 para 14 to 16"), []
     for other in selection.by_date(given.projects, "started"):
         if not other.capacity.unit.fits(given.capacity.unit):
-            refuse(other, "capacity", f"{other.capacity} cannot be compared with {given.capacity}", "use the same kind of unit")
+            refuse(
+                other,
+                "capacity",
+                f"{other.capacity} cannot be compared with {given.capacity}",
+                "use the same kind of unit",
+            )
         if other.not_similar_because:
             selection.leave_out(other, f"Not similar: {other.not_similar_because}")
         elif other.started >= before:
@@ -59,8 +66,13 @@ def common_practice(given: CommonPractice) -> Check:
             reason = other.different_because
             selection.take(other, f"Similar, with a different technology: {reason}" if reason else "Similar")
             similar.append(other)
-    n_all = _count("N_all", len(similar), "Similar projects outside the CDM (TOOL24 para 15)")
-    n_diff = _count("N_diff", sum(bool(one.different_because) for one in similar), "Of those, with a different technology (TOOL24 para 16)")
+    n_all = _count("N_all", len(similar), "Similar projects outside the CDM", "TOOL24 para 15")
+    n_diff = _count(
+        "N_diff",
+        sum(bool(one.different_because) for one in similar),
+        "Of those, with a different technology",
+        "TOOL24 para 16",
+    )
     is_common, detail = False, "There is no similar project."
     if similar:
         description = "Share of the similar projects that have the same technology"
@@ -71,5 +83,5 @@ def common_practice(given: CommonPractice) -> Check:
     return Check(name, not is_common, "TOOL24 para 18", detail)
 
 
-def _count(symbol: str, count: int, source: str) -> Value:
-    return lookup(symbol, lambda: constant(count).number, [], "", source=source)
+def _count(symbol: str, count: int, description: str, ref: str) -> Value:
+    return term(symbol, count, "", ref=ref, description=description)

@@ -1,7 +1,9 @@
-"""One project from a cold start, a batch of projects, and a ledger as it grows."""
+"""One project from a cold start, a batch of projects, long lists, and a ledger as it grows."""
 
+import re
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 
 import xlsxwriter
@@ -58,25 +60,67 @@ def hourly_readings(folder):
     return [row("ACM0012 steelworks, a year of hourly readings", ours, "the simplest ACM0012 example", simplest, 2)]
 
 
-def write_projects(folder, first):
-    text = PROJECT.read_text(encoding="utf-8")
+def write_projects(folder, first, example=PROJECT):
+    text = example.read_text(encoding="utf-8")
     names = [f"{number}.toml" for number in range(BATCH)]
     for number, name in enumerate(names, first):
-        (folder / name).write_text(
-            text.replace("kiln-2", f"kiln-{number}").replace("74,000", str(74_000 + number)), encoding="utf-8"
-        )
+        own = re.sub('(?m)^id = ".*"', f'id = "project-{number}"', text)
+        own = re.sub(r'([\d,]{5,}) MWh"', rf'\1.{number:06} MWh"', own, count=1)
+        (folder / name).write_text(own, encoding="utf-8")
     return names
 
 
 def batch(folder):
-    names = write_projects(folder, 0)
+    names = write_projects(folder, 0, EXAMPLES / "jmrv-renewable.toml")
     ours, theirs = side_by_side(
         lambda: calc_afresh(folder, *names),
         lambda: afresh([sys.executable, "-c", PLAIN_SCRIPT, *names], folder, "peer.db"),
         times=3,
     )
     return [
-        row("10,000 project files in one `mrv calc`", ours, "a script that parses, hashes and inserts them", theirs, 6)
+        row(
+            "10,000 project files with three rules, in one `mrv calc`",
+            ours,
+            "a script that parses, hashes and inserts them",
+            theirs,
+            6,
+        )
+    ]
+
+
+def fuel_list(folder, count):
+    (folder / f"{count}.csv").write_text(
+        "fuel,consumption (t)\n" + "".join(f"diesel,0.{n + 1:06}\n" for n in range(count))
+    )
+    text = (EXAMPLES / "acm0012.toml").read_text(encoding="utf-8")
+    (folder / f"{count}.toml").write_text(
+        text.replace("[inputs]", f'[inputs]\nfuels = {{ rows = "{count}.csv" }}'), "utf-8"
+    )
+    return f"{count}.toml"
+
+
+def long_lists(folder):
+    """The grid has as many stations, units and years as India's."""
+    years = range(2020, 2025)
+    lines = ["name,unit,type,commissioned," + ",".join(f"{year} GWh,{year} tCO2" for year in years)]
+    for n in range(2510):
+        gwh = (n % 97 + 1.23456) * (20 if n < 540 else 9) * (1 if n % 2 else 0.2)
+        figures = f"{gwh:.5f},{gwh * 950 * (n % 2):.5f}" if n < 1000 else ","
+        built = "" if n < 540 else f"{2024 - (n - 540) // 40}-{n % 12 + 1:02}-{n % 28 + 1:02}"
+        lines.append(f"P{n},{int(n >= 540)},{'coal' if n % 2 else 'hydro'},{built}," + ",".join([figures] * 5))
+    (folder / "plants.csv").write_text("\n".join(lines))
+    (folder / "grid.toml").write_text(
+        f'plants = {{ rows = "plants.csv", where = {{ unit = 0 }}, for_each = {{ year = {[*years]} }}, '
+        'columns = { generation = "{year} GWh", emissions = "{year} tCO2" } }\n'
+        'units = { rows = "plants.csv", where = { unit = 1 }, '
+        'columns = { generation = "2024 GWh", emissions = "2024 tCO2" } }'
+    )
+    shutil.copy(EXAMPLES / "grid" / "wind.toml", folder)
+    files = fuel_list(folder, 20_000), fuel_list(folder, 2000), "wind.toml", PROJECT
+    long, short, grid, one = side_by_side(*(partial(calc_afresh, folder, file) for file in files), times=3)
+    return [
+        row("A list of 20,000 fuels", long, "of 2,000", short, 12),
+        row("A grid of 2,510 stations and units, over five years", grid, "one small project", one),
     ]
 
 

@@ -15,6 +15,7 @@ MODULES = {
     "hourly_readings": "projects",
     "large_files": "large_files",
     "batch": "projects",
+    "long_lists": "projects",
     "large_ledger": "projects",
     "portfolio": "portfolio",
 }

@@ -149,7 +149,9 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
         (sources.REPLACEMENT_POWER, inputs.replacement_electricity, "replacement"),
     ):
         if uses:
-            emissions.append(source.emits("PE_EL,y", consumption_emissions(uses, label, context), ref="para 135", label=label))
+            emissions.append(
+                source.emits("PE_EL,y", consumption_emissions(uses, label, context), ref="para 135", label=label)
+            )
     return emissions
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, ClassVar
 
@@ -28,7 +29,7 @@ class Emitter(Burned):
 
     shorthand: ClassVar[str | None] = None
 
-    fuels: list[Burned] = setting("The fuels, if there are several")
+    fuels: Sequence[Burned] = setting("The fuels, if there are several")
     emissions: Value | None = fixed("CO2", "tCO2", "CO2 emitted in the year, in place of the fuel", yearly=True)
     electricity_factor: Value | None = fixed(
         "EF_EL", "tCO2/MWh", "CO2 for each unit of electricity, in place of the fuel", usual=USUAL_FACTOR
@@ -36,7 +37,7 @@ class Emitter(Burned):
     efficiency: Value | None = fixed("η", "", "Net efficiency, with the type of fuel (Option A2)", within=EFFICIENCY)
 
     @property
-    def all_fuels(self) -> list[Burned]:
+    def all_fuels(self) -> Sequence[Burned]:
         has_own = self.fuel is not None or self.emission_factor is not None or self.consumption is not None
         return [self, *self.fuels] if has_own else self.fuels
 
@@ -104,8 +105,22 @@ class Import:
     must_run: bool | None = setting("False puts the imports in the simple margin, as some authorities do")
 
 
+def _metered_fuel() -> Any:
+    return monitored("FC_n", FUEL_UNITS, "Fuel burned in the period, as hourly readings or as a total")
+
+
+@attrs.frozen
+class DispatchedFuel(Burned):
+    consumption: Value | None = _metered_fuel()
+
+
 @attrs.frozen
 class DispatchedUnit(Emitter):
+    """Its amounts are the period's, as its generation is, and not a year's."""
+
+    consumption: Value | None = _metered_fuel()
+    fuels: Sequence[DispatchedFuel] = setting("The fuels, if there are several")
+    emissions: Value | None = monitored("CO2_n", "tCO2", "CO2 emitted in the period, in place of the fuel")
     name: str = setting("The unit, or a source of imports", may_be_number=True)
     merit_order: int = setting("Its place in the dispatch order: 1 is dispatched first", within=Range(minimum=1))
     generation: Value = monitored("EG_n,h", "MWh", "Electricity that it delivered, as hourly readings")

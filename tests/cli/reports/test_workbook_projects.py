@@ -50,6 +50,7 @@ def edited_project(path, calculation, registry, workbook):
     figures = [
         item for item in calculation.inputs if item.symbol not in ("", *held) and item.origin in ("given", "table")
     ]
+    figures = [item for item in figures if item.inherited_from != "grid.toml"]  # not in the project's own file
     groups = [[(item, Decimal(item.value) * (1 - Decimal(n) / 1000)) for n, item in enumerate(figures, 1)]]
     while groups:
         group, attempt = groups.pop(), document

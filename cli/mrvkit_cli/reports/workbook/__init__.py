@@ -12,7 +12,7 @@ import xlsxwriter
 from mrvkit import Calculation, __version__
 from mrvkit_cli.reports.outline import givens, told_apart
 from mrvkit_cli.reports.text import one_line
-from mrvkit_cli.reports.workbook.checks import write_checks
+from mrvkit_cli.reports.workbook.checks import in_one_formula, write_checks
 from mrvkit_cli.reports.workbook.formulas import Formulas
 from mrvkit_cli.reports.workbook.inputs import write_defaults, write_inputs
 from mrvkit_cli.reports.workbook.meters import write_meters
@@ -49,6 +49,7 @@ def write_workbook(
     write_selections(book, calculation)
     write_meters(book, figures)
     write_basis(book, calculation)
+    edits = in_one_formula(book, edits)
     write_summary(
         summary, calculation, entry, standing or Standing.alone(calculation, entry), formulas, edits, failures
     )

@@ -12,7 +12,7 @@ from mrvkit import Calculation, Graph, formula
 from mrvkit.quantities.graph import Comparison
 from mrvkit.quantities.numbers import ZERO
 from mrvkit.quantities.operations import rows_of
-from mrvkit_cli.reports.workbook.formulas import Formulas, literal
+from mrvkit_cli.reports.workbook.formulas import Formulas, fits_a_cell, literal
 from mrvkit_cli.reports.workbook.series import recorded_name
 from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format
 
@@ -45,6 +45,18 @@ def write_checks(book: Book, calculation: Calculation, formulas: Formulas) -> st
         sheet.add(condition, left, "=", right, node.unit or "-", _verdict(unmoved(formulas, position), "MOVED"))
     sheet.highlight(first, sheet.row - 1, _VERDICT, f'F{first + 1}<>"{_HOLDS}"', failed=True)
     return f'COUNTIF({sheet.area(first, sheet.row - 1, _VERDICT)},"<>{_HOLDS}")'
+
+
+def in_one_formula(book: Book, edits: list[str]) -> list[str]:
+    """Formulas that count edits. If one cell cannot add them all up, they get a sheet of their own."""
+    if fits_a_cell(edits):
+        return edits
+    sheet = book.sheet("Edits", (60,))
+    sheet.across("Figures edited, in each table of inputs and each column of readings", "title")
+    first = sheet.row
+    for edit in edits:
+        sheet.add(Cell(ZERO, "figure", f"0+{edit}"))
+    return [f"SUM({sheet.area(first, sheet.row - 1, 0)})"]
 
 
 def unmoved(formulas: Formulas, position: int) -> str:

@@ -10,9 +10,9 @@ from mrvkit import RESULTS
 _RESERVED = (*RESULTS, "whole_tonnes", "status", "inputs_changed", "checks_failed", "print_area", "print_titles")
 # What a spreadsheet would take for a cell (CO2, R1C1, R), a number or a truth value. Each language of Excel has its own
 # letters for a row and a column: Z1S1 in German, L1C1 in French, F1C1 in Spanish, W1K1 in Polish. To be safe in all of
-# them, no name is a single letter or such a pair, whether alone or before a digit.
+# them, no name is such a letter or a pair of them, whether alone or before a digit.
 _MISREAD = re.compile(
-    r"\d.*|[A-Z]{1,3}\d+|[A-Z]|[A-Z]\d.*|[RZLFWS][CSKO](\d.*)?|TRUE|FALSE|WAHR|FALSCH|VRAI|FAUX", re.IGNORECASE
+    r"\d.*|[A-Z]{1,3}\d+|([RZLFWSCKO]|[RZLFWS][CSKO])(\d.*)?|TRUE|FALSE|WAHR|FALSCH|VRAI|FAUX", re.IGNORECASE
 )
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 _LONGEST = 48
