@@ -6,10 +6,10 @@ from decimal import Decimal
 import pytest
 
 from mrvkit import RESULTS, InputError, Registry, calculate, constant
-from mrvkit_cdm.acm0012.additionality import internal_rate
 from mrvkit_cdm.acm0012.notes import NEW_PLANTS, NOTES, SUPERHEAT
 from mrvkit_cdm.efficiency import least_squares
 from mrvkit_cdm.steam import specific_enthalpy
+from mrvkit_cdm.tool27 import internal_rate
 from mrvkit_ledger import Ledger, record, replay
 from mrvkit_testing import load_cases
 from support import CASES, EXAMPLES

@@ -33,7 +33,9 @@ def _closed(properties: Schema, required: Sequence[str] = ()) -> Schema:
 def _quantity(registry: Registry) -> Schema:
     common = _PROVENANCE | {"uncertainty": _TEXT | {"description": 'Half of the 95% range, as in "2 %"'}}
     part = {"anyOf": [_NUMBER, _closed({"value": _NUMBER, "unit": _TEXT} | common, ["value"])]}
-    size = {"capacity": part | {"description": 'The plant\'s capacity, as in "12 MW"; the figure is checked against it'}}
+    size = {
+        "capacity": part | {"description": 'The plant\'s capacity, as in "12 MW"; the figure is checked against it'}
+    }
     change = {"yearly_change": part | {"description": 'From each year to the next, as in "-0.5 %"'}}
     load = {"load_factor": part | {"description": 'The mean load, as a share of the capacity, as in "18 %"'}}
     years = {"type": "object", "propertyNames": {"pattern": r"^\d{4}$"}, "additionalProperties": _QUANTITY}
