@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
-from mrvkit import Check, Context, Note, consult, forbid, key_of, refuse, required, setting
+from mrvkit import Check, Context, Need, Note, consult, forbid, key_of, refuse, required, setting
 from mrvkit_cdm.tool24 import CommonPractice, common_practice
 from mrvkit_cdm.tool27 import Appraisal
 
@@ -40,6 +40,8 @@ class Additionality:
     alternatives: list[Alternative] = setting("The alternatives, apart from the project itself (step 1)")
     barriers: list[Barrier] = setting("The barriers, in place of an investment analysis or beside it (step 3)")
     common_practice: CommonPractice | None = setting("The projects that it is compared with (step 4)")
+
+    needs: ClassVar = [Need("alternatives", "first_of_its_kind"), Need("common_practice", when="alternatives")]
 
     def validate(self) -> None:
         if self.first_of_its_kind:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
@@ -12,6 +12,7 @@ from mrvkit import (
     POSITIVE,
     Context,
     Default,
+    Need,
     Note,
     Range,
     Value,
@@ -76,6 +77,8 @@ class ElectricityUse:
     captive_capacity: Value | None = fixed(
         "PP_CP", "MW", "In place of consumed: rated capacity of the captive plants (option B4)", within=POSITIVE
     )
+
+    needs: ClassVar = [Need("consumed"), Need("electricity_factor")]
 
     @property
     def from_grid(self) -> bool:

@@ -105,7 +105,7 @@ def test_a_table_template_has_known_headings_and_no_figure(mrv, name):
 def test_a_large_methodology_names_its_rare_tables(mrv, tmp_path):
     heading = "[inputs.recipients.electricity.beyond]"
     short = mrv("init", "acm0012").stdout
-    assert len(short.splitlines()) < 250 and heading not in short and "beyond" in short
+    assert len(short.splitlines()) < 280 and heading not in short and "beyond" in short
     assert heading in mrv("init", "acm0012", "--with", "beyond").stdout
     assert "write 'beyond'" in mrv("init", "acm0012", "--with", "beyong", code=2).stderr
     mrv("init", "acm0012", "-o", "p.xlsx")

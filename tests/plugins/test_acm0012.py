@@ -9,6 +9,7 @@ from mrvkit import RESULTS, InputError, Registry, calculate, constant
 from mrvkit_cdm.acm0012.notes import NEW_PLANTS, NOTES, SUPERHEAT
 from mrvkit_cdm.efficiency import least_squares
 from mrvkit_cdm.steam import specific_enthalpy
+from mrvkit_cdm.tool01 import SENSITIVITY
 from mrvkit_cdm.tool27 import internal_rate
 from mrvkit_ledger import Ledger, record, replay
 from mrvkit_testing import load_cases
@@ -30,7 +31,7 @@ def test_every_term_is_described_and_every_reading_is_on_a_term(worked, registry
     calculations = [with_readings, *(calculation for _, calculation in worked)]
     terms = [node for calculation in calculations for node in calculation.graph.nodes if node.op == "term"]
     assert [node.name for node in terms if not (node.ref and node.description)] == []
-    on_no_term = (NEW_PLANTS, SUPERHEAT)  # they are about a warning and a condition
+    on_no_term = (NEW_PLANTS, SUPERHEAT, SENSITIVITY)  # they are about a warning and conditions
     assert {node.note for node in terms if node.note} == {str(note) for note in NOTES if note not in on_no_term}
 
 

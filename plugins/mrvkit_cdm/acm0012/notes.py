@@ -1,7 +1,7 @@
 """How the draft is read where it is lost, wrong or silent."""
 
 from mrvkit import Note
-from mrvkit_cdm import efficiency, tool01, tool03, tool05
+from mrvkit_cdm import efficiency, tool01, tool03, tool05, tool27
 
 DRAFT = Note(
     "Version 05.0",
@@ -107,4 +107,5 @@ NOTES = [
     *tool01.NOTES,
     tool03.NOTE,
     tool05.NOTE,
+    *tool27.NOTES,
 ]

@@ -122,3 +122,13 @@ def test_a_fault_names_the_grid_s_file_or_the_row(mrv, folder):
     assert "plants.csv: row 5" in mrv("calc", "grid/wind.toml", code=2).stderr
     (folder / "grid.toml").write_text('operating_margin = "1 MWh"')
     assert "grid.toml" in mrv("calc", "grid/wind.toml", code=2).stderr
+
+
+def test_a_plan_of_several_years_takes_the_grid_s_figures_as_they_are(folder, registry):
+    project = folder / "wind.toml"
+    text = project.read_text().replace("end = 2025", "end = 2027")
+    by_year = '{ by_year = { 2025 = "1 GWh", 2026 = "2 GWh", 2027 = "4 GWh" } }'
+    project.write_text(text.replace('"100,000 MWh"', by_year).replace('"0 MWh"', '"0 MWh/yr"'))
+    result = check_project(project, registry)
+    assert float(result.reductions) == approx(7000 * (0.75 * OPERATING + 0.25 * BUILD))
+    assert (result.warnings, result.shared_by_days, len(result.selections)) == ((), (), 4)
