@@ -14,6 +14,7 @@ import mrvkit_testing
 from mrvkit import hooks, parsing
 from mrvkit.declarations import fields
 from mrvkit.quantities.corrections import CORRECTIONS
+from mrvkit_readings.corrections import CORRECTIONS as OF_READINGS
 
 # For the names whose source needs no docstring.
 _SUMMARIES = {
@@ -104,6 +105,7 @@ def public_names() -> str:
 def corrections() -> str:
     registry = mrvkit.Registry.installed()
     places: dict[mrvkit.Correction, list[str]] = {correction: ["All"] for correction in CORRECTIONS}
+    places |= {correction: ["All, with meter readings"] for correction in OF_READINGS}
     declared: list[mrvkit.Methodology | mrvkit.Rule] = [*registry.methodologies, *registry.rules]
     for item in declared:
         for correction in registry.load(item).corrections:

@@ -21,7 +21,6 @@ def _import_sqlite_utils_alone() -> None:
 def main() -> None:
     gc.set_threshold(200_000)  # imports and readings make many objects, and little garbage
     sys.setswitchinterval(0.0002)  # threads that copy, hash and pack need the lock only for a moment
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start a thread for each core, and use none
     _import_sqlite_utils_alone()
     from mrvkit_cli.main import cli
 

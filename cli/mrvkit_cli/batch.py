@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import sys
 import tempfile
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -93,9 +94,12 @@ def _outcomes(jobs: Sequence[Job], describe: Describe, registry: Registry) -> It
 
 def _in_workers(groups: Sequence[Sequence[Job]], describe: Describe, workers: int) -> Iterator[list[Outcome]]:
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+    from multiprocessing import get_context
 
     with tempfile.TemporaryDirectory(prefix="mrvkit-") as spool:
-        pool = ProcessPoolExecutor(workers, initializer=_start_worker)
+        # A forked copy of a process in which Polars has started its threads would wait for them for ever.
+        start = get_context("spawn" if "polars" in sys.modules else None)
+        pool = ProcessPoolExecutor(workers, start, initializer=_start_worker)
         waiting = deque(groups)
         running: deque[Future[list[Outcome]]] = deque()
         try:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 import attrs
+import polars as pl
 
 from mrvkit import Fill, show
 from mrvkit_readings.clock import DAY, HOUR, Step
 from mrvkit_readings.errors import counted
 from mrvkit_readings.single_meter import SingleMeter
-from mrvkit_readings.spans import Spans
 from mrvkit_readings.totals import Totals
 
 
@@ -48,38 +48,54 @@ def _filling(meter: SingleMeter, fill: Fill) -> str:
     return f"the {'lowest' if fill == 'low' else 'highest'} reading, {show(value)} {unit}".rstrip() + rate
 
 
-def _suspects(meter: SingleMeter, spans: Spans, what: str, kept_on: Fill, fill: Fill) -> str:
-    first = f"the first {show(spans.values[0])} at {meter.clock.text(spans.starts[0])}"
+def _suspects(meter: SingleMeter, frame: pl.DataFrame, what: str, kept_on: Fill, fill: Fill) -> str:
+    if not len(frame):
+        return ""
+    first = f"The first is {show(frame['value'][0] * meter.scale)}, on {meter.clock.text(frame['at'][0])}"
     outcome = "counted as read" if fill == kept_on else f"replaced with {_filling(meter, fill)}"
-    return f"{counted(len(spans), 'reading')} {what}, {first}; {outcome}"
+    return f"{_are(len(frame), 'reading')} {what}, and {'is' if len(frame) == 1 else 'are'} {outcome}. {first}"
+
+
+def _are(count: int, noun: str) -> str:
+    return f"{counted(count, noun)} {'is' if count == 1 else 'are'}"
 
 
 def _of_meter(meter: SingleMeter, fill: Fill, signed: bool) -> Iterator[Finding]:
     text, column, options = meter.clock.text, meter.column, meter.options
     detail = "readings cover the whole period"
     if meter.gaps:
-        start, end = meter.gaps[0]
-        detail = (
-            f"readings cover {percent(coverage(meter))} of the period: {counted(len(meter.gaps), 'gap')} of "
-            f"{duration(meter.missing)} in all, the first from {text(start)} to {text(end)}; "
-            f"filled with {_filling(meter, fill)}"
-        )
+        start, end = map(text, meter.gaps[0])
+        gaps = f"There is 1 gap of {duration(meter.missing)}, from {start} to {end}. It is"
+        if meter.gaps[1:]:
+            gaps = f"There are {len(meter.gaps):,} gaps of {duration(meter.missing)} in all, "
+            gaps += f"the first from {start} to {end}. They are"
+        detail = f"readings cover {percent(coverage(meter))} of the period. {gaps} filled with {_filling(meter, fill)}"
     yield Finding("coverage", not meter.gaps, detail)
     first, last = meter.period
+    detail = "no time comes twice"
     if repeats := [instant for instant in column.repeats if first <= instant < last]:
-        detail = f"{counted(len(repeats), 'row')} repeated exactly and counted once, the first at {text(min(repeats))}"
-    yield Finding("duplicates", not repeats, detail if repeats else "no time comes twice")
+        detail = f"{_are(len(repeats), 'row')} repeated exactly and counted once. The first is on {text(min(repeats))}"
+    yield Finding("duplicates", not repeats, detail)
     if not signed:
-        found = meter.negative and _suspects(meter, meter.negative, "below zero", "low", fill)
+        found = _suspects(meter, meter.negative, "below zero", "low", fill)
         yield Finding("negative values", not found, found or "no reading is below zero")
     if capacity := options.capacity:
         over = f"over the capacity of {show(capacity.number)} {capacity.unit}"
-        found = meter.over and _suspects(meter, meter.over, over, "high", fill)
+        found = _suspects(meter, meter.over, over, "high", fill)
         yield Finding("capacity", not found, found or f"no reading is {over}")
     if options.kind == "register":
         rollovers = counted(sum(first < instant <= last for instant in column.rollovers), "rollover")
-        changes = sum(first <= meter.clock.instant(change.at) <= last for change in options.replacements)
-        yield Finding("register", True, f"it never falls, but for {rollovers} and {counted(changes, 'replacement')}")
+        changes = counted(
+            sum(first <= meter.clock.instant(each.at) <= last for each in options.replacements), "replacement"
+        )
+        falls = f"its {options.resets} resets" if options.resets else f"{rollovers} and {changes}"
+        detail = f"it never falls, but for {falls}"
+        if false := [instant for instant in column.left_out if first <= instant <= last]:
+            detail = (
+                f"{_are(len(false), 'reading')} left out as a logger's zero, a dip or a spike, which a register "
+                f"cannot truly show. The first is on {text(min(false))}"
+            )
+        yield Finding("register", not false, detail)
 
 
 def _calibration(totals: Totals, fill: Fill) -> Iterator[Finding]:

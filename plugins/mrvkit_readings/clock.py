@@ -5,14 +5,17 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from calendar import monthrange
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache
+from itertools import pairwise
 
 import attrs
+import polars as pl
 
 from mrvkit.parsing import suggest
+from mrvkit_readings.corrections import ZONE_NAME
 from mrvkit_readings.errors import MeterFileError, counted, quote
 
 HOUR, DAY = 3600, 86400
@@ -92,12 +95,13 @@ class Clock:
             return cls((fixed,))
         import zoneinfo
 
-        try:
-            zone = zoneinfo.ZoneInfo(name)
-        except (LookupError, ValueError, OSError):
-            fix = suggest(name, sorted(zoneinfo.available_timezones()))
-            fix = fix if fix.startswith("write") else 'write timezone as "Asia/Tokyo" or "+09:00"'
-            raise MeterFileError(f"the time zone {quote(name)} is not known", fix) from None
+        # Windows would find the zone's file in any case of letters, and Linux only in this one.
+        if name not in (names := _zone_names()):
+            ZONE_NAME.applies()
+            fix = suggest(name, names)
+            fix = fix if fix.startswith("write") else "write the site's zone as Area/City, or its offset as +HH:MM"
+            raise MeterFileError(f"the time zone {quote(name)} is not known", fix)
+        zone = zoneinfo.ZoneInfo(name)
 
         def offset_at(instant: int) -> int:
             return (zone.fromutc(moment_of(instant).replace(tzinfo=zone)).utcoffset() or timedelta()) // _SECOND
@@ -124,16 +128,42 @@ class Clock:
             return found[0]
         return next(change for change in self.changes if self.wall(change) > wall)
 
-    def instants(self, walls: Sequence[int]) -> list[int]:
-        if self.changes:
-            return [self.instant(wall) for wall in walls]
-        offset = self.offsets[0]
-        return [wall - offset for wall in walls] if offset else list(walls)
+    def instants(self, walls: pl.Series) -> pl.Series:
+        """As `instant`, for a column."""
+        if not self.changes:
+            return walls - self.offsets[0] if self.offsets[0] else walls
+        passed = pl.Series(
+            [change + max(pair) for change, pair in zip(self.changes, pairwise(self.offsets), strict=True)]
+        )
+        index = passed.search_sorted(walls, "right")
+        return (walls - pl.Series(self.offsets).gather(index)).clip(
+            upper_bound=pl.Series([*self.changes, 2**62]).gather(index)
+        )
+
+    def walls(self, instants: pl.Series) -> pl.Series:
+        changes = pl.Series(self.changes, dtype=pl.Int64)
+        return instants + pl.Series(self.offsets).gather(changes.search_sorted(instants, "right"))
+
+    def are_changing(self, walls: pl.Series) -> pl.Series:
+        """Whether each is in, or at an end of, an hour that is skipped or repeated."""
+        pairs = zip(self.changes, pairwise(self.offsets), strict=True)
+        edges = [edge for change, pair in pairs for edge in (change + min(pair), change + max(pair) + 1)]
+        return pl.Series(edges, dtype=pl.Int64).search_sorted(walls, "right") % 2 == 1
+
+    def iso(self, instant: int) -> str:
+        return moment_of(self.wall(instant)).isoformat()
 
     def text(self, instant: int) -> str:
-        return _text(self.wall(instant))
+        return show_moment(moment_of(self.wall(instant)))
 
 
-@lru_cache(maxsize=1024)
-def _text(wall: int) -> str:
-    return moment_of(wall).isoformat()
+@cache
+def _zone_names() -> list[str]:
+    import zoneinfo
+
+    return sorted(zoneinfo.available_timezones() - {"localtime"})
+
+
+def show_moment(moment: datetime) -> str:
+    """As people write it: 3 March 2024, 14:00."""
+    return f"{moment.day} {moment:%B %Y, %H:%M}" + (f":{moment.second:02}" if moment.second else "")

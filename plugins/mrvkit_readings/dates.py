@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from mrvkit_readings.clock import DAY, moment_of, seconds_of
 from mrvkit_readings.errors import MeterFileError, quote
@@ -32,6 +33,7 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\(\w{1,3}\)$")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b|พ\.?ศ\.?|ค\.?ศ\.?")
 _PART = re.compile(r"\d+|(?:[^\W\d_]|[\u0e00-\u0e4e])(?:[^\W\d_]|\.?[\u0e00-\u0e4e])*")
 _SHAPE = re.compile(r"[\w\u0e00-\u0e4e][\w\u0e00-\u0e4e\s/.,-]{2,40}")
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?")
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d{1,20})?")
 _ERA = re.compile(r"(令和|平成|r|h)(\d{1,2}|元)(?=[年./])")
@@ -64,8 +66,11 @@ def _dated(year: str, month: int, day: int | None, country: str) -> Dated | None
     return (seconds_of(moment), "month" if day is None else "day") if 1900 <= number <= 2200 else None
 
 
+@lru_cache(maxsize=4096)
 def meanings(text: str, country: str = "") -> dict[str, Dated]:
     """What a date can mean, by the order of its parts. One that leaves no doubt has the order ""."""
+    if iso := _ISO.fullmatch(text):
+        return {"": dated} if (dated := _dated(iso[1], int(iso[2]), int(iso[3]), country)) else {}
     text = unicodedata.normalize("NFKC", text).casefold().strip()
     text = _FILLER.sub(" ", _WEEKDAY.sub("", text)).strip(" ,")
     if era := _ERA.match(text):
@@ -128,7 +133,7 @@ def order_in(date_format: str) -> str:
     order = "".join(dict.fromkeys(re.findall("[DMY]", letters.upper().replace("B", "M"))))
     if "%" not in date_format and order not in _ORDERS:
         raise MeterFileError(
-            f"date_format {quote(date_format)} is not understood", 'write "DMY", "MDY", "YMD" or "%d/%m/%Y"'
+            f"date_format {quote(date_format)} is not understood", 'write "DMY", "MDY", "YMD" or a strptime pattern'
         )
     return order
 
@@ -148,6 +153,8 @@ def _settle(dates: dict[str, dict[str, Dated]]) -> str:
         day, month = (next((text for text in dates if order not in dates[text]), "") for order in ("MDY", "DMY"))
         cause = f"the dates are not in one order: {quote(day)} and {quote(month)}"
         raise MeterFileError(cause, "export the file again with dates such as 2024-12-31")
+    if "DMY" in orders and all(text.count(".") >= 2 for text in dates):  # no country writes the month first with points
+        orders = [order for order in orders if order != "MDY"]
     # With two-digit years, the year is the end that changes least.
     years = {order: len({_date(found[order]).year for found in dates.values()}) for order in orders}
     orders = [order for order in orders if years[order] == min(years.values())]

@@ -3,51 +3,61 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import pairwise, takewhile
 
 import attrs
 
-from mrvkit import UnitError
-from mrvkit.parsing import Unit, parse_unit, suggest
+from mrvkit.parsing import suggest
 from mrvkit_readings.clock import DAY, HOUR
 from mrvkit_readings.errors import MeterFileError, quote
 from mrvkit_readings.figures import MISSING, folded, is_number
+from mrvkit_readings.headings import (
+    DATE_PARTS,
+    DATE_WORD,
+    END_WORD,
+    HOUR_WORD,
+    SLOT_WORD,
+    START_WORD,
+    UNIT_WORD,
+    unit_in,
+    without_unit,
+)
 from mrvkit_readings.options import Options
-from mrvkit_readings.stamps import is_stamp, split, time_of_day
-from mrvkit_readings.tables import Row, Table
+from mrvkit_readings.stamps import is_stamp, range_joint, slot_length, split, time_of_day
+from mrvkit_readings.tables import Piece, Table
 
-_BRACKETS = re.compile(r"\s*[(\[](.*)[)\]]\s*$")
-_DATE_WORD = re.compile(r"dat[eaou]|time|stamp|day|month|year|period|zeit|fecha|tanggal|[日月年時]|วัน|เดือน|เวลา|ปี")
-_HOUR_WORD = re.compile(r"time|hour|hr|he|hour[ _](ending|beginning)|hora|heure|stunde|uhrzeit|jam|時|時刻|時間|เวลา")
-_PARTS = (("year", "年"), ("month", "月"), ("day", "日"))
-_START = re.compile(r"(?<![a-z])(start|from|begin|beginning|von)(?![a-z])|開始")
-_END = re.compile(r"(?<![a-z])(end|ending|to|until|bis)(?![a-z])|終了")
-_SCALED = re.compile(r"(?<!\d)1[,. ]?000|'000|10\^|[x×*] ?10|thousand|million|[千万]|พัน|ล้าน", re.IGNORECASE)
 _SAMPLE_ROWS = 30
+_MOST_SLOTS = 300
+_MOST_HEADER_ROWS = 6
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Layout:
     table: Table
     header_line: int
     names: list[str]
     sample: list[list[str]]  # the first rows of data, as wide as the header
-    unit_row: list[str]
+    under: list[list[str]]  # further rows of the header
+    over: list[list[str]]  # and those that stand over its names, nearest first
+    titles: list[str]
     hours: dict[int, str]  # where each row is a day: the time that heads each column
     time: tuple[int, ...] = ()
     until: int | None = None
+    range_joint: str = ""  # the pattern of what stands between a start and an end in one cell
 
     def index(self, name: str) -> int:
-        for spelling in (str.strip, folded, _without_unit):
-            wanted = name.strip() if spelling is str.strip else folded(name)
-            found = [at for at, heading in enumerate(self.names) if spelling(heading) == wanted]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                cause = f"{len(found)} columns are headed {quote(name)}"
-                raise MeterFileError(cause, 'give the whole heading, or the place, as in "#3"', self.place)
+        for headings in (self.names, self.table.short_names, *self.over, *self.under):
+            for spelling in (str.strip, folded, without_unit):
+                wanted = name.strip() if spelling is str.strip else folded(name)
+                found = [at for at, heading in enumerate(headings[: len(self.names)]) if spelling(heading) == wanted]
+                if len(found) == 1:
+                    return found[0]
+                if found:
+                    cause = f"{len(found)} columns are headed {quote(name)}"
+                    places = " or ".join(f'"#{at + 1}"' for at in found[:6])
+                    raise MeterFileError(cause, f"give the whole heading, or its place: {places}", self.place)
         if re.fullmatch(r"#[1-9]\d{0,4}", name) and int(name[1:]) <= len(self.names):
             return int(name[1:]) - 1
         fix = suggest(name, (heading.strip() for heading in self.names if heading.strip()))
@@ -71,30 +81,13 @@ class Layout:
         cells = (row[at] for row in self.sample)
         return [cell for cell in cells if cell[:1].isdigit() or folded(cell) not in MISSING]
 
+    @cached_property
     def number_columns(self) -> list[int]:
         others = (at for at in range(len(self.names)) if at not in (*self.time, self.until))
-        return [at for at in others if _mostly([is_number(cell) for cell in self.filled(at)])]
+        return [at for at in others if at in self.table.typed or _mostly(list(map(is_number, self.filled(at))))]
 
-    def unit(self, at: int) -> Unit | None:
-        """From "Supplied (kWh)", from a row of units under the header, or from "Supplied_kWh"."""
-        heading = unicodedata.normalize("NFKC", self.names[at]).strip()
-        if _SCALED.search(heading):
-            return None
-        bracketed = _BRACKETS.search(heading)
-        ending = re.search(r"(?:^|[ _])([kMG](?:Wh?|J)|N?m3|kg)$", heading)
-        stated = (bracketed and bracketed[1], self.unit_row[at] if self.unit_row else "", ending and ending[1])
-        return next((unit for text in stated if text and (unit := _unit_in(text))), None)
-
-
-def _without_unit(heading: str) -> str:
-    return _BRACKETS.sub("", folded(heading))
-
-
-def _unit_in(text: str) -> Unit | None:
-    try:
-        return parse_unit(text.strip(" ()[]")) if text.strip(" ()[]") else None
-    except UnitError:
-        return None
+    def pieces(self) -> Iterator[Piece]:
+        return self.table.pieces(self.header_line, len(self.names))
 
 
 def _mostly(flags: Sequence[bool]) -> bool:
@@ -111,7 +104,10 @@ def _hours_in(cells: list[str]) -> dict[int, str]:
     """The headings that are times of day, if they divide a whole day evenly."""
     if len(cells) < 24:
         return {}
-    spelled = (re.sub(r"^(he|hour|hr|h)[ _]?|h$", "", folded(cell)) for cell in cells)
+    spelled = [re.sub(r"^(he|hour|hr|h)[ _]?|h$", "", folded(cell)) for cell in cells]
+    numbered = {at: text for at, text in enumerate(spelled) if text.isdecimal()}
+    if slot_length(len(numbered)) and list(map(int, numbered.values())) == list(range(1, len(numbered) + 1)):
+        return numbered
     found = {at: (text, time[0]) for at, text in enumerate(spelled) if (time := time_of_day(text, ranges=True))}
     steps = {(later - earlier) % DAY for (_, earlier), (_, later) in pairwise(found.values())}
     if len(steps) != 1 or (step := steps.pop()) > HOUR or step * len(found) != DAY:
@@ -121,9 +117,9 @@ def _hours_in(cells: list[str]) -> dict[int, str]:
     return {at: "24:00" if at == last and not seconds else text for at, (text, seconds) in found.items()}
 
 
-def _header(table: Table, rows: list[Row], wanted: Sequence[str]) -> int:
+def _header(table: Table, rows: list[tuple[int, list[str]]], wanted: Sequence[str]) -> int:
     """Of the rows of words that have data soon after them, the likeliest."""
-    if not table.is_text and "sheet" not in table.form:
+    if not table.has_lines:
         return 0
     labels: list[int] = []
     timed: set[int] = set()
@@ -135,7 +131,7 @@ def _header(table: Table, rows: list[Row], wanted: Sequence[str]) -> int:
         is_named = any(folded(cell) == folded(name) for name in wanted[:1] for cell in cells)
         if not _is_data(cells) or (is_named and all(is_number(cells[column]) for column in stamped)):
             labels.append(at)
-            timed |= {column for column, cell in enumerate(cells) if _DATE_WORD.search(folded(cell))}
+            timed |= {column for column, cell in enumerate(cells) if DATE_WORD.search(folded(cell))}
             run = 0
             continue
         run, last_data = run + 1, at
@@ -145,12 +141,12 @@ def _header(table: Table, rows: list[Row], wanted: Sequence[str]) -> int:
 
     def likelihood(at: int) -> tuple[object, ...]:
         cells = rows[at][1]
-        headings = {spelling(cell) for cell in cells for spelling in (folded, _without_unit)}
+        headings = {spelling(cell) for cell in cells for spelling in (folded, without_unit)}
         words = [cell for cell in cells if cell.strip()]
-        is_timed = any(_DATE_WORD.search(heading) for heading in headings)
-        is_units = not is_timed and _mostly([bool(_unit_in(cell)) for cell in words[:12]])
+        is_timed = any(DATE_WORD.search(heading) for heading in headings)
+        is_units = not is_timed and _mostly([bool(unit_in(cell)) for cell in words[:12]])
         named = sum(folded(name) in headings for name in wanted)
-        return len(cells) > 1, named, not is_units, len(words), is_timed, at
+        return len(cells) > 1, named, not is_units, len(set(words)), is_timed, at
 
     if not (candidates := [at for at in labels if at < last_data]):
         raise MeterFileError(
@@ -159,38 +155,55 @@ def _header(table: Table, rows: list[Row], wanted: Sequence[str]) -> int:
     return max(candidates, key=likelihood)
 
 
-def find_layout(table: Table, options: Options) -> Layout:
-    rows = [row for row in table.head if any(cell.strip() for cell in row[1])]
-    at = _header(table, rows, [*options.column, *options.time, *(name for name, _ in options.where)])
+def find_layout(table: Table, options: Options, like: Layout | None = None) -> Layout:
+    """`like` is the layout of the file before, which serves again if the header and the stamps look the same."""
+    rows = [row for row in table.head if "".join(row[1]).strip()]
+    known = [row for row in like.table.head if row[0] <= like.header_line and "".join(row[1]).strip()] if like else []
+    is_known = bool(known) and rows[: len(known)] == known
+    at = len(known) - 1 if is_known else _header(table, rows, options.headings)
     line, names = rows[at]
     below = [cells + [""] * (len(names) - len(cells)) for _, cells in rows[at + 1 : at + 1 + _SAMPLE_ROWS]]
-    unit_row = below[0] if below and not _is_data(below[0]) else []
+    under = list(takewhile(lambda cells: not _is_data(cells), below[:_MOST_HEADER_ROWS]))
+    if like and is_known and under == like.under and below and _shape(below[len(under) :]) == _shape(like.sample):
+        return attrs.evolve(like, table=table, sample=below[len(under) :])
+    above = [cells for _, cells in reversed(rows[:at])]
+    over = list(takewhile(lambda cells: len(cells) == len(names) and not _is_data(cells), above[:_MOST_HEADER_ROWS]))
+    over = [cells for cells in over if not UNIT_WORD.match(folded(cells[0])) and any(cells[1:])]
+    titles = [" ".join(cells).strip() for cells in above]
     sample = [cells for cells in below if _is_data(cells)] or below
-    layout = Layout(table, line, names, sample, unit_row, _hours_in(names))
-    until = layout.index(options.until) if options.until else None
+    layout = Layout(table, line, names, sample, under, over, titles, _hours_in(names))
+    layout = attrs.evolve(layout, until=layout.index(options.until) if options.until else None)
     if options.time:
-        return attrs.evolve(layout, time=tuple(map(layout.index, options.time)), until=until)
-    return _with_time_found(attrs.evolve(layout, until=until), options)
+        layout = attrs.evolve(layout, time=tuple(map(layout.index, options.time)))
+    else:
+        layout = _with_time_found(layout, options)
+    joints = [range_joint(cell) for cell in layout.filled(layout.time[0])]
+    is_range = len(layout.time) == 1 and layout.until is None and _mostly(list(map(bool, joints)))
+    return attrs.evolve(layout, range_joint=max(joints)) if is_range else layout
+
+
+def _shape(rows: list[list[str]]) -> list[str]:
+    return [re.sub(r"\d+", "0", cell) for row in rows[:1] for cell in row]
 
 
 def _with_time_found(layout: Layout, options: Options) -> Layout:
     named = {*map(folded, options.column), *(folded(name) for name, _ in options.where)}
     headings = {
-        at: _without_unit(name)
+        at: without_unit(name)
         for at, name in enumerate(layout.names)
-        if at not in layout.hours and at != layout.until and not named & {folded(name), _without_unit(name)}
+        if at not in layout.hours and at != layout.until and not named & {folded(name), without_unit(name)}
     }
     stamped = [at for at in headings if _mostly([is_stamp(cell) for cell in layout.filled(at)])]
     if not stamped and "%" in options.date_format:
-        stamped = [at for at in headings if _DATE_WORD.search(headings[at])]
+        stamped = [at for at in headings if DATE_WORD.search(headings[at])]
     # A number such as 45383 or 2024 is taken for a date only under a fitting heading, or in the first column.
     dates = [at for at in stamped if not all(map(is_number, layout.filled(at)))]
-    parts = [next((at for at in headings if headings[at] in words), -1) for words in _PARTS]
+    parts = [next((at for at in headings if headings[at] in words), -1) for words in DATE_PARTS]
     if not dates and min(parts[:2]) >= 0:
         time = [at for at in parts if at >= 0]
     else:
-        time = dates or [at for at in stamped if _DATE_WORD.search(headings[at])] or [at for at in stamped if at == 0]
-        if len(time) == 2 and _START.search(headings[time[0]]) and _END.search(headings[time[1]]):
+        time = dates or [at for at in stamped if DATE_WORD.search(headings[at])] or [at for at in stamped if at == 0]
+        if len(time) == 2 and START_WORD.search(headings[time[0]]) and END_WORD.search(headings[time[1]]):
             start, end = (_with_its_time(layout, at) for at in time)
             if options.stamp == "end" or options.kind == "register":
                 return attrs.evolve(layout, time=end)
@@ -201,11 +214,11 @@ def _with_time_found(layout: Layout, options: Options) -> Layout:
         if len(time) != 1:
             rivals = " and ".join(quote(layout.name(at)) for at in time)
             cause = f"{rivals} could each be the time" if time else "no column of dates is found"
-            fix = f'add time = "{layout.name(time[0] if time else 0)}", or whichever holds it'
+            fix = "add time, naming the column that holds it"
             raise MeterFileError(
                 cause, fix + ("" if time else ", and date_format if its form is unusual"), layout.place
             )
-    if not layout.hours and not _has_time(layout, time[0]):
+    if not layout.hours and not _has_time(layout, time[0]) and not any(map(range_joint, layout.filled(time[0])[:1])):
         time += _time_columns(layout, headings, time)[:1]
     return attrs.evolve(layout, time=tuple(time))
 
@@ -225,8 +238,11 @@ def _time_columns(layout: Layout, headings: dict[int, str], taken: list[int]) ->
         cells = layout.filled(at)
         # "Run time, 23:10" beside one row a day is a duration.
         repeats = len({cells[taken[-1]] for cells in layout.sample}) < len(layout.sample)
-        is_named = bool(_HOUR_WORD.fullmatch(headings[at]))
+        is_named = bool(HOUR_WORD.fullmatch(headings[at]))
         has_colon = any(re.search("[:：時]", cell) for cell in cells)
+        numbers = [int(cell) for cell in cells if cell.strip().isdecimal()]
+        if repeats and SLOT_WORD.search(headings[at]) and len(numbers) == len(cells) and len(set(numbers)) > 6:
+            return max(numbers) <= _MOST_SLOTS
         is_likely = (is_named and has_colon) or (repeats and (is_named or has_colon))
         return is_likely and _mostly([bool(time_of_day(cell, ranges=True) or time_of_day(cell)) for cell in cells])
 

@@ -10,12 +10,13 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Fill, Interval, Meter
+from mrvkit import Correction, Fill, Interval, Meter
 from mrvkit.parsing import CONTEXT, Unit, exact_text
 from mrvkit_readings.checks import Finding, coverage, findings, percent
-from mrvkit_readings.errors import counted
+from mrvkit_readings.errors import Remarks, counted
 from mrvkit_readings.layout import Layout
-from mrvkit_readings.single_meter import Stretch, overlaps
+from mrvkit_readings.single_meter import Stretch, overlaps, stretch_of
+from mrvkit_readings.suspicions import spikes
 from mrvkit_readings.totals import Totals
 
 _MOST_GAPS, _MOST_POINTS = 100, 400
@@ -28,8 +29,9 @@ class MeterReadings(Meter):
     layouts: Sequence[Layout]
     stated: Mapping[str, Any]
     signed: bool
-    notes: Sequence[str]
+    remarks: Remarks
     cross_check: Finding | None = None
+    _spikes: dict[Fill, list[str]] = attrs.field(factory=dict, init=False)
 
     @property
     def unit(self) -> Unit:
@@ -50,7 +52,7 @@ class MeterReadings(Meter):
     @property
     def varies(self) -> bool:
         meters = self.totals.meters
-        return any(each.filling("low") != each.filling("high") or each.negative or each.over for each in meters)
+        return any(each.filling("low") != each.filling("high") or len(each.sound) < each.count for each in meters)
 
     def filled(self, interval: Interval) -> frozenset[int]:
         gaps = self._gaps()
@@ -77,11 +79,19 @@ class MeterReadings(Meter):
             return [*findings(self.totals, fill, self.signed), *filter(None, [self.cross_check])]
 
     def warnings(self, fill: Fill) -> list[str]:
-        return [*self.notes, *(check.detail for check in self.checks(fill) if not check.passed)]
+        return [*self.remarks.warnings, *(check.detail for check in self.checks(fill) if not check.passed)]
+
+    def alerts(self, fill: Fill) -> list[str]:
+        if fill not in self._spikes:
+            self._spikes[fill] = [alert for meter in self.totals.meters for alert in spikes(meter, fill)]
+        return [*self.remarks.alerts, *self._spikes[fill]]
+
+    def corrections(self) -> list[Correction]:
+        return self.remarks.corrections
 
     def record(self, fill: Fill) -> dict[str, Any]:
         totals = self.totals
-        meters, text, options = totals.meters, totals.clock.text, totals.options
+        meters, text, options = totals.meters, totals.clock.iso, totals.options
         timing, gaps = meters[0].column.timing, self._gaps()
         with decimal.localcontext(CONTEXT):
             covered = min(map(coverage, meters))
@@ -93,14 +103,15 @@ class MeterReadings(Meter):
             "columns": [meter.column.name for meter in meters],
             "unit": totals.measure.read.text,
             "kind": options.kind or "interval",
+            "resets": options.resets,
             "multiplier": exact_text(options.multiplier),
             "interval": str(timing.step),
             "stamp": timing.stamp,
             "date_order": timing.order,
             "decimal": "".join(sorted({mark for meter in meters for mark in meter.column.marks})),
             "timezone": options.timezone,
-            "first": text(min(meter.present.starts[0] for meter in meters)),
-            "last": text(max(meter.present.ends[-1] for meter in meters)),
+            "first": text(min(stretch_of(meter.present, 0)[0] for meter in meters)),
+            "last": text(max(stretch_of(meter.present, -1)[1] for meter in meters)),
             "used": sum(meter.count for meter in meters),
             "outside": sum(meter.outside for meter in meters),
             "undated": max(meter.column.undated for meter in meters),
@@ -109,7 +120,8 @@ class MeterReadings(Meter):
             "gap_count": len(gaps),
             "side": fill if self.needs_filling else "",
             "checks": [attrs.asdict(check) for check in self.checks(fill)],
-            "notes": list(self.notes),
+            "notes": list(self.remarks.warnings),
+            "alerts": self.alerts(fill),
             "plot": self._plot(),
         }
 
@@ -158,7 +170,7 @@ class MeterReadings(Meter):
                 seconds[row] -= end - start
             covered = list(map(max, covered, seconds))
         rows = zip(edges, totals.as_read(edges, covered), covered, strict=False)
-        points = [[totals.clock.text(at), exact_text(_PLOTTED.plus(row)) if seen else None] for at, row, seen in rows]
+        points = [[totals.clock.iso(at), exact_text(_PLOTTED.plus(row)) if seen else None] for at, row, seen in rows]
         return {"unit": totals.unit.text, "interval": interval if stride == 1 else f"{stride} months", "points": points}
 
 

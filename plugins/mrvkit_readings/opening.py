@@ -1,26 +1,73 @@
-"""Tells a meter file's format by its content."""
+"""Tells a meter file's format by its content, unless the project file names one."""
 
 from __future__ import annotations
 
-from mrvkit import Snapshot
+import re
+from collections.abc import Callable
+from datetime import datetime
+
+import attrs
+
+from mrvkit import Channel, InputError, Registry, Snapshot, parsing
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.tables import Table, open_text
+from mrvkit_readings.figures import Typed
+from mrvkit_readings.options import Options
+from mrvkit_readings.tables import Table, table_of
+from mrvkit_readings.text_files import open_text
+
+ReadChannels = Callable[[str, Snapshot], list[Channel]]
+# Only mrvkit's own formats are told by content, so that installing a plugin cannot change how a file is read.
+_SIGNATURES = {
+    "nem12": re.compile(r'\W*(100"?[,;\t]"?NEM1[23]\b|200,\w{10},\w*,\w*,\w\w,.*\s+300,\d{8},)'),
+    "green-button": re.compile(r"\W*<.*naesb\.org/espi", re.DOTALL),
+}
 
 
-def open_tables(file: Snapshot, sheet: str, keep_rows: bool) -> list[Table]:
-    """One table, or one for each sheet that could be meant. The content tells the format, whatever the name.
+def read_installed(meter_format: str, file: Snapshot) -> list[Channel]:
+    """Where there is no project, and so no registry."""
+    return parsing.read_channels(Registry.installed().meter_format(meter_format), file)
 
-    With `keep_rows`, a text file is parsed now, and not each time that its rows are asked for.
-    """
+
+def open_tables(file: Snapshot, options: Options, read_channels: ReadChannels) -> list[Table]:
+    """One table, or one for each sheet that could be meant."""
     start = next(file.chunks(), b"")
-    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) and not options.format:
         from mrvkit_readings.spreadsheets import open_sheets
 
-        return open_sheets(file, sheet)
-    if sheet:
+        return open_sheets(file, options.sheet)
+    if options.sheet:
         raise MeterFileError("sheet is given, but this is not a spreadsheet", "remove sheet", file.name)
+    beginning = start[:8192].replace(b"\0", b"").decode("ascii", "ignore")
+    if name := options.format or next((name for name, sign in _SIGNATURES.items() if sign.match(beginning)), ""):
+        try:
+            return [_of_channels(file, name, read_channels(name, file))]
+        except InputError as error:
+            problem = error.problems[0]
+            raise MeterFileError(problem.cause, problem.fix, f"{file.name}, {problem.place}".rstrip(", ")) from None
     if start.startswith(b"PAR1"):
-        from mrvkit_readings.database import open_parquet
+        from mrvkit_readings.parquet import open_parquet
 
         return [open_parquet(file)]
-    return [open_text(file, start, keep_rows)]
+    return [open_text(file, start, options.encoding, options.headings)]
+
+
+def _of_channels(file: Snapshot, name: str, channels: list[Channel]) -> Table:
+    """A column for each channel, and a row for each reading."""
+    rows = [["Start", "End", *(f"{each.name} ({each.unit})" if each.unit else each.name for each in channels)]]
+    for at, channel in enumerate(channels):
+        rows += (
+            [_stamp(start), _stamp(end), *[""] * at, "" if value is None else Typed(value)]
+            for start, end, value in channel.readings
+        )
+    if len(rows) == 1:
+        raise MeterFileError("the file holds no readings", "export it again", file.name)
+    return attrs.evolve(
+        table_of(file, {"format": name}, rows, first_line=0),
+        typed=range(2, len(rows[0])),
+        warnings={at: channel.warnings for at, channel in enumerate(channels, 2)},
+        short_names=["", "", *(channel.short_name for channel in channels)],
+    )
+
+
+def _stamp(moment: datetime) -> str:
+    return moment.isoformat(" ", "seconds")

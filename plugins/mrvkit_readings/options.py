@@ -18,6 +18,7 @@ from mrvkit.parsing import (
     Unit,
     checked_number,
     child,
+    encoding_named,
     parse_unit,
     read_choice,
     read_date,
@@ -76,9 +77,12 @@ class Options:
     stamp: str = ""
     interval: Step | None = None
     kind: str = ""
+    resets: str = ""
     multiplier: Decimal = ONE
     timezone: str = ""
     sheet: str = ""
+    format: str = ""
+    encoding: str = ""
     date_format: str = ""
     decimal: str = ""
     where: tuple[tuple[str, tuple[str, ...]], ...] = ()
@@ -89,6 +93,10 @@ class Options:
     capacity: Amount | None = None
     calibration: Calibration | None = None
     cross_check: CrossCheck | None = None
+
+    @property
+    def headings(self) -> tuple[str, ...]:
+        return (*self.column, *self.time, *(name for name, _ in self.where))
 
 
 def read_options(stated: Mapping[str, Any], key: str) -> Options:
@@ -101,9 +109,11 @@ def read_options(stated: Mapping[str, Any], key: str) -> Options:
             problems += error.problems
         except UnitError as error:
             problems.append(Problem(child(key, name), error.cause, error.fix))
-    for name in ("rollover", "replacements"):
+    for name in ("rollover", "replacements", "resets"):
         if name in read and read.get("kind") != "register":
             problems.append(Problem(child(key, name), "only a register has this", 'add kind = "register"'))
+    if "resets" in read and (other := read.keys() & {"rollover", "replacements"}):
+        problems.append(Problem(child(key, min(other)), "a counter that resets has no use for this", "remove it"))
     if problems:
         raise InputError(*problems)
     return Options(**read)
@@ -232,6 +242,9 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     "stamp": _choice("start", "end"),
     "interval": _step,
     "kind": _choice("interval", "register"),
+    "resets": _choice("daily", "monthly", "yearly"),
+    "format": read_text,
+    "encoding": lambda raw, key: encoding_named(_name(raw, key), key),
     "multiplier": _positive,
     "timezone": read_text,
     "sheet": _name,

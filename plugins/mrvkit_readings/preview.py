@@ -11,21 +11,24 @@ import attrs
 from mrvkit import Files, Period
 from mrvkit.parsing import exact_text
 from mrvkit_readings.meter_readings import describe
+from mrvkit_readings.meters import Request, explained, read_meter
+from mrvkit_readings.opening import read_installed
 from mrvkit_readings.options import read_options
-from mrvkit_readings.reading import Request, explained, read_meter
 from mrvkit_readings.sources import find_layouts
+from mrvkit_readings.units import heading_unit
 
 
 def preview(stated: Mapping[str, Any], period: Period | None = None, country: str = "") -> dict[str, Any]:
     """`stated` is a `readings` value. If it leaves open which column is meant, `readings` is None."""
     options, files = read_options(stated, ""), Files.in_folder(Path())
     with explained("", options):
-        layouts = find_layouts(files, options, "")
+        layouts = find_layouts(files, options, "", read_installed)
         first = layouts[0]
         naming = {first.index(name) for name, _ in options.where}
-        numbers = [] if first.hours else [at for at in first.number_columns() if at not in naming]
+        numbers = [] if first.hours else [at for at in first.number_columns if at not in naming]
     columns = [
-        {"name": first.name(at), "unit": str(first.unit(at) or ""), "first": first.filled(at)[:3]} for at in numbers
+        {"name": first.name(at), "unit": str(heading_unit(first, at) or ""), "first": first.filled(at)[:3]}
+        for at in numbers
     ]
     shown: dict[str, Any] = {"forms": [describe(layout) for layout in layouts], "columns": columns}
     if not options.column and len(numbers) > 1:

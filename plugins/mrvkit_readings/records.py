@@ -1,149 +1,241 @@
-"""The rows under the headers of an input's files."""
+"""One meter's rows, from all its files, as columns of wall time and exact value."""
 
 from __future__ import annotations
 
 import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from operator import itemgetter
 
 import attrs
+import polars as pl
 
-from mrvkit.parsing import DECIMAL_COMMA, suggest
-from mrvkit_readings.errors import MeterFileError, quote
-from mrvkit_readings.figures import decimal_mark, folded, is_number, read_figures
+from mrvkit.parsing import DECIMAL_COMMA, Unit, on_all_cores, suggest
+from mrvkit_readings.corrections import WORKBOOK_CELLS
+from mrvkit_readings.decimals import Decimals, aligned, read_decimals, telling_cells
+from mrvkit_readings.errors import MeterFileError, Remarks, quote
+from mrvkit_readings.figures import Spelling, Uncalculated, decimal_mark, evidence, folded, is_number
+from mrvkit_readings.frames import chosen, having
 from mrvkit_readings.layout import Layout
 from mrvkit_readings.options import Options
-from mrvkit_readings.stamps import JOINT
-from mrvkit_readings.tables import Row
+from mrvkit_readings.rows import Rows
+from mrvkit_readings.stamp_columns import Stamps, halves, read_stamps
+from mrvkit_readings.tables import Piece
+from mrvkit_readings.units import in_one_unit, unit_column
 
-Where = tuple[tuple[str, str], ...]
-"""Columns, and what each must hold."""
-
-MOST_ROWS = 10_000_000
 _TOTAL = re.compile(
-    r"\b((sub|grand)?tota(l|ls|le|al|ux)|sum|summe|gesamt|suma|soma|jumlah|average|avg|mean|m(ax|in)(imum)?|count|peak)\b"
-    r"|計|平均|最大|最小|รวม|เฉลี่ย|합계"
+    r"\b((sub|grand)?tota(l|ls|le|al|ux)|sum|summe|gesamt|suma|soma|jumlah|average|avg|mean|m(ax|in)(imum)?|count|peak"
+    r"|итого|всего)\b|計|计|平均|最大|最小|รวม|เฉลี่ย|합계"
 )
+_MOST_THREADS = 8
 
 
-@attrs.define(eq=False)
+@attrs.frozen(kw_only=True)
+class Pick:
+    """One meter: its column in each file, and what other columns must hold in the rows that are its own."""
+
+    name: str
+    columns: tuple[int, ...]
+    where: tuple[tuple[str, str], ...]
+
+
+@attrs.define(kw_only=True, eq=False)
 class Records:
-    """Lists of one length. A row of a large file keeps only the cell that is wanted."""
+    """`frame` has `row`, `at` and `value`; and `offset`, `until`, `until_offset` and `day` where the file gives them.
 
-    layouts: Sequence[Layout]
-    files: list[int] = attrs.Factory(list)
-    lines: list[int] = attrs.Factory(list)
-    stamps: list[str] = attrs.Factory(list)
-    untils: list[str] = attrs.Factory(list)
-    cells: list[list[str] | str] = attrs.Factory(list)
+    Each later step puts its own frame here, so that the one before can be freed.
+    """
 
-    def place(self, at: int) -> str:
-        table = self.layouts[self.files[at]].table
-        return table.place(self.lines[at]) if self.lines[at] else table.file.name
+    frame: pl.DataFrame
+    places: int  # how many of a value's last digits are decimals
+    rows: Rows
+    stamps: Stamps
+    units: list[Unit]  # those that the rows state; the values are in the first
+    undated: int
+    marks: set[str]
+    remarks: Remarks
 
-    def stamp(self, at: int) -> str:
-        return quote(self.stamps[at].replace(JOINT, " "))
+    def number(self, value: int) -> Decimal:
+        return Decimal(value).scaleb(-self.places)
 
-    def column(self, columns: Sequence[int]) -> list[str]:
-        """`columns` has the column's place in each file."""
-        if len(self.layouts) == 1 and self.cells and not isinstance(self.cells[0], str):
-            return list(map(itemgetter(columns[0]), self.cells))
-        pairs = zip(self.files, self.cells, strict=True)
-        return [cells if isinstance(cells, str) else cells[columns[file]] for file, cells in pairs]
 
-    def part_of(self, file: int) -> slice:
-        """Where its rows are in the lists. Files are added in order."""
-        return slice(bisect_left(self.files, file), bisect_right(self.files, file))
+@attrs.frozen
+class _Part:
+    """What one piece holds. Its rows are numbered from 0."""
 
-    def cells_of(self, file: int, columns: Sequence[int]) -> list[str]:
-        return [cells if isinstance(cells, str) else cells[columns[file]] for cells in self.cells[self.part_of(file)]]
+    file: int
+    height: int
+    codes: pl.DataFrame
+    values: Decimals
+    faulty: pl.Series
+    headers: pl.Series
+    telling: list[str]
+    has_percent: bool
 
-    def add(self, file: int, rows: Iterable[Row], only: int | None) -> None:
-        layout = self.layouts[file]
-        for line, stamp, cells in _stamped(layout, rows):
-            if layout.hours:
-                self.lines += [line] * len(layout.hours)
-                self.stamps += [stamp + JOINT + time for time in layout.hours.values()]
-                self.cells += [cells[at] for at in layout.hours]
-            else:
-                self.lines.append(line)
-                self.stamps.append(stamp)
-                self.cells.append(cells if only is None else cells[only])
-                if layout.until is not None:
-                    self.untils.append(cells[layout.until])
-            if len(self.lines) > MOST_ROWS:
-                cause = f"more than {MOST_ROWS:,} rows would have to be read one by one"
-                raise MeterFileError(
-                    cause, "export plain numbers at a regular interval, as CSV or Parquet", layout.table.file.name
+
+class _Reader:
+    def __init__(self, layouts: Sequence[Layout], pick: Pick, options: Options, unit: Unit | None) -> None:
+        self.layouts, self.pick, self.options, self.unit = layouts, pick, options, unit
+        self.days, self.times, self.units = (pl.Categories.random() for _ in range(3))
+        # Polars forgets the spellings once no column has their type.
+        self._kept = [pl.Series(dtype=pl.Categorical(each)) for each in (self.days, self.times, self.units)]
+        self.rows, self.remarks = Rows(layouts), Remarks()
+        self.marks = [self._known_mark(file) for file in range(len(layouts))]
+        self.guesses = [mark or "." for mark in self.marks]
+
+    def _columns(self, file: int) -> list[int]:
+        return list(self.layouts[file].hours) or [self.pick.columns[file]]
+
+    def _known_mark(self, file: int) -> str:
+        layout, columns = self.layouts[file], self._columns(file)
+        if columns[0] in layout.table.typed:
+            return "."
+        return self.options.decimal or evidence(row[at] for row in layout.sample for at in columns)[0]
+
+    def _parts(self, files: Sequence[int]) -> list[_Part]:
+        pieces = ((file, piece) for file in files for piece in self.layouts[file].pieces())
+        parts: list[_Part] = []
+        for part in on_all_cores(self._attempt, pieces, _MOST_THREADS):
+            if not isinstance(part, _Part):
+                # Only now is its first line known, for the message.
+                file, piece = part
+                before = self.layouts[file].header_line + sum(each.height for each in parts if each.file == file)
+                part = self._part(file, piece, before + 1)
+            parts.append(part)
+        return parts
+
+    def _attempt(self, work: tuple[int, Piece]) -> _Part | tuple[int, Piece]:
+        try:
+            return self._part(*work, first_line=0)
+        except MeterFileError:
+            return work
+
+    def _part(self, file: int, piece: Piece, first_line: int) -> _Part:
+        layout, numbers, options = self.layouts[file], self._columns(file), self.options
+        tests, units = {layout.index(name): held for name, held in self.pick.where}, unit_column(layout, numbers[0])
+        needed = {*layout.time, *numbers, *tests, layout.until, units}
+        frame = piece.frame([at for at in needed if at is not None], numbers, first_line)
+        columns = {"row": pl.int_range(len(frame), dtype=pl.UInt32, eager=True), "cell": frame[str(numbers[0])]}
+        for name, (days, times) in zip(("at", "until"), halves(frame, layout, options.date_format), strict=False):
+            columns |= {f"{name}_day": _coded(days, self.days), f"{name}_time": _coded(times, self.times)}
+        columns |= {} if units is None else {"unit": _coded(frame[str(units)], self.units)}
+        codes, stamps = pl.DataFrame(columns), frame[str(layout.time[0])]
+        headers = (stamps == (layout.names[layout.time[0]] or "\n")).arg_true()
+        for at, wanted in tests.items():
+            held = [text for text in frame[str(at)].drop_nulls().unique() if folded(text) == folded(wanted)]
+            codes = codes.filter(frame[str(at)].gather(codes["row"]).is_in(held))
+        if layout.hours:
+            hours = _coded(pl.Series(layout.hours.values()), self.times)
+            each_hour = (
+                codes.with_columns(cell=frame[str(at)].gather(codes["row"]), at_time=pl.lit(code, pl.UInt32))
+                for at, code in zip(layout.hours, hours, strict=True)
+            )
+            codes = pl.concat(each_hour).sort("row", maintain_order=True)
+        if codes["cell"].null_count():
+            stamped = frame[str(layout.time[-1])].gather(codes["row"]).is_not_null()
+            codes = codes.filter(stamped | codes["cell"].is_not_null())
+        cells, spelling = codes["cell"], self._spelling(file)
+        values, faulty = read_decimals(cells, spelling)
+        has_percent = spelling.percent == 100 and bool(cells.str.ends_with("%").any())
+        telling = [] if self.marks[file] else telling_cells(cells)
+        return _Part(file, len(frame), codes.drop("cell"), values, codes["row"][faulty], headers, telling, has_percent)
+
+    def _spelling(self, file: int) -> Spelling:
+        options, percent = self.options, 0
+        if "sheet" in self.layouts[file].table.form:
+            # With multiplier = 100, the project file has already allowed for percent cells.
+            percent = 100 if self.unit and self.unit.text == "%" and options.multiplier != 100 else 1
+        return Spelling(self.guesses[file], options.missing, self.unit.text if self.unit else "", percent)
+
+    def settled_parts(self, country: str) -> list[_Part]:
+        """A file is read again if its last rows show that the point is not its decimal mark."""
+        parts = self._parts(range(len(self.layouts)))
+        for file, layout in enumerate(self.layouts):
+            if not self.marks[file]:
+                telling = [cell for part in parts if part.file == file for cell in part.telling]
+                self.marks[file] = _mark_of(layout, telling, country)
+        if again := [file for file, mark in enumerate(self.marks) if mark != self.guesses[file]]:
+            self.guesses = self.marks
+            parts = [part for part in parts if part.file not in again] + self._parts(again)
+        return sorted(parts, key=lambda part: part.file)
+
+    def dated(self, parts: list[_Part], values: list[Decimals], stamps: Stamps) -> Iterator[pl.DataFrame]:
+        """Empties the lists as it goes, to free their memory."""
+        first, last_day = 0, None
+        for file in range(len(self.layouts)):
+            self.rows.file_starts.append(first)
+            self.rows.piece_starts.append([])
+            while parts and parts[0].file == file:
+                part, digits = parts.pop(0), values.pop(0).digits
+                self.rows.piece_starts[-1].append(first)
+                codes = part.codes
+                if len(self.layouts[file].time) > 1 and len(codes):
+                    codes = codes.with_columns(codes["at_day"].fill_null(last_day)) if last_day is not None else codes
+                    last_day = codes["at_day"][-1]
+                columns: dict[str, pl.Series | None] = {"row": codes["row"] + first, "value": digits}
+                columns["at"], columns["offset"] = stamps.read(codes["at_day"], codes["at_time"])
+                if "until_day" in codes:
+                    columns["until"], columns["until_offset"] = stamps.read(codes["until_day"], codes["until_time"])
+                columns["day"] = stamps.days["date"].gather(codes["at_day"]) if stamps.slots else None
+                columns["unit"] = codes.get_column("unit", default=None)
+                frame = pl.DataFrame({name: column for name, column in columns.items() if column is not None})
+                self._check_headers((part.headers + first).to_list())
+                if len(part.faulty):
+                    self._check_numbers(
+                        having(frame, "at").filter(pl.col("row").is_in((part.faulty + first).implode()))
+                    )
+                first += part.height
+                yield frame
+
+    def _check_headers(self, rows: list[int]) -> None:
+        for row, cells in self.rows.cells(rows).items():
+            layout = self.rows.layout(row)
+            if cells != layout.names and self.rows.line(row) > layout.header_line + 3:
+                fix = "export each table as a file of its own"
+                raise MeterFileError("a second table starts here", fix, self.rows.place(row))
+
+    def _check_numbers(self, faulty: pl.DataFrame) -> None:
+        for row, cells in self.rows.cells(faulty["row"].head(1)).items():
+            file = self.rows.file_of(row)
+            texts = [cells[at] for at in self._columns(file)]
+            cell = texts[read_decimals(pl.Series(texts), self._spelling(file))[1].first() or 0]  # type: ignore[index]
+            _check_calculated([cell], self.rows.place(row))
+            cause, fix = "is not a number", f'if it means no reading, add missing = "{cell.strip()[:30]}"'
+            if is_number(cell):
+                cause = f"is not a number where '{self.marks[file]}' is the decimal mark"
+                fix = "correct decimal, or export the file again with one decimal mark"
+            raise MeterFileError(f"{quote(cell)}, at {self.rows.stamp(row)}, {cause}", fix, self.rows.place(row))
+
+    def check_undated(self, undated: pl.DataFrame, dated: pl.Series) -> None:
+        """A number with no stamp is left out only if it is a total, or stands under the table."""
+        warnings = []
+        for row, cells in self.rows.cells(having(undated, "value")["row"]).items():
+            if _TOTAL.search(folded(" ".join(cells))):
+                continue
+            file, place, after = self.rows.file_of(row), self.rows.place(row), dated.search_sorted(row)
+            stamp = [cells[at] for at in self.layouts[file].time]
+            _check_calculated(stamp, place)
+            is_inside = after < len(dated) and self.rows.file_of(dated[after]) == file
+            if is_inside or any(map(str.isdigit, stamp[-1])) or not len(dated):
+                cause = (
+                    f"{self.rows.stamp(row)} is not a date or a time" if stamp[-1].strip() else "a reading has no time"
                 )
-        self.files += [file] * (len(self.lines) - len(self.files))
+                raise MeterFileError(cause, "check time and date_format, or correct the row", place)
+            warnings.append(f"{place}: {quote(cells[self._columns(file)[0]])} has no time, and is left out as a total")
+        self.remarks.warnings += warnings[:3]
 
 
-def _stamped(layout: Layout, rows: Iterable[Row]) -> Iterator[tuple[int, str, list[str]]]:
-    first, *others = layout.time
-    date, date_parts = "", layout.date_parts
-    for line, cells in rows:
-        if not others:
-            yield line, cells[first], cells
-        elif date_parts > 1:
-            parts = [cells[at].strip() for at in layout.time]
-            yield line, "-".join(parts[:date_parts]) + (JOINT + _clock(parts[3:]) if parts[3:] else ""), cells
-        else:
-            # The date may be written only on each day's first row.
-            date = cells[first] if cells[first].strip() else date
-            yield line, date + JOINT + _clock([cells[at] for at in others]), cells
+def _coded(texts: pl.Series, categories: pl.Categories) -> pl.Series:
+    return texts.cast(pl.Categorical(categories)).to_physical()
 
 
-def _clock(parts: list[str]) -> str:
-    return parts[0] if len(parts) == 1 else ":".join(part.strip().zfill(2) for part in parts)
+def _check_calculated(cells: Sequence[str], place: str) -> None:
+    if any(isinstance(cell, Uncalculated) for cell in cells):
+        WORKBOOK_CELLS.applies()
+        fix = "open the file in a spreadsheet, recalculate it, and save it"
+        raise MeterFileError("the formula has no saved result", fix, place)
 
 
-def rows_under(layout: Layout, rows: Iterable[Row], where: Where) -> Iterator[Row]:
-    """Those that are wanted, each as wide as the header."""
-    width, table = len(layout.names), layout.table
-    tests = [(layout.index(name), folded(wanted)) for name, wanted in where]
-    for line, cells in rows:
-        if 0 < line <= layout.header_line or not any(cells):
-            continue
-        if len(cells) > width and table.is_text and any(map(is_number, cells[width:])):
-            cause = f"the row has {len(cells)} cells, but the header has {width}"
-            raise MeterFileError(
-                cause, "if a number has a comma in it, it must be in quotation marks", table.place(line)
-            )
-        if len(cells) < width:
-            cells = cells + [""] * (width - len(cells))
-        if cells == layout.names:
-            continue
-        if not 0 < line <= layout.header_line + 3 and _is_other_header(layout, cells):
-            raise MeterFileError(
-                "a second table starts here", "export each table as a file of its own", table.place(line)
-            )
-        if not tests or all(folded(cells[at]) == wanted for at, wanted in tests):
-            yield line, cells
-
-
-def _is_other_header(layout: Layout, cells: list[str]) -> bool:
-    return cells[layout.time[0]] == layout.names[layout.time[0]] != "" and layout.table.form["format"] != "parquet"
-
-
-def read_records(layouts: Sequence[Layout], where: Where, columns: Sequence[int]) -> Records:
-    records = Records(layouts)
-    for file, layout in enumerate(layouts):
-        records.add(
-            file, rows_under(layout, layout.table.rows(), where), columns[file] if layout.table.is_large else None
-        )
-    if where and not records.lines:
-        name, wanted = where[-1]
-        held = dict.fromkeys(cells[layouts[0].index(name)].strip() for cells in layouts[0].sample)
-        raise MeterFileError(f"no row has {quote(wanted)} under {quote(name)}", suggest(wanted, held), layouts[0].place)
-    return records
-
-
-def mark_of(layout: Layout, cells: Iterable[str], options: Options, country: str) -> str:
-    if options.decimal:
-        return options.decimal
+def _mark_of(layout: Layout, cells: Sequence[str], country: str) -> str:
     delimiter = layout.table.form.get("delimiter", "")
     neighbours = (cell for row in layout.sample for at, cell in enumerate(row) if at not in layout.time)
     try:
@@ -152,39 +244,42 @@ def mark_of(layout: Layout, cells: Iterable[str], options: Options, country: str
         raise MeterFileError(error.cause, error.fix, layout.table.file.name) from None
 
 
-def read_column(
-    records: Records, cells: list[str], rows: Sequence[int], options: Options, country: str
-) -> tuple[list[Decimal | None], set[str]]:
-    """The numbers of these rows, which are in the files' order, and the decimal marks that they have."""
-    numbers: list[Decimal | None] = []
-    marks = set()
-    for file, layout in enumerate(records.layouts):
-        own = rows if len(records.layouts) == 1 else [row for row in rows if records.files[row] == file]
-        texts = cells if len(own) == len(cells) else [cells[row] for row in own]
-        marks.add(mark := mark_of(layout, texts, options, country))
-        found, bad = read_figures(texts, mark, options.missing, options.unit.text if options.unit else "")
-        if bad is not None:
-            cause, fix = "is not a number", f'if it means no reading, add missing = "{texts[bad].strip()[:30]}"'
-            if is_number(texts[bad]):
-                cause = f"is not a number where '{mark}' is the decimal mark"
-                fix = "correct decimal, or export the file again with one decimal mark"
-            raise MeterFileError(
-                f"{quote(texts[bad])}, at {records.stamp(own[bad])}, {cause}", fix, records.place(own[bad])
-            )
-        numbers += found
-    return numbers, marks
-
-
-def check_undated(records: Records, cells: list[str], dated: Sequence[int], undated: Sequence[int]) -> list[str]:
-    """A number with no stamp is left out only if it is a total, or stands under the table. Returns warnings."""
-    warnings = []
-    last = {records.files[row]: row for row in dated} if undated else {}
-    for row in undated:
-        stamp, whole = records.stamps[row].split(JOINT), records.cells[row]
-        if not is_number(cells[row]) or _TOTAL.search(folded(" ".join([*stamp, *whole]))):
-            continue
-        if row < last.get(records.files[row], 0) or any(map(str.isdigit, stamp[-1])) or not dated:
-            cause = f"{records.stamp(row)} is not a date or a time" if stamp[-1].strip() else "a reading has no time"
-            raise MeterFileError(cause, "check time and date_format, or correct the row", records.place(row))
-        warnings.append(f"{records.place(row)}: {quote(cells[row])} has no time, and is left out as a total")
-    return warnings[:3]
+def read_records(layouts: Sequence[Layout], pick: Pick, options: Options, unit: Unit | None, country: str) -> Records:
+    """`unit` is that of the project file, or else of the heading."""
+    if len({layout.until is None and not layout.range_joint for layout in layouts}) > 1:
+        raise MeterFileError("only some of the files say when each reading ends", "add time, naming the start")
+    reader = _Reader(layouts, pick, options, unit)
+    parts, remarks = reader.settled_parts(country), reader.remarks
+    if pick.where and not any(len(part.codes) for part in parts):
+        name, wanted = pick.where[-1]
+        held = dict.fromkeys(cells[layouts[0].index(name)].strip() for cells in layouts[0].sample)
+        raise MeterFileError(f"no row has {quote(wanted)} under {quote(name)}", suggest(wanted, held), layouts[0].place)
+    remarks.corrections += [WORKBOOK_CELLS] * any(part.has_percent for part in parts)
+    stamps = read_stamps(reader.days.to_series(), reader.times.to_series(), layouts[0], options, country)
+    values = aligned([part.values for part in parts])
+    places, is_cut = values[0].places, values[0].is_cut
+    whole = pl.concat(reader.dated(parts, values, stamps), how="diagonal", rechunk=False)
+    frame = having(whole, "at")
+    if undated := len(whole) - len(frame):
+        reader.check_undated(chosen(whole, pl.col("at").is_null()), frame["row"])
+    if is_cut:
+        remarks.warnings.append(
+            f"some readings have more digits than can be added up, and are cut to {places} decimals"
+        )
+    units: list[Unit] = []
+    if "unit" in frame:
+        numbers, units = in_one_unit(frame, places, reader.units.to_series(), reader.rows, unit)
+        frame, places = frame.drop("unit").with_columns(value=numbers.digits), numbers.places
+    remarks.warnings += (
+        text for each, at in zip(layouts, pick.columns, strict=True) for text in each.table.warnings.get(at, ())
+    )
+    return Records(
+        frame=frame,
+        places=places,
+        rows=reader.rows,
+        stamps=stamps,
+        units=units,
+        undated=undated,
+        marks=set(reader.marks),
+        remarks=remarks,
+    )

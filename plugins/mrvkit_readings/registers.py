@@ -1,53 +1,181 @@
-"""A meter that counts up: the amounts between its readings."""
+"""A meter that counts up: the amounts between its readings, without the readings that cannot be true."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Sequence
 from decimal import Decimal
 
+import polars as pl
+
+from mrvkit import show
 from mrvkit_readings.clock import Clock
+from mrvkit_readings.corrections import FALSE_READINGS
+from mrvkit_readings.decimals import Decimals, aligned
 from mrvkit_readings.errors import MeterFileError
+from mrvkit_readings.frames import changed, chosen, facts
 from mrvkit_readings.options import Options
-from mrvkit_readings.spans import Spans
+from mrvkit_readings.records import Records
 
+_AT, _VALUE = pl.col("at"), pl.col("value")
 _FALL = (
-    "add rollover = 100000 or the like, if it went round to zero; replacements = [{ at = ..., old = ..., new = ... }], "
-    'if the meter was changed; or missing = "0" or the like, if that is no reading'
+    "add resets, if it starts again each day or month; rollover, with the reading at which it goes round to zero; "
+    "replacements, if the meter was changed; or missing, if that number is no reading"
 )
+_MOST_IN_A_DIP, _MOST_IN_A_SPIKE = 10, 3
+_FAR_ABOVE = 20
 
 
-def advances(readings: Spans, options: Options, clock: Clock, place: Callable[[int], str]) -> tuple[Spans, list[int]]:
-    """The amounts, and the instants by which the register had rolled over."""
-    spans = Spans()
-    rollovers = []
-    changes = sorted(((clock.instant(change.at), change) for change in options.replacements), key=lambda pair: pair[0])
+def falls_in(frame: pl.DataFrame) -> list[int]:
+    """The places of the readings that are lower than the one before."""
+    return chosen(frame.select("value").with_row_index(), _VALUE.diff() < 0)["index"].to_list()
 
-    def rise(earlier: Decimal, later: Decimal, at: int) -> Decimal:
-        limit = options.rollover
-        if limit and (top := max(earlier, later)) > limit:
-            raise MeterFileError(
-                f"the register reads {top:f}, which is over its rollover", "correct rollover", place(at)
-            )
-        if later >= earlier:
-            return later - earlier
-        # A slight fall is a misreading, and must not count as a whole turn of the register.
-        if not limit or (earlier - later) * 2 <= limit:
-            cause = f"the register falls from {earlier:f} to {later:f} at {clock.text(readings.starts[at])}"
-            raise MeterFileError(cause + (", too little for a rollover" if limit else ""), _FALL, place(at))
-        rollovers.append(readings.starts[at])
-        return later + limit - earlier
 
-    for at in range(1, len(readings)):
-        start, end = readings.starts[at - 1], readings.starts[at]
-        before, after, amount = readings.values[at - 1], readings.values[at], Decimal(0)
-        for instant, change in changes:
-            # A reading at the very time of the change is the new meter's, unless it is the old one's last.
-            if (
-                start < instant < end
-                or (instant == end and after != change.old)
-                or (instant == start and before == change.old)
-            ):
-                amount += rise(before, change.old, at)
-                before = change.new
-        spans.append(start, end, amount + rise(before, after, at))
-    return spans, rollovers
+def fall_error(records: Records, clock: Clock, at: int, more: str = "", fix: str = _FALL) -> MeterFileError:
+    frame = records.frame
+    earlier, later = (show(records.number(value), 15) for value in frame["value"][at - 1 : at + 1])
+    cause = f"the register falls from {earlier} to {later} on {clock.text(frame['at'][at])}{more}"
+    return MeterFileError(cause, fix, records.rows.place(frame["row"][at]))
+
+
+def dip_at(values: pl.Series, fall: int, stop: int) -> range:
+    """The readings from this fall until the register is back at its level, if they do not climb as after a reset."""
+    level, seen, at = values[fall - 1], set(), fall
+    while at < stop:
+        for value in values[at : min(stop, 2 * at - fall + 16)]:
+            if value >= level:
+                return range(fall, at)
+            seen.add(value)
+            if len(seen) > _MOST_IN_A_DIP or sum(low * 2 < level for low in seen) > 1:
+                return range(0)
+            at += 1
+    return range(0)
+
+
+def spike_before(values: pl.Series, fall: int, start: int = 0) -> range:
+    """The few readings before this fall that are above it, if the register then goes on from where it was."""
+    first, value = fall - 1, values[fall]
+    while first >= start and values[first] > value and fall - first <= _MOST_IN_A_SPIKE:
+        first -= 1
+    return range(first + 1, fall) if first >= start and 0 < values[first] <= value else range(0)
+
+
+def leave_out(records: Records, clock: Clock, false: Sequence[range]) -> pl.Series:
+    """Returns the instants of those readings."""
+    if not false:
+        return records.frame["at"].clear()
+    frame, places = records.frame, sorted({at for each in false for at in each})
+    gone = frame[places]
+    records.frame = chosen(frame.with_row_index(), ~pl.col("index").is_in(places)).drop("index")
+    records.remarks.corrections.append(FALSE_READINGS)
+    at, value = gone.sort("value")["at", "value"].row(-1)
+    if value > _FAR_ABOVE * (facts(records.frame, _VALUE.max())[0] or value):
+        records.remarks.alerts.append(
+            f"the register reads {show(records.number(value), 15)} on {clock.text(at)}, far above its other readings; "
+            "that reading is left out. If it means no reading, add it to missing"
+        )
+    return gone["at"]
+
+
+class _Register:
+    def __init__(self, records: Records, options: Options, clock: Clock) -> None:
+        self.records, self.clock = records, clock
+        self.changes = sorted(options.replacements, key=lambda change: change.at)
+        self.instants = [clock.instant(change.at) for change in self.changes]
+        stated = [options.rollover or Decimal(0), *(end for change in self.changes for end in (change.old, change.new))]
+        self.limit = 0
+        if any(stated) or self.changes:
+            places = max(0, *(-int(number.as_tuple().exponent) for number in stated))
+            digits = pl.Series([int(number.scaleb(places)) for number in stated], dtype=pl.Int128)
+            values, given = aligned([Decimals(records.frame["value"], records.places), Decimals(digits, places)])
+            records.frame, records.places = records.frame.with_columns(value=values.digits), values.places
+            self.limit = given.digits[0]
+
+    def _digits(self, number: Decimal) -> int:
+        return int(number.scaleb(self.records.places))
+
+    def _near_a_change(self) -> list[int]:
+        """The readings whose advance a replacement may fall in."""
+        times = self.records.frame["at"]
+        found = {times.search_sorted(instant, side) for instant in self.instants for side in ("left", "right")}
+        return sorted(at for at in found if 0 < at < len(times))
+
+    def false_readings(self) -> list[range]:
+        values, near = self.records.frame["value"], [*self._near_a_change(), len(self.records.frame)]
+        false: list[range] = []
+        for fall in falls_in(self.records.frame):
+            if fall in near or (false and fall < false[-1].stop):
+                continue
+            level, low = values[fall - 1], values[fall]
+            dip, spike = dip_at(values, fall, near[bisect_right(near, fall)]), spike_before(values, fall)
+            if self.limit and level <= self.limit < (level - low) * 2:  # it may be a true rollover
+                dip = dip if dip and (not low or (values[dip.stop] - level) * _FAR_ABOVE < self.limit) else range(0)
+                spike = range(0)
+            elif not (dip or spike):
+                is_last = fall == len(values) - 1 > 1 or not values[fall:].max()
+                dip = range(fall, len(values)) if is_last and near[-2:-1] <= [fall] else range(0)
+                spike = range(fall == 1 and level > 1000 * values[-1] > 0)
+            if dip or spike:
+                false.append(min(filter(None, (dip, spike)), key=len))
+        return false
+
+    def zeros_at_the_start(self) -> list[range]:
+        """A new meter starts at zero too, but does not then leap."""
+        frame = self.records.frame
+        if (
+            len(frame) < 4
+            or frame["value"][0]
+            or (first := (frame["value"] > 0).arg_max() or 0) in self._near_a_change()
+        ):
+            return []
+        rise = _VALUE.diff().cast(pl.Float64)
+        most, fastest = facts(frame[first:], rise.max(), (rise / _AT.diff()).max())
+        leap, seconds = frame["value"][first], frame["at"][first] - frame["at"][first - 1]
+        return [range(first)] if first and most and leap > _FAR_ABOVE * max(most, fastest * seconds) else []
+
+    def advances(self) -> list[int]:
+        """Returns the instants by which the register had rolled over."""
+        records, rollovers, mended = self.records, [], dict[int, int | None]()
+        times, values = records.frame["at"], records.frame["value"]
+        if self.limit and len(over := chosen(records.frame, pl.lit(self.limit, pl.Int128) < _VALUE)):
+            cause = f"the register reads {show(records.number(over['value'][0]), 15)}, which is over its rollover"
+            raise MeterFileError(cause, "correct rollover", records.rows.place(over["row"][0]))
+
+        def rise(earlier: int, later: int, at: int) -> int:
+            if later >= earlier:
+                return later - earlier
+            # A slight fall is a misreading, and must not count as a whole turn of the register.
+            if not self.limit or (earlier - later) * 2 <= self.limit:
+                raise fall_error(records, self.clock, at, ", too little for a rollover" if self.limit else "")
+            rollovers.append(times[at])
+            return later + self.limit - earlier
+
+        for at in sorted({*falls_in(records.frame), *self._near_a_change()}):
+            (start, end), (before, after), amount = times[at - 1 : at + 1], values[at - 1 : at + 1], 0
+            for instant, change in zip(self.instants, self.changes, strict=True):
+                # A reading at the very time of the change is the new meter's, unless it is the old one's last.
+                old = self._digits(change.old)
+                if start < instant < end or (instant == end and after != old) or (instant == start and before == old):
+                    amount += rise(before, old, at)
+                    before = self._digits(change.new)
+            mended[start] = amount + rise(before, after, at)
+        to_advances(records, mended)
+        return rollovers
+
+
+def to_advances(records: Records, mended: dict[int, int | None]) -> None:
+    """`mended` has, by their starts, the advances that are not the difference between two readings."""
+    advance, kind = _VALUE.shift(-1) - _VALUE, records.frame["value"].dtype
+    if mended:
+        advance = _AT.replace_strict(list(mended), pl.Series(mended.values(), dtype=kind), default=advance)
+    records.frame = records.frame.select("at", "value")
+    records.frame = changed(records.frame, seconds=(_AT.shift(-1) - _AT).cast(pl.Int32, strict=False), value=advance)
+    records.frame = records.frame.head(-1)
+
+
+def read_register(records: Records, options: Options, clock: Clock) -> tuple[pl.Series, list[int]]:
+    """Turns the readings into advances. Returns the instants of the readings left out, and of the rollovers."""
+    register = _Register(records, options, clock)
+    left_out = leave_out(records, clock, register.false_readings())
+    left_out.append(leave_out(records, clock, register.zeros_at_the_start()))
+    return left_out, register.advances()

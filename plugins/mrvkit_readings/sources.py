@@ -1,25 +1,21 @@
-"""From the files that an input names to its meters' readings. A file is parsed once for all its inputs."""
+"""From the files that an input names to its meters' readings."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from importlib import import_module
 from itertools import product
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from mrvkit import Files, Snapshot
-from mrvkit.parsing import Unit
-from mrvkit_readings import tables
-from mrvkit_readings.columns import Pick, Wanted, column_of
+from mrvkit_readings.columns import Column, as_one_meter, column_of
 from mrvkit_readings.errors import MeterFileError, quote
 from mrvkit_readings.layout import Layout, find_layout
-from mrvkit_readings.opening import open_tables
+from mrvkit_readings.opening import ReadChannels, open_tables
 from mrvkit_readings.options import Options
-from mrvkit_readings.records import Records, read_records
-from mrvkit_readings.single_meter import Column
-from mrvkit_readings.timeline import Timeline, place_in_time
+from mrvkit_readings.records import Pick, Records, read_records
+from mrvkit_readings.units import heading_unit
 
 Kept = TypeVar("Kept")
 _KEPT: WeakKeyDictionary[Files, dict[tuple[Snapshot, Hashable], Any]] = WeakKeyDictionary()
@@ -34,16 +30,20 @@ def _once(files: Files, file: Snapshot, key: Hashable, make: Callable[[], Kept])
     return found
 
 
-def find_layouts(files: Files, options: Options, key: str) -> list[Layout]:
-    layouts, size = [], 0
+def find_layouts(files: Files, options: Options, key: str, read_channels: ReadChannels) -> list[Layout]:
+    layouts: list[Layout] = []
     for name in options.readings:
-        file = files.open(name, key, meanwhile=partial(import_module, "mrvkit_readings.bulk"))
-        size += file.size  # many small files are added up in bulk, as one large file is
-        opening = options.sheet, size <= tables.LARGE_FILE
+        file = files.open(name, key)
+        opening = (
+            options.sheet,
+            options.format,
+            options.encoding,
+            *(name for name in options.headings if not name.isascii()),
+        )
         found, errors = [], []
-        for table in _once(files, file, opening, partial(open_tables, file, *opening)):
+        for table in _once(files, file, opening, partial(open_tables, file, options, read_channels)):
             try:
-                layout = find_layout(table, options)
+                layout = find_layout(table, options, layouts[-1] if layouts else None)
                 if not layout.hours:
                     list(map(layout.index, options.column))
                 found.append(layout)
@@ -60,7 +60,7 @@ def find_layouts(files: Files, options: Options, key: str) -> list[Layout]:
 
 def _only_column(layout: Layout, options: Options) -> int:
     naming = [layout.index(name) for name, _ in options.where]
-    numbers = [at for at in layout.number_columns() if at not in naming]
+    numbers = [at for at in layout.number_columns if at not in naming]
     if len(numbers) != 1:
         names = ", ".join(quote(layout.name(at)) for at in numbers[:16])
         cause = f"{len(numbers)} columns hold numbers" if numbers else "no column of numbers is found"
@@ -86,33 +86,18 @@ def find_picks(layouts: Sequence[Layout], options: Options) -> list[Pick]:
     return picks
 
 
-def stated_units(layouts: Sequence[Layout], picks: Sequence[Pick]) -> list[Unit | None]:
-    pairs = (pair for pick in picks for pair in zip(layouts, pick.columns, strict=True))
-    return list(dict.fromkeys(None if layout.hours else layout.unit(at) for layout, at in pairs))
+def read_columns(
+    files: Files, layouts: Sequence[Layout], picks: Sequence[Pick], options: Options, country: str
+) -> list[tuple[Column, Sequence[Pick]]]:
+    """Each meter, with what was picked for it: one column, or those of several tariffs."""
 
+    def records(pick: Pick) -> Records:
+        return read_records(layouts, pick, options, options.unit or heading_unit(layouts[0], pick.columns[0]), country)
 
-def read_pick(files: Files, layouts: Sequence[Layout], pick: Pick, wanted: Wanted) -> Column:
-    shape = tuple((layout.table, layout.header_line, layout.time, layout.until) for layout in layouts)
-    return _once(
-        files, layouts[0].table.file, (shape, pick, wanted), partial(_read_pick, files, layouts, shape, pick, wanted)
-    )
+    def read() -> list[tuple[Column, Sequence[Pick]]]:
+        each = list(map(records, picks))
+        if len(each) > 1 and options.kind != "register" and (joined := as_one_meter(picks, each)):
+            return [(column_of(" + ".join(pick.name for pick in picks), joined, options), picks)]
+        return [(column_of(pick.name, each.pop(0), options), [pick]) for pick in picks]
 
-
-def _read_pick(files: Files, layouts: Sequence[Layout], shape: Hashable, pick: Pick, wanted: Wanted) -> Column:
-    options, country = wanted.options, wanted.country
-    if sum(layout.table.file.size for layout in layouts) > tables.LARGE_FILE:
-        from mrvkit_readings.bulk import read_in_bulk
-
-        if column := read_in_bulk(layouts, pick, wanted):
-            return column
-
-    def timed() -> tuple[Records, Timeline]:
-        records = read_records(layouts, pick.where, pick.columns)
-        return records, place_in_time(records, options, country)
-
-    meaning = (options.stamp, options.interval, options.kind, options.timezone, options.date_format, country)
-    is_large = any(layout.table.is_large for layout in layouts)
-    records, timeline = (
-        timed() if is_large else _once(files, layouts[0].table.file, (shape, pick.where, meaning), timed)
-    )
-    return column_of(records, timeline, pick, options, country)
+    return _once(files, layouts[0].table.file, (options, country), read)

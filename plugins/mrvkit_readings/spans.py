@@ -1,118 +1,61 @@
-"""One meter's readings as spans of time that are in order and do not overlap."""
+"""Puts one meter's readings in order, and makes sure that no two cover the same time."""
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections.abc import Sequence
-from decimal import Decimal
-from operator import le, lt
-
-import attrs
+import polars as pl
 
 from mrvkit_readings.errors import MeterFileError, quote
 from mrvkit_readings.figures import is_number
+from mrvkit_readings.frames import chosen, facts, having, in_order
 from mrvkit_readings.options import Options
 from mrvkit_readings.records import Records
-from mrvkit_readings.timeline import SKIPPED, Timeline
+from mrvkit_readings.rows import Rows
+
+_AT, _SECONDS, _VALUE = pl.col("at"), pl.col("seconds"), pl.col("value")
 
 
-@attrs.define
-class Spans:
-    starts: list[int] = attrs.Factory(list)
-    ends: list[int] = attrs.Factory(list)
-    values: list[Decimal] = attrs.Factory(list)
-
-    def __len__(self) -> int:
-        return len(self.starts)
-
-    def append(self, start: int, end: int, value: Decimal) -> None:
-        self.starts.append(start)
-        self.ends.append(end)
-        self.values.append(value)
-
-    def pick(self, places: Sequence[int]) -> Spans:
-        return Spans(
-            [self.starts[at] for at in places], [self.ends[at] for at in places], [self.values[at] for at in places]
-        )
-
-    def touching(self, first: int, last: int) -> range:
-        return range(bisect_left(self.ends, first + 1), bisect_left(self.starts, last))
-
-    def merged(self, other: Spans) -> Spans:
-        if not (self and other):
-            return self or other
-        both = Spans(self.starts + other.starts, self.ends + other.ends, self.values + other.values)
-        return both.pick(sorted(range(len(both)), key=both.starts.__getitem__))
-
-
-def order_spans(
-    records: Records, timeline: Timeline, numbers: list[Decimal | None], options: Options
-) -> tuple[Spans, list[int], list[int]]:
-    """The readings, the record of each, and the starts of those that were repeated exactly."""
-    starts, ends, rows = timeline.starts, timeline.ends, timeline.dated
-    values = [number for number in numbers if number is not None]
-    is_register = options.kind == "register"
-    in_order = all(map(lt if is_register else le, ends, starts[1:])) and (is_register or all(map(lt, starts, ends)))
-    if in_order and len(values) == len(numbers) and SKIPPED not in starts:
-        return Spans(starts, ends, values), rows, []
-    spans = Spans()
-    kept: list[int] = []
-    repeats = []
-    for at in sorted(range(len(starts)), key=starts.__getitem__):
-        start, end, value, row = starts[at], ends[at], numbers[at], rows[at]
-        if value is None or (start == SKIPPED and (is_register or not value)):
-            continue
-        if start == SKIPPED:
-            cause = f"{records.stamp(row)} never comes in {options.timezone}: summer time skips it"
-            fix = 'if the meter\'s clock keeps to standard time, give that as timezone, as in "+01:00"'
-            raise MeterFileError(cause, fix, records.place(row))
-        if end <= start and not is_register:
-            raise MeterFileError("the row has no end after its start", "correct it, or until", records.place(row))
-        if kept and (start, end) == (spans.starts[-1], spans.ends[-1]):
-            if value != spans.values[-1]:
-                raise _two_values(records, kept[-1], row, spans.values[-1], value, options)
-            if name := _meter_column(records, kept[-1], row):
-                raise MeterFileError(
-                    f"two rows for {records.stamp(row)} differ under {name}",
-                    _choose(records, kept[-1], row),
-                    records.place(row),
-                )
-            repeats.append(start)
-        elif kept and start < spans.ends[-1]:
-            cause = f"the reading at {records.stamp(row)} overlaps that at {records.stamp(kept[-1])}"
-            raise MeterFileError(cause, "check interval, and that the files follow each other", records.place(row))
-        else:
-            spans.append(start, end, value)
-            kept.append(row)
-    return spans, kept, repeats
+def order_readings(records: Records, options: Options) -> pl.Series:
+    """Drops the rows that have no reading. Returns the starts of those that were repeated exactly."""
+    frame = records.frame = having(records.frame, "value")
+    rows, is_register = records.rows, options.kind == "register"
+    room = _AT.diff() - (1 if is_register else _SECONDS.shift())
+    least_room, shortest = facts(frame, room.min(), pl.lit(1) if is_register else _SECONDS.min())
+    if len(frame) and shortest <= 0:
+        row = chosen(frame, _SECONDS <= 0)["row"][0]
+        raise MeterFileError("the row has no end after its start", "correct it, or until", rows.place(row))
+    if (least_room or 0) >= 0:
+        return frame["at"].clear()
+    frame = in_order(frame, "at")
+    is_again = ((_AT.diff() == 0) & (is_register or _SECONDS.diff() == 0)).fill_null(False)
+    again = chosen(frame, is_again, earlier=pl.col("row").shift(), earlier_value=_VALUE.shift())
+    for clash in again.filter(pl.col("earlier_value") != _VALUE).head(1).rows(named=True):
+        row, earlier = clash["row"], clash["earlier"]
+        one, other = (f"{records.number(clash[name]).normalize():f}" for name in ("value", "earlier_value"))
+        cause = f"{rows.stamp(row)} has two values: {one} here, and {other} ({rows.place(earlier)})"
+        fix = "keep the right row; or add where, if the file has several meters"
+        fix += "" if options.timezone else ", or timezone, if summer time repeats this hour"
+        raise MeterFileError(cause, _choice(rows, rows.cells([earlier, row]), earlier, row) or fix, rows.place(row))
+    pairs = [pair for pair in again.select("earlier", "row").rows() if rows.file_of(pair[0]) == rows.file_of(pair[1])]
+    cells = rows.cells(row for pair in pairs for row in pair)
+    for earlier, row in pairs:
+        if fix := _choice(rows, cells, earlier, row):
+            raise MeterFileError(f"two rows for {rows.stamp(row)} differ in their words", fix, rows.place(row))
+    records.frame = chosen(frame, ~is_again) if len(again) else frame
+    for row, earlier in chosen(records.frame, room < 0, earlier=pl.col("row").shift())["row", "earlier"].head(1).rows():
+        cause = f"the reading at {rows.stamp(row)} overlaps that at {rows.stamp(earlier)}"
+        raise MeterFileError(cause, "check interval, and that the files follow each other", rows.place(row))
+    return again["at"]
 
 
-def _differing(records: Records, first: int, second: int) -> int | None:
-    """A column of words in which two rows differ: it may name their meters."""
-    layout, one, other = records.layouts[records.files[first]], records.cells[first], records.cells[second]
-    if isinstance(one, str) or records.files[first] != records.files[second]:
-        return None
-    others = (at for at in range(len(layout.names)) if at not in layout.time and at != layout.until)
-    return next((at for at in others if one[at].strip() != other[at].strip() and not is_number(one[at])), None)
-
-
-def _meter_column(records: Records, first: int, second: int) -> str:
-    at = _differing(records, first, second)
-    return "" if at is None else quote(records.layouts[records.files[first]].name(at))
-
-
-def _choose(records: Records, first: int, second: int) -> str:
-    if (at := _differing(records, first, second)) is None:
+def _choice(rows: Rows, cells: dict[int, list[str]], first: int, second: int) -> str:
+    """The fix, if two rows differ in a column of words: it may name their meters."""
+    layout, one, other = rows.layout(first), cells[first], cells[second]
+    if one == other or layout is not rows.layout(second):
         return ""
-    name, cell = records.layouts[records.files[first]].name(at), records.cells[first][at].strip()
-    return f'if that column names the meter, add where = {{ "{name}" = "{cell}" }}'
-
-
-def _two_values(
-    records: Records, first: int, second: int, one: Decimal, other: Decimal, options: Options
-) -> MeterFileError:
-    earlier = f" ({records.place(first)})" if records.lines[first] else ""
-    cause = f"{records.stamp(second)} has two values: {other:f} here, and {one:f}{earlier}"
-    fix = "keep the right row; or add where, if the file has several meters"
-    summer = "" if options.timezone else ", or timezone, if summer time repeats this hour"
-    return MeterFileError(cause, _choose(records, first, second) or fix + summer, records.place(second))
+    for at in (at for at in range(len(layout.names)) if at not in (*layout.time, layout.until)):
+        if one[at].strip() != other[at].strip() and not is_number(one[at]):
+            return (
+                f"the column {quote(layout.name(at))} has {quote(one[at])} and {quote(other[at])}. If it names meters "
+                f'or tariffs, add where = {{ "{layout.name(at)}" = [...] }}, with those that are to be added up'
+            )
+    return ""

@@ -4,72 +4,114 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from operator import sub
+from itertools import accumulate, pairwise
+
+import polars as pl
 
 from mrvkit_readings.clock import DAY, HOUR, Step, moment_of
 from mrvkit_readings.errors import MeterFileError
+from mrvkit_readings.frames import chosen, facts, in_order
 
+ROWS_THAT_SHOW_A_STEP = 10
+SINGLE_STAMP = "a single stamp does not show how long its reading lasts", "add interval, with that length"
 _USUAL = (60, 120, 300, 600, 900, 1200, 1800, HOUR, 2 * HOUR, 3 * HOUR, 4 * HOUR, 6 * HOUR, 8 * HOUR, 12 * HOUR, DAY)
 _MOST_SLACK = 300
-_IRREGULAR = 'add interval = "15 min" or the like, or interval = "irregular" if each reading lasts until the next'
+_IRREGULAR = (
+    "add interval, with the length of one reading. If each covers the time between two stamps, add "
+    'interval = "irregular"; and with it stamp = "start" if a reading lasts until the next stamp, or stamp = "end" '
+    "if it began at the one before, as a bill does"
+)
+_AT = pl.col("at")
 
 
-def spacings(times: Sequence[int]) -> Counter[int]:
-    distinct = sorted(set(times))
-    return Counter(map(sub, distinct[1:], distinct))
+def spacings(frame: pl.DataFrame) -> Counter[int]:
+    """Between the different times in `at`, taken in order."""
+    least, most = facts(frame, _AT.diff().min(), _AT.diff().max())
+    if least is not None and least < 0:
+        return spacings(frame.select("at").sort("at"))
+    if least == most:
+        return Counter({least: len(frame) - 1} if least else {})
+    counts = frame.lazy().select(_AT.diff()).group_by("at").len().collect(engine="streaming")
+    return Counter({spacing: count for spacing, count in counts.rows() if spacing})
+
+
+def _between(times: Sequence[int]) -> Counter[int]:
+    return Counter(later - earlier for earlier, later in pairwise(times))
 
 
 def commonest(counts: Counter[int]) -> int:
     return min(counts, key=lambda spacing: (-counts[spacing], spacing))
 
 
+def median(counts: Counter[int], high: bool = False) -> int:
+    sizes, middle = sorted(counts), (counts.total() - (not high)) // 2
+    return next(
+        size for size, upto in zip(sizes, accumulate(map(counts.__getitem__, sizes)), strict=True) if upto > middle
+    )
+
+
 def are_month_ends(walls: Sequence[int]) -> bool:
     return all(not wall % DAY and moment_of(wall + DAY).day == 1 for wall in walls)
 
 
-def snapped(times: list[int], step: Step | None) -> list[int] | None:
-    """Stamps that a logger wrote a little early or late, moved to their marks. None if that is not what they are."""
-    gaps = spacings(times)
+def mark_size(frame: pl.DataFrame, gaps: Counter[int], step: Step | None) -> int:
+    """If a logger wrote its stamps a little early or late: the seconds between the marks that it meant. Otherwise 0."""
     if not gaps:
-        return None
-    usual = sorted(gaps.elements())[gaps.total() // 2]
+        return 0
+    usual = median(gaps, high=True)
     size = step.seconds if step else min(_USUAL, key=lambda size: abs(size - usual))
     if not size or DAY % size or (not step and abs(size - usual) * 5 > size):
-        return None
-    # An even series is where it is meant to be, unless it is stamped 23:59 or 23:59:59.
-    early = [time % size for time in times[:1] if not any(gap % size for gap in gaps)]
-    if early and (size - early[0] not in (1, 60) or size == 60 == size - early[0]):
-        return None
-    moved = [(time + size // 2) // size * size for time in times]
-    slack = max(min(size // 10, _MOST_SLACK), 60 * bool(early))
-    return moved if all(abs(new - old) <= slack for new, old in zip(moved, times, strict=True)) else None
+        return 0
+    if not any(gap % size for gap in gaps):
+        # An even series is where it is meant to be, unless it is stamped 23:59 or 23:59:59.
+        early = -frame["at"][0] % size
+        return size if early in (1, 60) and early * 2 <= size else 0
+    (farthest,) = facts(frame, ((_AT + size // 2) % size - size // 2).abs().max())
+    return size if farthest <= min(size // 10, _MOST_SLACK) else 0
 
 
-def find_step(walls: Sequence[int], instants: Sequence[int], grain: str) -> Step:
-    gaps = spacings(walls)
+def even_stretches(frame: pl.DataFrame, gaps: Counter[int], is_end: bool) -> list[tuple[Step, pl.DataFrame]]:
+    """The rows, cut where the interval changes and stays changed. Empty if it never does."""
+    lasting = [size for size, count in gaps.items() if count >= ROWS_THAT_SHOW_A_STEP and not DAY % size]
+    if len(lasting) < 2:
+        return []
+    frame = in_order(frame, "at")
+    marks = chosen(frame.select("at"), _AT.diff().ne_missing(0))["at"]
+    runs = marks.diff().slice(1).rle().struct.unnest().with_columns(last=pl.col("len").cum_sum())
+    runs = runs.filter(pl.col("len") >= ROWS_THAT_SHOW_A_STEP, pl.col("value").is_in(lasting))
+    steps, cuts = [runs["value"].first()], [0]
+    for (_, before, last), (count, after, end) in pairwise(runs.rows()):
+        if before != after:
+            # Rows between the two stretches take the shorter interval, so that none is credited with too long a time.
+            mark = (last if after < before else end - count) + is_end
+            steps.append(after)
+            cuts.append(frame["at"].search_sorted(marks[mark]))
+    bounds = pairwise([*cuts, len(frame)])
+    return [(Step(step), frame[start:end]) for step, (start, end) in zip(steps, bounds, strict=True) if cuts[1:]]  # type: ignore[arg-type]
+
+
+def find_step(walls: Sequence[int] | None, gaps: Counter[int], grain: str) -> Step:
+    """`gaps` are between instants. `walls` are the different wall times in order, if they are a day or more apart."""
     if not gaps:
         if grain == "time":
-            raise MeterFileError(
-                "a single stamp does not show how long its reading lasts", 'add interval = "1 h" or the like'
-            )
+            raise MeterFileError(*SINGLE_STAMP)
         return Step(seconds=DAY) if grain == "day" else Step(months=12 if grain == "year" else 1)
     if grain == "year":
         return Step(months=12)
-    if min(gaps) >= 28 * DAY:
-        moments = list(map(moment_of, walls))
-        if len({(moment.day, moment.time()) for moment in moments}) == 1 or are_month_ends(walls):
-            months = spacings([moment.year * 12 + moment.month for moment in moments])
+    if walls and (on_the_clock := _between(walls)):
+        moments = list(map(moment_of, walls)) if min(on_the_clock) >= 28 * DAY else []
+        if len({(moment.day, moment.time()) for moment in moments}) == 1 or (moments and are_month_ends(walls)):
+            months = _between([moment.year * 12 + moment.month for moment in moments])
             # Two months with one missing between them are not readings of two months each.
             is_even = len(months) == 1 and (min(months) in (3, 6, 12) or months.total() > 2)
             return Step(months=min(months) if is_even or not any(gap % 12 for gap in months) else 1)
+        gaps = gaps if commonest(on_the_clock) % DAY else on_the_clock
     if min(gaps) == DAY and not any(gap % DAY for gap in gaps):
         return Step(seconds=DAY)
-    if commonest(gaps) % DAY:
-        gaps = spacings(instants)
     size = commonest(gaps)
-    is_month_like = 28 * DAY <= size <= 31 * DAY and size != 28 * DAY
+    is_month_like = 28 * DAY < size <= 31 * DAY
     if any(gap % size for gap in gaps) or is_month_like or size > 366 * DAY:
-        odd = next((gap for gap in gaps if gap % size), None)
+        odd = min((gap for gap in gaps if gap % size), default=None)
         apart = f"{Step(size)} apart" + (f", but some are {Step(odd)} apart" if odd else "")
         raise MeterFileError(f"the stamps are mostly {apart}, so it is not clear how long a reading lasts", _IRREGULAR)
     return Step(seconds=size)

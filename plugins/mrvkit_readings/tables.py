@@ -1,106 +1,84 @@
-"""A file of any kind as rows of text."""
+"""A file of any kind as a table of text, which is read in pieces."""
 
 from __future__ import annotations
 
-import csv
-import io
-import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Sequence
+from decimal import Decimal
 
 import attrs
+import polars as pl
 
 from mrvkit import Snapshot
-from mrvkit.parsing import detect_encoding
-from mrvkit_readings.errors import MeterFileError
-
-Row = tuple[int, list[str]]
-"""A line's number, and its cells."""
+from mrvkit_readings.figures import Percent, Typed
 
 HEAD_ROWS = 200
-LARGE_FILE = 2 * 2**20
-"""Above this many bytes, rows are not kept in memory, and DuckDB is worth the time that it takes to load."""
+_ROWS_IN_A_PIECE = 100_000
 
-_DELIMITERS = "\t;|,"
-_LONGEST_LINE = 2**20
-_DECLARED = re.compile(r'"?sep=(.)"?\s*')
+
+class Piece(ABC):
+    """Rows that follow each other: one for each line of the file, even a blank one."""
+
+    @abstractmethod
+    def frame(self, columns: Sequence[int], numbers: Collection[int], first_line: int) -> pl.DataFrame:
+        """These columns as text, each named by its place. `numbers` are those of them that hold readings."""
+
+    @abstractmethod
+    def cells(self, rows: Sequence[int]) -> list[list[str]]: ...
+
+
+@attrs.frozen
+class ListedPiece(Piece):
+    rows: Sequence[list[str]]
+
+    def frame(self, columns: Sequence[int], numbers: Collection[int], first_line: int) -> pl.DataFrame:
+        def column(at: int) -> pl.Series:
+            cells = (row[at] if at < len(row) else "" for row in self.rows)
+            texts = [cell or None for cell in (map(_with_no_mark, cells) if at in numbers else cells)]
+            return pl.Series(str(at), texts, pl.String)
+
+        return pl.DataFrame([column(at) for at in columns])
+
+    def cells(self, rows: Sequence[int]) -> list[list[str]]:
+        return [self.rows[row] for row in rows]
+
+
+def _with_no_mark(cell: str) -> str:
+    """A number that is held as one, as 12345e-1, which reads the same whatever the decimal mark of the text cells."""
+    if not isinstance(cell, Typed) or not (number := Decimal(cell)).is_finite():
+        return cell
+    sign, digits, exponent = number.as_tuple()
+    return f"{'-' * sign}{''.join(map(str, digits))}e{exponent}{'%' * isinstance(cell, Percent)}"
 
 
 @attrs.frozen(eq=False)
 class Table:
     file: Snapshot
     form: dict[str, str]  # how it was read: its format, and its encoding and delimiter or its sheet
-    head: list[Row]
-    rows: Callable[[], Iterable[Row]]
+    head: list[tuple[int, list[str]]]  # the first rows, each with its line's number
+    pieces: Callable[[int, int], Iterator[Piece]]  # given the line of the header, and its width
+    typed: Collection[int] = ()  # the columns that are known to hold numbers
+    warnings: dict[int, Sequence[str]] = attrs.Factory(dict)  # by column
+    short_names: Sequence[str] = ()
 
     @property
     def is_text(self) -> bool:
         return self.form["format"] == "text"
 
     @property
-    def is_large(self) -> bool:
-        return self.file.size > LARGE_FILE and "sheet" not in self.form
+    def has_lines(self) -> bool:
+        """Whether a person laid it out, so that its header must be searched for."""
+        return self.is_text or "sheet" in self.form
 
     def place(self, line: int) -> str:
         sheet = f", sheet '{self.form['sheet']}'" if "sheet" in self.form else ""
-        return f"{self.file.name}{sheet}{f', line {line}' if self.is_text else f', row {line}' if line else ''}"
+        is_counted = line and (self.has_lines or self.form["format"] == "parquet")
+        return self.file.name + sheet + (f", {'line' if self.is_text else 'row'} {line}" if is_counted else "")
 
 
-def text_lines(file: Snapshot, encoding: str) -> Iterator[str]:
-    source = file.path.open("rb") if file.size > LARGE_FILE else io.BytesIO(file.read())
-    try:
-        with io.TextIOWrapper(source, encoding, newline=None) as text:
-            while line := text.readline(_LONGEST_LINE):
-                if "\0" in line or len(line) == _LONGEST_LINE:
-                    raise UnicodeError
-                yield line.strip("\ufeff\x1a")
-    except UnicodeError:
-        cause = "this is not a table in any known format or encoding"
-        raise MeterFileError(cause, "export it as CSV in UTF-8, or as xlsx, xls, ods or Parquet", file.name) from None
+def table_of(file: Snapshot, form: dict[str, str], rows: list[list[str]], first_line: int = 1) -> Table:
+    def pieces(header_line: int, width: int) -> Iterator[Piece]:
+        for start in range(header_line - first_line + 1, len(rows), _ROWS_IN_A_PIECE):
+            yield ListedPiece(rows[start : start + _ROWS_IN_A_PIECE])
 
-
-def open_text(file: Snapshot, start: bytes, keep_rows: bool) -> Table:
-    if not file.is_ascii and start.isascii() and b"\0" not in start:
-        start = next((chunk for chunk in file.chunks() if not chunk.isascii()), start)
-    encoding = detect_encoding(start, complete=len(start) == file.size)
-
-    delimiter = _delimiter(list(islice(text_lines(file, encoding), HEAD_ROWS)))
-
-    swallowed_row = re.compile(rf"\n[^\n]{{0,80}}\d{re.escape(delimiter)} *-?\d")
-
-    def rows() -> Iterator[Row]:
-        reader = csv.reader(text_lines(file, encoding), delimiter=delimiter, skipinitialspace=True)
-        line = 1
-        try:
-            for cells in reader:
-                if reader.line_num > line and any(map(swallowed_row.search, cells)):
-                    raise csv.Error
-                yield line, cells
-                line = reader.line_num + 1
-        except csv.Error:
-            raise MeterFileError(
-                "a quotation mark is never closed", "close or remove it", f"{file.name}, line {line}"
-            ) from None
-
-    form = {"format": "text", "encoding": encoding, "delimiter": delimiter}
-    if keep_rows:
-        return table_of(file, form, list(rows()))
-    return Table(file, form, list(islice(rows(), HEAD_ROWS)), rows)
-
-
-def table_of(file: Snapshot, form: dict[str, str], rows: list[Row]) -> Table:
-    return Table(file, form, rows[:HEAD_ROWS], lambda: rows)
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The one that cuts the most lines into the same number of cells. A comma comes last: numbers hold commas too."""
-    if lines and (declared := _DECLARED.fullmatch(lines[0])) and declared[1] in _DELIMITERS:
-        return declared[1]
-    bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
-
-    def agreeing(delimiter: str) -> int:
-        return max(Counter(line.count(delimiter) for line in bare if delimiter in line).values(), default=0)
-
-    most = max(map(agreeing, _DELIMITERS))
-    return next(delimiter for delimiter in _DELIMITERS if agreeing(delimiter) * 4 >= most * 3) if most else ","
+    return Table(file, form, list(enumerate(rows[:HEAD_ROWS], first_line)), pieces)

@@ -1,25 +1,38 @@
-"""Places each row in time: when its reading starts and ends."""
+"""Places each row in time: when its reading starts, and how many seconds it lasts."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
-from statistics import median_low
+from collections.abc import Callable
+from contextlib import suppress
 
 import attrs
+import polars as pl
 
-from mrvkit_readings.clock import DAY, Clock, Step
+from mrvkit_readings.clock import DAY, HOUR, Clock, Step, moment_of
+from mrvkit_readings.corrections import STAMPED_AT_END, TIME_FORMS
 from mrvkit_readings.errors import MeterFileError
+from mrvkit_readings.figures import folded
+from mrvkit_readings.frames import changed, chosen, each_row, facts, in_order
+from mrvkit_readings.headings import END_WORD, READ_DATE, START_WORD
+from mrvkit_readings.instants import clock_for, count_from_midnight, to_instants
 from mrvkit_readings.options import Options
 from mrvkit_readings.records import Records
-from mrvkit_readings.stamps import Stamps, read_stamps
-from mrvkit_readings.steps import are_month_ends, commonest, find_step, snapped, spacings
+from mrvkit_readings.steps import (
+    ROWS_THAT_SHOW_A_STEP,
+    SINGLE_STAMP,
+    are_month_ends,
+    commonest,
+    even_stretches,
+    find_step,
+    mark_size,
+    median,
+    spacings,
+)
 
-SKIPPED = -(10**10)
-"""Stands for a time that the clock never shows, as it jumps to summer time."""
-
-_ROWS_THAT_SHOW_A_STEP = 10
+_AT, _UNTIL = pl.col("at"), pl.col("until")
+_GRAINS = {"day": Step(seconds=DAY), "month": Step(months=1), "year": Step(months=12)}
+_LONGEST = 2**31 - 1
 
 
 @attrs.frozen(kw_only=True)
@@ -30,210 +43,238 @@ class Timing:
     step: Step
     stamp: str
     order: str = ""
-    mended: bool = False  # some stamps were moved
-    warnings: tuple[str, ...] = ()
 
 
-@attrs.frozen(kw_only=True)
-class Timeline:
-    timing: Timing
-    dated: list[int]  # the records that have a stamp
-    undated: list[int]
-    starts: list[int]  # instants, one for each of `dated`
-    ends: list[int]  # for a register, the same as the starts
+def place_in_time(records: Records, options: Options) -> Timing:
+    """Leaves `at` as the instant at which each reading starts. But for a register, it adds `seconds`."""
+    placing = _Placing(records, options)
+    step = placing.place()
+    records.frame = records.frame.select(name for name in ("row", "at", "value", "seconds") if name in records.frame)
+    return Timing(clock=placing.clock, step=step, stamp=placing.stamp, order=records.stamps.order)
 
 
-def place_in_time(records: Records, options: Options, country: str, clock: Clock | None = None) -> Timeline:
-    stamps = read_stamps([*records.stamps, *records.untils], options.date_format, country)
-    count = len(records.stamps)
-    dated = [row for row in range(count) if stamps.walls[row] is not None]
-    undated = [row for row in range(count) if stamps.walls[row] is None]
-    if not dated:
-        timing = Timing(clock=clock or Clock(), step=options.interval or Step(), stamp=options.stamp or "start")
-        return Timeline(timing=timing, dated=[], undated=undated, starts=[], ends=[])
-    placing = _Placing(records, options, stamps, dated, clock)
-    step, starts, ends = placing.spans()
-    timing = Timing(
-        clock=placing.clock,
-        step=step,
-        stamp=placing.stamp,
-        order=stamps.order,
-        mended=placing.walls != [stamps.walls[row] for row in dated],
-        warnings=tuple(placing.warnings),
-    )
-    return Timeline(timing=timing, dated=dated, undated=undated, starts=starts, ends=ends)
+def _by_wall(walls: pl.Series, move: Callable[[int], int]) -> pl.Series:
+    """For days and months, which are few."""
+    return walls.replace_strict({wall: move(wall) for wall in walls.unique()}, return_dtype=pl.Int64)
 
 
-def clock_for(walls: Sequence[int], offsets: Sequence[int | None] | None, timezone: str) -> Clock:
-    if timezone:
-        return Clock.of_zone(timezone, min(walls), max(walls))
-    if not offsets:
-        return Clock()
-    known = sorted((wall - offset, offset) for wall, offset in zip(walls, offsets, strict=True) if offset is not None)
-    if len(known) < len(walls):
-        raise MeterFileError(
-            "some stamps have an offset from UTC and some have none", 'add the site\'s timezone = "..."'
-        )
-    return Clock.through(known)
+def _seconds(length: pl.Expr | pl.Series) -> pl.Expr:
+    return (pl.lit(length) if isinstance(length, pl.Series) else length).clip(-1, _LONGEST).cast(pl.Int32)
 
 
 class _Placing:
-    def __init__(
-        self, records: Records, options: Options, stamps: Stamps, rows: list[int], clock: Clock | None
-    ) -> None:
-        self.records, self.options, self.stamps, self.rows = records, options, stamps, rows
-        self.warnings: list[str] = []
-        self.walls = [stamps.walls[row] or 0 for row in rows]
-        self.offsets = stamps.offsets and [stamps.offsets[row] for row in rows]
-        self.stamp = options.stamp or "start"
-        if stamps.grain == "time" and not records.untils:
+    def __init__(self, records: Records, options: Options) -> None:
+        self.records, self.options, self.remarks = records, options, records.remarks
+        self.stamp, self.grain = options.stamp or "start", records.stamps.grain
+        layout = records.rows.layouts[0]
+        self.heading = folded(" ".join(layout.name(at) for at in layout.time))
+        self.is_open = not (options.stamp or options.kind == "register" or "until" in records.frame)
+        self.clock = clock_for(records, options.timezone)
+        self.gaps: Counter[int] | None = None
+
+    def _spacings(self) -> Counter[int]:
+        if self.gaps is None:
+            self.gaps = spacings(self.records.frame)
+        return self.gaps
+
+    def place(self) -> Step:
+        records, options = self.records, self.options
+        if "offset" in records.frame and not options.timezone and self.clock == Clock():
+            self.remarks.warnings.append(
+                "the stamps are in UTC, so the period's days are too; add timezone for the site's"
+            )
+        if records.stamps.slots:
+            count_from_midnight(records, self.clock)
+        if self.grain == "time" and "until" not in records.frame:
             self._mend_times()
-        self.clock = clock or clock_for(self.walls, self.offsets, options.timezone)
-        if self.offsets and not options.timezone and self.clock == Clock():
-            self.warnings.append("the stamps are in UTC, so the period's days are too; add timezone for the site's")
+        elif options.kind == "register" and "until" in records.frame:
+            self._close_ranges()
+        else:
+            records.frame = records.frame.with_columns(wall=_AT)
+        to_instants(records, self.clock, self.stamp, options)
+        self.gaps = None if self.clock.changes else self.gaps
+        if options.kind == "register":
+            return self._register()
+        if "until" in records.frame:
+            return self._untils()
+        self._look_for_ends()
+        return self._until_the_next() if options.interval == Step() else self._by_steps()
+
+    def _take_as_ends(self, sign: str) -> None:
+        if self.is_open:
+            self.stamp, self.is_open = "end", False
+            self.remarks.warnings.append(
+                f'{sign}, so the stamps are taken as the ends of their intervals; add stamp = "end" to confirm'
+            )
 
     def _mend_times(self) -> None:
-        walls, options = self.walls, self.options
-        sign = ""
-        if options.stamp != "start" and (late := _midnights_after_their_day(walls)):
-            for at in late:
-                walls[at] += DAY
-            sign = "each day closes with 00:00 of the same date, read as 24:00"
-        elif self.stamps.has_24 and (min(walls) % DAY or not any(wall % DAY for wall in walls)):
-            sign = "the days run to 24:00"
-        if options.interval != Step() and (moved := snapped(walls, options.interval)) and moved != walls:
-            if all(new - old in (1, 60) for new, old in zip(moved, walls, strict=True)):
-                sign = "each stamp is the last minute or second of an interval"
-            else:
-                self.warnings.append("the stamps are a little uneven, and each is moved to its nearest mark")
-            self.walls = moved
-        if self.stamps.ranges:
-            self.stamp = "start"
-        elif sign and not options.stamp and options.kind != "register":
-            self.stamp = "end"
-            self.warnings.append(f'{sign}, so stamps are taken as the ends of intervals; add stamp = "end" to confirm')
+        records, options, stamps = self.records, self.options, self.records.stamps
+        if stamps.ranges:
+            self.stamp, self.is_open = "start", False
+        elif len(stamps.slots) > 24 or (stamps.slots and stamps.slots.step < HOUR):
+            self.stamp, self.is_open = "end" if stamps.slots.start else "start", False
+        elif options.stamp != "start" and self._spacings() and _has_midnights_after_their_day(records.frame):
+            records.frame, self.gaps = changed(records.frame, at=_AT + DAY * (_AT % DAY == 0)), None
+            self._take_as_ends("each day closes with 00:00 of the same date, read as 24:00")
+        elif stamps.has_24 and any(facts(records.frame, _AT.min() % DAY, (_AT % DAY == 0).all())):
+            self._take_as_ends("the days run to 24:00")
+        if options.interval == Step() or not (size := mark_size(records.frame, self._spacings(), options.interval)):
+            return
+        moved = (_AT + size // 2) // size * size
+        if facts(records.frame, (moved - _AT).is_in([1, 60]).all())[0]:
+            self._take_as_ends("each stamp is the last minute or second of an interval")
+        else:
+            self.remarks.warnings.append("the stamps are a little uneven, and each is moved to its nearest mark")
+        records.frame, self.gaps = changed(records.frame, at=moved), None
 
-    def _instants(self) -> list[int]:
-        clock = self.clock
-        if not (self.offsets or clock.changes) or self.stamps.grain != "time":
-            return clock.instants(self.walls)
-        instants = []
-        seen: Counter[tuple[int, int]] = Counter()
-        times = Counter(self.walls)
-        for at, wall in enumerate(self.walls):
-            if self.offsets and (offset := self.offsets[at]) is not None:
-                instants.append(wall - offset)
-                continue
-            found = clock.instants_at(wall)
-            if self.stamp == "end" and (not found or times[wall] > 1):
-                found = sorted({*found, *(instant + 1 for instant in clock.instants_at(wall - 1))})
-            if len(found) > 1:
-                key = self.records.files[self.rows[at]], wall
-                found = [found[seen[key] % 2]]
-                seen[key] += 1
-            instants.append(found[0] if found else SKIPPED)
-        return instants
+    def _look_for_ends(self) -> None:
+        if not self.is_open or self.grain not in ("time", "day") or START_WORD.search(self.heading):
+            return
+        frame, gaps = self.records.frame, self._spacings()
+        usual, sign = median(gaps) if gaps else 0, ""
+        first, last = map(self.clock.wall, facts(frame, _AT.min(), _AT.max()))
+        are_bills = usual >= 7 * DAY - HOUR or (self.options.interval == Step() and usual >= DAY)
+        if are_bills and are_month_ends(self._walls(frame).to_list()) and self.options.interval != Step():
+            return
+        if END_WORD.search(self.heading) and (are_bills or usual < DAY - HOUR or self.grain == "time"):
+            sign = "the heading of the times speaks of an end"
+        elif are_bills and READ_DATE.search(self.heading):
+            sign = "a bill covers the time before its meter was read"
+        elif gaps.total() > 2 and not last % DAY and 0 < first % DAY == usual:
+            sign = "the first stamp is one interval after midnight and the last is at midnight"
+        elif are_bills and usual > 20 * DAY and (_by_wall(self._walls(frame), _day_of_month) > 1).any():
+            self.remarks.alerts.append(
+                "the readings are dated like bills, and each is taken to start on its date, though a bill most often "
+                'ends on it; add stamp = "end" or stamp = "start"'
+            )
+        if sign:
+            self._take_as_ends(sign)
+            self.remarks.corrections.append(STAMPED_AT_END)
 
-    def spans(self) -> tuple[Step, list[int], list[int]]:
-        instants = self._instants()
-        real = [at for at, instant in enumerate(instants) if instant != SKIPPED]
-        if not real:
-            return Step(), instants, instants
-        if self.options.kind == "register":
-            return self._register(instants, real)
-        if self.records.untils:
-            return Step(), instants, self._untils()
-        if self.options.interval == Step():
-            return Step(), *self._until_the_next(instants)
-        walls = [self.clock.wall(instant) for instant in instants] if self.offsets else self.walls
-        starts, ends = list(instants), list(instants)
-        steps = self._steps(walls, instants, real)
-        for step, part in steps:
-            is_end = self.stamp == "end" and self.stamps.grain in ("time", "day")
-            own = [walls[at] for at in part]
-            if step.months and are_month_ends(own) and self.options.stamp != "start":
-                own, is_end, self.stamp = [wall + DAY for wall in own], True, "end"
-            if step.by_calendar:
-                near = self.clock.instants(own)
-                far = self.clock.instants([step.after(wall, -1 if is_end else 1) for wall in own])
-            else:
-                near = [instants[at] for at in part]
-                far = [instant + (-step.seconds if is_end else step.seconds) for instant in near]
-            for at, start, end in zip(part, *((far, near) if is_end else (near, far)), strict=True):
-                starts[at], ends[at] = start, end
-        return steps[0][0] if len(steps) == 1 else Step(), starts, ends
+    def _walls(self, frame: pl.DataFrame) -> pl.Series:
+        return frame["wall"] if "wall" in frame else self.clock.walls(frame["at"])
 
-    def _steps(self, walls: list[int], instants: list[int], real: list[int]) -> list[tuple[Step, list[int]]]:
-        """One for all the files, unless each is long enough to show its own and they differ."""
+    def _step_of(self, frame: pl.DataFrame, gaps: Counter[int]) -> Step:
+        is_long = not gaps or commonest(gaps) >= DAY - HOUR
+        return find_step(self._walls(frame).unique().sort().to_list() if is_long else None, gaps, self.grain)
+
+    def _parts(self) -> list[tuple[Step, pl.DataFrame]]:
+        """One step for all the rows, unless files or long stretches show steps of their own."""
+        frame = self.records.frame
         if self.options.interval:
-            return [(self.options.interval, real)]
-
-        def step_of(part: list[int]) -> Step:
-            return find_step([walls[at] for at in part], [instants[at] for at in part], self.stamps.grain)
-
-        if len(self.records.layouts) > 1:
-            parts: dict[int, list[int]] = {}
-            for at in real:
-                parts.setdefault(self.records.files[self.rows[at]], []).append(at)
-            if min(map(len, parts.values())) >= _ROWS_THAT_SHOW_A_STEP:
-                steps = [(step_of(part), part) for part in parts.values()]
-                if len({step for step, _ in steps}) > 1:
-                    return steps
-        return [(step_of(real), real)]
-
-    def _register(self, instants: list[int], real: list[int]) -> tuple[Step, list[int], list[int]]:
-        grain, stamp = self.stamps.grain, self.options.stamp
-        if grain != "time" and (stamp == "end" or (not stamp and grain == "day" and are_month_ends(self.walls))):
-            length = Step(seconds=DAY) if grain == "day" else Step(months=1 if grain == "month" else 12)
-            instants, self.stamp = self.clock.instants([length.after(wall, 1) for wall in self.walls]), "end"
-        gaps = spacings([self.clock.wall(instants[at]) for at in real])
-        return Step(seconds=commonest(gaps) if gaps else 0), instants, instants
-
-    def _untils(self) -> list[int]:
-        count, stamps = len(self.records.stamps), self.stamps
-        if len(self.records.untils) != count:
-            raise MeterFileError(
-                "only some of the files say when each reading ends", 'add time = "...", naming the start'
-            )
-        walls = []
-        for row, start in zip(self.rows, self.walls, strict=True):
-            if (wall := stamps.walls[count + row]) is None or wall < start:
-                raise MeterFileError(
-                    "the row has no end after its start", "correct it, or until", self.records.place(row)
+            return [(self.options.interval, frame)]
+        if (slots := self.records.stamps.slots) and slots.step < HOUR:
+            return [(Step(slots.step), frame)]
+        gaps = self._spacings()
+        if len(gaps) > 1:
+            starts = frame["row"].search_sorted(pl.Series(self.records.rows.file_starts, dtype=pl.UInt32)).to_list()
+            files = [
+                frame[start:end] for start, end in zip(starts, [*starts[1:], len(frame)], strict=True) if end > start
+            ]
+            if len(files) > 1 and min(map(len, files)) >= ROWS_THAT_SHOW_A_STEP:
+                with suppress(MeterFileError):
+                    steps = [(self._step_of(file, spacings(file)), file) for file in files]
+                    if len({step for step, _ in steps}) > 1:
+                        return steps
+            if stretches := even_stretches(frame, gaps, self.stamp == "end"):
+                (before, _), (after, rows) = stretches[:2]
+                start = rows["at"][0] - after.seconds * (self.stamp == "end")
+                self.remarks.corrections.append(TIME_FORMS)
+                self.remarks.warnings.append(
+                    f"the interval changes from {before} to {after} on {self.clock.text(start)}, and each reading "
+                    "counts for its own interval; if readings are missing there instead, add interval"
                 )
-            walls.append(wall)
-        if stamps.grain == "time":
-            walls = [wall + (wall % 60 == 59) + 60 * (wall % 300 == 240) for wall in walls]
-        elif not {wall for wall, start in zip(walls, self.walls, strict=True) if wall > start} & set(self.walls):
+                return stretches
+        return [(self._step_of(frame, gaps), frame)]
+
+    def _by_steps(self) -> Step:
+        parts = self._parts()
+        self.records.frame = pl.concat([self._lasting(step, frame) for step, frame in parts], rechunk=False)
+        return parts[0][0] if len(parts) == 1 else Step()
+
+    def _lasting(self, step: Step, frame: pl.DataFrame) -> pl.DataFrame:
+        is_end = self.stamp == "end" and self.grain in ("time", "day")
+        if not step.by_calendar:
+            frame = changed(frame, at=_AT - step.seconds) if is_end else frame
+            return frame.with_columns(seconds=pl.lit(step.seconds, pl.Int32))
+        walls = self._walls(frame)
+        if step.months and are_month_ends(walls.to_list()) and self.options.stamp != "start":
+            walls, is_end, self.stamp = walls + DAY, True, "end"
+        near = self.clock.instants(walls)
+        far = self.clock.instants(_by_wall(walls, lambda wall: step.after(wall, -1 if is_end else 1)))
+        return frame.with_columns(at=far if is_end else near, seconds=_seconds((far - near).abs()))
+
+    def _close_ranges(self) -> None:
+        """A register is read at the end of a range of times."""
+        frame = self.records.frame.drop("offset", strict=False).with_columns(at=_UNTIL, wall=_UNTIL)
+        frame = frame.rename({"until_offset": "offset"}, strict=False).drop("until")
+        self.records.frame = chosen(frame, _AT.is_not_null())
+
+    def _register(self) -> Step:
+        frame, stamp, grain = self.records.frame, self.options.stamp, self.grain
+        if grain != "time":
+            closes = bool(self.options.resets) or (grain == "day" and are_month_ends(frame["wall"].to_list()))
+            if stamp == "end" or (not stamp and closes):
+                walls = _by_wall(frame["wall"], lambda wall: _GRAINS[grain].after(wall, 1))
+                self.records.frame, self.stamp = frame.with_columns(at=self.clock.instants(walls)), "end"
+        self.gaps = self.gaps if grain == "time" else None
+        usual = commonest(gaps) if (gaps := self._spacings()) else 0
+        return Step(seconds=round(usual / DAY) * DAY if grain != "time" else usual)
+
+    def _untils(self) -> Step:
+        records, clock, wall = self.records, self.clock, pl.col("wall")
+        frame = records.frame
+        if len(endless := chosen(frame, _UNTIL.is_null())):
+            raise MeterFileError("the row has no end", "correct it, or until", records.rows.place(endless["row"][0]))
+        if self.grain == "time":
+            if not facts(frame, ((_UNTIL % 300 == 240) & (wall.shift(-1).eq(_UNTIL) | wall.shift().eq(_UNTIL))).any())[
+                0
+            ]:
+                frame = changed(frame, until=_UNTIL + (_UNTIL % 60 == 59) + 60 * (_UNTIL % 300 == 240))
+        elif not facts(frame, _UNTIL.filter(wall < _UNTIL).is_in(wall.implode()).any())[0]:
             # The last day of a bill is part of it, unless the next bill starts on that day.
-            length = Step(seconds=DAY) if stamps.grain == "day" else Step(months=1 if stamps.grain == "month" else 12)
-            walls = [length.after(wall, 1) for wall in walls]
-        ends = []
-        for row, wall, start in zip(self.rows, walls, self._instants(), strict=True):
-            offset = stamps.offsets[count + row] if stamps.offsets else None
-            later = [instant for instant in self.clock.instants_at(wall) if instant > start]
-            ends.append(wall - offset if offset is not None else later[0] if later else self.clock.instant(wall))
-        return ends
+            frame = frame.with_columns(until=_by_wall(frame["until"], lambda day: _GRAINS[self.grain].after(day, 1)))
+        end = each_row(_UNTIL, clock.instants)
+        if clock.changes:
+            # An end is on the clock that its start was, unless the clock changed before it came.
+            unchanged = _AT + _UNTIL - wall
+            is_unchanged = (wall < _UNTIL) & (each_row(unchanged - 1, clock.walls) == _UNTIL - 1)
+            repeated = each_row(_UNTIL + HOUR, clock.instants) - HOUR
+            end = pl.when(is_unchanged).then(unchanged).when(end > _AT).then(end).otherwise(repeated)
+            self.remarks.corrections.append(TIME_FORMS)
+        if "until_offset" in frame:
+            end = pl.coalesce(_UNTIL - pl.col("until_offset"), end)
+        records.frame = changed(frame, seconds=_seconds(end - _AT))
+        shortest, longest = facts(records.frame, pl.col("seconds").min(), pl.col("seconds").max())
+        return Step(seconds=shortest) if 0 < shortest == longest < DAY - HOUR else Step()
 
-    def _until_the_next(self, instants: list[int]) -> tuple[list[int], list[int]]:
-        marks = sorted(set(instants) - {SKIPPED})
-        if len(marks) < 2:
-            raise MeterFileError(
-                "a single stamp does not show how long its reading lasts", 'add interval = "1 h" or the like'
-            )
-        usual = median_low(later - earlier for earlier, later in pairwise(marks))
-        if self.stamp == "end":
-            before = dict(zip(marks, [marks[0] - usual, *marks], strict=False))
-            return [before.get(instant, SKIPPED) for instant in instants], instants
-        after = dict(zip(marks, [*marks[1:], marks[-1] + usual], strict=True))
-        return instants, [after.get(instant, SKIPPED) for instant in instants]
+    def _until_the_next(self) -> Step:
+        if not (gaps := self._spacings()):
+            raise MeterFileError(*SINGLE_STAMP)
+        self.records.frame = in_order(self.records.frame, "at")
+        is_end = self.stamp == "end"
+        length = _AT.diff() if is_end else _AT.shift(-1) - _AT
+        if gaps.total() < len(self.records.frame) - 1:  # a time comes twice
+            length = length.replace(0, None).forward_fill() if is_end else length.replace(0, None).backward_fill()
+        self.records.frame = changed(self.records.frame, seconds=_seconds(length.fill_null(median(gaps))))
+        if is_end:
+            self.records.frame = changed(self.records.frame, at=_AT - pl.col("seconds"))
+        return Step()
 
 
-def _midnights_after_their_day(walls: list[int]) -> list[int]:
-    """The rows stamped 00:00, if every one of them comes straight after the last readings of the same date."""
-    midnights = [at for at, wall in enumerate(walls) if not wall % DAY]
-    for at in midnights:
-        run = [*walls[max(at - 3, 0) : at], walls[at] + DAY]
-        if len(run) < 4 or len({later - earlier for earlier, later in pairwise(run)}) > 1 or run[-1] <= run[-2]:
-            return []
-    return midnights
+def _day_of_month(wall: int) -> int:
+    return moment_of(wall).day
+
+
+def _has_midnights_after_their_day(frame: pl.DataFrame) -> bool:
+    """Whether every row stamped 00:00 comes straight after the last readings of the same date."""
+    spacing = _AT + DAY - _AT.shift(1)
+    closes = (spacing > 0) & (spacing == _AT.shift(1) - _AT.shift(2)) & (spacing == _AT.shift(2) - _AT.shift(3))
+
+    def found(rows: pl.DataFrame) -> tuple[int, int]:
+        return facts(rows, (_AT % DAY == 0).sum(), ((_AT % DAY == 0) & closes).sum())
+
+    midnights, closing = found(frame.head(5000))
+    if len(frame) > 5000 and midnights == closing:
+        midnights, closing = found(frame)
+    return 0 < midnights == closing

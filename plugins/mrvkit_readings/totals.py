@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 from operator import add, sub
-from statistics import median_low
+
+import polars as pl
 
 from mrvkit import Fill, Interval, Period
 from mrvkit.parsing import CONTEXT, INTERVALS, ZERO, difference_unit, scale_between
-from mrvkit_readings.clock import DAY, HOUR, seconds_of
+from mrvkit_readings.clock import DAY, HOUR, Step, seconds_of
 from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.measure import Measure
 from mrvkit_readings.options import Options
@@ -33,8 +34,10 @@ class Totals:
     @cached_property
     def finest(self) -> Interval:
         def usual(meter: SingleMeter) -> int:
-            step, spans = meter.step, meter.present
-            return step.seconds or step.months * 30 * DAY or median_low(map(sub, spans.ends, spans.starts))
+            step = meter.step
+            if step == Step() and meter.longest > HOUR:
+                return int(meter.present["seconds"].quantile(0.5, "lower") or 0)
+            return step.seconds or step.months * 30 * DAY or HOUR
 
         longest = max(map(usual, self.meters))
         return next((interval for interval, seconds in _LONGEST if longest <= seconds), "period")
@@ -44,8 +47,8 @@ class Totals:
         if self.finest == "hour":
             return "hour"
         first, last = self.meters[0].period
-        spans = [meter.present for meter in self.meters]
-        marks = {mark for each in spans for mark in (*each.starts, *each.ends) if first < mark < last}
+        spans = (span for meter in self.meters for span in meter.present["at", "seconds"].rows())
+        marks = {mark for start, seconds in spans for mark in (start, start + seconds) if first < mark < last}
         coarser = INTERVALS[INTERVALS.index(self.finest) : 0 : -1]
         return next((interval for interval in coarser if marks <= set(self.edges(interval))), "hour")
 
@@ -72,7 +75,7 @@ class Totals:
 
     @cached_property
     def _is_settled(self) -> bool:
-        return not (self.uncalibrated or any(each.gaps or each.negative or each.over for each in self.meters))
+        return not (self.uncalibrated or any(each.gaps or len(each.sound) < each.count for each in self.meters))
 
     @property
     def needs_filling(self) -> bool:
@@ -81,8 +84,10 @@ class Totals:
     def edges(self, interval: Interval) -> list[int]:
         if interval in ("hour", "day"):
             first, last = map(seconds_of, self.period.span)
-            return self.clock.instants(range(first, last + 1, HOUR if interval == "hour" else DAY))
-        return self.clock.instants(list(map(seconds_of, self.period.edges(interval))))
+            return self.clock.instants(
+                pl.int_range(first, last + 1, HOUR if interval == "hour" else DAY, eager=True)
+            ).to_list()
+        return [self.clock.instant(seconds_of(edge)) for edge in self.period.edges(interval)]
 
     def figure(self, fill: Fill) -> Decimal:
         return self.rows("period", fill)[0]

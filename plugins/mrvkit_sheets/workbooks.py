@@ -11,6 +11,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import IO, Any
 from xml.parsers import expat
 
@@ -40,7 +41,7 @@ class Limits:
 
 @attrs.frozen(kw_only=True)
 class Worksheet:
-    """Rows and columns count from 0. Of an xls or an ods, only the values are known."""
+    """Rows and columns count from 0. Of an xls only the values are known, and of an ods the percent cells too."""
 
     name: str
     kind: str  # xlsx, xls or ods
@@ -53,10 +54,11 @@ class Worksheet:
 def read_workbook(data: bytes, limits: Limits, choose: Callable[[list[str]], Sequence[str]] = list) -> list[Worksheet]:
     """`choose` picks among the names of the sheets. Raises InputError with problems that name no file."""
     try:
-        kind, surveyed = _looked_over(data, limits)
+        kind, surveyed, percents = _looked_over(data, limits)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             names = choose(list(surveyed) or book.sheet_names)
-            return [_worksheet(book, name, kind, surveyed.get(name)) for name in names]
+            by_name = dict(zip(book.sheet_names, percents, strict=False))
+            return [_worksheet(book, name, kind, surveyed.get(name), by_name.get(name, {})) for name in names]
     except BaseException as error:
         # A panic inside calamine is no Exception, and its class cannot be imported.
         if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
@@ -67,9 +69,12 @@ def read_workbook(data: bytes, limits: Limits, choose: Callable[[list[str]], Seq
         ) from None
 
 
-def _worksheet(book: CalamineWorkbook, name: str, kind: str, survey: Survey | None) -> Worksheet:
+def _worksheet(
+    book: CalamineWorkbook, name: str, kind: str, survey: Survey | None, percents: dict[Position, int]
+) -> Worksheet:
     if survey is None:
-        return Worksheet(name=name, kind=kind, values=book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+        found = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        return Worksheet(name=name, kind=kind, values=found, percents=percents)
     values: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False) if survey.height else []
     values += [[] for _ in range(survey.height - len(values))]
     for row in values:
@@ -84,22 +89,22 @@ def _worksheet(book: CalamineWorkbook, name: str, kind: str, survey: Survey | No
     )
 
 
-def _looked_over(data: bytes, limits: Limits) -> tuple[str, dict[str, Survey]]:
+def _looked_over(data: bytes, limits: Limits) -> tuple[str, dict[str, Survey], list[dict[Position, int]]]:
+    """The kind of workbook; the surveys of an xlsx; and the percent cells of an ods."""
     if not data.startswith(b"PK"):
-        return "xls", {}
+        return "xls", {}, []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.unpacked:
             cause = f"this spreadsheet unpacks to more than {limits.unpacked // 2**20:,} MB"
             raise InputError(Problem("", cause, limits.advice))
         if "content.xml" in archive.namelist():
             with archive.open("content.xml") as part:
-                _check_cells(_ods_cells(_whole_tags(part)), limits, "")
-            return "ods", {}
+                return "ods", {}, _ods_surveys(_whole_tags(part), limits)
         surveyed, cells = {}, 0
         for name, survey in surveys(archive):
             surveyed[name], cells = survey, cells + survey.height * survey.width
             _check_cells(cells, limits, f"sheet {name}")
-    return "xlsx", surveyed
+    return "xlsx", surveyed, []
 
 
 def _check_cells(cells: int, limits: Limits, place: str) -> None:
@@ -116,18 +121,23 @@ def _whole_tags(part: IO[bytes]) -> Iterator[bytes]:
         yield whole + b">"
 
 
-def _ods_cells(chunks: Iterator[bytes]) -> int:
-    """Rows and cells are stored with a count of repeats, and only those up to the last value take room."""
-    cells = width = height = row = column = 0
+def _ods_surveys(chunks: Iterator[bytes], limits: Limits) -> list[dict[Position, int]]:
+    """The percent cells of each sheet. Rows and cells have a count of repeats, and take room up to the last value."""
+    sheets: list[dict[Position, int]] = []
+    cells = width = height = top = row = column = 0
     for chunk in chunks:
         for tag, attributes in _ODS_PART.findall(chunk):
             repeats = int(match[1]) if (match := _REPEATED.search(attributes)) else 1
             if tag == b"table":
                 cells, width, height, row = cells + width * height, 0, 0, 0
+                sheets.append({})
             elif tag == b"table-row":
-                row, column = row + repeats, 0
+                top, row, column = row, row + repeats, 0
             else:
                 column += repeats
                 if b"value" in attributes:
                     width, height = max(width, column), row
-    return cells + width * height
+                    _check_cells(cells + width * height, limits, "")
+                if b'value-type="percentage"' in attributes:
+                    sheets[-1] |= dict.fromkeys(product(range(top, row), range(column - repeats, column)), 100)
+    return sheets

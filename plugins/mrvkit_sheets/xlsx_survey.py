@@ -24,7 +24,7 @@ class Unreadable:
     fix: str
 
 
-_NOT_CALCULATED = Unreadable(
+NOT_CALCULATED = Unreadable(
     "the formula has no saved result", "open the file in a spreadsheet, recalculate it, and save it"
 )
 Position = tuple[int, int]
@@ -114,7 +114,7 @@ class Survey:
         elif tag in ("v", "is", "f") and self._at != (-1, -1):
             self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
             if tag == "f":
-                self.unreadable[self._at] = _NOT_CALCULATED
+                self.unreadable[self._at] = NOT_CALCULATED
             elif self._type in ("str", "inlineStr") and not self._stale:  # the result may be an empty text
                 self.unreadable.pop(self._at, None)
         elif tag == "mergeCell":

@@ -3,7 +3,7 @@
 from faults_support import check_outcome, each_project
 
 
-@each_project("figure-")
+@each_project("figure-", "meter-")
 def test_an_ordinary_file_gives_the_right_figure(name, registry):
     check_outcome(name, registry)
 

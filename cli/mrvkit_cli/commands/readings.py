@@ -102,5 +102,7 @@ def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
         print_table(("Gap from", "To"), ((gap["start"], gap["end"]) for gap in record["gaps"][:10]), indent="  ")
         if record["gap_count"] > 10:
             say(f"  and {record['gap_count'] - 10:,} more")
+    for alert in record["alerts"]:
+        warn(alert)
     for note in record["notes"]:
         warn(note)

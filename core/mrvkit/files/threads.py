@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import TypeVar
 
+Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
 
@@ -16,7 +17,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def on_all_cores(work: Callable[[bytes], Result], chunks: Iterator[bytes], most: int) -> Iterator[Result]:
+def on_all_cores(work: Callable[[Chunk], Result], chunks: Iterator[Chunk], most: int) -> Iterator[Result]:
     """In order, on `most` threads at most, with only a few chunks in memory."""
     from concurrent.futures import ThreadPoolExecutor
 

@@ -5,7 +5,7 @@ import pytest
 
 from mrvkit import Files, InputError, Period
 from mrvkit.quantities.units import parse_unit
-from mrvkit_readings.reading import Request, read_meter
+from mrvkit_readings.meters import Request, read_meter
 
 
 @pytest.fixture(scope="session")

@@ -111,17 +111,17 @@ def test_a_register_that_stops_early_leaves_a_gap(read):
     assert sides(read(daily(100, 110, 130, 135), **REGISTER)) == (35, 55)
 
 
-def test_a_register_that_is_not_declared_gets_a_warning(read):
+def test_a_register_that_is_not_declared_gets_an_alert(read):
     text, week = daily(*range(100, 107)), ("2024-04-01", "2024-04-07")
-    assert 'kind = "register"' in read(text, days=week).warnings("low")[0]
-    assert read(text, days=week, kind="interval").warnings("low") == []
+    assert 'kind = "register"' in read(text, days=week).alerts("low")[0]
+    assert read(text, days=week, kind="interval").alerts("low") == []
 
 
 def test_rollover(read, refusal):
     text = daily(9980, 9990, 5, 15, 20)
-    assert "add rollover" in refusal(text, **REGISTER)
+    assert "rollover, with" in refusal(text, **REGISTER)
     assert sides(read(text, rollover=10000, **REGISTER)) == (40, 40)
-    assert "too little for a rollover" in refusal(daily(50, 60, 59, 70, 80), rollover=10000, **REGISTER)
+    assert "too little for a rollover" in refusal(daily(50, 60, 20, 30, 40), rollover=10000, **REGISTER)
 
 
 @pytest.mark.parametrize(("at", "third"), [("2024-04-02T10:00", 9), ("2024-04-03", 2), ("2024-04-03", 525)])

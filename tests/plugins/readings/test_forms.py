@@ -2,12 +2,12 @@
 
 import io
 import zipfile
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 
-import duckdb
 import openpyxl
+import polars as pl
 import pytest
 
 CLEAN = "date,Supplied (kWh)\n2024-04-01,1200.5\n2024-04-02,34\n"
@@ -296,8 +296,8 @@ def test_older_and_open_spreadsheets(read, name):
 
 
 def test_parquet(read, tmp_path):
-    rows = "(TIMESTAMPTZ '2024-03-31 15:00:00Z', 1200.5::DOUBLE), (TIMESTAMPTZ '2024-04-01 15:00:00Z', 34)"
-    duckdb.connect().execute(f"COPY (FROM (VALUES {rows}) t(time, kWh)) TO '{tmp_path / 'm.parquet'}'")
+    times = [datetime(2024, 3, 31, 15, tzinfo=UTC), datetime(2024, 4, 1, 15, tzinfo=UTC)]
+    pl.DataFrame({"time": times, "kWh": [1200.2, 34 + 0.1 + 0.2]}).write_parquet(tmp_path / "m.parquet")
     assert total(read(tmp_path / "m.parquet", timezone="Asia/Tokyo")) == TOTAL
 
 

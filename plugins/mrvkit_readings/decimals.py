@@ -1,0 +1,130 @@
+"""A column of text as exact numbers: whole numbers, and how many of their last digits are decimals.
+
+Polars' own cast to a decimal rounds in silence, so it is never used.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from decimal import Context, Decimal
+
+import attrs
+import polars as pl
+
+from mrvkit_readings.figures import MISSING, Spelling, folded, number_in
+
+_MOST_DIGITS = 37  # that 128 bits hold, with room for a difference
+_FEW_DIGITS = 18  # that 64 bits do
+_MOST_WORDS = 1000
+_TRIMMED = Context(prec=_MOST_DIGITS)
+
+
+@attrs.frozen
+class Decimals:
+    digits: pl.Series  # null where there is no number
+    places: int
+    is_cut: bool = False  # some decimals did not fit
+
+    @property
+    def whole_digits(self) -> int:
+        ends: list[int] = [self.digits.min() or 0, self.digits.max() or 0]  # type: ignore[list-item]
+        return len(str(max(map(abs, ends)))) - self.places
+
+
+def _times_ten(digits: pl.Series, power: int, is_wide: bool) -> pl.Series:
+    kind = pl.Int128 if is_wide or power < 0 else pl.Int64
+    if not power:
+        return digits.cast(kind)
+    factor = pl.Series([10 ** min(abs(power), _MOST_DIGITS + 1)], dtype=kind)
+    return digits.cast(kind) * factor if power > 0 else digits.cast(kind) // factor
+
+
+def aligned(parts: Collection[Decimals]) -> list[Decimals]:
+    """With the same places and type: the narrowest that holds them all."""
+    whole, most = max(part.whole_digits for part in parts), max(part.places for part in parts)
+    places = max(min(most, _MOST_DIGITS - whole), 0)
+    is_cut, is_wide = places < most or any(part.is_cut for part in parts), whole + places > _FEW_DIGITS
+    return [Decimals(_times_ten(part.digits, places - part.places, is_wide), places, is_cut) for part in parts]
+
+
+def with_places(digits: pl.Series, places: pl.Series) -> Decimals:
+    """From numbers that each have their own places."""
+    if places.min() == places.max():
+        return aligned([Decimals(digits, places.drop_nulls().first() or 0)])[0]  # type: ignore[arg-type]
+    frame = pl.DataFrame({"digits": digits, "places": places}).with_row_index("row").drop_nulls()
+    groups = frame.partition_by("places")
+    parts = aligned([Decimals(group["digits"], group["places"][0]) for group in groups] or [Decimals(digits, 0)])
+    whole = pl.Series(dtype=parts[0].digits.dtype).extend_constant(None, len(digits))
+    for group, part in zip(groups, parts, strict=False):
+        whole.scatter(group["row"], part.digits)
+    return attrs.evolve(parts[0], digits=whole)
+
+
+def _plain(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
+    """The digits and places of cells such as -12.5. The digits of any other are null."""
+    at = cells.str.find(mark, literal=True).cast(pl.Int32)
+    digits = cells if at.null_count() == len(at) else cells.str.replace(mark, "", literal=True)
+    digits = digits.cast(pl.Int64, strict=False)
+    if at.min() == 0:  # or .-5 would pass
+        digits = digits.set(at.eq_missing(0), None)
+    return digits, (cells.str.len_bytes().cast(pl.Int32) - at - 1).fill_null(0)
+
+
+def _dressed(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
+    """As `_plain`, with spaces around, groups of thousands, or a small exponent."""
+    group = "," if mark == "." else "."
+    whole = "|".join(["[0-9]+", *(f"[1-9][0-9]{{0,2}}(?:[{each}][0-9]{{3}})+" for each in (group, " ", "'"))])
+    parts = cells.str.extract_groups(f"^ *([+-]?(?:{whole})(?:[{mark}][0-9]*)?)(?:[eE](-[0-9][0-9]?|[+]?0?[0-9]))? *$")
+    digits, places = _plain(parts.struct[0].str.replace_all(f"[{group} ']", ""), mark)
+    return digits, places - parts.struct[1].cast(pl.Int32).fill_null(0)
+
+
+def read_decimals(cells: pl.Series, spelling: Spelling) -> tuple[Decimals, pl.Series]:
+    """The numbers, and the places of the cells that are neither a number nor a sign for no reading."""
+    digits, places = _plain(cells, spelling.mark)
+    faulty = pl.Series(dtype=pl.UInt32)
+    if digits.null_count() > cells.null_count():
+        rows = (digits.is_null() & cells.is_not_null()).arg_true()
+        found, found_places = _dressed(odd := cells.gather(rows), spelling.mark)
+        digits = digits.cast(pl.Int128).scatter(rows, found)
+        places.scatter(rows, found_places)
+        rows, odd = rows.filter(found.is_null()), odd.filter(found.is_null())
+        known = odd.to_frame("text").join(_one_by_one(odd, spelling), on="text", how="left", maintain_order="left")
+        digits.scatter(rows, known["digits"])
+        places.scatter(rows, known["places"])
+        faulty = rows.filter(known["places"].is_null())
+    numbers = with_places(digits, places)
+    for marker in spelling.missing:
+        code = number_in(marker, ".")
+        if code is not None and (code := code.scaleb(numbers.places, _TRIMMED)) == int(code) and abs(code) < 1e38:
+            is_code = numbers.digits.cast(pl.Int128).eq_missing(pl.Series([int(code)], dtype=pl.Int128))
+            numbers = attrs.evolve(numbers, digits=numbers.digits.clone().scatter(is_code.arg_true(), None))
+    return numbers, faulty
+
+
+def _one_by_one(cells: pl.Series, spelling: Spelling) -> pl.DataFrame:
+    """Each spelling that is a number, or a sign for no reading."""
+    markers = MISSING | {folded(marker) for marker in spelling.missing}
+    known: list[tuple[str, int | None, int]] = []
+    for count, text in enumerate(cells.unique(maintain_order=True)):
+        number: Decimal | None = spelling.number(text)
+        if number is not None:
+            places = max(-int((number := _TRIMMED.normalize(number)).as_tuple().exponent), 0)
+            known.append((text, int(number.scaleb(places, _TRIMMED)), places))
+        elif folded(text) in markers:
+            known.append((text, None, 0))
+        elif count - len(known) > _MOST_WORDS:
+            break
+    return pl.DataFrame(known, {"text": pl.String, "digits": pl.Int128, "places": pl.Int32}, orient="row")
+
+
+def telling_cells(cells: pl.Series) -> list[str]:
+    """A few cells that say as much about the decimal mark as all of them do."""
+    if cells.cast(pl.Int64, strict=False).null_count() == cells.null_count():
+        return []
+    either = {mark: cells.str.contains(f"^[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}$") for mark in ".,"}
+    others = cells.filter(~(either["."] | either[","]))
+    others = others.filter(others.str.contains("[.,．，]") & ~others.str.contains("^ *[+-]?[1-9][0-9]?[0-9]?[.,]...$"))
+    doubtful = [cells[found.arg_max() or 0] for found in either.values() if found.any()]
+    signed = cells.filter(cells.str.contains("^[ +-].*[.,]")).head(not doubtful)
+    return [*others.unique(maintain_order=True).head(_MOST_WORDS), *doubtful, *signed]

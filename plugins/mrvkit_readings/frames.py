@@ -1,0 +1,36 @@
+"""Work on whole columns. Polars does it a few rows at a time, so only the results take memory."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import polars as pl
+
+
+def facts(frame: pl.DataFrame, *questions: pl.Expr) -> tuple[Any, ...]:
+    named = (question.alias(str(at)) for at, question in enumerate(questions))
+    return frame.lazy().select(named).collect(engine="streaming").row(0)
+
+
+def changed(frame: pl.DataFrame, **columns: pl.Expr) -> pl.DataFrame:
+    return frame.lazy().with_columns(**columns).collect(engine="streaming")
+
+
+def chosen(frame: pl.DataFrame, test: pl.Expr, **columns: pl.Expr) -> pl.DataFrame:
+    """The rows that pass, with `columns` worked out before the others go."""
+    return frame.lazy().with_columns(**columns).filter(test).collect(engine="streaming")
+
+
+def in_order(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+    """Rows that tie keep their order."""
+    (least,) = facts(frame, pl.col(name).diff().min())
+    return frame.sort(name, maintain_order=True) if (least or 0) < 0 else frame
+
+
+def having(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+    return chosen(frame, pl.col(name).is_not_null()) if frame[name].null_count() else frame
+
+
+def each_row(column: pl.Expr, work: Callable[[pl.Series], pl.Series], kind: type[pl.DataType] = pl.Int64) -> pl.Expr:
+    return column.map_batches(work, kind, is_elementwise=True)

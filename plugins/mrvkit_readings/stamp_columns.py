@@ -1,0 +1,167 @@
+"""Columns of stamps as seconds. There are few dates and few times of day, so Python reads each spelling only once."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+import attrs
+import polars as pl
+
+from mrvkit_readings.clock import DAY, HOUR, seconds_of
+from mrvkit_readings.dates import read_dates
+from mrvkit_readings.errors import MeterFileError
+from mrvkit_readings.layout import Layout
+from mrvkit_readings.options import Options
+from mrvkit_readings.stamps import UNIX_TIME, are_ranges, is_stamp, slot_length, split, time_of_day
+
+_TIME = r"(?:午[前後]\s*)?[0-9]{1,2}:.*"
+_COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})([0-9]{2})?$"
+_SECONDS = r"^(\s*[0-9]{1,2}:[0-9]{2}):([0-5][0-9])(?:[.,]([0-9])[0-9]*)?(.*)$"
+_BEFORE_THE_TIME = re.compile(r"(?<=\d)T$|[\s,_]+$")
+
+Halves = tuple[pl.Series, pl.Series]
+"""The date and the time of each stamp. Where the time is null, the date is the whole stamp."""
+
+
+def halves(frame: pl.DataFrame, layout: Layout, date_format: str) -> list[Halves]:
+    """Of the stamps; and of the ends, if the file gives them."""
+    first, *others = cells = [frame[str(at)] for at in layout.time]
+    ends = [] if layout.until is None else [frame[str(layout.until)]]
+    if layout.range_joint:
+        parts = first.str.extract_groups(f"^(.*?){layout.range_joint}(.*)$").struct
+        first, ends = parts[0].fill_null(first), [parts[1]]
+    if _needs_pattern(layout, date_format):
+        return [(whole, whole.clear(len(whole))) for whole in (_joined([first, *others], " "), *ends)]
+    if (count := layout.date_parts) > 1:
+        first, others = _joined(cells[:count], "-"), cells[count:]
+    if not others:
+        return [_cut(whole) for whole in (first, *ends)]
+    time = others[0] if len(others) == 1 else _joined(others, ":", digits=2)
+    if first.str.len_bytes().lt(6).any():
+        first = first.str.strip_chars().replace("", None)
+    # The date may be written only on each day's first row.
+    return [(first.forward_fill(), time.fill_null("?")), *map(_cut, ends)]
+
+
+def _needs_pattern(layout: Layout, date_format: str) -> bool:
+    """For a form that only the user's own strptime pattern describes."""
+    return "%" in date_format and not any(map(is_stamp, layout.filled(layout.time[0]))) and not layout.range_joint
+
+
+def _joined(parts: Sequence[pl.Series], joint: str, digits: int = 0) -> pl.Series:
+    texts = [pl.lit(part).str.strip_chars().fill_null("").str.zfill(digits) for part in parts]
+    return pl.select(pl.concat_str(texts, separator=joint)).to_series()
+
+
+def _cut(stamps: pl.Series) -> Halves:
+    sample = stamps[len(stamps) // 2] or "" if len(stamps) else ""
+    if UNIX_TIME.fullmatch(sample):
+        unix = pl.lit(stamps).str.extract(f"^({UNIX_TIME.pattern})$").str.head(10).cast(pl.Int64)
+        stamps = pl.select(pl.from_epoch(unix).dt.strftime("%F %TZ")).to_series().fill_null(stamps)
+    elif re.match(_COMPACT, sample):
+        stamps = stamps.str.replace(_COMPACT, "$1 $2:$3:$4").str.strip_chars_end(":")
+    # Where all are spelled alike, one place serves to cut them all.
+    elif time := re.search(_TIME, sample):
+        dates = stamps.str.head(time.start())
+        if dates.rle().struct["value"].str.contains("^[^:]*[0-9][ T]$").all():
+            return dates, stamps.str.slice(time.start())
+    times = stamps.str.extract(_TIME, 0)
+    return stamps.str.strip_suffix(times.fill_null("")), times
+
+
+@attrs.frozen(kw_only=True)
+class Stamps:
+    """What the dates and the times mean, each at the place of its code."""
+
+    days: pl.DataFrame  # `date` is the date alone; `wall` and `offset` count a time in the same cell too
+    times: pl.DataFrame  # `seconds` and `offset`
+    grain: str  # the least that they name: "year", "month", "day" or "time"
+    order: str
+    ranges: bool = False  # written as 00:00-00:30, and so known to be starts
+    has_24: bool = False
+    slots: range = range(0)  # where the times are numbered: the seconds that those numbers stand for
+
+    def read(self, days: pl.Series, times: pl.Series) -> tuple[pl.Series, pl.Series | None]:
+        """The wall times of these codes, and their offsets from UTC if any stamp has one."""
+        walls = self.days["date"].gather(days) + self.times["seconds"].gather(times)
+        if times.null_count():
+            walls = walls.zip_with(times.is_not_null(), self.days["wall"].gather(days))
+        if not any(table["offset"].count() for table in (self.days, self.times)):
+            return walls, None
+        return walls, self.times["offset"].gather(times).zip_with(times.is_not_null(), self.days["offset"].gather(days))
+
+
+_DAYS = {"date": pl.Int64, "wall": pl.Int64, "offset": pl.Int32}
+_TIMES = {"seconds": pl.Int64, "offset": pl.Int32}
+
+
+def read_stamps(days: pl.Series, times: pl.Series, layout: Layout, options: Options, country: str) -> Stamps:
+    """From each spelling of a date, and of a time."""
+    if _needs_pattern(layout, options.date_format):
+        return _by_pattern(days.to_list(), options.date_format)
+    parts = [split(_BEFORE_THE_TIME.sub("", text)) for text in days]
+    dates, order = read_dates(dict.fromkeys(date for date, _ in parts), options.date_format, country)
+    own = {time for date, time in parts if time and date in dates}
+    # Without their seconds, uneven times have few spellings too.
+    minutes = times.str.replace(_SECONDS, "$1$4")
+    written = [*own, *minutes.unique()]
+    ranges = are_ranges(written)
+    known = {time: found for time in written if (found := time_of_day(time, ranges))}
+    slots = _slots(written, options) if len(layout.time) > 1 or layout.hours else range(0)
+    if slots:
+        known = {time: (int(time) * slots.step, None) for time in written if time.strip().isdecimal()}
+    grains = {grain for _, grain in dates.values()} | ({"time"} if known else set())
+    grain = next((name for name in ("time", "day", "month") if name in grains), "year")
+    # Among days or times, a bare year or month is the label of a subtotal.
+    kept = ("time", "day") if grain == "time" else (grain,)
+    first = {text: second for text, (second, named) in dates.items() if named in kept}
+    own_times = known | {"": (0, None)}
+    day_rows = [
+        (first[date], *((first[date] + own_times[time][0], own_times[time][1]) if time in own_times else (None, None)))
+        if date in first
+        else (None, None, None)
+        for date, time in parts
+    ]
+    table = pl.DataFrame([(text, *found) for text, found in known.items()], {"text": pl.String, **_TIMES}, orient="row")
+    table = minutes.to_frame("text").join(table, on="text", how="left", maintain_order="left")
+    second, tenth = (times.str.extract(_SECONDS, group).cast(pl.Int64).fill_null(0) for group in (2, 3))
+    return Stamps(
+        days=pl.DataFrame(day_rows, _DAYS, orient="row"),
+        times=table.with_columns(seconds=table["seconds"] + second + (tenth >= 5)),
+        grain=grain,
+        order=order,
+        ranges=ranges,
+        has_24=any(seconds == DAY for seconds, _ in known.values()),
+        slots=slots,
+    )
+
+
+def _slots(times: Sequence[str], options: Options) -> range:
+    """For times that are numbered through the day, such as 1 to 48."""
+    numbers = sorted({int(text) for text in times if text.strip().isdecimal()})
+    if len(numbers) < 3 or numbers[0] > 1 or numbers[-1] > 2 * len(numbers) or any(":" in text for text in times):
+        return range(0)
+    count, stated = numbers[-1] - numbers[0] + 1, options.interval.seconds if options.interval else 0
+    if not (length := stated if 0 < stated < DAY else HOUR if numbers[-1] <= 25 else slot_length(count)):
+        cause = f"the times are numbered {numbers[0]} to {numbers[-1]}, which does not show how long each lasts"
+        raise MeterFileError(cause, "add interval, with the length of one")
+    if length > HOUR and count * length > DAY:  # they are the hours at which longer readings were taken
+        return range(0)
+    return range(numbers[0] * length, (numbers[-1] + 1) * length, length)
+
+
+def _by_pattern(texts: Sequence[str], pattern: str) -> Stamps:
+    rows: list[tuple[int | None, ...]] = [(None, None, None)] * len(texts)
+    for row, text in enumerate(texts):
+        with suppress(ValueError, re.error):
+            moment = datetime.strptime(text.strip(), pattern)
+            if 1900 <= moment.year <= 2200:
+                offset = None if (utc := moment.utcoffset()) is None else utc // timedelta(seconds=1)
+                rows[row] = None, seconds_of(moment.replace(tzinfo=None)), offset
+    grain = "time" if re.search("%[HI]", pattern) else "day" if re.search("%[dj]", pattern) else "month"
+    return Stamps(
+        days=pl.DataFrame(rows, _DAYS, orient="row"), times=pl.DataFrame(schema=_TIMES), grain=grain, order=""
+    )

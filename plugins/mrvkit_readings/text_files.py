@@ -1,0 +1,168 @@
+"""CSV and its like. Polars parses each piece that is regular, and Python's csv any other."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+
+import attrs
+import polars as pl
+
+from mrvkit import Snapshot
+from mrvkit.parsing import LEGACY_ENCODINGS, detect_encoding
+from mrvkit_readings.errors import MeterFileError
+from mrvkit_readings.figures import folded, is_number
+from mrvkit_readings.tables import HEAD_ROWS, ListedPiece, Piece, Table
+
+_DELIMITERS = "\t;|,"
+_LONGEST_LINE = 2**20
+_MOST_LINES_IN_A_CELL = 50
+_DECLARED = re.compile(r'"?sep=(.)"?\s*')
+_LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+
+
+def open_text(file: Snapshot, start: bytes, encoding: str, headings: Sequence[str]) -> Table:
+    """`headings` are those that the project file names."""
+    encoding = encoding or _encoding(file, start, headings)
+    first = next(_blocks(file, encoding), b"")
+    lines = [_text(match[0]) for match in islice(_LINE.finditer(first), HEAD_ROWS)]
+    delimiter = _delimiter(lines)
+
+    def pieces(header_line: int, width: int) -> Iterator[Piece]:
+        header_end = next((line - 1 for line, _ in head if line > header_line), header_line)
+        for number, block in enumerate(_blocks(file, encoding)):
+            if not number:
+                skipped = sum(len(match[0]) for match in islice(_LINE.finditer(block), header_end))
+                block = b"\n" * (header_end - header_line) + block[skipped:]
+            yield _TextPiece(block, delimiter, width, file.name)
+
+    head = list(_rows(lines, delimiter, file.name, 1))
+    return Table(file, {"format": "text", "encoding": encoding, "delimiter": delimiter}, head, pieces)
+
+
+def _encoding(file: Snapshot, start: bytes, headings: Sequence[str]) -> str:
+    if not file.is_ascii and start.isascii() and b"\0" not in start:
+        start = next((chunk for chunk in file.chunks() if not chunk.isascii()), start)
+    found = detect_encoding(start, complete=len(start) == file.size)
+    wanted = [folded(name) for name in headings if not name.isascii()]
+    if found not in LEGACY_ENCODINGS or not wanted:
+        return found
+    pages = (found, *LEGACY_ENCODINGS)
+    return next((page for page in pages if wanted[0] in folded(start[: 2**16].decode(page, "ignore"))), found)
+
+
+def _blocks(file: Snapshot, encoding: str) -> Iterator[bytes]:
+    """Whole rows in UTF-8."""
+    decoder, rest, left = codecs.getincrementaldecoder(encoding)(), b"", file.size
+    try:
+        for chunk in file.chunks():
+            left -= len(chunk)
+            if not file.is_ascii or encoding.startswith(("utf-16", "utf-32")):
+                chunk = decoder.decode(chunk, final=not left).replace("\ufeff", "").encode()
+            if b"\n" not in chunk:
+                chunk = chunk.replace(b"\r", b"\n")
+            cut = _last_row_end(rest, chunk) if left else len(chunk := chunk.rstrip(b"\x1a"))
+            if b"\0" in chunk or (left and len(chunk) - cut > _LONGEST_LINE):
+                raise UnicodeError
+            if cut or not left:
+                yield b"".join([rest, memoryview(chunk)[:cut]])
+            rest = chunk[cut:] if cut else rest + chunk
+    except UnicodeError:
+        cause = f"this is not a table in any known format, or not text in {encoding}"
+        fix = "export it as CSV in UTF-8, or as xlsx, xls, ods or Parquet; or name its code page with encoding"
+        raise MeterFileError(cause, fix, file.name) from None
+
+
+def _last_row_end(before: bytes, chunk: bytes) -> int:
+    """A cell in quotation marks may hold line breaks."""
+    cut = last = chunk.rfind(b"\n") + 1
+    marks = before.count(b'"') + (chunk.count(b'"', 0, cut) if b'"' in chunk else 0)
+    for _ in range(_MOST_LINES_IN_A_CELL):
+        if not marks % 2 or not cut:
+            break
+        earlier = chunk.rfind(b"\n", 0, cut - 1) + 1
+        cut, marks = earlier, marks - chunk.count(b'"', earlier, cut)
+    return last if marks % 2 else cut
+
+
+def _text(line: bytes) -> str:
+    return line.decode().rstrip("\r\n") + "\n"
+
+
+def _rows(lines: Iterable[str], delimiter: str, file: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
+    joint = re.escape(delimiter)
+    swallowed_row = re.compile(rf'\n[^\n]{{0,80}}\d"?{joint} *"?-?\d|\n"?\d[\d/.: T-]{{7,24}}"?{joint}')
+    reader, before = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    try:
+        for cells in reader:
+            if reader.line_num > before + 1 and any(map(swallowed_row.search, cells)):
+                raise csv.Error
+            yield first_line + before, cells
+            before = reader.line_num
+    except csv.Error:
+        place = f"{file}, line {first_line + before}"
+        raise MeterFileError("a quotation mark is never closed", "close or remove it", place) from None
+
+
+@attrs.frozen
+class _TextPiece(Piece):
+    block: bytes
+    delimiter: str
+    width: int
+    file: str
+
+    def frame(self, columns: Sequence[int], numbers: Collection[int], first_line: int) -> pl.DataFrame:
+        if (regular := self._regular(columns)) is not None:
+            return regular
+        lines = list(io.StringIO(self.block.decode(), newline=None))
+        rows: list[list[str]] = [[] for _ in lines]
+        for line, cells in _rows(lines, self.delimiter, self.file, first_line):
+            if any(map(is_number, cells[self.width :])):
+                cause = f"the row has {len(cells)} cells, but the header has {self.width}"
+                fix = "if a number has a comma in it, it must be in quotation marks"
+                raise MeterFileError(cause, fix, f"{self.file}, line {line}")
+            rows[line - first_line] = cells
+        return ListedPiece(rows).frame(columns, (), first_line)
+
+    def _regular(self, columns: Sequence[int]) -> pl.DataFrame | None:
+        """None unless each line is one row, with no cell beyond the header's."""
+        block, is_quoted = self.block, b'"' in self.block
+        header = self.delimiter.join(map(str, range(self.width + 1))).encode() + b"\n"
+        with suppress(pl.exceptions.PolarsError):
+            frame = pl.read_csv(
+                header + block,
+                separator=self.delimiter,
+                quote_char='"' if is_quoted else None,
+                columns=sorted([*columns, self.width]),
+                infer_schema=False,
+                truncate_ragged_lines=True,
+            )
+            if is_quoted:
+                lines = block.count(b"\n") + (not block.endswith(b"\n"))
+                if len(frame) != lines or pl.Series([block]).bin.contains(f'{self.delimiter} "'.encode()).item():
+                    return None
+            return frame if frame[str(self.width)].null_count() == len(frame) else None
+        return None
+
+    def cells(self, rows: Sequence[int]) -> list[list[str]]:
+        lines = self.block.splitlines()
+        return [next(_rows([_text(lines[row])], self.delimiter, self.file, 0))[1] for row in rows]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that cuts the most lines into the same number of cells. A comma comes last: numbers hold commas too."""
+    if lines and (declared := _DECLARED.fullmatch(lines[0])) and declared[1] in _DELIMITERS:
+        return declared[1]
+    bare = re.sub(r'"[^"\n]*"', "", "".join(lines)).split("\n")
+    agreeing = {
+        delimiter: max(Counter(line.count(delimiter) for line in bare if delimiter in line).values(), default=0)
+        for delimiter in _DELIMITERS
+    }
+    most = max(agreeing.values())
+    return next(delimiter for delimiter in _DELIMITERS if agreeing[delimiter] * 4 >= most * 3) if most else ","

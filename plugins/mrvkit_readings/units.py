@@ -1,0 +1,178 @@
+"""The unit that a file states, wherever it does, set against the one that the project file gives."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+import polars as pl
+
+from mrvkit.parsing import PLAIN, Unit, parse_unit, product
+from mrvkit_readings.corrections import UNIT_IN_FILE
+from mrvkit_readings.decimals import Decimals, with_places
+from mrvkit_readings.errors import MeterFileError, Remarks, quote
+from mrvkit_readings.figures import folded
+from mrvkit_readings.frames import having
+from mrvkit_readings.headings import BRACKETED, SCALED, UNIT_WORD, unit_in
+from mrvkit_readings.layout import Layout
+from mrvkit_readings.options import Options
+from mrvkit_readings.rows import Rows
+
+_ENDING = re.compile(r"(?:^|[ _/,.-]|(?<=[^\0-\x7f]))([kKMG](?:W[hH]?|wh|J)|Wh|kwh|N?m3|kg|[кМ]Вт[·*. -]?ч)$")
+_FACTORS = {
+    r"million|百万|ล้าน|10\^6": 10**6,
+    "万": 10**4,
+    r"thousand|千|พัน|10\^3|(?<![\d,.])1[,. ]?000(?![,. ]?\d)|'000": 1000,
+}
+_TITLE = re.compile(rf"(?:{UNIT_WORD.pattern})\W*?\s*([^:,=\s].*)", re.IGNORECASE)
+
+
+def _in_heading(heading: str) -> Unit | None:
+    heading = unicodedata.normalize("NFKC", heading).strip()
+    ending, outer = _ENDING.search(heading), re.search(r"[(\[](.*)[)\]]$", heading)
+    if unit := outer and unit_in(outer[1]):
+        return unit
+    inner = (unit for text in reversed(BRACKETED.findall(heading)) if (unit := unit_in(text)) and _is_telling(unit))
+    return next(inner, None) or (unit_in(ending[1]) if ending else None)
+
+
+def _is_telling(unit: Unit) -> bool:
+    """A heading's (day), (min) or (Unit) is more often a word than a unit."""
+    return unit.text == "%" or not any(unit.fits(parse_unit(name)) for name in ("", "s", "m", "yr"))
+
+
+def _texts(layout: Layout, at: int) -> list[str]:
+    """The column's heading, and those under and over it."""
+    return [row[at] for row in (layout.names, *layout.under, *layout.over) if at < len(row) and row[at].strip()]
+
+
+def _is_scaled(layout: Layout, at: int) -> bool:
+    return any(SCALED.search(unicodedata.normalize("NFKC", text)) for text in _texts(layout, at))
+
+
+def heading_unit(layout: Layout, at: int) -> Unit | None:
+    """From "Supplied (kWh)", from "Supplied_kWh", from another row of the header, or from a title such as Unit: kWh."""
+    if not layout.hours:
+        if _is_scaled(layout, at):
+            return None
+        heading = _in_heading(layout.names[at])
+        others = [unit_in(text) or _in_heading(text) for text in _texts(layout, at) if text != layout.names[at]]
+        if (heading and _is_telling(heading)) or any(others):
+            return next((unit for unit in (heading, *others) if unit and _is_telling(unit)), None)
+        if heading:
+            return heading
+    for title in layout.titles:
+        if (match := _TITLE.fullmatch(title)) and (unit := unit_in(match[1])) and _is_telling(unit):
+            return unit if layout.hours or len(layout.number_columns) == 1 else None
+    return None
+
+
+@lru_cache(maxsize=16)
+def unit_column(layout: Layout, at: int) -> int | None:
+    """The column that gives the unit of each row of this one."""
+
+    def holds_units(column: int) -> bool:
+        cells = layout.filled(column)
+        units = [unit for unit in map(unit_in, cells) if unit and _is_telling(unit)]
+        is_named = UNIT_WORD.search(folded(layout.names[column])) and column not in layout.number_columns
+        return bool(units) and bool(is_named or (len(units) == len(cells) and column == at + 1))
+
+    others = (column for column in range(len(layout.names)) if column != at and column not in layout.time)
+    found = [column for column in others if holds_units(column)]
+    if at + 1 in found:
+        return at + 1
+    if len(found) != 1 or layout.hours:
+        return found[0] if len(found) == 1 else None
+    is_taken = found[0] - 1 in layout.number_columns and not re.search(r"id|no|num", folded(layout.names[found[0] - 1]))
+    is_own = layout.number_columns == [at] or (not is_taken and not heading_unit(layout, at))
+    return found[0] if is_own else None
+
+
+def in_one_unit(
+    frame: pl.DataFrame, places: int, spellings: pl.Series, rows: Rows, given: Unit | None
+) -> tuple[Decimals, list[Unit]]:
+    """The values in the smallest of the rows' units, and those units with that one first."""
+    firsts = having(frame, "value").unique("unit", keep="first", maintain_order=True)
+    texts = {code: ("" if code is None else spellings[code], row) for code, row in firsts.select("unit", "row").rows()}
+    units = {code: unit for code, (text, _) in texts.items() if (unit := unit_in(text))}
+    ordered = sorted(
+        {(unit.size, unit.dimension): unit for unit in units.values()}.values(), key=lambda unit: unit.size
+    )
+    shifts = {}
+    for code, (text, row) in texts.items():
+        unit = units.get(code) or (None if text.strip() else ordered[0] if len(ordered) == 1 else given)
+        ratio = str(unit.size / ordered[0].size) if unit and ordered and unit.fits(ordered[0]) else ""
+        if len(texts) > 1 and ratio.rstrip("0") != "1":
+            UNIT_IN_FILE.applies()
+            cause = f"the rows have different units: {' and '.join(quote(text) for text, _ in texts.values())}"
+            raise MeterFileError(cause, "pick the rows of one unit with where, or convert them", rows.place(row))
+        shifts[code] = places - max(len(ratio) - 1, 0)
+    if len(ordered) < 2:
+        return Decimals(frame["value"], places), ordered
+    return with_places(
+        frame["value"], frame["unit"].replace_strict(shifts, default=places, return_dtype=pl.Int32)
+    ), ordered
+
+
+def _same(one: Unit, other: Unit) -> bool:
+    return (one.size, one.dimension) == (other.size, other.dimension)
+
+
+def settle_unit(
+    stated: Sequence[list[Unit]], options: Options, wanted: Sequence[Unit], hourly: bool, remarks: Remarks
+) -> Unit:
+    """`stated` has the units of each column in each file, with first the one that its values are in."""
+    in_file, given = [units[0] for units in stated if units], options.unit
+    if not all(_same(unit, in_file[0]) for unit in in_file):
+        cause = f"the headings give different units: {' and '.join(dict.fromkeys(unit.text for unit in in_file))}"
+        raise MeterFileError(cause, "export them all in one unit")
+    if mixed := next((units for units in stated if units[1:]), None):
+        remarks.corrections.append(UNIT_IN_FILE)
+        if given and not any(_same(given, unit) for unit in mixed):
+            raise MeterFileError(f"unit says {given}, but each row gives its own unit", "remove unit")
+        return mixed[0]
+    if given:
+        if in_file and not _same(said := in_file[0], given):
+            is_alert = _is_telling(said) and not _comes_to_the_same(said, given, options, hourly)
+            text = f"the file gives its readings in {said}, but they are taken as {given}, as unit says"
+            (remarks.alerts if is_alert else remarks.warnings).append(text + "; correct unit, or remove it" * is_alert)
+        return given
+    if len(in_file) == len(stated):
+        return in_file[0]
+    if not in_file and (PLAIN in wanted or not wanted):
+        return PLAIN
+    raise MeterFileError(
+        "the file does not say what unit its readings are in", "add unit, as the meter's maker states it"
+    )
+
+
+def _comes_to_the_same(said: Unit, given: Unit, options: Options, hourly: bool) -> bool:
+    if said.fits(given):
+        return said.size == given.size * Fraction(options.multiplier)
+    if said.is_rate != given.is_rate:
+        rate, amount = (said, given) if said.is_rate else (given, said)
+        return hourly and _same(product(rate, parse_unit("h")), amount)
+    return said.text in given.text  # m3 as Nm3, or t as tCH4
+
+
+def check_scale(layout: Layout, at: int, options: Options, remarks: Remarks) -> None:
+    """For a heading such as "Supplied (1000 kWh)"."""
+    for text in _texts(layout, at) if options.unit and not layout.hours else ():
+        text = unicodedata.normalize("NFKC", text)
+        for pattern, factor in _FACTORS.items():
+            if (match := re.search(rf"(?:{pattern})s?\s*([^\s)\]]+)", text, re.IGNORECASE)) and SCALED.search(text):
+                said, given = unit_in(match[1]), options.unit
+                if (
+                    said
+                    and given
+                    and said.fits(given)
+                    and said.size * factor != given.size * Fraction(options.multiplier)
+                ):
+                    remarks.alerts.append(
+                        f"the heading {quote(text)} counts in {factor:,} {said}, but the readings are taken as "
+                        f"{given}; correct unit or multiplier"
+                    )
+                return
