@@ -34,10 +34,8 @@ docs: $(VENV)/.installed-dev
 	$(BIN)/python tools/reference_pages.py
 	$(BIN)/cog -r -I tools docs/hooks.md docs/upgrading.md
 
-# mrvkit is installed as a user would install it, and pandas apart, so that neither slows the other's start.
+# mrvkit is installed as a user would install it.
 bench:
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install --quiet .
-	$(PYTHON) -m venv .venv-pandas
-	.venv-pandas/bin/pip install --quiet pandas
-	.venv-bench/bin/python tests/benchmarks/run.py --pandas .venv-pandas/bin/python $(ONLY)
+	.venv-bench/bin/python tests/benchmarks/run.py $(ONLY)

@@ -3,7 +3,6 @@
 import gc
 import importlib
 import io
-import os
 import sys
 
 

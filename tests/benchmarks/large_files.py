@@ -1,26 +1,28 @@
-"""Ten years of minutes beside pandas, and a hundred years beside ten."""
+"""Ten years of minutes in four forms beside a bare Polars script; a hundred years, and 120 files, beside ten years."""
 
 import json
+import shutil
 import subprocess
 import sys
-from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 from measure import MRV, OUTPUT, afresh, row, run, side_by_side
 
-# In a process of its own, as a child's peak memory starts from its parent's.
-WRITER = """
-import duckdb, sys
-path, rows = sys.argv[1].replace("'", "''"), int(sys.argv[2])
-series = f"(SELECT i, (10000000 + hash(i) % 90000000)::DECIMAL(12, 0) * 0.001 AS kwh FROM range({rows}) AS t(i))"
-duckdb.execute("SET enable_progress_bar = false")
-duckdb.execute(f"COPY (SELECT TIMESTAMP '2015-01-01' + to_minutes(i) AS time, kwh FROM {series}) TO '{path}'")
-print(duckdb.execute(f"SELECT sum(kwh) FROM {series}").fetchone()[0])
-"""
+# Each form's name, and its keys.
+FORMS = {
+    "plain": ("ISO stamps, plain numbers", ""),
+    "quoted": ("quoted, day first, decimal commas", ""),
+    "register": ("a register", ', kind = "register"'),
+    "uneven": ("uneven stamps", ', interval = "irregular"'),
+}
 PEER = """
-import pandas, sys
-frame = pandas.read_csv(sys.argv[1], parse_dates=["time"])
-print(frame["kwh"].sum(), frame["time"].duplicated().any())
+import sys, polars as pl
+quoted = sys.argv[1] == "quoted"
+frame = pl.read_csv("meter.csv", infer_schema=False, separator=";" if quoted else ",")
+time = pl.col("time").str.to_datetime("%d/%m/%Y %H:%M" if quoted else "%Y-%m-%d %H:%M:%S", cache=False)
+kwh = pl.col("kwh").str.replace(",", ".", literal=True) if quoted else pl.col("kwh")
+print(frame.select(kwh.cast(pl.Decimal(38, 3)).sum(), (time.diff().dt.total_seconds() > 0).all()).row(0))
 """
 PROJECT = """\
 id = "minutes"
@@ -32,38 +34,51 @@ source = "Generated for a benchmark"
 
 [inputs]
 technology = "wind"
-electricity_generated = {{ readings = "meter.csv", column = "kwh", unit = "kWh"{more} }}
+electricity_generated = {{ readings = {files}, column = "kwh", unit = "kWh"{keys} }}
 electricity_factor = "1 tCO2/MWh"
 """
 
 
-def write_project(folder, years):
+def write_project(folder, form, years, monthly=False):
     """Returns the count of rows, and their exact sum in kWh."""
-    rows = (date(2015 + years, 1, 1) - date(2015, 1, 1)).days * 1440
-    for name, more in (("project.toml", ""), ("zoned.toml", ', timezone = "UTC"')):
-        (folder / name).write_text(PROJECT.format(last_year=2014 + years, more=more), encoding="utf-8")
-    total = subprocess.check_output([sys.executable, "-c", WRITER, "meter.csv", str(rows)], cwd=folder, text=True)
-    return rows, Decimal(total)
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    # In a process of its own, as a child's peak memory starts from its parent's.
+    writer = [sys.executable, Path(__file__).with_name("meter_files.py"), form, str(years), str(int(monthly))]
+    rows, total = subprocess.check_output(writer, cwd=folder, text=True).split()
+    files = json.dumps(sorted(path.name for path in folder.glob("*.csv")))
+    project = PROJECT.format(last_year=2014 + years, files=files, keys=FORMS[form][1])
+    (folder / "project.toml").write_text(project, encoding="utf-8")
+    return int(rows), Decimal(total) / 1000
 
 
-def calculate(folder, total, project="project.toml"):
-    result = afresh([*MRV, "calc", project, "--json", "--ledger", "new.db"], folder, "new.db")
+def calculate(folder, total):
+    result = afresh([*MRV, "calc", "project.toml", "--json", "--ledger", "new.db"], folder, "new.db")
     assert Decimal(json.loads((folder / OUTPUT).read_bytes())["reductions"]) * 1000 == total, "the sum is not exact"
     return result
 
 
-def large_files(folder, pandas):
-    """`pandas` is a Python that has it."""
-    rows, total = write_project(folder, 10)
-    work = f"{rows:,} rows ({(folder / 'meter.csv').stat().st_size / 1e6:.0f} MB): checked, summed, stored, recorded"
-    ours, theirs, zoned = side_by_side(
-        lambda: calculate(folder, total),
-        lambda: run([pandas, "-c", PEER, "meter.csv"], folder),
-        lambda: calculate(folder, total, "zoned.toml"),
-        times=11,
-    )
-    first = row(work, ours, "pandas `read_csv` with dates, a sum and a duplicate check", theirs, 0.7, 600)
-    rows, total = write_project(folder, 100)
-    (tenfold,) = side_by_side(lambda: calculate(folder, total), times=3)
-    second = row(f"{rows:,} rows", tenfold, "the row above", ours, 12, 2000)
-    return [first, second, row("The smaller file with `timezone`, so through DuckDB", zoned, "pandas", theirs)]
+def _beside_the_peer(folder, form):
+    rows, total = write_project(folder, form, 10)
+    peer = [sys.executable, "-c", PEER, form]
+    ours, theirs = side_by_side(lambda: calculate(folder, total), lambda: run(peer, folder), times=5)
+    return row(f"{rows:,} rows: {FORMS[form][0]}", ours, "a bare Polars script", theirs, 2, 800)
+
+
+def _beside_ten_years(folder, form, years, monthly, bar, times):
+    (_, total), (rows, other) = write_project(folder / "a", form, 10), write_project(folder / "b", form, years, monthly)
+    ours, ten = side_by_side(lambda: calculate(folder / "b", other), lambda: calculate(folder / "a", total), times=times)
+    work = f"{rows:,} rows{' in 120 files' * monthly}: {FORMS[form][0]}"
+    return row(work, ours, "in one file" if monthly else "a tenth of them", ten, bar, 2000)
+
+
+def large_files(folder):
+    return [_beside_the_peer(folder / "a", form) for form in FORMS]
+
+
+def monthly_files(folder):
+    return [_beside_ten_years(folder, "plain", 10, True, bar=1.5, times=5)]
+
+
+def tenfold_files(folder):
+    return [_beside_ten_years(folder, form, 100, False, bar=12, times=1) for form in FORMS]

@@ -44,30 +44,17 @@ def cold_start(folder):
         "sum.xlsx",
     ]
     run(office, folder)  # the first start makes its profile, which is not counted
-    ours, theirs = side_by_side(
-        lambda: calc_afresh(folder, PROJECT), lambda: afresh(office, folder, "sum.csv"), times=9
-    )
-    assert (folder / "sum.csv").read_text().split()[-1] == "32709.37344"
-    return [row("One project, cold start", ours, "LibreOffice recalculating the same sum", theirs, 0.5)]
-
-
-def hourly_readings(folder):
-    ours, simplest = side_by_side(
-        lambda: calc_afresh(folder, EXAMPLES / "acm0012-steelworks.toml"),
-        lambda: calc_afresh(folder, EXAMPLES / "acm0012.toml"),
+    ours, metered, theirs = side_by_side(
+        lambda: calc_afresh(folder, PROJECT),
+        lambda: calc_afresh(folder, EXAMPLES / "metered-solar.toml"),
+        lambda: afresh(office, folder, "sum.csv"),
         times=9,
     )
-    return [row("ACM0012 steelworks, a year of hourly readings", ours, "the simplest ACM0012 example", simplest, 2)]
-
-
-def write_projects(folder, first, example=PROJECT):
-    text = example.read_text(encoding="utf-8")
-    names = [f"{number}.toml" for number in range(BATCH)]
-    for number, name in enumerate(names, first):
-        own = re.sub('(?m)^id = ".*"', f'id = "project-{number}"', text)
-        own = re.sub(r'([\d,]{5,}) MWh"', rf'\1.{number:06} MWh"', own, count=1)
-        (folder / name).write_text(own, encoding="utf-8")
-    return names
+    assert (folder / "sum.csv").read_text().split()[-1] == "32709.37344"
+    return [
+        row("One project, cold start", ours, "LibreOffice recalculating the same sum", theirs, 0.5),
+        row("One project with a small meter file", metered, "the same", theirs, 0.6),
+    ]
 
 
 def batch(folder):

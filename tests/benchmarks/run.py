@@ -12,8 +12,9 @@ from pathlib import Path
 # Each runs in a process of its own, as a child's peak memory starts from its parent's.
 MODULES = {
     "cold_start": "projects",
-    "hourly_readings": "projects",
     "large_files": "large_files",
+    "monthly_files": "large_files",
+    "tenfold_files": "large_files",
     "batch": "projects",
     "long_lists": "projects",
     "large_ledger": "projects",
@@ -21,25 +22,24 @@ MODULES = {
 }
 
 
-def measure(name, pandas):
+def measure(name):
     benchmark = getattr(import_module(MODULES[name]), name)
     with tempfile.TemporaryDirectory() as folder:
-        rows = benchmark(Path(folder), pandas) if name == "large_files" else benchmark(Path(folder))
+        rows = benchmark(Path(folder))
     for line, _ in rows:
         print(line)
     return all(holds for _, holds in rows)
 
 
-def measure_all(pandas):
+def measure_all():
     print(f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}\n")
     print("| Work | Takes | Beside | Ratio | Bar |\n|---|---|---|---|---|", flush=True)
-    codes = [subprocess.call([sys.executable, __file__, "--pandas", pandas, name]) for name in MODULES]
+    codes = [subprocess.call([sys.executable, __file__, name]) for name in MODULES]
     return not any(codes)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pandas", required=True, type=os.path.abspath, help="a Python that has pandas")
     parser.add_argument("only", nargs="?", choices=MODULES, help="one benchmark")
     given = parser.parse_args()
-    sys.exit(not (measure(given.only, given.pandas) if given.only else measure_all(given.pandas)))
+    sys.exit(not (measure(given.only) if given.only else measure_all()))

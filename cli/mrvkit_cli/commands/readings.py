@@ -9,7 +9,7 @@ import tomli
 
 from mrvkit import Period, show
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, print_table, say, say_wrapped, warn
+from mrvkit_cli.output import caution, print_json, print_table, say, say_wrapped
 from mrvkit_cli.progress import progress
 
 _DAY = click.DateTime(["%Y-%m-%d"])
@@ -102,7 +102,4 @@ def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
         print_table(("Gap from", "To"), ((gap["start"], gap["end"]) for gap in record["gaps"][:10]), indent="  ")
         if record["gap_count"] > 10:
             say(f"  and {record['gap_count'] - 10:,} more")
-    for alert in record["alerts"]:
-        warn(alert)
-    for note in record["notes"]:
-        warn(note)
+    caution(record["notes"], record["alerts"])
