@@ -57,6 +57,16 @@ def cold_start(folder):
     ]
 
 
+def write_projects(folder, first, example=PROJECT):
+    text = example.read_text(encoding="utf-8")
+    names = [f"{number}.toml" for number in range(BATCH)]
+    for number, name in enumerate(names, first):
+        own = re.sub('(?m)^id = ".*"', f'id = "project-{number}"', text)
+        own = re.sub(r'([\d,]{5,}) MWh"', rf'\1.{number:06} MWh"', own, count=1)
+        (folder / name).write_text(own, encoding="utf-8")
+    return names
+
+
 def batch(folder):
     names = write_projects(folder, 0, EXAMPLES / "jmrv-renewable.toml")
     ours, theirs = side_by_side(
