@@ -1,4 +1,4 @@
-"""Writes docs/methodologies: a reference page for each built-in methodology and rule, and their index.
+"""Writes docs/methodologies: a reference page for each built-in methodology, rule and CDM tool, and their index.
 
 Inputs and readings come from the declarations. Checks, boundaries, defaults and equations are collected by running
 tests/cases and examples, so a page shows what the code does. With --check, nothing is written, and the exit code is 1
@@ -22,10 +22,12 @@ from mrvkit import (
     MrvError,
     Registry,
     Rule,
+    calculate,
 )
 from mrvkit.declarations.fields import Field, fields_of, walk_fields
 from mrvkit_factors.fuels import Fuel
-from observed import ANY_NUMBER, ROOT, Cells, Seen, distinct_forms, observe, opening
+from observed import ANY_NUMBER, EXAMPLES, ROOT, Cells, Seen, distinct_forms, observe, opening
+from tool_pages import TOOLS, Tool
 
 PAGES = ROOT / "docs" / "methodologies"
 BANNER = "<!-- Written by `make docs`. Change the declarations or the cases, and run it again. -->"
@@ -254,17 +256,40 @@ def page(declared: Methodology | Rule, registry: Registry, seen: Seen) -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
+def tool_page(tool: Tool, seen: Seen) -> str:
+    checks = _table(("Condition", "Place"), ((_text(name), _text(ref)) for name, ref in seen.checks))
+    notes = _table(("Place", "Reading"), ((_text(note.place), _text(note.text)) for note in tool.notes))
+    facts = [
+        f"Text: UNFCCC, CDM {tool.name} version {tool.version}. Our copy was not compared with UNFCCC's own file",
+        f"[The guide](../{tool.guide}) has examples, and every option",
+        f"For plugins: `mrvkit_cdm.{tool.name.lower()}`",
+    ]
+    parts = [
+        BANNER,
+        f"# {tool.name}: {tool.title}",
+        "\n".join(f"- {fact}" for fact in facts),
+        _section("Conditions", checks, "A project that fails a condition is refused, and nothing is recorded."),
+        *(inputs_section(inputs, place) for place, inputs in tool.inputs.items()),
+        defaults_section(seen),
+        equations_section(seen, "As the code runs them in the examples. Σ runs over a list."),
+        _section("Our readings of the text", notes, "Where it is unclear or silent. These are not the publisher's."),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
 def index(methodologies: Sequence[Methodology], rules: Sequence[Rule]) -> str:
     def listing(items: Sequence[Methodology | Rule]) -> str:
         ordered = sorted(items, key=lambda item: _place_order(item.citation))
         rows = ((f"[{item.id}]({item.id}.md)", _text(item.title), _text(item.citation)) for item in ordered)
         return _table(("Id", "For", "Text"), rows)
 
+    tools = ((f"[{tool.name}]({tool.name.lower()}.md)", tool.title) for tool in TOOLS)
     lead = "Each page has the conditions, inputs, defaults, boundary and equations, and our readings of the text."
     parts = [
         BANNER,
         _section("Methodologies", listing(methodologies), lead, 1),
         _section("Rules", listing(rules), "`[rules.ID]` in a project file switches one on, beside any methodology."),
+        _section("CDM tools", _table(("Tool", "For"), tools)),
     ]
     return "\n\n".join(parts) + "\n"
 
@@ -278,6 +303,8 @@ def all_pages() -> dict[str, str]:
     rules = [item for item in registry.rules if item.default]
     declared: list[Methodology | Rule] = [*methodologies, *rules]
     pages = {f"{item.id}.md": page(item, registry, seen[item.id]) for item in declared}
+    with_tools = seen["acm0012"].add(calculate(EXAMPLES / "grid" / "wind.toml", registry=registry))
+    pages |= {f"{tool.name.lower()}.md": tool_page(tool, tool.part_of(with_tools)) for tool in TOOLS}
     return pages | {"README.md": index(methodologies, rules)}
 
 

@@ -25,7 +25,7 @@ _ENCODER = json.JSONEncoder(
 _UNSORTED = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 _LARGEST_INTEGER = 2**53 - 1
 # What may be a float, a large integer, or a key that was not a string. A match inside a string only costs time.
-_DOUBTFUL = re.compile(r'[:,\[{](?:-?\d(?:\d*[.e]|\d{15})|"(?:[-\d][\d.e+-]*|true|false|null)":)')
+_DOUBTFUL = re.compile(r'[:,\[{](?:-?\d(?:\d*+[.e][\d.e+-]*+|\d{15,}+)[,\]}]|"(?:[-\d][\d.e+-]*|true|false|null)":)')
 
 
 def canonical(data: object) -> str:

@@ -48,7 +48,8 @@ def check_range(number: Decimal, written: str, slot: Slot) -> None:
 
 def check_quantity(value: Value, slot: Slot) -> None:
     def number_in(unit: str) -> Decimal:
-        return rescale(value.number, scale_between(value.unit, parse_unit(unit)))
+        wanted = parse_unit(unit)
+        return value.number if wanted is value.unit else rescale(value.number, scale_between(value.unit, wanted))
 
     wanted, written = slot.spec.ratio_of, value.unit.ratio_of
     if wanted and written and wanted != written:

@@ -135,8 +135,11 @@ class GraphBuilder:
 
     def add(self, root: Value) -> int:
         """The caller keeps `root` alive until the graph is built."""
-        placed, pending = self._by_identity, [(root, iter(root.args))]
-        while id(root) not in placed:
+        placed = self._by_identity
+        if (position := placed.get(id(root))) is not None:
+            return position
+        pending = [(root, iter(root.args))]
+        while pending:
             value, unseen = pending[-1]
             for arg in unseen:
                 if id(arg) not in placed:
@@ -144,7 +147,7 @@ class GraphBuilder:
                     break
             else:
                 pending.pop()
-                placed[id(value)] = self._place(value, tuple([placed[id(arg)] for arg in value.args]))
+                placed[id(value)] = self._place(value, tuple(map(placed.__getitem__, map(id, value.args))))
         return placed[id(root)]
 
     def add_for(self, year: str, roots: Iterable[Value]) -> None:

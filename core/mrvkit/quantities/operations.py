@@ -40,7 +40,7 @@ RELATIONS: dict[str, Callable[[Decimal, Decimal], bool]] = {
 
 
 def rescale(number: Decimal, scale: Scale) -> Decimal:
-    return next(_rescaled([number], scale))
+    return CONTEXT.divide(CONTEXT.add(CONTEXT.multiply(number, scale.times), scale.plus), scale.over)
 
 
 def _rescaled(numbers: Sequence[Decimal], scale: Scale) -> Iterator[Decimal]:
@@ -50,9 +50,9 @@ def _rescaled(numbers: Sequence[Decimal], scale: Scale) -> Iterator[Decimal]:
 
 def by_row(function: Callable[..., Decimal], arguments: Sequence[Data]) -> Data:
     """Applies `function` to each row; a single number stands in every row."""
-    lengths = {len(argument) for argument in arguments if isinstance(argument, tuple)}
-    if not lengths:
+    if tuple not in map(type, arguments):
         return function(*arguments)
+    lengths = {len(argument) for argument in arguments if isinstance(argument, tuple)}
     if len(lengths) > 1:
         raise ArithmeticError("series of different lengths")
     return tuple(map(function, *(rows if isinstance(rows, tuple) else repeat(rows) for rows in arguments)))

@@ -16,6 +16,8 @@ _QUANTITY = re.compile(r"([+-]?[\d.][\d.,_']*(?: \d{3}(?!\d)[\d.,]*)*)([eE][+-]?
 _PLAIN_OR_GROUPED = re.compile(
     r"[+-]?(?:(?:\d+|[1-9]\d{0,2}([,_' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?|\.\d+)"
 )
+# The usual form, which is within every limit and needs no tidying.
+_PLAINLY_WRITTEN = re.compile(r"(\d{1,12}(?:\.\d{1,12})?)(?: ([A-Za-z%][A-Za-z0-9/]*))?", re.ASCII)
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _RAISED_DIGIT = re.compile(r"[\s\d.,+-]*[⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀-₉¼-¾⅐-⅞]")
 
@@ -41,6 +43,8 @@ def checked_number(number: Decimal, key: str) -> Decimal:
 
 def split_quantity(text: str, key: str) -> tuple[Decimal, str, str]:
     """The number, its digits as they were written, and the unit's text. The point is the decimal mark."""
+    if plain := _PLAINLY_WRITTEN.fullmatch(text):
+        return Decimal(plain[1]) or Decimal(0), plain[1], plain[2] or ""
     if _RAISED_DIGIT.match(text):
         raise InputError(Problem(key, f"'{text}' has a power or a fraction in it", "write it as 1500 or 1.5e3"))
     spelled = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°").replace("⁻", "^-"))

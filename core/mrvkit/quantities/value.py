@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from datetime import datetime
 from decimal import Decimal
+from operator import attrgetter
 from types import MappingProxyType
 from typing import Any, Literal, NoReturn, Protocol, Union
 
@@ -24,6 +25,7 @@ Operand = Union["Value", int, Decimal]
 Nature = Literal["", "level", "total", "readings"]
 """How a single figure stands to time: a ratio or a state that varies in readings; an amount that is known only as a
 total; an amount whose readings show when it arose; or none of these."""
+_NATURE, _INTERVAL, _DATA = attrgetter("nature"), attrgetter("interval"), attrgetter("data")
 _NO_INFO: Mapping[str, Any] = MappingProxyType({})
 
 
@@ -227,8 +229,8 @@ class Value:
 def _nature_of(op: str, args: Sequence[Value]) -> Nature:
     if op == "total":
         return "readings" if args[0].summable else ""
-    natures = [arg.nature for arg in args]
-    if op == "lookup" or not any(natures) or (op == "divide" and natures[1] in ("total", "readings")):
+    natures = [*map(_NATURE, args)]
+    if not any(natures) or op == "lookup" or (op == "divide" and natures[1] in ("total", "readings")):
         return ""
     if "readings" not in natures:
         return "total" if "total" in natures else "level"
@@ -255,6 +257,10 @@ def as_value(operand: Operand, unit_of_zero: Unit = PLAIN) -> Value:
 def aligned(operands: Iterable[Operand]) -> list[Value]:
     """The operands in one unit: that of the first, or none if they are ratios."""
     given = list(operands)
+    if given and isinstance(first := given[0], Value):
+        alike = [one for one in given if isinstance(one, Value) and one.unit is first.unit]
+        if len(alike) == len(given):
+            return alike
     unit = next((operand.unit for operand in given if isinstance(operand, Value)), PLAIN)
     values = [as_value(operand, unit) for operand in given]
     if any(value.unit != unit for value in values):
@@ -288,11 +294,11 @@ def shared_interval(values: Sequence[Value]) -> str:
 
 
 def operate(op: str, values: Sequence[Value], unit: Unit) -> Value:
-    interval = shared_interval(values)
+    interval = shared_interval(values) if any(map(_INTERVAL, values)) else ""
     if interval and (trace := RUNNING.get()) and trace.averaging:
         values = [trace.averaging.rows(value, interval) if value.nature == "level" else value for value in values]
     try:
-        data = apply(op, [value.data for value in values])
+        data = apply(op, [*map(_DATA, values)])
     except ArithmeticError:
         refuse_inputs(values, f"with these figures, '{op}' has no finite result", "check their size and sign")
     if not interval or op == "total":
