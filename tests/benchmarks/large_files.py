@@ -67,7 +67,9 @@ def _beside_the_peer(folder, form):
 
 def _beside_ten_years(folder, form, years, monthly, bar, times):
     (_, total), (rows, other) = write_project(folder / "a", form, 10), write_project(folder / "b", form, years, monthly)
-    ours, ten = side_by_side(lambda: calculate(folder / "b", other), lambda: calculate(folder / "a", total), times=times)
+    ours, ten = side_by_side(
+        lambda: calculate(folder / "b", other), lambda: calculate(folder / "a", total), times=times
+    )
     work = f"{rows:,} rows{' in 120 files' * monthly}: {FORMS[form][0]}"
     return row(work, ours, "in one file" if monthly else "a tenth of them", ten, bar, 2000)
 

@@ -1,6 +1,5 @@
 """One project from a cold start, a batch of projects, long lists, and a ledger as it grows."""
 
-import re
 import shutil
 import sys
 from functools import partial

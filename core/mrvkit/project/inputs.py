@@ -28,7 +28,7 @@ from mrvkit.quantities.value import Value
 NAMING_FIELDS = ("name", "fuel", "waste", "vehicle", "country")
 _MOST_FAULTY_ROWS = 20
 # The names, dates and choices of a longer list would bury all else in a report, and the stored file has them.
-_MOST_ROWS_RESTATED = 200
+_MOST_ROWS_RESTATED = 20
 
 
 def read_inputs(raw: object, inputs: type, key: str, session: Session) -> Any:

@@ -23,7 +23,7 @@ def label_of(plant: Plant) -> str:
 
 
 def burned(source: Emitter) -> list[Burned]:
-    return [fuel for fuel in source.all_fuels if fuel.consumption is not None]
+    return [fuel for fuel in source.all_fuels if fuel.consumption is not None and fuel.consumption.number]
 
 
 def _amount(fuel: Burned) -> Value:

@@ -11,7 +11,7 @@ import attrs
 
 from mrvkit import Context, Selection, Value, add_up, constant, forbid, key_of, refuse, required, term
 from mrvkit_cdm.tool07 import notes
-from mrvkit_cdm.tool07.emissions import co2_of, co2_of_totals, is_must_run, label_of, warn_of
+from mrvkit_cdm.tool07.emissions import burned, co2_of, co2_of_totals, is_must_run, label_of, warn_of
 from mrvkit_cdm.tool07.inputs import Grid
 from mrvkit_cdm.tool07.supplies import Import, Plant, YearTotals
 
@@ -52,6 +52,8 @@ class Year:
         for plant in self.plants:
             if plant.generation is not None:
                 kinds[is_must_run(plant)].append((plant, plant.generation))
+            elif burned(plant) or (plant.emissions is not None and plant.emissions.number):
+                required(plant, "generation", "beside the plant's fuel or emissions; write 0 if it delivered nothing")
         return kinds
 
     def _imports(self, must_run: bool) -> list[Import]:
@@ -114,10 +116,10 @@ class Year:
             selection.take(plant, f"Low-cost or must-run. {how}" if must_run else how)
             if co2 is not None:
                 parts.append(co2.to("tCO2"))
-            elif generation.number and not must_run:
+            if generation.number and not must_run and (co2 is None or not co2.number):
                 unknown.append(plant)
         advice = "Give its fuel's consumption, its efficiency or its emissions; or say that it is must-run"
-        warn_of(unknown, f"counted at zero CO2 in the operating margin (TOOL07 Option A3). {advice}", self.context)
+        warn_of(unknown, f"counted at zero CO2 in the operating margin. {advice}", self.context)
         return parts
 
     def selection(self) -> Selection:
@@ -127,12 +129,7 @@ class Year:
             selection.leave_out(plant, "No generation is given" if plant.generation is None else "Low-cost or must-run")
         for item in self.imports:
             selection.leave_out(item, "Imports count as must-run")
-        blank = [plant for plant in self.plants if plant.generation is None and plant.emissions is not None]
-        warn_of([plant for plant in blank if plant.emissions and plant.emissions.number], _NO_GENERATION, self.context)
         return selection
-
-
-_NO_GENERATION = "there are emissions but no generation, so this is left out of the operating margin"
 
 
 def year_of(item: Plant | Import | YearTotals, default: str | None) -> str:

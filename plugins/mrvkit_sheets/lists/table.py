@@ -20,7 +20,7 @@ from mrvkit_sheets.xlsx_survey import Unreadable
 LARGEST_LIST = 50 * 2**20
 _HEADER_WITHIN = 50  # rows from the top
 _IN_BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]", re.DOTALL)
-_UNIT_AT_END = re.compile(r"(.*)[ _]([kMGT](?:Wh?|J)|N?m3|kg|kl|t ?CO2e?(?:/MWh)?)", re.DOTALL)
+_UNIT_AT_END = re.compile(r"(.*)[ _]((?i:[kMGT](?:Wh?|J))|N?m3|kg|kl|t ?CO2e?(?:/MWh)?)", re.DOTALL)
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum:?|average|summe|gesamt|jumlah|[合総小]?計|รวม")
 _WORKBOOK_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 

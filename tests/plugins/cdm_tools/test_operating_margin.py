@@ -45,7 +45,7 @@ def test_options_a1_to_a3_take_the_lower_limits(margin):
     result = margin(plants=plants, year=2024, vintage="ex-post")
     assert factor(result) == approx(co2 / 1700)
     assert taken(result, "Operating") == ["A1", "A2", "A3", "Wood"]
-    assert warned(result, "A3: counted at zero")
+    assert warned(result, "A3; Wood: counted at zero")
     assert factor(margin(plants=plants, year=2024, method="average")) == approx((co2 + 250) / 2200)
 
 
@@ -157,6 +157,10 @@ def test_a_slip_of_a_thousand_is_an_alert(grid):
         ({"years": [totals(1, 0)], "method": "simple-adjusted"}, "needs lambda for 2024"),
         ({"years": [totals(1, 0)], "imports": [{"name": "N", "year": 2020, "imported": "1 MWh"}]}, "for 2020"),
         ({"method": "dispatch-data", "displaced": "5 MWh"}, "hour by hour"),
+        (
+            {"plants": [{"name": "P", "year": 2024, "fuel": "diesel", "consumption": "1 t"}]},
+            "generation: this is missing",
+        ),
         ({}, "operating_margin: this is missing"),
     ],
 )
