@@ -127,7 +127,7 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=leave_with_parent, daemon=True).start()
     gc.freeze()
-    gc.set_threshold(5000)
+    gc.set_threshold(50_000)
 
 
 _workers_registry = cache(Registry.installed)

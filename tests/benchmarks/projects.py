@@ -1,5 +1,6 @@
 """One project from a cold start, a batch of projects, long lists, and a ledger as it grows."""
 
+import re
 import shutil
 import sys
 from functools import partial
@@ -61,7 +62,7 @@ def write_projects(folder, first, example=PROJECT):
     names = [f"{number}.toml" for number in range(BATCH)]
     for number, name in enumerate(names, first):
         own = re.sub('(?m)^id = ".*"', f'id = "project-{number}"', text)
-        own = re.sub(r'([\d,]{5,}) MWh"', rf'\1.{number:06} MWh"', own, count=1)
+        own = re.sub(r'([\d,]+) ([MG]Wh)"', rf'\1.{number:06} \2"', own, count=1)
         (folder / name).write_text(own, encoding="utf-8")
     return names
 

@@ -121,7 +121,10 @@ def _print_whole(entry: Entry, later: Entry | None, standing: Standing, roots: l
         ],
     )
     print_list("Checks for slips", [f"{item.outcome}: {item.name}. {item.detail}" for item in calculation.screenings])
-    print_list("Selected from lists (a report names each item)", [f"{one.title}: {one.summary}" for one in calculation.selections])
+    print_list(
+        "Selected from lists (a report names each item)",
+        [f"{one.title}: {one.summary}" for one in calculation.selections],
+    )
     stated = [item for item in calculation.inputs if not item.symbol and item.origin == "given"]
     evidence = {item.key: f" (evidence: {', '.join(item.evidence)})" for item in stated if item.evidence}
     print_list("Choices and statements", [f"{item.key} = {item.value}{evidence.get(item.key, '')}" for item in stated])

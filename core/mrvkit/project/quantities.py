@@ -57,8 +57,9 @@ def is_per_period(stated: Mapping[str, Any]) -> bool:
 def yearly_unit(slot: Slot, text: str) -> Unit | None:
     """The unit, if it makes a figure per year of what the field takes as the period's."""
     unit = parse_unit(PER_PERIOD.sub("", text))
-    is_declared = any(name != ANY_UNIT and unit.fits(parse_unit(name)) for name in slot.spec.units)
-    return unit if ("yr", -1) in unit.powers and not is_declared else None
+    if ("yr", -1) not in unit.powers:
+        return None
+    return None if any(name != ANY_UNIT and unit.fits(parse_unit(name)) for name in slot.spec.units) else unit
 
 
 def default_quantity(slot: Slot) -> Value:
@@ -84,6 +85,8 @@ def of_the_period(figure: Value, slot: Slot) -> Value:
 def fitting_unit(slot: Slot, text: str, *, any_period: bool = False) -> Unit:
     """The unit, without "/yr" or "/p" where the field is a total, once it is known to be of a declared kind."""
     declared, period = slot.spec.units, slot.session.header.project.period
+    if text in declared and text != ANY_UNIT:
+        return parse_unit(text)
     unit = parse_unit(PER_PERIOD.sub("", text))
     if any(name != ANY_UNIT and unit.fits(parse_unit(name)) for name in declared):
         return unit

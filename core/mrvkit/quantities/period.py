@@ -78,8 +78,8 @@ class Period:
         return self._anniversary(1) == self.end + timedelta(days=1)
 
     def _anniversary(self, years: int) -> date:
-        month, day = (3, 1) if years and (self.start.month, self.start.day) == (2, 29) else self.start.timetuple()[1:3]
-        return date(self.start.year + years, month, day)
+        day = self.start.month, self.start.day
+        return date(self.start.year + years, *((3, 1) if years and day == (2, 29) else day))
 
     @property
     def years_and_days(self) -> tuple[int, int]:
