@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test test-windows lint docs bench
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -21,6 +21,10 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --numprocesses auto --quiet
+
+# Under Wine. To run some tests only: make test-windows ONLY=tests/cli
+test-windows: $(VENV)/.installed-dev
+	$(BIN)/python tools/windows_tests.py --quiet $(ONLY)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
