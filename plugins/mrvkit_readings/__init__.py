@@ -5,7 +5,7 @@ from mrvkit import FigureSource, MeterFormat, hookimpl
 KEYS = (
     *("readings", "column", "unit", "time", "until", "stamp", "interval", "kind", "multiplier", "timezone", "sheet"),
     *("date_format", "decimal", "where", "missing", "minimum_coverage", "rollover", "replacements", "capacity"),
-    *("calibration", "cross_check", "resets", "encoding", "format"),
+    *("calibration", "cross_check", "resets", "encoding", "format", "already_partial"),
 )
 
 

@@ -131,12 +131,15 @@ def _check_coverage(meter: SingleMeter, period: Period) -> None:
 
 
 def _across_the_edges(meter: SingleMeter) -> list[str]:
-    (first, last), text = meter.period, meter.clock.text
-    return [
-        f"the reading from {text(start)} to {text(end)} runs past the period, and counts by its share of the time"
-        for start, end in (stretch_of(meter.present, row) for row in (0, -1))
-        if (start < first or end > last) and not meter.measure.level
-    ]
+    (first, last), text, warnings = meter.period, meter.clock.text, []
+    for edge, row in (("first", 0), ("last", -1)) if not meter.measure.level else ():
+        start, end = stretch_of(meter.present, row)
+        if (start < first if edge == "first" else end > last) and not meter.options.already_partial:
+            reading = f"the reading from {text(start)} to {text(end)}"
+            question = f'. If it holds only the days in the period, add already_partial = "{edge}"; if not, "none"'
+            asked = "" if meter.measure.is_average else question
+            warnings.append(f"{reading} runs past the period, and counts by its share of the time{asked}")
+    return warnings
 
 
 def _cross_check(totals: Totals, request: Request, files: Files) -> Finding | None:

@@ -77,6 +77,7 @@ class Options:
     stamp: str = ""
     interval: Step | None = None
     kind: str = ""
+    already_partial: str = ""
     resets: str = ""
     multiplier: Decimal = ONE
     timezone: str = ""
@@ -240,6 +241,7 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     "time": _each(_name),
     "until": _name,
     "stamp": _choice("start", "end"),
+    "already_partial": _choice("first", "last", "both", "none"),
     "interval": _step,
     "kind": _choice("interval", "register"),
     "resets": _choice("daily", "monthly", "yearly"),

@@ -86,7 +86,16 @@ class SingleMeter:
             stop -= stop > start and stretch_of(frame, stop - 1)[1] > last
         else:
             start -= start > 0 and stretch_of(frame, start - 1)[1] > first
-        return frame[start:stop]
+        return self._cut_to_period(frame[start:stop])
+
+    def _cut_to_period(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """A reading that holds only the period's part of its month is not prorated again."""
+        partial, (first, last) = self.options.already_partial, self.period
+        if partial in ("", "none"):
+            return frame
+        start = _AT.clip(lower_bound=first) if partial != "last" else _AT
+        end = _END.clip(upper_bound=last) if partial != "first" else _END
+        return frame.with_columns(at=start, seconds=(end - start).cast(frame.schema["seconds"]))
 
     def _is_over(self) -> pl.Expr:
         assert self.options.capacity

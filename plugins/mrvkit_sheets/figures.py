@@ -123,8 +123,9 @@ class Figures:
         key, place = written.key, row.place(GIVEN_AS)
         if origin == Origin.ROWS:
             key = key.removesuffix("[]")
-            if sheet := sheet_named(self.sheets, row.text(FILE)):
-                stated = {"rows": (posixpath.basename(self.file), place), "sheet": (sheet.name, row.place(FILE))}
+        if origin in (Origin.METER, Origin.ROWS) and (sheet := sheet_named(self.sheets, row.text(FILE))):
+            own = posixpath.basename(self.file), place
+            stated |= {origins.keys_of(origin)[FILE]: own, "sheet": (sheet.name, row.place(FILE))}
         elif origin == Origin.MARGINS:
             stated = {"tool": ("tool07", place)}
         elif origin in _SHEETS:
@@ -139,6 +140,7 @@ class Figures:
         unit, place = column.unit(is_needed=bool(row.text(UNIT))), column.place
         if row.origin == Origin.YEARLY:
             return _by_year(column, unit)
+        column.check_months()
         stated = {"readings": posixpath.basename(self.file), "sheet": column.sheet.name, "column": column.heading}
         return {name: (text, place) for name, text in (stated | {"unit": unit, "interval": "1 month"}).items()}
 
@@ -162,8 +164,8 @@ def _typed(row: Row, more: Mapping[str, tuple[str, str]]) -> Written:
     written, value = row.written, row.text(VALUE)
     details = {**written.details, **{key: cell for key, cell in more.items() if cell[0]}}
     if not value and (filled := next((place for text, place in more.values() if text), None)):
-        fix = f"fill in {VALUE}, or choose '{Origin.LOAD}' under {GIVEN_AS}"
-        raise InputError(Problem("", "this would be ignored, because the row has no value", fix, place=filled))
+        fix = f"fill it in, choose another origin under {GIVEN_AS}, or clear {filled.rpartition(', ')[2]}"
+        raise row.fault(VALUE, "the figure is missing, and the rest of its row would be ignored", fix)
     if row.origin == Origin.PER_YEAR and re.match(r"[+-]?[\d.]", value):
         value = with_unit(value, row.text(UNIT))
         value += "" if re.search(r"/\s*(yr|y|year|a)$", value) else "/yr"

@@ -34,8 +34,8 @@ def answer(content: dict[str, Any], places: Mapping[str, str], monthly: list[dic
         raise InputError(*located) from None
     partial = [name.removesuffix("_month") for name in cut if answers[name] == IN_PERIOD]
     for figure in monthly:
-        if partial:
-            figure.setdefault("already_partial", "both" if partial[1:] else partial[0])
+        if cut:
+            figure.setdefault("already_partial", "both" if partial[1:] else partial[0] if partial else "none")
         if "figures" in answers:
             figure.setdefault("kind", "interval")
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import date, timedelta
 
 import attrs
 
@@ -82,6 +84,18 @@ class SideColumn:
             raise _fault(place, "the unit of this column is missing", fix)
         return below or self.headed_unit
 
+    def check_months(self) -> None:
+        """A cell that shows 2025-04 may hold 21 April, and the month would then be read from that day on."""
+        sheet, headings = self.sheet, self.sheet.headings(self.header)
+        months = headings.index("month") if "month" in headings else 0
+        days = {row: day for row in self._rows if (day := _day_in(sheet.cell(row, months)))}
+        if not all((day + timedelta(days=1)).day == 1 for day in days.values()):
+            for row in (row for row, day in days.items() if day.day != 1):
+                fix = (
+                    f"type {days[row]:%Y-%m}. For readings by day or by bill, choose 'Meter file' and name their sheet"
+                )
+                raise _fault(sheet.place(row, months), f"this is the day {days[row]}, where a month is needed", fix)
+
     def by_year(self, unit: str) -> Iterator[tuple[str, str, str]]:
         """Each year, its figure and its place."""
         sheet, headings = self.sheet, self.sheet.headings(self.header)
@@ -93,6 +107,12 @@ class SideColumn:
             elif folded(named) not in ("total", "sum", "average"):
                 cause = f"'{named}' is not a calendar year" if named else "the figure in this row has no year"
                 raise _fault(sheet.place(row, years), cause, "type the year with its four digits")
+
+
+def _day_in(cell: object) -> date | None:
+    with suppress(ValueError):
+        return date.fromisoformat(cell) if isinstance(cell, str) and re.fullmatch(r"[12]\d{3}-..-..", cell) else None
+    return None
 
 
 def _fault(place: str, cause: str, fix: str) -> InputError:

@@ -18,6 +18,7 @@ SOLAR = {"id": "solar", "stage": "planned", "country": "THA", "source": "Invente
 SOLAR |= {"period.start": date(2025, 1, 1), "period.end": date(2025, 12, 31), "inputs.technology": "solar-pv"}
 SOLAR |= {GENERATED: 1000, CONSUMED: 0, FACTOR: 0.5}
 MONTHLY, YEARLY = {"Given as": "Sheet Monthly"}, {"Given as": "Sheet Yearly"}
+SHARE = "The lender's share of the project's finance"
 MONTHS = [date(2025, month, 1) for month in range(1, 13)]
 OUTPUT = [90, 95, 110, 120, 100, 80, 70, 75, 85, 90, 95, 90]  # 1,100 in all
 
@@ -32,6 +33,14 @@ def solar(mrv, tmp_path, registry):
         return calculate(tmp_path / "plan.xlsx", registry=registry)
 
     return calculated
+
+
+def add_sheet(path, name, *rows):
+    book = openpyxl.load_workbook(path)
+    sheet = book.create_sheet(name)
+    for row in rows:
+        sheet.append(row)
+    book.save(path)
 
 
 def test_a_capacity_catches_a_slip(solar):
@@ -117,11 +126,95 @@ def test_a_month_that_the_period_cuts_is_asked_about(solar):
     ("first", "last", "generated"),
     [
         ("whole month", "whole month", 10 + 100 + 30),
+        ("days in the period", "whole month", 30 + 100 + 30),
+        ("days in the period", "days in the period", 30 + 100 + 60),
     ],
 )
 def test_a_month_is_prorated_only_if_it_is_whole(solar, first, last, generated):
     calculation = solar(CUT | {"monthly.first_month": first, "monthly.last_month": last}, Monthly=CUT_MONTHS)
-    assert calculation.reductions == generated * Decimal("0.5")
+    assert (calculation.reductions, calculation.warnings) == (generated * Decimal("0.5"), ())
+
+
+def test_a_date_on_the_sheet_monthly_is_the_first_or_the_last_of_its_month(solar):
+    changes = CUT | {"monthly.first_month": "days in the period", "monthly.last_month": "days in the period"}
+    ends = [date(2025, 4, 30), date(2025, 5, 31), date(2025, 6, 30)]
+    assert solar(changes, Monthly=CUT_MONTHS | {None: ends}).reductions == 95
+    with pytest.raises(InputError, match=r"sheet Monthly, cell A8.*type 2025-04\."):
+        solar(changes, Monthly=CUT_MONTHS | {None: [date(2025, 4, 21), *MONTHS[4:6]]})
+
+
+def test_daily_readings_are_pasted_on_a_sheet_of_their_own(solar, tmp_path, registry):
+    solar({"period.end": date(2025, 1, 3)})
+    cells = {"Given as": "Meter file", "Value": None, "File or table": "logger", "Column": "Export (kWh)"}
+    fill(tmp_path / "plan.xlsx", {GENERATED: cells})
+    add_sheet(
+        tmp_path / "plan.xlsx", "Logger", ["Day", "Export (kWh)"], *([date(2025, 1, day), 2000] for day in (1, 2, 3))
+    )
+    assert calculate(tmp_path / "plan.xlsx", registry=registry).reductions == 3
+
+
+def test_one_month_and_a_share_in_percent_cells(solar, tmp_path, registry):
+    changes = {"period.end": date(2025, 1, 31), "inputs.technology": "geothermal", GENERATED: MONTHLY}
+    changes |= {"inputs.geothermal.steam": 8000, "inputs.geothermal.co2_share": MONTHLY | {"Column": "Gas"}}
+    sheet = {None: MONTHS[:1], "Electricity generated": ["MWh", 1000], "Gas": [None, 0.02]}
+    solar(changes | {"inputs.geothermal.ch4_share": 0}, Monthly=sheet)
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    next(cell for cell in book["Monthly"][8] if cell.value == 0.02).number_format = "0%"
+    book.save(tmp_path / "plan.xlsx")
+    assert calculate(tmp_path / "plan.xlsx", registry=registry).reductions == 500 - 160
+
+
+THREE_YEARS = {"period.end": date(2027, 12, 31), CONSUMED: {"Given as": "Amount per year", "Value": 10}}
+YEARS = {None: [2025, 2026, 2027]}
+
+
+def by_year(calculation):
+    return [float(tonnes) for tonnes in calculation.by_year.values()]
+
+
+def test_a_plan_gives_an_amount_per_year_that_changes(solar):
+    plan = solar(THREE_YEARS | {GENERATED: {"Given as": "Amount per year", "Value": 1000, "Yearly change": "-10 %"}})
+    assert by_year(plan) == [(generated - 10) * 0.5 for generated in (1000, 900, 810)]
+
+
+def test_a_plan_gives_a_capacity_and_a_load_factor(solar):
+    plan = solar(
+        THREE_YEARS | {GENERATED: {"Given as": "Capacity and load factor", "Capacity": "2 MW", "Load factor": 0.2}}
+    )
+    assert by_year(plan) == [(2 * 0.2 * 8760 - 10) * 0.5] * 3
+
+
+def test_a_plan_has_a_figure_for_each_year_on_a_sheet(solar):
+    sheet = YEARS | {"Electricity generated": ["GWh", 1.01, 2.01, 3.01], SHARE: ["%", 30, 20, 10]}
+    sheet |= {"CO2 emission factor of electricity": ["tCO2/MWh", 0.6, 0.5, 0.4]}
+    plan = solar(THREE_YEARS | {GENERATED: YEARLY, FACTOR: YEARLY, "finance_share": YEARLY}, Yearly=sheet)
+    assert by_year(plan) == [600, 1000, 1200]
+    assert [float(share) for _, share in plan.project.finance_share] == [0.3, 0.2, 0.1]
+    with pytest.raises(InputError, match=r"sheet (Project|Yearly), cell.*2026"):
+        solar(THREE_YEARS | {GENERATED: YEARLY}, Yearly=YEARS | {"Electricity generated": ["GWh", 1, None, 3]})
+
+
+def test_a_grid_factor_comes_from_its_margins(solar):
+    margins = {f"{FACTOR}.operating_margin": 0.6, f"{FACTOR}.build_margin": 0.2, f"{FACTOR}.om_weight": (75, "%")}
+    assert solar(margins | {FACTOR: {"Given as": "Grid margins"}}).reductions == 1000 * Decimal("0.5")
+    with pytest.raises(InputError, match="choose 'Grid margins'"):
+        solar(margins)
+
+
+def test_a_period_across_new_year_extends_a_lifetime_plan(solar, mrv, tmp_path, registry):
+    load = {"Given as": "Capacity and load factor", "Capacity": "1 MW", "Load factor": 0.2}
+    sheet = YEARS | {"CO2 emission factor of electricity": ["tCO2/MWh", 0.6, 0.5, 0.4]}
+    solar(THREE_YEARS | {GENERATED: load, FACTOR: YEARLY, "finance_share": "30 %"}, Yearly=sheet)
+    mrv("init", "--extends", "plan.xlsx", "-o", "year.xlsx")
+    own = {"source": "Meter", "period.start": date(2025, 11, 16), "period.end": date(2026, 2, 28), CONSUMED: 0}
+    own |= {GENERATED: MONTHLY, "monthly.first_month": "days in the period"}
+    months = {None: ["2025-11", "2025-12", "2026-01", "2026-02"], "Electricity generated": ["MWh", 70, 130, 150, 140]}
+    fill(tmp_path / "year.xlsx", own, Monthly=months)
+    year = calculate(tmp_path / "year.xlsx", registry=registry)
+    assert (by_year(year), year.warnings) == ([200 * 0.6, 290 * 0.5], ())
+    assert dict(year.project.finance_share) == {2025: Decimal("0.3"), 2026: Decimal("0.3")}
+    fill(tmp_path / "year.xlsx", {}, Monthly={"Electricity generated": ["GWh"]})
+    assert "capacity" in mrv("calc", "year.xlsx", "--dry-run", code=2).stderr
 
 
 @pytest.mark.parametrize(
@@ -130,7 +223,7 @@ def test_a_month_is_prorated_only_if_it_is_whole(solar, first, last, generated):
         ({GENERATED: {"Given as": "Guess"}}, {}, "cell C.*choose one from"),
         ({GENERATED: {"Given as": "Meter file"}}, {}, "cell I.*File or table is missing"),
         ({GENERATED: {"Value": 5, "File or table": "m.csv"}}, {}, "cell I.*would be ignored.*'Meter file'"),
-        ({GENERATED: {"Capacity": "5 MW"}}, {}, "cell F.*would be ignored"),
+        ({GENERATED: {"Capacity": "5 MW"}}, {}, "cell D.*would be ignored.*clear cell F"),
         ({GENERATED: {"Capacity": "5 MW", "Load factor": 0.2}}, {}, "cell G.*choose 'Capacity and load factor'"),
         ({GENERATED: MONTHLY | {"Value": 5}}, {}, "cell D.*would be ignored"),
         ({GENERATED: MONTHLY}, {}, "sheet Monthly, cell B.*no figures"),
@@ -162,11 +255,7 @@ def test_a_slip_in_filling_in_names_its_cell(solar, changes, sheets, words):
 def test_a_list_comes_from_a_sheet_of_the_workbook(solar, tmp_path, registry):
     solar()
     fill(tmp_path / "plan.xlsx", {"inputs.fuels[]": {"Given as": "Rows of a file or sheet", "File or table": "Fuels"}})
-    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    sheet = book.create_sheet("Fuels")
-    for row in (["fuel", "consumption (GJ)"], ["diesel", 100], ["natural-gas", 1000]):
-        sheet.append(row)
-    book.save(tmp_path / "plan.xlsx")
+    add_sheet(tmp_path / "plan.xlsx", "Fuels", ["fuel", "consumption (GJ)"], ["diesel", 100], ["natural-gas", 1000])
     assert calculate(tmp_path / "plan.xlsx", registry=registry).project_emissions == Decimal("7.41") + Decimal("56.1")
 
 

@@ -89,6 +89,8 @@ def choices_of(key: Key) -> list[str]:
 
 def value_style(key: Key | None) -> dict[str, str]:
     """A text format keeps a spreadsheet from turning the id 007 or 1-2 into a number or a date."""
+    if key and key.path == "finance_share":
+        return {"align": "left", "num_format": "0.0#%"}  # it has no cell for a unit
     kind = key.field.type if key else None
     formats = {str: "@", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm"}
     return {"align": "left", "num_format": formats.get(kind, "General")}  # type: ignore[arg-type]

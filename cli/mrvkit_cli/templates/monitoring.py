@@ -87,6 +87,10 @@ def _marked(line: Line, planned: Mapping[str, Input]) -> Line:
         return attrs.evolve(line, required=False, need="Not in the plan" if item is None else " ")
     if _is_monitored(key):
         need = "Needed, or type: planned" if key.field.spec.planned_allowed else "Needed"
-        return attrs.evolve(line, required=True, need=need, label=item.label)
+        # A figure is not merged with the plan's, so its capacity must be given again for it to be checked.
+        size = planned.get(f"{line.numbered}.capacity")
+        capacity = f"{size.value} {size.unit}" if size else item.capacity
+        value = {"value": None, "capacity": capacity} if capacity and not key.field.spec.planned_allowed else None
+        return attrs.evolve(line, value=value, required=True, need=need, label=item.label)
     figure = f": {item.value} {item.unit}".rstrip() if item.key == line.numbered and len(item.value) < 20 else ""
     return attrs.evolve(line, required=False, need=_FROM_THE_PLAN + figure)

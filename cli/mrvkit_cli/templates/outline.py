@@ -10,7 +10,21 @@ from typing import Any, ClassVar, Literal
 
 import attrs
 
-from mrvkit import ANY_UNIT, NOT_NEGATIVE, Default, InputError, Methodology, Need, Problem, Registry, Rule, setting
+from mrvkit import (
+    ANY_UNIT,
+    FRACTION,
+    NOT_NEGATIVE,
+    Default,
+    InputError,
+    Methodology,
+    Need,
+    Problem,
+    Registry,
+    Rule,
+    Value,
+    fixed,
+    setting,
+)
 from mrvkit.declarations.context import Stage
 from mrvkit.declarations.fields import Field, Spec, fields_of
 from mrvkit.errors import suggest
@@ -37,6 +51,7 @@ class _Header:
     source: str | None = setting("The source of every input that gives none of its own")
     gwp: Literal["SAR", "AR4", "AR5", "AR6"] | None = setting("Global warming potentials, if not the methodology's")
     confidential: bool | None = setting("Whether a disclosure shows the project only within totals")
+    finance_share: Value | None = fixed("", "", "The lender's share of the project's finance", within=FRACTION)
     extends: str | None = setting("For a monitoring report: the plan's file, which gives the keys left out here")
     period: _Period = setting("The period, which may be many years")
 

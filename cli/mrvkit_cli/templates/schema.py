@@ -13,6 +13,7 @@ from mrvkit_cli.templates.outline import Key, header_keys, inputs_key
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string", "minLength": 1}
 _NUMBER: Schema = {"type": ["string", "number"], "pattern": r"^\s*[-+−]?[.0-9０-９]|^planned$"}
+_YEAR: Schema = {"pattern": r"^\d{4}$"}
 _QUANTITY: Schema = {"$ref": "#/definitions/quantity"}
 _ROWS: Schema = {
     "type": "object",
@@ -38,7 +39,7 @@ def _quantity(registry: Registry) -> Schema:
     }
     change = {"yearly_change": part | {"description": 'From each year to the next, as in "-0.5 %"'}}
     load = {"load_factor": part | {"description": 'The mean load, as a share of the capacity, as in "18 %"'}}
-    years = {"type": "object", "propertyNames": {"pattern": r"^\d{4}$"}, "additionalProperties": _QUANTITY}
+    years = {"type": "object", "propertyNames": _YEAR, "additionalProperties": _QUANTITY}
     forms = [
         _closed({"value": _NUMBER, "unit": _TEXT} | size | change | common, ["value"]),
         _closed(size | load | change | common, ["capacity", "load_factor"]),
@@ -48,6 +49,12 @@ def _quantity(registry: Registry) -> Schema:
         keys: Schema = {name: {} for name in (source.key, *(source.options or ()))}
         forms.append(_closed(keys | common, [source.key]) | {"additionalProperties": source.options is None})
     return {"anyOf": [_NUMBER, *forms]}
+
+
+def _finance_share(description: str) -> Schema:
+    years = {"type": "object", "propertyNames": _YEAR, "additionalProperties": _NUMBER}
+    forms = [_closed({name: form, "source": _TEXT}, [name]) for name, form in (("value", _NUMBER), ("by_year", years))]
+    return {"anyOf": [_NUMBER, *forms], "description": description}
 
 
 def project_schema(registry: Registry, methodologies: Sequence[Methodology], rules: Sequence[Rule]) -> Schema:
@@ -60,6 +67,7 @@ def project_schema(registry: Registry, methodologies: Sequence[Methodology], rul
     by_rule = {name: _schema(inputs_key(rule, registry)) for rule in rules for name in _names(rule)}
     properties |= {
         "format": {"const": FORMAT},
+        "finance_share": _finance_share(properties["finance_share"]["description"]),
         "without": {"type": ["string", "array"], "items": _TEXT, "description": "Extended keys to leave out"},
         "tables": {"type": "object", "additionalProperties": _TEXT, "description": "Factor tables to replace"},
         "inputs": {"type": "object"},

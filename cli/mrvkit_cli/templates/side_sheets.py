@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Sequence
 
-from mrvkit_cli.templates.book import GREY, HEADING, YELLOW, Book
+from mrvkit_cli.templates.book import GREY, HEADING, ORANGE, Book
 from mrvkit_cli.templates.rows import Line
 from mrvkit_sheets.origins import GIVEN_AS, MONTHLY, YEARLY, Origin
 
@@ -56,7 +56,7 @@ def _columns(book: Book, step: str, shown_as: str, lines: Sequence[Line]) -> Non
     sheet.freeze_panes(_HEADER + 2, 1)
     for column, heading in enumerate(headings):
         book.write(_HEADER, column, heading, **HEADING)
-        book.write(_HEADER + 1, column, "" if column else "Unit", bg_color=YELLOW if column else GREY)
+        book.write(_HEADER + 1, column, "" if column else "Unit", bg_color=ORANGE if column else GREY)
         for row in range(_HEADER + 2, _HEADER + 2 + _ROWS):
             book.write(row, column, None, **({} if column else {"num_format": shown_as, "align": "left"}))
     for column, line in enumerate(lines, 1):

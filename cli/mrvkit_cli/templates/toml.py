@@ -92,6 +92,8 @@ def _need(key: Key) -> str:
 
 def _blank(key: Key) -> str:
     field = key.field
+    if key.path == "finance_share":
+        return '"? %"'
     usual = [inner for inner in key.below if inner.mark.usual]
     if key.shorthand and usual in ([], [key.shorthand]):
         return _blank(key.shorthand)

@@ -44,7 +44,7 @@ _HOW = (
 _HINTS = {
     CAPACITY: "The plant's capacity, with its unit, as in 12 MW. The figure is checked against it.",
     YEARLY_CHANGE: "How much the figure changes from each year to the next, as in -0.5%.",
-    FILE: "The file's name, as in meter.csv. Keep it in the folder of this workbook.",
+    FILE: "A file in the folder of this workbook, as in meter.csv, or the name of one of this workbook's sheets.",
     COLUMN: "The heading of the column. For the sheets Yearly and Monthly, leave it blank if that is the description.",
     FILE_UNIT: "The unit of the readings, if their heading does not give it.",
 }

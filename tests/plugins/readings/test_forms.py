@@ -236,6 +236,14 @@ def test_years(read):
     assert total(read("Year,MWh\n2023,5\n2024,7\n2025,9\n", days=YEAR)) == 7
 
 
+@pytest.mark.parametrize(("partial", "expected"), [("first", 160), ("last", 170), ("both", 190), ("none", 140)])
+def test_a_month_that_is_already_partial_is_not_prorated_again(read, partial, expected):
+    months, days = "Month,MWh\n2024-04,30\n2024-05,100\n2024-06,60\n", ("2024-04-21", "2024-06-15")
+    meter = read(months, days=days, already_partial=partial)
+    assert (total(meter), sum(meter.rows("month", "low")), meter.warnings("low")) == (expected, expected, [])
+    assert 'already_partial = "first"' in read(months, days=days).warnings("low")[0]
+
+
 def test_bills_of_uneven_length_count_by_their_share_of_the_period(read):
     meter = read("From,To,kWh\n2024-03-23,2024-04-01,100\n2024-04-02,2024-04-21,60\n")
     assert total(meter) == 13
