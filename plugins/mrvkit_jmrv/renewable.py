@@ -104,9 +104,10 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
 def boundary(inputs: Inputs) -> list[BoundaryItem]:
     items = [
         common.DISPLACED_POWER.included("The country's average power plant would generate it (section 4)"),
-        common.DISPLACED_HEAT.included("The country's most used fossil fuel would supply it (section 4)"),
+        *[common.DISPLACED_HEAT.included("The country's most used fossil fuel would supply it (section 4)")]
+        * bool(inputs.heat),
         common.POWER_CONSUMED.included("Inside the project boundary (section 5)"),
-        common.FUEL_BURNED.included("Inside the project boundary, such as for preparing biomass (footnote 6)"),
+        common.FUEL_BURNED.included("Inside the project boundary (section 5, footnote 6)"),
     ]
     if inputs.technology == "geothermal":
         items += geothermal_steam.boundary(inputs.geothermal)

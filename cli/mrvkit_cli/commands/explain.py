@@ -71,7 +71,7 @@ def _beside_the_result(calculation: Calculation) -> list[int]:
         arg for position, node in enumerate(nodes) if node.symbol for arg in calculation.graph.named_arguments(position)
     }
     inner.add(calculation.results["reductions"])
-    return [position for position, node in enumerate(nodes) if node.op in ("term", "input") and position not in inner]
+    return [at for at in calculation.names().values() if nodes[at].op in ("term", "input") and at not in inner]
 
 
 def _print_step(entry: Entry, later: Entry | None, standing: Standing) -> None:

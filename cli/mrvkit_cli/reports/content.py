@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
 from typing import Any
 
 import attrs
@@ -13,6 +12,7 @@ from mrvkit.quantities.formula import Spelling, amount_of
 from mrvkit_cli.reports import outline
 from mrvkit_cli.reports.charts import waterfall
 from mrvkit_cli.reports.meters import meter_plots
+from mrvkit_cli.reports.year_tables import YearTable
 from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Entry
 
@@ -48,7 +48,7 @@ def report_content(entry: Entry, spell: Spelling, standing: Standing | None) -> 
         },
         "boundary": outline.boundary(calculation),
         "correction": outline.correction(entry),
-        "meters": meter_plots(calculation, givens),
+        "meters": meter_plots(calculation, outline.meters(givens)),
         "givens": {
             title: [(given, _figure(given)) for given in givens if given.kind == kind]
             for kind, title in (("monitored", "Monitored"), ("fixed", "Fixed in advance"), ("default", "Defaults"))
@@ -58,14 +58,24 @@ def report_content(entry: Entry, spell: Spelling, standing: Standing | None) -> 
             title: [_equation(calculation, position, notes, spell) for position in positions]
             for title, positions in outline.equations(calculation).items()
         },
+        "equations_by_year": {
+            year: [_equation(calculation, position, notes, spell) for position in positions]
+            for year, positions in outline.equations_by_year(calculation).items()
+        },
+        "is_sum_of_years": any(calculation.graph.nodes[at].year for at in calculation.names().values()),
+        "years": YearTable.of_calculation(calculation) if _has_years(calculation) else None,
         "notes": notes,
         "versions": outline.versions(calculation),
     }
 
 
+def _has_years(calculation: Calculation) -> bool:
+    return len(calculation.by_year) > 1 or bool(calculation.project.finance_share)
+
+
 def _figure(given: outline.Given) -> str:
-    if given.input.origin == "readings":
-        return f"{show(Decimal(given.input.value))} {given.input.unit}".rstrip()
+    if given.input.readings and given.figure is not None:
+        return f"{show(given.figure)} {given.input.unit}".rstrip()
     return amount_of(given.node)
 
 

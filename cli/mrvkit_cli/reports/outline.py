@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import get_args
 
 import attrs
@@ -10,6 +12,7 @@ import attrs
 from mrvkit import RESULTS, BoundaryItem, Calculation, Input, Node, show
 from mrvkit.declarations.context import Project
 from mrvkit.declarations.plugin import Scope
+from mrvkit.quantities.numbers import add_exactly
 from mrvkit_cli.summary import RESULT_TITLES
 from mrvkit_ledger import Entry
 
@@ -30,6 +33,15 @@ class Given:
         if self.node.op in ("default", "factor"):
             return "default"
         return self.input.role
+
+    @property
+    def figure(self) -> Decimal | None:
+        """For the period, or for its year. None for rows that stand alone."""
+        if self.node.value is not None or not self.input.readings:
+            return self.node.value
+        if not self.node.year:
+            return Decimal(self.input.value)
+        return add_exactly(self.node.rows or ()) if self.input.months else None
 
     @property
     def uncertainty(self) -> str:
@@ -70,16 +82,26 @@ def givens(calculation: Calculation) -> list[Given]:
     """In the order of the methodology's inputs, and then as they are used."""
     nodes = calculation.graph.nodes
     inputs = {item.key: item for item in calculation.inputs}
-    groups: dict[object, list[int]] = {key: [] for key, item in inputs.items() if item.origin == "readings"}
+    metered = {key for key, item in inputs.items() if item.origin == "readings" or item.readings}
+    groups: dict[object, list[int]] = {}
     for position, node in enumerate(nodes):
         if node.op in ("input", "default", "factor") or (node.op == "constant" and node.symbol):
-            groups.setdefault(node.key if node.key in groups else position, []).append(position)
+            groups.setdefault((node.key, node.year) if node.key in metered else position, []).append(position)
     found = []
-    for positions in filter(None, groups.values()):
+    for positions in groups.values():
         node = min((nodes[at] for at in positions), key=lambda node: bool(node.interval))
         found.append(Given(tuple(positions), node, inputs.get(node.key) or _as_input(node)))
     order = {key: rank for rank, key in enumerate(inputs)}
-    return sorted(found, key=lambda given: order.get(given.node.key, len(order)))
+    return sorted(found, key=lambda given: (order.get(given.node.key, len(order)), given.node.year))
+
+
+def meters(givens: Iterable[Given]) -> list[Given]:
+    """One for each meter, though its readings may be given year by year."""
+    found: dict[str, Given] = {}
+    for given in givens:
+        if given.input.readings:
+            found.setdefault(given.input.key, attrs.evolve(given, node=attrs.evolve(given.node, year="")))
+    return list(found.values())
 
 
 def _as_input(node: Node) -> Input:
@@ -95,8 +117,13 @@ def _as_input(node: Node) -> Input:
 
 
 def statements(calculation: Calculation) -> list[Input]:
-    """The inputs that are no quantities: choices, names, dates and declarations."""
-    return [item for item in calculation.inputs if not item.symbol]
+    """The inputs that are no quantities: choices, names, dates and declarations.
+
+    A "no" that the file left unsaid, and that no condition rests on, is about another kind of project.
+    """
+    relied_on = " ".join(check.detail for check in calculation.checks)
+    stated = (item for item in calculation.inputs if not item.symbol)
+    return [item for item in stated if (item.origin, item.value) != ("default", "false") or item.key in relied_on]
 
 
 def answer(statement: Input) -> str:
@@ -104,7 +131,25 @@ def answer(statement: Input) -> str:
 
 
 def equations(calculation: Calculation) -> dict[str, list[int]]:
-    """The position of every term and look-up, once, under a heading. A term comes before those that it is made of."""
+    """The terms and look-ups that are for the whole period, under headings."""
+    nodes = calculation.graph.nodes
+    sections = {title: [at for at in found if not nodes[at].year] for title, found in _in_order(calculation).items()}
+    return {title: found for title, found in sections.items() if found}
+
+
+def equations_by_year(calculation: Calculation) -> dict[str, list[int]]:
+    """Those that are for one year, or for another part of the period. Calendar years come first."""
+    nodes, years = calculation.graph.nodes, defaultdict(list)
+    for at in (at for found in _in_order(calculation).values() for at in found if nodes[at].year):
+        years[nodes[at].year].append(at)
+    for vintage in calculation.vintages:
+        found, last = years[str(vintage.year)], vintage.results["reductions"]
+        found.sort(key=lambda at: at != last)
+    return {year: years[year] for year in sorted(years, key=lambda year: (not year.isdigit(), year)) if years[year]}
+
+
+def _in_order(calculation: Calculation) -> dict[str, list[int]]:
+    """Every term and look-up, once. A term comes before those that it is made of."""
     graph = calculation.graph
     seen = set(calculation.results.values())
 

@@ -89,7 +89,7 @@ def difference(old: Calculation, new: Calculation) -> Difference:
 
 
 def _remainder(rest: Decimal, of_dates: Decimal, others: list[Change]) -> Iterator[Change]:
-    """What no figure explains goes to the dates that changed, which are then taken from `others`, or to the equations."""
+    """What no figure explains goes to the dates that changed, which then leave `others`, or to the equations."""
     settings = [
         change
         for change in others

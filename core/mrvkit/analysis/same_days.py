@@ -46,7 +46,7 @@ def own_figures(calculation: Calculation, period: Period) -> list[Figure]:
             parts = {"": figure.whole}
         if not parts:
             return figure
-        # A fixed figure that is typed plainly is a reference, such as a past year's output, and does not follow the days.
+        # A fixed figure that is typed plainly, such as a past year's output, does not follow the days.
         grows = key in amounts and (figure.monitored or key in terms)
         return attrs.evolve(figure, name=name, whole=_in_days(parts, own, period, grows))
 

@@ -30,7 +30,7 @@ def by(dimension, measure="planned"):
 
 @given(st.decimals(-(10**12), 10**12, places=20), st.dates(date(1990, 1, 1), date(2100, 1, 1)), st.integers(0, 9000))
 def test_the_years_add_up_to_the_figure_exactly(amount, start, days):
-    shares = by_year(amount, Period(start, start + timedelta(days)))
+    shares = Period(start, start + timedelta(days)).shared_by_days(amount)
     assert sum(map(Fraction, shares.values())) == Fraction(amount)
 
 

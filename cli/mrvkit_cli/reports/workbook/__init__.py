@@ -10,17 +10,19 @@ from pathlib import Path
 import xlsxwriter
 
 from mrvkit import Calculation, __version__
-from mrvkit_cli.reports.outline import givens, told_apart
+from mrvkit_cli.reports.outline import givens, meters, told_apart
 from mrvkit_cli.reports.text import one_line
 from mrvkit_cli.reports.workbook.checks import in_one_formula, write_checks
 from mrvkit_cli.reports.workbook.formulas import Formulas
 from mrvkit_cli.reports.workbook.inputs import write_defaults, write_inputs
 from mrvkit_cli.reports.workbook.meters import write_meters
+from mrvkit_cli.reports.workbook.readings import Readings, with_monthly_rows
 from mrvkit_cli.reports.workbook.selections import write_selections
 from mrvkit_cli.reports.workbook.series import write_series
 from mrvkit_cli.reports.workbook.sheet import Book
 from mrvkit_cli.reports.workbook.summary import write_basis, write_summary
 from mrvkit_cli.reports.workbook.terms import write_terms
+from mrvkit_cli.reports.workbook.years import write_years
 from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Entry
 
@@ -29,7 +31,7 @@ def write_workbook(
     calculation: Calculation, path: str | os.PathLike[str], entry: Entry | None = None, standing: Standing | None = None
 ) -> None:
     """With `entry`, the workbook names it and its hash. The same entry and `standing` always give the same bytes."""
-    calculation = told_apart(calculation)
+    calculation = with_monthly_rows(told_apart(calculation))
     project, buffer = calculation.project, io.BytesIO()
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
     properties: dict[str, object] = {"title": one_line(project.id), "comments": f"Made by mrvkit {__version__}"}
@@ -39,15 +41,17 @@ def write_workbook(
     book = Book(workbook, footer=f"Entry {entry.number}, SHA-256 {entry.hash}" if entry else "Not recorded in a ledger")
     figures = givens(calculation)
     formulas = Formulas(calculation, figures)
+    rows = Readings(project.period, formulas, figures)
 
     # The summary is the first sheet, but its status refers to cells on all the others.
     summary = book.sheet("Summary", (20, 18, 18, 16, 26))
-    edits = write_inputs(book, calculation, formulas, figures) + write_defaults(book, calculation, formulas, figures)
+    edits = write_inputs(book, calculation, rows, figures) + write_defaults(book, calculation, rows, figures)
     write_terms(book, calculation, formulas)
+    write_years(book, calculation, formulas)
     failures = write_checks(book, calculation, formulas)
-    edits += write_series(book, project.period, formulas, figures)
+    edits += write_series(book, rows)
     write_selections(book, calculation)
-    write_meters(book, figures)
+    write_meters(book, meters(figures))
     write_basis(book, calculation)
     edits = in_one_formula(book, edits)
     write_summary(

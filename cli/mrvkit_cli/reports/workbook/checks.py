@@ -73,6 +73,7 @@ def _held_fixed(calculation: Calculation) -> Iterator[tuple[int, str]]:
     """The figures whose effect the formulas cannot follow, each with its condition in words."""
     graph = calculation.graph
     followed = {*calculation.results.values(), *(side for at in graph.comparisons for side in (at.left, at.right))}
+    followed.update(at for vintage in calculation.vintages for at in vintage.results.values())
     for position in reversed(range(len(graph.nodes))):
         if position in followed:
             followed.update(graph.nodes[position].args)

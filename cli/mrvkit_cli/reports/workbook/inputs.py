@@ -7,10 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+import attrs
+
 from mrvkit import Calculation
 from mrvkit_cli.reports.outline import Given, answer, statements
-from mrvkit_cli.reports.workbook.formulas import Formulas
-from mrvkit_cli.reports.workbook.series import period_figure
+from mrvkit_cli.reports.workbook.readings import Readings
 from mrvkit_cli.reports.workbook.sheet import NOISE, Book, Cell, Sheet, computed_format, given_format
 
 _COMMON = ("No.", "Parameter", "Description", "Value", "Unit", "As recorded")
@@ -18,7 +19,7 @@ _COMMON_WIDTHS = (6, 13, 21, 14, 11, 13)
 _VALUE, _RECORDED = 3, 5
 
 
-def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
+def write_inputs(book: Book, calculation: Calculation, readings: Readings, givens: Sequence[Given]) -> list[str]:
     sheet = book.sheet("Inputs", (*_COMMON_WIDTHS, 19, 14, 12, 17, 30), unprinted=1)
     _top(sheet, calculation, "Inputs")
     headers = ("Source of data", "Measurement method", "Monitoring frequency", "Other comments", "Key")
@@ -40,7 +41,7 @@ def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, given
         ("fixed", "Table 2: Project-specific parameters fixed ex ante"),
     ):
         sheet.heading(title)
-        edits += _table(sheet, formulas, [given for given in givens if given.kind == kind], headers, details)
+        edits += _table(sheet, readings, [given for given in givens if given.kind == kind], headers, details)
     if stated := statements(calculation):
         sheet.heading("Table 3: Choices and statements, which only a new calculation can change")
         titles = {"Description": 3, "Stated": 3, "Source of data": 3, "Evidence": 1, "Key": 1}
@@ -52,7 +53,7 @@ def write_inputs(book: Book, calculation: Calculation, formulas: Formulas, given
     return edits
 
 
-def write_defaults(book: Book, calculation: Calculation, formulas: Formulas, givens: Sequence[Given]) -> list[str]:
+def write_defaults(book: Book, calculation: Calculation, readings: Readings, givens: Sequence[Given]) -> list[str]:
     if not any(given.kind == "default" for given in givens):
         return []
     sheet = book.sheet("Defaults", (*_COMMON_WIDTHS, 44, 16, 30), unprinted=1)
@@ -61,7 +62,7 @@ def write_defaults(book: Book, calculation: Calculation, formulas: Formulas, giv
     sheet.worksheet.repeat_rows(sheet.row)
     return _table(
         sheet,
-        formulas,
+        readings,
         [given for given in givens if given.kind == "default"],
         ("Citation", "95% range", "Key, or table cell"),
         lambda given: [given.input.source, given.uncertainty, given.origin],
@@ -78,7 +79,7 @@ def _top(sheet: Sheet, calculation: Calculation, title: str) -> None:
 
 def _table(
     sheet: Sheet,
-    formulas: Formulas,
+    readings: Readings,
     givens: Sequence[Given],
     headers: Sequence[str],
     details: Callable[[Given], list[str]],
@@ -89,7 +90,7 @@ def _table(
     sheet.header(*_COMMON, *headers, right=(_VALUE, _RECORDED))
     first = sheet.row
     for number, given in enumerate(givens, 1):
-        value, recorded = _figures(given, formulas)
+        value, recorded = _figures(given, readings)
         node = given.node
         symbol = Cell(node.name, "symbol")
         sheet.add(f"({number})", symbol, given.input.description, value, node.unit or "-", recorded, *details(given))
@@ -100,13 +101,14 @@ def _table(
     return [f"SUMPRODUCT(--(ABS({values}-{records})>{NOISE}*ABS({records})))"]
 
 
-def _figures(given: Given, formulas: Formulas) -> tuple[Cell, Cell]:
+def _figures(given: Given, readings: Readings) -> tuple[Cell, Cell]:
     """The figure for the period, and a copy that stays as it was recorded."""
+    formulas = readings.formulas
     single = next((at for at in given.positions if not formulas.nodes[at].interval), None)
     name = "" if single is None else formulas.names[single]
-    figure, formula = period_figure(given, formulas)
-    if figure is None:
+    if (figure := given.figure) is None:
         return Cell(None, "figure"), Cell(None, "recorded")
+    (formula,) = readings.from_finer_rows(attrs.evolve(given.node, interval=""), [figure]) or [""]
     shown = computed_format(figure) if given.input.readings else given_format(figure)
-    value = Cell(figure, "figure" if formula else "input", formula, name, shown)
+    value = Cell(figure, "figure" if formula or not name else "input", formula, name, shown)
     return value, Cell(figure, "recorded", number_format=shown)

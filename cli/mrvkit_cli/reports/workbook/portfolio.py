@@ -68,7 +68,7 @@ def _groups_sheet(book: Book, name: str, groups: Sequence[Group], top: Callable[
             both = (group.against_plan.planned, group.against_plan.monitored) if group.against_plan else (None, None)
             row += [*map(_tonnes, both), against_plan(*both)]
         if attributes:
-            row += [_tonnes(group.attributed and getattr(group.attributed, measure)) for measure in MEASURES]
+            row += [_tonnes(getattr(group.attributed, measure, None)) for measure in MEASURES]
         sheet.add(*row)
         rows.append(row)
     if rows:

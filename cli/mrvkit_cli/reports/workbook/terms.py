@@ -6,7 +6,7 @@ from mrvkit import Calculation
 from mrvkit_cli.reports.outline import equations
 from mrvkit_cli.reports.workbook.checks import unmoved
 from mrvkit_cli.reports.workbook.formulas import Formulas, fits_a_cell
-from mrvkit_cli.reports.workbook.series import sheet_name
+from mrvkit_cli.reports.workbook.readings import sheet_name
 from mrvkit_cli.reports.workbook.sheet import Book, Cell, Sheet, computed_format
 
 _LOOKED_UP = "Looked up, not a formula"
