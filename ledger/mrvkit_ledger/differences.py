@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from collections import defaultdict
 from decimal import Decimal
 from functools import reduce
@@ -74,13 +75,18 @@ def in_statements(recorded: Calculation, again: Calculation) -> Difference | Non
             return Difference(item.symbol, f"the stored files do not give {item.key} its recorded value and source")
     months = {item.key: item.months for item in again.inputs}
     for item in recorded.inputs:
-        if item.months and not (
-            len(item.months) == len(now := months.get(item.key, ())) and all(map(is_close, item.months, now))
-        ):
+        if not _are_given_again(item.months, months.get(item.key, ())):
             return Difference(item.symbol, f"the stored files do not give {item.key} its recorded monthly totals")
+    if not _are_given_again(recorded.by_twelve_months, again.by_twelve_months):
+        return Difference("reductions", "the stored files do not give the recorded reductions of each twelve months")
     if recorded.project != again.project:
         return Difference("", "the stored project file does not have the recorded id, name, stage, country or period")
     return None
+
+
+def _are_given_again(recorded: Sequence[Decimal], again: Sequence[Decimal]) -> bool:
+    """The first release recorded none of them."""
+    return not recorded or (len(recorded) == len(again) and all(map(is_close, recorded, again)))
 
 
 def _counterparts(recorded: Calculation, again: Calculation) -> list[tuple[str, Node, list[Node]]]:

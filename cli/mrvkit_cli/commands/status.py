@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+import attrs
 import click
 
 from mrvkit_cli.options import json_option, ledger_option
@@ -61,7 +62,8 @@ def _print_project(found: Status) -> None:
     )
     print_table(("Entry", "Stage", "Period", "tCO2e", "State"), rows, right=("Entry", "tCO2e"))
     say()
-    if len(years := found.years) > 1:
+    measured = {year for figure in history.standing("monitored") for year in figure.by_year}
+    if len(years := [attrs.evolve(year, attributed=None) for year in found.years if year.value in measured]) > 1:
         print_groups("year", years)
         say()
     standing = (figure for figure in history.figures.values() if figure.stands)

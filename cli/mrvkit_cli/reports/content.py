@@ -48,7 +48,7 @@ def report_content(entry: Entry, spell: Spelling, standing: Standing | None) -> 
         },
         "boundary": outline.boundary(calculation),
         "correction": outline.correction(entry),
-        "meters": meter_plots(calculation, outline.meters(givens)),
+        "meters": meter_plots(calculation, outline.one_for_each_meter(givens)),
         "givens": {
             title: [(given, _figure(given)) for given in givens if given.kind == kind]
             for kind, title in (("monitored", "Monitored"), ("fixed", "Fixed in advance"), ("default", "Defaults"))

@@ -95,8 +95,8 @@ def givens(calculation: Calculation) -> list[Given]:
     return sorted(found, key=lambda given: (order.get(given.node.key, len(order)), given.node.year))
 
 
-def meters(givens: Iterable[Given]) -> list[Given]:
-    """One for each meter, though its readings may be given year by year."""
+def one_for_each_meter(givens: Iterable[Given]) -> list[Given]:
+    """A meter's readings may be given year by year."""
     found: dict[str, Given] = {}
     for given in givens:
         if given.input.readings:

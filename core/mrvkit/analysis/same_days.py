@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 import attrs
@@ -41,7 +41,7 @@ def own_figures(calculation: Calculation, period: Period) -> list[Figure]:
 
     def restated(figure: Figure) -> Figure:
         key, name = figure.node.key, attrs.evolve(figure.node, year="").name
-        parts = {node.year: node.value for node in figure.nodes.values() if node.value is not None}
+        parts = {node.year: node.value for node in _steps(figure, nodes) if node.value is not None}
         if figure.whole is not None and ("" in parts or not parts):
             parts = {"": figure.whole}
         if not parts:
@@ -56,6 +56,15 @@ def own_figures(calculation: Calculation, period: Period) -> list[Figure]:
 def as_one_number(figure: Figure) -> Figure:
     at, node = next(iter(figure.nodes.items()))
     return attrs.evolve(figure, nodes={at: attrs.evolve(node, value=figure.whole, rows=None, interval="", year="")})
+
+
+def _steps(figure: Figure, nodes: Sequence[Node]) -> Iterator[Node]:
+    """A year in which the figure changes is the sum of its stretches, or of their levels weighted by days."""
+    for node in figure.nodes.values():
+        inner = nodes[node.args[0]] if node.op == "term" else node
+        addends = [nodes[at] for at in inner.args] if inner.op == "sum" else []
+        steps = [each if each.year or not each.args else nodes[each.args[0]] for each in addends]
+        yield from steps if steps and all(step.year and step.unit == node.unit for step in steps) else [node]
 
 
 def _in_days(parts: Mapping[str, Decimal], own: Period, period: Period, is_amount: bool) -> Decimal:

@@ -170,6 +170,7 @@ class _Calculating:
             graph=graph,
             results=laid_out.results,
             vintages=laid_out.vintages,
+            by_twelve_months=years.by_twelve_months,
             shared_by_days=years.vintages.shared_by_days,
             warnings=tuple(dict.fromkeys([*alerts, *self.document.warnings, *trace.warnings])),
             alerts=alerts,

@@ -118,10 +118,17 @@ class _Stepped(Course):
     def _steps(self, part: Period) -> list[Step]:
         """The stretches of the part, each with its amount or its level."""
 
+    def _marked(self, figure: Value, days: Period) -> Value:
+        """A computed step keeps its dates in the graph, so that a plan can be read for any of them."""
+        if not figure.args:
+            return figure
+        return Value(figure.op, figure.data, figure.unit, figure.args, {**figure.info, "year": self.period.name_of(days)})
+
     def _joined(self, part: Period, ref: str) -> Value:
         steps = [(days, self.declared(figure)) for days, figure in self._steps(part)]
         if len(steps) == 1:
             return self._term(steps[0][1], part, ref)
+        steps = [(days, self._marked(figure, days)) for days, figure in steps]
         figures = [figure if self.is_amount else figure * share_of_days(days, part) for days, figure in steps]
         joined = self._term(add_up(figures), part, ref)
         is_even = not self.is_amount and len({figure.to(joined.unit).number for _, figure in steps}) == 1

@@ -111,8 +111,8 @@ def _yearly(slot: Slot, stated: Mapping[str, Any]) -> Course:
     if "load_factor" in stated:
         first, capacity = _from_load_factor(slot, stated)
     else:
-        about = attrs.evolve(spec, symbol=f"{spec.symbol},{'first' if 'yearly_change' in stated else 'yearly'}")
-        first = typed_input(attrs.evolve(slot, spec=about), stated, per_year=not spec.yearly)
+        first = typed_input(slot, stated, per_year=not spec.yearly)
+        first.info = {**first.info, "symbol": f"{spec.symbol},{'first' if 'yearly_change' in stated else 'yearly'}"}
     is_amount = not spec.yearly and ("load_factor" in stated or slot.key in slot.session.trace.per_year)
     if not is_amount and is_likely_amount(spec, first.unit):
         cause = "yearly_change needs the figure for the first year, and this one is a total for the whole period"

@@ -12,7 +12,7 @@ from operator import add
 import attrs
 
 from mrvkit.quantities.corrections import LEAP_DAYS, PERIOD_FIGURE
-from mrvkit.quantities.numbers import CONTEXT, EXACT, add_exactly
+from mrvkit.quantities.numbers import CONTEXT, EXACT, ZERO, add_exactly
 from mrvkit.quantities.terms import constant
 from mrvkit.quantities.trace import Trace, current_trace
 from mrvkit.quantities.units import parse_unit
@@ -115,6 +115,16 @@ class Period:
     def by_year(self, shares: Sequence[Decimal], total: Decimal) -> dict[int, Decimal]:
         """The shares under their calendar years. The last takes up what the others lost in rounding."""
         return dict(enumerate([*shares[:-1], EXACT.subtract(total, add_exactly(shares[:-1]))], self.start.year))
+
+    def finest_parts(
+        self, by_year: Iterable[Decimal], by_twelve_months: Sequence[Decimal] = ()
+    ) -> list[tuple[Period, Decimal]]:
+        """An amount between each New Year and each anniversary, from its totals between those of each kind."""
+        so_far = {self.start - _DAY: ZERO}
+        for parts, amounts in ((self.twelve_months(), by_twelve_months), (self.calendar_years(), by_year)):
+            so_far |= zip((part.end for part in parts), accumulate(amounts, EXACT.add), strict=False)
+        ends = pairwise(sorted(so_far))
+        return [(Period(last + _DAY, end), EXACT.subtract(so_far[end], so_far[last])) for last, end in ends]
 
     def amount_in(self, other: Period, parts: Iterable[tuple[Period, Decimal]]) -> Decimal:
         """How much of an amount, which is known for these parts of this period, stands for another period's days.

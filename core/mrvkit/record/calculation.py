@@ -114,6 +114,7 @@ class Calculation:
     results: dict[str, int]  # the node of each of RESULTS
     vintages: tuple[Vintage, ...] = ()  # if the period has days in several years; the first release recorded none
     shared_by_days: tuple[str, ...] = ()  # the keys of the totals that do not say in which of those they arose
+    by_twelve_months: tuple[Decimal, ...] = ()  # the reductions in each, if they were calculated and are no vintages
     warnings: tuple[str, ...] = ()
     alerts: tuple[str, ...] = ()  # those of the warnings which say that the figure is almost certainly wrong
     screenings: tuple[Screening, ...] = ()
@@ -166,7 +167,7 @@ class Calculation:
     def reductions_in(self, period: Period) -> Decimal:
         """What it gives for these days: see `Period.amount_in`."""
         own = self.project.period
-        return own.amount_in(period, zip(own.calendar_years(), self.by_year.values(), strict=True))
+        return own.amount_in(period, own.finest_parts(self.by_year.values(), self.by_twelve_months))
 
     @property
     def is_shared_by_days(self) -> bool:

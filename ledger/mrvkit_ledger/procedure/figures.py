@@ -23,6 +23,7 @@ class Figure:
     reductions: Decimal
     by_year: dict[int, Decimal]  # which add up exactly to the reductions
     shared_by_days: bool  # whether those rest on a total that was shared between the years by their days
+    by_twelve_months: tuple[Decimal, ...]
     finance_share: dict[int, Decimal]
     methodology: str
     country: str
@@ -59,6 +60,7 @@ class Figure:
             reductions=reductions,
             by_year=by_year,
             shared_by_days=len(by_year) > 1 and (not vintages or bool(body.get("shared_by_days"))),
+            by_twelve_months=tuple(map(amount_from, body.get("by_twelve_months", ()))),
             finance_share={int(year): amount_from(share) for year, share in project.get("finance_share", ())},
             methodology=body["methodology"]["id"] if calculated else f"{body['institution']}: {body['mechanism']}",
             country=project.get("country", ""),
@@ -71,7 +73,7 @@ class Figure:
 
     def expected_in(self, period: Period) -> Decimal:
         """What this figure gives for those days, or for as many days if they are not its own."""
-        return self.period.amount_in(period, zip(self.period.calendar_years(), self.by_year.values(), strict=True))
+        return self.period.amount_in(period, self.period.finest_parts(self.by_year.values(), self.by_twelve_months))
 
     @property
     def open_alerts(self) -> list[str]:

@@ -168,6 +168,7 @@ class Status:
             "period": period_json(figure.period),
             "reductions": exact_text(figure.reductions),
             "by_year": {str(year): exact_text(amount) for year, amount in figure.by_year.items()},
+            "by_twelve_months": [*map(exact_text, figure.by_twelve_months)],
             "finance_share": {str(year): exact_text(share) for year, share in figure.finance_share.items()},
             "state": self.state_of(figure),
             "verified": figure.verified,

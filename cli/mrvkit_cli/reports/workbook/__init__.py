@@ -10,7 +10,7 @@ from pathlib import Path
 import xlsxwriter
 
 from mrvkit import Calculation, __version__
-from mrvkit_cli.reports.outline import givens, meters, told_apart
+from mrvkit_cli.reports.outline import givens, one_for_each_meter, told_apart
 from mrvkit_cli.reports.text import one_line
 from mrvkit_cli.reports.workbook.checks import in_one_formula, write_checks
 from mrvkit_cli.reports.workbook.formulas import Formulas
@@ -51,7 +51,7 @@ def write_workbook(
     failures = write_checks(book, calculation, formulas)
     edits += write_series(book, rows)
     write_selections(book, calculation)
-    write_meters(book, meters(figures))
+    write_meters(book, one_for_each_meter(figures))
     write_basis(book, calculation)
     edits = in_one_formula(book, edits)
     write_summary(
