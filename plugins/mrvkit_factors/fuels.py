@@ -69,7 +69,9 @@ class Fuel:
     )
 
     energy_basis: Literal["net", "gross"] | None = setting(
-        "For fuel that is given as energy: whether that is on the net or the gross calorific value", conditional=True
+        "For fuel that is given as energy: whether that is on the net or the gross calorific value. An efficiency is "
+        "always on the net value",
+        conditional=True,
     )
     methane_share: Value | None = methane_share_field()
 
@@ -174,15 +176,17 @@ def _warn_if_sold_gross(energy: Value, fuel: Fuel, context: Context) -> None:
         context.assume(
             f"{fuel.fuel_label} in {unit} is usually sold on its gross calorific value, but it was taken as net. "
             f'The net energy would be {percent} % less. Write energy_basis = "gross" or "net" beside the fuel',
-            key_of(fuel, "energy_basis") if key_of(fuel) else energy.key,
+            key_of(fuel, "energy_basis") if key_of(fuel) else "",
         )
 
 
 def energy_as_stated(amount: Value, fuel: Fuel, context: Context) -> Value:
-    """As `fuel_energy`, but gross where the fuel's figures are, so that it goes with their rates and efficiency."""
-    if amount.fits("GJ"):
-        return amount
-    net = fuel_energy(amount, fuel, context)
+    """As `fuel_energy`, but gross where the fuel's figures are, so that it goes with their specific consumption."""
+    return amount if amount.fits("GJ") else on_stated_basis(fuel_energy(amount, fuel, context), fuel, context)
+
+
+def on_stated_basis(net: Value, fuel: Fuel, context: Context) -> Value:
+    """Net energy, or a rate of it, as gross if the fuel's own figures are."""
     return net / _net_to_gross(fuel, "energy_basis", context) if consult(fuel, "energy_basis") == "gross" else net
 
 

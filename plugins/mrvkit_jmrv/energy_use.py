@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import attrs
 
 from mrvkit import ANY_UNIT, POSITIVE, Context, Source, Value, at_most_one, fixed, key_of, refuse, setting
-from mrvkit_factors.fuels import Fuel, energy_as_stated, fuel_co2
+from mrvkit_factors.fuels import Fuel, energy_as_stated, fuel_co2, fuel_energy, on_stated_basis
 from mrvkit_jmrv import common, rates
 from mrvkit_jmrv.corrections import UPSIDE_DOWN
 
@@ -81,18 +81,19 @@ class Performer(EnergyUser):
                 fix = 'write a percentage as "85 %", and a heat pump\'s figure as cop'
                 refuse(self, "efficiency", f"{self.efficiency} is impossible: it must be at most 1 (100 %)", fix)
 
-    def consumption_for(self, output: Value, *, hourly: bool = False) -> Value:
+    def consumption_for(self, output: Value, context: Context, *, hourly: bool = False) -> Value:
         assert self.indicator
-        return rates.consumption_at(
-            self, self.indicator, output, inverse=self.specific_consumption is None, hourly=hourly
-        )
+        inverse = self.specific_consumption is None
+        amount = rates.consumption_at(self, self.indicator, output, inverse=inverse, hourly=hourly)
+        is_net_energy = inverse and self.burns_fuel and amount.fits("kW" if hourly else "GJ")
+        return on_stated_basis(amount, self, context) if is_net_energy else amount
 
     def output_from(self, consumption: Value, context: Context) -> Value:
         assert self.indicator
         inverse = self.specific_consumption is None
         unit = rates.consumed_in(self, self.indicator, inverse=inverse)
         if unit == rates.ENERGY and self.burns_fuel:
-            consumption = energy_as_stated(consumption, self, context)
+            consumption = (fuel_energy if inverse else energy_as_stated)(consumption, self, context)
         if not consumption.fits(unit):
             cause = f"this does not go with a consumption in {consumption.unit}"
             refuse(self, self.indicator, cause, "measure the energy or fuel in the same way in both")

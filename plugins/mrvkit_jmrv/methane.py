@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from mrvkit import BoundaryItem, Context, Emission, Range, Value, fixed, setting
+from mrvkit import BoundaryItem, Context, Emission, Range, Value, fixed, key_of, setting
 from mrvkit_factors import gases
 from mrvkit_factors.energy import warn_of_no_consumption
 from mrvkit_factors.fuels import FuelUse
@@ -43,6 +43,12 @@ def energy_boundary() -> list[BoundaryItem]:
 
 
 def displaced_energy(inputs: Energy, context: Context, ref: str) -> list[Emission]:
+    if (inputs.baseline_option or "").startswith("A"):
+        message = (
+            f"option {inputs.baseline_option} is for an existing plant, but the methane of all that it treats is "
+            "credited. Give only the waste or wastewater beyond what it treated in this way before the project"
+        )
+        context.assume(message, key_of(inputs, "baseline_option"))
     power = common.displaced_power(
         supply.added_power(inputs, inputs.electricity_generated, context), inputs, context, ref
     )

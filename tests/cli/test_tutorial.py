@@ -3,24 +3,30 @@ import re
 import shlex
 import shutil
 
+import pytest
+
 from support import EXAMPLES, ROOT
 
-PAGE = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+each_page = pytest.mark.parametrize(("page", "folder"), [("tutorial", "solar-park"), ("procedure-example", "tutorial")])
 
 
-def blocks(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE)
+def blocks(page, language):
+    text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
-def test_the_tutorial_prints_what_it_says(mrv, tmp_path):
-    shutil.copytree(EXAMPLES / "tutorial", tmp_path, dirs_exist_ok=True)
-    steps = [step.partition("\n") for block in blocks("console") for step in f"\n{block}".split("\n$ mrv ")[1:]]
+@each_page
+def test_the_page_prints_what_it_says(mrv, tmp_path, page, folder):
+    shutil.copytree(EXAMPLES / folder, tmp_path, dirs_exist_ok=True)
+    steps = [step.partition("\n") for block in blocks(page, "console") for step in f"\n{block}".split("\n$ mrv ")[1:]]
     for command, _, shown in steps:
         printed = mrv(*shlex.split(command), code=int(shown.startswith("error:"))).output
         assert doctest.OutputChecker().check_output(shown.strip(), printed.strip(), doctest.ELLIPSIS), printed
-    assert "56,510.00" in (tmp_path / "public.html").read_text(encoding="utf-8")
+    verified = {"solar-park": "117,220.00", "tutorial": "56,510.00"}[folder]
+    assert verified in (tmp_path / "public.html").read_text(encoding="utf-8")
 
 
-def test_the_files_that_it_shows_are_the_examples():
-    files = [(EXAMPLES / "tutorial" / name).read_text(encoding="utf-8") for name in ("2024.toml", "meeting.toml")]
-    assert blocks("toml") == files
+@each_page
+def test_the_files_that_it_shows_are_the_examples(page, folder):
+    files = {path.read_text(encoding="utf-8") for path in (EXAMPLES / folder).glob("*.toml")}
+    assert set() < set(blocks(page, "toml")) <= files

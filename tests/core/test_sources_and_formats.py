@@ -24,6 +24,9 @@ from mrvkit import (
     term,
 )
 from mrvkit.parsing import parse_unit
+from mrvkit_cli.reports.html import render_report
+from mrvkit_cli.reports.markdown import render_markdown
+from mrvkit_cli.reports.workbook import write_workbook
 from mrvkit_ledger import Ledger, record, replay
 from sheets_support import write_sheet
 from support import EXAMPLES, wind_project
@@ -135,7 +138,20 @@ def test_a_meter_s_gaps_are_filled_conservatively(tmp_path):
     registry = registry_with(plugin(key="historian", read=lambda request: EvenMeter(request.context.period)))
     meter = '{ historian = "T1" }'
     path = wind_project(tmp_path / "p.toml", generated=meter, more=f"electricity_consumed = {meter}")
-    assert calculate(path, registry=registry).reductions == -24 * Decimal("0.5")
+    result = calculate(path, registry=registry)
+    assert result.reductions == -24 * Decimal("0.5")
+    assert sum("data gap" in warning for warning in result.warnings) == 2
+
+
+def test_a_meter_that_records_little_has_vintages_and_reports(tmp_path):
+    meter = type("Terse", (EvenMeter,), {"record": lambda self, fill: {"summary": "Tag T1"}})
+    registry = registry_with(plugin(key="historian", read=lambda request: meter(request.context.period)))
+    path = wind_project(tmp_path / "p.toml", generated='{ historian = "T1" }', start="2024-12-29", end="2025-01-01")
+    with Ledger(tmp_path / "mrv.db") as ledger:
+        entry = record(ledger, calculate(path, registry=registry))
+    assert entry.calculation.by_year == {2024: 24, 2025: 12}
+    assert "Tag T1" in render_report(entry) and "Tag T1" in render_markdown(entry)
+    write_workbook(entry.calculation, tmp_path / "w.xlsx")
 
 
 @pytest.mark.parametrize("key", ["readings", "table", "column", "unit", "use", "value", "source"])

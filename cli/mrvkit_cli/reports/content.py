@@ -12,6 +12,7 @@ from mrvkit.quantities.formula import Spelling, amount_of
 from mrvkit_cli.reports import outline
 from mrvkit_cli.reports.charts import waterfall
 from mrvkit_cli.reports.meters import meter_plots
+from mrvkit_cli.reports.text import with_worded_warnings
 from mrvkit_cli.reports.year_tables import YearTable
 from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Entry
@@ -30,7 +31,7 @@ class Equation:
 
 def report_content(entry: Entry, spell: Spelling, standing: Standing | None) -> dict[str, Any]:
     calculation = outline.told_apart(entry.calculation)
-    standing = standing or Standing.alone(calculation, entry)
+    standing = with_worded_warnings(standing or Standing.alone(calculation, entry), calculation.inputs)
     givens, notes, spread = outline.givens(calculation), calculation.notes, uncertainty(calculation)
     return {
         "entry": entry,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import get_args
+from typing import Any, get_args
 
 import attrs
 
@@ -17,6 +17,14 @@ from mrvkit_cli.summary import RESULT_TITLES
 from mrvkit_ledger import Entry
 
 BESIDE = "Beside the result"
+# A third party's meter may record only some of these.
+_NOTHING_SAID: dict[str, Any] = {
+    "summary": "",
+    "checks": [],
+    "gaps": [],
+    "gap_count": 0,
+    "plot": {"unit": "", "interval": "period", "points": []},
+}
 STAGES = {"planned": "an estimate from planned figures", "monitored": "calculated from monitored figures"}
 
 
@@ -100,7 +108,8 @@ def one_for_each_meter(givens: Iterable[Given]) -> list[Given]:
     found: dict[str, Given] = {}
     for given in givens:
         if given.input.readings:
-            found.setdefault(given.input.key, attrs.evolve(given, node=attrs.evolve(given.node, year="")))
+            whole = attrs.evolve(given.input, readings=_NOTHING_SAID | given.input.readings)
+            found.setdefault(whole.key, attrs.evolve(given, node=attrs.evolve(given.node, year=""), input=whole))
     return list(found.values())
 
 

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from mrvkit import __version__, show
 from mrvkit_cli.output import tonnes
 from mrvkit_cli.reports.charts import placed
-from mrvkit_cli.reports.text import html_key, html_symbol, markdown_code, markdown_text, one_line, typeset
+from mrvkit_cli.reports.text import html_key, html_symbol, markdown_code, markdown_text, one_line, typeset, worded
 from mrvkit_cli.summary import SHARED_BY_DAYS
 from mrvkit_cli.totals import UNNAMED, variance
 
@@ -55,6 +55,7 @@ def _environment(markdown: bool) -> jinja2.Environment:
         "grouped": "{:,.0f}".format,
         "percent": "{:.1%}".format,
         "typeset": typeset,
+        "worded": worded,
     }
     if markdown:
         environment.filters |= {"code": markdown_code, "verbatim": lambda text: Markup(one_line(text))}

@@ -56,7 +56,14 @@ def project_html(ledger: Ledger, project_id: str, entry_link: Callable[[int], st
     """`entry_link` gives the address of an entry's own report, if it has one."""
     report = ProjectReport.of(ledger, project_id)
     figures = report.status.history.figures.values()
+    years = report.status.years
+    measured = {year for figure in report.status.history.standing("monitored") for year in figure.by_year}
     links = {figure.entry: link for figure in figures if figure.replayable and (link := entry_link(figure.entry))}
     return render(
-        "project.html", report=report, status=report.status, years=with_bars(report.status.years), links=links
+        "project.html",
+        report=report,
+        status=report.status,
+        years=with_bars(years),
+        measured=with_bars([year for year in years if year.value in measured]),
+        links=links,
     )

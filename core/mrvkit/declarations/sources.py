@@ -129,7 +129,9 @@ class Meter(ABC):
         return ONE * sum(row > least for row in rows) / len(rows)
 
     def warnings(self, fill: Fill) -> list[str]:
-        return []
+        """Unless you say more, a data gap is reported in these words."""
+        filled = f"the readings have a data gap. It was filled {fill}, because that gives the lower reductions"
+        return [filled] if self.needs_filling else []
 
     def alerts(self, fill: Fill) -> list[str]:
         """Signs that the readings are almost certainly wrong. They need not be among `warnings` too."""

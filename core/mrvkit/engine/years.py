@@ -36,7 +36,9 @@ class Years:
     @property
     def by_twelve_months(self) -> tuple[Decimal, ...]:
         start = self.judged[0].period.start
-        is_known = len(self.judged) > 1 and (start.month, start.day) != (1, 1) and "period" not in self.vintages.shared_by_days
+        is_known = (
+            len(self.judged) > 1 and (start.month, start.day) != (1, 1) and "period" not in self.vintages.shared_by_days
+        )
         return tuple(run.outcome.results["reductions"].number for run in self.judged) if is_known else ()
 
 

@@ -122,7 +122,9 @@ class _Stepped(Course):
         """A computed step keeps its dates in the graph, so that a plan can be read for any of them."""
         if not figure.args:
             return figure
-        return Value(figure.op, figure.data, figure.unit, figure.args, {**figure.info, "year": self.period.name_of(days)})
+        return Value(
+            figure.op, figure.data, figure.unit, figure.args, {**figure.info, "year": self.period.name_of(days)}
+        )
 
     def _joined(self, part: Period, ref: str) -> Value:
         steps = [(days, self.declared(figure)) for days, figure in self._steps(part)]

@@ -56,7 +56,15 @@ def _load_toml(name: str, files: Files) -> Document:
     if snapshot.size > LARGEST_PROJECT_FILE:
         cause = f"a project file may have {LARGEST_PROJECT_FILE // 2**20} MB at most"
         raise InputError(Problem("", cause, "keep meter readings in files of their own"))
-    return parse_toml(snapshot.name, snapshot.read())
+    try:
+        return parse_toml(snapshot.name, snapshot.read())
+    except InputError as error:
+        if name.lower().endswith(".toml") or _NAMES_ITS_METHODOLOGY.search(snapshot.read()):
+            raise
+        other = "If the file has another format, install the plugin that reads it"
+        raise InputError(
+            *(attrs.evolve(each, fix=f"{each.fix.rstrip('.')}. {other}") for each in error.problems)
+        ) from None
 
 
 def parse_toml(name: str, data: bytes) -> Document:

@@ -33,8 +33,11 @@ class _Factor(NamedTuple):
     divides: bool
 
 
-def metered_levels(values: Iterable[Value]) -> list[Value]:
-    """The inputs whose readings vary, and whose average over time these values are computed from."""
+def metered_levels(values: Iterable[Value], *, with_effect: bool = False) -> list[Value]:
+    """The inputs whose readings vary, and whose average over time these values are computed from.
+
+    `with_effect` leaves out those that are only multiplied by zero.
+    """
     found, seen, pending = [], set(), list(values)
     while pending:
         value = pending.pop()
@@ -42,7 +45,8 @@ def metered_levels(values: Iterable[Value]) -> list[Value]:
             seen.add(id(value))
             if value.metered and value.nature == "level":
                 found.append(value)
-            pending += value.args
+            if not (with_effect and value.op == "multiply" and not any(rows_of(value.data))):
+                pending += value.args
     return found[::-1]
 
 
@@ -164,7 +168,7 @@ class Averaging:
 
     def warn_of_time_averages(self, values: Iterable[Value]) -> None:
         """For each level that these values take at its average over time. For a power or a flow, that is right."""
-        for level in metered_levels(values):
+        for level in metered_levels(values, with_effect=True):
             if not level.unit.is_rate and level.op != "term":  # a term is a figure by year, and no meter
                 message = (
                     f"these readings are averaged by time, to {level}, because the amount that they go with is known "
@@ -178,6 +182,8 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
 
     `hours` are the running hours that it will be multiplied by. They are compared with those that the readings show.
     """
+    if level.metered is None and level.nature == "level":
+        return _row_by_row_while_running(level)
     if level.metered is None or not level.number:
         return level
     share = level.metered.running_share(ZERO)
@@ -207,6 +213,27 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
     return term(
         f"{symbol},running", mean / running, None, ref="average while running", description=description, label=label
     )
+
+
+def _row_by_row_while_running(level: Value) -> Value:
+    """For arithmetic on several readings, such as a count times a power, whose averages would not multiply."""
+    trace, interval = current_trace(), _finest([level])
+    assert trace and isinstance(trace.averaging, Averaging)
+    period, columns = trace.averaging.period, [rows_of(_rows(each, interval).data) for each in metered_levels([level])]
+    idle = [not all(numbers) for numbers in zip(*columns, strict=True)]
+    rows = _rows(level, interval, idle)
+    about = {"symbol": "running", "description": "1 where the readings show that it ran"}
+    running = average(
+        Value(
+            "constant", tuple(ONE if row else ZERO for row in rows_of(rows.data)), parse_unit(""), (), about, interval
+        ),
+        period,
+    )
+    WEIGHTED_AVERAGE.applies()
+    symbol, label = _named(level)
+    mean = average(rows, period) / running if running.number else average(rows, period)
+    description = "Average while running, reading by reading"
+    return term(f"{symbol},running", mean, None, ref="average while running", description=description, label=label)
 
 
 def each_reading(*levels: Value, flow: Value | None = None) -> Iterator[Reading]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import accumulate, pairwise, repeat
-from operator import add
+from operator import add, attrgetter
 
 import attrs
 
@@ -132,8 +132,12 @@ class Period:
         A day of this period has its own part's daily rate, and any other day the whole period's.
         """
         known, inside = list(parts), self.shared_with(other)
+        # A plan for several years gives each twelve months its figure, leap or not.
+        count = self.common_days if self.day_count > 366 else attrgetter("day_count")
         shares = [
-            (amount, days.day_count, part.day_count) for part, amount in known if (days := part.shared_with(other))
+            (amount, count(days) or days.day_count, count(part) or 1)
+            for part, amount in known
+            if (days := part.shared_with(other))
         ]
         outside = other.common_days(other) - (other.common_days(inside) if inside else 0)
         shares.append((add_exactly(amount for _, amount in known), outside, self.common_days(self)))

@@ -8,7 +8,7 @@ eq. B2 to B8  Option II: EC or FC = L × specific consumption, or L / efficiency
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import attrs
 
@@ -16,6 +16,7 @@ from mrvkit import Context, Emission, Note, Source, Value, add_up, term, while_r
 from mrvkit_factors.fuels import fuel_co2
 from mrvkit_jmrv import common, energy_use
 from mrvkit_jmrv.efficiency.equipment import POWERS, Equipment, Measure, ProjectEquipment
+from mrvkit_jmrv.energy_use import INDICATORS
 
 OUTPUT_FROM_CONSUMPTION = Note(
     "Appendix 2",
@@ -111,14 +112,13 @@ class Consumption:
             amount, ref, note = self.context.period.share_of(item.consumption), "eq. 4", STATED_CONSUMPTION
         elif item.by_hours:
             assert self.measure.operating_hours is not None
-            power = self._power(item, side)
-            amount = (power if item.count is None else self._running(item.count) * power) * self.measure.operating_hours
+            amount = self._power_of_all(item, side) * self.measure.operating_hours
             ref = "eq. 6" if in_project else "eq. 3"
         else:
             output = self._output()
             if item.output_share is not None:
                 output, note = output * item.output_share, SHARED_OUTPUT
-            amount, ref = item.consumption_for(output), self._formula(item)
+            amount, ref = item.consumption_for(output, self.context), self._formula(item)
         symbol, what = ("FC", "Fuel") if item.burns_fuel else ("EC", "Electricity")
         unit = None if not amount.fits("GJ") else "GJ" if item.burns_fuel else "MWh"
         description = f"{what} for one item of the {'project' if in_project else 'baseline'}'s equipment"
@@ -130,18 +130,24 @@ class Consumption:
         """The operating hours already leave out the idle time, so the average that they multiply must not hold it."""
         return while_running(level, self.measure.operating_hours)
 
-    def _power(self, item: Equipment, side: str) -> Value:
+    def _power_of_all(self, item: Equipment, side: str) -> Value:
+        """Where several of the figures are readings, each reading meets the others of its own time."""
+        keys = ("count", "load_factor", "hourly_output", *POWERS, *INDICATORS)
+        if sum(getattr(item, key) is not None and getattr(item, key).nature == "level" for key in keys) > 1:
+            power = self._power(item, side, lambda level: level)
+            return self._running(power if item.count is None else item.count * power)
+        power = self._power(item, side, self._running)
+        return power if item.count is None else self._running(item.count) * power
+
+    def _power(self, item: Equipment, side: str, averaged: Callable[[Value], Value]) -> Value:
         if item.hourly_output is not None:
-            power = item.consumption_for(self._running(item.hourly_output), hourly=True)
+            power = item.consumption_for(averaged(item.hourly_output), self.context, hourly=True)
             way = "(iv)" if item.specific_consumption is None else "(v)"
         elif item.power is not None and item.load_factor is not None:
-            power, way = self._running(item.power) * self._running(item.load_factor), "(ii)"
+            power, way = averaged(item.power) * averaged(item.load_factor), "(ii)"
         else:
-            power, way = next(
-                (self._running(getattr(item, key)), way)
-                for key, way in POWERS.items()
-                if getattr(item, key) is not None
-            )
+            given = ((getattr(item, key), way) for key, way in POWERS.items())
+            power, way = next((averaged(level), way) for level, way in given if level is not None)
         unit, description = "kW" if power.fits("kW") else None, "Consumption per hour of one unit"
         return term(
             f"P_i,{side}", power, unit, ref=f"Appendix 1 {way}", description=description, label=self.label(item)

@@ -131,7 +131,7 @@ def efficient_unit(market: Market, unit: Unit, context: Context) -> Value:
         assert unit.capacity is not None and market.operating_hours is not None
         energy_use.doubt_rate_of_electricity(unit, unit.indicator or "capacity", context)
         capacity = while_running(unit.capacity)
-        amount, ref = unit.consumption_for(capacity * market.operating_hours), calculated
+        amount, ref = unit.consumption_for(capacity * market.operating_hours, context), calculated
         symbol, shown_in = (f"Q_{side},y", None) if unit.burns_fuel else (f"EC_{side},y", "kWh")
         if not unit.burns_fuel:
             energy_use.require_electricity(unit, amount)

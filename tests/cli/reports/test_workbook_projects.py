@@ -19,8 +19,8 @@ PROJECTS = [
     path
     for folder in (EXAMPLES, ROOT / "tests" / "projects")
     for path in sorted(folder.rglob("*.toml"))
-    # The example plugin is not installed, and a meeting's file is no project.
-    if "plugins" not in path.relative_to(folder).parts
+    # The example plugin is not installed, the solar park is in test_years.py, and a meeting's file is no project.
+    if not {"plugins", "solar-park"} & {*path.relative_to(folder).parts}
     and re.search("^(methodology|extends) =", path.read_text("utf-8"), re.MULTILINE)
 ]
 

@@ -137,7 +137,7 @@ def test_the_page_links_to_the_report_of_each_entry_that_counts(mrv):
     calc(), calc(head='name = "<i>Ridge"')
     mrv("portfolio", "-o", "p.html")
     page = Path("p.html").read_text(encoding="utf-8")
-    assert [path.name for path in Path("p-reports").iterdir()] == ["entry-2.html"]
+    assert sorted(path.name for path in Path("p-reports").iterdir()) == ["entry-2.html", "project-1.html"]
     assert 'href="p-reports/entry-2.html"' in page
     assert "<i>" not in page
     calc()

@@ -11,7 +11,7 @@ import xlsxwriter
 
 from mrvkit import Calculation, __version__
 from mrvkit_cli.reports.outline import givens, one_for_each_meter, told_apart
-from mrvkit_cli.reports.text import one_line
+from mrvkit_cli.reports.text import one_line, with_worded_warnings
 from mrvkit_cli.reports.workbook.checks import in_one_formula, write_checks
 from mrvkit_cli.reports.workbook.formulas import Formulas
 from mrvkit_cli.reports.workbook.inputs import write_defaults, write_inputs
@@ -54,8 +54,7 @@ def write_workbook(
     write_meters(book, one_for_each_meter(figures))
     write_basis(book, calculation)
     edits = in_one_formula(book, edits)
-    write_summary(
-        summary, calculation, entry, standing or Standing.alone(calculation, entry), formulas, edits, failures
-    )
+    standing = with_worded_warnings(standing or Standing.alone(calculation, entry), calculation.inputs)
+    write_summary(summary, calculation, entry, standing, formulas, edits, failures)
     workbook.close()
     Path(path).write_bytes(buffer.getvalue())

@@ -12,6 +12,7 @@ from xlsxwriter.utility import xl_col_to_name
 from mrvkit import __version__
 from mrvkit.quantities.numbers import add_exactly
 from mrvkit_cli.reports.project_pages import ProjectReport
+from mrvkit_cli.reports.text import worded
 from mrvkit_cli.reports.workbook.sheet import TONNES, Book, Cell, Sheet
 from mrvkit_cli.reports.year_tables import YearTable
 from mrvkit_cli.summary import SHARED_BY_DAYS
@@ -120,7 +121,7 @@ def project_workbook(report: ProjectReport) -> bytes:
         sheet.across(report.title, "title")
         sheet.across(f"{report.subtitle}. State: {status.state}.")
         for alert in status.alerts:
-            sheet.across(f"ALERT: {alert}", "alert")
+            sheet.across(f"ALERT: {worded(alert)}", "alert")
         for finding in report.open_findings:
             sheet.across(f"Open finding {finding.entry}, on entry {finding.on}: {finding.text}", "alert")
         for remark in report.remarks:
