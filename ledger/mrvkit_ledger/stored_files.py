@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import zstandard
 
 from mrvkit import Snapshot
-from mrvkit.files.snapshots import CHUNK_SIZE
+from mrvkit.files.snapshots import CHUNK_SIZE, LARGE_FILE
 from mrvkit.files.threads import on_all_cores
 from mrvkit_ledger.entry import sha256
 from mrvkit_ledger.errors import Altered
@@ -39,7 +39,7 @@ def _frames(file: Snapshot) -> Iterable[tuple[str, bytes]]:
         return sha256(packed), packed
 
     if file.size <= CHUNK_SIZE:
-        return [hashed(_compressor().compress(file.read()))]
+        return map(hashed, file.packed() if file.size > LARGE_FILE else [_compressor().compress(file.read())])
     return on_all_cores(hashed, file.packed(), most=1)
 
 

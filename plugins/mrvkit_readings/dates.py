@@ -33,7 +33,7 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\(\w{1,3}\)$")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b|พ\.?ศ\.?|ค\.?ศ\.?")
 _PART = re.compile(r"\d+|(?:[^\W\d_]|[\u0e00-\u0e4e])(?:[^\W\d_]|\.?[\u0e00-\u0e4e])*")
 _SHAPE = re.compile(r"[\w\u0e00-\u0e4e][\w\u0e00-\u0e4e\s/.,-]{2,40}")
-_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
+_THREE_NUMBERS = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?")
 _SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d{1,20})?")
 _ERA = re.compile(r"(令和|平成|r|h)(\d{1,2}|元)(?=[年./])")
@@ -69,8 +69,8 @@ def _dated(year: str, month: int, day: int | None, country: str) -> Dated | None
 @lru_cache(maxsize=4096)
 def meanings(text: str, country: str = "") -> dict[str, Dated]:
     """What a date can mean, by the order of its parts. One that leaves no doubt has the order ""."""
-    if iso := _ISO.fullmatch(text):
-        return {"": dated} if (dated := _dated(iso[1], int(iso[2]), int(iso[3]), country)) else {}
+    if plain := _THREE_NUMBERS.fullmatch(text):
+        return {order: dated for order, dated in _by_order(list(plain.groups()), country).items() if dated}
     text = unicodedata.normalize("NFKC", text).casefold().strip()
     text = _FILLER.sub(" ", _WEEKDAY.sub("", text)).strip(" ,")
     if era := _ERA.match(text):

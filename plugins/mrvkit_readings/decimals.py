@@ -50,11 +50,11 @@ def aligned(parts: Collection[Decimals]) -> list[Decimals]:
 def with_places(digits: pl.Series, places: pl.Series) -> Decimals:
     """From numbers that each have their own places."""
     if places.min() == places.max():
-        return aligned([Decimals(digits, places.drop_nulls().first() or 0)])[0]  # type: ignore[arg-type]
+        return aligned([Decimals(digits, places.min() or 0)])[0]  # type: ignore[arg-type]
     frame = pl.DataFrame({"digits": digits, "places": places}).with_row_index("row").drop_nulls()
     groups = frame.partition_by("places")
     parts = aligned([Decimals(group["digits"], group["places"][0]) for group in groups] or [Decimals(digits, 0)])
-    whole = pl.Series(dtype=parts[0].digits.dtype).extend_constant(None, len(digits))
+    whole = pl.Series(dtype=parts[0].digits.dtype).extend_constant(None, len(digits)).rechunk()
     for group, part in zip(groups, parts, strict=False):
         whole.scatter(group["row"], part.digits)
     return attrs.evolve(parts[0], digits=whole)
@@ -62,12 +62,12 @@ def with_places(digits: pl.Series, places: pl.Series) -> Decimals:
 
 def _plain(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
     """The digits and places of cells such as -12.5. The digits of any other are null."""
-    at = cells.str.find(mark, literal=True).cast(pl.Int32)
+    at = cells.str.find(mark, literal=True)
     digits = cells if at.null_count() == len(at) else cells.str.replace(mark, "", literal=True)
     digits = digits.cast(pl.Int64, strict=False)
     if at.min() == 0:  # or .-5 would pass
         digits = digits.set(at.eq_missing(0), None)
-    return digits, (cells.str.len_bytes().cast(pl.Int32) - at - 1).fill_null(0)
+    return digits, (cells.str.len_bytes() - at).reinterpret(signed=True).fill_null(1) - 1
 
 
 def _dressed(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:

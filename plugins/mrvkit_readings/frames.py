@@ -34,3 +34,10 @@ def having(frame: pl.DataFrame, name: str) -> pl.DataFrame:
 
 def each_row(column: pl.Expr, work: Callable[[pl.Series], pl.Series], kind: type[pl.DataType] = pl.Int64) -> pl.Expr:
     return column.map_batches(work, kind, is_elementwise=True)
+
+
+def with_constant(frame: pl.DataFrame, name: str, value: int) -> pl.DataFrame:
+    """Its chunks share their memory."""
+    lengths = frame.to_series().chunk_lengths()
+    longest = pl.repeat(value, max(lengths), dtype=pl.Int32, eager=True).alias(name).rechunk() + 0
+    return frame.hstack([pl.concat([longest[:length] for length in lengths], rechunk=False)])

@@ -27,6 +27,7 @@ _TOTAL = re.compile(
     r"|итого|всего)\b|計|计|平均|最大|最小|รวม|เฉลี่ย|합계"
 )
 _MOST_THREADS = 8
+_STAMPS = {"at": "offset", "until": "until_offset"}
 
 
 @attrs.frozen(kw_only=True)
@@ -115,8 +116,9 @@ class _Reader:
         needed = {*layout.time, *numbers, *tests, layout.until, units}
         frame = piece.frame([at for at in needed if at is not None], numbers, first_line)
         columns = {"row": pl.int_range(len(frame), dtype=pl.UInt32, eager=True), "cell": frame[str(numbers[0])]}
-        for name, (days, times) in zip(("at", "until"), halves(frame, layout, options.date_format), strict=False):
-            columns |= {f"{name}_day": _coded(days, self.days), f"{name}_time": _coded(times, self.times)}
+        for name, (days, times, *seconds) in zip(_STAMPS, halves(frame, layout, options.date_format), strict=False):
+            columns |= {f"{name}_second": each for each in seconds}
+            columns |= {f"{name}_day": _coded_in_runs(days, self.days), f"{name}_time": _coded(times, self.times)}
         columns |= {} if units is None else {"unit": _coded(frame[str(units)], self.units)}
         codes, stamps = pl.DataFrame(columns), frame[str(layout.time[0])]
         headers = (stamps == (layout.names[layout.time[0]] or "\n")).arg_true()
@@ -137,7 +139,8 @@ class _Reader:
         values, faulty = read_decimals(cells, spelling)
         has_percent = spelling.percent == 100 and bool(cells.str.ends_with("%").any())
         telling = [] if self.marks[file] else telling_cells(cells)
-        return _Part(file, len(frame), codes.drop("cell"), values, codes["row"][faulty], headers, telling, has_percent)
+        values, codes = attrs.evolve(values, digits=values.digits.rechunk()), codes.drop("cell").rechunk()
+        return _Part(file, len(frame), codes, values, codes["row"][faulty], headers, telling, has_percent)
 
     def _spelling(self, file: int) -> Spelling:
         options, percent = self.options, 0
@@ -172,9 +175,10 @@ class _Reader:
                     codes = codes.with_columns(codes["at_day"].fill_null(last_day)) if last_day is not None else codes
                     last_day = codes["at_day"][-1]
                 columns: dict[str, pl.Series | None] = {"row": codes["row"] + first, "value": digits}
-                columns["at"], columns["offset"] = stamps.read(codes["at_day"], codes["at_time"])
-                if "until_day" in codes:
-                    columns["until"], columns["until_offset"] = stamps.read(codes["until_day"], codes["until_time"])
+                for name, offset in _STAMPS.items():
+                    if f"{name}_day" in codes:
+                        walls, columns[offset] = stamps.read(codes[f"{name}_day"], codes[f"{name}_time"])
+                        columns[name] = walls + codes[f"{name}_second"] if f"{name}_second" in codes else walls
                 columns["day"] = stamps.days["date"].gather(codes["at_day"]) if stamps.slots else None
                 columns["unit"] = codes.get_column("unit", default=None)
                 frame = pl.DataFrame({name: column for name, column in columns.items() if column is not None})
@@ -226,6 +230,11 @@ class _Reader:
 
 def _coded(texts: pl.Series, categories: pl.Categories) -> pl.Series:
     return texts.cast(pl.Categorical(categories)).to_physical()
+
+
+def _coded_in_runs(texts: pl.Series, categories: pl.Categories) -> pl.Series:
+    """Quicker, where most rows repeat the one before."""
+    return _coded(texts.rle().struct["value"], categories).gather(texts.rle_id())
 
 
 def _check_calculated(cells: Sequence[str], place: str) -> None:

@@ -20,10 +20,14 @@ from mrvkit_readings.stamps import UNIX_TIME, are_ranges, is_stamp, slot_length,
 _TIME = r"(?:午[前後]\s*)?[0-9]{1,2}:.*"
 _COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})([0-9]{2})?$"
 _SECONDS = r"^(\s*[0-9]{1,2}:[0-9]{2}):([0-5][0-9])(?:[.,]([0-9])[0-9]*)?(.*)$"
+_EACH_SECOND = pl.Enum([f":{second:02}" for second in range(60)])
 _BEFORE_THE_TIME = re.compile(r"(?<=\d)T$|[\s,_]+$")
 
-Halves = tuple[pl.Series, pl.Series]
-"""The date and the time of each stamp. Where the time is null, the date is the whole stamp."""
+Halves = tuple[pl.Series, ...]
+"""The date and the time of each stamp. Where the time is null, the date is the whole stamp.
+
+Uneven times have too many spellings to look up quickly, so their seconds may come third, as numbers.
+"""
 
 
 def halves(frame: pl.DataFrame, layout: Layout, date_format: str) -> list[Halves]:
@@ -67,9 +71,17 @@ def _cut(stamps: pl.Series) -> Halves:
     elif time := re.search(_TIME, sample):
         dates = stamps.str.head(time.start())
         if dates.rle().struct["value"].str.contains("^[^:]*[0-9][ T]$").all():
-            return dates, stamps.str.slice(time.start())
+            return dates, *_without_seconds(stamps.str.slice(time.start()))
     times = stamps.str.extract(_TIME, 0)
     return stamps.str.strip_suffix(times.fill_null("")), times
+
+
+def _without_seconds(times: pl.Series) -> Halves:
+    if times.head(50).str.contains("^..:..:(0[1-9]|[1-4][0-9])$").any() and (times.str.len_bytes() == 8).all():
+        seconds = times.str.slice(5).cast(_EACH_SECOND, strict=False).to_physical()
+        if not seconds.null_count():
+            return times.str.head(5), seconds
+    return (times,)
 
 
 @attrs.frozen(kw_only=True)

@@ -36,7 +36,7 @@ def split(text: str) -> tuple[str, str]:
     text = unicodedata.normalize("NFKC", text).strip()
     if UNIX_TIME.fullmatch(text):
         text = moment_of(int(text[:10])).isoformat() + "Z"
-    match = _SPLIT.fullmatch(text) if len(text) < 80 else None
+    match = _SPLIT.fullmatch(text) if 8 < len(text) < 80 else None
     return (match[1] or match[3], match[2] or match[4]) if match else (text, "")
 
 

@@ -47,8 +47,10 @@ def _sums(frame: pl.DataFrame, places: pl.Series, by_seconds: bool) -> list[int]
     total = 0
     for start in range(0, places[-1] + 1, _ROWS_AT_ONCE):
         rows = frame.slice(start, _ROWS_AT_ONCE)
-        values = rows["value"].cast(pl.Int128)
-        values = values * rows["seconds"].cast(pl.Int128) if by_seconds else values
+        values, seconds = rows["value"], rows["seconds"]
+        if max(-values.min(), values.max()) * (seconds.max() if by_seconds else 1) * len(rows) >= 2**63:  # type: ignore[operator, type-var]
+            values = values.cast(pl.Int128)
+        values = values * seconds.cast(values.dtype) if by_seconds else values
         own = places.filter(places.is_between(start, start + len(rows) - 1)) - start
         if len(own) > _FEW_EDGES:
             sums += (total + each for each in (values.cum_sum().gather(own) - values.gather(own)).to_list())

@@ -145,7 +145,8 @@ class _TextPiece(Piece):
             )
             if is_quoted:
                 lines = block.count(b"\n") + (not block.endswith(b"\n"))
-                if len(frame) != lines or pl.Series([block]).bin.contains(f'{self.delimiter} "'.encode()).item():
+                # Polars would take a quotation mark after a space for part of the text.
+                if len(frame) != lines or (re.search(b' "', block) and f"{self.delimiter} ".encode() in block):
                     return None
             return frame if frame[str(self.width)].null_count() == len(frame) else None
         return None

@@ -13,7 +13,7 @@ from mrvkit_readings.clock import DAY, HOUR, Clock, Step, moment_of
 from mrvkit_readings.corrections import STAMPED_AT_END, TIME_FORMS
 from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.figures import folded
-from mrvkit_readings.frames import changed, chosen, each_row, facts, in_order
+from mrvkit_readings.frames import changed, chosen, each_row, facts, in_order, with_constant
 from mrvkit_readings.headings import END_WORD, READ_DATE, START_WORD
 from mrvkit_readings.instants import clock_for, count_from_midnight, to_instants
 from mrvkit_readings.options import Options
@@ -196,7 +196,7 @@ class _Placing:
         is_end = self.stamp == "end" and self.grain in ("time", "day")
         if not step.by_calendar:
             frame = changed(frame, at=_AT - step.seconds) if is_end else frame
-            return frame.with_columns(seconds=pl.lit(step.seconds, pl.Int32))
+            return with_constant(frame, "seconds", step.seconds)
         walls = self._walls(frame)
         if step.months and are_month_ends(walls.to_list()) and self.options.stamp != "start":
             walls, is_end, self.stamp = walls + DAY, True, "end"

@@ -10,7 +10,7 @@ import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from threading import Thread, main_thread
 from typing import Any
@@ -20,6 +20,7 @@ from mrvkit.files.threads import on_all_cores
 
 CHUNK_SIZE = 4 * 2**20
 LARGEST_FILE = 16 * 2**30
+LARGE_FILE = 2**19
 _CHUNKS_PACKED_AHEAD = 48
 
 
@@ -66,15 +67,18 @@ class Snapshot:
                 self._packed.append(pack(chunk))
         return whole.hexdigest()
 
-    def work_ahead(self) -> None:
+    def work_ahead(self, after: Snapshot | None = None) -> None:
         """Hashes a large file, and starts to pack it, on another core while it is being calculated."""
+        earlier = after and after._ahead
 
         def work() -> None:
+            if earlier:
+                earlier.join()
             # If this fails, the work is done again when it is needed, where the error can be reported.
             with suppress(OSError):
                 self._digest = self._hashed(packing=_CHUNKS_PACKED_AHEAD)
 
-        if self.size > CHUNK_SIZE and not self._data:
+        if self.size > LARGE_FILE:
             self._ahead = Thread(target=work)
             self._ahead.start()
 
@@ -85,7 +89,8 @@ class Snapshot:
         if self._ahead:
             self._ahead.join()
         yield from self._packed
-        yield from on_all_cores(pack, _chunks_of(self.path, len(self._packed) * CHUNK_SIZE), most=8)
+        if (done := len(self._packed) * CHUNK_SIZE) < self.size:
+            yield from on_all_cores(pack, _chunks_of(self.path, done), most=8)
 
     @property
     def path(self) -> Path:
@@ -147,7 +152,7 @@ class Files:
                 cause = f"the file '{name}' cannot be read: {getattr(error, 'strerror', None) or error}"
                 raise InputError(Problem(key, cause, _fix_for(error))) from None
             if self._to_be_stored:
-                self.opened[name].work_ahead()
+                self.opened[name].work_ahead(after=next(islice(reversed(self.opened.values()), 1, None), None))
         return self.opened[name]
 
 
