@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from decimal import Context, Decimal
+from typing import cast
 
 import attrs
 import polars as pl
@@ -51,6 +52,10 @@ def with_places(digits: pl.Series, places: pl.Series) -> Decimals:
     """From numbers that each have their own places."""
     if places.min() == places.max():
         return aligned([Decimals(digits, places.min() or 0)])[0]  # type: ignore[arg-type]
+    most, least = cast("tuple[int, int]", (places.max(), places.min()))
+    if least >= 0 and Decimals(digits, 0).whole_digits + most - least <= _FEW_DIGITS:
+        powers = pl.Series([10 ** max(most - max(own, least), 0) for own in range(most + 1)])
+        return Decimals(digits.cast(pl.Int64) * powers.gather(places), most)
     frame = pl.DataFrame({"digits": digits, "places": places}).with_row_index("row").drop_nulls()
     groups = frame.partition_by("places")
     parts = aligned([Decimals(group["digits"], group["places"][0]) for group in groups] or [Decimals(digits, 0)])

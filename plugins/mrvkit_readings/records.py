@@ -18,7 +18,7 @@ from mrvkit_readings.frames import chosen, having
 from mrvkit_readings.layout import Layout
 from mrvkit_readings.options import Options
 from mrvkit_readings.rows import Rows
-from mrvkit_readings.stamp_columns import Stamps, halves, read_stamps
+from mrvkit_readings.stamp_columns import Spellings, StampCoder, Stamps, read_stamps
 from mrvkit_readings.tables import Piece
 from mrvkit_readings.units import in_one_unit, unit_column
 
@@ -76,9 +76,7 @@ class _Part:
 class _Reader:
     def __init__(self, layouts: Sequence[Layout], pick: Pick, options: Options, unit: Unit | None) -> None:
         self.layouts, self.pick, self.options, self.unit = layouts, pick, options, unit
-        self.days, self.times, self.units = (pl.Categories.random() for _ in range(3))
-        # Polars forgets the spellings once no column has their type.
-        self._kept = [pl.Series(dtype=pl.Categorical(each)) for each in (self.days, self.times, self.units)]
+        self.coder, self.units = StampCoder(options.date_format), Spellings()
         self.rows, self.remarks = Rows(layouts), Remarks()
         self.marks = [self._known_mark(file) for file in range(len(layouts))]
         self.guesses = [mark or "." for mark in self.marks]
@@ -111,27 +109,25 @@ class _Reader:
             return work
 
     def _part(self, file: int, piece: Piece, first_line: int) -> _Part:
-        layout, numbers, options = self.layouts[file], self._columns(file), self.options
+        layout, numbers = self.layouts[file], self._columns(file)
         tests, units = {layout.index(name): held for name, held in self.pick.where}, unit_column(layout, numbers[0])
         needed = {*layout.time, *numbers, *tests, layout.until, units}
         frame = piece.frame([at for at in needed if at is not None], numbers, first_line)
         columns = {"row": pl.int_range(len(frame), dtype=pl.UInt32, eager=True), "cell": frame[str(numbers[0])]}
-        for name, (days, times, *seconds) in zip(_STAMPS, halves(frame, layout, options.date_format), strict=False):
-            columns |= {f"{name}_second": each for each in seconds}
-            columns |= {f"{name}_day": _coded_in_runs(days, self.days), f"{name}_time": _coded(times, self.times)}
-        columns |= {} if units is None else {"unit": _coded(frame[str(units)], self.units)}
+        columns |= self.coder.columns(frame, layout)
+        columns |= {} if units is None else {"unit": self.units.codes(frame[str(units)])}
         codes, stamps = pl.DataFrame(columns), frame[str(layout.time[0])]
         headers = (stamps == (layout.names[layout.time[0]] or "\n")).arg_true()
         for at, wanted in tests.items():
             held = [text for text in frame[str(at)].drop_nulls().unique() if folded(text) == folded(wanted)]
             codes = codes.filter(frame[str(at)].gather(codes["row"]).is_in(held))
         if layout.hours:
-            hours = _coded(pl.Series(layout.hours.values()), self.times)
+            hours = self.coder.times.codes(pl.Series(layout.hours.values()))
             each_hour = (
                 codes.with_columns(cell=frame[str(at)].gather(codes["row"]), at_time=pl.lit(code, pl.UInt32))
                 for at, code in zip(layout.hours, hours, strict=True)
             )
-            codes = pl.concat(each_hour).sort("row", maintain_order=True)
+            codes = pl.concat(each_hour).sort("row", maintain_order=True).drop("at_seconds", strict=False)
         if codes["cell"].null_count():
             stamped = frame[str(layout.time[-1])].gather(codes["row"]).is_not_null()
             codes = codes.filter(stamped | codes["cell"].is_not_null())
@@ -178,7 +174,7 @@ class _Reader:
                 for name, offset in _STAMPS.items():
                     if f"{name}_day" in codes:
                         walls, columns[offset] = stamps.read(codes[f"{name}_day"], codes[f"{name}_time"])
-                        columns[name] = walls + codes[f"{name}_second"] if f"{name}_second" in codes else walls
+                        columns[name] = walls + codes[f"{name}_seconds"] if f"{name}_seconds" in codes else walls
                 columns["day"] = stamps.days["date"].gather(codes["at_day"]) if stamps.slots else None
                 columns["unit"] = codes.get_column("unit", default=None)
                 frame = pl.DataFrame({name: column for name, column in columns.items() if column is not None})
@@ -228,15 +224,6 @@ class _Reader:
         self.remarks.warnings += warnings[:3]
 
 
-def _coded(texts: pl.Series, categories: pl.Categories) -> pl.Series:
-    return texts.cast(pl.Categorical(categories)).to_physical()
-
-
-def _coded_in_runs(texts: pl.Series, categories: pl.Categories) -> pl.Series:
-    """Quicker, where most rows repeat the one before."""
-    return _coded(texts.rle().struct["value"], categories).gather(texts.rle_id())
-
-
 def _check_calculated(cells: Sequence[str], place: str) -> None:
     if any(isinstance(cell, Uncalculated) for cell in cells):
         WORKBOOK_CELLS.applies()
@@ -264,7 +251,7 @@ def read_records(layouts: Sequence[Layout], pick: Pick, options: Options, unit: 
         held = dict.fromkeys(cells[layouts[0].index(name)].strip() for cells in layouts[0].sample)
         raise MeterFileError(f"no row has {quote(wanted)} under {quote(name)}", suggest(wanted, held), layouts[0].place)
     remarks.corrections += [WORKBOOK_CELLS] * any(part.has_percent for part in parts)
-    stamps = read_stamps(reader.days.to_series(), reader.times.to_series(), layouts[0], options, country)
+    stamps = read_stamps(reader.coder.days.texts(), reader.coder.times.texts(), layouts[0], options, country)
     values = aligned([part.values for part in parts])
     places, is_cut = values[0].places, values[0].is_cut
     whole = pl.concat(reader.dated(parts, values, stamps), how="diagonal", rechunk=False)
@@ -277,7 +264,7 @@ def read_records(layouts: Sequence[Layout], pick: Pick, options: Options, unit: 
         )
     units: list[Unit] = []
     if "unit" in frame:
-        numbers, units = in_one_unit(frame, places, reader.units.to_series(), reader.rows, unit)
+        numbers, units = in_one_unit(frame, places, reader.units.texts(), reader.rows, unit)
         frame, places = frame.drop("unit").with_columns(value=numbers.digits), numbers.places
     remarks.warnings += (
         text for each, at in zip(layouts, pick.columns, strict=True) for text in each.table.warnings.get(at, ())

@@ -20,34 +20,73 @@ from mrvkit_readings.stamps import UNIX_TIME, are_ranges, is_stamp, slot_length,
 _TIME = r"(?:午[前後]\s*)?[0-9]{1,2}:.*"
 _COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})([0-9]{2})?$"
 _SECONDS = r"^(\s*[0-9]{1,2}:[0-9]{2}):([0-5][0-9])(?:[.,]([0-9])[0-9]*)?(.*)$"
-_EACH_SECOND = pl.Enum([f":{second:02}" for second in range(60)])
+_IN_DIGITS = re.compile(r"(?=.{10}[ T])(\d{4}|\d\d)([-/.])\d\d\2\d+([ T])\d\d:\d\d(:\d\d)?", re.ASCII)
 _BEFORE_THE_TIME = re.compile(r"(?<=\d)T$|[\s,_]+$")
 
-Halves = tuple[pl.Series, ...]
-"""The date and the time of each stamp. Where the time is null, the date is the whole stamp.
-
-Uneven times have too many spellings to look up quickly, so their seconds may come third, as numbers.
-"""
+Halves = tuple[pl.Series, pl.Series]
+"""The date and the time of each stamp. Where the time is null, the date is the whole stamp."""
 
 
-def halves(frame: pl.DataFrame, layout: Layout, date_format: str) -> list[Halves]:
-    """Of the stamps; and of the ends, if the file gives them."""
-    first, *others = cells = [frame[str(at)] for at in layout.time]
-    ends = [] if layout.until is None else [frame[str(layout.until)]]
-    if layout.range_joint:
-        parts = first.str.extract_groups(f"^(.*?){layout.range_joint}(.*)$").struct
-        first, ends = parts[0].fill_null(first), [parts[1]]
-    if _needs_pattern(layout, date_format):
-        return [(whole, whole.clear(len(whole))) for whole in (_joined([first, *others], " "), *ends)]
-    if (count := layout.date_parts) > 1:
-        first, others = _joined(cells[:count], "-"), cells[count:]
-    if not others:
-        return [_cut(whole) for whole in (first, *ends)]
-    time = others[0] if len(others) == 1 else _joined(others, ":", digits=2)
-    if first.str.len_bytes().lt(6).any():
-        first = first.str.strip_chars().replace("", None)
-    # The date may be written only on each day's first row.
-    return [(first.forward_fill(), time.fill_null("?")), *map(_cut, ends)]
+class Spellings:
+    """Numbers each different text, so that a column can hold the numbers. Threads may share it."""
+
+    def __init__(self) -> None:
+        self._categories = pl.Categories.random()
+        self._kept = pl.Series(dtype=pl.Categorical(self._categories))  # or Polars would forget them
+
+    def codes(self, texts: pl.Series) -> pl.Series:
+        return texts.cast(self._kept.dtype).to_physical()
+
+    def texts(self) -> pl.Series:
+        return self._categories.to_series()
+
+
+class StampCoder:
+    def __init__(self, date_format: str) -> None:
+        self.date_format, self.days, self.times = date_format, Spellings(), Spellings()
+
+    def columns(self, frame: pl.DataFrame, layout: Layout) -> dict[str, pl.Series]:
+        """`at_day`, `at_time` and perhaps `at_seconds` to add; and the same for `until`, if the file gives ends."""
+        first, *others = cells = [frame[str(at)] for at in layout.time]
+        ends = [] if layout.until is None else [frame[str(layout.until)]]
+        if layout.range_joint:
+            parts = first.str.extract_groups(f"^(.*?){layout.range_joint}(.*)$").struct
+            first, ends = parts[0].fill_null(first), [parts[1]]
+        if _needs_pattern(layout, self.date_format):
+            coded = [self._coded((whole, whole.clear(len(whole)))) for whole in (_joined([first, *others], " "), *ends)]
+        else:
+            if (count := layout.date_parts) > 1:
+                first, others = _joined(cells[:count], "-"), cells[count:]
+            coded = [self._coded(_apart(first, others)) if others else self._whole(first), *map(self._whole, ends)]
+        named = zip(("at", "until"), coded, strict=False)
+        return {f"{name}_{part}": column for name, own in named for part, column in own.items()}
+
+    def _coded(self, halves: Halves) -> dict[str, pl.Series]:
+        return {"day": self.days.codes(halves[0]), "time": self.times.codes(halves[1])}
+
+    def _whole(self, stamps: pl.Series) -> dict[str, pl.Series]:
+        """Polars is quickest where every stamp is digits in one shape. Which is the day is still settled later."""
+        shape = _IN_DIGITS.fullmatch(stamps[0] or "") if len(stamps) and not stamps.null_count() else None
+        if shape and (lengths := stamps.str.len_bytes()).min() == lengths.max():
+            for order in ("%Y %m %d",) if len(shape[1]) == 4 else ("%d %m %Y", "%m %d %Y"):
+                date = order.replace(" ", shape[2])
+                pattern = f"{date}{shape[3]}%H:%M{':%S' * bool(shape[4])}"
+                moments = stamps.str.to_datetime(pattern, time_unit="ms", strict=False, cache=False)
+                if not moments.null_count():
+                    days = (seconds := moments.to_physical() // 1000) // DAY
+                    texts = days.rle().struct["value"].cast(pl.Date).dt.strftime(date)
+                    runs = days.rle_id()
+                    midnight = self.times.codes(pl.Series(["00:00"])).new_from_index(0, len(runs))
+                    past = (seconds - days * DAY).cast(pl.Int32)
+                    return {"day": self.days.codes(texts).gather(runs), "time": midnight, "seconds": past}
+        return self._coded(_cut(stamps))
+
+
+def _apart(dates: pl.Series, times: Sequence[pl.Series]) -> Halves:
+    """The date may be written only on each day's first row."""
+    if dates.str.len_bytes().lt(6).any():
+        dates = dates.str.strip_chars().replace("", None)
+    return dates.forward_fill(), (times[0] if len(times) == 1 else _joined(times, ":", digits=2)).fill_null("?")
 
 
 def _needs_pattern(layout: Layout, date_format: str) -> bool:
@@ -71,17 +110,9 @@ def _cut(stamps: pl.Series) -> Halves:
     elif time := re.search(_TIME, sample):
         dates = stamps.str.head(time.start())
         if dates.rle().struct["value"].str.contains("^[^:]*[0-9][ T]$").all():
-            return dates, *_without_seconds(stamps.str.slice(time.start()))
+            return dates, stamps.str.slice(time.start())
     times = stamps.str.extract(_TIME, 0)
     return stamps.str.strip_suffix(times.fill_null("")), times
-
-
-def _without_seconds(times: pl.Series) -> Halves:
-    if times.head(50).str.contains("^..:..:(0[1-9]|[1-4][0-9])$").any() and (times.str.len_bytes() == 8).all():
-        seconds = times.str.slice(5).cast(_EACH_SECOND, strict=False).to_physical()
-        if not seconds.null_count():
-            return times.str.head(5), seconds
-    return (times,)
 
 
 @attrs.frozen(kw_only=True)
