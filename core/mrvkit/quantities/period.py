@@ -238,8 +238,12 @@ class Period:
         first, last = self.span
         if interval == "hour":
             return list(accumulate(repeat(timedelta(hours=1), self.day_count * 24), add, initial=first))
-        days = (first + timedelta(days=day) for day in range(1, self.day_count))
-        return [first, *(day for day in days if interval == "day" or (interval == "month" and day.day == 1)), last]
+        if interval == "day":
+            return [first + timedelta(days=day) for day in range(self.day_count + 1)]
+        months = (
+            range(first.year * 12 + first.month, self.end.year * 12 + self.end.month) if interval == "month" else ()
+        )
+        return [first, *(datetime(month // 12, month % 12 + 1, 1) for month in months), last]
 
 
 def figure_for(figure: Value, period: Period | None = None) -> Value:
