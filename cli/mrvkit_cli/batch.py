@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import gc
-import os
-import sys
 import tempfile
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from contextlib import closing
+from functools import cache, partial
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
@@ -20,9 +17,7 @@ from mrvkit.files.snapshots import CHUNK_SIZE
 from mrvkit.files.threads import cores
 from mrvkit.project.document import project_names
 from mrvkit_ledger.recording import Claim
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future
+from mrvkit_ledger.workers import in_workers
 
 Describe = Callable[[Calculation], Any]
 _FEWEST_FOR_WORKERS = 64
@@ -76,7 +71,7 @@ def calculate_all(jobs: Sequence[Job], describe: Describe) -> Iterator[list[Outc
         return ([outcome] for outcome in _outcomes(jobs, describe, Registry.installed()))
     size = min(_GROUP, len(jobs) // (4 * cores()) + 1)
     groups = [jobs[start : start + size] for start in range(0, len(jobs), size)]
-    return _in_workers(groups, describe, min(cores(), 60))
+    return _in_workers(groups, describe)
 
 
 def _outcomes(jobs: Sequence[Job], describe: Describe, registry: Registry) -> Iterator[Outcome]:
@@ -92,42 +87,12 @@ def _outcomes(jobs: Sequence[Job], describe: Describe, registry: Registry) -> It
                 yield Outcome.failed(str(job), error)
 
 
-def _in_workers(groups: Sequence[Sequence[Job]], describe: Describe, workers: int) -> Iterator[list[Outcome]]:
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-    from multiprocessing import get_context
-
+def _in_workers(groups: Sequence[Sequence[Job]], describe: Describe) -> Iterator[list[Outcome]]:
     with tempfile.TemporaryDirectory(prefix="mrvkit-") as spool:
-        # A forked copy of a process in which Polars has started its threads would wait for them for ever.
-        start = get_context("spawn" if "polars" in sys.modules else None)
-        pool = ProcessPoolExecutor(workers, start, initializer=_start_worker)
-        waiting = deque(groups)
-        running: deque[Future[list[Outcome]]] = deque()
-        try:
-            while waiting or running:
-                while waiting and len(running) < 2 * workers:
-                    running.append(pool.submit(_work, waiting.popleft(), describe, Path(spool)))
-                yield [_with_files(outcome, _taken_back) for outcome in running.popleft().result()]
-        except BrokenExecutor:
-            cause = "a calculating process died, so the files not yet reported were not recorded"
-            raise MrvError(f"{cause}. Fix: free some memory, and run those files again.") from None
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-def _start_worker() -> None:
-    import multiprocessing
-    import signal
-    import threading
-
-    def leave_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-    gc.freeze()
-    gc.set_threshold(50_000)
+        tasks = (partial(_work, group, describe, Path(spool)) for group in groups)
+        with closing(in_workers(tasks, cores(), "the files not yet reported were not recorded")) as results:
+            for outcomes in results:
+                yield [_with_files(outcome, _taken_back) for outcome in outcomes]
 
 
 _workers_registry = cache(Registry.installed)

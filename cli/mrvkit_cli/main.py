@@ -18,7 +18,7 @@ from mrvkit_cli.output import report_error
 _SECTIONS = {
     "1. Prepare a project file": ("methodologies", "init", "examples", "factors", "readings", "compare", "schema"),
     "2. Plan and monitor": ("calc", "plan", "change", "fund", "external", "withdraw"),
-    "3. Examine an entry": ("log", "explain", "report", "diff", "uncertainty", "replay"),
+    "3. Examine an entry": ("log", "explain", "report", "files", "diff", "uncertainty", "replay"),
     "4. Verify and review": ("review", "committee"),
     "5. Follow and disclose": ("status", "portfolio", "disclose"),
     "Prove that nothing was altered": ("verify", "checkpoint", "bundle", "key"),

@@ -17,7 +17,7 @@ from mrvkit.project.scalars import read_date
 from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.typed import split_quantity
 from mrvkit.quantities.units import parse_unit, scale_between
-from mrvkit_cli.options import by_option, json_option, ledger_option
+from mrvkit_cli.options import by_option, json_option, ledger_option, signing_option
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.procedure.steps import Actor
 
@@ -29,11 +29,10 @@ def step_options(function: Callable[..., Any]) -> Callable[..., Any]:
     """For a command that records a step. It gets the arguments `actor`, `as_json` and `ledger`."""
 
     @functools.wraps(function)
-    def with_actor(*, by: str | None, key: Path | None, **arguments: Any) -> Any:
-        return function(actor=Actor.of(by, SigningKey.load(key) if key else None), **arguments)
+    def with_actor(*, by: str | None, key: SigningKey | None, **arguments: Any) -> Any:
+        return function(actor=Actor.of(by, key), **arguments)
 
-    key_option = click.option("--key", metavar="FILE", type=FILE, help="Sign with this key, under its name.")
-    return by_option(key_option(json_option(ledger_option()(with_actor))))
+    return by_option(signing_option(json_option(ledger_option()(with_actor))))
 
 
 def _read_by(reader: Callable[[Any, str], Any]) -> Callable[[click.Context, click.Parameter, Any], Any]:

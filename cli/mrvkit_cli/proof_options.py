@@ -11,9 +11,11 @@ import click
 
 from mrvkit_cli.options import Command
 from mrvkit_cli.progress import progress
-from mrvkit_ledger import Altered, Entry, Ledger
+from mrvkit_ledger import Altered, Ledger
 from mrvkit_ledger.keys import PublicKey, SigningKey
-from mrvkit_ledger.proof.checkpoints import Checkpoint
+from mrvkit_ledger.opening import is_zip
+from mrvkit_ledger.proof.bundles import BundleLedger
+from mrvkit_ledger.proof.checkpoints import Checkpoint, OnHash
 
 
 def _loading(*names: str, load: Callable[[str], object], **settings: Any) -> Callable[[Command], Command]:
@@ -29,19 +31,27 @@ output_option = click.option(
 )
 
 
+def load_checkpoint(path: str) -> Checkpoint:
+    """From its own file, or from an earlier bundle."""
+    if not is_zip(path):
+        return Checkpoint.load(path)
+    with BundleLedger(path) as bundle:
+        return bundle.checkpoint
+
+
 def checkpoint_option(purpose: str) -> Callable[[Command], Command]:
-    return _loading("--checkpoint", load=Checkpoint.load, metavar="FILE", help=purpose)
+    return _loading("--checkpoint", load=load_checkpoint, metavar="FILE", help=purpose)
 
 
 @contextmanager
-def verifying(ledger: Ledger) -> Iterator[Callable[[Entry], None]]:
+def verifying(ledger: Ledger) -> Iterator[OnHash]:
     """A progress bar, and what to call for each entry."""
     try:
         total = len(ledger)
     except Altered:
         total = None  # the check itself will say what is wrong
     with progress(total, "Verifying") as bar:
-        yield lambda _entry: bar.step()
+        yield lambda _number, _hash: bar.step()
 
 
 def described(checkpoint: Checkpoint) -> dict[str, Any]:

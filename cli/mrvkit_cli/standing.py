@@ -5,7 +5,11 @@ from __future__ import annotations
 import attrs
 
 from mrvkit import Calculation
+from mrvkit_cli.output import warn
 from mrvkit_ledger import Entry, Ledger
+from mrvkit_ledger.procedure.finding_log import Thread, threads_about
+from mrvkit_ledger.procedure.kinds import SIGN_OFF
+from mrvkit_ledger.procedure.states import lapse_of
 from mrvkit_ledger.procedure.status import Status, status_of_entry
 
 
@@ -17,6 +21,7 @@ class Standing:
     alerts: tuple[str, ...] = ()  # each with the verifier's reason, if it was accepted
     has_open_alerts: bool = False
     warnings: tuple[str, ...] = ()  # without the alerts
+    findings: tuple[Thread, ...] = ()
 
     @classmethod
     def alone(cls, calculation: Calculation | None, entry: Entry | None) -> Standing:
@@ -38,6 +43,10 @@ class Standing:
             state = f"Verified by {status.verifiers[figure.entry]}, in entry {figure.sign_off}."
         elif figure.stage == "planned":
             state = f"A plan, which is not verified; {status.state_of(figure)}."
+        elif lost := status.history.lost_sign_off(figure):
+            state = f"Not verified. The sign-off of entry {lost} was {status.history.lapse_of(lost)}."
+        elif unseen := ledger.omissions and ledger.omissions.about(entry.number, SIGN_OFF):
+            state = f"Not shown to be verified. The sender says that {unseen[0]}."
         else:
             state = "Not verified."
         return attrs.evolve(
@@ -47,4 +56,16 @@ class Standing:
             verified=figure.verified,
             alerts=tuple(status.alerts_of(figure)),
             has_open_alerts=bool(figure.open_alerts),
+            findings=tuple(threads_about(ledger, status.history, figure)),
         )
+
+
+def warn_if_lapsed(ledger: Ledger, *numbers: int) -> list[str]:
+    warnings = [
+        f"entry {number} no longer counts: {lapse}"
+        for number in numbers
+        if (lapse := lapse_of(ledger, ledger.entry(number)))
+    ]
+    for warning in warnings:
+        warn(warning)
+    return warnings

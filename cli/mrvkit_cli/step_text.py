@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from mrvkit_cli.output import caution, print_json, say, say_wrapped, tonnes
 from mrvkit_ledger import Entry
 from mrvkit_ledger.procedure import kinds
+from mrvkit_ledger.procedure.findings import CORRECTIVE, TITLES
 from mrvkit_ledger.procedure.steps import signer_of
+from mrvkit_ledger.procedure.voting import Rules
 from mrvkit_ledger.replaying import DEPTHS
+
+if TYPE_CHECKING:
+    from mrvkit_ledger.responses import Statement
 
 Json = Mapping[str, Any]
 
@@ -29,6 +34,7 @@ _HEADLINES = {
     kinds.FUND: "fund's planned total, {period[start]} to {period[end]}",
     kinds.APPOINTMENT: "appointment of {member}, {date} to {until}",
     kinds.DISMISSAL: "dismissal of {member} from {date}",
+    kinds.RULES: "committee's rules of procedure, from {date}",
     kinds.MEETING: "committee meeting of {date}",
     kinds.DISCLOSURE: "disclosure of entries up to {summary[ledger_entries]}",
 }
@@ -42,11 +48,16 @@ _SUBJECTS = {
 _TEXTS = ("text", "name", "institution", "mechanism", "equivalence", "source")
 
 
-def headline(entry: Entry) -> str:
+def headline(entry: Entry | Statement) -> str:
+    body = entry.body
     try:
-        return _HEADLINES[entry.kind].format_map(entry.body)
+        text = _HEADLINES[entry.kind].format_map(body)
+        if entry.kind == kinds.FINDING:
+            kind = TITLES[body["kind"]] if body.get("kind", CORRECTIVE) != CORRECTIVE else ""
+            text += (f" at {body['at']}" if body.get("at") else "") + (f" ({kind})" if kind else "")
     except (KeyError, TypeError):
         return entry.kind
+    return text
 
 
 def described(entry: Entry) -> dict[str, Any]:
@@ -98,6 +109,8 @@ def print_step(entry: Entry) -> None:
         )
     elif entry.kind == kinds.AGREEMENT:
         print_monitoring_plan(body["items"])
+    elif entry.kind == kinds.RULES:
+        print_list("Rules", Rules(**body["rules"]).in_words())
     elif entry.kind == kinds.MEETING:
         print_minutes(body)
     elif entry.kind == kinds.DISCLOSURE:
@@ -138,6 +151,8 @@ def attendance_of(minutes: Json) -> Iterator[tuple[str, str]]:
     yield "Present", f"{', '.join(minutes['present'])} ({len(minutes['present'])} of {len(minutes['members'])})"
     if absent:
         yield "Absent", ", ".join(name + " (proxy to the chair)" * (name in minutes["proxies"]) for name in absent)
+    if rules := minutes.get("rules"):
+        yield "Rules", f"The committee's own, in entry {rules['entry']}. {' '.join(Rules(**rules).in_words())}"
     if minutes["notes"]:
         yield "Notes", minutes["notes"]
 

@@ -3,6 +3,7 @@
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.integrity import Integrity, verify
+from mrvkit_ledger.opening import open_ledger
 from mrvkit_ledger.recording import Claim, Receipt, admit, check, record
 from mrvkit_ledger.replaying import Replay, replay
 from mrvkit_ledger.store import Ledger
@@ -18,6 +19,7 @@ __all__ = [
     "Replay",
     "admit",
     "check",
+    "open_ledger",
     "record",
     "replay",
     "verify",

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import NamedTuple
 
 import attrs
 
@@ -12,6 +16,11 @@ from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.schema import SCHEMA
 from mrvkit_ledger.signatures import signer_of
 from mrvkit_ledger.store import Ledger
+from mrvkit_ledger.workers import in_workers
+
+_FEWEST_BYTES_FOR_WORKERS = 16 * 2**20
+_MOST_IN_A_PART = 500
+_AHEAD = 32
 
 Fetch = Callable[[str], Iterable[bytes]]
 """Gives a stored file's bytes by its SHA-256, and raises Altered if they do not have that hash."""
@@ -31,29 +40,95 @@ class Integrity:
         return not self.fault
 
 
-def verify(ledger: Ledger, on_entry: Callable[[Entry], object] | None = None) -> Integrity:
-    """Shows any edit. Only a checkpoint kept elsewhere shows a truncation or a complete rewrite."""
+def verify(
+    ledger: Ledger,
+    on_entry: Callable[[Entry], object] | None = None,
+    *,
+    on_hash: Callable[[int, str], object] | None = None,
+    workers: int = 1,
+) -> Integrity:
+    """Shows any edit. Only a checkpoint kept elsewhere shows a truncation or a complete rewrite.
+
+    `on_hash` is given each entry's number and hash. Unless there is `on_entry`, `workers` processes share the work.
+    """
     entries, files, head = 0, 0, FIRST_PREVIOUS
+    whole = not ledger.omissions
     try:
-        for entry in ledger.entries():
-            if entry.number != entries + 1:
-                gap = entry.number > entries
-                raise Altered(f"entry {entries + 1} was removed" if gap else f"entry {entry.number} was added")
-            check_link(entry, head)
-            check_canonical(entry)
-            check_signature(entry)
-            files += _check_listed_files(ledger, entry)
-            entries, head = entry.number, entry.hash
-            if on_entry:
-                on_entry(entry)
-        _check_nothing_added(ledger)
-        _check_schema(ledger)
+        with closing(_links(ledger, on_entry, workers)) as links:
+            for link in links:
+                if whole and link.number != entries + 1:
+                    gap = link.number > entries
+                    raise Altered(f"entry {entries + 1} was removed" if gap else f"entry {link.number} was added")
+                if whole:
+                    check_link(link, head)
+                if link.fault:
+                    raise Altered(link.fault)
+                entries, files, head = entries + 1, files + link.files, link.hash
+                if on_hash:
+                    on_hash(link.number, link.hash)
     except Altered as error:
         return Integrity(entries=entries, files=files, head=head, fault=str(error))
     return Integrity(entries=entries, files=files, head=head)
 
 
-def check_link(entry: Entry, previous: str) -> None:
+class _Link(NamedTuple):
+    """An entry that was checked by itself. `files` counts those that it was the first to store."""
+
+    number: int
+    hash: str
+    previous: str
+    files: int
+    fault: str
+
+
+def _links(ledger: Ledger, on_entry: Callable[[Entry], object] | None, workers: int) -> Generator[_Link, None, None]:
+    count = len(ledger) if workers > 1 and not on_entry and not ledger.omissions else 0
+    if count < 2 or ledger.path.stat().st_size < _FEWEST_BYTES_FOR_WORKERS:
+        for entry in ledger.entries():
+            yield _checked(ledger, entry)
+            if on_entry:
+                on_entry(entry)
+        if not ledger.omissions:
+            _check_the_rest(ledger)
+        return
+    ledger.release()
+    size = min(_MOST_IN_A_PART, count // (8 * workers) + 1)
+    edges = pairwise(chain([-(2**63)], range(1 + size, count + 1, size), [2**63]))
+    parts = (partial(_check_part, ledger.path, range(*edge)) for edge in edges)
+    # SQLite's check of its own file is the longest task, so it starts first. Its fault is told last.
+    with closing(in_workers(chain([partial(_check_part, ledger.path, None)], parts), workers, ahead=_AHEAD)) as results:
+        _, last_fault = next(results)
+        for links, fault in chain(results, [([], last_fault)]):
+            yield from links
+            if fault:
+                raise Altered(fault)
+
+
+def _check_part(path: Path, numbers: range | None) -> tuple[list[_Link], str]:
+    """Some entries or, with no numbers, all that lies beside the entries."""
+    links: list[_Link] = []
+    with Ledger(path) as ledger:
+        try:
+            if numbers is None:
+                _check_the_rest(ledger)
+            else:
+                links.extend(_checked(ledger, entry) for entry in ledger.entries(within=numbers))
+        except Altered as error:
+            return links, str(error)
+    return links, ""
+
+
+def _checked(ledger: Ledger, entry: Entry) -> _Link:
+    try:
+        check_canonical(entry)
+        check_signature(entry)
+        check_subject(ledger, entry)
+        return _Link(entry.number, entry.hash, entry.previous, _check_listed_files(ledger, entry), "")
+    except Altered as error:
+        return _Link(entry.number, entry.hash, entry.previous, 0, str(error))
+
+
+def check_link(entry: Entry | _Link, previous: str) -> None:
     if entry.previous != previous:
         suspects = f"entry {entry.number - 1} or {entry.number}" if entry.number > 1 else "entry 1"
         raise Altered(f"{suspects} was altered: entry {entry.number} does not hold the hash of the one before it")
@@ -67,8 +142,20 @@ def check_canonical(entry: Entry) -> None:
 
 def check_signature(entry: Entry) -> None:
     """Hashes can be worked out again after an edit, but the signature of whoever took a step cannot."""
-    if "signature" in entry.filing and not signer_of(entry).valid:
+    if not signer_of(entry).valid:
         raise Altered(f"entry {entry.number} was altered: the signature of {entry.recorded_by} does not hold")
+
+
+def check_subject(ledger: Ledger, entry: Entry) -> None:
+    """A step from a response is signed for the entry that it is about, and not for its own place in the ledger."""
+    if "response" not in entry.filing:
+        return
+    number = entry.body.get("entry")
+    found = ledger.query("SELECT hash FROM entries WHERE number = ?", (number,)) if isinstance(number, int) else []
+    if found != [(entry.body.get("hash"),)] and (found or not ledger.omissions):
+        raise Altered(
+            f"entry {number} was altered: it is not what {entry.recorded_by} answered in entry {entry.number}"
+        )
 
 
 @contextmanager
@@ -102,6 +189,11 @@ def _check_listed_files(ledger: Ledger, entry: Entry) -> int:
     for file in new.values():
         check_file(entry, file, ledger.file)
     return len(new)
+
+
+def _check_the_rest(ledger: Ledger) -> None:
+    _check_nothing_added(ledger)
+    _check_schema(ledger)
 
 
 def _check_nothing_added(ledger: Ledger) -> None:

@@ -9,9 +9,12 @@ import attrs
 
 from mrvkit import Calculation
 from mrvkit_ledger.entry import CALCULATION, Draft, Entry
+from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.procedure.admission import filing_for
 from mrvkit_ledger.procedure.facts import Facts
 from mrvkit_ledger.procedure.lookup import amending
+from mrvkit_ledger.procedure.steps import Actor
+from mrvkit_ledger.signatures import append_signed
 from mrvkit_ledger.store import Ledger
 
 
@@ -52,12 +55,19 @@ def _receipt(number: int, filing: Mapping[str, Any]) -> Receipt:
 
 
 def admit(
-    ledger: Ledger, claim: Claim, *, by: str | None = None, supersedes: int | None = None, reason: str | None = None
+    ledger: Ledger,
+    claim: Claim,
+    *,
+    by: str | None = None,
+    supersedes: int | None = None,
+    reason: str | None = None,
+    key: SigningKey | None = None,
 ) -> Receipt:
-    """Raises Refused, and records nothing, if this would count a project's time twice."""
+    """Raises Refused, and records nothing, if this would count a project's time twice. `key` signs the entry."""
+    name = by if by and not key else Actor.of(by, key).name
     with ledger.writing() if supersedes is None else amending(ledger):
         filing = filing_for(ledger, claim.facts, claim.draft.body, supersedes, reason)
-        return _receipt(ledger.append(claim.draft, by=by, filing=filing), filing)
+        return _receipt(*append_signed(ledger, claim.draft, name, key, filing))
 
 
 def record(
@@ -67,6 +77,8 @@ def record(
     by: str | None = None,
     supersedes: int | None = None,
     reason: str | None = None,
+    key: SigningKey | None = None,
 ) -> Entry:
     """Appends the calculation and the files that it read, whole or not at all."""
-    return ledger.entry(admit(ledger, Claim.of(calculation), by=by, supersedes=supersedes, reason=reason).number)
+    receipt = admit(ledger, Claim.of(calculation), by=by, supersedes=supersedes, reason=reason, key=key)
+    return ledger.entry(receipt.number)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import errno
-from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from functools import cache, cached_property, lru_cache, partial
+from itertools import chain, islice
+from pathlib import Path
 
 import attrs
 
@@ -26,8 +29,17 @@ from mrvkit.record.calculation import UsedTable
 from mrvkit_ledger.differences import from_own_arithmetic, has_same_totals, in_statements, in_terms
 from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
-from mrvkit_ledger.integrity import Fetch, check_canonical, check_link, check_signature, check_size, naming
+from mrvkit_ledger.integrity import (
+    Fetch,
+    check_canonical,
+    check_link,
+    check_signature,
+    check_size,
+    check_subject,
+    naming,
+)
 from mrvkit_ledger.store import Ledger
+from mrvkit_ledger.workers import in_workers
 
 DEPTHS = (
     "nothing holds",
@@ -37,6 +49,8 @@ DEPTHS = (
 )
 _MOST_FILES_KEPT = 32
 _MOST_BYTES_KEPT = 2**30
+_FEWEST_FOR_WORKERS, _FEWEST_BYTES_FOR_WORKERS = 200, 8 * 2**20
+_MOST_IN_A_PART = 200
 
 
 @attrs.frozen(kw_only=True)
@@ -145,6 +159,36 @@ def replay(ledger: Ledger, number: int, registry: Registry | None = None) -> Rep
     return Replayer(ledger.file, registry).in_ledger(ledger, number)
 
 
+def replay_all(ledger: Ledger, workers: int = 1) -> Iterator[Replay]:
+    """Every entry in order, with the installed plugins. A large ledger is shared among `workers` processes."""
+    ((count,),) = ledger.query("SELECT count(*) FROM entries") or [(0,)]
+    is_large = count >= _FEWEST_FOR_WORKERS or (count > 1 and ledger.path.stat().st_size >= _FEWEST_BYTES_FOR_WORKERS)
+    if workers < 2 or not is_large:
+        replayer = Replayer(ledger.file)
+        yield from (replayer.in_ledger(ledger, number) for number in ledger.numbers())
+        return
+    size, numbers = min(_MOST_IN_A_PART, count // (8 * workers) + 1), ledger.numbers()
+
+    def tasks() -> Iterator[Callable[[], list[Replay]]]:
+        while part := list(islice(numbers, size)):
+            ledger.release()
+            yield partial(_replay_part, type(ledger), ledger.path, part)
+
+    with closing(in_workers(tasks(), workers)) as parts:
+        yield from chain.from_iterable(parts)
+
+
+@cache
+def _workers_own(kind: Callable[[Path], Ledger], path: Path) -> tuple[Ledger, Replayer]:
+    ledger = kind(path)
+    return ledger, Replayer(ledger.file)
+
+
+def _replay_part(kind: Callable[[Path], Ledger], path: Path, numbers: Sequence[int]) -> list[Replay]:
+    ledger, replayer = _workers_own(kind, path)
+    return [replayer.in_ledger(ledger, number) for number in numbers]
+
+
 def _later(applied: Sequence[Correction], recorded: Calculation) -> tuple[Correction, ...]:
     known = {correction.id for correction in recorded.corrections}
     return tuple(correction for correction in applied if correction.id not in known)
@@ -177,6 +221,9 @@ def _corrected(
 
 def _check_neighbours(ledger: Ledger, entry: Entry) -> None:
     number = entry.number
+    check_subject(ledger, entry)
+    if ledger.omissions:
+        return  # a bundle has proofs in place of neighbours, which were checked as it was opened
     before = ledger.query("SELECT hash FROM entries WHERE number = ?", (number - 1,))
     if number > 1 and not before:
         raise Altered(f"entry {number - 1} was removed")

@@ -9,12 +9,14 @@ from typing import Any
 import attrs
 
 from mrvkit import InputError
-from mrvkit_ledger.entry import Entry, canonical
-from mrvkit_ledger.keys import PublicKey
+from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, Entry, canonical, parse_json
+from mrvkit_ledger.keys import PublicKey, SigningKey
 from mrvkit_ledger.names import same_person
+from mrvkit_ledger.store import Ledger
 
 # Keeps a step's signature from ever passing for a checkpoint's.
 _PURPOSE = "mrvkit step 1\n"
+_IN_A_RESPONSE = "mrvkit response step 1\n"
 
 
 @attrs.frozen
@@ -32,18 +34,66 @@ class Signer:
 
 
 def signer_of(entry: Entry) -> Signer:
-    if "signature" not in entry.filing:
-        return Signer(entry.recorded_by)
-    filing = dict(entry.filing)
-    signature = filing.pop("signature")
-    hashes = [file.sha256 for file in entry.files]
-    message = step_message(entry.kind, entry.project, entry.body, hashes, filing, entry.recorded_by, entry.previous)
+    try:
+        if "signature" in entry.filing:
+            filing = dict(entry.filing)
+            signature, hashes = filing.pop("signature"), [file.sha256 for file in entry.files]
+            message = step_message(
+                entry.kind, entry.project, entry.body, hashes, filing, entry.recorded_by, entry.previous
+            )
+        elif "signature" in entry.filing.get("response", {}):
+            signature, message = entry.filing["response"]["signature"], response_message(statement_in(entry))
+        else:
+            return Signer(entry.recorded_by)
+    except (TypeError, AttributeError):
+        return Signer(entry.recorded_by, valid=False)
+    return checked(signature, message, entry.recorded_by)
+
+
+def checked(signature: Any, message: bytes, name: str) -> Signer:
     try:
         key = PublicKey.parse(signature["key"])
         holds = key.verifies(message, base64.b64decode(signature["value"]))
     except (InputError, LookupError, TypeError, ValueError, AttributeError):
-        return Signer(entry.recorded_by, valid=False)
-    return Signer(entry.recorded_by, str(key), holds and same_person(key.name, entry.recorded_by))
+        return Signer(name, valid=False)
+    return Signer(name, str(key), holds and same_person(key.name, name))
+
+
+def signature_of(message: bytes, key: SigningKey) -> dict[str, str]:
+    return {"key": str(key.public), "value": base64.b64encode(key.sign(message)).decode()}
+
+
+def append_signed(
+    ledger: Ledger, draft: Draft, by: str, key: SigningKey | None, filing: Mapping[str, Any]
+) -> tuple[int, dict[str, Any]]:
+    """For use while writing. Gives the entry's number, and its filing, which warns if the ledger's guards are off."""
+    filed = dict(filing)
+    if unguarded := ledger.guard_warnings():
+        filed["warnings"] = [*filed.get("warnings", ()), *unguarded]
+    if key:
+        last = ledger.query("SELECT hash FROM entries ORDER BY number DESC LIMIT 1")
+        hashes, previous = [file.sha256 for file in draft.files], last[0][0] if last else FIRST_PREVIOUS
+        message = step_message(draft.kind, draft.project, parse_json(draft.body), hashes, filed, by, previous)
+        filed["signature"] = signature_of(message, key)
+    return ledger.append(draft, by=by, filing=filed), filed
+
+
+def statement_in(entry: Entry) -> dict[str, Any]:
+    """What the verifier wrote in the response that an entry was imported from."""
+    made = {name: value for name, value in entry.filing["response"].items() if name != "signature"}
+    files = [attrs.asdict(file) for file in entry.files]
+    said = {"kind": entry.kind, "project": entry.project, "body": entry.body}
+    return said | {"files": files, "by": entry.recorded_by, "made": made}
+
+
+def response_message(statement: Mapping[str, Any]) -> bytes:
+    """The body has the hash of the entry that it is about, so the signature holds for no other entry or ledger."""
+    return (_IN_A_RESPONSE + canonical(statement)).encode(errors="replace")
+
+
+def last_seen(entry: Entry) -> int:
+    """The last entry that was in the ledger when a step was taken. For a response, that is when its bundle was made."""
+    return min(entry.number, int(entry.filing.get("response", {}).get("size", entry.number)))
 
 
 def step_message(

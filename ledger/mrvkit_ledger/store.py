@@ -10,10 +10,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 from mrvkit_ledger.entry import FIRST_PREVIOUS, FORMAT, Draft, Entry, sha256
 from mrvkit_ledger.errors import Altered, LedgerError
+from mrvkit_ledger.omissions import Omissions
 from mrvkit_ledger.schema import APPLICATION_ID, SCHEMA, SPEED_INDEXES
 from mrvkit_ledger.stored_files import read_file, store_file
 
@@ -37,11 +38,15 @@ def current_user() -> str:
 class Ledger:
     """An append-only ledger. The file is created by the first entry, and opened when it is first needed."""
 
+    omissions: Omissions | None = None  # only a bundle has them
+
     def __init__(self, path: str | os.PathLike[str] = "mrv.db") -> None:
         self.path = Path(path)
         self._db: Database | None = None
         self._has_schema = False
         self._writing = False
+        self.pending: dict[int, int] = {}  # in a bundle that is shown with a response: each added step's place there
+        self._unguarded: list[str] | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -54,6 +59,11 @@ class Ledger:
             self._db.close()
         self._db, self._has_schema = None, False
 
+    def release(self) -> None:
+        """Lets go of the file until it is next needed: SQLite's connections must not pass to a new process."""
+        if not self._writing:
+            self.close()
+
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
@@ -63,16 +73,12 @@ class Ledger:
 
     def _connect(self, create: bool = False) -> Database:
         if self._db is None:
-            from sqlite_utils import Database
-
             if not create and not self.path.exists():
                 raise LedgerError(
                     f"{self.path}: there is no ledger here. Fix: give --ledger PATH, or run `mrv calc` first."
                 )
             uri = f"{_uri(self.path.absolute())}?mode={'rwc' if create else 'rw'}"
-            connection = sqlite3.connect(uri, uri=True, timeout=_SECONDS_PER_TRY, isolation_level=None)
-            connection.text_factory = lambda raw: raw.decode(errors="replace")
-            self._db = Database(connection, execute_plugins=False, recursive_triggers=False)
+            self._db = database(sqlite3.connect(uri, uri=True, timeout=_SECONDS_PER_TRY, isolation_level=None))
         if not self._has_schema:
             self._has_schema = self._check_format(self._db)
         return self._db
@@ -128,6 +134,23 @@ class Ledger:
                 raise
             finally:
                 self._writing = nested
+                if not nested:
+                    self._unguarded = None
+
+    def check_writable(self) -> None:
+        """Raises for a bundle, before any work is done in vain."""
+
+    def guard_warnings(self) -> list[str]:
+        """For use while writing: a warning if the triggers that keep the ledger append-only are not all there."""
+        if self._unguarded is None:
+            found = dict(self.query("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
+            guards = (name for name, statement in SCHEMA.items() if statement.startswith("CREATE TRIGGER"))
+            self._unguarded = [name for name in guards if found.get(name) != SCHEMA[name]]
+        return [
+            f"the ledger's trigger {name} was dropped or changed, so earlier entries may have been edited. "
+            "Run `mrv verify --checkpoint FILE`, and restore the ledger from a copy"
+            for name in self._unguarded[:1]
+        ]
 
     def _check_not_rolled_back(self, db: Database) -> None:
         """A caller that goes on after a full disk must not believe that its earlier entries were kept."""
@@ -164,20 +187,28 @@ class Ledger:
     def entry(self, number: int) -> Entry:
         """Raises Altered unless it has its recorded hash."""
         rows = self.query(f"{_SELECT} WHERE number = ?", (number,)) if _NUMBERS.start <= number < _NUMBERS.stop else []
-        if rows:
-            return _checked(*rows[0])
+        return _checked(*rows[0]) if rows else self._missing(number)
+
+    def __contains__(self, number: int) -> bool:
+        return number in _NUMBERS and bool(self.query("SELECT 1 FROM entries WHERE number = ?", (number,)))
+
+    def _missing(self, number: int) -> NoReturn:
         if 0 < number < len(self):
             raise Altered(f"entry {number} was removed")
         raise LedgerError(f"{self.path}: there is no entry {number}; the last is {len(self)}. Fix: see `mrv log`.")
 
-    def entries(self, *, project: str | None = None, kind: str | None = None) -> Iterator[Entry]:
+    def entries(
+        self, *, project: str | None = None, kind: str | None = None, within: range = _NUMBERS
+    ) -> Iterator[Entry]:
         """In order, and read a page at a time, so a long pass neither fills memory nor holds up writers."""
         # The + keeps SQLite from passing over every entry of a kind to find one project's.
         filters = {"project": project, "kind" if project is None else "+kind": kind}
         given = {column: value for column, value in filters.items() if value is not None}
-        sql = f"{_SELECT} WHERE number >= ?{''.join(f' AND {column} = ?' for column in given)} ORDER BY number"
-        start = _NUMBERS.start
-        while start < _NUMBERS.stop and (rows := self._page(sql, (start, *given.values()))):
+        sql = (
+            f"{_SELECT} WHERE number BETWEEN ? AND ?{''.join(f' AND {column} = ?' for column in given)} ORDER BY number"
+        )
+        start = within.start
+        while start < within.stop and (rows := self._page(sql, (start, within.stop - 1, *given.values()))):
             yield from (_checked(*row) for row in rows)
             start = rows[-1][0] + 1
 
@@ -206,6 +237,13 @@ class Ledger:
 
 # The views cannot read the same bytes as a BLOB, so that too is an alteration.
 _SELECT = "SELECT number, hash, kind, project, CASE typeof(entry) WHEN 'text' THEN CAST(entry AS BLOB) END FROM entries"
+
+
+def database(connection: sqlite3.Connection) -> Database:
+    from sqlite_utils import Database
+
+    connection.text_factory = lambda raw: raw.decode(errors="replace")
+    return Database(connection, execute_plugins=False, recursive_triggers=False)
 
 
 def _uri(path: PurePath) -> str:

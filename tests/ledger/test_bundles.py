@@ -197,9 +197,9 @@ def test_a_bundle_is_tied_to_the_checkpoint_that_the_verifier_kept(mrv, path):
     check = ["verify", "--bundle", "b.zip", "--checkpoint", "kept"]
     mrv("bundle", 1, "-o", "b.zip")
     assert "mrv bundle --checkpoint" in mrv(*check, code=1).stdout
-    assert "later than the checkpoint" in mrv("bundle", 4, "-o", "b.zip", "--checkpoint", "kept", code=2).stderr
-    mrv("bundle", 1, "-o", "b.zip", "--checkpoint", "kept")
-    assert "agrees with the checkpoint" in mrv(*check).stdout
+    for number, size in [(4, 4), (1, 3)]:
+        assert f"1 of {size}" in mrv("bundle", number, "-o", "b.zip", "--checkpoint", "kept").stdout
+        assert "agrees with the checkpoint" in mrv(*check).stdout
     rewrite(path, 2, lambda data: data.update(recorded_by="chair"))
     assert "rewritten" in mrv("bundle", 1, "-o", "b.zip", "--checkpoint", "kept", code=1).stderr
     mrv("checkpoint", "-o", "new")
@@ -232,7 +232,7 @@ def test_the_bundles_own_checker_is_never_run(path, verdict):
 
 
 def test_a_newer_format_asks_for_an_upgrade(mrv, path):
-    remake(unpacked(), format=2)
+    remake(unpacked(), format=3)
     assert "upgrade mrvkit" in mrv("verify", "--bundle", "b.zip", code=2).stderr
 
 

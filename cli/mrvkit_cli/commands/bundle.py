@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from mrvkit.files.threads import cores
 from mrvkit_cli import proof_options as proof
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say, warn
@@ -19,7 +20,9 @@ from mrvkit_ledger.proof.checkpoints import Checkpoint
 @click.option("--project", metavar="ID", help="Every entry of this project.")
 @proof.output_option
 @proof.key_option
-@proof.checkpoint_option("Prove the entries against this earlier checkpoint, which the verifier holds.")
+@proof.checkpoint_option("Tie the bundle to this earlier checkpoint or bundle, which the verifier holds.")
+@click.option("--since", metavar="FILE", multiple=True, help="Prove that today's ledger extends this. May be repeated.")
+@click.option("--no-pages", is_flag=True, help="Leave out index.html, the reports and the workbooks.")
 @json_option
 @ledger_option()
 def command(
@@ -28,18 +31,35 @@ def command(
     output: Path,
     key: SigningKey | None,
     checkpoint: Checkpoint | None,
+    since: tuple[str, ...],
+    no_pages: bool,
     as_json: bool,
     ledger: Ledger,
 ) -> None:
     """Zip chosen entries with their files and proofs, for a verifier.
 
     No other entry is in it. `mrv verify --bundle FILE` checks it with no ledger, as does the Python script inside.
+    Commands that only read take it as --ledger FILE. Unzipped, its index.html opens in a browser.
     """
+    from mrvkit_cli.reports.bundle_pages import bundle_pages
+
     if not numbers and not project:
         raise click.UsageError("give entry numbers, or --project")
     chosen = [*numbers, *(entries_of(ledger, project) if project else ())]
-    with writing(output) as partial, proof.verifying(ledger) as on_entry:
-        bundled = write_bundle(ledger, chosen, partial, key, checkpoint=checkpoint, on_entry=on_entry)
+    if ledger.omissions and output.exists() and output.samefile(ledger.path):
+        raise click.UsageError("the name after -o is that of the bundle which is being read")
+    with writing(output) as partial, proof.verifying(ledger) as on_hash:
+        bundled = write_bundle(
+            ledger,
+            chosen,
+            partial,
+            key,
+            checkpoint=checkpoint,
+            since=[proof.load_checkpoint(file) for file in since],
+            pages=None if no_pages else bundle_pages,
+            on_hash=on_hash,
+            workers=cores(),
+        )
     for warning in bundled.warnings:
         warn(warning)
     if as_json:

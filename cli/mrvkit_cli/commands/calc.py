@@ -11,13 +11,14 @@ import click
 
 from mrvkit import Calculation, MrvError
 from mrvkit_cli.batch import Outcome, calculate_all, jobs_in
-from mrvkit_cli.options import by_option, json_option, ledger_option
+from mrvkit_cli.options import by_option, json_option, ledger_option, signing_option
 from mrvkit_cli.output import caution, complain, print_json
 from mrvkit_cli.progress import progress
 from mrvkit_cli.summary import print_summary_lines, summary_lines
 from mrvkit_ledger import Altered, Ledger, LedgerError
+from mrvkit_ledger.keys import SigningKey
+from mrvkit_ledger.procedure.steps import Actor
 from mrvkit_ledger.recording import Claim, Receipt, admit, rehearse
-from mrvkit_ledger.store import current_user
 
 Settle = Callable[[Claim], Receipt]
 
@@ -28,6 +29,7 @@ Settle = Callable[[Claim], Receipt]
 @click.option("--supersedes", metavar="N", type=int, help="Correct entry N, which stays visible.")
 @click.option("--reason", metavar="TEXT", help="Why entry N is superseded.")
 @by_option
+@signing_option
 @json_option
 @ledger_option()
 @click.pass_context
@@ -38,6 +40,7 @@ def command(
     supersedes: int | None,
     reason: str | None,
     by: str | None,
+    key: SigningKey | None,
     as_json: bool,
     ledger: Ledger,
 ) -> None:
@@ -52,12 +55,12 @@ def command(
     if reason is not None and supersedes is None:
         raise click.UsageError("--reason goes with --supersedes")
 
-    by = by or current_user()
+    by = Actor.of(by, key).name
 
     def settle(claim: Claim) -> Receipt:
         if dry_run:
             return rehearse(ledger, claim, supersedes=supersedes)
-        return admit(ledger, claim, by=by, supersedes=supersedes, reason=reason)
+        return admit(ledger, claim, by=by, supersedes=supersedes, reason=reason, key=key)
 
     worst = 0
     with progress(len(jobs) if len(jobs) > 1 else None, "Calculating") as bar:

@@ -2,13 +2,22 @@ from __future__ import annotations
 
 from datetime import date
 from pathlib import Path
+from typing import Any
 
+import attrs
 import click
 
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say, warn
-from mrvkit_cli.procedure_options import FILE, correction_options, date_option, step_options
-from mrvkit_cli.step_text import described, print_minutes, report_steps
+from mrvkit_cli.procedure_options import (
+    FILE,
+    correction_options,
+    date_option,
+    evidence_option,
+    note_option,
+    step_options,
+)
+from mrvkit_cli.step_text import described, print_list, print_minutes, report_steps
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure import committee, kinds, meetings
 from mrvkit_ledger.procedure.errors import reading, wrong_kind
@@ -62,6 +71,47 @@ def members(day: date | None, as_json: bool, ledger: Ledger) -> None:
         say(f"A quorum is {len(terms) // 2 + 1}." + ("" if chair else " A chair has yet to be elected."))
         last = f"The last was for {reviewed}." if reviewed else "None has been held."
         say(f"The review of the methodologies for {day.year} is {f'due. {last}' if due else 'done.'}")
+
+
+@command.command("rules", epilog="Example: mrv committee rules --date 2026-01-01 --conflicts-in-quorum yes")
+@date_option(
+    "--date", "day", help="The first day on which they hold. To show them, the default is today.", required=False
+)
+@click.option("--proxies-in-quorum", type=bool, metavar="yes|no", help="Whether a proxy counts towards the quorum.")
+@click.option("--conflicts-in-quorum", type=bool, metavar="yes|no", help="Whether a member with a conflict does.")
+@click.option(
+    "--abstentions",
+    type=click.Choice(["counted", "ignored"]),
+    help="Whether they are among the votes of which a majority is needed.",
+)
+@click.option(
+    "--tie",
+    type=click.Choice(["half", "equal"]),
+    help="half: exactly half of the counted votes are in favour. equal: as many are for as against.",
+)
+@note_option
+@evidence_option
+@step_options
+def rules(
+    day: date | None, note: str, evidence: tuple[Path, ...], actor: Actor, as_json: bool, ledger: Ledger, **given: Any
+) -> None:
+    """Show the committee's rules of procedure, or record its own.
+
+    They settle what Annex 1 leaves open. A rule that you do not give stays as it is.
+    """
+    if changes := {name: value for name, value in given.items() if value is not None}:
+        if day is None:
+            raise click.UsageError("give --date, the first day on which the rules hold")
+        report_steps([committee.adopt_rules(ledger, day, actor, note=note, evidence=evidence, **changes)], as_json)
+    elif note or evidence:
+        raise click.UsageError("give at least one rule to record, such as --abstentions ignored")
+    day = day or date.today()
+    in_force = committee.Committee.of(ledger).rules(day)
+    if not as_json:
+        whose = f"the committee's own, in entry {in_force.entry}" if in_force.entry else "mrvkit's reading of Annex 1"
+        print_list(f"The rules on {day} are {whose}", in_force.in_words())
+    elif not changes:
+        print_json({"date": str(day), **attrs.asdict(in_force)})
 
 
 @command.command("pack", epilog="Example: mrv committee pack meeting.toml -o pack.html")

@@ -9,6 +9,7 @@ from mrvkit.analysis import Change, difference
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes
+from mrvkit_cli.standing import warn_if_lapsed
 from mrvkit_cli.totals import against
 from mrvkit_ledger import Ledger
 
@@ -22,6 +23,7 @@ def command(first: int, second: int, as_json: bool, ledger: Ledger) -> None:
     """Show what changed between two entries, and the tonnes that each change accounts for."""
     found = difference(ledger.entry(first).calculation, ledger.entry(second).calculation)
     like_for_like = found.after - found.same_days
+    warn_if_lapsed(ledger, first, second)
     if as_json:
         totals = {"before": found.before, "after": found.after, "difference": found.total}
         totals |= {"same_days": found.same_days, "like_for_like": like_for_like}

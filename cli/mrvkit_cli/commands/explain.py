@@ -5,8 +5,9 @@ import click
 
 from mrvkit import Calculation
 from mrvkit_cli import step_text
+from mrvkit_cli.finding_text import print_threads
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, say, say_wrapped
+from mrvkit_cli.output import print_json, say, say_wrapped, warn
 from mrvkit_cli.standing import Standing
 from mrvkit_cli.step_text import print_list
 from mrvkit_cli.summary import print_summary
@@ -14,8 +15,10 @@ from mrvkit_cli.term_tree import branch, described, print_tree
 from mrvkit_ledger import Entry, Ledger
 from mrvkit_ledger.entry import CALCULATION
 from mrvkit_ledger.procedure.errors import reading
-from mrvkit_ledger.procedure.kinds import FIGURES, WITHDRAWAL
+from mrvkit_ledger.procedure.finding_log import finding_log
+from mrvkit_ledger.procedure.kinds import FIGURES, FINDING, WITHDRAWAL
 from mrvkit_ledger.procedure.lookup import successor_of
+from mrvkit_ledger.procedure.states import lapse_of
 from mrvkit_ledger.procedure.steps import signer_of
 
 
@@ -29,9 +32,13 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
     entry = ledger.entry(number)
     successor = successor_of(ledger, number)
     later = ledger.entry(successor) if successor else None
-    record = step_text.described(entry) | {"superseded_by": successor}
-    standing = Standing.of(ledger, entry) if entry.kind in FIGURES else Standing.alone(None, entry)
+    left_out = ledger.omissions.about(number, "superseded", "withdrawn") if ledger.omissions else []
+    record = step_text.described(entry) | {"superseded_by": left_out[0].entry if left_out else successor}
+    standing = Standing.of(ledger, entry) if entry.kind in FIGURES else _of_step(ledger, entry)
     record |= {"state": standing.state} if standing.state else {}
+    record |= {"findings": [thread.to_json() for thread in standing.findings]}
+    if term is not None and not standing.counts:
+        warn(f"entry {number}: {standing.state}")
     if term is None and not as_json:
         print_list("ALERTS", standing.alerts)
     if entry.kind != CALCULATION and term is None:
@@ -64,6 +71,17 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
             print_tree(calculation, root, seen)
 
 
+def _of_step(ledger: Ledger, entry: Entry) -> Standing:
+    lapse = lapse_of(ledger, entry)
+    threads = finding_log(ledger) if entry.kind == FINDING else ()
+    return attrs.evolve(
+        Standing.alone(None, entry),
+        state=f"This {entry.kind} no longer counts: {lapse}." if lapse else "",
+        counts=not lapse,
+        findings=tuple(thread for thread in threads if thread.finding.entry == entry.number),
+    )
+
+
 def _beside_the_result(calculation: Calculation) -> list[int]:
     """Terms that nothing else is computed from, such as those that serve a check."""
     nodes = calculation.graph.nodes
@@ -81,6 +99,7 @@ def _print_step(entry: Entry, later: Entry | None, standing: Standing) -> None:
     say()
     _print_record(entry, later, standing)
     say()
+    print_threads(standing.findings)
     print_list("Warnings", standing.warnings)
     _print_files(entry)
 
@@ -93,6 +112,8 @@ def _print_record(entry: Entry, later: Entry | None, standing: Standing) -> None
     say(f"Entry {entry.number}, recorded at {entry.recorded_at} by {signer}")
     if signer.key:
         say(f"Key {signer.key}")
+    if isinstance(made := entry.filing.get("response"), dict):
+        say(f"Written in a response at {made.get('at')}, and imported by {entry.filing.get('imported_by')}")
     say(f"Hash {entry.hash}")
     if earlier := entry.filing.get("supersedes"):
         say(f"{'Withdraws' if entry.kind == WITHDRAWAL else 'Supersedes'} entry {earlier}{because(entry)}")
@@ -100,7 +121,7 @@ def _print_record(entry: Entry, later: Entry | None, standing: Standing) -> None
         fate = "Withdrawn" if later.kind == WITHDRAWAL else "Superseded"
         say(f"{fate} by entry {later.number}{because(later)}", bold=True)
     elif standing.state:
-        say(standing.state)
+        say(standing.state, bold=not standing.counts)
 
 
 def _print_whole(entry: Entry, later: Entry | None, standing: Standing, roots: list[int]) -> None:
@@ -111,6 +132,7 @@ def _print_whole(entry: Entry, later: Entry | None, standing: Standing, roots: l
     for used in (calculation.methodology, *calculation.rules):
         say_wrapped(f"{used.title}: {used.citation}", "", "  ")
     say()
+    print_threads(standing.findings)
     print_list("Eligibility", [f"met: {check.name} ({check.ref})" for check in calculation.checks])
     print_list(
         "Boundary",

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -9,14 +8,13 @@ import click
 
 from mrvkit.quantities.numbers import whole_tonnes
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, print_table, say
-from mrvkit_cli.step_text import described, headline, summary_of
-from mrvkit_ledger import Altered, Entry, Ledger
-from mrvkit_ledger.names import key_of
+from mrvkit_cli.output import print_json, print_table, say, warn
+from mrvkit_cli.step_text import described, headline, print_list, summary_of
+from mrvkit_ledger import Entry, Ledger
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.errors import reading
-from mrvkit_ledger.procedure.history import History
 from mrvkit_ledger.procedure.lookup import all_entries_of
+from mrvkit_ledger.procedure.states import States
 
 
 @click.command("log", epilog="Example: mrv log --project kiln-2")
@@ -25,7 +23,7 @@ from mrvkit_ledger.procedure.lookup import all_entries_of
 @ledger_option()
 def command(project: str | None, as_json: bool, ledger: Ledger) -> None:
     """List the ledger's entries, oldest first."""
-    items = _items(ledger.entries() if project is None else all_entries_of(ledger, project))
+    items = _items(ledger, ledger.entries() if project is None else all_entries_of(ledger, project))
     if as_json:
         print_json(items)
     elif not items:
@@ -34,26 +32,22 @@ def command(project: str | None, as_json: bool, ledger: Ledger) -> None:
         headers = ("Entry", "Recorded (UTC)", "By", "Project", "What", "tCO2e", "State")
         columns = len(headers) - (not any(item["state"] for item in items))
         print_table(headers[:columns], (_row(item)[:columns] for item in items), right=("Entry", "tCO2e"))
+        if findings := [f"Entry {item['entry']}: {item['text']}" for item in items if item["kind"] == kinds.FINDING]:
+            say()
+            print_list("Findings", findings)
+    for left_out in ledger.omissions.left_out if ledger.omissions else ():
+        warn(str(left_out))
 
 
-def _items(entries: Iterable[Entry]) -> list[dict[str, Any]]:
-    items: dict[int, dict[str, Any]] = {}
-    histories: dict[str, History] = {}
+def _items(ledger: Ledger, entries: Iterable[Entry]) -> list[dict[str, Any]]:
+    items, states = [], States(ledger)
     for entry in entries:
-        item = items[entry.number] = _described(entry)
-        if item["supersedes"] in items:
-            fate = "withdrawn" if entry.kind == kinds.WITHDRAWAL else "superseded"
-            items[item["supersedes"]] |= {"superseded_by": entry.number, "state": f"{fate} by {entry.number}"}
-        if entry.kind in kinds.OF_A_PROJECT:
-            with suppress(Altered):  # a step that makes no sense is still listed
-                histories.setdefault(key_of(entry.project), History()).apply(entry)
-    for history in histories.values():
-        for figure in history.figures.values():
-            ended = f"{figure.fate} by {figure.ended_by}" if figure.fate else None
-            items[figure.entry]["state"] = "verified" if figure.verified else ended
-        for finding in history.findings.values():
-            items[finding.entry]["state"] = finding.state
-    return list(items.values())
+        items.append(_described(entry))
+        states.add(entry)
+    words = states.all()
+    for item in items:
+        item |= {"superseded_by": states.ended.get(item["entry"], (None,))[0], "state": words.get(item["entry"])}
+    return items
 
 
 def _described(entry: Entry) -> dict[str, Any]:
@@ -61,6 +55,7 @@ def _described(entry: Entry) -> dict[str, Any]:
     if entry.kind == kinds.CALCULATION:
         return item | summary_of(entry)
     item["description"] = headline(entry)
+    item["text"] = str(entry.body.get("text", ""))
     if entry.kind in (kinds.EXTERNAL, kinds.FUND):
         with reading(entry):
             reductions = entry.body["reductions"]

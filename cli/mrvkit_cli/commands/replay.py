@@ -1,15 +1,18 @@
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import click
 
+from mrvkit.files.threads import cores
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, report_error, say
 from mrvkit_cli.progress import tracking
 from mrvkit_ledger import Ledger, LedgerError, Replay
-from mrvkit_ledger.replaying import DEPTHS, Replayer
+from mrvkit_ledger.procedure.states import lapse_of, lapsed_in
+from mrvkit_ledger.replaying import DEPTHS, Replayer, replay_all
 
 
 @click.command("replay", epilog="Example: mrv replay 1")
@@ -31,18 +34,29 @@ def command(ctx: click.Context, numbers: tuple[int, ...], every: bool, as_json: 
     last, replayer, worst = len(ledger), Replayer(ledger.file), 0
     if every and not last and not as_json:
         say("No entries.")
-    for number in tracking(numbers or ledger.numbers(), len(numbers) or last, "Replaying"):
-        try:
-            outcome = replayer.in_ledger(ledger, number)
-        except LedgerError as error:
-            report_error(error)
-            worst = error.exit_code
-            continue
+    lapsed = lapsed_in(ledger) if every else {}
+
+    def chosen() -> Iterator[Replay]:
+        nonlocal worst
+        for number in numbers:
+            try:
+                outcome = replayer.in_ledger(ledger, number)
+                if outcome.depth:
+                    lapsed[number] = lapse_of(ledger, ledger.entry(number))
+                yield outcome
+            except LedgerError as error:
+                report_error(error)
+                worst = error.exit_code
+
+    for outcome in tracking(replay_all(ledger, cores()) if every else chosen(), len(numbers) or last, "Replaying"):
         worst = max(worst, 0 if outcome.identical else 1)
+        lapse = lapsed.get(outcome.entry) or None
         if as_json:
-            print_json(replay_json(outcome))
+            print_json(replay_json(outcome) | {"state": lapse})
         else:
             print_replay(outcome)
+            if lapse:
+                say(f"  This entry no longer counts: {lapse}.")
     ctx.exit(worst)
 
 

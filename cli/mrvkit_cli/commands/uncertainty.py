@@ -9,6 +9,7 @@ from mrvkit.analysis import uncertainty
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes
+from mrvkit_cli.standing import warn_if_lapsed
 from mrvkit_ledger import Ledger
 
 
@@ -22,6 +23,7 @@ def command(number: int, as_json: bool, ledger: Ledger) -> None:
     It comes from the stated uncertainties and the IPCC's ranges, and never changes the result.
     """
     found = uncertainty(ledger.entry(number).calculation)
+    warn_if_lapsed(ledger, number)
     left_out = {"unstated": found.unstated, "unfollowed": found.unfollowed}
     if as_json:
         print_json(

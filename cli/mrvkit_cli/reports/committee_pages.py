@@ -35,6 +35,7 @@ def write_pack(ledger: Ledger, meeting: Meeting, output: Path) -> list[Path]:
         items=items,
         terms=committee.in_office(meeting.date),
         chair=committee.chair(meeting.date),
+        rules=committee.rules(meeting.date),
         uses=grouped(lines, "methodology"),
     )
 

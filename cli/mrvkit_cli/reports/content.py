@@ -9,6 +9,7 @@ import attrs
 from mrvkit import Calculation, Node, formula, show
 from mrvkit.analysis import uncertainty
 from mrvkit.quantities.formula import Spelling, amount_of
+from mrvkit_cli.finding_text import by_place
 from mrvkit_cli.reports import outline
 from mrvkit_cli.reports.charts import waterfall
 from mrvkit_cli.reports.meters import meter_plots
@@ -40,6 +41,7 @@ def report_content(entry: Entry, spell: Spelling, standing: Standing | None) -> 
         "subtitle": outline.subtitle(calculation.project),
         "stage": outline.STAGES[calculation.project.stage],
         "standing": standing,
+        "findings_at": by_place(standing.findings, entry.calculation),
         "warnings": standing.warnings,
         "waterfall": waterfall(calculation),
         "uncertainty": spread,

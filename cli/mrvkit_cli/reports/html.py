@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from markupsafe import Markup, escape
 
 from mrvkit.quantities.formula import amount_of
@@ -12,8 +14,13 @@ from mrvkit_cli.standing import Standing
 from mrvkit_ledger import Entry
 
 
-def render_report(entry: Entry, standing: Standing | None = None) -> str:
-    """With `standing`, the report also says what has become of the entry."""
+def render_report(
+    entry: Entry, standing: Standing | None = None, *, files: Mapping[str, str] | None = None, home: str = ""
+) -> str:
+    """With `standing`, the report also says what has become of the entry.
+
+    In a bundle, `files` has each stored file's address by its name, and `home` is that of the contents.
+    """
     nodes = entry.calculation.graph.nodes
 
     def spell(position: int, text: str) -> str:
@@ -22,4 +29,4 @@ def render_report(entry: Entry, standing: Standing | None = None) -> str:
             return str(Markup('<a href="#n{}">{}</a>').format(position, html_symbol(text)))
         return str(escape(typeset(one_line(text)).replace(" ", "\N{NO-BREAK SPACE}")))
 
-    return render("report.html", **report_content(entry, spell, standing))
+    return render("report.html", addresses=files or {}, home=home, **report_content(entry, spell, standing))

@@ -125,6 +125,13 @@ def _as_input(node: Node) -> Input:
     )
 
 
+def files_behind(item: Input, entry: Entry) -> list[str]:
+    """The stored files that an input was read from: its meter files, or else the project file that gives it."""
+    meters = {channel.partition(":")[0] for channel in item.channels}
+    names = [file.name for file in entry.files if file.sha256 in meters]
+    return names or ([] if item.origin == "default" else [item.inherited_from or entry.calculation.project.file])
+
+
 def statements(calculation: Calculation) -> list[Input]:
     """The inputs that are no quantities: choices, names, dates and declarations.
 

@@ -12,8 +12,10 @@ import jinja2
 from markupsafe import Markup
 
 from mrvkit import __version__, show
+from mrvkit_cli.finding_text import title_of, turns_of, who_and_when
 from mrvkit_cli.output import tonnes
 from mrvkit_cli.reports.charts import placed
+from mrvkit_cli.reports.outline import files_behind
 from mrvkit_cli.reports.text import html_key, html_symbol, markdown_code, markdown_text, one_line, typeset, worded
 from mrvkit_cli.summary import SHARED_BY_DAYS
 from mrvkit_cli.totals import UNNAMED, variance
@@ -56,9 +58,17 @@ def _environment(markdown: bool) -> jinja2.Environment:
         "percent": "{:.1%}".format,
         "typeset": typeset,
         "worded": worded,
+        "finding_title": title_of,
+        "turns": turns_of,
+        "who_and_when": who_and_when,
     }
     if markdown:
         environment.filters |= {"code": markdown_code, "verbatim": lambda text: Markup(one_line(text))}
     else:
-        environment.filters |= {"placed": placed, "symbol": html_symbol, "breakable": html_key}
+        environment.filters |= {
+            "placed": placed,
+            "symbol": html_symbol,
+            "breakable": html_key,
+            "files_behind": files_behind,
+        }
     return environment

@@ -12,7 +12,7 @@ from mrvkit_cli.reports.pages import render
 from mrvkit_cli.reports.year_tables import YearTable
 from mrvkit_cli.totals import remarks_on_whole
 from mrvkit_ledger import Ledger
-from mrvkit_ledger.procedure.history import Finding
+from mrvkit_ledger.procedure.findings import Finding
 from mrvkit_ledger.procedure.status import Status, status
 
 

@@ -15,6 +15,7 @@ from mrvkit_ledger.procedure.deviations import deviations
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading, wrong_kind
 from mrvkit_ledger.procedure.facts import Facts
 from mrvkit_ledger.procedure.figures import Figure, overlap, period_from
+from mrvkit_ledger.procedure.history import forward_actions_due
 from mrvkit_ledger.procedure.published import published_in
 from mrvkit_ledger.store import Ledger
 
@@ -29,6 +30,7 @@ def filing_for(
         warnings += _check_superseded(ledger, facts, supersedes)
     if facts.stage == "monitored":
         _refuse_overlap(ledger, facts, supersedes)
+        warnings += forward_actions_due(ledger, facts.project, facts.period)
         if calculation is not None:
             warnings += _against_the_plan(ledger, facts, calculation)
         filing |= {"readings_key": facts.amounts_key} if facts.amounts_key else {}

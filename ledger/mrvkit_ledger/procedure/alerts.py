@@ -32,6 +32,7 @@ def ledger_alerts(ledger: Ledger, facts: Facts, but: int | None = None) -> list[
 
 def alerts_at_sign_off(ledger: Ledger, entry: Entry, registry: Registry | None = None) -> list[str]:
     """Those that were recorded. An entry from before there were alerts gets its checks now."""
+    stated = ledger.omissions.alerts.get(entry.number, ()) if ledger.omissions else ()
     with reading(entry):
         if entry.filing.get("screened"):
             return list(Figure.of(entry).alerts)
@@ -40,7 +41,7 @@ def alerts_at_sign_off(ledger: Ledger, entry: Entry, registry: Registry | None =
         own = Replayer(ledger.file, registry).recalculate(entry).alerts if entry.kind == CALCULATION else ()
     except MrvError:
         own = ()  # its plugin is not installed, which the sign-off records as its depth
-    return [*own, *ledger_alerts(ledger, facts, but=entry.number)]
+    return list(dict.fromkeys([*stated, *own, *ledger_alerts(ledger, facts, but=entry.number)]))
 
 
 def _far_above(ledger: Ledger, facts: Facts, others: Sequence[Entry]) -> Iterator[str]:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from operator import attrgetter
+from operator import attrgetter, itemgetter
+from pathlib import Path
+from typing import Any
 
 import attrs
 
@@ -13,7 +15,8 @@ from mrvkit_ledger.names import same_person
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.errors import AgainstProcedure, reading
 from mrvkit_ledger.procedure.lookup import amending
-from mrvkit_ledger.procedure.steps import Actor, append_step, stated
+from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
+from mrvkit_ledger.procedure.voting import OUR_READING, Rules
 from mrvkit_ledger.store import Ledger
 
 MOST_MEMBERS = 7
@@ -39,11 +42,12 @@ class Committee:
     terms: list[Term] = attrs.Factory(list)
     meetings: list[Entry] = attrs.Factory(list)  # those that are not superseded, in order
     _elections: list[tuple[int, date, str]] = attrs.Factory(list)
+    _rules: list[tuple[date, Rules]] = attrs.Factory(list)
 
     @classmethod
     def of(cls, ledger: Ledger) -> Committee:
         committee = cls()
-        found = (ledger.entries(kind=kind) for kind in (kinds.APPOINTMENT, kinds.DISMISSAL, kinds.MEETING))
+        found = (ledger.entries(kind=kind) for kind in (kinds.APPOINTMENT, kinds.DISMISSAL, kinds.RULES, kinds.MEETING))
         for entry in sorted((entry for entries in found for entry in entries), key=attrgetter("number")):
             with reading(entry):
                 committee._apply(entry)
@@ -58,6 +62,8 @@ class Committee:
             for term in self.terms:
                 if same_person(term.member, body["member"]):
                     term.end = min(term.end, day - _DAY)
+        elif entry.kind == kinds.RULES:
+            self._rules.append((day, Rules(**body["rules"], entry=entry.number)))
         else:
             self.forget(entry.filing.get("supersedes"))
             self.meetings.append(entry)
@@ -73,6 +79,11 @@ class Committee:
 
     def term_of(self, name: str, day: date) -> Term | None:
         return next((term for term in self.in_office(day) if same_person(term.member, name)), None)
+
+    def rules(self, day: date) -> Rules:
+        """Those with the latest date up to that day. Of two with one date, the later entry holds."""
+        in_force = [(start, rules.entry, rules) for start, rules in self._rules if start <= day]
+        return max(in_force, key=itemgetter(0, 1))[2] if in_force else Rules()
 
     def chair(self, day: date) -> str | None:
         """The member last elected, until the term in which they were elected ends."""
@@ -130,6 +141,23 @@ def dismiss(ledger: Ledger, member: str, day: date, reason: str, actor: Actor) -
         _refuse_backdating(committee, day, "III.3")
         return append_step(
             ledger, actor, kinds.DISMISSAL, "", {"member": term.member, "date": str(day), "text": reason}
+        )
+
+
+def adopt_rules(
+    ledger: Ledger, day: date, actor: Actor, *, note: str = "", evidence: Sequence[Path] = (), **changes: Any
+) -> Entry:
+    """Records the rules of procedure from `day` on: those in force then, with `changes` to the fields of Rules."""
+    files = snapshots(evidence)
+    with ledger.writing():
+        committee = Committee.of(ledger)
+        if committee.last_met and day <= committee.last_met:
+            cause = f"this would change the rules of the meeting of {committee.last_met}, which is already recorded"
+            raise AgainstProcedure(cause, "Annex 1, VII", "give a later date", OUR_READING)
+        rules = attrs.asdict(attrs.evolve(committee.rules(day), **changes))
+        del rules["entry"]
+        return append_step(
+            ledger, actor, kinds.RULES, "", {"date": str(day), "rules": rules, "text": note.strip()}, files
         )
 
 

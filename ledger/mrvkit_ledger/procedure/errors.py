@@ -13,11 +13,19 @@ from mrvkit_ledger.errors import Altered
 class AgainstProcedure(Refused):
     """A step is out of order, or breaks a rule of the J-MRV Guidelines. Nothing was recorded."""
 
-    def __init__(self, cause: str, rule: str, fix: str) -> None:
-        super().__init__(cause, rule, fix)
-        self.cause, self.rule, self.fix = cause, rule, fix
+    def __init__(self, cause: str, rule: str, fix: str, reading: str = "") -> None:
+        """`reading` says whose it is, where the rule is silent and only a reading of it refuses the step."""
+        super().__init__(cause, rule, fix, reading)
+        self.cause, self.rule, self.fix, self.reading = cause, rule, fix, reading
+
+    def within(self, place: str) -> AgainstProcedure:
+        return AgainstProcedure(f"{place}: {self.cause}", self.rule, self.fix, self.reading)
 
     def __str__(self) -> str:
+        if self.reading:
+            return (
+                f"{self.cause} (this is {self.reading} on a point that is left open in {self.rule}). Fix: {self.fix}."
+            )
         return f"{self.cause} (J-MRV Guidelines, {self.rule}). Fix: {self.fix}."
 
 

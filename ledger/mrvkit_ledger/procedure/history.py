@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -13,24 +13,14 @@ from mrvkit import Period
 from mrvkit.errors import suggest
 from mrvkit.quantities.numbers import add_exactly, exact_text
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.omissions import FATES, Omissions
 from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading, wrong_kind
 from mrvkit_ledger.procedure.figures import Figure, overlap
+from mrvkit_ledger.procedure.findings import FORWARD, Finding
 from mrvkit_ledger.procedure.lookup import entries_of
+from mrvkit_ledger.signatures import last_seen
 from mrvkit_ledger.store import Ledger
-
-
-@attrs.define(kw_only=True)
-class Finding:
-    entry: int
-    on: int
-    text: str
-    answered_by: list[str] = attrs.Factory(list)
-    closure: int | None = None
-
-    @property
-    def state(self) -> str:
-        return "closed" if self.closure else "answered" if self.answered_by else "open"
 
 
 @attrs.frozen(kw_only=True)
@@ -64,7 +54,7 @@ class AgainstPlan:
 
 @attrs.define
 class History:
-    """`id` is as the project's latest figure spells it."""
+    """`id` is as the project's latest figure spells it. With `omissions`, the entries are a bundle's, and not all."""
 
     id: str = ""
     name: str = ""
@@ -74,17 +64,24 @@ class History:
     agreements: dict[int, int] = attrs.Factory(dict)  # each monitoring plan, and the planned figure that it rests on
     changes: list[Change] = attrs.Factory(list)
     findings: dict[int, Finding] = attrs.Factory(dict)
-    _attachment: int | None = None
+    attachment: int | None = None
+    ended: dict[int, tuple[int, str]] = attrs.Factory(dict)  # the entry that ends each one, and which of FATES it is
+    sign_offs: dict[int, tuple[int, int]] = attrs.Factory(dict)  # each one's figure, and the last entry its maker saw
+    omissions: Omissions | None = None
     _plans: list[Figure] = attrs.Factory(list)  # those that stand, which never overlap, in order of time
 
     @classmethod
     def of(cls, ledger: Ledger, project: str) -> History:
-        history = cls()
+        history = cls(omissions=ledger.omissions)
         for entry in entries_of(ledger, project, *kinds.OF_A_PROJECT):
             history.apply(entry)
         if not history.figures:
             known = ledger.query("SELECT DISTINCT project FROM entries WHERE project != '' LIMIT 2000")
             fix = suggest(project, (name for (name,) in known)) if known else "record it with `mrv calc`"
+            if ledger.omissions:
+                raise bad_input(
+                    f"the bundle has no figure of the project '{project}'", "see what it has with `mrv log`"
+                )
             raise bad_input(f"the ledger has no project '{project}'", fix)
         return history
 
@@ -92,29 +89,64 @@ class History:
         with reading(entry):
             kind, body = entry.kind, entry.body
             if (earlier := entry.filing.get("supersedes")) is not None:
-                self._end(earlier, entry)
+                self._end(earlier, entry.number, "withdrawn" if kind == kinds.WITHDRAWAL else "superseded")
             if kind in kinds.FIGURES:
                 self._add(entry)
             elif kind == kinds.AGREEMENT:
-                self.agreements[entry.number] = self.figures[body["entry"]].entry
+                self.agreements[entry.number] = self._known(body["entry"], self.figures)
             elif kind == kinds.CHANGE:
                 self.changes.append(
                     Change(entry=entry.number, date=date.fromisoformat(body["date"]), text=body["text"])
                 )
             elif kind == kinds.FINDING:
-                self.findings[entry.number] = Finding(entry=entry.number, on=body["entry"], text=body["text"])
-                self.figures[body["entry"]].sign_off, self.figures[body["entry"]].accepted = None, {}
-            elif kind == kinds.ANSWER:
-                self.findings[body["entry"]].answered_by.append(entry.recorded_by)
-            elif kind == kinds.CLOSURE:
-                self.findings[body["entry"]].closure = entry.number
+                self._raise(Finding.of(entry))
+            elif kind in (kinds.ANSWER, kinds.CLOSURE):
+                if finding := self.findings.get(self._known(body["entry"], self.findings)):
+                    if kind == kinds.ANSWER:
+                        finding.answered_by.append(entry.recorded_by)
+                    else:
+                        finding.closure = entry.number
             elif kind == kinds.SIGN_OFF:
-                figure = self.figures[body["entry"]]
-                figure.sign_off = entry.number
-                figure.accepted = {item["alert"]: item["reason"] for item in body.get("accepted", ())}
-                figure.alerts = tuple(dict.fromkeys([*figure.alerts, *figure.accepted]))
+                self._sign_off(entry)
             elif kind == kinds.ATTACHMENT:
-                self.fund, self._attachment = body["fund"], entry.number
+                self.fund, self.attachment = body["fund"], entry.number
+            self._allow_for_omissions(entry.number)
+
+    def _known(self, number: int, among: Container[int]) -> int:
+        if number not in among and not (self.omissions and isinstance(number, int)):
+            raise KeyError(number)
+        return number
+
+    def _raise(self, finding: Finding) -> None:
+        self.findings[finding.entry] = finding
+        if (figure := self.figures.get(self._known(finding.on, self.figures))) and finding.blocks:
+            figure.sign_off, figure.accepted = None, {}
+
+    def _sign_off(self, entry: Entry) -> None:
+        number = self._known(entry.body["entry"], self.figures)
+        self.sign_offs[entry.number] = number, last_seen(entry)
+        if not (figure := self.figures.get(number)):
+            self._allow_for_omissions(number)
+            return
+        accepted = {item["alert"]: item["reason"] for item in entry.body.get("accepted", ())}
+        figure.alerts = tuple(dict.fromkeys([*figure.alerts, *accepted]))
+        if not self.taken_away_by(entry.number):
+            figure.sign_off, figure.accepted = entry.number, accepted
+
+    def _allow_for_omissions(self, number: int) -> None:
+        """What the sender states of an entry counts at once, although it may have happened later."""
+        if not self.omissions:
+            return
+        if figure := self.figures.get(number):
+            figure.alerts = tuple(dict.fromkeys([*figure.alerts, *self.omissions.alerts.get(number, ())]))
+        for item in self.omissions.about(number, *FATES):
+            self._end(number, item.entry, item.fact)
+        for item in self.omissions.about(number, kinds.FINDING):
+            if item.entry not in self.findings:
+                self._raise(Finding(entry=item.entry, on=number, text="(The sender left it out of this bundle.)"))
+                self._allow_for_omissions(item.entry)
+        for item in self.omissions.about(number, kinds.CLOSURE) if number in self.findings else ():
+            self.findings[number].closure = item.entry
 
     def _add(self, entry: Entry) -> None:
         figure = self.figures[entry.number] = Figure.of(entry)
@@ -126,18 +158,19 @@ class History:
             after = bisect_right(self._plans, figure.period.end, key=lambda plan: plan.period.start)
             for replaced in self._plans[first:after]:
                 replaced.ended_by, replaced.fate = entry.number, "replaced"
+                self.ended[replaced.entry] = entry.number, "replaced"
             self._plans[first:after] = [figure]
 
-    def _end(self, number: int, by: Entry) -> None:
-        if number == self._attachment:
+    def _end(self, number: int, by: int, fate: str) -> None:
+        self.ended[number] = by, fate
+        if number == self.attachment:
             self.fund = ""
         elif any(change.entry == number for change in self.changes):
             self.changes = [change for change in self.changes if change.entry != number]
-        else:
-            figure = self.figures[number]
+        elif figure := self.figures.get(self._known(number, self.figures)):
             if figure.stage == "planned" and figure.stands:
                 self._plans.remove(figure)
-            figure.ended_by, figure.fate = by.number, "withdrawn" if by.kind == kinds.WITHDRAWAL else "superseded"
+            figure.ended_by, figure.fate = by, fate
 
     def standing(self, stage: str) -> list[Figure]:
         return [figure for figure in self.figures.values() if figure.stage == stage and figure.stands]
@@ -159,17 +192,54 @@ class History:
         return AgainstPlan(add_exactly(planned), add_exactly(monitored), sum(day_counts)) if both else None
 
     def open_findings(self, figure: Figure) -> list[Finding]:
-        """With those on the figures that it took the place of: recording again does not answer a finding."""
-        chain, link = {figure.entry}, figure
-        while link.supersedes is not None:
-            link = self.figures[link.supersedes]
-            chain.add(link.entry)
+        """Those that stand against it, with the forward actions that have come up."""
+        still_open = [found for found in self.findings.values() if not found.closure]
+        return [
+            found
+            for found in still_open
+            if (self.concerns(found, figure) if found.blocks else self.comes_up(found, figure) and not figure.sign_off)
+        ]
 
-        def concerns(other: Figure) -> bool:
-            gone = not other.stands and other.stage == figure.stage and overlap(other.period, figure.period)
-            return gone or other.entry in chain
+    def concerns(self, finding: Finding, figure: Figure) -> bool:
+        """Whether it is on this figure, or on one whose place this took: recording again answers no finding."""
+        link: Figure | None = figure
+        while link and link.entry > finding.on and link.supersedes is not None and link.supersedes < link.entry:
+            link = self.figures.get(link.supersedes)
+        if not (other := self.figures.get(finding.on)):
+            return link is None  # the bundle does not show where the corrections began
+        return link is other or (
+            not other.stands and other.stage == figure.stage and overlap(other.period, figure.period)
+        )
 
-        return [found for found in self.findings.values() if not found.closure and concerns(self.figures[found.on])]
+    def comes_up(self, finding: Finding, figure: Figure) -> bool:
+        """Whether the figure is of a monitored period after that of a forward action."""
+        if finding.blocks or figure.stage != "monitored" or self.concerns(finding, figure):
+            return False
+        raised_on = self.figures.get(finding.on)
+        if raised_on and raised_on.stage == "monitored":
+            return figure.period.start > raised_on.period.end
+        return figure.entry > finding.entry
+
+    def taken_away_by(self, sign_off: int) -> Finding | None:
+        """The first finding on the figure that the sign-off's maker had not seen."""
+        number, seen = self.sign_offs[sign_off]
+        later = (
+            found for found in self.findings.values() if found.on == number and found.blocks and found.entry > seen
+        )
+        return min(later, key=lambda found: found.entry, default=None)
+
+    def lapse_of(self, sign_off: int) -> str:
+        """Why a sign-off no longer counts; empty if it does."""
+        if finding := self.taken_away_by(sign_off):
+            return f"taken away by finding {finding.entry}"
+        number, _ = self.sign_offs[sign_off]
+        later, fate = self.ended.get(number, (0, ""))
+        return f"void, as entry {number} was {fate} by {later}" if fate else ""
+
+    def lost_sign_off(self, figure: Figure) -> int | None:
+        """The last sign-off of a figure that is no longer verified."""
+        own = [sign_off for sign_off, (number, _) in self.sign_offs.items() if number == figure.entry]
+        return own[-1] if own and not figure.verified else None
 
     def awaiting_measurement(self) -> list[Change]:
         measured = self.standing("monitored")
@@ -191,3 +261,17 @@ def standing_figure(ledger: Ledger, number: int, rule: str) -> tuple[History, Fi
         cause = f"entry {number} was {figure.fate} by entry {figure.ended_by}, and no longer counts"
         raise AgainstProcedure(cause, rule, f"`mrv status {history.id}` shows the entries that stand")
     return history, figure
+
+
+def forward_actions_due(ledger: Ledger, project: str, period: Period) -> list[str]:
+    """A warning for each forward action that a new monitored figure of this period has to meet."""
+    if not any(entry.body.get("kind") == FORWARD for entry in entries_of(ledger, project, kinds.FINDING)):
+        return []
+    history = History.of(ledger, project)
+    return [
+        f"the forward action of finding {found.entry} comes up in this period, and must be closed before its sign-off: "
+        + found.text
+        for found in history.findings.values()
+        if not found.blocks and not found.closure and (raised_on := history.figures.get(found.on))
+        if raised_on.stage == "planned" or period.start > raised_on.period.end
+    ]

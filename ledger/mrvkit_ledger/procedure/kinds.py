@@ -19,5 +19,6 @@ OF_A_PROJECT = (*FIGURES, AGREEMENT, CHANGE, WITHDRAWAL, FINDING, ANSWER, CLOSUR
 FUND = "fund"
 APPOINTMENT = "appointment"
 DISMISSAL = "dismissal"
+RULES = "committee-rules"
 MEETING = "meeting"
 DISCLOSURE = "disclosure"

@@ -18,7 +18,7 @@ from mrvkit_ledger.procedure.history import standing_figure
 from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.procedure.meeting_file import AgendaItem, Meeting
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today
-from mrvkit_ledger.procedure.voting import VOTES, Sitting, Vote, decide
+from mrvkit_ledger.procedure.voting import OUR_READING, VOTES, Sitting, Vote, decide
 from mrvkit_ledger.store import Ledger
 
 EVERYONE = ("all",)
@@ -51,15 +51,23 @@ def minutes_of(
     if not members:
         raise AgainstProcedure(f"the committee has no members on {day}", "Annex 1, III.1", "`mrv committee appoint`")
     present = members if _is_everyone(meeting.present) else roll.of(meeting.present)
-    sitting = Sitting(members=members, chair=committee.chair(day), present=present, proxies=roll.of(meeting.proxies))
+    sitting = Sitting(
+        members=members,
+        chair=committee.chair(day),
+        present=present,
+        proxies=roll.of(meeting.proxies),
+        rules=committee.rules(day),
+    )
     sitting.check()
-    minutes = {name: sorted(getattr(sitting, name)) for name in ("members", "present", "proxies")}
+    minutes: dict[str, Any] = {name: sorted(getattr(sitting, name)) for name in ("members", "present", "proxies")}
+    if sitting.rules.entry:
+        minutes["rules"] = attrs.asdict(sitting.rules)
     opening_chair, items = sitting.chair, []
     for position, item in enumerate(meeting.items, 1):
         try:
             decided = _subject(ledger, item, sitting, roll, registry) | _vote(item, sitting, roll)
         except AgainstProcedure as error:
-            raise AgainstProcedure(f"item {position}: {error.cause}", error.rule, error.fix) from None
+            raise error.within(f"item {position}") from None
         if decided["adopted"] and decided.get("elect", sitting.chair) != sitting.chair:
             # A proxy was given to a person, and does not pass to their successor.
             sitting = attrs.evolve(sitting, chair=decided["elect"], proxies=frozenset())
@@ -74,12 +82,14 @@ def _check_order(committee: Committee, meeting: Meeting, supersedes: int | None)
     if supersedes is not None:
         if [entry.number for entry in committee.meetings[-1:]] != [supersedes]:
             cause = f"entry {supersedes} is not the latest meeting, and only those minutes can be corrected"
-            raise AgainstProcedure(cause, rule, "decide the matter again at a new meeting")
+            raise AgainstProcedure(cause, rule, "decide the matter again at a new meeting", OUR_READING)
         committee.forget(supersedes)
     if committee.last_met and meeting.date <= committee.last_met:
         last = committee.meetings[-1].number
         cause = f"entry {last} has the minutes of {committee.last_met}, and meetings are recorded in order, one a day"
-        raise AgainstProcedure(cause, rule, f"check the date, or correct those minutes with --supersedes {last}")
+        raise AgainstProcedure(
+            cause, rule, f"check the date, or correct those minutes with --supersedes {last}", OUR_READING
+        )
 
 
 @attrs.frozen
@@ -108,7 +118,7 @@ def _subject(
         return {"elect": candidate}
     if sitting.chair is None:
         cause = "the chair convenes the committee, and it has none"
-        raise AgainstProcedure(cause, "Annex 1, II.3 and VI", 'begin with an item that has elect = "NAME"')
+        raise AgainstProcedure(cause, "Annex 1, II.3 and VI", 'begin with an item that has elect = "NAME"', OUR_READING)
     if "entry" in subject:
         entry = reviewed_entry(ledger, subject["entry"])
         steps = lookup.entries_of(ledger, entry.project, kinds.SIGN_OFF)
@@ -117,7 +127,7 @@ def _subject(
         )
         if undeclared := (involved & sitting.members) - roll.of(item.conflicts):
             cause = f"{', '.join(sorted(undeclared))} recorded or verified entry {entry.number}, which is a conflict"
-            raise AgainstProcedure(cause, "Annex 1, VII.5", "list them under conflicts")
+            raise AgainstProcedure(cause, "Annex 1, VII.5", "list them under conflicts", OUR_READING)
         return subject | {"hash": entry.hash, "project": entry.project}
     if "annual_review" in subject:
         return subject | {"installed": [each.pin for each in (registry or Registry.installed()).methodologies]}

@@ -171,12 +171,13 @@ class Portfolio:
         for entry in ledger.entries():
             if as_of and entry.recorded_at[:10] > str(as_of):
                 break
-            if entry.number != count + 1:
-                raise Altered(f"entry {count + 1} was removed")
-            check_link(entry, head)
+            if not ledger.omissions:  # a bundle has gaps, and was checked as it was opened
+                if entry.number != count + 1:
+                    raise Altered(f"entry {count + 1} was removed")
+                check_link(entry, head)
             count, head = entry.number, entry.hash
             if entry.kind in kinds.OF_A_PROJECT:
-                projects.setdefault(key_of(entry.project), History()).apply(entry)
+                projects.setdefault(key_of(entry.project), History(omissions=ledger.omissions)).apply(entry)
             elif entry.kind == kinds.FUND:
                 funds[entry.project] = Fund.of(entry)
         lines = [line for history in projects.values() for line in lines_of(history)]

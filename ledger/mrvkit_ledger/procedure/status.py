@@ -139,6 +139,8 @@ class Status:
         agreed = [number for number, plan in self.history.agreements.items() if plan == figure.entry]
         if figure.stage == "planned":
             return f"monitoring plan agreed in entry {agreed[-1]}" if agreed else "no monitoring plan"
+        if lost := self.history.lost_sign_off(figure):
+            return f"not verified: the sign-off of entry {lost} was {self.history.lapse_of(lost)}"
         return "not verified"
 
     def to_json(self) -> dict[str, Any]:

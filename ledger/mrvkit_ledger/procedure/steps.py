@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -11,11 +10,11 @@ from typing import Any
 import attrs
 
 from mrvkit import Files, Snapshot
-from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, Entry
+from mrvkit_ledger.entry import Draft, Entry
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.names import key_of, same_person
 from mrvkit_ledger.procedure.errors import bad_input
-from mrvkit_ledger.signatures import Signer, signer_of, step_message
+from mrvkit_ledger.signatures import Signer, append_signed, signer_of
 from mrvkit_ledger.store import Ledger, current_user
 
 __all__ = ["Actor", "Signer", "append_step", "latest_today", "signer_of", "snapshots", "stated"]
@@ -48,12 +47,8 @@ def append_step(
 ) -> Entry:
     filed: dict[str, Any] = {"project_key": key_of(project), **(filing or {})}
     with ledger.writing():
-        if actor.key:
-            last = ledger.query("SELECT hash FROM entries ORDER BY number DESC LIMIT 1")
-            hashes, previous = [file.sha256 for file in files], last[0][0] if last else FIRST_PREVIOUS
-            value = actor.key.sign(step_message(kind, project, body, hashes, filed, actor.name, previous))
-            filed["signature"] = {"key": str(actor.key.public), "value": base64.b64encode(value).decode()}
-        return ledger.entry(ledger.append(Draft.of(kind, project, body, files), by=actor.name, filing=filed))
+        number, _ = append_signed(ledger, Draft.of(kind, project, body, files), actor.name, actor.key, filed)
+        return ledger.entry(number)
 
 
 def snapshots(paths: Sequence[Path]) -> list[Snapshot]:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from mrvkit import Registry
+import attrs
+
+from mrvkit import Registry, Snapshot
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.names import same_person
 from mrvkit_ledger.procedure import kinds
@@ -13,7 +16,8 @@ from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.alerts import alerts_at_sign_off
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, wrong_kind
 from mrvkit_ledger.procedure.figures import Figure
-from mrvkit_ledger.procedure.history import Finding, History, standing_figure
+from mrvkit_ledger.procedure.findings import CORRECTIVE, Finding, finding_body
+from mrvkit_ledger.procedure.history import History, standing_figure
 from mrvkit_ledger.procedure.lookup import amending, successor_of
 from mrvkit_ledger.procedure.published import published_in
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
@@ -35,7 +39,9 @@ def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
     if figure.period.end > latest_today():
         cause = f"the period of entry {number} runs to {figure.period.end}, so it cannot have been measured yet"
         return AgainstProcedure(cause, "Section 3(3)", f"once the period is over, {again}")
-    if figure.replayable and not history.fund and not any(agreed < number for agreed in history.agreements):
+    for item in history.omissions.about(number, kinds.SIGN_OFF, kinds.CHANGE) if history.omissions else ():
+        return AgainstProcedure(str(item), RULE, "ask the sender for a bundle of the whole project")
+    if _shows_no_plan(history, figure) and not plan_is_unseen(history, figure):
         first = "" if history.agreements else "agree one with `mrv plan`, then "
         return AgainstProcedure(f"no monitoring plan was agreed before entry {number}", "Section 3(2)", first + again)
     for change in history.changes:
@@ -44,8 +50,61 @@ def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
             return AgainstProcedure(cause, "Section 3(3)", again)
     for finding in history.open_findings(figure):
         step = f"close {finding.entry}" if finding.answered_by else f"answer {finding.entry} TEXT"
+        if not finding.blocks:
+            cause = (
+                f"the forward action of finding {finding.entry}, raised on entry {finding.on}, is due and not closed"
+            )
+            return AgainstProcedure(cause, RULE, f"`mrv review {step}`")
         return AgainstProcedure(f"finding {finding.entry} is not closed", RULE, f"`mrv review {step}`")
     return None
+
+
+def _shows_no_plan(history: History, figure: Figure) -> bool:
+    return figure.replayable and not history.fund and not any(agreed < figure.entry for agreed in history.agreements)
+
+
+def plan_is_unseen(history: History, figure: Figure) -> bool:
+    """Whether a bundle leaves out the monitoring plan, or may do so. The ledger that imports the sign-off has it."""
+    if not (omissions := history.omissions) or not _shows_no_plan(history, figure):
+        return False
+    return not omissions.stated or bool(omissions.about(figure.entry, kinds.AGREEMENT, kinds.ATTACHMENT))
+
+
+@attrs.frozen
+class Step:
+    """A verifier's step that is ready for the ledger, or for a response."""
+
+    kind: str
+    project: str
+    body: dict[str, Any]
+    files: Sequence[Snapshot] = ()
+
+
+def admit_step(ledger: Ledger, kind: str, number: int, actor: Actor) -> dict[str, Any]:
+    """The rules for a finding, a closure or a sign-off of entry `number`. Gives what to file with it, or raises."""
+    if kind == kinds.CLOSURE:
+        _check_closure(ledger, number, actor)
+        return {}
+    history, figure = standing_figure(ledger, number, RULE)
+    _refuse_own_work(figure, actor)
+    if kind == kinds.FINDING:
+        return {}
+    if figure.sign_off in ledger.pending:
+        raise AgainstProcedure(f"the response already signs off entry {number}", RULE, "send it to the lender")
+    for finding in history.open_findings(figure):
+        if place := ledger.pending.get(finding.entry):
+            cause = f"step {place} of the response is a finding, which must be answered and closed first"
+            raise AgainstProcedure(cause, RULE, "send the response, and wait for a bundle with the answer")
+    if refusal := obstacle(history, figure):
+        raise refusal
+    warnings = _own_interest(ledger, history, actor)
+    return {"warnings": warnings} if warnings else {}
+
+
+def take_step(ledger: Ledger, step: Step, actor: Actor) -> Entry:
+    with amending(ledger):
+        filing = admit_step(ledger, step.kind, step.body["entry"], actor)
+        return append_step(ledger, actor, step.kind, step.project, step.body, step.files, filing)
 
 
 def sign_off(
@@ -62,30 +121,37 @@ def sign_off(
 
     `accept` gives the reason for accepting each alert, by its number from 1.
     """
+    step = prepare_sign_off(ledger, number, actor, note=note, evidence=evidence, registry=registry, accept=accept)
+    return take_step(ledger, step, actor)
 
-    def admitted() -> History:
-        history, figure = standing_figure(ledger, number, RULE)
-        _refuse_own_work(figure, actor)
-        if refusal := obstacle(history, figure):
-            raise refusal
-        return history
 
-    admitted()
-    files = snapshots(evidence)
-    # A replay can be long, so it runs before the ledger is locked, and the rest is checked again after.
+def prepare_sign_off(
+    ledger: Ledger,
+    number: int,
+    actor: Actor,
+    *,
+    note: str = "",
+    evidence: Sequence[Path] = (),
+    registry: Registry | None = None,
+    accept: Mapping[int, str] | None = None,
+) -> Step:
+    """A replay can be long, so it runs before the ledger is locked. The rules are applied again after it."""
+    admit_step(ledger, kinds.SIGN_OFF, number, actor)
+    files, entry = snapshots(evidence), ledger.entry(number)
+    depth, alerts = screened(ledger, number, registry)
+    body = {"entry": number, "hash": entry.hash, "depth": depth, "text": note.strip()}
+    if accepted := _accepted(number, alerts, accept or {}):
+        body["accepted"] = accepted
+    return Step(kinds.SIGN_OFF, History.of(ledger, entry.project).id, body, files)
+
+
+def screened(ledger: Ledger, number: int, registry: Registry | None = None) -> tuple[int, list[str]]:
+    """The depth to which a figure replays, and its alerts. Raises if the replay differs."""
     outcome = replay(ledger, number, registry)
     if not outcome.identical:
         cause = f"entry {number} does not replay: {outcome.difference.rstrip('.')}"
         raise AgainstProcedure(cause, RULE, f"see `mrv replay {number}`, and raise a finding")
-    accepted = _accepted(number, alerts_at_sign_off(ledger, ledger.entry(number), registry), accept or {})
-    with amending(ledger):
-        history = admitted()
-        body = {"entry": number, "hash": ledger.entry(number).hash, "depth": outcome.depth, "text": note.strip()}
-        body |= {"accepted": accepted} if accepted else {}
-        warnings = _own_interest(ledger, history, actor)
-        return append_step(
-            ledger, actor, kinds.SIGN_OFF, history.id, body, files, {"warnings": warnings} if warnings else None
-        )
+    return outcome.depth, alerts_at_sign_off(ledger, ledger.entry(number), registry)
 
 
 def _accepted(number: int, alerts: Sequence[str], reasons: Mapping[int, str]) -> list[dict[str, str]]:
@@ -112,13 +178,27 @@ def _own_interest(ledger: Ledger, history: History, actor: Actor) -> list[str]:
     ][-1:]
 
 
-def raise_finding(ledger: Ledger, number: int, text: str, actor: Actor, *, evidence: Sequence[Path] = ()) -> Entry:
-    """A finding on a verified figure takes its verification away, until it is signed off again."""
-    body, files = {"entry": number, "text": stated(text, "the finding")}, snapshots(evidence)
-    with amending(ledger):
-        history, figure = standing_figure(ledger, number, RULE)
-        _refuse_own_work(figure, actor)
-        return append_step(ledger, actor, kinds.FINDING, history.id, body, files)
+def raise_finding(
+    ledger: Ledger,
+    number: int,
+    text: str,
+    actor: Actor,
+    *,
+    evidence: Sequence[Path] = (),
+    kind: str = CORRECTIVE,
+    at: str = "",
+) -> Entry:
+    """Unless it is a forward action, a finding takes a figure's verification away until it is signed off again."""
+    return take_step(ledger, prepare_finding(ledger, number, text, evidence=evidence, kind=kind, at=at), actor)
+
+
+def prepare_finding(
+    ledger: Ledger, number: int, text: str, *, evidence: Sequence[Path] = (), kind: str = CORRECTIVE, at: str = ""
+) -> Step:
+    """`at` names the input or the term that it is about."""
+    text, files = stated(text, "the finding"), snapshots(evidence)
+    history, _ = standing_figure(ledger, number, RULE)
+    return Step(kinds.FINDING, history.id, finding_body(ledger.entry(number), text, kind, at), files)
 
 
 def answer_finding(ledger: Ledger, number: int, text: str, actor: Actor, *, evidence: Sequence[Path] = ()) -> Entry:
@@ -129,17 +209,26 @@ def answer_finding(ledger: Ledger, number: int, text: str, actor: Actor, *, evid
 
 
 def close_finding(ledger: Ledger, number: int, actor: Actor, *, note: str = "") -> Entry:
-    with amending(ledger):
-        history, finding = _open_finding(ledger, number)
-        if not finding.answered_by:
-            raise AgainstProcedure(f"finding {number} has no answer", RULE, f"`mrv review answer {number} TEXT` first")
-        for figure in history.figures.values():
-            if figure.entry == finding.on or (figure.stands and finding in history.open_findings(figure)):
-                _refuse_own_work(figure, actor)
-        if all(same_person(name, actor.name) for name in finding.answered_by):
-            cause = f"{actor.name} gave the answer to finding {number}, and so cannot accept it"
-            raise AgainstProcedure(cause, RULE, "have a verifier close it, or someone else answer it")
-        return append_step(ledger, actor, kinds.CLOSURE, history.id, {"entry": number, "text": note.strip()})
+    return take_step(ledger, prepare_closure(ledger, number, note=note), actor)
+
+
+def prepare_closure(ledger: Ledger, number: int, *, note: str = "") -> Step:
+    history, _ = _open_finding(ledger, number)
+    return Step(kinds.CLOSURE, history.id, {"entry": number, "hash": ledger.entry(number).hash, "text": note.strip()})
+
+
+def _check_closure(ledger: Ledger, number: int, actor: Actor) -> None:
+    history, finding = _open_finding(ledger, number)
+    if not finding.answered_by:
+        if ledger.omissions:
+            raise AgainstProcedure(f"the bundle has no answer to finding {number}", RULE, "ask the sender for one")
+        raise AgainstProcedure(f"finding {number} has no answer", RULE, f"`mrv review answer {number} TEXT` first")
+    for figure in history.figures.values():
+        if figure.entry == finding.on or (figure.stands and finding in history.open_findings(figure)):
+            _refuse_own_work(figure, actor)
+    if all(same_person(name, actor.name) for name in finding.answered_by):
+        cause = f"{actor.name} gave the answer to finding {number}, and so cannot accept it"
+        raise AgainstProcedure(cause, RULE, "have a verifier close it, or someone else answer it")
 
 
 def withdraw(ledger: Ledger, number: int, reason: str, actor: Actor) -> Entry:
@@ -168,6 +257,8 @@ def _open_finding(ledger: Ledger, number: int) -> tuple[History, Finding]:
         raise wrong_kind(entry, "a finding")
     history = History.of(ledger, entry.project)
     finding = history.findings[number]
+    if finding.closure in ledger.pending:
+        raise AgainstProcedure(f"the response already closes finding {number}", RULE, "leave it")
     if finding.closure:
         raise AgainstProcedure(f"finding {number} was closed in entry {finding.closure}", RULE, "raise a new one")
     return history, finding

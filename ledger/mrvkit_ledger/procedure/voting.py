@@ -1,6 +1,6 @@
 """Annex 1, Article VII: quorum, proxies, conflicts of interest and the majority.
 
-Where the article is silent, the reading that makes a decision harder is taken.
+Where the article is silent, the committee's own rules hold. Without any, the reading that makes a decision harder does.
 """
 
 from __future__ import annotations
@@ -9,11 +9,42 @@ from collections.abc import Mapping, Set
 from typing import Literal
 
 import attrs
+from attrs.validators import in_
 
 from mrvkit_ledger.procedure.errors import AgainstProcedure
 
 Vote = Literal["for", "against", "abstain"]
 VOTES: tuple[Vote, ...] = ("for", "against", "abstain")
+OUR_READING = "mrvkit's reading"
+
+
+@attrs.frozen(kw_only=True)
+class Rules:
+    """A committee's rules of procedure. `entry` is the one that recorded them; the defaults have none."""
+
+    proxies_in_quorum: bool = False
+    conflicts_in_quorum: bool = False
+    abstentions: Literal["counted", "ignored"] = attrs.field(default="counted", validator=in_(("counted", "ignored")))
+    tie: Literal["half", "equal"] = attrs.field(default="half", validator=in_(("half", "equal")))
+    entry: int | None = None
+
+    @property
+    def whose(self) -> str:
+        return f"the committee's own rule (entry {self.entry})" if self.entry else OUR_READING
+
+    def in_words(self) -> list[str]:
+        def does(counts: bool) -> str:
+            return "counts" if counts else "does not count"
+
+        counted = self.abstentions == "counted"
+        majority = "the votes of all who may vote" if counted else "the votes for and against"
+        tie = "exactly half of those votes are in favour" if self.tie == "half" else "as many are for as are against"
+        return [
+            f"A proxy {does(self.proxies_in_quorum)} towards the quorum.",
+            f"A member with a conflict of interest {does(self.conflicts_in_quorum)} towards that item's quorum.",
+            f"An item is adopted by more than half of {majority}, so an abstention {does(counted)}.",
+            f"It is a tie when {tie}.",
+        ]
 
 
 @attrs.frozen(kw_only=True)
@@ -24,6 +55,7 @@ class Sitting:
     chair: str | None
     present: Set[str]
     proxies: Set[str] = frozenset()
+    rules: Rules = Rules()
 
     def check(self) -> None:
         if strangers := (self.present | self.proxies) - self.members:
@@ -32,7 +64,25 @@ class Sitting:
             raise _refusal(both, "present, and only an absent member gives a proxy", "VII.4", "list them once")
         if self.proxies and self.chair not in self.present:
             raise _refusal(self.proxies, "a proxy goes to the chair, and no chair is present", "VII.4", "remove it")
-        _check_quorum(self.present, self.members, "are present (a proxy does not count)")
+        self.check_quorum(frozenset())
+
+    def check_quorum(self, conflicts: Set[str]) -> None:
+        rules, needed = self.rules, len(self.members) // 2 + 1
+        counted = self.present | self.proxies if rules.proxies_in_quorum else self.present
+        if not rules.conflicts_in_quorum:
+            counted &= self.voters(conflicts)
+        if len(counted) >= needed:
+            return
+        cause = f"there is no quorum: {len(counted)} of {len(self.members)} members are present"
+        cause += " or have given a proxy" if rules.proxies_in_quorum else ""
+        fix, reading = f"decide it when at least {needed} are", ""
+        if conflicts:
+            cause += " without a conflict of interest"
+            fix, reading = f"{fix}, or see `mrv committee rules --conflicts-in-quorum yes`", rules.whose
+        elif len(self.present | self.proxies) >= needed:
+            cause += ", and a proxy does not count"
+            fix, reading = f"{fix}, or see `mrv committee rules --proxies-in-quorum yes`", rules.whose
+        raise AgainstProcedure(cause, "Annex 1, VII.2", fix, reading)
 
     def voters(self, conflicts: Set[str]) -> Set[str]:
         """A chair who may not vote cannot vote for others either."""
@@ -50,33 +100,37 @@ def decide(sitting: Sitting, conflicts: Set[str], votes: Mapping[str, Vote], dec
     sitting.check()
     if strangers := (conflicts | votes.keys()) - sitting.members:
         raise _refusal(strangers, "not in office on that day", "III", "check the name")
-    _check_quorum(sitting.present - conflicts, sitting.members, "are present without a conflict of interest")
-    voters = sitting.voters(conflicts)
+    sitting.check_quorum(conflicts)
+    rules, voters = sitting.rules, sitting.voters(conflicts)
     if barred := votes.keys() & conflicts:
         raise _refusal(barred, "a member with a conflict of interest has no vote", "VII.5", "remove the vote")
     if lapsed := (votes.keys() & sitting.proxies) - voters:
-        raise _refusal(lapsed, "the chair has a conflict of interest, and casts no proxy", "VII.5", "remove the vote")
+        raise _refusal(
+            lapsed, "the chair has a conflict of interest, and casts no proxy", "VII.5", "remove the vote", OUR_READING
+        )
     if absent := votes.keys() - voters:
         raise _refusal(absent, "absent, and the chair holds no proxy for them", "VII.3", "remove the vote")
     if silent := voters - votes.keys():
         raise _refusal(silent, "no vote is given", "VII.3", "list each voter under for, against or abstain")
-    in_favour = sum(vote == "for" for vote in votes.values())
-    tied = 2 * in_favour == len(voters)
+    in_favour, against = (sum(vote == side for vote in votes.values()) for side in ("for", "against"))
+    counted = len(voters) if rules.abstentions == "counted" else in_favour + against
+    tied = in_favour > 0 and (2 * in_favour == counted if rules.tie == "half" else in_favour == against)
+    # With no abstention, every reading gives the same answer.
+    reading = rules.whose if in_favour + against < len(voters) else ""
     chair_decides = tied and sitting.chair in sitting.present - conflicts
     if chair_decides and deciding_vote not in ("for", "against"):
-        cause = f"the vote is tied, with {in_favour} of {len(voters)} in favour, and the chair decides"
-        raise AgainstProcedure(cause, "Annex 1, VII.3", 'add deciding_vote = "for" or "against"')
+        cause = f"the vote is tied, with {in_favour} of {counted} in favour, and the chair decides"
+        raise AgainstProcedure(cause, "Annex 1, VII.3", 'add deciding_vote = "for" or "against"', reading)
     if deciding_vote and not chair_decides:
-        cause = "no chair who may vote is present" if tied else "the vote is not tied"
-        raise AgainstProcedure(f"there is no deciding vote, as {cause}", "Annex 1, VII.3", "remove deciding_vote")
-    return Decision(adopted=2 * in_favour > len(voters) or deciding_vote == "for", tied=tied)
+        why = (
+            "no chair who may vote is present"
+            if tied
+            else f"the vote is not tied, with {in_favour} of {counted} in favour"
+        )
+        cause = f"there is no deciding vote, as {why}"
+        raise AgainstProcedure(cause, "Annex 1, VII.3", "remove deciding_vote", "" if tied else reading)
+    return Decision(adopted=2 * in_favour > counted or deciding_vote == "for", tied=tied)
 
 
-def _check_quorum(counted: Set[str], members: Set[str], who: str) -> None:
-    if 2 * len(counted) <= len(members):
-        cause = f"there is no quorum: {len(counted)} of {len(members)} members {who}"
-        raise AgainstProcedure(cause, "Annex 1, VII.2", f"decide it when at least {len(members) // 2 + 1} are")
-
-
-def _refusal(names: Set[str], cause: str, article: str, fix: str) -> AgainstProcedure:
-    return AgainstProcedure(f"{', '.join(sorted(names))}: {cause}", f"Annex 1, {article}", fix)
+def _refusal(names: Set[str], cause: str, article: str, fix: str, reading: str = "") -> AgainstProcedure:
+    return AgainstProcedure(f"{', '.join(sorted(names))}: {cause}", f"Annex 1, {article}", fix, reading)

@@ -11,12 +11,13 @@ from typing import Any, BinaryIO
 from mrvkit.files.snapshots import CHUNK_SIZE, LARGEST_FILE
 from mrvkit_ledger.entry import CALCULATION, Entry, FileRef
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "manifest.json"
 MANIFEST_NOTE = "manifest.note"
 CHECKPOINT = "checkpoint.note"
 CHECKER = "check_bundle.py"
 README = "README.txt"
+INDEX = "index.html"
 
 SEAL_PREFIX = b"mrvkit sha256 "
 SEAL_SIZE = len(SEAL_PREFIX) + 64
@@ -54,6 +55,10 @@ def file_member(file: FileRef) -> str:
 
 def is_file_member(name: str, digest: str) -> bool:
     return bool(re.fullmatch(r"[^/\\:\x00-\x20]{0,50}", name[23:])) and name[:23] == f"files/{digest[:16]}-"
+
+
+def is_page(name: str) -> bool:
+    return name == INDEX or bool(re.fullmatch(r"pages/[a-z0-9-]{1,60}\.(html|xlsx)", name))
 
 
 def seal(file: BinaryIO, size: int) -> bytes:

@@ -1,36 +1,28 @@
-"""Checks a bundle. It is someone else's file: no name in it becomes a path, and nothing in it is run."""
+"""Opens a bundle as a ledger, and checks and replays it."""
 
 from __future__ import annotations
 
 import hashlib
 import os
-import re
-import stat
-import struct
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
-from typing import BinaryIO
 
 import attrs
 
 from mrvkit import InputError, Problem, Registry
-from mrvkit.files.snapshots import CHUNK_SIZE
-from mrvkit_ledger.entry import Entry, canonical, parse_json
-from mrvkit_ledger.errors import Altered, LedgerError
-from mrvkit_ledger.integrity import check_canonical, check_link
+from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.errors import Altered
+from mrvkit_ledger.excerpt import Excerpt
+from mrvkit_ledger.integrity import check_subject
 from mrvkit_ledger.keys import PublicKey
+from mrvkit_ledger.omissions import UNSTATED
+from mrvkit_ledger.procedure.states import States
 from mrvkit_ledger.proof import bundle_format as form
+from mrvkit_ledger.proof.archive import Archive, open_zip
 from mrvkit_ledger.proof.checkpoints import Checkpoint
-from mrvkit_ledger.proof.merkle import includes
-from mrvkit_ledger.proof.notes import Note
-from mrvkit_ledger.replaying import Replay, Replayer
-
-_END_WITH_NO_COMMENT = re.compile(rb"PK\x05\x06.{16}\x00\x00\Z", re.DOTALL)
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
-_SHAPE_FAULTS = (ValueError, KeyError, TypeError, AttributeError, RecursionError, InputError)
+from mrvkit_ledger.proof.merkle import consistency_proof, extends
+from mrvkit_ledger.replaying import Replay, Replayer, replay_all
 
 
 @attrs.frozen(kw_only=True)
@@ -42,6 +34,8 @@ class BundleCheck:
     checkpoint: Checkpoint | None = None
     replays: tuple[Replay, ...] = ()
     warnings: tuple[str, ...] = ()
+    states: dict[int, str] = attrs.Factory(dict)  # what has become of each entry, as `mrv log` says it
+    pages: int = 0
 
     @property
     def intact(self) -> bool:
@@ -52,6 +46,63 @@ class BundleCheck:
         return self.intact and all(outcome.identical for outcome in self.replays)
 
 
+class BundleLedger(Excerpt):
+    """A bundle whose hashes, proofs and signatures hold, to be read as a ledger is. Opening it replays nothing."""
+
+    def __init__(self, path: str | os.PathLike[str], public_key: PublicKey | None = None) -> None:
+        """Raises Altered. A key, if given, must have signed it."""
+        with ExitStack() as stack:
+            try:
+                archive, as_written = open_zip(stack.enter_context(open(path, "rb")), str(path))
+                bundle = self._bundle = Archive(archive, public_key)
+                super().__init__(path, bundle.checked_entries(), bundle.file, bundle.omissions, bundle.checkpoint.size)
+                stack.callback(super().close)
+                if not as_written:
+                    raise Altered("the zip was changed after it was written")
+                for entry in self.entries():
+                    check_subject(self, entry)
+            except Altered as error:
+                raise _Fails(str(path), str(error)) from None
+            self._closing = stack.pop_all()
+        self.checkpoint, self.proofs = bundle.checkpoint, bundle.proofs
+
+    def close(self) -> None:
+        self._closing.close()
+
+    def consistency_from(self, earlier: int) -> list[bytes] | None:
+        """The proof that the ledger extends its first `earlier` entries, if the bundle has it or implies it."""
+        if earlier == self.size:
+            return []
+        if earlier in self.proofs:
+            return consistency_proof(bytes.fromhex(self.entry(earlier).hash), earlier, self.size, self.proofs[earlier])
+        return self._bundle.consistency.get(earlier)
+
+    def check_extends(self, kept: Checkpoint) -> None:
+        """Raises Altered unless the bundle's ledger begins with the entries of a checkpoint."""
+        sizes = f"its proofs are for a ledger of {self.size:,} entries, and the checkpoint covers {kept.size:,}"
+        if kept.size > self.size:
+            raise Altered(
+                f"{sizes}: the bundle is older than the checkpoint, or the ledger was truncated. "
+                "Fix: ask for a bundle made with `mrv bundle --checkpoint FILE`"
+            )
+        if (proof := self.consistency_from(kept.size)) is None:
+            raise Altered(
+                f"{sizes}, and it has no proof that leads from one to the other. "
+                "Fix: send the checkpoint, and ask for a bundle made with `mrv bundle --checkpoint FILE`"
+            )
+        if not extends(self.checkpoint.root, self.size, kept.root, kept.size, proof):
+            raise Altered("it is not from the checkpoint's ledger, or that ledger was rewritten")
+
+
+class _Fails(Altered):
+    def __init__(self, path: str, fault: str) -> None:
+        super().__init__(path, fault)
+        self.path, self.fault = path, fault
+
+    def __str__(self) -> str:
+        return f"{self.path} FAILS: {self.fault.rstrip('.')}. Fix: ask the sender for the bundle again."
+
+
 def verify_bundle(
     path: str | os.PathLike[str],
     public_key: PublicKey | None = None,
@@ -59,187 +110,37 @@ def verify_bundle(
     checkpoint: Checkpoint | None = None,
     registry: Registry | None = None,
     on_entry: Callable[[Entry], object] | None = None,
+    workers: int = 1,
 ) -> BundleCheck:
     """Checks and replays a bundle with no ledger at hand. A key, if given, must have signed it and `checkpoint`."""
     if not Path(path).is_file():
         raise InputError(Problem("", "there is no such file", "give a file that `mrv bundle` wrote", str(path)))
     try:
-        with open(path, "rb") as file:
-            archive, as_written = _open_zip(file, str(path))
-            bundle = _Bundle(archive, public_key)
+        with BundleLedger(path, public_key) as ledger:
+            if checkpoint and public_key:
+                checkpoint.note.require(public_key, "the checkpoint")
             if checkpoint:
-                _compare(bundle.checkpoint, checkpoint, public_key)
-            bundle.check_contents()
-            if not as_written:
-                raise Altered("the zip was changed after it was written")
-            replayer, replays = Replayer(bundle.file, registry), []
-            for entry in bundle.entries():
-                replays.append(replayer.replay(entry))
-                if not replays[-1].depth:
-                    raise Altered(replays[-1].difference)
+                ledger.check_extends(checkpoint)
+            replayer, replays, states = Replayer(ledger.file, registry), [], States(ledger)
+            for outcome in map(replayer.replay, ledger.entries()) if registry else replay_all(ledger, workers):
+                if not outcome.depth:
+                    raise Altered(outcome.difference)
+                replays.append(outcome)
+                states.add(entry := ledger.entry(outcome.entry))
                 if on_entry:
                     on_entry(entry)
     except Altered as error:
-        return BundleCheck(fault=str(error))
-    own_checker = bundle.digests[form.CHECKER] == hashlib.sha256(form.checker_source()).hexdigest()
-    warnings = () if own_checker else (f"its {form.CHECKER} is not the one of this mrvkit: read it before you run it",)
-    return BundleCheck(files=len(bundle.files), checkpoint=bundle.checkpoint, replays=tuple(replays), warnings=warnings)
-
-
-def _compare(own: Checkpoint, kept: Checkpoint, public_key: PublicKey | None) -> None:
-    if public_key:
-        kept.note.require(public_key, "the checkpoint")
-    if own.size != kept.size:
-        raise Altered(
-            f"its proofs are for a ledger of {own.size:,} entries, and the checkpoint covers {kept.size:,}. "
-            "Fix: ask for a bundle made with `mrv bundle --checkpoint FILE`"
-        )
-    if own.root != kept.root:
-        raise Altered("it is not from the checkpoint's ledger, or that ledger was rewritten")
-
-
-@contextmanager
-def _altered_by(faults: tuple[type[Exception], ...], message: str) -> Iterator[None]:
-    try:
-        yield
-    except faults:
-        raise Altered(message) from None
-
-
-def _open_zip(file: BinaryIO, shown_as: str) -> tuple[zipfile.ZipFile, bool]:
-    """Also tells if the zip's own bytes are whole. One that was packed again has no seal to show that."""
-    start, size = file.read(2), file.seek(0, os.SEEK_END)
-    file.seek(max(0, size - form.SEAL_SIZE))
-    tail = file.read()
-    sealed = tail.startswith(form.SEAL_PREFIX)
-    if not sealed and start != b"PK":
-        raise InputError(Problem("", "this is not a bundle", "give the zip that `mrv bundle` wrote", shown_as))
-    with _altered_by(_ZIP_FAULTS, "the zip is damaged or was cut short"):
-        archive = zipfile.ZipFile(file)
-    members = archive.infolist()
-    if excess := form.excess_of_members([(info.filename, info.file_size) for info in members], size):
-        raise Altered(f"it is past a bundle's limits: {excess}")
-    if sealed:
-        as_written = tail == form.seal(file, size - form.SEAL_SIZE)
-    else:
-        as_written = bool(_END_WITH_NO_COMMENT.search(tail)) and any(not info.header_offset for info in members)
-    return archive, as_written
-
-
-class _Bundle:
-    """A bundle whose manifest, signatures and list of members hold. Each member is checked whenever it is read."""
-
-    def __init__(self, archive: zipfile.ZipFile, public_key: PublicKey | None) -> None:
-        self._archive = archive
-        self._sizes = {info.filename: info.file_size for info in archive.infolist()}
-        text, note = self._read_manifest()
-        if public_key:
-            note.require(public_key, "the bundle")
-        with _altered_by(_SHAPE_FAULTS, f"{form.MANIFEST} is malformed"):
-            manifest = parse_json(text)
-            if manifest["format"] > form.FORMAT:
-                raise LedgerError("this bundle is from a newer mrvkit. Fix: upgrade mrvkit.")
-            self.digests = {str(name): str(digest) for name, digest in manifest["members"].items()}
-            self._proofs = {
-                int(item["number"]): list(map(bytes.fromhex, item["proof"])) for item in manifest["entries"]
-            }
-            signer = PublicKey.parse(manifest["public_key"]) if manifest["public_key"] else None
-            if (
-                canonical(manifest).encode() != text
-                or len(self._proofs) != len(manifest["entries"])
-                or not self._proofs
-            ):
-                raise ValueError
-        self.files = {digest: name for name, digest in self.digests.items() if form.is_file_member(name, digest)}
-        self._check_members()
-        with _altered_by(_SHAPE_FAULTS, f"{form.CHECKPOINT} is malformed"):
-            self.checkpoint = Checkpoint.parse(self._read(form.CHECKPOINT).decode())
-        # The key inside shows only that the signatures are whole, never who made them.
-        for name, signed in ((form.MANIFEST_NOTE, note), (form.CHECKPOINT, self.checkpoint.note)):
-            if len(signed.signatures) != bool(signer):
-                raise Altered(f"a signature was added to or removed from {name}")
-            if signer:
-                signed.require(public_key or signer, name)
-
-    def _read_manifest(self) -> tuple[bytes, Note]:
-        text, signed = (b"".join(self._unchecked(name)) for name in (form.MANIFEST, form.MANIFEST_NOTE))
-        with _altered_by(_SHAPE_FAULTS, f"{form.MANIFEST_NOTE} was altered"):
-            note = Note.parse(signed.decode())
-        if note.text != form.manifest_text(text):
-            raise Altered(f"{form.MANIFEST} or {form.MANIFEST_NOTE} was altered: they do not agree")
-        return text, note
-
-    def _check_members(self) -> None:
-        listed = {
-            form.README,
-            form.CHECKER,
-            form.CHECKPOINT,
-            *map(form.entry_member, self._proofs),
-            *self.files.values(),
-        }
-        awaited = listed | {form.MANIFEST, form.MANIFEST_NOTE}
-        for info in self._archive.infolist():
-            if info.orig_filename not in awaited:
-                raise Altered(f"the member {info.orig_filename} was added")
-            if stat.S_ISLNK(info.external_attr >> 16):
-                raise Altered(f"the member {info.filename} was made a link")
-            awaited.remove(info.orig_filename)
-        if awaited:
-            raise Altered(f"the member {min(awaited)} was removed")
-        if listed != self.digests.keys():
-            raise Altered(f"{form.MANIFEST} does not list the members of a bundle")
-
-    def check_contents(self) -> None:
-        """Everything that is cheaper than a replay, so that a bad bundle is refused before any is begun."""
-        unused, before = set(self.files), None
-        for entry in self.entries():
-            check_canonical(entry)
-            if before and before.number + 1 == entry.number:
-                check_link(entry, before.hash)
-            if excess := form.excess_of_entry(entry):
-                raise Altered(f"it is past a bundle's limits: {excess}")
-            for file in entry.files:
-                if self._sizes.get(self.files.get(file.sha256, "")) != file.size:
-                    raise Altered(f"the file {file.name} of entry {entry.number} was altered or removed")
-                unused.discard(file.sha256)
-            before = entry
-        if unused:
-            raise Altered(f"the member {self.files[min(unused)]} belongs to no entry")
-        for name in (form.README, form.CHECKER, *self.files.values()):
-            for _ in self._chunks(name):
-                pass
-
-    def entries(self) -> Iterator[Entry]:
-        head = self.checkpoint
-        for number, proof in sorted(self._proofs.items()):
-            text = self._read(form.entry_member(number))
-            if not includes(head.root, head.size, number - 1, hashlib.sha256(text).digest(), proof):
-                raise Altered(f"entry {number} was altered: its proof does not lead to the checkpoint's root")
-            entry = Entry.parse(text, f"entry {number}")
-            if entry.number != number:
-                raise Altered(f"entry {number} was altered: it calls itself entry {entry.number}")
-            yield entry
-
-    def file(self, digest: str) -> Iterator[bytes]:
-        return self._chunks(self.files[digest])
-
-    def _read(self, name: str) -> bytes:
-        return b"".join(self._chunks(name))
-
-    def _chunks(self, name: str) -> Iterator[bytes]:
-        digest = hashlib.sha256()
-        for chunk in self._unchecked(name):
-            digest.update(chunk)
-            yield chunk
-        if digest.hexdigest() != self.digests[name]:
-            raise Altered(f"the member {name} was altered: it does not have its listed hash")
-
-    def _unchecked(self, name: str) -> Iterator[bytes]:
-        if name not in self._sizes:
-            raise Altered(f"it has no {name}: that was removed, or this zip is not a bundle")
-        # The other methods cannot be unpacked a bounded piece at a time.
-        if self._archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise Altered(f"the member {name} is packed by a method other than deflate")
-        with _altered_by(_ZIP_FAULTS, f"the member {name} is damaged"), self._archive.open(name) as member:
-            while chunk := member.read(CHUNK_SIZE):
-                yield chunk
+        return BundleCheck(fault=error.fault if isinstance(error, _Fails) else str(error))
+    bundle, warnings = ledger._bundle, [str(item) for item in ledger.omissions.left_out]
+    if bundle.digests[form.CHECKER] != hashlib.sha256(form.checker_source()).hexdigest():
+        warnings.append(f"its {form.CHECKER} is not the one of this mrvkit: read it before you run it")
+    if not ledger.omissions.stated:
+        warnings.append(UNSTATED)
+    return BundleCheck(
+        files=len(bundle.files),
+        checkpoint=bundle.checkpoint,
+        replays=tuple(replays),
+        warnings=tuple(warnings),
+        states=states.all(),
+        pages=len(bundle.pages),
+    )

@@ -6,7 +6,7 @@ import hashlib
 import os
 import stat
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 
@@ -14,16 +14,23 @@ import attrs
 
 from mrvkit import InputError, Problem
 from mrvkit.errors import suggest
-from mrvkit_ledger.entry import Entry, FileRef, canonical
+from mrvkit_ledger.entry import FileRef, canonical
 from mrvkit_ledger.errors import LedgerError
+from mrvkit_ledger.excerpt import Excerpt
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.names import key_of
+from mrvkit_ledger.procedure.states import States
 from mrvkit_ledger.proof import bundle_format as form
-from mrvkit_ledger.proof.checkpoints import Checkpoint, OnEntry, make_checkpoint
+from mrvkit_ledger.proof.bundles import BundleLedger
+from mrvkit_ledger.proof.checkpoints import Checkpoint, OnEntry, OnHash, make_checkpoint
 from mrvkit_ledger.proof.disclosure import doubts_about, project_ids
-from mrvkit_ledger.proof.merkle import Tree
+from mrvkit_ledger.proof.leaving_out import omissions_of
+from mrvkit_ledger.proof.merkle import Tree, consistency_proof
 from mrvkit_ledger.proof.notes import Note
 from mrvkit_ledger.store import Ledger
+
+Pages = Callable[[Ledger, Checkpoint], Iterable[tuple[str, bytes]]]
+"""Renders the chosen entries for people: each page's name in the bundle, and its bytes."""
 
 
 @attrs.frozen(kw_only=True)
@@ -51,53 +58,99 @@ def write_bundle(
     *,
     checkpoint: Checkpoint | None = None,
     on_entry: OnEntry | None = None,
+    since: Sequence[Checkpoint] = (),
+    pages: Pages | None = None,
+    on_hash: OnHash | None = None,
+    workers: int = 1,
 ) -> Bundled:
-    """Writes a new file. The proofs lead to `checkpoint` if one is given, and else to the whole ledger's root."""
+    """Writes a new file, with proofs that its ledger extends each checkpoint `since`.
+
+    The entries' proofs lead to `checkpoint` if that covers them all. If it does not, it counts as one of `since`.
+    """
     chosen = sorted(set(numbers))
     if not chosen:
         raise LedgerError("a bundle needs at least one entry. Fix: `mrv log` lists them.")
     for number in chosen:
         if excess := form.excess_of_entry(ledger.entry(number)):
             raise _too_large(excess)
-    if checkpoint and chosen[-1] > checkpoint.size:
-        raise LedgerError(
-            f"entry {chosen[-1]} is later than the checkpoint, which ends at {checkpoint.size}. Fix: give a newer one."
-        )
-    head, proofs = _prove(ledger, chosen, key, checkpoint, on_entry)
+    earlier = [*since, *([checkpoint] if checkpoint else ())]
+    if isinstance(ledger, BundleLedger):
+        proved = _pass_on(ledger, chosen, key, earlier)
+    else:
+        covers_all = checkpoint and not since and chosen[-1] <= checkpoint.size
+        size = checkpoint.size if checkpoint and covers_all else None
+        proved = _prove(ledger, chosen, key, earlier, size, on_entry, on_hash, workers)
+    omissions = omissions_of(ledger, chosen)
     file = Path(path).open("x+b")  # noqa: SIM115
     try:
-        with file:
+        with file, Excerpt(ledger.path, map(ledger.entry, chosen), ledger.file, omissions, proved.head.size) as excerpt:
             with zipfile.ZipFile(file, "w") as archive:
-                files = _fill(_Members(archive), ledger, head, proofs, key)
+                files = _fill(_Members(archive), excerpt, proved, key, pages)
                 archive.comment = bytes(form.SEAL_SIZE)
-            size = file.tell()
-            if excess := form.excess_of_members([(info.filename, info.file_size) for info in archive.infolist()], size):
+            end = file.tell()
+            if excess := form.excess_of_members([(info.filename, info.file_size) for info in archive.infolist()], end):
                 raise _too_large(excess)
-            file.write(form.seal(file, size - form.SEAL_SIZE))
+            file.write(form.seal(file, end - form.SEAL_SIZE))
     except BaseException:
         os.unlink(path)
         raise
-    return Bundled(numbers=tuple(chosen), files=files, checkpoint=head, warnings=doubts_about(ledger, chosen))
+    warnings = (*doubts_about(ledger, chosen), *map(str, omissions.left_out))
+    return Bundled(numbers=tuple(chosen), files=files, checkpoint=proved.head, warnings=warnings)
 
 
 def _too_large(excess: str) -> LedgerError:
     return LedgerError(f"the bundle would be past its limits: {excess}. Fix: choose fewer or smaller entries.")
 
 
+@attrs.frozen
+class _Proved:
+    head: Checkpoint
+    inclusion: dict[int, list[bytes]]  # by entry
+    consistency: dict[int, list[bytes]]  # by the earlier size
+
+
 def _prove(
-    ledger: Ledger, chosen: Sequence[int], key: SigningKey | None, earlier: Checkpoint | None, on_entry: OnEntry | None
-) -> tuple[Checkpoint, dict[int, list[bytes]]]:
-    tree, wanted = Tree(), set(chosen)
+    ledger: Ledger,
+    chosen: Sequence[int],
+    key: SigningKey | None,
+    earlier: Sequence[Checkpoint],
+    size: int | None,
+    on_entry: OnEntry | None,
+    on_hash: OnHash | None,
+    workers: int,
+) -> _Proved:
+    """The proofs lead to the root of the first `size` entries, or else of them all."""
+    tree, ends = Tree(), {checkpoint.size for checkpoint in earlier if checkpoint.size}
+    wanted = ends.union(chosen)
 
-    def add(entry: Entry) -> None:
-        if not earlier or entry.number <= earlier.size:
-            tree.add(bytes.fromhex(entry.hash), prove=entry.number in wanted)
-        if on_entry:
-            on_entry(entry)
+    def add(number: int, digest: str) -> None:
+        if size is None or number <= size:
+            tree.add(bytes.fromhex(digest), prove=number in wanted)
+        if on_hash:
+            on_hash(number, digest)
 
-    origin = make_checkpoint(ledger, key, after=earlier, on_entry=add).origin
-    root, proofs = tree.head()
-    return Checkpoint.of(origin, tree.size, root, key), {index + 1: proof for index, proof in proofs.items()}
+    origin = make_checkpoint(ledger, key, after=earlier, on_entry=on_entry, on_hash=add, workers=workers).origin
+    root, paths = tree.head()
+    consistency = {
+        end: consistency_proof(bytes.fromhex(ledger.entry(end).hash), end, tree.size, paths[end - 1])
+        for end in sorted(ends - {tree.size})
+    }
+    inclusion = {number: paths[number - 1] for number in chosen}
+    return _Proved(Checkpoint.of(origin, tree.size, root, key), inclusion, consistency)
+
+
+def _pass_on(
+    bundle: BundleLedger, chosen: Sequence[int], key: SigningKey | None, earlier: Sequence[Checkpoint]
+) -> _Proved:
+    """Part of a bundle has the same root. The first sender's signature cannot go with it."""
+    for checkpoint in earlier:
+        bundle.check_extends(checkpoint)
+    head = bundle.checkpoint
+    return _Proved(
+        Checkpoint.of(head.origin, head.size, head.root, key),
+        {number: bundle.proofs[number] for number in chosen},
+        {kept.size: proof for kept in earlier if (proof := bundle.consistency_from(kept.size))},
+    )
 
 
 class _Members:
@@ -123,26 +176,36 @@ class _Members:
         self.add(name, [data], len(data))
 
 
-def _fill(
-    members: _Members, ledger: Ledger, head: Checkpoint, proofs: dict[int, list[bytes]], key: SigningKey | None
-) -> int:
-    """Returns how many stored files it wrote."""
+def _fill(members: _Members, chosen: Excerpt, proved: _Proved, key: SigningKey | None, pages: Pages | None) -> int:
+    """Returns how many stored files it wrote. As it has only the chosen entries, it can tell nothing of any other."""
     files: dict[str, FileRef] = {}
-    contents = []
-    for entry in map(ledger.entry, proofs):
+    head, proofs, omissions, contents = proved.head, proved.inclusion, chosen.omissions, []
+    states = States(chosen, chosen.entries()).all()
+    for entry in chosen.entries():
         members.add_bytes(form.entry_member(entry.number), entry.text)
-        contents.append(f"{form.entry_member(entry.number)}: {entry.kind}, {canonical(entry.project)}\n")
+        state = f" ({states[entry.number]})" if entry.number in states else ""
+        contents.append(f"{form.entry_member(entry.number)}: {entry.kind}, {canonical(entry.project)}{state}\n")
         contents += (f"    {form.file_member(files.setdefault(file.sha256, file))}\n" for file in entry.files)
     for file in files.values():
-        members.add(form.file_member(file), ledger.file(file.sha256), file.size)
+        members.add(form.file_member(file), chosen.file(file.sha256), file.size)
+    for name, data in pages(chosen, head) if pages else ():
+        if not form.is_page(name):
+            raise ValueError(f"{name} cannot name a page of a bundle")
+        members.add_bytes(name, data)
+    contents += (f"\nNote: {item}." for item in omissions.left_out)
+    reading = f"\nTo read it, unzip it and open {form.INDEX} in a browser." if form.INDEX in members.digests else ""
     signing = f"It is signed by a key named {key.name}." if key else "It is UNSIGNED, so it does not show who made it."
     readme = resources.files(__package__).joinpath("bundle_readme.txt").read_text(encoding="utf-8")
-    members.add_bytes(form.README, readme.format(signing=signing, contents="".join(contents)).encode())
+    members.add_bytes(form.README, readme.format(signing=signing + reading, contents="".join(contents)).encode())
     members.add_bytes(form.CHECKER, form.checker_source())
     members.add_bytes(form.CHECKPOINT, str(head).encode())
     manifest = {
         "format": form.FORMAT,
         "entries": [{"number": number, "proof": [node.hex() for node in proof]} for number, proof in proofs.items()],
+        "consistency": [
+            {"size": size, "proof": [node.hex() for node in proof]} for size, proof in proved.consistency.items()
+        ],
+        "omissions": omissions.to_json() if omissions.stated else None,
         "members": members.digests,
         "public_key": str(key.public) if key else None,
     }

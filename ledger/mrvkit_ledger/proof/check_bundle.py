@@ -1,9 +1,10 @@
-"""Checks an mrvkit bundle's hashes, proofs, signature and arithmetic, with Python's standard library alone.
+"""Checks an mrvkit bundle's hashes, proofs, signatures and arithmetic, with Python's standard library alone.
 
-    python -I check_bundle.py BUNDLE.zip [PUBLIC_KEY]
+    python -I check_bundle.py BUNDLE.zip [PUBLIC_KEY] [--checkpoint FILE]
 
-PUBLIC_KEY is the sender's key, NAME+ID+KEY, or a file that holds it. Exit 0: all holds. 1: it does not. 2: bad usage.
-Nothing is written, and nothing in the bundle is run. The bundle's format is 1.
+PUBLIC_KEY is the sender's key, NAME+ID+KEY, or a file that holds it. FILE is a checkpoint that you kept, which the
+bundle's ledger must extend. Exit 0: all holds. 1: it does not. 2: bad usage.
+Nothing is written, and nothing in the bundle is run. The bundle's format is 1 or 2.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ import operator
 import os
 import re
 import sys
+import unicodedata
 import zipfile
 from decimal import Decimal
 from functools import partial, reduce
@@ -101,6 +103,30 @@ def root_from(leaf: bytes, index: int, size: int, proof: list[bytes]) -> bytes:
     return sha256(b"\1" + proof[-1] + root_from(leaf, index - left, size - left, proof[:-1]))
 
 
+def roots_from(old_root: bytes, old: int, size: int, proof: list[bytes], whole: bool = True) -> tuple[bytes, bytes]:
+    """The roots of the first `old` leaves and of all, from a consistency proof."""
+    if old == size:
+        require(len(proof) == (0 if whole else 1), "a consistency proof has the wrong length")
+        return (old_root, old_root) if whole else (proof[0], proof[0])
+    require(proof, "a consistency proof has the wrong length")
+    left = 1 << ((size - 1).bit_length() - 1)
+    if old <= left:
+        before, now = roots_from(old_root, old, left, proof[:-1], whole)
+        return before, sha256(b"\1" + now + proof[-1])
+    before, now = roots_from(old_root, old - left, size - left, proof[:-1], False)
+    return sha256(b"\1" + proof[-1] + before), sha256(b"\1" + proof[-1] + now)
+
+
+def root_up_to(leaf: bytes, index: int, size: int, proof: list[bytes]) -> bytes:
+    """The root of the tree that ends with this leaf, from the leaf's inclusion proof in a larger one."""
+    if size == 1:
+        return sha256(b"\0" + leaf)
+    left = 1 << ((size - 1).bit_length() - 1)
+    if index < left:
+        return root_up_to(leaf, index, left, proof[:-1])
+    return sha256(b"\1" + proof[-1] + root_up_to(leaf, index - left, size - left, proof[:-1]))
+
+
 # Ed25519, as in RFC 8032, on the curve -x^2 + y^2 = 1 + D x^2 y^2 modulo P.
 P = 2**255 - 19
 D = -121665 * pow(121666, -1, P) % P
@@ -129,32 +155,118 @@ def multiple(count: int, a: tuple[int, int]) -> tuple[int, int]:
     return result
 
 
+def verifies(key: str, message: bytes, signature: bytes) -> bool:
+    name, key_id, public = key.split("+", 2)
+    raw, r, s = base64.b64decode(public)[1:], signature[:32], int.from_bytes(signature[32:], "little")
+    h = int.from_bytes(hashlib.sha512(r + raw + message).digest(), "little") % ORDER
+    base = point((4 * pow(5, -1, P) % P).to_bytes(32, "little"))
+    well_formed = len(signature) == 64 and s < ORDER and sha256(name.encode() + b"\n\1" + raw)[:4].hex() == key_id
+    return well_formed and multiple(s, base) == add_points(point(r), multiple(h, point(raw)))
+
+
 def note_text(note: bytes, key: str | None) -> str:
     """The text of a C2SP note, which has the one signature of this key, or none if there is no key."""
     text, blank, line = note.decode().partition("\n\n")
     require(bool(blank) == bool(key), "a signature was added or removed")
     if not key:
         return text
-    name, key_id, public = key.split("+", 2)
-    signed, raw = base64.b64decode(line.rpartition(" ")[2]), base64.b64decode(public)[1:]
+    name, key_id, _ = key.split("+", 2)
+    signed = base64.b64decode(line.rpartition(" ")[2])
     well_formed = line == f"\u2014 {name} {base64.b64encode(signed).decode()}\n" and signed[:-64].hex() == key_id
-    r, s = signed[4:36], int.from_bytes(signed[36:], "little")
-    h = int.from_bytes(hashlib.sha512(r + raw + text.encode() + b"\n").digest(), "little") % ORDER
-    base = point((4 * pow(5, -1, P) % P).to_bytes(32, "little"))
-    holds = well_formed and s < ORDER and multiple(s, base) == add_points(point(r), multiple(h, point(raw)))
-    require(holds, "a signature does not hold")
+    require(well_formed and verifies(key, text.encode() + b"\n", signed[4:]), "a signature does not hold")
     return text + "\n"
+
+
+def canonical(data: Any) -> bytes:
+    def in_order(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        return dict(sorted(pairs, key=lambda pair: pair[0].encode("utf-16-be")))
+
+    ordered = json.loads(json.dumps(data), object_pairs_hook=in_order)
+    return json.dumps(ordered, ensure_ascii=False, separators=(",", ":")).encode()
 
 
 def canonical_json(text: bytes, where: str) -> Any:
     """RFC 8785 allows one spelling, so no two readers can find different figures in one text."""
-
-    def in_order(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        return dict(sorted(pairs, key=lambda pair: pair[0].encode("utf-16-be")))
-
-    data = json.loads(text, object_pairs_hook=in_order, parse_float=str, parse_constant=str)
-    require(json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode() == text, f"{where} is not canonical")
+    data = json.loads(text, parse_float=str, parse_constant=str)
+    require(canonical(data) == text, f"{where} is not canonical")
     return data
+
+
+def person(name: str) -> str:
+    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
+    return "".join(c for c in folded if not (c.isspace() or c in "_.\u2212" or unicodedata.category(c) in ("Pd", "Cf")))
+
+
+def signer(entry: dict[str, Any], where: str) -> str:
+    """The key that signed an entry, either in the ledger or in a verifier's response. Empty if none did."""
+    filing, said = dict(entry["filing"]), {name: entry[name] for name in ("kind", "project", "body")}
+    made = dict(filing.get("response", {}))
+    if "signature" in filing:
+        signature, purpose = filing.pop("signature"), b"mrvkit step 1\n"
+        said.update(files=[file["sha256"] for file in entry["files"]], filing=filing)
+        said.update(recorded_by=entry["recorded_by"], previous=entry["previous"])
+    elif "signature" in made:
+        signature, purpose = made.pop("signature"), b"mrvkit response step 1\n"
+        said.update(files=entry["files"], by=entry["recorded_by"], made=made)
+    else:
+        return ""
+    key: str = signature["key"]
+    holds = verifies(key, purpose + canonical(said), base64.b64decode(signature["value"]))
+    require(
+        holds and person(key.split("+")[0]) == person(entry["recorded_by"]), f"the signature in {where} does not hold"
+    )
+    return key
+
+
+def lapses(entries: dict[int, dict[str, Any]], left_out: list[dict[str, Any]]) -> dict[int, str]:
+    """Why entries no longer count: by what the bundle's entries say, and what the sender says of those left out."""
+    fates = ("superseded", "withdrawn", "replaced")
+    ended = {item["about"]: f"{item['fact']} by entry {item['entry']}" for item in left_out if item["fact"] in fates}
+    findings = [(item["entry"], item["about"]) for item in left_out if item["fact"] == "finding"]
+    plans: dict[str, list[tuple[int, dict[str, str]]]] = {}
+    for n, entry in entries.items():
+        body, filing = entry["body"], entry["filing"]
+        if "supersedes" in filing:
+            ended[filing["supersedes"]] = (
+                f"{'withdrawn' if entry['kind'] == 'withdrawal' else 'superseded'} by entry {n}"
+            )
+        if entry["kind"] == "finding" and body.get("kind") != "forward":
+            findings.append((n, body.get("entry")))
+        if entry["kind"] in ("calculation", "external-figure") and body["project"]["stage"] == "planned":
+            period, earlier = body["project"]["period"], plans.setdefault(filing.get("project_key", ""), [])
+            for plan, other in earlier:
+                if other["start"] <= period["end"] and period["start"] <= other["end"]:
+                    ended.setdefault(plan, f"replaced by entry {n}")
+            earlier.append((n, period))
+    for n, entry in entries.items():
+        if entry["kind"] == "sign-off":
+            figure, seen = entry["body"]["entry"], min(n, entry["filing"].get("response", {}).get("size", n))
+            later = [finding for finding, on in findings if on == figure and finding > seen]
+            if later:
+                ended[n] = f"taken away by finding {min(later)}"
+            elif figure in ended:
+                ended[n] = f"void, as entry {figure} was {ended[figure]}"
+    return ended
+
+
+def check_extends(kept: str, size: int, root: bytes, manifest: dict[str, Any], trusted_key: str | None) -> str:
+    lines = [re.sub("^\ufffd+ ", "\u2014 ", line).rstrip() for line in re.split(r"\r*\n|\r", kept)]
+    old, old_root = int(lines[1]), base64.b64decode(lines[2])
+    if trusted_key:
+        own = [line for line in lines[3:] if line.startswith(f"\u2014 {trusted_key.split('+')[0]} ")]
+        require(own, "the checkpoint is not signed by the key that you gave")
+        note_text("\n".join([*lines[: lines.index("")], "", own[0], ""]).encode(), trusted_key)
+    require(0 < old <= size, "the bundle is older than the checkpoint, or the ledger was truncated")
+    given = {item["size"]: item["proof"] for item in manifest.get("consistency", [])}
+    included = {item["number"]: item["proof"] for item in manifest["entries"]}
+    if old in included:
+        leaf = bytes.fromhex(manifest["members"][f"entries/{old}.json"])
+        holds = root_up_to(leaf, old - 1, size, list(map(bytes.fromhex, included[old]))) == old_root
+    else:
+        require(old == size or old in given, "it has no proof from that checkpoint: send it, and ask for a new bundle")
+        holds = roots_from(old_root, old, size, list(map(bytes.fromhex, given.get(old, [])))) == (old_root, root)
+    require(holds, "it is not from the checkpoint's ledger, or that ledger was rewritten")
+    return f"It extends the checkpoint that you kept, of {old} entries."
 
 
 def digest_of(file: Any, size: int) -> str:
@@ -179,7 +291,7 @@ def open_zip(path: str) -> zipfile.ZipFile:
     return archive
 
 
-def check(path: str, trusted_key: str | None = None) -> list[str]:
+def check(path: str, trusted_key: str | None = None, kept: str | None = None) -> list[str]:
     """What holds, as lines to print. Raises if anything does not."""
     archive = open_zip(path)
 
@@ -188,7 +300,7 @@ def check(path: str, trusted_key: str | None = None) -> list[str]:
 
     manifest = canonical_json(read("manifest.json"), "manifest.json")
     members, key = manifest["members"], manifest["public_key"]
-    require(manifest["format"] == 1, "this checker is for format 1")
+    require(manifest["format"] in (1, 2), "this checker is for formats 1 and 2")
     require(trusted_key in (None, key), "it is not signed by the key that you gave")
     vouched = f"mrvkit bundle\n{sha256(read('manifest.json')).hex()}\n"
     require(note_text(read("manifest.note"), key) == vouched, "manifest.json was altered")
@@ -199,7 +311,9 @@ def check(path: str, trusted_key: str | None = None) -> list[str]:
     origin, size, root = note_text(read("checkpoint.note"), key).split("\n")[:3]
     stored = [name for name in members if re.fullmatch(r"files/[^/\\:]+", name)]
     files = {members[name]: name for name in stored}
-    used, lines = {"README.txt", "check_bundle.py", "checkpoint.note"}, []
+    pages = [name for name in members if re.fullmatch(r"index\.html|pages/[a-z0-9-]{1,60}\.(html|xlsx)", name)]
+    used = {"README.txt", "check_bundle.py", "checkpoint.note", *(pages if manifest["format"] > 1 else [])}
+    entries, claims = {}, {}
     for item in manifest["entries"]:
         n, name = item["number"], f"entries/{item['number']}.json"
         proved = root_from(sha256(read(name)), n - 1, int(size), [bytes.fromhex(node) for node in item["proof"]])
@@ -211,27 +325,54 @@ def check(path: str, trusted_key: str | None = None) -> list[str]:
         for file in entry["files"]:
             require(archive.getinfo(files[file["sha256"]]).file_size == file["size"], f"a file of {name} differs")
         used.update([name], (files[file["sha256"]] for file in entry["files"]))
-        lines.append(f"Entry {n}, {entry['kind']}, {entry['project']}")
+        if "response" in entry["filing"]:
+            about = entry["body"]["hash"]
+            same = members.get(f"entries/{entry['body']['entry']}.json", about) == about
+            require(same, f"{name} answers another entry than the one in this bundle")
+        signed_with = signer(entry, name)
+        claims[n] = f"Entry {n}, {entry['kind']}, {entry['project']}" + (
+            f", signed with {signed_with}" if signed_with else ""
+        )
         if entry["kind"] == "calculation":
-            lines[-1] += f": reductions {DECIMAL.normalize(recompute(entry['body'], name)):f} tCO2e"
-    require(lines and used == set(members), "a member belongs to no entry")
-    lines.append(f"All holds. The ledger {origin} had {size} entries, and the root {root}")
+            claims[n] += f": reductions {DECIMAL.normalize(recompute(entry['body'], name)):f} tCO2e"
+            del entry["body"]["graph"]
+        elif entry["kind"] in ("finding", "answer", "closure", "sign-off"):
+            claims[n] += f": on entry {entry['body'].get('entry')}. {entry['body'].get('text', '')}".rstrip()
+        entries[n] = entry
+    require(claims and used == set(members), "a member belongs to no entry")
+    left_out = (manifest.get("omissions") or {}).get("left_out", [])
+    ended = lapses(dict(sorted(entries.items())), left_out)
+    lines = [(f"NO LONGER COUNTS ({ended[n]}): " if n in ended else "") + claim for n, claim in claims.items()]
+    lines += [
+        "Left out, the sender says: entry {entry} ({fact}, for entry {about})".format(**item) for item in left_out
+    ]
+    extension = [] if kept is None else [check_extends(kept, int(size), base64.b64decode(root), manifest, trusted_key)]
+    lines += [f"All holds. The ledger {origin} had {size} entries, and the root {root}", *extension]
+    if pages:
+        lines.append("Its pages are unaltered, but they are the sender's rendering: only the entries were recomputed.")
     if trusted_key:
         return [*lines, "It is signed by the key that you gave."]
     return [*lines, "Who signed it was NOT checked: give their public key." if key else "It is UNSIGNED."]
 
 
+def text_in(path: str) -> str:
+    with open(path, "rb") as file:
+        data = file.read(2**17)
+    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace").strip()
+
+
 def main(arguments: list[str]) -> int:
+    at = arguments.index("--checkpoint") if "--checkpoint" in arguments[:-1] else len(arguments)
+    kept, arguments = arguments[at + 1 : at + 2], arguments[:at] + arguments[at + 2 :]
     key = arguments[1] if len(arguments) == 2 else None
     if key and os.path.isfile(key):
-        with open(key, "rb") as file:
-            data = file.read()
-        key = data.decode("utf-16" if data.startswith(b"\xff\xfe") else "utf-8-sig", "replace").strip()
-    if len(arguments) not in (1, 2) or not os.path.isfile(arguments[0]) or (key is not None and "+" not in key):
+        key = text_in(key)
+    files_exist = all(map(os.path.isfile, arguments[:1] + kept))
+    if len(arguments) not in (1, 2) or not files_exist or (key is not None and "+" not in key):
         print(__doc__, file=sys.stderr)
         return 2
     try:
-        lines, code = check(arguments[0], key), 0
+        lines, code = check(arguments[0], key, text_in(kept[0]) if kept else None), 0
     except Exception as error:  # whatever is wrong with someone else's file, the answer is no
         lines, code = [f"FAILED: {error if type(error) is ValueError else repr(error)}"], 1
     for line in lines:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import attrs
@@ -20,6 +20,7 @@ from mrvkit_ledger.proof.notes import Note
 from mrvkit_ledger.store import Ledger
 
 OnEntry = Callable[[Entry], object]
+OnHash = Callable[[int, str], object]
 _TEXT = re.compile(r"([^\n]+)\n(0|[1-9][0-9]{0,18})\n([A-Za-z0-9+/]{42}[AEIMQUYcgkosw048]=)\n(?:[^\n]+\n)*")
 _LOST_DASH = re.compile("^\ufffd+ ")  # what is left of it in a legacy code page
 
@@ -62,33 +63,41 @@ class Checkpoint:
 
 
 class _Pass:
-    """One pass over a ledger that checks it, builds its tree, and compares that with an earlier checkpoint."""
+    """One pass over a ledger that checks it, builds its tree, and compares that with earlier checkpoints."""
 
-    def __init__(self, earlier: Checkpoint | None, on_entry: OnEntry | None) -> None:
+    def __init__(self, earlier: Sequence[Checkpoint], on_hash: OnHash | None) -> None:
         self.tree = Tree()
-        self._earlier, self._on_entry = earlier, on_entry
+        self._earlier, self._on_hash = earlier, on_hash
 
-    def over(self, ledger: Ledger) -> Integrity:
-        integrity = verify(ledger, self._add)
-        size = self._earlier.size if self._earlier else 0
+    def over(self, ledger: Ledger, on_entry: OnEntry | None, workers: int) -> Integrity:
+        if ledger.omissions:
+            raise LedgerError(f"{ledger.path}: this is a bundle, and not a whole ledger. Fix: use `verify_bundle`.")
+        integrity = verify(ledger, on_entry, on_hash=self._add, workers=workers)
+        size = max((checkpoint.size for checkpoint in self._earlier), default=0)
         if integrity.intact and integrity.entries < size:
             fault = f"it was truncated: the checkpoint covers {size:,} entries, and it has {integrity.entries:,}"
             return attrs.evolve(integrity, fault=fault)
         return integrity
 
-    def _add(self, entry: Entry) -> None:
-        self.tree.add(bytes.fromhex(entry.hash))
-        if self._on_entry:
-            self._on_entry(entry)
-        if self._earlier and entry.number == self._earlier.size and self.tree.head()[0] != self._earlier.root:
+    def _add(self, number: int, digest: str) -> None:
+        self.tree.add(bytes.fromhex(digest))
+        if self._on_hash:
+            self._on_hash(number, digest)
+        if any(number == kept.size and self.tree.head()[0] != kept.root for kept in self._earlier):
             raise Altered(
-                f"its entries up to {entry.number:,} are not those of the checkpoint: "
+                f"its entries up to {number:,} are not those of the checkpoint: "
                 "it was rewritten, or the checkpoint is of another ledger"
             )
 
 
 def verify_against(
-    ledger: Ledger, checkpoint: Checkpoint, public_key: PublicKey | None = None, on_entry: OnEntry | None = None
+    ledger: Ledger,
+    checkpoint: Checkpoint,
+    public_key: PublicKey | None = None,
+    on_entry: OnEntry | None = None,
+    *,
+    on_hash: OnHash | None = None,
+    workers: int = 1,
 ) -> Integrity:
     """As `verify`, and the ledger must start with the checkpoint's entries. A key, if given, must have signed it."""
     try:
@@ -96,15 +105,21 @@ def verify_against(
             checkpoint.note.require(public_key, "the checkpoint")
     except Altered as error:
         return Integrity(entries=0, files=0, head=FIRST_PREVIOUS, fault=str(error))
-    return _Pass(checkpoint, on_entry).over(ledger)
+    return _Pass([checkpoint], on_hash).over(ledger, on_entry, workers)
 
 
 def make_checkpoint(
-    ledger: Ledger, key: SigningKey | None = None, *, after: Checkpoint | None = None, on_entry: OnEntry | None = None
+    ledger: Ledger,
+    key: SigningKey | None = None,
+    *,
+    after: Checkpoint | Sequence[Checkpoint] | None = None,
+    on_entry: OnEntry | None = None,
+    on_hash: OnHash | None = None,
+    workers: int = 1,
 ) -> Checkpoint:
-    """Raises Altered unless the ledger verifies, and extends the checkpoint `after`: a signature vouches for that."""
-    survey = _Pass(after, on_entry)
-    if fault := survey.over(ledger).fault:
+    """Raises Altered unless the ledger verifies, and extends the checkpoints `after`: a signature vouches for that."""
+    survey = _Pass([after] if isinstance(after, Checkpoint) else after or (), on_hash)
+    if fault := survey.over(ledger, on_entry, workers).fault:
         raise Altered(f"{ledger.path} is NOT intact: {fault.rstrip('.')}. Nothing was written.")
     if not survey.tree.size:
         raise LedgerError(f"{ledger.path}: the ledger has no entries yet. Fix: run `mrv calc` first.")

@@ -1,13 +1,12 @@
-"""What a sender should know before a bundle leaves: whose data it holds, and what it leaves out."""
+"""What a sender should know before a bundle leaves: whose data it holds."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from mrvkit_ledger.entry import CALCULATION, Entry, FileRef
+from mrvkit_ledger.entry import CALCULATION, FileRef
 from mrvkit_ledger.names import key_of
-from mrvkit_ledger.schema import SUPERSEDES
 from mrvkit_ledger.store import Ledger
 
 _MOST_NAMED = 5
@@ -20,13 +19,13 @@ def doubts_about(ledger: Ledger, numbers: Sequence[int]) -> tuple[str, ...]:
     files: dict[str, tuple[FileRef, int]] = {}
     doubts: list[str] = []
     words: list[str] = []
-    chosen = set(numbers)
     for entry in map(ledger.entry, numbers):
         if entry.project:
             projects.setdefault(key_of(entry.project), entry.project)
+        else:
+            doubts.append(f"entry {entry.number} ({entry.kind}) belongs to no one project, and may speak of others")
         for file in entry.files:
             files.setdefault(file.sha256, (file, entry.number))
-        doubts += _about_entry(ledger, entry, chosen)
         words += _texts_in([entry.filing, None if entry.kind == CALCULATION else entry.body])
     if len(projects) > 1:
         doubts.insert(0, f"the entries are of {len(projects):,} projects ({_listed(projects.values())}), not one")
@@ -59,14 +58,6 @@ def _texts_in(data: object) -> Iterator[str]:
     elif isinstance(data, dict | list):
         for item in data.values() if isinstance(data, dict) else data:
             yield from _texts_in(item)
-
-
-def _about_entry(ledger: Ledger, entry: Entry, chosen: set[int]) -> Iterator[str]:
-    if not entry.project:
-        yield f"entry {entry.number} ({entry.kind}) belongs to no one project, and may speak of others"
-    for (later,) in ledger.query(f"SELECT number FROM entries WHERE {SUPERSEDES} = ?", (entry.number,)):
-        if later not in chosen:
-            yield f"entry {entry.number} is superseded by entry {later}, which is not in the bundle"
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -66,3 +66,38 @@ def includes(root: bytes, size: int, index: int, data: bytes, proof: Sequence[by
             digest = _node(sibling, digest) if index % 2 else _node(digest, sibling)
         index, last = index // 2, last // 2
     return digest == root and next(siblings, None) is None
+
+
+def consistency_proof(data: bytes, earlier: int, size: int, inclusion: Sequence[bytes]) -> list[bytes]:
+    """RFC 6962's proof that the tree extends its first `earlier` leaves, from the last of them and its proof."""
+    if earlier == size:
+        return []
+    height = (earlier & -earlier).bit_length() - 1  # of the largest complete subtree that ends with that leaf
+    subtree = _leaf(data)
+    for sibling in inclusion[:height]:
+        subtree = _node(sibling, subtree)
+    return [*([] if earlier == 1 << height else [subtree]), *inclusion[height:]]
+
+
+def extends(root: bytes, size: int, earlier_root: bytes, earlier: int, proof: Sequence[bytes]) -> bool:
+    """Whether a consistency proof shows that the tree begins with the earlier one. This is RFC 9162, 2.1.4.2."""
+    if not 0 < earlier < size:
+        return earlier == size and root == earlier_root and not proof
+    nodes = list(proof) if earlier & (earlier - 1) else [earlier_root, *proof]
+    index, last = earlier - 1, size - 1
+    while index % 2:
+        index, last = index // 2, last // 2
+    if not nodes:
+        return False
+    old = new = nodes[0]
+    for sibling in nodes[1:]:
+        if not last:
+            return False
+        if index % 2 or index == last:
+            old, new = _node(sibling, old), _node(sibling, new)
+            while index and not index % 2:
+                index, last = index // 2, last // 2
+        else:
+            new = _node(new, sibling)
+        index, last = index // 2, last // 2
+    return (old, new, last) == (earlier_root, root, 0)

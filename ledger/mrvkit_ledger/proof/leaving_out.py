@@ -1,0 +1,78 @@
+"""Finds the entries that a choice leaves out, although they change what the chosen ones mean."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, Set
+from contextlib import suppress
+
+from mrvkit_ledger.errors import Altered
+from mrvkit_ledger.names import key_of
+from mrvkit_ledger.omissions import LeftOut, Omissions
+from mrvkit_ledger.procedure import kinds, lookup
+from mrvkit_ledger.procedure.alerts import alerts_at_sign_off
+from mrvkit_ledger.procedure.figures import Figure
+from mrvkit_ledger.procedure.history import History
+from mrvkit_ledger.procedure.states import States
+from mrvkit_ledger.store import Ledger
+
+
+def omissions_of(ledger: Ledger, numbers: Sequence[int]) -> Omissions:
+    chosen, states = set(numbers), States(ledger)
+    projects, unscreened = {}, set()
+    facts = {item for item in ledger.omissions.left_out if item.about in chosen} if ledger.omissions else set()
+    for entry in map(ledger.entry, numbers):
+        if entry.kind in kinds.OF_A_PROJECT:
+            projects[key_of(entry.project)] = entry.project
+        elif later := lookup.successor_of(ledger, entry.number):
+            facts.add(LeftOut(later, "superseded", entry.number))
+        if not entry.filing.get("screened"):
+            unscreened.add(entry.number)
+    alerts = {}
+    for key, project in projects.items():
+        answers = []
+        for entry in lookup.entries_of(ledger, project, *kinds.OF_A_PROJECT):
+            states.add(entry)
+            if entry.kind == kinds.ANSWER and entry.body.get("entry") in chosen:
+                answers.append(LeftOut(entry.number, "answer", entry.body["entry"]))
+        history = states.histories.get(key, History())
+        facts.update(answers, _facts(history, chosen))
+        for figure in history.standing("monitored"):
+            if figure.entry in chosen and figure.entry in unscreened and not figure.verified:
+                with suppress(Altered):  # the verifier's replay reports that
+                    if found := alerts_at_sign_off(ledger, ledger.entry(figure.entry)):
+                        alerts[figure.entry] = tuple(found)
+    left_out = tuple(sorted(item for item in facts if item.entry not in chosen))
+    return Omissions(left_out, alerts, stated=not ledger.omissions or ledger.omissions.stated)
+
+
+def _facts(history: History, chosen: Set[int]) -> Iterator[LeftOut]:
+    signed = {number: on for number, (on, _) in history.sign_offs.items() if number in chosen}
+    for number, (later, fate) in history.ended.items():
+        if number in chosen or number in signed.values():
+            yield LeftOut(later, fate, number)
+    taking = {found.entry: found for number in signed if (found := history.taken_away_by(number))}
+    yield from (LeftOut(found.entry, "finding", found.on) for found in taking.values())
+    for found in history.findings.values():
+        if found.closure and (found.entry in chosen or found.entry in taking):
+            yield LeftOut(found.closure, "closure", found.entry)
+    for figure in history.figures.values():
+        if figure.entry in chosen and figure.stands:
+            yield from _about_figure(history, figure, chosen)
+
+
+def _about_figure(history: History, figure: Figure, chosen: Set[int]) -> Iterator[LeftOut]:
+    number = figure.entry
+    yield from (LeftOut(found.entry, "finding", number) for found in history.open_findings(figure))
+    if figure.sign_off:
+        yield LeftOut(figure.sign_off, "sign-off", number)
+    if figure.stage != "monitored":
+        return
+    for change in history.changes:
+        if change.entry > number and change.precedes(figure):
+            yield LeftOut(change.entry, "material-change", number)
+    agreed = [entry for entry in history.agreements if entry < number]
+    if figure.replayable and chosen.isdisjoint([*agreed, history.attachment]):
+        if agreed:
+            yield LeftOut(agreed[-1], "monitoring-plan", number)
+        elif history.fund and history.attachment:
+            yield LeftOut(history.attachment, "attachment", number)
