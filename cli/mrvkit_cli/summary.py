@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
-from mrvkit import RESULTS, Calculation
+from mrvkit import RESULTS, Calculation, Node
 from mrvkit.quantities.numbers import EXACT, add_exactly
 from mrvkit_cli.output import say_lines, tonnes
 
+_MOST_NAMED = 12
 RESULT_TITLES = dict(
     zip(RESULTS, ("Baseline", "Project emissions", "Leakage", "Deductions", "Reductions"), strict=True)
 )
@@ -52,3 +54,10 @@ def print_summary_lines(lines: Sequence[str], *after: str) -> None:
 
 def print_summary(calculation: Calculation) -> None:
     print_summary_lines(summary_lines(calculation))
+
+
+def in_brief(nodes: Sequence[Node]) -> list[str]:
+    """Their names. The items of a long list share one, as in EG[540 items]."""
+    counts = Counter(node.symbol for node in nodes)
+    many = {symbol: f"{symbol}[{count:,} items]" for symbol, count in counts.items() if count > _MOST_NAMED}
+    return [node.name for node in nodes if node.symbol not in many] + [*many.values()]

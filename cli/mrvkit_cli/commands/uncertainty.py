@@ -10,6 +10,7 @@ from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes
 from mrvkit_cli.standing import warn_if_lapsed
+from mrvkit_cli.summary import in_brief
 from mrvkit_ledger import Ledger
 
 
@@ -44,9 +45,9 @@ def command(number: int, as_json: bool, ledger: Ledger) -> None:
     else:
         say(f"{tonnes(found.reductions)} tCO2e. There is no range: no figure that moves it has a stated uncertainty.")
     if found.unstated:
-        say_wrapped(f"No stated uncertainty, so not in the range: {'; '.join(node.name for node in found.unstated)}.")
+        say_wrapped(f"No stated uncertainty, so not in the range: {'; '.join(in_brief(found.unstated))}.")
     if found.unfollowed:
-        say_wrapped(f"Not followed through a look-up: {'; '.join(node.name for node in found.unfollowed)}.")
+        say_wrapped(f"Not followed through a look-up: {'; '.join(in_brief(found.unfollowed))}.")
 
 
 def _as_text(_owner: object, _field: object, value: object) -> object:

@@ -16,6 +16,7 @@ from mrvkit_cli.reports.meters import meter_plots
 from mrvkit_cli.reports.text import with_worded_warnings
 from mrvkit_cli.reports.year_tables import YearTable
 from mrvkit_cli.standing import Standing
+from mrvkit_cli.summary import in_brief
 from mrvkit_ledger import Entry
 
 
@@ -46,8 +47,8 @@ def report_content(entry: Entry, spell: Spelling, standing: Standing | None) -> 
         "waterfall": waterfall(calculation),
         "uncertainty": spread,
         "left_out": {
-            "Left out, with no stated uncertainty": spread.unstated,
-            "Not followed through a look-up": spread.unfollowed,
+            "Left out, with no stated uncertainty": in_brief(spread.unstated),
+            "Not followed through a look-up": in_brief(spread.unfollowed),
         },
         "boundary": outline.boundary(calculation),
         "correction": outline.correction(entry),

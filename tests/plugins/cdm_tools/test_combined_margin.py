@@ -102,6 +102,7 @@ def test_a_shared_grid_is_stored_and_reported(mrv, folder, tmp_path):
     mrv("calc", "p.toml")
     shutil.rmtree(folder)
     assert "identical at depth 3" in mrv("replay", 1).stdout
+    assert "FC[18 items]" in " ".join(mrv("uncertainty", 1).stdout.split())
     for name in ("r.md", "r.html"):
         mrv("report", 1, "-o", name)
         text = (tmp_path / name).read_text(encoding="utf-8")
