@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from packaging.requirements import Requirement
 
@@ -20,6 +21,7 @@ HOME = ROOT / ".venv-windows"
 PYTHON = HOME / "python"
 PACKAGES, OWN = HOME / "packages", HOME / "mrvkit"
 VERSION = "3.11"  # from 3.12, Python calls functions that Wine 8 lacks
+LINTERS = ("import-linter", "mypy", "ruff")
 LINKER = "x86_64-w64-mingw32-ld"
 DEBIAN = {"wine": ("wine", "wine64"), LINKER: ("binutils-mingw-w64-x86-64",)}
 WINE = {
@@ -66,7 +68,8 @@ def requirements() -> list[str]:
     """pip judges a marker by the system that it runs on, so those for Windows are judged here."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     windows = {"sys_platform": "win32", "platform_system": "Windows", "os_name": "nt", "python_version": VERSION}
-    stated = map(Requirement, [*project["dependencies"], *project["optional-dependencies"]["dev"]])
+    every = map(Requirement, [*project["dependencies"], *project["optional-dependencies"]["dev"]])
+    stated = (one for one in every if one.name not in LINTERS)
     wanted = [str(one).partition(";")[0] for one in stated if not one.marker or one.marker.evaluate(windows)]
     return [*wanted, "colorama"]  # click and pytest ask for it on Windows
 
@@ -83,18 +86,16 @@ def install_wheels() -> None:
     (PYTHON / "Lib" / "site-packages" / "mrvkit.pth").write_text("../../../packages\n../../../mrvkit\n")
 
 
-def run_tests(arguments: list[str]) -> int:
-    """Under Wine, Python starts only if its standard streams are pipes or empty. CI would demand LibreOffice."""
+def under_wine(*command: object) -> int:
+    """Python starts there only if its standard streams are pipes or empty. With CI set, tests demand LibreOffice."""
     kept = {name: value for name, value in os.environ.items() if name != "CI" and not name.startswith("PYTHON")}
-    command = ["wine", str(PYTHON / "python.exe"), "-m", "pytest", *OPTIONS, *arguments]
-    with subprocess.Popen(
-        command, cwd=ROOT, env=kept | WINE, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    ) as tests:
-        assert tests.stdout
-        while chunk := os.read(tests.stdout.fileno(), 2**16):
+    pipes: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(["wine", *map(str, command)], cwd=ROOT, env=kept | WINE, **pipes) as process:
+        assert process.stdout
+        while chunk := os.read(process.stdout.fileno(), 2**16):
             sys.stdout.buffer.write(chunk)
             sys.stdout.flush()
-    return tests.returncode
+    return process.returncode
 
 
 if __name__ == "__main__":
@@ -102,4 +103,6 @@ if __name__ == "__main__":
     install_debians_packages()
     install_python()
     install_wheels()
-    sys.exit(run_tests(sys.argv[1:]))
+    # Wine 8 says that it is Windows 7, but its pipes behave as those of Windows 10, and a pool of processes then hangs.
+    failed = under_wine("winecfg", "-v", "win10")
+    sys.exit(failed or under_wine(PYTHON / "python.exe", "-m", "pytest", *OPTIONS, *sys.argv[1:]))

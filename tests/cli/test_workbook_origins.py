@@ -320,3 +320,28 @@ def test_a_workbook_from_the_first_release_keeps_its_result(registry):
     calculation = calculate(ROOT / "tests" / "compatibility" / "first-template.xlsx", registry=registry)
     # (12,000 - 100) MWh x 0.413 tCO2/MWh, less 1,000 GJ of diesel at 74.1 tCO2/TJ
     assert (calculation.reductions, calculation.warnings) == (Decimal("4840.6"), ())
+
+
+def test_the_manuals_plan_and_its_first_period(mrv, tmp_path):
+    """Types the tables of docs/templates.md into the workbooks."""
+    page = (ROOT / "docs" / "templates.md").read_text(encoding="utf-8")
+    tables = [
+        [[cell.strip() for cell in line.strip().split("|")[1:-1]] for line in table.splitlines() if "---" not in line]
+        for table in re.findall(r"(?m)(?:^ *\|.*\n)+", page)
+    ]
+    (headings, *typed), (columns, *months) = tables[:2]
+    mrv("init", "jmrv-renewable", "-o", "plan.xlsx")
+    rows = rows_of(openpyxl.load_workbook(tmp_path / "plan.xlsx"))
+    for description, *cells in typed:
+        key = next(row["Key"].value for row in rows if row["Description"].value.startswith(description))
+        fill(tmp_path / "plan.xlsx", {key: dict(zip(headings[1:], cells, strict=True))})
+    plan = json.loads(mrv("calc", "plan.xlsx", "--json").stdout)
+    assert float(plan["reductions"]) == pytest.approx(sum(120000 * 0.995**year - 400 for year in range(20)) * 0.5)
+    mrv("init", "--extends", "plan.xlsx", "-o", "2025.xlsx")
+    own = {"source": "Meter", "period.start": date(2025, 4, 21), "period.end": date(2025, 6, 30)}
+    own |= {GENERATED: MONTHLY, CONSUMED: MONTHLY, "monthly.first_month": "days in the period"}
+    when, *figures = zip(*months, strict=True)
+    fill(tmp_path / "2025.xlsx", own, Monthly={None: when[1:], **dict(zip(columns[1:], figures, strict=True))})
+    period = json.loads(mrv("calc", "2025.xlsx", "--json").stdout)
+    assert (period["whole_tonnes"], plan["warnings"]) == ((23500 - 78) // 2, [])
+    assert [warning for warning in period["warnings"] if "monitoring plan" not in warning] == []
