@@ -20,7 +20,7 @@ from mrvkit_readings.suspicions import spikes
 from mrvkit_readings.totals import Totals
 
 _MOST_GAPS, _MOST_POINTS = 100, 400
-_PLOTTED = decimal.Context(prec=7)
+_PLOTTED = decimal.Context(prec=15)
 
 
 @attrs.frozen(kw_only=True)

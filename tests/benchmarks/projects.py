@@ -121,6 +121,30 @@ def long_lists(folder):
     ]
 
 
+def as_plan(folder, example, years):
+    """The example from July, with each amount as a figure per year that falls a little."""
+    text = (EXAMPLES / f"{example}.toml").read_text(encoding="utf-8")
+    text = re.sub("(?m)^period = .*", f"period = {{ start = 2025-07-01, end = {2025 + years}-06-30 }}", text)
+    text = re.sub("(?m)^stage = .*", 'stage = "planned"', text)
+    text = re.sub("(?m)^project_years = .*", "project_years = 30", text)
+    text = re.sub(r"(?m)^(equipment_lifetime_end = ).*", r"\g<1>2060-12-31", text)
+    amounts = "generated|consumed|supplied|consumption|treated|steam|emissions|estimate|project = { quantity"
+    falling = r'value = "\2/yr", yearly_change = "-0.5 %"'
+    text = re.sub(rf'({amounts}) = "([^"]*)"', rf"\1 = {{ {falling} }}", text)
+    text = re.sub(r'(generated) = { value = "([^"/]*)"', rf"\1 = {{ {falling}", text)
+    (folder / f"{example}-{years}.toml").write_text(text, encoding="utf-8")
+    return f"{example}-{years}.toml"
+
+
+def thirty_years(folder):
+    rows = []
+    for example in ("jmrv-renewable", "acm0012", "jmrv-waste"):
+        plans = (as_plan(folder, example, years) for years in (30, 1))
+        thirty, one = side_by_side(*(partial(calc_afresh, folder, plan) for plan in plans), times=5)
+        rows.append(row(f"A plan for thirty years, {example}", thirty, "for one year", one, 3))
+    return rows
+
+
 def large_ledger(folder):
     for tenth in range(10):
         run([*MRV, "calc", *write_projects(folder, tenth * BATCH), "--ledger", "large.db"], folder)

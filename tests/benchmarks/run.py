@@ -17,6 +17,7 @@ MODULES = {
     "tenfold_files": "large_files",
     "batch": "projects",
     "long_lists": "projects",
+    "thirty_years": "projects",
     "large_ledger": "projects",
     "portfolio": "portfolio",
 }

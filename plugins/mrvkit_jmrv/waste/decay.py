@@ -228,12 +228,15 @@ def _decomposed_of_varying(inputs: Landfill, tonnages: list[Value], wastes: list
     by_year: list[list[Value]] = [[] for _ in tonnages]
     for carbon, rate in wastes:
         kept = exp(-(rate * constant(1, "yr")))
-        stock = constant(0, "tC")
+        per_tonne, stock = as_gas(constant(1, "t") * carbon, "C") / constant(1, "t"), constant(0, "tC")
+        decays = 1 - kept
         for decomposed, tonnage in zip(by_year, tonnages, strict=True):
-            deposit = as_gas(tonnage * carbon, "C")
-            decaying = stock + deposit if inputs.decay_starts == "year-of-deposit" else stock
-            decomposed.append(decaying * (1 - kept))
-            stock = stock + deposit - decomposed[-1]
+            if inputs.decay_starts == "year-of-deposit":
+                stock = stock * kept + tonnage * per_tonne
+                decomposed.append(stock * decays)
+            else:
+                decomposed.append(stock * decays)
+                stock = stock * kept + tonnage * per_tonne
     return [add_up(decomposed, "tC") for decomposed in by_year]
 
 

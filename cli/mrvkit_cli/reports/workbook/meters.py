@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from mrvkit_cli.reports.meters import gap_lines, plot_caption, stamp_text
 from mrvkit_cli.reports.outline import Given
-from mrvkit_cli.reports.workbook.sheet import Book, Cell, computed_format
+from mrvkit_cli.reports.workbook.sheet import Book, Cell, given_format
 
 
 def write_meters(book: Book, givens: Sequence[Given]) -> None:
@@ -22,12 +22,16 @@ def write_meters(book: Book, givens: Sequence[Given]) -> None:
         for line in gap_lines(readings):
             sheet.add("gap", Cell(line, span=2))
         points = [(start, text and Decimal(text)) for start, text in readings["plot"]["points"]]
-        shown = computed_format(max((abs(value) for _, value in points if value), default=Decimal(0)))
         sheet.heading("Readings")
         sheet.across(
-            "As read, to 7 digits and with no gap filled. No formula uses these; the ledger has the whole file."
+            "What the file has for each row below, with no gap filled and nothing corrected. The formulas use the "
+            "figures on the sheets Inputs and By month, By day or By hour. The ledger has the whole file."
         )
         sheet.header("Start", plot_caption(readings), right=(1,))
         for start, value in points:
-            figure = Cell("no reading", "caption") if value is None else Cell(value, "recorded", number_format=shown)
+            figure = (
+                Cell("no reading", "caption")
+                if value is None
+                else Cell(value, "recorded", number_format=given_format(value))
+            )
             sheet.add(stamp_text(start), figure)
