@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
@@ -13,12 +14,16 @@ from mrvkit import InputError, Problem
 from mrvkit_sheets.grid import HEADER_WITHIN, Sheet
 from mrvkit_sheets.keys import readable, with_unit
 
-_UNIT_IN_HEADING = re.compile(r" ?[(\[（](.+)[)\]）]")
 _YEAR = re.compile(r"(\d{4})(?:年|-01-01)?")
 
 
 def folded(cell: object) -> str:
-    return " ".join(cell.casefold().split()) if isinstance(cell, str) else ""
+    return _plain(cell).casefold()
+
+
+def _plain(cell: object) -> str:
+    """Without full-width letters or stray spaces."""
+    return " ".join(unicodedata.normalize("NFKC", cell).split()) if isinstance(cell, str) else ""
 
 
 def sheet_named(sheets: Sequence[Sheet], name: str) -> Sheet | None:
@@ -37,14 +42,10 @@ class SideColumn:
     @classmethod
     def find(cls, sheet: Sheet, heading: str) -> SideColumn | None:
         """The heading may have a unit after it, in brackets."""
-        wanted = folded(heading)
-        for row, cells in enumerate(sheet.rows[:HEADER_WITHIN] if wanted else ()):
-            found = []
-            for column, cell in enumerate(cells):
-                if folded(cell).startswith(wanted):
-                    rest = " ".join(str(cell).split())[len(" ".join(heading.split())) :]
-                    if not rest or (unit := _UNIT_IN_HEADING.fullmatch(rest)):
-                        found.append(cls(sheet, row, column, unit[1] if rest and unit else ""))
+        wanted = re.compile(re.escape(_plain(heading)) + r"(?: ?[(\[](.+)[)\]])?", re.IGNORECASE)
+        for row, cells in enumerate(sheet.rows[:HEADER_WITHIN] if heading else ()):
+            matches = (wanted.fullmatch(_plain(cell)) for cell in cells)
+            found = [cls(sheet, row, column, match[1] or "") for column, match in enumerate(matches) if match]
             if len(found) > 1:
                 raise _fault(sheet.place(row), f"two columns have the heading '{heading}'", "rename one of them")
             if found:
@@ -77,7 +78,7 @@ class SideColumn:
         """It is stated beside the figures, where whoever pastes them sees it."""
         place = self.sheet.place(self.header + self._has_unit_row, self.column)
         below = readable(self.sheet.cell(self.header + 1, self.column), place) if self._has_unit_row else ""
-        if below and self.headed_unit and below != self.headed_unit:
+        if below and self.headed_unit and _plain(below) != self.headed_unit:
             raise _fault(place, f"this says {below}, and the heading says {self.headed_unit}", "keep the right unit")
         if is_needed and not (below or self.headed_unit):
             fix = "type the unit in this cell" if self._has_unit_row else "add the unit to the heading, in brackets"

@@ -120,10 +120,25 @@ def test_the_lines_that_a_toml_template_leaves_on_give_a_result(mrv, tmp_path, r
     assert calculate(tmp_path / "p.toml", registry=registry).baseline > 0
 
 
+@pytest.mark.parametrize("methodology", IDS)
+def test_the_yellow_columns_of_a_table_give_a_result(mrv, tmp_path, methodology):
+    mrv("init", methodology, "--table", "-o", "t.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    for heading in book["Projects"][5]:
+        if heading.fill.fgColor.rgb == YELLOW and not heading.offset(1, 0).value:
+            heading.value = heading.value.partition(" (")[0]
+            heading.offset(1, 0).value = answer_to(re.sub(r"\[\d+\]", "[]", heading.value))
+        elif heading.value == "inputs.electricity_generated.capacity" and heading.offset(1, -1).value:
+            heading.offset(1, 0).value = "20 MW"
+    book.save(tmp_path / "t.xlsx")
+    assert float(json.loads(mrv("calc", "t.xlsx", "--json", "--dry-run").stdout)["baseline"]) > 0
+
+
 def test_one_of_these_is_shown_and_either_will_do(mrv, tmp_path, registry):
     mrv("init", "jmrv-renewable", "-o", "p.xlsx")
     needed = {row["Key"].value: row["Needed"].value for row in rows_of(openpyxl.load_workbook(tmp_path / "p.xlsx"))}
-    assert needed["inputs.electricity_generated"] == needed["inputs.heat"] == "One of group A"
+    assert needed["inputs.electricity_generated"] == "One of group A. Give its capacity too"
+    assert needed["inputs.heat"] == "One of group A"
     assert needed["inputs.heat.supplied"] == needed["inputs.heat.baseline_fuel.fuel"] == "Needed in this section"
     header = {key if key not in ("start", "end") else f"period.{key}": value for key, value in HEADER.items()}
     fill(tmp_path / "p.xlsx", header | {"inputs.technology": "solar-thermal"})

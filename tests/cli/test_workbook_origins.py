@@ -95,7 +95,7 @@ def test_monthly_figures_are_on_a_sheet_of_the_workbook(solar, months):
 
 def test_a_pasted_table_has_its_own_headings(solar):
     sheet = {None: MONTHS, "Export (MWh)": [None, *OUTPUT], "Import": ["MWh", *[1, 2] * 6]}
-    changes = {GENERATED: MONTHLY | {"Column": "export"}, CONSUMED: MONTHLY | {"Column": "Import"}}
+    changes = {GENERATED: MONTHLY | {"Column": "ｅｘｐｏｒｔ"}, CONSUMED: MONTHLY | {"Column": "Import"}}
     assert solar(changes, Monthly=sheet).reductions == (1100 - 18) * Decimal("0.5")
 
 
@@ -177,6 +177,17 @@ def test_a_plan_gives_an_amount_per_year_that_changes(solar):
     assert by_year(plan) == [(generated - 10) * 0.5 for generated in (1000, 900, 810)]
 
 
+def test_a_factor_changes_by_the_year_and_a_count_is_given_per_year(solar, mrv, tmp_path, registry):
+    changes = {GENERATED: {"Given as": "Amount per year", "Value": 1010}, FACTOR: {"Value": 0.5, "Yearly change": -0.1}}
+    assert by_year(solar(THREE_YEARS | changes)) == [500, 450, 405]
+    mrv("init", "jmrv-modal-shift", "--example", "-o", "metro.xlsx")
+    one_year = calculate(tmp_path / "metro.xlsx", registry=registry)
+    per_year = {key: {"Given as": "Amount per year"} for key in ("inputs.passengers", CONSUMED)}
+    end = one_year.project.period.end
+    fill(tmp_path / "metro.xlsx", per_year | {"period.end": end.replace(end.year + 1)})
+    assert by_year(calculate(tmp_path / "metro.xlsx", registry=registry)) == by_year(one_year) * 2
+
+
 def test_a_plan_gives_a_capacity_and_a_load_factor(solar):
     plan = solar(
         THREE_YEARS | {GENERATED: {"Given as": "Capacity and load factor", "Capacity": "2 MW", "Load factor": 0.2}}
@@ -197,6 +208,8 @@ def test_a_plan_has_a_figure_for_each_year_on_a_sheet(solar):
 def test_a_grid_factor_comes_from_its_margins(solar):
     margins = {f"{FACTOR}.operating_margin": 0.6, f"{FACTOR}.build_margin": 0.2, f"{FACTOR}.om_weight": (75, "%")}
     assert solar(margins | {FACTOR: {"Given as": "Grid margins"}}).reductions == 1000 * Decimal("0.5")
+    # TOOL07's default weights for solar power are 75 % and 25 %.
+    assert solar(margins | {FACTOR: {"Given as": "Grid margins"}, f"{FACTOR}.om_weight": None}).reductions == 500
     with pytest.raises(InputError, match="choose 'Grid margins'"):
         solar(margins)
 

@@ -129,7 +129,8 @@ class _ProjectSheet:
         if key := line.key:
             notes = ["a list" * key.field.is_list, key.form, key.limits, key.more]
             words |= {"Symbol": key.field.spec.symbol, "Notes": "; ".join(filter(None, notes))}
-            words["Needed"] = line.need.strip() if line.need else self._need(line, key)
+            need = line.need.strip() if line.need else self._need(line, key)
+            words["Needed"] = f"{need}. Give its capacity too" if key.is_energy_output and line.required else need
         return words
 
     def _need(self, line: Line, key: Key) -> str:
@@ -178,6 +179,10 @@ class _ProjectSheet:
             self._guide(row, key, offered, [heading for heading in _HINTS if heading in styles])
             if not (line.is_heading or line.is_spare or line.need):
                 self._follow_choices(row, line, key)
+            if key.field.name in origins.MARGINS[:2] and line.need:
+                above = row - origins.MARGINS.index(key.field.name)  # counted from 1, this is the factor's row
+                chosen = _is_one_of(f"${xl_col_to_name(_AT[GIVEN_AS])}{above}", [Origin.MARGINS])
+                book.colour((row, row), _AT[VALUE], chosen, bg_color=YELLOW)
         room = {heading: _WIDTHS[heading] - 1 for heading in _WRAPPED}
         room["Description"] -= 2 * line.depth + 4 * line.is_heading
         return 2 + 15 * max(
