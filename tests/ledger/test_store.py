@@ -3,7 +3,7 @@
 import json
 import os
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path, PureWindowsPath
 
 import pytest
@@ -169,8 +169,9 @@ def test_a_file_that_is_no_ledger_of_ours_is_left_alone(mrv, path, spoil, messag
 @pytest.mark.parametrize("protect", [marked_read_only, lambda path: path.chmod(0o444)])
 def test_a_read_only_ledger_can_be_checked_but_not_added_to(mrv, path, protect):
     protect(path)
-    if protect is not marked_read_only and os.access(path, os.W_OK):
-        pytest.skip("permissions do not bind this user")
+    if protect is not marked_read_only:
+        with suppress(PermissionError), path.open("ab"):
+            pytest.skip("permissions do not bind this user")
     before = path.read_bytes()
     assert "writable" in mrv("calc", "wind.toml", code=2).stderr
     mrv("verify")

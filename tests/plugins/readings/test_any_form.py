@@ -183,7 +183,7 @@ def test_parquet_files_that_share_a_reading(read, tmp_path):
 
 def test_a_large_file_is_stored_and_replays(mrv, tmp_path, monkeypatch):
     # Polars would take the brackets in the path of the copy for a pattern.
-    (scratch := tmp_path / "it's [a]*").mkdir()
+    (scratch := tmp_path / "it's [a]").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(scratch))
     with (tmp_path / "m.csv").open("w") as file:
         file.write("time,kWh\n")

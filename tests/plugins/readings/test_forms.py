@@ -174,7 +174,7 @@ def to_24(moment):
         ("Time", hourly(lambda at: f"{at - timedelta(hours=1):%Y-%m-%d} {at:%H:%M}", 1), {}),
         ("Time", hourly(lambda at: f"{at:%d %b %Y %I:%M %p}")[::-1], {}),
         ("Time", hourly(lambda at: f"{at:%Y%m%d%H%M}"), {}),
-        ("Time", hourly(lambda at: f"{at:%Y年%m月%d日%H時%M分}"), {}),
+        ("Time", hourly(lambda at: f"{at:%Y}年{at:%m}月{at:%d}日{at:%H}時{at:%M}分"), {}),
         ("Time", hourly(lambda at: at + timedelta(seconds=at.hour % 5 - 2)), {}),
         ("Time", hourly(lambda at: f"{at:%Y-%m-%dT%H:%M:%S}.000+09:00"), {}),
         ("Time", hourly(lambda at: f"{at:%Y-%m-%dT%H:%M}Z", -9), {"timezone": "Asia/Tokyo"}),
