@@ -19,7 +19,7 @@ from mrvkit.project.scalars import (
 from mrvkit.project.toml_text import read_toml
 from mrvkit.quantities.numbers import CONTEXT, ONE, ZERO, exact_text
 from mrvkit.quantities.operations import rescale
-from mrvkit.quantities.period import Span
+from mrvkit.quantities.period import Span, show_moment
 from mrvkit.quantities.typed import DECIMAL_COMMA, LARGEST, checked_number, reads_both_ways, split_quantity
 from mrvkit.quantities.units import PLAIN, Unit, compose, difference_unit, parse_unit, product, scale_between
 from mrvkit.quantities.value import INTERVALS
@@ -62,6 +62,7 @@ __all__ = [
     "reads_both_ways",
     "rescale",
     "scale_between",
+    "show_moment",
     "split_quantity",
     "suggest",
     "unknown_keys",

@@ -14,7 +14,7 @@ from itertools import pairwise
 import attrs
 import polars as pl
 
-from mrvkit.parsing import suggest
+from mrvkit.parsing import show_moment, suggest
 from mrvkit_readings.corrections import ZONE_NAME
 from mrvkit_readings.errors import MeterFileError, counted, quote
 
@@ -162,8 +162,3 @@ def _zone_names() -> list[str]:
     import zoneinfo
 
     return sorted(zoneinfo.available_timezones() - {"localtime"})
-
-
-def show_moment(moment: datetime) -> str:
-    """As people write it: 3 March 2024, 14:00."""
-    return f"{moment.day} {moment:%B %Y, %H:%M}" + (f":{moment.second:02}" if moment.second else "")

@@ -11,9 +11,9 @@ from typing import Any
 import attrs
 
 from mrvkit import Files, InputError, Period, Problem, UnitError
-from mrvkit.parsing import Unit
+from mrvkit.parsing import Unit, show_moment
 from mrvkit_readings.checks import Finding, coverage, cross_check, percent
-from mrvkit_readings.clock import HOUR, Step, moment_of, seconds_of, show_moment
+from mrvkit_readings.clock import HOUR, Step, moment_of, seconds_of
 from mrvkit_readings.columns import Column
 from mrvkit_readings.corrections import UNIT_IN_FILE
 from mrvkit_readings.errors import MeterFileError, Remarks, quote

@@ -115,6 +115,8 @@ class _Register:
                 is_last = fall == len(values) - 1 > 1 or not values[fall:].max()
                 dip = range(fall, len(values)) if is_last and near[-2:-1] <= [fall] else range(0)
                 spike = range(fall == 1 and level > 1000 * values[-1] > 0)
+            elif fall == len(values) - 1 and level < 2 * low:  # nothing after it shows which of the two is false
+                dip, spike = range(fall, fall + 1), range(0)
             if dip or spike:
                 false.append(min(filter(None, (dip, spike)), key=len))
         return false

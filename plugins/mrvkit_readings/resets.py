@@ -42,68 +42,81 @@ def _false_readings(frame: pl.DataFrame, boundaries: list[int]) -> list[range]:
     return false
 
 
+class _Counter:
+    """A cycle's readings are those after its start, up to and including one at its very end."""
+
+    def __init__(self, records: Records, boundaries: list[int], clock: Clock) -> None:
+        self.records, self.boundaries, self.clock = records, boundaries, clock
+        self.times, self.values, self.falls = records.frame["at"], records.frame["value"], falls_in(records.frame)
+        self.firsts = self.times.search_sorted(pl.Series(boundaries), "right").to_list()
+        self.amounts: dict[int, int | None] = {}  # by its start: each advance that is not a plain difference
+        self.marks: list[int] = []  # the boundaries at which an advance starts or ends
+        self.unseen = 0  # the resets that the readings do not show, though they are close together
+
+    def _resets_within(self, first: int, stop: int, closes: int) -> list[int]:
+        times, values = self.times, self.values
+        own = self.falls[bisect_right(self.falls, first) : bisect_left(self.falls, stop)]
+        if own and times[own[-1]] == closes:  # that reading is already the next cycle's
+            last = own.pop() - 1
+            self.amounts[times[last]] = _after_the_last(self.records.frame, first, last)
+        for fall in own:
+            if values[fall] * 2 > values[fall - 1]:
+                fix = "check resets, or correct the row"
+                raise fall_error(self.records, self.clock, fall, ", too little for a reset", fix)
+            self.amounts[times[fall - 1]] = values[fall]
+        return own
+
+    def read_cycle(self, opens: int, closes: int, first: int, stop: int) -> None:
+        times, values, own = self.times, self.values, self._resets_within(first, stop, closes)
+        value, before = values[first], values[first - 1] if first else 0
+        is_close = bool(first) and (times[first] - times[first - 1]) * 8 <= closes - opens
+        resets_late = bool(own and before) and (value == before or (is_close and before < value < 2 * before))
+        for fall in own[resets_late or not first :][:1]:
+            if values[fall:stop].max() != values[fall] and not self.records.remarks.alerts:
+                self.records.remarks.alerts.append(
+                    f"the counter starts again on {self.clock.text(times[fall])}, when no reset is due, and what it "
+                    "then shows is counted anew; if those readings are false, remove them"
+                )
+        if resets_late:
+            return
+        self.unseen += is_close and 0 < before <= value and times[first - 1] != self.boundaries[1]
+        is_held = stop - first > 2 and value == before == values[stop - 1]
+        is_held |= bool(own) and not first and values[own[0] - 1] == value
+        # A lone reading at the cycle's end may be the next one's first, and then says nothing of this one.
+        is_next = times[first] == closes and stop < len(times) and values[stop] >= value
+        is_next = is_next and (times[stop] - closes) * 8 <= (closes - opens) * 7
+        self.amounts[opens] = None if is_next else 0 if is_held else value
+        self.marks.append(opens)
+        if first:
+            self.close_cycle(first - 1)
+
+    def close_cycle(self, last: int) -> None:
+        """From a cycle's last reading to its end. Any whole cycles that follow with no reading are a gap."""
+        cycle = bisect_left(self.boundaries, at := self.times[last])
+        self.marks.append(closes := self.boundaries[cycle])
+        self.amounts.setdefault(closes, None)
+        if at < closes:
+            self.amounts[at] = _after_the_last(self.records.frame, self.firsts[cycle - 1], last)
+
+
 def read_counter(records: Records, resets: str, clock: Clock) -> pl.Series:
     """Turns the readings into advances. Returns the instants of the readings left out."""
     boundaries = _boundaries(records.frame["at"], _CYCLES[resets], clock)
     left_out = leave_out(records, clock, _false_readings(records.frame, boundaries))
-    frame = records.frame
-    times, values, falls = frame["at"], frame["value"], falls_in(frame)
-    firsts = times.search_sorted(pl.Series(boundaries), "right").to_list()
-    amounts: dict[int, int | None] = {}  # by its start: each advance that is not a plain difference
-    marks: list[int] = []  # the boundaries that fall between two readings
-    unseen = 0
-    for (opens, closes), (first, stop) in zip(pairwise(boundaries), pairwise(firsts), strict=True):
-        if first == stop:
-            continue
-        own = falls[bisect_right(falls, first) : bisect_left(falls, stop)]
-        for fall in own:
-            if values[fall] * 2 > values[fall - 1] and times[fall] < closes:
-                raise fall_error(records, clock, fall, ", too little for a reset", "check resets, or correct the row")
-            amounts[times[fall - 1]] = values[fall]
-        is_on_the_mark = times[stop - 1] == closes
-        if is_on_the_mark and stop - 1 in own:  # that reading is the next cycle's
-            amounts[times[stop - 2]] = _after_the_last(frame, first, stop - 2)
-            own.pop()
-        value, before = values[first], values[first - 1] if first else None
-        is_close = bool(first) and (times[first] - times[first - 1]) * 8 <= closes - opens
-        if first and own and before and (value == before or (is_close and before < value < 2 * before)):
-            continue  # it starts again later than the cycle does
-        unseen += bool(
-            is_close and before and value >= before and first - 1 not in falls[: bisect_left(falls, first)][-1:]
-        )
-        is_held = (bool(own) and not first and values[own[0] - 1] == value) or (
-            stop - first > 2 and value == before == values[stop - 1]
-        )
-        amounts[opens] = 0 if is_held else value
-        marks.append(opens)
-        if first and times[first - 1] < opens:
-            _close_cycle(frame, boundaries, firsts, first - 1, amounts, marks)
-    if times[-1] not in boundaries:
-        _close_cycle(frame, boundaries, firsts, len(frame) - 1, amounts, marks)
-    if unseen * 2 > max(len(boundaries) - 3, 1):
+    counter = _Counter(records, boundaries, clock)
+    for (opens, closes), (first, stop) in zip(pairwise(boundaries), pairwise(counter.firsts), strict=True):
+        if first < stop:
+            counter.read_cycle(opens, closes, first, stop)
+    counter.close_cycle(len(counter.times) - 1)
+    if counter.unseen * 2 > len(boundaries) - 3 > 0 or (counter.unseen and not counter.falls):
         raise MeterFileError(f"the counter does not return to zero {resets}", "correct resets, or remove it")
-    added = pl.DataFrame({"at": marks}, {"at": pl.Int64}).unique().filter(~pl.col("at").is_in(times.implode()))
-    records.frame = frame.select("at", "value").merge_sorted(
-        added.sort("at").with_columns(value=pl.lit(None, values.dtype)), "at"
-    )
-    to_advances(records, amounts)
+    marks = pl.Series("at", counter.marks).unique().sort()
+    added = marks.filter(~marks.is_in(counter.times.implode())).to_frame()
+    added = added.with_columns(value=pl.lit(None, counter.values.dtype))
+    records.frame = records.frame.select("at", "value").merge_sorted(added, "at")
+    to_advances(records, counter.amounts)
     records.frame = having(records.frame, "value")
     return left_out
-
-
-def _close_cycle(
-    frame: pl.DataFrame,
-    boundaries: list[int],
-    firsts: list[int],
-    last: int,
-    amounts: dict[int, int | None],
-    marks: list[int],
-) -> None:
-    """From a cycle's last reading to its end. Any whole cycles that follow with no reading are a gap."""
-    cycle = bisect_left(boundaries, at := frame["at"][last])
-    marks.append(boundaries[cycle])
-    if at < boundaries[cycle]:
-        amounts[at] = _after_the_last(frame, firsts[cycle - 1], last)
 
 
 def _after_the_last(frame: pl.DataFrame, first: int, last: int) -> int | None:

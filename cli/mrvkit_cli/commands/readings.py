@@ -11,6 +11,7 @@ from mrvkit import Period, show
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import caution, print_json, print_table, say, say_wrapped
 from mrvkit_cli.progress import progress
+from mrvkit_cli.reports.meters import moment_text
 
 _DAY = click.DateTime(["%Y-%m-%d"])
 _ORDERS = {"DMY": "day first", "MDY": "month first", "YMD": "year first"}
@@ -83,9 +84,10 @@ def command(
 def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
     low, high = (f"{show(Decimal(found[side]), 12)} {found['unit']}".rstrip() for side in ("low", "high"))
     stamps = "each a reading of the register" if record["kind"] == "register" else f"at the {record['stamp']}"
+    first, last = moment_text(record["first"]), moment_text(record["last"])
     lines = {
         "Period": f"{found['period']['start']} to {found['period']['end']}",
-        "Readings": f"{record['first']} to {record['last']}, in {record['unit'] or 'no stated unit'}",
+        "Readings": f"{first} to {last}, in {record['unit'] or 'no stated unit'}",
         "Stamps": ", ".join(filter(None, (record["interval"], stamps, _ORDERS.get(record["date_order"])))),
         "Numbers": f"decimal mark '{record['decimal']}'",
         "Left out": f"{record['outside']:,} outside the period, {record['undated']:,} rows with no time",
@@ -99,7 +101,11 @@ def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
     print_table(("Check", "Result", "Detail"), checks, indent="  ")
     if record["gaps"]:
         say()
-        print_table(("Gap from", "To"), ((gap["start"], gap["end"]) for gap in record["gaps"][:10]), indent="  ")
+        print_table(
+            ("Gap from", "To"),
+            ((moment_text(gap["start"]), moment_text(gap["end"])) for gap in record["gaps"][:10]),
+            indent="  ",
+        )
         if record["gap_count"] > 10:
             say(f"  and {record['gap_count'] - 10:,} more")
     caution(record["notes"], record["alerts"])

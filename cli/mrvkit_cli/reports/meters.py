@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 
 from mrvkit import Calculation, Period, show
+from mrvkit.parsing import show_moment
 from mrvkit_cli.reports.outline import Given
 
 WIDTH, HEIGHT = 1000, 100
@@ -40,6 +41,10 @@ def stamp_text(stamp: str) -> str:
     return re.sub(r"T(\d\d:\d\d)(?::00)?", r" \1", stamp)
 
 
+def moment_text(stamp: str) -> str:
+    return show_moment(datetime.fromisoformat(stamp))
+
+
 def plot_caption(readings: dict[str, Any]) -> str:
     plot = readings["plot"]
     return f"{plot['unit'] or 'Readings'}, by {plot['interval']}"
@@ -48,7 +53,7 @@ def plot_caption(readings: dict[str, Any]) -> str:
 def gap_lines(readings: dict[str, Any], most: int | None = None) -> list[str]:
     """An entry holds only the first gaps of a meter that has very many."""
     gaps, count = readings["gaps"], readings["gap_count"]
-    lines = [f"{stamp_text(gap['start'])} to {stamp_text(gap['end'])}" for gap in gaps[:most]]
+    lines = [f"{moment_text(gap['start'])} to {moment_text(gap['end'])}" for gap in gaps[:most]]
     if count > len(lines):
         lines.append(
             f"{count:,} gaps in all" + (f", of which the entry holds {len(gaps)}" if count > len(gaps) else "")

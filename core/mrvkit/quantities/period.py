@@ -252,3 +252,8 @@ def figure_for(figure: Value, period: Period | None = None) -> Value:
     The hooks are run for one year at a time. This is for the rare equation that needs the other years too.
     """
     return figure.in_part(period) if figure.in_part else figure
+
+
+def show_moment(moment: datetime) -> str:
+    """As people write it: 3 March 2024, 14:00."""
+    return f"{moment.day} {moment:%B %Y, %H:%M}" + (f":{moment.second:02}" if moment.second else "")

@@ -98,7 +98,7 @@ def random_file(rng, layout):
     return rng.choice(["\n", "\r\n"]).join([*head, *rows, *foot]).encode(encoding), keys, tuple(amounts.values())
 
 
-@pytest.mark.parametrize("seed", range(int(__import__("os").environ.get("SEEDS", 6))))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_any_form_gives_the_amounts_that_were_written(read, in_pieces, layout, seed):
     data, keys, amounts = random_file(random.Random(f"{layout} {seed}"), layout)
