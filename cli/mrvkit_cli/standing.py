@@ -7,6 +7,7 @@ import attrs
 from mrvkit import Calculation
 from mrvkit_cli.output import warn
 from mrvkit_ledger import Entry, Ledger
+from mrvkit_ledger.excerpt import Excerpt
 from mrvkit_ledger.procedure.finding_log import Thread, threads_about
 from mrvkit_ledger.procedure.kinds import SIGN_OFF
 from mrvkit_ledger.procedure.states import lapse_of
@@ -69,3 +70,9 @@ def warn_if_lapsed(ledger: Ledger, *numbers: int) -> list[str]:
     for warning in warnings:
         warn(warning)
     return warnings
+
+
+def warn_if_part(ledger: Ledger) -> None:
+    """For a total, which a bundle can give only of its own entries."""
+    if isinstance(ledger, Excerpt) and (held := sum(1 for _ in ledger.numbers())) < ledger.size:
+        warn(f"{ledger.path} holds {held:,} of the ledger's {ledger.size:,} entries, and the totals are only of those")

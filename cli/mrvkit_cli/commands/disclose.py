@@ -10,6 +10,7 @@ import click
 from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes, warn
 from mrvkit_cli.output_file import writing
 from mrvkit_cli.procedure_options import FILE, step_options
+from mrvkit_cli.standing import warn_if_part
 from mrvkit_cli.step_text import report_steps
 from mrvkit_cli.summary import SHARED_BY_DAYS
 from mrvkit_ledger import Ledger
@@ -32,6 +33,7 @@ def command(
     if output and output.suffix.lower() not in (".html", ".htm", ".json"):
         raise click.UsageError("the name after -o must end with .html or .json")
     disclosure = prepare_disclosure(ledger, withhold)
+    warn_if_part(ledger)
     entry = None
     if output:
         # The file takes its place only once the entry is recorded.

@@ -15,7 +15,7 @@ from mrvkit_cli.term_tree import branch, described, print_tree
 from mrvkit_ledger import Entry, Ledger
 from mrvkit_ledger.entry import CALCULATION
 from mrvkit_ledger.procedure.errors import reading
-from mrvkit_ledger.procedure.finding_log import finding_log
+from mrvkit_ledger.procedure.finding_log import project_threads
 from mrvkit_ledger.procedure.kinds import FIGURES, FINDING, WITHDRAWAL
 from mrvkit_ledger.procedure.lookup import successor_of
 from mrvkit_ledger.procedure.states import lapse_of
@@ -73,7 +73,7 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
 
 def _of_step(ledger: Ledger, entry: Entry) -> Standing:
     lapse = lapse_of(ledger, entry)
-    threads = finding_log(ledger) if entry.kind == FINDING else ()
+    threads = project_threads(ledger, entry.project) if entry.kind == FINDING else ()
     return attrs.evolve(
         Standing.alone(None, entry),
         state=f"This {entry.kind} no longer counts: {lapse}." if lapse else "",

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import re
 import shlex
 from pathlib import Path
 
@@ -41,11 +42,9 @@ def command(number: int, output: Path | None, as_json: bool, ledger: Ledger) -> 
         )
         print_table(("File", "Bytes", "SHA-256"), rows, right=("Bytes",))
         if project:
-            quoted = (
-                project
-                if shlex.quote(project.replace("\\", "/")) == project.replace("\\", "/")
-                else shlex.quote(project)
-            )
-            say(f"To calculate it again, run: mrv calc {quoted} --dry-run")
+            quoted = project if re.fullmatch(r"[\w./\\:#-]+", project) else shlex.quote(project)
+            # Against its own ledger, a monitored period would be refused as counted twice.
+            elsewhere = "" if ledger.omissions else " --ledger unused.db"
+            say(f"To calculate it again, run: mrv calc {quoted} --dry-run{elsewhere}")
         elif not output:
             say("Add -o FOLDER to write them.")

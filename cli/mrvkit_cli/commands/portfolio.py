@@ -14,6 +14,7 @@ from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes,
 from mrvkit_cli.output_file import writing
 from mrvkit_cli.procedure_options import FILE, date_option, pairs_option
 from mrvkit_cli.progress import progress
+from mrvkit_cli.standing import warn_if_part
 from mrvkit_cli.totals import as_csv, in_words, print_groups, remarks_on
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure.portfolio import DIMENSIONS, MEASURES, Portfolio, Totals
@@ -55,6 +56,7 @@ def command(
         raise click.UsageError(f"the name after -o must end with {' or '.join(endings[:3])}")
     with progress(None, "Reading the ledger"):
         portfolio = Portfolio.of(ledger, as_of)
+    warn_if_part(ledger)
     if tables or versions:
         registry = Registry.installed()
         with progress(None, "Calculating again"):

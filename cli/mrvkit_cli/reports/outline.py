@@ -126,10 +126,12 @@ def _as_input(node: Node) -> Input:
 
 
 def files_behind(item: Input, entry: Entry) -> list[str]:
-    """The stored files that an input was read from: its meter files, or else the project file that gives it."""
-    meters = {channel.partition(":")[0] for channel in item.channels}
-    names = [file.name for file in entry.files if file.sha256 in meters]
-    return names or ([] if item.origin == "default" else [item.inherited_from or entry.calculation.project.file])
+    """The stored files that an input was read from: its meter files, or else the project file and any table."""
+    meters, calculation = {channel.partition(":")[0] for channel in item.channels}, entry.calculation
+    if names := [file.name for file in entry.files if file.sha256 in meters]:
+        return names
+    tables = [table.file for table in calculation.tables if table.file and table.file in item.source]
+    return tables if item.origin == "default" else [item.inherited_from or calculation.project.file, *tables]
 
 
 def statements(calculation: Calculation) -> list[Input]:

@@ -16,8 +16,8 @@ from mrvkit_ledger.procedure.finding_log import Said, Thread, Verified
 from mrvkit_ledger.procedure.findings import TITLES
 from mrvkit_ledger.replaying import DEPTHS
 
-_COLUMNS = {"Project": 16, "Finding": 10, "Kind": 17, "On entry": 10, "Input or term": 26, "State": 11}
-_COLUMNS |= {"Text": 45, "Raised by": 26, "Answers": 50, "Closure": 36}
+_COLUMNS = {"Project": 13, "Finding": 10, "Kind": 13, "On entry": 9, "Input or term": 18, "State": 11}
+_COLUMNS |= {"Text": 32, "Raised by": 18, "Answers": 34, "Closure": 22}
 
 
 def finding_log_file(threads: Sequence[Thread], output: Path) -> bytes:
@@ -40,12 +40,12 @@ def render_finding_log(threads: Sequence[Thread], home: str = "") -> str:
 
 def _rows(threads: Sequence[Thread]) -> Iterator[list[str]]:
     def words(said: Said) -> str:
-        evidence = f"Evidence: {', '.join(said.evidence)}." if said.evidence else ""
+        evidence = f"(evidence: {', '.join(said.evidence)})" if said.evidence else ""
         return " ".join(filter(None, [said.text, evidence, f"[{who_and_when(said)}]"]))
 
     for thread in threads:
         found, raised = thread.finding, thread.raised
-        evidence = f" Evidence: {', '.join(raised.evidence)}." if raised and raised.evidence else ""
+        evidence = f" (evidence: {', '.join(raised.evidence)})" if raised and raised.evidence else ""
         yield [
             *(thread.project, thread.label, found.title if raised else "", str(found.on), found.at, found.state),
             found.text + evidence,

@@ -69,13 +69,15 @@ def finding_log(ledger: Ledger, project: str | None = None) -> list[Thread]:
     projects = {entry.filing.get("project_key"): entry.project for entry in ledger.entries(kind=kinds.FINDING)}
     if ledger.omissions:
         projects |= {entry.filing.get("project_key"): entry.project for entry in ledger.entries()}
-    threads = []
-    for name in projects.values():
-        history = History(id=name, omissions=ledger.omissions)
-        for entry in lookup.entries_of(ledger, name, *kinds.OF_A_PROJECT):
-            history.apply(entry)
-        threads += threads_of(ledger, history)
-    return threads
+    return [thread for name in projects.values() for thread in project_threads(ledger, name)]
+
+
+def project_threads(ledger: Ledger, project: str) -> list[Thread]:
+    """Also for a bundle that has a project's findings, but none of its figures."""
+    history = History(id=project, omissions=ledger.omissions)
+    for entry in lookup.entries_of(ledger, project, *kinds.OF_A_PROJECT):
+        history.apply(entry)
+    return threads_of(ledger, history)
 
 
 def threads_of(ledger: Ledger, history: History) -> list[Thread]:

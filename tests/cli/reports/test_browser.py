@@ -2,11 +2,15 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from exchange_support import both_sides
 from support import EXAMPLES, ROOT, wind_project
 
 PHONE, DESKTOP = 320, 1280
@@ -92,3 +96,57 @@ def test_a_meters_gap_is_marked_where_it_falls(opened):
 def test_a_small_project_prints_on_a_few_pages(opened):
     pdf = opened(EXAMPLES / "jcm-cement-whr.toml").pdf(prefer_css_page_size=True)
     assert 1 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 4
+
+
+@pytest.fixture
+def unzipped(mrv, tmp_path):
+    """A verified correction with evidence and findings, as the verifier has it. All text is as awkward as can be."""
+    lender, verifier = both_sides(tmp_path)
+    text = "<script>alert(1)</script><img src=x> " + "W" * 80 + " more words" * 300
+    (lender / "invoice #1 (100%) 請求.txt").write_text("The invoice says 780 MWh")
+    (lender / "meter.csv").write_text("Date,Used (MWh)\n" + "".join(f"2024-{month:02},1\n" for month in range(1, 13)))
+    verifier.answer("raise", 3, text, "--at", "EG_y")
+    for _ in range(5):
+        verifier.answer("raise", 3, text, "--kind", "forward", "--at", "BE_y")
+    lender.receive(verifier)
+    generated = '{ value = "780000 MWh", evidence = "invoice #1 (100%) 請求.txt" }'
+    consumed = 'electricity_consumed = { readings = "meter.csv", column = "Used (MWh)" }'
+    lender.measure("--supersedes", 3, generated=generated, more=consumed)
+    lender("review", "answer", 4, text)
+    lender("review", "close", 4, "--by", "verifier")
+    lender("review", "sign-off", 10, "--by", "verifier", "--note", text, "--accept", 1, text)
+    lender.send(verifier)
+    shutil.unpack_archive(verifier / "b.zip", verifier / "unzipped")
+    return verifier / "unzipped"
+
+
+def test_an_unzipped_bundle_is_clicked_through(browser, unzipped):
+    page, events = browser.new_page(offline=True), []
+    page.on("console", lambda message: events.append(message.text))
+    page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
+    for file in unzipped.rglob("*.html"):
+        page.goto(file.as_uri())
+        for width in (PHONE, DESKTOP):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate(SPILLING.replace("body *", "body *:not(.scroll, .scroll *)")) == [], file.name
+        for link in map(urlsplit, page.evaluate("() => [...document.links].map(link => link.href)")):
+            target = Path(url2pathname(link.path))
+            assert link.scheme == "file" and target.is_file() and target.is_relative_to(unzipped)
+            assert not link.fragment or f'id="{link.fragment}"' in target.read_text(encoding="utf-8")
+    page.goto((unzipped / "index.html").as_uri())
+    page.get_by_role("link", name="The project's report").click()
+    page.get_by_role("link", name="Entry 10").first.click()
+    row = page.locator("tr", has_text="electricity_generated")
+    assert "Finding 4 (corrective action, closed)" in row.inner_text()
+    assert page.locator("tr", has_text="electricity_consumed").get_by_role("link", name="meter.csv").count() == 1
+    row.get_by_role("link", name="invoice #1").click()
+    assert page.inner_text("body") == "The invoice says 780 MWh"
+    page.go_back()
+    page.get_by_role("link", name="Contents of the bundle").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Workbook").last.click()
+    assert download.value.suggested_filename == "entry-10.xlsx"
+    page.get_by_role("link", name="Statement").click()
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
+    page.close()
+    assert events == []

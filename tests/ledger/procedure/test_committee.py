@@ -127,3 +127,23 @@ def test_a_pack_is_made_from_the_agenda_alone(mrv):
     assert 'href="my%20pack-reports/entry-6.html"' in page
     assert "open: &lt;script&gt;" in page
     assert "&lt;b&gt;Ridge" in Path("my pack-reports/entry-6.html").read_text(encoding="utf-8")
+
+
+def test_a_committee_records_its_own_rules_and_a_refusal_says_whose_rule_it_is(mrv):
+    mrv(*meeting(ELECTION))
+    item = MATTER + 'for = "all"\nconflicts = ["C", "D", "E"]'
+    error = refused(*meeting(item, day="2023-02-01", present="ABCDE"))
+    assert "mrvkit's reading" in error and "J-MRV Guidelines" not in error
+    assert "J-MRV Guidelines, Annex 1, VII.2" in refused(*meeting(item, day="2023-02-01", present="AB"))
+    assert "already recorded" in refused("committee", "rules", "--date", "2023-01-10", "--conflicts-in-quorum", "yes")
+    number = asked("committee", "rules", "--date", "2023-03-01", "--conflicts-in-quorum", "yes")["entry"]
+    assert "mrvkit's reading" in refused(*meeting(item, day="2023-02-01", present="ABCDE"))
+    minutes = mrv(*meeting(item, day="2023-03-01", present="ABCDE")).stdout
+    assert "Adopted: 2 for" in minutes and f"The committee's own, in entry {number}" in minutes
+    by_proxy = meeting(MATTER + 'for = "all"', day="2023-04-01", present="AB", proxies="C")
+    assert f"the committee's own rule (entry {number})" in refused(*by_proxy)
+    mrv("committee", "rules", "--date", "2023-04-01", "--proxies-in-quorum", "yes")
+    mrv(*by_proxy)
+    assert asked("committee", "rules", "--date", "2023-04-01")["conflicts_in_quorum"]
+    mrv("committee", "pack", "m.toml", "-o", "pack.html")
+    assert "A proxy counts towards the quorum" in Path("pack.html").read_text(encoding="utf-8")

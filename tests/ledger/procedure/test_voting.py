@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mrvkit_ledger.procedure.errors import AgainstProcedure
-from mrvkit_ledger.procedure.voting import Sitting, decide
+from mrvkit_ledger.procedure.voting import Rules, Sitting, decide
 
 STATES = list(product(("present", "proxy", "absent"), (False, True), ("for", "against", "abstain", None)))
 DECIDING = (None, "for", "against")
@@ -106,3 +106,32 @@ PROXY_FOR, CONFLICTED, ABSENT = ("proxy", False, "for"), ("present", True, None)
 )
 def test_worked_votes(states, deciding, adopted):
     assert list(outcomes(states, True, [deciding])) == [adopted]
+
+
+@pytest.mark.parametrize(
+    ("votes", "abstentions", "tie", "outcome"),
+    [
+        ("ffa--", "counted", "half", "not adopted"),
+        ("ffa--", "counted", "equal", "not adopted"),
+        ("ffa--", "ignored", "half", "adopted"),
+        ("ffa-", "counted", "half", "tied"),
+        ("ffa-", "counted", "equal", "not adopted"),
+        ("ffaa-", "counted", "half", "not adopted"),
+        ("ffaa-", "counted", "equal", "tied"),
+        ("ffaa-", "ignored", "half", "tied"),
+        ("ffaa-", "ignored", "equal", "tied"),
+        ("f----", "ignored", "equal", "adopted"),
+        ("-----", "ignored", "half", "not adopted"),
+        ("-----", "counted", "equal", "not adopted"),
+    ],
+)
+def test_what_an_abstention_does_and_what_a_tie_is(votes, abstentions, tie, outcome):
+    cast = {name: {"f": "for", "a": "against", "-": "abstain"}[vote] for name, vote in zip(NAMES, votes, strict=False)}
+    sitting = Sitting(members=set(cast), chair="A", present=set(cast), rules=Rules(abstentions=abstentions, tie=tie))
+    decision = decide(sitting, set(), cast, "for" if outcome == "tied" else None)
+    assert (decision.adopted, decision.tied) == (outcome != "not adopted", outcome == "tied")
+
+
+def test_nothing_is_adopted_when_everyone_has_a_conflict():
+    sitting = Sitting(members={*"ABC"}, chair="A", present={*"ABC"}, rules=Rules(conflicts_in_quorum=True))
+    assert not decide(sitting, {*"ABC"}, {}, None).adopted
