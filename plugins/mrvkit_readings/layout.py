@@ -84,7 +84,15 @@ class Layout:
     @cached_property
     def number_columns(self) -> list[int]:
         others = (at for at in range(len(self.names)) if at not in (*self.time, self.until))
-        return [at for at in others if at in self.table.typed or _mostly(list(map(is_number, self.filled(at))))]
+        return [at for at in others if self._holds_numbers(at)]
+
+    def _holds_numbers(self, at: int) -> bool:
+        return at in self.table.typed or _mostly(list(map(is_number, self.filled(at)))) or bool(self.suffix(at))
+
+    def suffix(self, at: int) -> str:
+        """The unit that stands in the cells themselves, as in "950 kWh"."""
+        found = [re.fullmatch(r"\s*-?[\d.,]+ ?([^\d\s.,:/-]\S*)\s*", cell) for cell in self.filled(at)]
+        return found[0][1] if found and found[0] and all(found) and unit_in(found[0][1]) else ""
 
     def pieces(self) -> Iterator[Piece]:
         return self.table.pieces(self.header_line, len(self.names))

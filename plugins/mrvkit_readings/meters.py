@@ -15,7 +15,7 @@ from mrvkit.parsing import Unit, show_moment
 from mrvkit_readings.checks import Finding, coverage, cross_check, percent
 from mrvkit_readings.clock import HOUR, Step, moment_of, seconds_of
 from mrvkit_readings.columns import Column
-from mrvkit_readings.corrections import UNIT_IN_FILE
+from mrvkit_readings.corrections import TIME_FORMS, UNIT_IN_FILE
 from mrvkit_readings.errors import MeterFileError, Remarks, quote
 from mrvkit_readings.layout import Layout
 from mrvkit_readings.measure import is_level, measure_of
@@ -73,6 +73,7 @@ def read_meter(request: Request, files: Files, options: Options | None = None) -
             meters.append(meter := SingleMeter(column, measure, options, (first, last), signed))
             _check_coverage(meter, period)
             remarks.add(column.remarks)
+            remarks.corrections += [TIME_FORMS] * bool(options.calibration and meter.clock.changes)
             remarks.add(Remarks(_across_the_edges(meter), [*like_a_counter(meter), *like_fractions(meter, layouts)]))
         totals = Totals(meters, measure, options, period)
         checked = _cross_check(totals, attrs.evolve(request, period=period, level=level), files)

@@ -143,7 +143,8 @@ class _Reader:
         if "sheet" in self.layouts[file].table.form:
             # With multiplier = 100, the project file has already allowed for percent cells.
             percent = 100 if self.unit and self.unit.text == "%" and options.multiplier != 100 else 1
-        return Spelling(self.guesses[file], options.missing, self.unit.text if self.unit else "", percent)
+        suffix = self.layouts[file].suffix(self._columns(file)[0]) or (self.unit.text if self.unit else "")
+        return Spelling(self.guesses[file], options.missing, suffix, percent)
 
     def settled_parts(self, country: str) -> list[_Part]:
         """A file is read again if its last rows show that the point is not its decimal mark."""

@@ -58,7 +58,7 @@ def heading_unit(layout: Layout, at: int) -> Unit | None:
     if not layout.hours:
         if _is_scaled(layout, at):
             return None
-        heading = _in_heading(layout.names[at])
+        heading = unit_in(layout.suffix(at)) or _in_heading(layout.names[at])
         others = [unit_in(text) or _in_heading(text) for text in _texts(layout, at) if text != layout.names[at]]
         if (heading and _is_telling(heading)) or any(others):
             return next((unit for unit in (heading, *others) if unit and _is_telling(unit)), None)

@@ -36,6 +36,7 @@ IN_KWH = [
     "Date,Out,Unit\n2024-04-01,1,kWh\n2024-04-02,2,KWH\n",
     "Date,UOM,Out\n2024-04-01,kWh,1\n2024-04-02,,2\n",
     "Date,Out,\n2024-04-01,1,kWh\n2024-04-02,2,kWh\n",
+    "Date,Out\n2024-04-01,1 kWh\n2024-04-02,2kWh\n",
     "Unit: kWh\nDate,Out\n2024-04-01,1\n2024-04-02,2\n",
     ",kWh\nDate,Out\n2024-04-01,1\n2024-04-02,2\n",
 ]  # fmt: skip
