@@ -12,7 +12,7 @@ from mrvkit_readings.corrections import TARIFFS
 from mrvkit_readings.decimals import Decimals, aligned
 from mrvkit_readings.errors import MeterFileError, Remarks, quote
 from mrvkit_readings.figures import folded
-from mrvkit_readings.frames import facts, having
+from mrvkit_readings.frames import facts, having, only
 from mrvkit_readings.headings import TARIFF_WORD
 from mrvkit_readings.options import Options
 from mrvkit_readings.records import Pick, Records
@@ -59,7 +59,7 @@ def column_of(name: str, records: Records, options: Options) -> Column:
     return Column(
         name=name,
         timing=timing,
-        frame=records.frame.select("at", "seconds", "value"),
+        frame=only(records.frame, "at", "seconds", "value"),
         places=records.places,
         units=records.units,
         repeats=repeats,

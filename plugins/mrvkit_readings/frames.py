@@ -41,3 +41,8 @@ def with_constant(frame: pl.DataFrame, name: str, value: int) -> pl.DataFrame:
     lengths = frame.to_series().chunk_lengths()
     longest = pl.repeat(value, max(lengths), dtype=pl.Int32, eager=True).alias(name).rechunk() + 0
     return frame.hstack([pl.concat([longest[:length] for length in lengths], rechunk=False)])
+
+
+def only(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """Those of these columns that it has. Polars' own select may copy them."""
+    return pl.DataFrame([frame[name] for name in names if name in frame])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from typing import Any
 
 import attrs
 import polars as pl
@@ -18,7 +19,7 @@ from mrvkit_readings.frames import chosen, having
 from mrvkit_readings.layout import Layout
 from mrvkit_readings.options import Options
 from mrvkit_readings.rows import Rows
-from mrvkit_readings.stamp_columns import Spellings, StampCoder, Stamps, read_stamps
+from mrvkit_readings.stamp_columns import Coded, Spellings, StampCoder, Stamps, read_stamps
 from mrvkit_readings.tables import Piece
 from mrvkit_readings.units import in_one_unit, unit_column
 
@@ -59,14 +60,17 @@ class Records:
         return Decimal(value).scaleb(-self.places)
 
 
-@attrs.frozen
+@attrs.frozen(kw_only=True)
 class _Part:
     """What one piece holds. Its rows are numbered from 0."""
 
     file: int
     height: int
-    codes: pl.DataFrame
+    rows: pl.Series
+    stamps: list[Coded]
+    last_day: Any
     values: Decimals
+    units: pl.Series | None
     faulty: pl.Series
     headers: pl.Series
     telling: list[str]
@@ -113,30 +117,39 @@ class _Reader:
         tests, units = {layout.index(name): held for name, held in self.pick.where}, unit_column(layout, numbers[0])
         needed = {*layout.time, *numbers, *tests, layout.until, units}
         frame = piece.frame([at for at in needed if at is not None], numbers, first_line)
-        columns = {"row": pl.int_range(len(frame), dtype=pl.UInt32, eager=True), "cell": frame[str(numbers[0])]}
-        columns |= self.coder.columns(frame, layout)
-        columns |= {} if units is None else {"unit": self.units.codes(frame[str(units)])}
-        codes, stamps = pl.DataFrame(columns), frame[str(layout.time[0])]
-        headers = (stamps == (layout.names[layout.time[0]] or "\n")).arg_true()
+        stamps, rows = self.coder.columns(frame, layout), pl.int_range(len(frame), dtype=pl.UInt32, eager=True)
+        last_day = stamps[0].days.last() if len(layout.time) > 1 else None
+        headers = (frame[str(layout.time[0])] == (layout.names[layout.time[0]] or "\n")).arg_true()
+        cells = frame[str(numbers[0])]
         for at, wanted in tests.items():
             held = [text for text in frame[str(at)].drop_nulls().unique() if folded(text) == folded(wanted)]
-            codes = codes.filter(frame[str(at)].gather(codes["row"]).is_in(held))
+            rows = rows.filter(frame[str(at)].gather(rows).is_in(held))
+        if cells.null_count() and not layout.hours:
+            rows = rows.filter((frame[str(layout.time[-1])].is_not_null() | cells.is_not_null()).gather(rows))
         if layout.hours:
-            hours = self.coder.times.codes(pl.Series(layout.hours.values()))
-            each_hour = (
-                codes.with_columns(cell=frame[str(at)].gather(codes["row"]), at_time=pl.lit(code, pl.UInt32))
-                for at, code in zip(layout.hours, hours, strict=True)
-            )
-            codes = pl.concat(each_hour).sort("row", maintain_order=True).drop("at_seconds", strict=False)
-        if codes["cell"].null_count():
-            stamped = frame[str(layout.time[-1])].gather(codes["row"]).is_not_null()
-            codes = codes.filter(stamped | codes["cell"].is_not_null())
-        cells, spelling = codes["cell"], self._spelling(file)
+            # One row of the file becomes a row for each hour.
+            hours = pl.int_range(len(rows) * len(numbers), dtype=pl.UInt32, eager=True)
+            rows, hours = rows.gather(hours // len(numbers)), hours % len(numbers)
+            cells = pl.concat([frame[str(at)] for at in numbers]).gather(hours * len(frame) + rows)
+            times = self.coder.times.codes(pl.Series(layout.hours.values())).gather(hours)
+            stamps = [Coded(stamps[0].days.gather(rows), times)]
+        elif len(rows) < len(frame):
+            cells, stamps = cells.gather(rows), [each.at(rows) for each in stamps]
+        spelling = self._spelling(file)
         values, faulty = read_decimals(cells, spelling)
-        has_percent = spelling.percent == 100 and bool(cells.str.ends_with("%").any())
-        telling = [] if self.marks[file] else telling_cells(cells)
-        values, codes = attrs.evolve(values, digits=values.digits.rechunk()), codes.drop("cell").rechunk()
-        return _Part(file, len(frame), codes, values, codes["row"][faulty], headers, telling, has_percent)
+        return _Part(
+            file=file,
+            height=len(frame),
+            rows=rows,
+            stamps=stamps,
+            last_day=last_day,
+            values=attrs.evolve(values, digits=values.digits.rechunk()),
+            units=None if units is None else self.units.codes(frame[str(units)].gather(rows)).rechunk(),
+            faulty=rows.gather(faulty),
+            headers=headers,
+            telling=[] if self.marks[file] else telling_cells(cells),
+            has_percent=spelling.percent == 100 and bool(cells.str.ends_with("%").any()),
+        )
 
     def _spelling(self, file: int) -> Spelling:
         options, percent = self.options, 0
@@ -167,17 +180,14 @@ class _Reader:
             while parts and parts[0].file == file:
                 part, digits = parts.pop(0), values.pop(0).digits
                 self.rows.piece_starts[-1].append(first)
-                codes = part.codes
-                if len(self.layouts[file].time) > 1 and len(codes):
-                    codes = codes.with_columns(codes["at_day"].fill_null(last_day)) if last_day is not None else codes
-                    last_day = codes["at_day"][-1]
-                columns: dict[str, pl.Series | None] = {"row": codes["row"] + first, "value": digits}
-                for name, offset in _STAMPS.items():
-                    if f"{name}_day" in codes:
-                        walls, columns[offset] = stamps.read(codes[f"{name}_day"], codes[f"{name}_time"])
-                        columns[name] = walls + codes[f"{name}_seconds"] if f"{name}_seconds" in codes else walls
-                columns["day"] = stamps.days["date"].gather(codes["at_day"]) if stamps.slots else None
-                columns["unit"] = codes.get_column("unit", default=None)
+                coded = part.stamps
+                if last_day is not None and len(self.layouts[file].time) > 1:  # its date may be in the piece before
+                    coded = [attrs.evolve(coded[0], days=coded[0].days.fill_null(last_day)), *coded[1:]]
+                last_day = last_day if part.last_day is None else part.last_day
+                columns = {"row": part.rows + first, "value": digits, "unit": part.units}
+                for (name, offset), each in zip(_STAMPS.items(), coded, strict=False):
+                    columns[name], columns[offset] = stamps.read(each)
+                columns["day"] = stamps.days["date"].gather(coded[0].days) if stamps.slots else None
                 frame = pl.DataFrame({name: column for name, column in columns.items() if column is not None})
                 self._check_headers((part.headers + first).to_list())
                 if len(part.faulty):
@@ -247,7 +257,7 @@ def read_records(layouts: Sequence[Layout], pick: Pick, options: Options, unit: 
         raise MeterFileError("only some of the files say when each reading ends", "add time, naming the start")
     reader = _Reader(layouts, pick, options, unit)
     parts, remarks = reader.settled_parts(country), reader.remarks
-    if pick.where and not any(len(part.codes) for part in parts):
+    if pick.where and not any(len(part.rows) for part in parts):
         name, wanted = pick.where[-1]
         held = dict.fromkeys(cells[layouts[0].index(name)].strip() for cells in layouts[0].sample)
         raise MeterFileError(f"no row has {quote(wanted)} under {quote(name)}", suggest(wanted, held), layouts[0].place)

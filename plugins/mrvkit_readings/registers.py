@@ -13,7 +13,7 @@ from mrvkit_readings.clock import Clock
 from mrvkit_readings.corrections import FALSE_READINGS
 from mrvkit_readings.decimals import Decimals, aligned
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.frames import changed, chosen, facts
+from mrvkit_readings.frames import changed, chosen, facts, only
 from mrvkit_readings.options import Options
 from mrvkit_readings.records import Records
 
@@ -170,7 +170,7 @@ def to_advances(records: Records, mended: dict[int, int | None]) -> None:
     advance, kind = _VALUE.shift(-1) - _VALUE, records.frame["value"].dtype
     if mended:
         advance = _AT.replace_strict(list(mended), pl.Series(mended.values(), dtype=kind), default=advance)
-    records.frame = records.frame.select("at", "value")
+    records.frame = only(records.frame, "at", "value")
     records.frame = changed(records.frame, seconds=(_AT.shift(-1) - _AT).cast(pl.Int32, strict=False), value=advance)
     records.frame = records.frame.head(-1)
 

@@ -41,31 +41,49 @@ class Spellings:
         return self._categories.to_series()
 
 
+@attrs.frozen
+class Coded:
+    """A column of stamps, as the codes of their dates and times.
+
+    Or else as `walls`, read in one guess at the order of day and month. `days` then has each different date's code,
+    and `guessed` the wall time that it was taken for.
+    """
+
+    days: pl.Series
+    times: pl.Series | None = None
+    walls: pl.Series | None = None
+    guessed: pl.Series | None = None
+
+    def at(self, rows: pl.Series) -> Coded:
+        if self.walls is not None:
+            return attrs.evolve(self, walls=self.walls.gather(rows))
+        return Coded(self.days.gather(rows), None if self.times is None else self.times.gather(rows))
+
+
 class StampCoder:
     def __init__(self, date_format: str) -> None:
         self.date_format, self.days, self.times = date_format, Spellings(), Spellings()
 
-    def columns(self, frame: pl.DataFrame, layout: Layout) -> dict[str, pl.Series]:
-        """`at_day`, `at_time` and perhaps `at_seconds` to add; and the same for `until`, if the file gives ends."""
+    def columns(self, frame: pl.DataFrame, layout: Layout) -> list[Coded]:
+        """The stamps; and the ends, if the file gives them."""
         first, *others = cells = [frame[str(at)] for at in layout.time]
         ends = [] if layout.until is None else [frame[str(layout.until)]]
         if layout.range_joint:
             parts = first.str.extract_groups(f"^(.*?){layout.range_joint}(.*)$").struct
             first, ends = parts[0].fill_null(first), [parts[1]]
         if _needs_pattern(layout, self.date_format):
-            coded = [self._coded((whole, whole.clear(len(whole)))) for whole in (_joined([first, *others], " "), *ends)]
-        else:
-            if (count := layout.date_parts) > 1:
-                first, others = _joined(cells[:count], "-"), cells[count:]
-            coded = [self._coded(_apart(first, others)) if others else self._whole(first), *map(self._whole, ends)]
-        named = zip(("at", "until"), coded, strict=False)
-        return {f"{name}_{part}": column for name, own in named for part, column in own.items()}
+            return [self._coded((whole, whole.clear(len(whole)))) for whole in (_joined([first, *others], " "), *ends)]
+        if (count := layout.date_parts) > 1:
+            first, others = _joined(cells[:count], "-"), cells[count:]
+        if others or layout.hours:
+            return [self._coded(_apart(first, others) if others else _cut(first)), *map(self._whole, ends)]
+        return [self._whole(stamps) for stamps in (first, *ends)]
 
-    def _coded(self, halves: Halves) -> dict[str, pl.Series]:
-        return {"day": self.days.codes(halves[0]), "time": self.times.codes(halves[1])}
+    def _coded(self, halves: Halves) -> Coded:
+        return Coded(self.days.codes(halves[0]).rechunk(), self.times.codes(halves[1]).rechunk())
 
-    def _whole(self, stamps: pl.Series) -> dict[str, pl.Series]:
-        """Polars is quickest where every stamp is digits in one shape. Which is the day is still settled later."""
+    def _whole(self, stamps: pl.Series) -> Coded:
+        """Polars is quickest where every stamp is digits in one shape."""
         shape = _IN_DIGITS.fullmatch(stamps[0] or "") if len(stamps) and not stamps.null_count() else None
         if shape and (lengths := stamps.str.len_bytes()).min() == lengths.max():
             for order in ("%Y %m %d",) if len(shape[1]) == 4 else ("%d %m %Y", "%m %d %Y"):
@@ -73,12 +91,11 @@ class StampCoder:
                 pattern = f"{date}{shape[3]}%H:%M{':%S' * bool(shape[4])}"
                 moments = stamps.str.to_datetime(pattern, time_unit="ms", strict=False, cache=False)
                 if not moments.null_count():
-                    days = (seconds := moments.to_physical() // 1000) // DAY
-                    texts = days.rle().struct["value"].cast(pl.Date).dt.strftime(date)
-                    runs = days.rle_id()
-                    midnight = self.times.codes(pl.Series(["00:00"])).new_from_index(0, len(runs))
-                    past = (seconds - days * DAY).cast(pl.Int32)
-                    return {"day": self.days.codes(texts).gather(runs), "time": midnight, "seconds": past}
+                    walls = moments.to_physical().rechunk() // 1000
+                    days = (walls // DAY).rle().struct["value"].unique(maintain_order=True)
+                    self.times.codes(pl.Series(["00:00"]))  # so that the stamps are known to have times
+                    codes = self.days.codes(days.cast(pl.Date).dt.strftime(date))
+                    return Coded(codes, walls=walls, guessed=days * DAY)
         return self._coded(_cut(stamps))
 
 
@@ -127,9 +144,16 @@ class Stamps:
     has_24: bool = False
     slots: range = range(0)  # where the times are numbered: the seconds that those numbers stand for
 
-    def read(self, days: pl.Series, times: pl.Series) -> tuple[pl.Series, pl.Series | None]:
-        """The wall times of these codes, and their offsets from UTC if any stamp has one."""
-        walls = self.days["date"].gather(days) + self.times["seconds"].gather(times)
+    def read(self, coded: Coded) -> tuple[pl.Series, pl.Series | None]:
+        """The wall times, and their offsets from UTC if any stamp has one."""
+        days, times, dates = coded.days, coded.times, self.days["date"].gather(coded.days)
+        if coded.walls is not None and coded.guessed is not None:
+            if dates.equals(coded.guessed):
+                return coded.walls, None
+            past = coded.walls % DAY
+            return (coded.walls - past).replace_strict(coded.guessed, dates) + past, None
+        assert times is not None
+        walls = dates + self.times["seconds"].gather(times)
         if times.null_count():
             walls = walls.zip_with(times.is_not_null(), self.days["wall"].gather(days))
         if not any(table["offset"].count() for table in (self.days, self.times)):

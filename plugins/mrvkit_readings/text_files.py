@@ -36,10 +36,11 @@ def open_text(file: Snapshot, start: bytes, encoding: str, headings: Sequence[st
 
     def pieces(header_line: int, width: int) -> Iterator[Piece]:
         header_end = next((line - 1 for line, _ in head if line > header_line), header_line)
-        for number, block in enumerate(_blocks(file, encoding)):
+        names = delimiter.join(map(str, range(width + 1))).encode() + b"\n"
+        for number, block in enumerate(_blocks(file, encoding, names)):
             if not number:
-                skipped = sum(len(match[0]) for match in islice(_LINE.finditer(block), header_end))
-                block = b"\n" * (header_end - header_line) + block[skipped:]
+                skipped = sum(len(match[0]) for match in islice(_LINE.finditer(block), header_end + 1))
+                block = b"".join([names, b"\n" * (header_end - header_line), memoryview(block)[skipped:]])
             yield _TextPiece(block, delimiter, width, file.name)
 
     head = list(_rows(lines, delimiter, file.name, 1))
@@ -57,8 +58,8 @@ def _encoding(file: Snapshot, start: bytes, headings: Sequence[str]) -> str:
     return next((page for page in pages if wanted[0] in folded(start[: 2**16].decode(page, "ignore"))), found)
 
 
-def _blocks(file: Snapshot, encoding: str) -> Iterator[bytes]:
-    """Whole rows in UTF-8."""
+def _blocks(file: Snapshot, encoding: str, first_line: bytes = b"") -> Iterator[bytes]:
+    """Whole rows in UTF-8, each time after `first_line`."""
     decoder, rest, left = codecs.getincrementaldecoder(encoding)(), b"", file.size
     try:
         for chunk in file.chunks():
@@ -71,7 +72,7 @@ def _blocks(file: Snapshot, encoding: str) -> Iterator[bytes]:
             if b"\0" in chunk or (left and len(chunk) - cut > _LONGEST_LINE):
                 raise UnicodeError
             if cut or not left:
-                yield b"".join([rest, memoryview(chunk)[:cut]])
+                yield b"".join([first_line, rest, memoryview(chunk)[:cut]])
             rest = chunk[cut:] if cut else rest + chunk
     except UnicodeError:
         cause = f"this is not a table in any known format, or not text in {encoding}"
@@ -112,7 +113,7 @@ def _rows(lines: Iterable[str], delimiter: str, file: str, first_line: int) -> I
 
 @attrs.frozen
 class _TextPiece(Piece):
-    block: bytes
+    block: bytes  # its first line numbers the columns, and one more
     delimiter: str
     width: int
     file: str
@@ -120,7 +121,7 @@ class _TextPiece(Piece):
     def frame(self, columns: Sequence[int], numbers: Collection[int], first_line: int) -> pl.DataFrame:
         if (regular := self._regular(columns)) is not None:
             return regular
-        lines = list(io.StringIO(self.block.decode(), newline=None))
+        lines = list(io.StringIO(self.block.decode(), newline=None))[1:]
         rows: list[list[str]] = [[] for _ in lines]
         for line, cells in _rows(lines, self.delimiter, self.file, first_line):
             if any(map(is_number, cells[self.width :])):
@@ -133,10 +134,9 @@ class _TextPiece(Piece):
     def _regular(self, columns: Sequence[int]) -> pl.DataFrame | None:
         """None unless each line is one row, with no cell beyond the header's."""
         block, is_quoted = self.block, b'"' in self.block
-        header = self.delimiter.join(map(str, range(self.width + 1))).encode() + b"\n"
         with suppress(pl.exceptions.PolarsError):
             frame = pl.read_csv(
-                header + block,
+                block,
                 separator=self.delimiter,
                 quote_char='"' if is_quoted else None,
                 columns=sorted([*columns, self.width]),
@@ -144,7 +144,7 @@ class _TextPiece(Piece):
                 truncate_ragged_lines=True,
             )
             if is_quoted:
-                lines = block.count(b"\n") + (not block.endswith(b"\n"))
+                lines = block.count(b"\n") - block.endswith(b"\n")
                 # Polars would take a quotation mark after a space for part of the text.
                 if len(frame) != lines or (re.search(b' "', block) and f"{self.delimiter} ".encode() in block):
                     return None
@@ -153,7 +153,7 @@ class _TextPiece(Piece):
 
     def cells(self, rows: Sequence[int]) -> list[list[str]]:
         lines = self.block.splitlines()
-        return [next(_rows([_text(lines[row])], self.delimiter, self.file, 0))[1] for row in rows]
+        return [next(_rows([_text(lines[row + 1])], self.delimiter, self.file, 0))[1] for row in rows]
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -13,7 +13,7 @@ from mrvkit_readings.clock import DAY, HOUR, Clock, Step, moment_of
 from mrvkit_readings.corrections import STAMPED_AT_END, TIME_FORMS
 from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.figures import folded
-from mrvkit_readings.frames import changed, chosen, each_row, facts, in_order, with_constant
+from mrvkit_readings.frames import changed, chosen, each_row, facts, in_order, only, with_constant
 from mrvkit_readings.headings import END_WORD, READ_DATE, START_WORD
 from mrvkit_readings.instants import clock_for, count_from_midnight, to_instants
 from mrvkit_readings.options import Options
@@ -49,7 +49,7 @@ def place_in_time(records: Records, options: Options) -> Timing:
     """Leaves `at` as the instant at which each reading starts. But for a register, it adds `seconds`."""
     placing = _Placing(records, options)
     step = placing.place()
-    records.frame = records.frame.select(name for name in ("row", "at", "value", "seconds") if name in records.frame)
+    records.frame = only(records.frame, "row", "at", "value", "seconds")
     return Timing(clock=placing.clock, step=step, stamp=placing.stamp, order=records.stamps.order)
 
 

@@ -9,8 +9,8 @@ import stat
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
-from itertools import chain, islice
+from contextlib import ExitStack, suppress
+from itertools import islice
 from pathlib import Path
 from threading import Thread, main_thread
 from typing import Any
@@ -22,29 +22,31 @@ CHUNK_SIZE = 4 * 2**20
 LARGEST_FILE = 16 * 2**30
 LARGE_FILE = 2**19
 _CHUNKS_PACKED_AHEAD = 48
+_ROOM_IN_MEMORY = 200 * 2**20  # for the files of one project
 
 
 class Snapshot:
     """A private copy of a file: in memory if it is small, else in a temporary file that goes when this does."""
 
-    def __init__(self, name: str, chunks: Iterable[bytes], meanwhile: Callable[[], object] | None = None) -> None:
-        """`meanwhile` is started on another core while a large file is copied."""
-        self.name = name
+    def __init__(
+        self, name: str, chunks: Iterable[bytes], meanwhile: Callable[[], object] | None = None, *, room: int = 0
+    ) -> None:
+        """`meanwhile` is started on another core while a large file is copied. `room` is what memory may hold of it."""
+        self.name, self.size, self.is_ascii = name, 0, True
         self._path: Path | None = None
-        rest = filter(None, chunks)
-        self._data = next(rest, b"")
-        self.size, self.is_ascii = len(self._data), self._data.isascii()
+        self._held: list[bytes] = []
         self._digest = ""
         self._packed: list[bytes] = []
         self._ahead: Thread | None = None
-        if (second := next(rest, None)) is not None:
-            if meanwhile:
-                Thread(target=meanwhile).start()
-            with self.path.open("ab") as copy:
-                for chunk in chain([second], rest):
-                    self.size += copy.write(chunk)
-                    self.is_ascii = self.is_ascii and chunk.isascii()
-            self._data = b""
+        with ExitStack() as stack:
+            copy = None
+            for position, chunk in enumerate(filter(None, chunks)):
+                if position == 1 and meanwhile:
+                    Thread(target=meanwhile).start()
+                self.size, self.is_ascii = self.size + len(chunk), self.is_ascii and chunk.isascii()
+                if not copy and position and self.size > room:
+                    copy, self._held = stack.enter_context(self.path.open("ab")), []
+                (copy.write if copy else self._held.append)(chunk)
 
     @property
     def sha256(self) -> str:
@@ -100,13 +102,11 @@ class Snapshot:
             self._path = Path(name)
             weakref.finalize(self, self._path.unlink, missing_ok=True)
             with os.fdopen(handle, "wb") as copy:
-                copy.write(self._data)
+                copy.writelines(self._held)
         return self._path
 
     def chunks(self) -> Iterator[bytes]:
-        if len(self._data) == self.size:
-            return iter([self._data] if self._data else [])
-        return _chunks_of(self.path)
+        return iter(self._held) if self._held or not self.size else _chunks_of(self.path)
 
     def read(self) -> bytes:
         return b"".join(self.chunks())
@@ -147,7 +147,8 @@ class Files:
         name = posixpath.normpath(name.replace("\\", "/"))
         if name not in self.opened:
             try:
-                self.opened[name] = Snapshot(name, self._fetch(name), meanwhile)
+                room = _ROOM_IN_MEMORY - sum(file.size for file in self.opened.values())
+                self.opened[name] = Snapshot(name, self._fetch(name), meanwhile, room=room)
             except (OSError, ValueError) as error:
                 cause = f"the file '{name}' cannot be read: {getattr(error, 'strerror', None) or error}"
                 raise InputError(Problem(key, cause, _fix_for(error))) from None

@@ -35,7 +35,7 @@ def in_pieces(monkeypatch):
     """Cuts every file as a large one is cut."""
 
     def chunks(file):
-        return (file._data[at : at + 3001] for at in range(0, file.size, 3001))
+        return (file._held[0][at : at + 3001] for at in range(0, file.size, 3001))
 
     return lambda: monkeypatch.setattr(Snapshot, "chunks", chunks)
 
@@ -172,6 +172,16 @@ def test_the_largest_readings_do_not_overflow(read, number):
     assert abs(meter.figure("low") / 24 - Decimal(number)) < Decimal("1e-9")
 
 
+@pytest.mark.parametrize("pattern", ["%m/%d/%Y %H:%M", "%d/%m/%Y %H:%M", "2567-%m-%d %H:%M"])
+def test_the_last_rows_settle_the_dates_of_the_first(read, in_pieces, pattern):
+    hours = [datetime(2024, 4, 1) + timedelta(minutes=30 * at) for at in range(13 * 48)]
+    in_pieces()
+    meter = read(
+        "time,kWh\n" + "".join(f"{at:{pattern}},{at.day}\n" for at in hours), days=("2024-04-01", "2024-04-13")
+    )
+    assert meter.rows("day", "high") == tuple(48 * day for day in range(1, 14))
+
+
 def test_parquet_files_that_share_a_reading(read, tmp_path):
     for day, name in enumerate(["a", "b"], 1):
         times = [datetime(2024, 4, day) + timedelta(minutes=at) for at in range(1441)]
@@ -181,13 +191,14 @@ def test_parquet_files_that_share_a_reading(read, tmp_path):
     assert "1 row is repeated exactly" in meter.warnings("high")[0]
 
 
-def test_a_large_file_is_stored_and_replays(mrv, tmp_path, monkeypatch):
-    # Polars would take the brackets in the path of the copy for a pattern.
+@pytest.mark.parametrize("room", [0, 2**30])
+def test_a_large_file_is_stored_and_replays(mrv, tmp_path, monkeypatch, room):
     (scratch := tmp_path / "it's [a]").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(scratch))
     with (tmp_path / "m.csv").open("w") as file:
         file.write("time,kWh\n")
         file.writelines(f"{datetime(2024, 1, 1) + timedelta(minutes=2 * at)},0.125\n" for at in range(366 * 720))
+    monkeypatch.setattr("mrvkit.files.snapshots._ROOM_IN_MEMORY", room)
     monkeypatch.setattr("mrvkit.files.snapshots._CHUNKS_PACKED_AHEAD", 1)
     assert "16.47 tCO2e" in mrv("calc", wind_project("p.toml", generated='{ readings = "m.csv" }')).stdout
     (tmp_path / "m.csv").unlink()
