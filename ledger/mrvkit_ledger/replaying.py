@@ -24,6 +24,8 @@ from mrvkit import (
     calculate_from,
     show,
 )
+from mrvkit.files.code_pages import FIRST_PAGES_ONLY
+from mrvkit.files.encodings import detect_encoding
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.record.calculation import UsedTable
 from mrvkit_ledger.differences import from_own_arithmetic, has_same_totals, in_statements, in_terms
@@ -269,4 +271,14 @@ def _run(recorded: Calculation, stored: Iterable[Snapshot], registry: Registry, 
     tables = {used.name: _table_of(used) for used in recorded.tables if not used.file}
     versions = {used.id: used.version for used in (recorded.methodology, *recorded.rules)}
     overrides = Overrides(versions={**versions, **instead.versions}, tables={**tables, **instead.tables})
-    return calculate_from(recorded.project.file, files, registry=registry, overrides=overrides)
+    token = FIRST_PAGES_ONLY.set(_has_garbled_text(recorded, by_name.get(recorded.project.file)))
+    try:
+        return calculate_from(recorded.project.file, files, registry=registry, overrides=overrides)
+    finally:
+        FIRST_PAGES_ONLY.reset(token)
+
+
+def _has_garbled_text(recorded: Calculation, project: Snapshot | None) -> bool:
+    """A project file that was read in the wrong code page has garbled names, but the right figures."""
+    said = [warning for warning in recorded.warnings if "the file is not UTF-8, and was read as" in warning]
+    return bool(said and project and not any(detect_encoding(project.read()) in warning for warning in said))

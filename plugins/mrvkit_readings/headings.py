@@ -40,7 +40,8 @@ TARIFF_WORD = _words(
     "昼|夜|峰|谷|тариф|ночь",
 )
 COUNTER_WORD = _words(
-    "cumulative|accumulated|counter|lifetime|totali[sz]er|today|daily yield|to date|mtd|ytd|total yield|meter reading",
+    "cumulative|accumulated|counter|lifetime|totali[sz]er|today|daily yield|to date"
+    "|mtd|ytd|total yield|meter reading|index",
     "zählerstand|積算|累計|累计|누적|показани",
 )
 _LOCAL_UNITS = {"квтч": "kWh", "мвтч": "MWh", "квт": "kW", "мвт": "MW", "гкал": "Gcal", "м3": "m3"}

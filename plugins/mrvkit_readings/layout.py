@@ -20,7 +20,6 @@ from mrvkit_readings.headings import (
     HOUR_WORD,
     SLOT_WORD,
     START_WORD,
-    UNIT_WORD,
     unit_in,
     without_unit,
 )
@@ -176,7 +175,7 @@ def find_layout(table: Table, options: Options, like: Layout | None = None) -> L
         return attrs.evolve(like, table=table, sample=below[len(under) :])
     above = [cells for _, cells in reversed(rows[:at])]
     over = list(takewhile(lambda cells: len(cells) == len(names) and not _is_data(cells), above[:_MOST_HEADER_ROWS]))
-    over = [cells for cells in over if not UNIT_WORD.match(folded(cells[0])) and any(cells[1:])]
+    over = [cells for cells in over if _continues_the_header(cells, names)]
     titles = [" ".join(cells).strip() for cells in above]
     sample = [cells for cells in below if _is_data(cells)] or below
     layout = Layout(table, line, names, sample, under, over, titles, _hours_in(names))
@@ -188,6 +187,14 @@ def find_layout(table: Table, options: Options, like: Layout | None = None) -> L
     joints = [range_joint(cell) for cell in layout.filled(layout.time[0])]
     is_range = len(layout.time) == 1 and layout.until is None and _mostly(list(map(bool, joints)))
     return attrs.evolve(layout, range_joint=max(joints)) if is_range else layout
+
+
+def _continues_the_header(cells: list[str], names: list[str]) -> bool:
+    """As against a title such as "Capacity, 5 MW"."""
+    first = folded(cells[0])
+    return any(cells[1:]) and (
+        not first or not names[0].strip() or bool(DATE_WORD.search(first)) or all(cells[2:] or [""])
+    )
 
 
 def _shape(rows: list[list[str]]) -> list[str]:

@@ -125,7 +125,7 @@ class _Register:
         """A new meter starts at zero too, but does not then leap."""
         frame = self.records.frame
         if (
-            len(frame) < 4
+            len(frame) < 3
             or frame["value"][0]
             or (first := (frame["value"] > 0).arg_max() or 0) in self._near_a_change()
         ):

@@ -13,6 +13,7 @@ from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.frames import chosen, facts, in_order
 
 ROWS_THAT_SHOW_A_STEP = 10
+_ROWS_AT_AN_END = 4
 SINGLE_STAMP = "a single stamp does not show how long its reading lasts", "add interval, with that length"
 _USUAL = (60, 120, 300, 600, 900, 1200, 1800, HOUR, 2 * HOUR, 3 * HOUR, 4 * HOUR, 6 * HOUR, 8 * HOUR, 12 * HOUR, DAY)
 _MOST_SLACK = 300
@@ -72,13 +73,18 @@ def mark_size(frame: pl.DataFrame, gaps: Counter[int], step: Step | None) -> int
 
 def even_stretches(frame: pl.DataFrame, gaps: Counter[int], is_end: bool) -> list[tuple[Step, pl.DataFrame]]:
     """The rows, cut where the interval changes and stays changed. Empty if it never does."""
-    lasting = [size for size, count in gaps.items() if count >= ROWS_THAT_SHOW_A_STEP and not DAY % size]
+    lasting = [size for size, count in gaps.items() if count >= _ROWS_AT_AN_END and not DAY % size]
     if len(lasting) < 2:
         return []
     frame = in_order(frame, "at")
     marks = chosen(frame.select("at"), _AT.diff().ne_missing(0))["at"]
     runs = marks.diff().slice(1).rle().struct.unnest().with_columns(last=pl.col("len").cum_sum())
-    runs = runs.filter(pl.col("len") >= ROWS_THAT_SHOW_A_STEP, pl.col("value").is_in(lasting))
+    rows, size, upto = pl.col("len"), pl.col("value"), pl.col("last")
+    is_alone_at_an_end = (rows == rows.sum().over(size)) & ((upto == rows) | (upto == upto.max()))
+    runs = runs.filter(size.is_in(lasting), (rows >= ROWS_THAT_SHOW_A_STEP) | is_alone_at_an_end)
+    # Readings that were lost at random make a long run now and then, but many more short ones.
+    every = size.replace_strict({spacing: gaps[spacing] for spacing in lasting})
+    runs = runs.filter((rows.sum().over(size) * 2 >= every) | (size == min(lasting)))
     steps, cuts = [runs["value"].first()], [0]
     for (_, before, last), (count, after, end) in pairwise(runs.rows()):
         if before != after:

@@ -8,7 +8,7 @@ from decimal import Decimal
 import polars as pl
 
 from mrvkit import Fill, show
-from mrvkit_readings.clock import DAY
+from mrvkit_readings.clock import DAY, HOUR
 from mrvkit_readings.errors import counted
 from mrvkit_readings.figures import folded
 from mrvkit_readings.frames import chosen, facts
@@ -27,18 +27,23 @@ def like_a_counter(meter: SingleMeter) -> Iterator[str]:
     """Adding up a counter's readings would overstate the amount many times over."""
     if meter.options.kind or meter.measure.is_average:
         return
-    frame, before = meter.column.frame, _VALUE.shift()
+    frame, before, after = meter.column.frame, _VALUE.shift(), _VALUE.shift(-1)
     # Amounts fall about as often as they rise. A counter seldom falls, and then far or very little.
     is_ordinary = (before - _VALUE > _VALUE // 1000) & (before < _VALUE * 2)
-    questions = (before < _VALUE).sum(), (before > _VALUE).sum(), is_ordinary.sum()
-    rises, falls, ordinary = facts(frame.head(_FIRST_LOOK), *questions)
+    starts_again = (before > after) & (after > _VALUE)
+    questions = (before < _VALUE).sum(), (before > _VALUE).sum(), is_ordinary.sum(), starts_again.sum()
+    rises, falls, ordinary, resets = facts(frame.head(_FIRST_LOOK), *questions)
     if len(frame) > _FIRST_LOOK and falls * 4 < _FIRST_LOOK:
-        rises, falls, ordinary = facts(frame, *questions)
+        rises, falls, ordinary, resets = facts(frame, *questions)
+    is_daily = meter.longest >= DAY - HOUR
+    cycles = (frame["at"][-1] - frame["at"][0]) // (28 * DAY if is_daily else DAY) + 2
+    climbs = rises >= _RISES_THAT_SHOW_A_COUNTER and falls * 3 <= rises and ordinary * 10 <= rises and resets <= cycles
+    # A few readings show it only by their heading, or by how little each adds to the one before.
+    first, last = frame["value"][0], frame["value"][-1]
+    creeps = not falls and rises > 1 and (last - first) * (20 if rises > 2 else 100) < first * rises
     name = folded(meter.column.name)
-    is_named = COUNTER_WORD.search(name) and not ("day" in name.replace("daily", "day") and meter.longest >= DAY)
-    if (rises >= _RISES_THAT_SHOW_A_COUNTER and falls * 3 <= rises and ordinary * 10 <= rises) or (
-        is_named and rises >= max(falls * 2, 1)
-    ):
+    is_named = COUNTER_WORD.search(name) and not (is_daily and ("today" in name or "daily" in name))
+    if climbs or creeps or (is_named and rises >= max(falls * 2, 1)):
         yield (
             f"the readings rise {counted(rises, 'time')} and fall {counted(falls, 'time')}, as a counter's do, but "
             'they are added up. If the meter counts up, add kind = "register", with resets if it starts again each '

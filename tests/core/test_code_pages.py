@@ -3,6 +3,7 @@
 import pytest
 
 from mrvkit import InputError, calculate
+from mrvkit.files.code_pages import FIRST_PAGES_ONLY
 from mrvkit.parsing import decode
 from support import wind_project
 
@@ -46,3 +47,14 @@ def test_a_project_file_may_state_its_encoding(tmp_path):
     (tmp_path / "p.toml").write_text(text.replace("koi8-r", "rot13"), encoding="utf-8")
     with pytest.raises(InputError, match="'rot13' is not known"):
         calculate(path)
+
+
+def test_an_entry_whose_names_were_garbled_still_replays(mrv, tmp_path):
+    wind_project(tmp_path / "p.toml")
+    (tmp_path / "p.toml").write_bytes(('name = "Ветропарк"\n' + (tmp_path / "p.toml").read_text()).encode("cp1251"))
+    token = FIRST_PAGES_ONLY.set(True)
+    try:
+        assert "Ветропарк" not in mrv("calc", "p.toml").stdout
+    finally:
+        FIRST_PAGES_ONLY.reset(token)
+    assert "identical" in mrv("replay", 1).stdout

@@ -5,6 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
+
+FIRST_PAGES_ONLY = ContextVar("FIRST_PAGES_ONLY", default=False)
+"""Set to replay an entry of version 0.1.0, which knew only the Western, Japanese and Thai pages."""
 
 _MOST_CHARACTERS = 4000
 _JAPANESE = re.compile("[\u3041-\u30ff\u4e00-\u9fff]{2}")
@@ -71,6 +75,8 @@ def likeliest_page(read_as: Callable[[str], str | None]) -> str:
         usual = "cp874"
     elif japanese and _JAPANESE.search(japanese) and not _JOINED_TO_LATIN.search(japanese):
         usual = "cp932"
+    if FIRST_PAGES_ONLY.get():
+        return usual
     scores = {usual: 0.5}
     for page, likeness in _LIKENESS.items():
         if (page == usual or page not in ("cp932", "cp874")) and (text := read_as(page)):

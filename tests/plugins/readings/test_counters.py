@@ -75,6 +75,7 @@ def test_a_spike_is_an_alert(read, values, keys):
     ("values", "keys"),
     [
         ([0] * 46 + [500, 400], {}),
+        ([hour % 7 for hour in range(48)], {}),
         ([0.2, 0.1] * 20 + [500, 480, 510, 490, 0.1, 0.2, 0.1, 0.2], {}),
         ([5, 6, 4, 7] * 11 + [5, 65535, 6, 7], {"missing": "65535"}),
         ([0, 0, 0, 0, 0, 0, 1, 9, 30, 55, 80, 95, 99, 94, 80, 52, 28, 8, 1, 0, 0, 0, 0, 0] * 2, {}),
@@ -95,6 +96,11 @@ def test_an_undeclared_counter_is_an_alert(read, values):
 def test_a_heading_gives_away_a_counter_with_few_readings(read):
     text = "date,Cumulative (kWh)\n2024-04-01,5000\n2024-04-02,5100\n"
     assert read(text).alerts("low") and not read(text.replace("Cumulative", "Supplied")).alerts("low")
+
+
+def test_a_few_readings_that_creep_up_are_an_alert(read):
+    text = "date,kWh\n2024-04-01,500000\n2024-04-02,510000\n2024-04-03,521000\n2024-04-04,533000\n"
+    assert read(text).alerts("low")
 
 
 def held(values):

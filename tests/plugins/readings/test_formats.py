@@ -2,12 +2,13 @@
 
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from importlib import import_module
 from types import SimpleNamespace
 
 import pytest
 
 from mrvkit import Channel, InputError, MeterFormat, PluginError, Registry, calculate, hookimpl
-from support import wind_project
+from support import ROOT, wind_project
 
 
 def day(date, value, count=48, quality="A"):
@@ -98,6 +99,18 @@ def test_green_button_follows_its_own_clock(read, refusal):
 def test_a_faulty_green_button_file_is_refused(refusal):
     assert "damaged" in refusal(green_button(1)[:-20])
     assert "damaged" in refusal(green_button(1).replace("\n", '<!DOCTYPE feed [<!ENTITY a "b">]>'))
+
+
+def test_the_documented_format_works(tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "readings.md").read_text(encoding="utf-8")
+    (tmp_path / "acme_log.py").write_text(page.split("```python\n")[1].partition("```")[0])
+    monkeypatch.syspath_prepend(tmp_path)
+    registry = Registry.installed()
+    registry.add(import_module("acme_log"))
+    (tmp_path / "m.log").write_text("".join(f"2024-04-01T{hour:02}:00=250\n" for hour in range(24)))
+    generated = '{ readings = "m.log", format = "acme-log" }'
+    project = wind_project(tmp_path / "p.toml", start="2024-04-01", end="2024-04-01", generated=generated)
+    assert calculate(project, registry=registry).reductions == 3
 
 
 def registry_with(read_channels):

@@ -152,6 +152,19 @@ def test_an_interval_that_changes_midway(read, before, after, stamp):
     assert f"to {after} minutes on 2 April 2024, 00:00".replace("60 minutes", "1 hour") in meter.warnings("low")[0]
 
 
+def test_a_few_readings_at_another_interval_count_only_at_an_end_of_the_file(read):
+    start = [*series(6, 60), *series(168, 15, 24)]
+    middle = [*series(24, 15), *series(6, 60, 6), *series(144, 15, 48)]
+    assert [read(lines("Time,kW", *(f"{at},1" for at in times))).figure("low") for times in (start, middle)] == [
+        48,
+        43.5,
+    ]
+
+
+def test_a_title_is_not_a_row_of_units(read):
+    assert read("Capacity,5 MW\nDate,Out\n2024-04-01,1\n2024-04-02,2\n", unit="kWh").alerts("low") == []
+
+
 def test_tariffs_that_take_turns_are_one_meter_with_its_own_gaps(read):
     hours = [at for at in series(48, 60) if at != datetime(2024, 4, 1, 3)]
     long = lines("Time,Code,kWh", *(f"{at},{'A' if 7 <= at.hour < 22 else 'B'},2" for at in hours))
