@@ -155,7 +155,7 @@ class Response:
     @classmethod
     def _structured(cls, data: dict[str, Any]) -> Response:
         shape = {_MARK: _NUMBER, "sha256": _HASH, "signature?": _SIGNATURE, "steps": list, "evidence": dict}
-        _check_shape(data, shape, "it")
+        _check_shape(data, shape, "the file")
         if not 0 < len(data["steps"]) <= MOST_STEPS:
             raise ValueError(f"it must have from 1 to {MOST_STEPS:,} steps")
         steps = tuple(_statement(step, f"step {place}") for place, step in enumerate(data["steps"], 1))
@@ -213,7 +213,7 @@ def _check_shape(data: Any, shape: Any, where: str) -> None:
                 raise ValueError(f"{where} has the unknown key {name[:40]!r}")
         for marked, inner in shape.items():
             if (name := marked.rstrip("?")) in data or name == marked:
-                _check_shape(data.get(name), inner, f"the {name} of {where}")
+                _check_shape(data.get(name), inner, f"the key '{name}' in {where}")
     elif isinstance(shape, list):
         _check_shape(data, list, where)
         for item in data:

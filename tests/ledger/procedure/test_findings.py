@@ -1,9 +1,11 @@
 import csv
+import html
 from pathlib import Path
 
 import pytest
 from python_calamine import CalamineWorkbook
 
+from mrvkit_cli.summary import SHARED_BY_DAYS
 from procedure_support import agreed, asked, measure, refused, totals, verified
 from support import EXAMPLES
 
@@ -122,3 +124,9 @@ def test_there_is_a_statement_only_while_a_figure_is_verified(mrv):
     mrv("review", "raise", number, "Why?", *BY)
     assert "taken away by finding 6" in refused("review", "statement", number, "-o", "new.html")
     assert not Path("new.html").exists()
+
+
+def test_a_statement_gives_each_calendar_year_and_says_if_days_shared_them(mrv):
+    mrv("review", "statement", verified(start="2024-12-01", end="2025-01-31", mwh=100), "-o", "s.html")
+    page = Path("s.html").read_text(encoding="utf-8")
+    assert "2024: 25.00; 2025: 25.00" in page and SHARED_BY_DAYS[:40] in html.unescape(page)
