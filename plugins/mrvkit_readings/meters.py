@@ -27,7 +27,7 @@ from mrvkit_readings.single_meter import SingleMeter, stretch_of
 from mrvkit_readings.sources import find_layouts, find_picks, read_columns
 from mrvkit_readings.suspicions import like_a_counter, like_fractions
 from mrvkit_readings.totals import EXACT, Totals
-from mrvkit_readings.units import check_scale, heading_unit, settle_unit, unit_column
+from mrvkit_readings.units import check_heading, heading_unit, settle_unit, unit_column
 
 
 @attrs.frozen(kw_only=True)
@@ -95,7 +95,7 @@ def _unit(
             headed = heading_unit(layout, at)
             own = column.units if unit_column(layout, at) is not None else []
             stated += [units for units in (own, [headed] if headed and not own[1:] else []) if units] or [[]]
-            check_scale(layout, at, options, remarks)
+            check_heading(layout, at, options, remarks)
             remarks.corrections += [UNIT_IN_FILE] * bool(not options.unit and (own or layout.under[1:] or layout.over))
     is_hourly = all(column.timing.step == Step(HOUR) for column, _ in picked)
     return settle_unit(stated, options, request.units, is_hourly, remarks)

@@ -119,7 +119,8 @@ class _Reader:
         frame = piece.frame([at for at in needed if at is not None], numbers, first_line)
         stamps, rows = self.coder.columns(frame, layout), pl.int_range(len(frame), dtype=pl.UInt32, eager=True)
         last_day = stamps[0].days.last() if len(layout.time) > 1 else None
-        headers = (frame[str(layout.time[0])] == (layout.names[layout.time[0]] or "\n")).arg_true()
+        undecided = frame[str(layout.time[0])].head(len(frame) if stamps[0].walls is None else 0)
+        headers = (undecided == (layout.names[layout.time[0]] or "\n")).arg_true()
         cells = frame[str(numbers[0])]
         for at, wanted in tests.items():
             held = [text for text in frame[str(at)].drop_nulls().unique() if folded(text) == folded(wanted)]

@@ -27,6 +27,7 @@ _FACTORS = {
     "万": 10**4,
     r"thousand|千|พัน|10\^3|(?<![\d,.])1[,. ]?000(?![,. ]?\d)|'000": 1000,
 }
+_REACTIVE = re.compile(r"(?:^|[(\[_])([kM]?VArh?|[kM]VAh?)[)\]]?$", re.IGNORECASE)
 _TITLE = re.compile(rf"(?:{UNIT_WORD.pattern})\W*?\s*([^:,=\s].*)", re.IGNORECASE)
 
 
@@ -158,10 +159,15 @@ def _comes_to_the_same(said: Unit, given: Unit, options: Options, hourly: bool) 
     return said.text in given.text  # m3 as Nm3, or t as tCH4
 
 
-def check_scale(layout: Layout, at: int, options: Options, remarks: Remarks) -> None:
-    """For a heading such as "Supplied (1000 kWh)"."""
+def check_heading(layout: Layout, at: int, options: Options, remarks: Remarks) -> None:
+    """For headings that give no unit of ours, but rule one out: "Supplied (1000 kWh)", or "Supplied (kvarh)"."""
     for text in _texts(layout, at) if options.unit and not layout.hours else ():
         text = unicodedata.normalize("NFKC", text)
+        if reactive := _REACTIVE.search(text):
+            remarks.alerts.append(
+                f"the readings are in {reactive[1]}, which is not real power or energy, but are taken as "
+                f"{options.unit}; check column"
+            )
         for pattern, factor in _FACTORS.items():
             if (match := re.search(rf"(?:{pattern})s?\s*([^\s)\]]+)", text, re.IGNORECASE)) and SCALED.search(text):
                 said, given = unit_in(match[1]), options.unit

@@ -1,6 +1,8 @@
 """Gaps, registers and a verifier's checks, and that each doubt is settled against the project."""
 
 import json
+import subprocess
+import sys
 from datetime import date
 from decimal import Decimal
 
@@ -179,3 +181,16 @@ def test_the_command_lists_columns_and_then_shows_one(mrv, tmp_path):
     assert (found["low"], found["unit"], found["readings"]["date_order"]) == ("32", "t", "DMY")
     assert "write 'stamp'" in mrv("readings", "m [1].csv", "--set", "stmp=end", code=2).stderr
     assert not (tmp_path / "mrv.db").exists()
+
+
+def test_a_batch_reads_meters_after_this_process_has(mrv, read, tmp_path):
+    read(daily(1, 2))
+    (tmp_path / "m.csv").write_text(daily(1, 3, unit="MWh"))
+    project = wind_project("p.toml", start="2024-04-01", end="2024-04-02", generated='{ readings = "m.csv" }')
+    printed = mrv("calc", *[project] * 64, "--dry-run", "--json").stdout
+    assert [json.loads(line)["reductions"] for line in printed.splitlines()] == ["2"] * 64
+
+
+def test_a_project_with_no_readings_does_not_load_the_engine(tmp_path):
+    script = "import sys, mrvkit; mrvkit.calculate(sys.argv[1]); sys.exit('polars' in sys.modules)"
+    subprocess.run([sys.executable, "-c", script, wind_project(tmp_path / "p.toml")], check=True)

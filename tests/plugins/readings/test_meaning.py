@@ -54,6 +54,7 @@ def test_the_files_unit_is_found_and_another_is_an_alert(read, text):
     [
         ("Out (Wh)", {"unit": "kWh", "multiplier": "0.001"}, False),
         ("Out (kW)", {"unit": "kWh"}, True),
+        ("Out (KVARH)", {"unit": "kWh"}, True),
         ("Out (day)", {"unit": "kWh"}, False),
         ("Out (1000 kWh)", {"unit": "kWh"}, True),
         ("Out (1000 kWh)", {"unit": "MWh"}, False),
