@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from datetime import datetime
 from fnmatch import fnmatchcase
 from functools import cache
@@ -16,7 +17,7 @@ from mrvkit.parsing import CellText, parse_unit, read_table, read_text, read_tex
 from mrvkit_sheets.grid import unambiguous
 from mrvkit_sheets.lists.dates import Dates
 from mrvkit_sheets.lists.numbers import Numbers
-from mrvkit_sheets.lists.table import Table, folded
+from mrvkit_sheets.lists.table import Table, folded, is_unit
 
 Reader = Callable[[int], Any]
 """Gives a key's value in the row of that number, or None if the row leaves it blank."""
@@ -26,6 +27,8 @@ _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x", "✓", "wahr", "vrai", "ja
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux", "nein", "non", "não"), False)
 _DETAILS = ("source", "evidence", "uncertainty")
 _SCALED = re.compile(r"1[,. ]?000|'000|10\^|thousand|million|billion|lakh|[千万]", re.IGNORECASE)
+_SCALED_BY_TITLE = re.compile(r"\b(?:thousands?|millions?|billions?|lakhs?)\b|'000", re.IGNORECASE)
+_UNIT_HEADINGS = ("unit", "units", "uom", "unit of measure")
 
 
 def matcher(pattern: object) -> Callable[[str], bool]:
@@ -43,7 +46,8 @@ def headings_in(mapping: object) -> Iterator[str]:
     elif isinstance(mapping, list):
         yield from (heading for part in mapping for heading in headings_in(part))
     elif isinstance(mapping, dict) and "value" not in mapping:
-        yield from headings_in(mapping["column"] if "column" in mapping else list(mapping.values()))
+        named = [mapping["column"], mapping.get("unit_column")] if "column" in mapping else list(mapping.values())
+        yield from headings_in(named)
 
 
 @attrs.define
@@ -56,6 +60,8 @@ class Columns:
     decimal: str
     date_order: str
     used: set[int] = attrs.Factory(set)
+    figures: dict[int, dict[int, float]] = attrs.Factory(dict)
+    """Those that were read, by row and column."""
 
     def reader(self, field: ListField, mapping: Any, key: str) -> Reader:
         is_joined = field.kind == "text" and not field.is_list
@@ -100,7 +106,7 @@ class Columns:
         return found
 
     def _cells(self, field: ListField, stated: Mapping[str, Any], key: str) -> Reader:
-        known = ("column", "values", *(("unit", *_DETAILS) if field.kind == "quantity" else ()))
+        known = ("column", "values", *(("unit", "unit_column", *_DETAILS) if field.kind == "quantity" else ()))
         if problems := unknown_keys(stated, known, key):
             raise InputError(*problems)
         table, columns = self.table, [self.column(name, key) for name in read_texts(stated["column"], key)]
@@ -137,13 +143,39 @@ class Columns:
         if field.kind == "whole":
             return lambda text, row: CellText(" ".join(numbers.read(text, row)).strip())
         unit, details = self._unit(at, stated, key), {name: stated[name] for name in _DETAILS if name in stated}
+        unit_in = self._units_by_row(at, unit, stated, key)
 
         def figure(text: str, row: int) -> object:
             number, own_unit = numbers.read(text, row)
+            own_unit = own_unit or unit_in(row)
+            with suppress(ValueError):
+                self.figures.setdefault(row, {})[at] = float(number)
             written = f"{unambiguous(number)} {own_unit or unit}".rstrip()
             return {"value": written, **details} if details else written
 
         return figure
+
+    def _units_by_row(self, at: int, unit: str, stated: Mapping[str, Any], key: str) -> Callable[[int], str]:
+        """From `unit_column`, or else from a column of units that comes next. `unit` is that of the whole column."""
+        table, beside = self.table, at + 1
+        if "unit_column" in stated:
+            beside = self.column(read_text(stated["unit_column"], f"{key}.unit_column"), key)
+        elif not (units := self._units_under(beside)):
+            return lambda _: ""
+        elif unit:
+            if others := sorted(one for one in units if parse_unit(one) != parse_unit(unit)):
+                message = f"the column '{table.headings[at]}' is read in {unit}, although the next says {others[0]}"
+                self.request.warn(f'{message}. To follow that, write unit_column = "{table.headings[beside]}"')
+            return lambda _: ""
+        self.used.add(beside)
+        return lambda row: table.text(row, beside, key)
+
+    def _units_under(self, at: int) -> set[str]:
+        if at == len(self.table.headings) or folded(self.table.headings[at]) not in _UNIT_HEADINGS:
+            return set()
+        # A power plant's units are numbered, or lettered.
+        texts = {str(cells[at]) for cells in self.table.rows.values()}
+        return {text for text in texts if not text.isdecimal() and is_unit(text)}
 
     def _unit(self, at: int, stated: Mapping[str, Any], key: str) -> str:
         heading, own = self.table.headings[at], self.table.units[at]
@@ -151,6 +183,9 @@ class Columns:
         if not unit and _SCALED.search(heading):
             cause, fix = "this heading scales its figures", f'give their unit: {{ column = "{heading}", unit = "..." }}'
             raise self.table.fault(self.table.header, at, key, cause, fix)
+        if not unit and (scale := _SCALED_BY_TITLE.search(self.table.title)):
+            message = f"the title says '{scale[0]}', but the column '{heading}' is not scaled"
+            self.request.warn(f"{message}. Give its unit in columns")
         try:
             differs = bool(own) and parse_unit(own) != parse_unit(unit or own)
         except UnitError as error:

@@ -15,6 +15,7 @@ from mrvkit_sheets.lists import table as tables
 from mrvkit_sheets.lists.columns import Columns, Reader, headings_in, matcher
 from mrvkit_sheets.lists.dates import ORDERS
 from mrvkit_sheets.lists.table import Table, name_and_unit
+from mrvkit_sheets.lists.totals import rows_of_totals
 
 _OPTIONS = ("sheet", "where", "unless", "decimal", "date_format")
 
@@ -25,17 +26,22 @@ def items_in(request: ListRequest) -> list[ListItem]:
     if problems := unknown_keys(stated, (*own, *_OPTIONS), key):
         raise InputError(*problems)
     table = _table(request)
-    rows, items, used = _chosen_rows(table, request), [], set[int]()
+    rows, used = _chosen_rows(table, request), set[int]()
+    found: list[tuple[int, Any]] = []
+    figures: dict[int, dict[int, float]] = {}
     decimal = read_choice(stated["decimal"], f"{key}.decimal", (".", ",")) if "decimal" in stated else ""
     order = read_choice(stated["date_format"], f"{key}.date_format", ORDERS) if "date_format" in stated else ""
     for fixed in _each(request):
-        read = _reader(Columns(table, request, fixed, decimal, order, used))
-        items += [ListItem(raw, table.place(row)) for row in rows if (raw := read(row)) is not None]
+        read = _reader(Columns(table, request, fixed, decimal, order, used, figures))
+        found += [(row, raw) for row in rows if (raw := read(row)) is not None]
+    totals = rows_of_totals(table, figures, request.warn)
+    items = [ListItem(raw, table.place(row)) for row, raw in found if row not in totals]
     if not items:
         cause = f"no row of {table.file} gives an item"
         raise InputError(Problem(key, cause, "check columns, where and unless; or remove the list, if it is empty"))
     _warn_of_unread_columns(table, used, request)
     _warn_of_repeats(table, rows, request)
+    _warn_of_blanks(table, rows, {row for row, _ in found}, used, request)
     return items
 
 
@@ -117,6 +123,18 @@ def _warn_of_unread_columns(table: Table, used: set[int], request: ListRequest) 
     if unread:
         names = ", ".join(f"'{heading}'" for heading in unread)
         request.warn(f"these columns of {table.file} are not read: {names}. Name those that count in columns")
+
+
+def _warn_of_blanks(table: Table, rows: list[int], with_items: set[int], used: set[int], request: ListRequest) -> None:
+    """A missing month would lower a sum, and a missing year would move the later ones."""
+    failed = [row for row in rows if any(table.rows[row][at] == "#N/A" for at in used) and row in with_items]
+    for found, what in (
+        ([row for row in rows if row not in with_items], "is left out, because the cells that are read are blank"),
+        (failed, "has #N/A, which is read as a blank cell"),
+    ):
+        if found:
+            more = f", as in {len(found) - 1} more rows" if found[1:] else ""
+            request.warn(f"{table.file}, {table.place(found[0])} {what}{more}. Fill it in, with 0 if that is meant")
 
 
 def _warn_of_repeats(table: Table, rows: list[int], request: ListRequest) -> None:

@@ -36,7 +36,7 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("_", " ").casefold().split())
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
     try:
         parse_unit(text)
     except UnitError:
@@ -62,6 +62,7 @@ class Table:
     headings: list[str]
     units: list[str]
     rows: dict[int, list[Cell]]
+    title: str
 
     def place(self, row: int) -> str:
         return f"sheet {self.sheet}, row {row}" if self.sheet else f"row {row}"
@@ -204,9 +205,10 @@ def _under(found: _Candidate, header: int, file: str, warn: Callable[[str], None
     headings = [cell if isinstance(cell, str) else "" for cell in found.rows[header]]
     width = max(at for at, heading in enumerate(headings, 1) if heading)
     units = [name_and_unit(heading)[1] for heading in headings]
-    table = Table(file, found.sheet, found.delimiter, header + 1, headings, units, {})
+    title = " ".join(cell for cells in found.rows[:header] for cell in cells if isinstance(cell, str))
+    table = Table(file, found.sheet, found.delimiter, header + 1, headings, units, {}, title)
     filled = [(number, cells) for number, cells in enumerate(found.rows[header + 1 :], header + 2) if any(cells)]
-    if filled and all(_is_unit(str(cell).strip("()[]")) for cell in filled[0][1] if cell not in ("", "-")):
+    if filled and all(is_unit(str(cell).strip("()[]")) for cell in filled[0][1] if cell not in ("", "-")):
         below = [str(cell).strip("()[]-") for cell in filled.pop(0)[1]] + [""] * len(units)
         table.units = [unit or own for unit, own in zip(below, units, strict=False)]
     for number, cells in filled:

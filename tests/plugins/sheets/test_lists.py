@@ -168,3 +168,50 @@ def test_a_doubt_is_refused_at_its_row(run, data, words):
 def test_a_repeated_row_and_an_unread_column_are_named(run):
     assert "row 5 repeats row 2" in run(as_csv([HEADINGS, *ROWS, ROWS[0]])).warnings[0]
     assert "not read: 'Owner'" in run(as_csv([[*HEADINGS, "Owner"], *([*row, "X"] for row in ROWS)])).warnings[0]
+
+
+@pytest.mark.parametrize("name", ["Total 2024", "Plants, total", "Sub-total (north)"])
+@pytest.mark.parametrize("at", [0, 3])
+def test_a_named_total_that_adds_up_is_left_out(run, name, at):
+    result = run(as_csv([HEADINGS, *ROWS[:at], [name, "8255", "2024-01-01"], *ROWS[at:]]))
+    assert result.baseline == 1254.5
+    assert f"row {at + 2} is a total" in result.warnings[0]
+
+
+def test_subtotals_and_their_total_are_left_out(run):
+    rows = [("A", 1), ("B", 2), ("Total north", 3), ("C", 4), ("D", 6), ("Total south", 10), ("Total of all", 13)]
+    assert run(as_csv([HEADINGS, *([*row, "2024-01-01"] for row in rows)])).baseline == 13
+
+
+@pytest.mark.parametrize(
+    ("name", "co2", "words"), [("All plants", 8254.75, "is the sum of other rows"), ("Total E&P", 5, "has a word for")]
+)
+def test_a_row_that_may_be_a_total_is_counted_and_named(run, name, co2, words):
+    result = run(as_csv([HEADINGS, *ROWS, [name, co2, "2024-01-01"]]))
+    assert result.baseline == 1254.5 + co2
+    assert f"row 5 {words}" in result.warnings[0]
+
+
+def test_round_figures_may_add_up_by_chance(run):
+    assert not run(as_csv([HEADINGS, *([f"P{n}", n, "2024-01-01"] for n in (10, 20, 30))])).warnings
+
+
+@pytest.mark.parametrize("blank", ["", "#N/A", "no data"])
+def test_a_row_that_gives_no_item_is_named(run, blank):
+    keys = 'columns = { name = { value = "A" }, built = { value = 2024-01-01 } }'
+    result = run(f"Month,CO2 (tCO2)\nJan,5\nFeb,{blank}\nMar,7\n", keys)
+    assert result.baseline == 12
+    assert "row 3 is left out" in result.warnings[0]
+
+
+def test_a_column_of_units(run):
+    data = "Name,CO2,Unit,Built\nA,2,ktCO2,2024-01-01\nB,5,tCO2,2024-01-01\n"
+    assert run(data).baseline == 2005
+    keys = 'columns = { co2 = { column = "CO2", unit_column = "In" } }'
+    assert run(data.replace("Unit", "In"), keys).baseline == 2005
+    assert "the next says ktCO2" in run(data, 'columns = { co2 = { column = "CO2", unit = "tCO2" } }').warnings[0]
+    assert not run("Name,CO2 (tCO2),Unit,Built\nA,2,1,2024-01-01\n", "columns = {}").warnings
+
+
+def test_a_title_that_scales_the_figures_is_named(run):
+    assert "the title says 'thousands'" in run("Emissions, in thousands\n" + CLEAN).warnings[0]
