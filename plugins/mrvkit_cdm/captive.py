@@ -12,6 +12,7 @@ from mrvkit import (
     POSITIVE,
     Context,
     Limit,
+    Plausible,
     Value,
     add_up,
     cited,
@@ -71,6 +72,10 @@ def captive_factor(plants: Sequence[CaptivePlant], errs_high: bool, label: str, 
     )
     ref = "TOOL05 eq. 5" if any(plant.heat for plant in plants) else "TOOL05 eq. 4"
     factor = co2 / add_up(plant.generation for plant in plants)
+    says = "the captive plants emit {}"
+    context.screen(
+        Plausible(f"Factor of the captive plants, {label}", says, "tCO2/MWh", ("0.02", 20), ("0.15", 3)), factor
+    )
     return term("EF_EL,captive", factor, "tCO2/MWh", ref=ref, description="Factor of the captive plants", label=label)
 
 

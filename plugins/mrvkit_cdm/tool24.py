@@ -12,6 +12,9 @@ NO_SIMILAR = Note(
     "TOOL24 para 17", "With no similar project, F is not defined, and the project is not common practice."
 )
 NOTES = [NO_SIMILAR]
+_NO_REASONS = frozenset(
+    {"no", "n", "none", "nil", "false", "0", "same", "similar", "not different", "yes", "y", "true", "1"}
+)
 
 
 @attrs.frozen
@@ -24,6 +27,11 @@ class OtherProject:
     )
     cdm: bool | None = setting("Whether it is registered under the CDM, submitted for that, or being validated")
     different_because: str | None = setting("How its technology differs from the project's (para 12)")
+
+    def validate(self) -> None:
+        for name in ("not_similar_because", "different_because"):
+            if (reason := getattr(self, name)) and reason.casefold().strip(" .") in _NO_REASONS:
+                refuse(self, name, f"'{reason}' is no reason", "give the reason, or leave this blank if there is none")
 
 
 @attrs.frozen

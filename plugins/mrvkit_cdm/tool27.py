@@ -128,6 +128,9 @@ class Analysis:
 
     def validate(self) -> None:
         for flows in (self.cash_flows, *(design.cash_flows for design in self.alternatives)):
+            if len(flows) > 4 and all(later.years == earlier.years + 1 for earlier, later in pairwise(flows)):
+                cause = "these seem to number the years, but years says how many years in a row have these figures"
+                refuse(flows[1], "years", cause, "remove it; for a list from a file, write columns = { years = false }")
             for flow in flows:
                 if self.irr != "equity":
                     because = 'a project IRR leaves financing out (TOOL27 para 14); an equity IRR needs irr = "equity"'

@@ -175,7 +175,7 @@ class _Calculating:
             warnings=tuple(dict.fromkeys([*alerts, *self.document.warnings, *trace.warnings])),
             alerts=alerts,
             screenings=tuple(dict.fromkeys(item.screening for item in trace.screened if item.screening)),
-            selections=tuple(dict.fromkeys(selected() for selected in trace.selections)),
+            selections=tuple(dict.fromkeys(one for selected in trace.selections if (one := selected()).items)),
             corrections=tuple(dict.fromkeys(trace.corrections)),
             files=tuple(self.files.opened.values()),
         )

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 
-from mrvkit import Context, Plausible, Selection, Value, add_up, constant, key_of, maximum, refuse, required, term
+from mrvkit import Context, Plausible, Selection, Value, add_up, constant, key_of, maximum, refuse, required, show, term
 from mrvkit_cdm.tool07 import notes
+from mrvkit_cdm.tool07.doubts import warn_of_double_counting
 from mrvkit_cdm.tool07.emissions import (
     FACTOR,
     by_efficiency,
@@ -20,7 +21,7 @@ from mrvkit_cdm.tool07.emissions import (
 from mrvkit_cdm.tool07.inputs import Grid
 from mrvkit_cdm.tool07.sample import Procedure, Sample, Unit, years_before
 from mrvkit_cdm.tool07.supplies import Plant
-from mrvkit_cdm.tool07.system import Year, calendar_years, warn_of_repeats
+from mrvkit_cdm.tool07.system import Year, calendar_years
 
 _PLAUSIBLE = Plausible("Size of the build margin", "the build margin is {}", FACTOR, ("0.002", 4), (None, "1.7"))
 
@@ -32,6 +33,7 @@ def build_margin(grid: Grid, years: Sequence[Year], context: Context) -> Value:
     if grid.build_sample is not None:
         generation = grid.build_sample.generation
         co2 = co2_of_totals(grid.build_sample, generation, "build margin", context)
+        _doubt_a_small_sample(generation, years, context)
     else:
         sample, selection = _sample(grid, years, context)
         note = notes.OLD_UNITS if sample.old else None
@@ -44,6 +46,27 @@ def build_margin(grid: Grid, years: Sequence[Year], context: Context) -> Value:
     return margin
 
 
+def _doubt_a_small_sample(generation: Value, years: Sequence[Year], context: Context) -> None:
+    if not years:
+        return
+    year = years[-1]
+    amounts = [plant.generation for plant in year.plants if not plant.cdm]
+    if year.totals is not None:
+        amounts += [year.totals.generation, year.totals.must_run_generation]
+    whole = sum(amount.number for amount in amounts if amount is not None)
+    if generation.number * 5 < whole:
+        message = f"this is {show(generation.number * 100 / whole, 3)}% of the grid's generation in {year.label}"
+        context.warn(f"{message}. TOOL07 para 75 needs 20% of the generation without CDM units", generation.key)
+
+
+def _doubt_the_year_of_units(grid: Grid, year: Year, context: Context) -> None:
+    dated = {one.year: one for one in grid.plants} | {one.year: one for one in grid.years}
+    later = [label for label, one in dated.items() if label and calendar_years(one, label)[0] > year.number]
+    if later and not all(unit.year for unit in grid.units):
+        message = f"units with no year are taken to be of {year.label}, although the grid has data up to {max(later)}"
+        context.warn(f"{message}. Give each unit its year", key_of(grid, "units"))
+
+
 def _sample(grid: Grid, years: Sequence[Year], context: Context) -> tuple[Sample, Selection]:
     if not grid.units and not any(plant.commissioned for plant in grid.plants):
         fix = "add it; or build_sample, units, or the day on which each plant was commissioned; or choose simplified"
@@ -54,9 +77,13 @@ def _sample(grid: Grid, years: Sequence[Year], context: Context) -> tuple[Sample
     plants = year.plants
     if grid.units:
         plants = [one for one in grid.units if not one.year or calendar_years(one, one.year)[0] == year.number]
-        warn_of_repeats(plants, context)
+        warn_of_double_counting(plants, context)
+        _doubt_the_year_of_units(grid, year, context)
     as_of = grid.as_of or date(calendar_years(grid, year.label)[1], 12, 31)
     selection = Selection(f"Build margin, {year.label}", ref="TOOL07 para 75")
+    if not plants:
+        fix = "list that year's units, or choose another year"
+        refuse(grid, "units", f"no unit is listed for {year.label}", fix)
     units = _candidates(plants, as_of, selection)
     procedure = Procedure(
         _fifth(grid, year, plants), as_of, selection, context, grid, "units" if grid.units else "plants"

@@ -13,6 +13,7 @@ from mrvkit_cdm.tool07.simplified import default_build_margin, isolated_margin
 from mrvkit_cdm.tool07.system import Year, years_of
 
 _WEIGHT = "Weight of the operating margin"
+_LONGEST_CREDITING = 3653  # days in ten years
 
 
 def grid_factor(grid: Grid, context: Context, technology: str = "") -> Value:
@@ -68,7 +69,7 @@ def _require_no_build_data(years: Sequence[Year], context: Context) -> None:
 
 def _om_weight(grid: Grid, technology: str, context: Context) -> Value:
     is_first = grid.crediting_period in (None, 1)
-    if technology.startswith(("wind", "solar")):
+    if is_intermittent := technology.startswith(("wind", "solar")):
         default = cited("w_OM", "0.75", "", "TOOL07 para 86(a), for wind and solar power", _WEIGHT)
     elif is_first:
         default = cited("w_OM", "0.5", "", "TOOL07 para 86(b), for the first crediting period", _WEIGHT)
@@ -78,6 +79,10 @@ def _om_weight(grid: Grid, technology: str, context: Context) -> Value:
         if not technology:
             message = "the margins are weighted as for a project that is neither wind nor solar power"
             context.assume(f'{message}. Write technology = "other", "wind" or "solar"', key_of(grid, "technology"))
+        if grid.crediting_period is None and not is_intermittent and context.period.day_count > _LONGEST_CREDITING:
+            message = "the first crediting period's weights serve for more than ten years (TOOL07 para 86(b))"
+            fix = "Give a factor for each year in by_year, each with its crediting_period"
+            context.warn(f"{message}. {fix}", key_of(grid, "crediting_period"))
         return default
     if is_first and not constant("0.25").number <= weight.number <= constant("0.75").number:
         context.warn("in the first crediting period neither weight should be above 75% (TOOL07 para 89)", weight.key)

@@ -12,10 +12,17 @@ from mrvkit_factors.fuels import fuel_co2, fuel_energy, fuel_factor
 FACTOR = "tCO2/MWh"
 NO_DATA = "Option A3: no data on its fuel, so it counts as emitting nothing"
 _MUST_RUN = re.compile(r"hydro(?!gen|carb)|geotherm|wind|solar|\bpv\b|photovolt|nuclear", re.IGNORECASE)
+_MIXED = re.compile(r"hybrid|\b(?:non|not|diesel|coal|lignite|gas|oil|fossil)\b", re.IGNORECASE)
 
 
 def is_must_run(plant: Plant) -> bool:
-    return plant.must_run if plant.must_run is not None else bool(_MUST_RUN.search(plant.type or plant.fuel or ""))
+    if plant.must_run is not None:
+        return plant.must_run
+    if not _MUST_RUN.search(kind := plant.type or plant.fuel or ""):
+        return False
+    if _MIXED.search(kind):
+        refuse(plant, "must_run", f"'{kind}' does not show whether the plant is must-run", "write true or false")
+    return True
 
 
 def label_of(plant: Plant) -> str:
@@ -38,6 +45,10 @@ def co2_of(source: Emitter, generation: Value, label: str, context: Context) -> 
     if source.electricity_factor is not None:
         return generation * source.electricity_factor, "Its emission factor is given"
     if fuels := burned(source):
+        stated = {fuel.fuel for fuel in source.all_fuels if fuel.consumption is not None}
+        if lacking := [fuel.fuel for fuel in source.all_fuels if fuel.fuel and fuel.fuel not in stated]:
+            message = f"no consumption of {', '.join(lacking)} is given, so it counts as none. Give it, or write 0"
+            context.warn(message, key_of(source))
         co2 = add_up(fuel_co2(_amount(fuel), fuel, context, "low").to("tCO2") for fuel in fuels)
         named = term("CO2", co2, "tCO2", ref="TOOL07 eq. 4, 9", description="CO2 from the fuel burned", label=label)
         return named, "Option A1: from the fuel burned"

@@ -11,6 +11,7 @@ import attrs
 
 from mrvkit import Context, Selection, Value, add_up, constant, forbid, key_of, refuse, required, term
 from mrvkit_cdm.tool07 import notes
+from mrvkit_cdm.tool07.doubts import warn_across_years, warn_of_double_counting
 from mrvkit_cdm.tool07.emissions import burned, co2_of, co2_of_totals, is_must_run, label_of, warn_of
 from mrvkit_cdm.tool07.inputs import Grid
 from mrvkit_cdm.tool07.supplies import Import, Plant, YearTotals
@@ -170,7 +171,8 @@ def years_of(grid: Grid, context: Context) -> list[Year]:
             refuse(grid, "year", f"the grid has no generation for {grid.year}", fix)
         listed = [one for one in listed if one.number <= last]
     for one in listed[-5:]:
-        warn_of_repeats(one.plants, context)
+        warn_of_double_counting(one.plants, context)
+    warn_across_years([one.plants for one in listed[-1 if grid.vintage == "ex-post" else -3 :]], context)
     return listed
 
 
@@ -181,17 +183,3 @@ def latest(years: Sequence[Year], count: int, purpose: str, grid: Grid, context:
         labels = ", ".join(year.label for year in chosen)
         context.warn(f"{purpose} needs the {count} latest years, but rests on {labels}", key_of(grid))
     return chosen
-
-
-def warn_of_repeats(plants: Sequence[Plant], context: Context) -> None:
-    first: dict[object, Plant] = {}
-    repeats = [
-        plant
-        for plant in plants
-        if plant.generation is not None
-        and plant.generation.number
-        and first.setdefault((plant.name, plant.unit, plant.commissioned, plant.generation.number), plant) is not plant
-    ]
-    warn_of(
-        repeats, "listed twice with the same generation, and counted twice. Remove one, or give each its unit", context
-    )
