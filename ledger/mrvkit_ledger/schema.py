@@ -140,10 +140,13 @@ REDUCTIONS = (
     "CASE WHEN json_valid(entry) THEN coalesce(json_extract(entry, '$.body.reductions'), json_extract(entry,"
     " '$.body.graph.nodes[' || coalesce(json_extract(entry, '$.body.results.reductions'), 0) || '].value')) END"
 )
+WHOLE_TONNES = f"CAST({REDUCTIONS} AS INTEGER)"
+TOTAL_KEY = "CASE WHEN json_valid(entry) THEN json_extract(entry, '$.filing.total_key') END"
 LOOSE_KEY = f"replace(replace(replace({PROJECT_KEY}, '-', ''), '_', ''), '.', '')"
 
 SPEED_INDEXES = [
     f"CREATE INDEX IF NOT EXISTS entries_by_loose_key ON entries ({LOOSE_KEY}, {PROJECT_KEY})",
-    f"CREATE INDEX IF NOT EXISTS entries_by_reductions ON entries ({REDUCTIONS}) WHERE {STAGE} = 'monitored'",
+    f"CREATE INDEX IF NOT EXISTS entries_by_tonnes ON entries ({WHOLE_TONNES}) WHERE {STAGE} = 'monitored'",
+    f"CREATE INDEX IF NOT EXISTS entries_by_total_key ON entries ({TOTAL_KEY}) WHERE {STAGE} = 'monitored'",
 ]
 """No part of the format: a writer adds them, and a ledger without them gives the same answers more slowly."""

@@ -13,7 +13,8 @@ def electricity_factor_field(
     description: str = "CO2 emission factor of electricity", *, symbol: str = "EF_elec", justify: str = ""
 ) -> Any:
     """Declares `electricity_factor`. Zero is possible, but rare enough to get a warning."""
-    return fixed(symbol, "tCO2/MWh", description, usual={"tCO2/MWh": ("0.005", "2.5")}, justify=justify)
+    usual, believable = {"tCO2/MWh": ("0.005", "1.8")}, {"tCO2/MWh": ("0.001", "4")}
+    return fixed(symbol, "tCO2/MWh", description, usual=usual, believable=believable, justify=justify)
 
 
 def table_use(factor: Value, table: str) -> str:

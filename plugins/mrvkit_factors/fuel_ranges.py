@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from mrvkit import Context, Plausible, Value
+from mrvkit import Context, Plausible, Row, Value
 
 Property = Literal["calorific value", "density", "CO2 factor"]
 _Limits = dict[str, tuple[int | str, int | str]]
@@ -55,4 +55,19 @@ def screened(value: Value, what: Property, key: str, context: Context) -> Value:
                 origin = f" in the table {table}" if table else ""
                 says = f"the {what} of {key or 'the fuel'}{origin} is {{}}, for {kind}"
                 context.screen(Plausible(f"Range of the {what} of {key or 'a fuel'}", says, unit, limits), value)
+        if what != "density" and (row := context.find_row("ipcc-fuels", key) if key else None):
+            _against_the_default(value, what, row, context)
     return value
+
+
+def _against_the_default(value: Value, what: Property, row: Row, context: Context) -> None:
+    """A solid fuel or a process gas varies far more than a refined one."""
+    column = "co2" if what == "CO2 factor" else "ncv"
+    if not row.has(column) or row.text("biogenic").casefold() == "true" or "wastes" in row.key:
+        return
+    is_refined = _kind_of(row.key) in ("a liquid fuel", "LPG")
+    if (default := row.value(column, "default", what)).unit.fits(value.unit) and (is_refined or column == "co2"):
+        says = f"the {what} is {{}} times the IPCC's for {row.key}"
+        believable = ("0.2", 3) if is_refined or _kind_of(row.key) == "a solid fuel" else (None, None)
+        name = f"The {what} of {row.key}, against the IPCC's"
+        context.screen(Plausible(name, says, "", believable, ("0.55", "1.7")), value, per=default)

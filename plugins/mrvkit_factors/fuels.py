@@ -117,6 +117,8 @@ def fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value
             context.warn(
                 "CO2 from biomass counts as zero by default; this factor overrides that", fuel.emission_factor.key
             )
+        if fuel.emission_factor.number:
+            screened(fuel.emission_factor, "CO2 factor", _key_of_fuel(fuel, context), context)
         return fuel.emission_factor
     row = fuel_row(fuel, context)
     if is_biomass(fuel, context):

@@ -42,22 +42,23 @@ class Technology:
 
 
 TECHNOLOGIES = {
-    "solar-pv": Technology("one solar park", 200, 4000, 36, 60),
-    "solar-thermal": Technology("one solar plant", 200, 4000, 80),
-    "wind": Technology("one wind farm", 200, 5000, 65, 85),
+    "solar-pv": Technology("one solar park", 80, 4000, 36, 60),
+    "solar-thermal": Technology("one solar plant", 25, 4000, 80),
+    "wind": Technology("one wind farm", 100, 5000, 65, 85),
     "hydro": Technology("one hydropower project", 500, 16000),
     "geothermal": Technology("one geothermal field", 200, 2500),
     "biomass": Technology("one biomass plant", 200, 3000),
     "fossil": Technology("one power plant", 1500, 10000),
-    "waste-energy": Technology("the waste energy of one site", 300, 2000),
+    "waste-energy": Technology("the waste energy of one site", 80, 2000),
     "kiln": Technology("one kiln", 40, 150),
     "waste": Technology("one waste plant", 150, 800),
     "wastewater": Technology("one wastewater plant", 30, 150),
 }
+_ORDINARY_GRID = Decimal("0.3")  # tCO2/MWh
 _SHORTEST_FOR_WEATHER = 300  # days: a shorter period can be all wind or all sun
 
 SAVING = Plausible(
-    "Size of the saving", "the baseline emits {} times as much as the project", "", (None, 300), (None, 25)
+    "Size of the saving", "the baseline emits {} times as much as the project", "", (None, 700), (None, 25)
 )
 _PAST = Plausible(
     "Against the past years",
@@ -66,6 +67,21 @@ _PAST = Plausible(
     (None, 200),
     ("0.02", 20),
 )
+
+
+def screen_saving(baseline: Value, project: Value, context: Context, saving: Plausible = SAVING) -> None:
+    """On a clean grid, a project that runs on electricity in place of fuel rightly emits almost nothing."""
+
+    def factors(emitted: Value) -> list[Decimal]:
+        given = (leaf for leaf in emitted.inputs() if not leaf.interval and leaf.key.endswith("electricity_factor"))
+        return [leaf.to("tCO2/MWh").number for leaf in given]
+
+    if (lowest := min(factors(project), default=_ORDINARY_GRID)) < _ORDINARY_GRID and lowest and not factors(baseline):
+        most, usual = (
+            int(Decimal(bounds[1] or 0) * _ORDINARY_GRID / lowest) for bounds in (saving.possible, saving.usual)
+        )
+        saving = attrs.evolve(saving, possible=(None, most or None), usual=(None, usual or None))
+    context.screen(saving, baseline, per=project)
 
 
 def screen_size(kind: str, results: Results, context: Context, outputs: Iterable[Value | None] = ()) -> None:
@@ -88,7 +104,11 @@ def screen_output(technology: str, what: str, output: Value | None, context: Con
     asks = output.capacity is None
     says = f"the {what} is {{}} on average, from {kind.plant}{', and no capacity is stated' if asks else ''}"
     power = Plausible(
-        f"Average power of the {what}", says, "MW", (None, kind.most), (None, kind.large if asks else None)
+        f"Average power of the {what}",
+        says,
+        "MW",
+        (None, kind.most * (1 if asks else 3)),
+        (None, kind.large if asks else None),
     )
     context.screen(power, output, per=hours)
     if output.capacity is None:
@@ -97,7 +117,7 @@ def screen_output(technology: str, what: str, output: Value | None, context: Con
     elif kind.usual_load < 100 and context.period.day_count >= _SHORTEST_FOR_WEATHER:
         says = f"that is a load factor of {{}}, for {kind.plant}"
         limits = Plausible(
-            f"{name}, for its technology", says, "%", (None, kind.possible_load), (None, kind.usual_load)
+            f"{name}, for its technology", says, "%", ("0.12", kind.possible_load), (None, kind.usual_load)
         )
         context.screen(limits, output, per=output.capacity * hours)
 

@@ -15,6 +15,7 @@ from mrvkit import (
     Emission,
     Need,
     Note,
+    Plausible,
     Results,
     Source,
     Totals,
@@ -31,7 +32,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.energy import burned_co2
-from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse, fuel_co2, is_fossil
+from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse, fuel_co2, fuel_energy, is_fossil
 from mrvkit_factors.plausibility import screen_against_past, screen_size
 from mrvkit_jmrv import common
 
@@ -66,6 +67,15 @@ _METER = "Gas flow meter, or operation records"
 @attrs.frozen
 class Gas(Fuel):
     fuel: str | None = setting("The fuel whose defaults apply (footnotes 5 and 6)", default=_NATURAL_GAS)
+
+
+_POWER_USED = Plausible(
+    "Power against gas",
+    "the electricity consumed is {} of the energy in the gas produced",
+    "%",
+    (None, 300),
+    (None, 50),
+)
 
 
 @attrs.frozen
@@ -225,4 +235,8 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
     screen_against_past(inputs.gas_produced, inputs.past_gas_produced, context)
+    if inputs.electricity_consumed is not None:
+        context.screen(
+            _POWER_USED, inputs.electricity_consumed, per=fuel_energy(inputs.gas_produced, _gas(inputs), context)
+        )
     screen_size("associated gas", results, context)

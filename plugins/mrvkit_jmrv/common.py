@@ -182,7 +182,9 @@ def require_year(context: Context) -> None:
     """For the methodologies whose result is a yearly average."""
     if not context.period.is_year:
         cause = f"the result is a yearly average, but the period has {context.period.day_count} days"
-        raise InputError(Problem("period", cause, "give a period of twelve months"))
+        raise InputError(
+            Problem("period", cause, "give twelve months; or whole years, with /yr on the hours or the consumption")
+        )
 
 
 def match_baseline_option(inputs: Baseline, *, existing: bool) -> None:

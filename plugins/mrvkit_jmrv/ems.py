@@ -221,5 +221,9 @@ def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
     *others, largest = sorted(results.terms("PE_i,j") or [results.project_emissions], key=lambda item: item.number)
     if others:
         context.screen(_ONE_ITEM, largest, per=add_up(others))
+    used = {each.info["label"]: each for each in results.terms("PE_i,j")}
+    for before in results.terms("BE_i,j") if others else ():
+        saving = attrs.evolve(SAVING, name=f"{SAVING.name} of {before.info['label']}")
+        context.screen(saving, before, per=used.get(before.info["label"], before))
     context.screen(SAVING, results.baseline, per=results.project_emissions)
     screen_size("industrial efficiency", results, context)

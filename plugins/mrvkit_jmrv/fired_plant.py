@@ -38,6 +38,7 @@ from mrvkit_factors.fuels import (
 from mrvkit_factors.plausibility import energy_supplied, screen_output, screen_size
 from mrvkit_jmrv import common
 
+_OF_POWER_ALONE = Plausible("Highest efficiency", "the plant turns {} of its fuel into power", "%", (None, 80))
 _EFFICIENCY = Plausible(
     "Output against fuel", "the plant supplies {} of the energy in its fuel", "%", (1, None), (15, None)
 )
@@ -114,6 +115,8 @@ def burned(fuels: Sequence[FuelUse], context: Context, ref: str) -> list[Emissio
 
 def screen_plant(power: Value, heat: Value | None, results: Results, context: Context) -> None:
     """More output than the fuel holds has been refused already."""
+    if heat is None:
+        context.screen(_OF_POWER_ALONE, power, per=results.total("E_PJ,y"))
     context.screen(_EFFICIENCY, energy_supplied(power, heat), per=results.total("E_PJ,y"))
     screen_output("fossil", "electricity", power, context)
     screen_size("gas-fired power", results, context, [power])

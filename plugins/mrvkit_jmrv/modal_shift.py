@@ -34,7 +34,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.fuels import FuelUse
-from mrvkit_factors.plausibility import SAVING, screen_size
+from mrvkit_factors.plausibility import screen_saving, screen_size
 from mrvkit_factors.shares import SHARES_IN_EACH_READING, refuse_excess_readings
 from mrvkit_jmrv import common, corrections, demand, transport
 
@@ -188,5 +188,5 @@ def _occupancy(vehicle: Mode | ProjectVehicle, symbol: str, context: Context) ->
 
 @hookimpl
 def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
-    context.screen(SAVING, results.baseline, per=results.project_emissions)
+    screen_saving(results.baseline, results.project_emissions, context)
     screen_size("transport", results, context)

@@ -26,7 +26,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.fuels import FUEL_UNITS
-from mrvkit_factors.plausibility import SAVING, screen_size
+from mrvkit_factors.plausibility import screen_saving, screen_size
 from mrvkit_jmrv import common, demand, transport
 
 SWITCH = Note(
@@ -148,5 +148,5 @@ def _distance_on_power(inputs: Inputs) -> Value:
 
 @hookimpl
 def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
-    context.screen(SAVING, results.baseline, per=results.project_emissions)
+    screen_saving(results.baseline, results.project_emissions, context)
     screen_size("transport", results, context)

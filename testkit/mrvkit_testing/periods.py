@@ -12,7 +12,7 @@ import attrs
 from mrvkit import Calculation, Input, Period, show
 from mrvkit.engine.notes import without_numbers
 from mrvkit.project.quantities import is_level, is_likely_amount, is_per_period
-from mrvkit.quantities.amounts import find_amounts
+from mrvkit.quantities.amounts import Doubling
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.quantities.units import parse_unit
 from mrvkit_testing.relations import is_above, is_same
@@ -49,7 +49,7 @@ class _Totals:
             spec, unit = place.field.spec, parse_unit(item.unit)
             likely += [item.key] * (is_likely_amount(spec, unit) or (spec.yearly and period.is_year))
             doubtful += [item.key] * (not (spec.yearly or is_level(spec) or unit.is_ratio or unit.is_rate))
-        found = find_amounts(calculation.graph, [each.node for each in calculation.emissions], likely, doubtful)
+        found = Doubling(calculation.graph, [each.node for each in calculation.emissions]).amounts(likely, doubtful)
         return cls(subject, {item.key: item for _, item in subject.figures if item.key in found & set(doubtful)})
 
     def in_period(self, period: Period, times: Decimal, stage: str, per: str = "", **more: str) -> Outcome:

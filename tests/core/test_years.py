@@ -172,7 +172,16 @@ def test_a_cap_binds_in_each_twelve_months_across_new_year(registry):
     f_cap = 2920 / 4380
     result = checked(capped(('"0.6 tCO2/MWh"', factors)), registry)
     assert float(result.reductions) == pytest.approx(3600 + 3000 + f_cap * (9000 + 14400))
-    assert float(result.by_year[2022]) == pytest.approx(3600)
+    assert years(result) == {2022: 3600, 2023: 3000 + f_cap * 9000, 2024: f_cap * 14400}
+
+
+def test_a_temperature_may_differ_by_year(registry):
+    monthly("two-years.csv", 2022, 7, **{"Gas (t)": [100_000] * 24, "Power (MWh)": [1000] * 24})
+    hotter = '{ by_year = { 2022 = "350 degC", 2023 = "360 degC", 2024 = "370 degC" } }'
+    assert (
+        checked(capped(('(t)" }, temperature = "350 degC"', f'(t)" }}, temperature = {hotter}')), registry).reductions
+        == 14400
+    )
 
 
 def test_nothing_is_credited_in_the_years_after_a_lifetime(registry):
@@ -213,7 +222,10 @@ class Haulage:
     factor: Value = monitored("EF", "tCO2/km", "Emission factor")
 
 
-@pytest.mark.parametrize(("trips", "expected"), [("100", [25, 10]), ('"100 /yr"', [50, 20])])
+@pytest.mark.parametrize(
+    ("trips", "expected"),
+    [("100", [25, 10]), ('"100 /yr"', [50, 20]), ("{ by_year = { 2025 = 40, 2026 = 60 } }", [20, 12])],
+)
 def test_a_third_partys_count_and_distance_are_not_both_shared(trips, expected):
     road = Source("baseline", "Lorries")
     module = type("Module", (), {"Inputs": Haulage})()

@@ -90,3 +90,34 @@ def test_a_percent_sign_too_many(tmp_path, registry):
     path = wind_project(tmp_path / "p.toml", more=heat)
     path.write_text(path.read_text().replace('technology = "wind"', 'technology = "solar-thermal"'))
     assert "is a fraction, and the percent sign is too much" in calculate(path, registry=registry).alerts[0]
+
+
+@pytest.mark.parametrize(
+    ("methodology", "inputs", "is_alert"),
+    [
+        (
+            "jmrv-renewable",
+            'technology = "wind"\nelectricity_generated = "9 GWh"\nelectricity_factor = "6.2 tCO2/MWh"',
+            True,
+        ),
+        (
+            "fit-fuel-switch",
+            'baseline_fuel = { fuel = "lignite", emission_factor = "0.364 tCO2/GJ" }\nbaseline_efficiency = 0.65\n'
+            'project_efficiency = 0.9\nfuels = [{ fuel = "LPG", consumption = "85 t" }]',
+            True,
+        ),
+        (
+            "jmrv-vehicles",
+            'electricity_factor = "0.002 tCO2/MWh"\ndistance = "2,000,000 km"\n'
+            'baseline_vehicle = { fuel = "diesel", fuel_rate = "0.45 l/km" }\nproject_vehicle.electricity_rate = "0.5 kWh/km"',
+            False,
+        ),
+    ],
+    ids=["a grid factor times ten", "a factor per MWh typed per GJ", "electric buses on a clean grid"],
+)
+def test_a_factor_is_judged_by_its_kind(tmp_path, registry, methodology, inputs, is_alert):
+    (tmp_path / "p.toml").write_text(
+        f'id = "p"\nmethodology = "{methodology}"\nstage = "planned"\nsource = "Invented"\n'
+        f"period = {{ start = 2025-01-01, end = 2025-12-31 }}\n[inputs]\n{inputs}"
+    )
+    assert bool(calculate(tmp_path / "p.toml", registry=registry).alerts) == is_alert

@@ -5,6 +5,7 @@ from decimal import Decimal
 import attrs
 import click
 
+from mrvkit import Calculation
 from mrvkit.analysis import Change, difference
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.options import json_option, ledger_option
@@ -21,12 +22,14 @@ from mrvkit_ledger import Ledger
 @ledger_option()
 def command(first: int, second: int, as_json: bool, ledger: Ledger) -> None:
     """Show what changed between two entries, and the tonnes that each change accounts for."""
-    found = difference(ledger.entry(first).calculation, ledger.entry(second).calculation)
-    like_for_like = found.after - found.same_days
+    old, new = (ledger.entry(number).calculation for number in (first, second))
+    found = difference(old, new)
+    before, after = found.same_days
+    like_for_like = after - before
     warn_if_lapsed(ledger, first, second)
     if as_json:
         totals = {"before": found.before, "after": found.after, "difference": found.total}
-        totals |= {"same_days": found.same_days, "like_for_like": like_for_like}
+        totals |= {"same_days": before, "like_for_like": like_for_like}
         changes = [
             attrs.asdict(change) | {"tonnes": None if change.tonnes is None else exact_text(change.tonnes)}
             for change in found.changes
@@ -48,22 +51,31 @@ def command(first: int, second: int, as_json: bool, ledger: Ledger) -> None:
     title = "Reductions"
     for change in (change for change in found.changes if change.kind == "period"):
         title = "Reductions in the same days"
-        say_wrapped(
-            f"The periods differ. Entry {first} has {tonnes(found.before)} tCO2e for {change.before}, and "
-            f"{tonnes(found.same_days)} tCO2e for the days of entry {second}, {change.after}. The change of dates "
-            f"accounts for {_signed(found.same_days - found.before)} tCO2e, and the table compares the same days."
-        )
+        cut, kept = ((first, old), (second, new)) if after == found.after else ((second, new), (first, old))
+        say_wrapped(f"{_of_the_periods(cut, kept)} The dates account for {_signed(change.tonnes or Decimal(0))} tCO2e.")
         say()
-    rows.append((title, f"{tonnes(found.same_days)} tCO2e", f"{tonnes(found.after)} tCO2e", _signed(like_for_like)))
+    rows.append((title, f"{tonnes(before)} tCO2e", f"{tonnes(after)} tCO2e", _signed(like_for_like)))
     print_table(("Change", *sides, "tCO2e"), rows, right=(*sides, "tCO2e"))
-    if found.same_days > 0 and like_for_like:
-        say(f"Entry {second} is {against(found.after, found.same_days)} entry {first}.")
+    if before > 0 and like_for_like:
+        say(f"Entry {second} is {against(after, before)} entry {first}.")
     if others := [change for change in found.changes if change.tonnes is None]:
         say()
         print_table(
             ("Also changed", *sides),
             [(_title(change), change.before or "none", change.after or "none") for change in others],
         )
+
+
+def _of_the_periods(cut: tuple[int, Calculation], kept: tuple[int, Calculation]) -> str:
+    period, days = cut[1].project.period, kept[1].project.period
+    text = (
+        f"The periods differ. Entry {cut[0]} has {tonnes(cut[1].reductions)} tCO2e for {period}. The table takes it "
+        f"for the days of entry {kept[0]}, {days}."
+    )
+    shared = period.shared_with(days)
+    if beyond := days.day_count - (shared.day_count if shared else 0):
+        text += f" It has no figure for {beyond:,} of those days, so its nearest year's daily rate is assumed for them."
+    return text
 
 
 def _title(change: Change) -> str:

@@ -40,7 +40,7 @@ def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> Non
     if term is not None and not standing.counts:
         warn(f"entry {number}: {standing.state}")
     if term is None and not as_json:
-        print_list("ALERTS", standing.alerts)
+        print_list("ALERTS", [f"{place}. {alert}" for place, alert in enumerate(standing.alerts, 1)])
     if entry.kind != CALCULATION and term is None:
         if as_json:
             print_json(record | {"body": entry.body, "files": [attrs.asdict(file) for file in entry.files]})

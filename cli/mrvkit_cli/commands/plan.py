@@ -5,10 +5,12 @@ from pathlib import Path
 import attrs
 import click
 
-from mrvkit_cli.output import print_json, say
+from mrvkit_cli.output import caution, print_json, say
 from mrvkit_cli.procedure_options import evidence_option, pairs_option, step_options
+from mrvkit_cli.standing import Standing
 from mrvkit_cli.step_text import print_monitoring_plan, report_steps
 from mrvkit_ledger import Ledger
+from mrvkit_ledger.entry import CALCULATION
 from mrvkit_ledger.procedure.plans import agree_plan, monitoring_plan
 from mrvkit_ledger.procedure.steps import Actor
 
@@ -34,6 +36,8 @@ def command(
 
     It has each item that the methodology monitors, with its method and frequency. ITEM is a key or a symbol.
     """
+    planned = ledger.entry(number)
+    caution((), Standing.alone(planned.calculation if planned.kind == CALCULATION else None, planned).alerts)
     if agree_with is not None:
         entry = agree_plan(
             ledger, number, agree_with, actor, methods=methods, frequencies=frequencies, evidence=evidence

@@ -6,10 +6,11 @@ import attrs
 import click
 
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes
+from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes, warn
 from mrvkit_cli.step_text import print_list
 from mrvkit_cli.totals import figures_of, in_words, print_groups, remarks_on_whole
 from mrvkit_ledger import Ledger
+from mrvkit_ledger.procedure.alerts import unscreened_alerts
 from mrvkit_ledger.procedure.portfolio import Totals, lines_of
 from mrvkit_ledger.procedure.status import FundStatus, Status, status
 
@@ -21,6 +22,8 @@ from mrvkit_ledger.procedure.status import FundStatus, Status, status
 def command(project: str, as_json: bool, ledger: Ledger) -> None:
     """Say where a project or a fund stands, and what comes next."""
     found = status(ledger, project)
+    for warning in unscreened_alerts(ledger, found.history.standing("monitored")) if isinstance(found, Status) else ():
+        warn(warning)
     if as_json:
         print_json(found.to_json())
         return

@@ -60,7 +60,7 @@ def worded(message: str, inputs: Sequence[Input] = ()) -> str:
     Advice on what to write in the file keeps its keys, so only those that lead the message or name a slip change.
     """
     lead, colon, rest = message.partition(": ")
-    if re.fullmatch(r"Entry \d+", lead):
+    if re.fullmatch(r"Entry \d+, alert \d+", lead):
         return f"{lead}: {worded(rest, inputs)}"
 
     def words(key: str) -> str:

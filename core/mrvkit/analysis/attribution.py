@@ -49,16 +49,27 @@ class Change:
 
 @attrs.frozen(kw_only=True)
 class Difference:
-    """The changes' tonnes add up to `total`. `same_days` is what the first calculation gives for the second's days."""
+    """The changes' tonnes add up to `total`. `same_days` is what each calculation gives for the days that are compared.
+
+    Those are the second's days, unless the second is a plan that takes in the whole of the first.
+    """
 
     before: Decimal
     after: Decimal
     total: Decimal
     changes: tuple[Change, ...]
-    same_days: Decimal = attrs.field(default=attrs.Factory(lambda self: self.before, takes_self=True))
+    same_days: tuple[Decimal, Decimal] = attrs.field(
+        default=attrs.Factory(lambda self: (self.before, self.after), takes_self=True)
+    )
 
 
 def difference(old: Calculation, new: Calculation) -> Difference:
+    inner, outer = old.project, new.project
+    if (
+        outer.stage == "planned" != inner.stage
+        and inner.period.shared_with(outer.period) == inner.period != outer.period
+    ):
+        return _reversed(difference(new, old))
     periods, others = (old.project.period, new.project.period), list(_other_changes(old, new))
     with decimal.localcontext(CONTEXT):
         total = new.reductions - old.reductions
@@ -66,7 +77,12 @@ def difference(old: Calculation, new: Calculation) -> Difference:
         are_alike = periods[0] == periods[1] or (
             periods[0].is_year and periods[1].is_year and not periods[0].shared_with(periods[1])
         )
-        if are_alike and made_up_of(old) == made_up_of(new) and same_days == old.reductions:
+        if (
+            are_alike
+            and made_up_of(old) == made_up_of(new)
+            and (periods[0] == periods[1] or not made_up_of(old))
+            and same_days == old.reductions
+        ):
             found = list(_figure_changes(old, new))
         else:
             found = list(_changes_in_the_same_days(old, new))
@@ -84,7 +100,27 @@ def difference(old: Calculation, new: Calculation) -> Difference:
             others.remove(period)
             changes.insert(0, attrs.evolve(period, kind="period", tonnes=same_days - old.reductions))
     return Difference(
-        before=old.reductions, after=new.reductions, total=total, changes=(*changes, *others), same_days=same_days
+        before=old.reductions,
+        after=new.reductions,
+        total=total,
+        changes=(*changes, *others),
+        same_days=(same_days, new.reductions),
+    )
+
+
+def _reversed(found: Difference) -> Difference:
+    changes = (
+        attrs.evolve(
+            change, before=change.after, after=change.before, tonnes=change.tonnes and change.tonnes.copy_negate()
+        )
+        for change in found.changes
+    )
+    return Difference(
+        before=found.after,
+        after=found.before,
+        total=found.total.copy_negate(),
+        changes=tuple(changes),
+        same_days=found.same_days[::-1],
     )
 
 
@@ -105,7 +141,7 @@ def _remainder(rest: Decimal, of_dates: Decimal, others: list[Change]) -> Iterat
         }
         yield Change(kind="date", name=texts["name"], before=texts["before"], after=texts["after"], tonnes=tonnes)
     if rest:
-        description = "Other options, versions, branches or lists, together"
+        description = "Other options, versions, branches or lists, and timing within the period"
         yield Change(kind="method", name="the equations", description=description, before="", after="", tonnes=rest)
 
 

@@ -10,7 +10,7 @@ import attrs
 
 from mrvkit.analysis.figures import Figure, figures_of
 from mrvkit.errors import UnitError
-from mrvkit.quantities.amounts import find_amounts
+from mrvkit.quantities.amounts import Doubling
 from mrvkit.quantities.graph import Node
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.units import parse_unit
@@ -41,14 +41,15 @@ def own_figures(calculation: Calculation, period: Period) -> list[Figure]:
 
     def restated(figure: Figure) -> Figure:
         key, name = figure.node.key, attrs.evolve(figure.node, year="").name
-        parts = {node.year: node.value for node in _steps(figure, nodes) if node.value is not None}
+        parts = {node.year: node.value for _, node in _steps(figure, nodes) if node.value is not None}
         if figure.whole is not None and ("" in parts or not parts):
             parts = {"": figure.whole}
         if not parts:
             return figure
         # A fixed figure that is typed plainly, such as a past year's output, does not follow the days.
         grows = key in amounts and (figure.monitored or key in terms)
-        return attrs.evolve(figure, name=name, whole=_in_days(parts, own, period, grows))
+        steps = dict(_steps(figure, nodes))
+        return attrs.evolve(figure, name=name, nodes=figure.nodes | steps, whole=_in_days(parts, own, period, grows))
 
     return [restated(figure) for figure in figures]
 
@@ -58,13 +59,15 @@ def as_one_number(figure: Figure) -> Figure:
     return attrs.evolve(figure, nodes={at: attrs.evolve(node, value=figure.whole, rows=None, interval="", year="")})
 
 
-def _steps(figure: Figure, nodes: Sequence[Node]) -> Iterator[Node]:
+def _steps(figure: Figure, nodes: Sequence[Node]) -> Iterator[tuple[int, Node]]:
     """A year in which the figure changes is the sum of its stretches, or of their levels weighted by days."""
-    for node in figure.nodes.values():
+    for position, node in figure.nodes.items():
         inner = nodes[node.args[0]] if node.op == "term" else node
-        addends = [nodes[at] for at in inner.args] if inner.op == "sum" else []
-        steps = [each if each.year or not each.args else nodes[each.args[0]] for each in addends]
-        yield from steps if steps and all(step.year and step.unit == node.unit for step in steps) else [node]
+        addends = inner.args if inner.op == "sum" else ()
+        found = (at if nodes[at].year or not nodes[at].args else nodes[at].args[0] for at in addends)
+        steps = [(at, nodes[at]) for at in found]
+        is_stepped = steps and all(step.year and step.unit == node.unit for _, step in steps)
+        yield from steps if is_stepped else [(position, node)]
 
 
 def _in_days(parts: Mapping[str, Decimal], own: Period, period: Period, is_amount: bool) -> Decimal:
@@ -87,4 +90,4 @@ def _amounts(calculation: Calculation, figures: list[Figure]) -> set[str]:
         if figure.node.op in ("input", "term") and not (unit.is_ratio or unit.is_rate or unit.is_temperature):
             doubtful.append(figure.node.key)
             likely += [figure.node.key] * bool(figure.monitored and unit.dimension)
-    return find_amounts(calculation.graph, [emitted.node for emitted in calculation.emissions], likely, doubtful)
+    return Doubling(calculation.graph, [emitted.node for emitted in calculation.emissions]).amounts(likely, doubtful)

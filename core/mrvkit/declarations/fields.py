@@ -63,6 +63,7 @@ class Options(TypedDict, total=False):
     default: Default  # the figure to use if the project gives none, with its source
     within: Range  # not negative, unless stated
     usual: Mapping[str, tuple[Bound, Bound]]  # by unit: outside this, a figure is implausible and gets a warning
+    believable: Mapping[str, tuple[Bound, Bound]]  # by unit: outside this, an alert; by default, five times `usual`
     level: bool  # readings are averaged, not added up; by default, true of ratios, temperatures, pressures and rates
     yearly: bool  # a figure for a year, whatever the period, so "/yr" is always accepted
     ratio_of: Literal["mass", "volume", "energy"]  # for a ratio: a unit of another basis, such as vol%, is refused
@@ -84,6 +85,7 @@ class Spec:
     default: Any = None
     within: Range = NOT_NEGATIVE
     usual: Mapping[str, tuple[Bound, Bound]] = attrs.Factory(dict)
+    believable: Mapping[str, tuple[Bound, Bound]] = attrs.Factory(dict)
     level: bool | None = None
     yearly: bool = False
     ratio_of: str = ""

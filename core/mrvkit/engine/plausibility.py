@@ -18,6 +18,7 @@ from mrvkit.quantities.value import Value
 _LOAD = Plausible("Load factor", "that is a load factor of {} for the stated capacity", "%", (None, 120), ("0.1", 100))
 # A meter of imports may well see almost nothing, but a plant that earns the baseline does not.
 _LOAD_OF_OUTPUT = attrs.evolve(_LOAD, possible=("0.12", 120), usual=(2, 100))
+_LONGER_THAN_AN_OUTAGE = 180  # days
 
 
 def screen_results(
@@ -47,7 +48,9 @@ def _screen_loads(amounts: Sequence[Value], results: Results, context: Context) 
     }
     for amount in amounts:
         assert amount.capacity is not None
-        plausible = _LOAD_OF_OUTPUT if amount.key in earning else _LOAD
+        plausible = (
+            _LOAD_OF_OUTPUT if amount.key in earning and context.period.day_count >= _LONGER_THAN_AN_OUTAGE else _LOAD
+        )
         named = attrs.evolve(plausible, name=f"{plausible.name} of {amount.key.removeprefix('inputs.')}")
         context.screen(named, amount, per=amount.capacity * context.period.hours)
 

@@ -137,6 +137,7 @@ class _Calculating:
             meters=self.meters,
             filled_high=high,
             origins=self.lineage.origins,
+            capacities=self.lineage.capacities,
         )
         participants = self._read_participants(session)
         years = calculate_years(Runner(participants, session))

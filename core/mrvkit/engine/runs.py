@@ -11,8 +11,9 @@ from mrvkit.declarations.fields import fields_of
 from mrvkit.engine.plausibility import screen_results
 from mrvkit.engine.stages import Outcome, Participant, run_stages
 from mrvkit.errors import MrvError
+from mrvkit.project.courses import Course
 from mrvkit.project.session import Session
-from mrvkit.quantities.amounts import find_amounts
+from mrvkit.quantities.amounts import Doubling
 from mrvkit.quantities.averages import Averaging
 from mrvkit.quantities.graph import GraphBuilder
 from mrvkit.quantities.period import Period, figure_for
@@ -62,21 +63,41 @@ class Runner:
     def settle_amounts(self, part: Period) -> None:
         """Asks the equations which of the typed figures are totals. `part` is twelve months or less."""
         courses = self.session.courses
+        # A total is more often monitored than fixed.
         doubtful = sorted(
-            (course for course in courses if course.is_doubtful), key=lambda course: course.spec.role == "monitored"
+            (course for course in courses if course.is_doubtful),
+            key=lambda course: course.is_amount == (course.spec.role == "monitored"),
         )
         if not doubtful:
             return
         builder = GraphBuilder()
         emissions = [builder.add(emission.value) for emission in self.run(part).outcome.emissions]
+        doubling = Doubling(builder.build([], []), emissions)
         likely = [course.key for course in courses if course.is_amount or (course.spec.yearly and part.is_year)]
-        amounts = find_amounts(builder.build([], []), emissions, likely, [course.key for course in doubtful])
+        amounts = doubling.amounts(likely, [course.key for course in doubtful])
+        for course in (course for course in doubtful if course.is_by_year):
+            self._settle_pair(course, doubtful, doubling, amounts)
         for course in doubtful:
+            course.enters_emissions = course.key in doubling
             if course.is_amount != (course.key in amounts):
                 course.is_amount = not course.is_amount
                 self._runs = {
                     days: run for days, run in self._runs.items() if days == self.period and not self.is_by_year
                 }
+
+    def _settle_pair(self, course: Course, doubtful: Sequence[Course], doubling: Doubling, amounts: set[str]) -> None:
+        """Trips times a trip's length, or lorries times each one's distance: the equations cannot tell."""
+        other = next((each for each in doubtful if doubling.could_swap(amounts, course.key, each.key)), None)
+        if other is None:
+            return
+        if course.key not in amounts and not other.is_by_year and course.spec.role == "monitored":
+            amounts ^= {course.key, other.key}
+        total, level = (course, other) if course.key in amounts else (other, course)
+        self.session.trace.assume(
+            f"this was taken as a total that grows with time, and {level.key.removeprefix('inputs.')} as a figure that "
+            "does not. To settle it, give the one that grows with time per year, with /yr in its unit",
+            total.key,
+        )
 
 
 def _participant_in(participant: Participant, part: Period, trace: Trace) -> Participant:

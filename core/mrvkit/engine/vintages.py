@@ -11,6 +11,7 @@ import attrs
 from mrvkit.engine.runs import Run
 from mrvkit.engine.stages import Outcome, reductions_from
 from mrvkit.project.courses import SHARED_BY_DAYS, share_of_days
+from mrvkit.quantities.operations import LEAVES, apply
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.terms import add_up
 from mrvkit.quantities.value import Value
@@ -49,6 +50,7 @@ def by_weights(pieces: Mapping[Run, Sequence[Run]], totals: tuple[str, ...]) -> 
     A run with no pieces is shared by days.
     """
     shares: dict[int, dict[str, list[Value]]] = defaultdict(lambda: defaultdict(list))
+    pieces = {run: [_with_its_caps(part, run) for part in parts] for run, parts in pieces.items()}
     for run, parts in pieces.items():
         for name in _PARTS:
             weights = [part.outcome.results[name] for part in parts]
@@ -60,6 +62,36 @@ def by_weights(pieces: Mapping[Run, Sequence[Run]], totals: tuple[str, ...]) -> 
     named = _named(shares, next(iter(pieces)).outcome.results, "share of the calendar year", ",vintage")
     shared = totals if all(pieces.values()) else (*totals, "period")
     return Vintages(named, shared, [part for parts in pieces.values() for part in parts])
+
+
+def _with_its_caps(piece: Run, year: Run) -> Run:
+    """The piece with each ratio that a minimum or a maximum sets, such as f_cap, as the whole twelve months have it."""
+
+    def name(value: Value) -> tuple[str, str] | None:
+        is_cap = value.op == "term" and not value.unit.dimension and _without_units(value.args[0]).op in ("min", "max")
+        return (value.info["symbol"], value.info["label"]) if is_cap and not value.interval else None
+
+    caps = {name(value): value for value in year.trace.terms if name(value)}
+    done: dict[int, Value] = {}
+
+    def capped(value: Value) -> Value:
+        if id(value) not in done:
+            done[id(value)] = caps.get(name(value), value)
+            if done[id(value)] is value and value.op not in LEAVES:
+                args = tuple(map(capped, value.args))
+                if any(new is not old for new, old in zip(args, value.args, strict=True)):
+                    data = apply(value.op, [arg.data for arg in args], value.info.get("scale"))
+                    done[id(value)] = Value(value.op, data, value.unit, args, value.info, value.interval)
+        return done[id(value)]
+
+    if not caps or piece is year:
+        return piece
+    results = {total: capped(value) for total, value in piece.outcome.results.items()}
+    return attrs.evolve(piece, outcome=attrs.evolve(piece.outcome, results=results))
+
+
+def _without_units(value: Value) -> Value:
+    return _without_units(value.args[0]) if value.op == "convert" else value
 
 
 def _named(

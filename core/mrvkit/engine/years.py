@@ -137,7 +137,7 @@ def _shared_keys(runner: Runner) -> tuple[str, ...]:
     def is_shared(course: Course) -> bool:
         if isinstance(course, Readings):
             return course.is_one_total
-        return isinstance(course, Total) and course.is_amount and bool(course.figure.number)
+        return isinstance(course, Total) and course.is_amount and course.enters_emissions and bool(course.figure.number)
 
     return tuple(course.key for course in runner.session.courses if is_shared(course))
 

@@ -17,7 +17,7 @@ from mrvkit.quantities.period import Period
 from mrvkit.quantities.series import share_in
 from mrvkit.quantities.terms import add_up, constant
 from mrvkit.quantities.units import PLAIN
-from mrvkit.quantities.value import Interval, Metered, Value
+from mrvkit.quantities.value import Interval, Metered, Value, aligned, operate
 
 SHARED_BY_DAYS = "shared by days"
 """The `ref` of a term that gives a year its share of a total."""
@@ -37,6 +37,7 @@ class Course(ABC):
     period: Period
     is_amount: bool
     is_doubtful: bool = False
+    enters_emissions: bool = True
     is_own: bool = False  # it is the period's own figure, in a field that takes one for a year
     capacity: Value | None = None
     _whole: Value | None = attrs.field(default=None, init=False)  # as the plugin's inputs have it
@@ -131,14 +132,24 @@ class _Stepped(Course):
         if len(steps) == 1:
             return self._term(steps[0][1], part, ref)
         steps = [(days, self._marked(figure, days)) for days, figure in steps]
-        figures = [figure if self.is_amount else figure * share_of_days(days, part) for days, figure in steps]
-        joined = self._term(add_up(figures), part, ref)
+        if self.is_amount:
+            joined = self._term(add_up(figure for _, figure in steps), part, ref)
+        else:
+            joined = self._term(_weighted([(figure, share_of_days(days, part)) for days, figure in steps]), part, ref)
         is_even = not self.is_amount and len({figure.to(joined.unit).number for _, figure in steps}) == 1
         if not (self.spec.yearly or is_even):
             # As readings, so that each year's factor meets that year's amount.
             joined.metered, joined.stands_for = _as_readings(steps, part, self.is_amount), None
             joined.nature = "readings" if self.is_amount else "level"
         return joined
+
+
+def _weighted(pairs: Sequence[tuple[Value, Value]]) -> Value:
+    """The sum of each figure times its share. Plain arithmetic would refuse that for a temperature."""
+    figures = aligned(figure for figure, _ in pairs)
+    unit = figures[0].unit
+    products = [operate("multiply", [figure, share], unit) for figure, (_, share) in zip(figures, pairs, strict=True)]
+    return operate("sum", products, unit)
 
 
 def _as_readings(steps: Sequence[Step], part: Period, is_amount: bool) -> Metered:
@@ -153,8 +164,8 @@ def _as_readings(steps: Sequence[Step], part: Period, is_amount: bool) -> Metere
                     share * length / days.window.seconds for share, length in zip(shares.data, lengths, strict=True)
                 )
                 shares = Value("constant", tuple(rows), PLAIN, (), shares.info, interval, summable=True)
-            pieces.append(Value(figure.op, figure.data, figure.unit, figure.args, figure.info) * shares)
-        return add_up(pieces)
+            pieces.append((Value(figure.op, figure.data, figure.unit, figure.args, figure.info), shares))
+        return _weighted(pieces)
 
     resolution: Interval = "month" if all(days.start.day == 1 for days, _ in steps[1:]) else "day"
     running = Decimal(sum(days.day_count for days, figure in steps if figure.number)) / part.day_count

@@ -63,6 +63,7 @@ class Lineage:
     registry: Registry
     layers: list[Layer] = attrs.Factory(list)
     origins: dict[str, Layer] = attrs.Factory(dict)
+    capacities: dict[str, object] = attrs.Factory(dict)  # by key: those that any of the files states
 
     def follow(self, document: Document, files: Files) -> Document:
         """Reads the chain, and gives the project file with the header that it inherits. Inputs are merged later."""

@@ -120,6 +120,8 @@ class _Merge:
                 tree[name] = attrs.evolve(tree[name], stands_in=True)
             else:
                 tree[name] = _Written(part, layer)
+                if field and field.is_quantity and isinstance(part, dict) and "capacity" in part:
+                    self.lineage.capacities[inner] = part["capacity"]
         return tree
 
     def whole_list(self, earlier: Any, raw: Any, field: Field, key: str, layer: Layer) -> _Written:

@@ -84,12 +84,13 @@ def _report_implausible(value: Value, slot: Slot, unit: str, low: Decimal, high:
     is_published = "cell" in value.info and "." not in value.info["cell"][0].partition("@")[0]
     is_other_ratio = slot.spec.units[0] == ANY_UNIT and not unit and value.unit.text not in ("", "%")
     if not (value.unit.is_temperature or value.unit.zero or is_published or is_other_ratio):
-        possible = exact_text(low / _FAR_OUTSIDE) if low > 0 else None, exact_text(high * _FAR_OUTSIDE)
+        far_outside = exact_text(low / _FAR_OUTSIDE) if low > 0 else None, exact_text(high * _FAR_OUTSIDE)
+        possible = slot.spec.believable.get(unit, far_outside)
         screened = screen(Plausible(f"Range of {slot.key.removeprefix('inputs.')}", says, unit, possible), value)
         if screened.warning:
             slot.session.trace.screened.append(screened)
             return
-    slot.session.warn(slot.key, f"{says}. Check the figure and its unit")
+    slot.session.trace.assume(f"{says}. Check the figure and its unit", slot.key)
 
 
 def check_years_agree(years: Sequence[Value], slot: Slot) -> None:
@@ -107,17 +108,18 @@ def without_peak_mark(capacity: str) -> str:
 
 
 def with_capacity(amount: Value, slot: Slot, *, is_required: bool) -> Value:
-    """Notes the capacity that an amount states. A source of figures may give that key another meaning."""
-    if not isinstance(slot.raw, dict) or "capacity" not in slot.raw:
+    """Notes the capacity that an amount or its plan states. A source of figures may use that key otherwise."""
+    is_own = isinstance(slot.raw, dict) and "capacity" in slot.raw
+    key, raw = f"{slot.key}.capacity", slot.raw["capacity"] if is_own else slot.session.capacities.get(slot.key)
+    if not (is_own or isinstance(raw, str)):
         return amount
-    key, raw = f"{slot.key}.capacity", slot.raw["capacity"]
     number, _, unit = split_quantity(str(raw).removeprefix("±"), key)
     info = {"key": key, "symbol": "capacity", "label": slot.label, "description": "Stated capacity"}
     capacity = Value("input", number, parse_unit(without_peak_mark(unit)), (), info)
     is_rate = not capacity.unit.zero and not capacity.unit.is_temperature and not amount.unit.is_rate
     if is_rate and number > 0 and product(capacity.unit, parse_unit("h")).fits(amount.unit):
         amount.capacity = capacity
-    elif is_required:
+    elif is_required and is_own:
         fix = 'give the most that the plant can do in a unit of time, as in "12 MW" or "40 t/h"'
         raise InputError(
             Problem(key, f"'{raw}' is not a capacity for an amount in {amount.unit or 'plain units'}", fix)

@@ -119,7 +119,7 @@ def is_likely_amount(spec: Spec, unit: Unit) -> bool:
     """Whether a typed figure is a total for the period. The engine checks that against the equations."""
     if spec.yearly or is_level(spec) or unit.is_ratio or unit.is_rate or not unit.dimension:
         return False
-    return spec.role == "monitored" or not any(unit.fits(parse_unit(kind)) for kind in ("m", "m2", "yr"))
+    return spec.role == "monitored" or not any(unit.fits(parse_unit(kind)) for kind in ("m", "m2", "yr", "h"))
 
 
 def new_input(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -38,6 +39,7 @@ class Session:
     problems: list[Problem] = attrs.Factory(list)
     origins: dict[str, Layer] = attrs.Factory(dict)  # of the keys that an extended or a shared file gives
     mark_is_settled: dict[str, bool] = attrs.Factory(dict)  # by file: whether its figures show their decimal mark
+    capacities: Mapping[str, object] = attrs.Factory(dict)  # by key: those that an extended file states
     layer: Layer | None = None  # the extended file that is being read
     courses: list[Course] = attrs.Factory(list)  # of the figures that may differ from year to year
     in_source: bool = False  # whether the inputs of a source of figures are being read

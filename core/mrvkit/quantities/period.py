@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from calendar import isleap
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
@@ -129,9 +130,9 @@ class Period:
     def amount_in(self, other: Period, parts: Iterable[tuple[Period, Decimal]]) -> Decimal:
         """How much of an amount, which is known for these parts of this period, stands for another period's days.
 
-        A day of this period has its own part's daily rate, and any other day the whole period's.
+        A day of this period has its own part's daily rate, and any other day that of the nearest year.
         """
-        known, inside = list(parts), self.shared_with(other)
+        known = list(parts)
         # A plan for several years gives each twelve months its figure, leap or not.
         count = self.common_days if self.day_count > 366 else attrgetter("day_count")
         shares = [
@@ -139,8 +140,15 @@ class Period:
             for part, amount in known
             if (days := part.shared_with(other))
         ]
-        outside = other.common_days(other) - (other.common_days(inside) if inside else 0)
-        shares.append((add_exactly(amount for _, amount in known), outside, self.common_days(self)))
+        for beyond, nearest in (
+            (Period(other.start, self.start - _DAY), known),
+            (Period(self.end + _DAY, other.end), known[::-1]),
+        ):
+            if beyond.start <= beyond.end and (outside := beyond.shared_with(other)):
+                lengths = [*accumulate(self.common_days(part) for part, _ in nearest)]
+                last = min(bisect_left(lengths, 365), len(lengths) - 1)
+                amount = add_exactly(amount for _, amount in nearest[: last + 1])
+                shares.append((amount, other.common_days(outside), lengths[last]))
         return CONTEXT.plus(
             add_exactly(CONTEXT.divide(EXACT.multiply(amount, days), of) for amount, days, of in shares)
         )

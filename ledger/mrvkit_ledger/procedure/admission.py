@@ -33,6 +33,7 @@ def filing_for(
         warnings += forward_actions_due(ledger, facts.project, facts.period)
         if calculation is not None:
             warnings += _against_the_plan(ledger, facts, calculation)
+        filing |= {"total_key": total_key} if (total_key := facts.telling_key) else {}
         filing |= {"readings_key": facts.amounts_key} if facts.amounts_key else {}
     else:
         warnings += _days_dropped(ledger, facts, supersedes)

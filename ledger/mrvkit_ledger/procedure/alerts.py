@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from mrvkit import MrvError, Period, Registry, show
@@ -18,15 +18,17 @@ from mrvkit_ledger.store import Ledger
 # A monsoon month can give three times the year's average, so a short period has more room.
 _TIMES_FOR_A_YEAR, _TIMES_FOR_A_SEASON, _DAYS_OF_A_YEAR = 3, 6, 300
 _NEAR_THE_PLAN = Decimal("1.5")
+_MOST_TONNES_A_YEAR = 150_000_000  # the largest hydropower plants stay below this
 _THOUSANDFOLD = 300
 
 
-def ledger_alerts(ledger: Ledger, facts: Facts, but: int | None = None) -> list[str]:
-    """`but` is an entry to pass over: the one that is superseded, or this figure's own."""
-    alerts = similar_id(ledger, facts.project)
+def ledger_alerts(ledger: Ledger, facts: Facts, but: int | None = None, *, is_recorded: bool = False) -> list[str]:
+    """`but` is an entry to pass over: the one that is superseded or, if it `is_recorded`, this figure's own."""
+    alerts = [*similar_id(ledger, facts.project), *_larger_than_any(facts)]
     if facts.stage == "monitored":
         others = [ledger.entry(number) for number in lookup.latest_monitored(ledger, facts.project, but)]
-        alerts += [*_far_above(ledger, facts, others), *claimed_by_others(ledger, facts), *_repeated(facts, others)]
+        earlier = [entry for entry in others if not is_recorded or entry.number < (but or 0)]
+        alerts += [*_far_above(ledger, facts, others), *claimed_by_others(ledger, facts), *_repeated(facts, earlier)]
     return alerts
 
 
@@ -41,7 +43,29 @@ def alerts_at_sign_off(ledger: Ledger, entry: Entry, registry: Registry | None =
         own = Replayer(ledger.file, registry).recalculate(entry).alerts if entry.kind == CALCULATION else ()
     except MrvError:
         own = ()  # its plugin is not installed, which the sign-off records as its depth
-    return list(dict.fromkeys([*stated, *own, *ledger_alerts(ledger, facts, but=entry.number)]))
+    return list(dict.fromkeys([*stated, *own, *ledger_alerts(ledger, facts, but=entry.number, is_recorded=True)]))
+
+
+def unscreened_alerts(ledger: Ledger, figures: Iterable[Figure]) -> list[str]:
+    """A warning for each alert that an entry of the first release would get today, and that nobody has accepted."""
+    entries = [(figure, ledger.entry(figure.entry)) for figure in figures if figure.stage == "monitored"]
+    return [
+        f"entry {entry.number} was recorded before there were alerts, and would now get this one: {alert}"
+        for figure, entry in entries
+        if not entry.filing.get("screened")
+        for alert in alerts_at_sign_off(ledger, entry)
+        if alert not in figure.accepted
+    ]
+
+
+def _larger_than_any(facts: Facts) -> Iterator[str]:
+    """A calculation has been compared with projects of its own kind. This is for another institution's figure."""
+    yearly = facts.reductions * 365 / facts.period.day_count
+    if not facts.kind and yearly > _MOST_TONNES_A_YEAR:
+        yield (
+            f"the reductions come to {yearly:,.0f} tCO2e a year, which is more than any one project gives. The likely "
+            "slip is a unit, such as kg typed as tonnes"
+        )
 
 
 def _far_above(ledger: Ledger, facts: Facts, others: Sequence[Entry]) -> Iterator[str]:
@@ -82,12 +106,14 @@ def _repeated(facts: Facts, others: Sequence[Entry]) -> Iterator[str]:
         with reading(entry):
             other = Facts.of_entry(entry)
         if entry.kind == CALCULATION:
-            is_copy = bool(facts.amounts) and facts.amounts == other.amounts
+            is_copy = bool(facts.amounts) and (
+                facts.sizes == other.sizes or facts.telling_key == other.telling_key != ""
+            )
         else:
             is_copy = not facts.amounts and facts.reductions == other.reductions > 0
         if is_copy:
             yield (
-                f"the measurements are exactly those of entry {entry.number}, for {other.period}. The likely slip is a "
-                "copy of that file in which only the dates were changed"
+                f"the measurements, or the main one, are exactly those of entry {entry.number}, for "
+                f"{other.period}. The likely slip is a copy of that file in which only the dates were changed"
             )
             return

@@ -14,6 +14,7 @@ from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure import kinds
+from mrvkit_ledger.procedure.alerts import unscreened_alerts
 from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading
 from mrvkit_ledger.procedure.figures import period_json
 from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, lines_by
@@ -65,7 +66,11 @@ def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosu
         hidden=_shares(hidden),
         withheld=sorted(withheld),
         exposures=_exposures(*compared),
-        warnings=[*_out_of_date(portfolio), *_changes_of_mind(*compared)],
+        warnings=[
+            *unscreened_alerts(ledger, (figure for _, figure in portfolio.figures() if figure.verified)),
+            *_out_of_date(portfolio),
+            *_changes_of_mind(*compared),
+        ],
     )
 
 

@@ -7,15 +7,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.entry import canonical
 from mrvkit_ledger.names import key_of, person_key
 from mrvkit_ledger.procedure.facts import Facts
-from mrvkit_ledger.procedure.kinds import FIGURES
-from mrvkit_ledger.procedure.lookup import NOT_SUPERSEDED
-from mrvkit_ledger.schema import LOOSE_KEY, PERIOD_END, PERIOD_START, PROJECT_KEY, READINGS_KEY, REDUCTIONS, STAGE
+from mrvkit_ledger.procedure.kinds import EXTERNAL, FIGURES
+from mrvkit_ledger.procedure.lookup import NOT_SUPERSEDED, numbers_of
+from mrvkit_ledger.schema import (
+    LOOSE_KEY,
+    PERIOD_END,
+    PERIOD_START,
+    PROJECT_KEY,
+    READINGS_KEY,
+    REDUCTIONS,
+    STAGE,
+    TOTAL_KEY,
+    WHOLE_TONNES,
+)
 from mrvkit_ledger.store import Ledger
 
 _OF_ANOTHER = f"{PROJECT_KEY} != ? AND {NOT_SUPERSEDED} LIMIT 1"
@@ -24,13 +33,22 @@ JOIN (SELECT entry AS holder FROM entry_files WHERE sha256 = ?) ON number = hold
 WHERE project != ? AND (instr(entry, ?) OR instr(entry, ?))
 AND {STAGE} = 'monitored' AND {PERIOD_END} >= ? AND {PERIOD_START} <= ? AND {_OF_ANOTHER}"""
 _SAME_AMOUNTS = f"SELECT number FROM entries WHERE {READINGS_KEY} = ? AND {_OF_ANOTHER}"
-_SAME_REDUCTIONS = f"""SELECT number FROM entries WHERE {REDUCTIONS} = ? AND {STAGE} = 'monitored'
-AND {PERIOD_START} = ? AND {PERIOD_END} = ? AND {_OF_ANOTHER}"""
+_AT_THE_SAME_TIME = f"{STAGE} = 'monitored' AND {PERIOD_END} >= ? AND {PERIOD_START} <= ? AND {_OF_ANOTHER}"
+_SAME_TOTAL = f"SELECT number FROM entries WHERE {TOTAL_KEY} = ? AND {_AT_THE_SAME_TIME}"
+# Another institution's figure is often in whole tonnes.
+_SAME_REDUCTIONS = f"""SELECT number FROM entries WHERE {WHOLE_TONNES} IN (?, ?)
+AND ({REDUCTIONS} = ? OR ? AND abs({REDUCTIONS} - ?) < 1
+AND (? OR kind = '{EXTERNAL}' AND instr({REDUCTIONS}, '.') = 0))
+AND {_AT_THE_SAME_TIME}"""
+_FEWEST_TELLING_TONNES = 1000
 _LIKE_KEY = f"{LOOSE_KEY} = ? AND +kind IN {FIGURES!r} AND {NOT_SUPERSEDED}"
 _SIMILAR_IDS = " UNION ALL ".join(
     f"SELECT number, {PROJECT_KEY} FROM entries WHERE {_LIKE_KEY} AND {PROJECT_KEY} {sign} ?" for sign in "<>"
 )
-_ONCE = "If it is the same plant, it would be counted twice: withdraw one of the entries"
+_ONCE = (
+    "If it is the same plant, it would be counted twice: withdraw this entry; or withdraw that one, and record this "
+    "again with --supersedes"
+)
 
 
 def similar_id(ledger: Ledger, project: str) -> list[str]:
@@ -41,8 +59,10 @@ def similar_id(ledger: Ledger, project: str) -> list[str]:
         for number, other in ledger.query(_SIMILAR_IDS, (loose, key) * 2)
         if re.findall(r"\d+", other) == re.findall(r"\d+", key)
     )
-    if (number := next(alike, None)) is None:
-        return []
+    if (number := min(alike, default=None)) is None or min(
+        numbers_of(ledger, project, FIGURES), default=number
+    ) < number:
+        return []  # the id that came first is the real one
     return [
         f"id: '{project}' differs from the id in entry {number} only by a dash, an underscore or a point, so it counts "
         "as another project. If it is the same one, withdraw this entry and use that id"
@@ -55,9 +75,16 @@ def claimed_by_others(ledger: Ledger, facts: Facts) -> list[str]:
         return found
     for (number,) in ledger.query(_SAME_AMOUNTS, (facts.amounts_key, own)) if facts.amounts_key else ():
         return [f"another project claims exactly the same totals for this period in entry {number}. {_ONCE}"]
-    parameters = (exact_text(facts.reductions), str(period.start), str(period.end), own)
-    for (number,) in ledger.query(_SAME_REDUCTIONS, parameters) if facts.reductions > Decimal(0) else ():
-        return [f"another project claims exactly the same reductions for this period in entry {number}. {_ONCE}"]
+    then = (str(period.start), str(period.end), own)
+    total_key = facts.telling_key
+    for (number,) in ledger.query(_SAME_TOTAL, (total_key, *then)) if total_key else ():
+        return [f"another project claims exactly the same measured total for this time in entry {number}. {_ONCE}"]
+    tonnes = facts.reductions
+    is_rounded = not facts.kind and tonnes == int(tonnes)
+    near = (int(tonnes), int(tonnes) + (-1 if is_rounded else 1))
+    parameters = (*near, exact_text(tonnes), tonnes >= _FEWEST_TELLING_TONNES, float(tonnes), is_rounded, *then)
+    for (number,) in ledger.query(_SAME_REDUCTIONS, parameters) if 0 < tonnes < 2**62 else ():
+        return [f"another project claims the same reductions for this time in entry {number}. {_ONCE}"]
     return []
 
 

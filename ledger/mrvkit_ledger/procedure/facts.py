@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -13,6 +14,7 @@ from mrvkit.quantities.units import parse_unit
 from mrvkit_ledger.entry import CALCULATION, Entry, canonical, sha256
 from mrvkit_ledger.procedure.figures import Figure
 
+_TELLING_DIGITS = 5
 Amounts = tuple[tuple[str, str], ...]
 
 
@@ -24,12 +26,14 @@ class Facts:
     reductions: Decimal
     amounts: Amounts = ()  # each monitored amount's number and unit
     metered: Amounts = ()  # the same, of all that was read from meters
+    kind: str = ""  # its methodology and its country; empty for another institution's figure
     meters: tuple[tuple[str, str], ...] = ()  # each metered input's key, with each of its `Input.channels`
 
     @classmethod
     def of(cls, calculation: Calculation) -> Facts:
         project = calculation.project
         facts = cls(project=project.id, stage=project.stage, period=project.period, reductions=calculation.reductions)
+        facts = attrs.evolve(facts, kind=f"{calculation.methodology.id} {project.country}")
         if project.stage != "monitored":
             return facts
         measured = (item for item in calculation.inputs if item.role == "monitored" or item.channels)
@@ -39,7 +43,9 @@ class Facts:
     def of_entry(cls, entry: Entry) -> Facts:
         figure = Figure.of(entry)
         facts = cls(project=entry.project, stage=figure.stage, period=figure.period, reductions=figure.reductions)
-        return facts._with(entry.body["inputs"]) if entry.kind == CALCULATION else facts
+        if entry.kind != CALCULATION:
+            return facts
+        return attrs.evolve(facts, kind=f"{figure.methodology} {figure.country}")._with(entry.body["inputs"])
 
     def _with(self, inputs: Iterable[Mapping[str, Any]]) -> Facts:
         figures = [item for item in inputs if item.get("symbol") and Decimal(item["value"])]
@@ -56,6 +62,23 @@ class Facts:
         """A hash of the period and the measured totals, which a copy of the file saved another way shares."""
         totals = self.metered or self.amounts
         return sha256(canonical([str(self.period), totals]).encode()) if totals else ""
+
+    @property
+    def sizes(self) -> list[tuple[str, str]]:
+        """The measured totals, whatever unit each was written in: a size, and a kind of quantity."""
+        units = [(Fraction(number), parse_unit(unit)) for number, unit in self.amounts]
+        return sorted((str(number * unit.size), str(unit.dimension)) for number, unit in units)
+
+    @property
+    def telling_key(self) -> str:
+        """A hash of the total with the most digits. Empty if it has so few that two plants might share it by chance."""
+        digits, amount = max(
+            ((len(number.replace(".", "").strip("0")), (number, unit)) for number, unit in self.amounts),
+            default=(0, ("", "")),
+        )
+        if digits < _TELLING_DIGITS:
+            return ""
+        return sha256(canonical([self.kind, attrs.evolve(self, amounts=(amount,)).sizes]).encode())[:32]
 
 
 def _sorted(inputs: Iterable[Mapping[str, Any]]) -> Amounts:

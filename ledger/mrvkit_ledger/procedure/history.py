@@ -181,13 +181,18 @@ class History:
         return next((each.finance_share[year] for each in (figure, *stating) if year in each.finance_share), None)
 
     def against_plan(self, within: Period | None = None) -> AgainstPlan | None:
-        """Over the days that have both a plan and a monitored figure. None if there are none."""
-        both = [
-            (plan.expected_in(days), figure.expected_in(days), days.day_count)
-            for figure in self.standing("monitored")
-            for plan in self._plans
-            if (shared := plan.period.shared_with(figure.period)) and (days := shared.shared_with(within or shared))
-        ]
+        """Over each monitored figure's calendar years that the plans cover. None if there are none.
+
+        Where a plan ends within one, what was monitored in its days is not known, and that year is left out.
+        """
+        both = []
+        for figure in self.standing("monitored"):
+            for days, result in zip(figure.period.calendar_years(), figure.by_year.values(), strict=True):
+                plans = [(plan, shared) for plan in self._plans if (shared := plan.period.shared_with(days))]
+                if sum(shared.day_count for _, shared in plans) == days.day_count and days.shared_with(within or days):
+                    both.append(
+                        (add_exactly(plan.expected_in(shared) for plan, shared in plans), result, days.day_count)
+                    )
         planned, monitored, day_counts = zip(*both, strict=True) if both else ((), (), ())
         return AgainstPlan(add_exactly(planned), add_exactly(monitored), sum(day_counts)) if both else None
 

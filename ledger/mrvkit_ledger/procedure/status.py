@@ -75,7 +75,8 @@ class Status:
     @property
     def alerts(self) -> list[str]:
         standing = (figure for figure in self.history.figures.values() if figure.stands)
-        return [f"Entry {figure.entry}: {alert}" for figure in standing for alert in self.alerts_of(figure)]
+        numbered = ((figure, *each) for figure in standing for each in enumerate(self.alerts_of(figure), 1))
+        return [f"Entry {figure.entry}, alert {number}: {alert}" for figure, number, alert in numbered]
 
     def alerts_of(self, figure: Figure) -> list[str]:
         """Each with the verifier's reason, if it was accepted."""

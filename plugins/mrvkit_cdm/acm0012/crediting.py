@@ -236,7 +236,8 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
         note=notes.ABNORMAL,
     )
     detail = f"{left_out} of abnormal operation are left out of the claim"
-    context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation")
+    if left_out.number or period == context.whole_period:
+        context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation")
     if not any(hours > 0 for hours in undated):
         return CreditedHours(period, life, normal)
     description = "Share of the hours that is left by abnormal operation with no date"

@@ -10,7 +10,7 @@ from mrvkit import BoundaryItem, Check, Context, Emission, Need, Results, Totals
 from mrvkit_factors.plausibility import screen_size
 from mrvkit_jmrv import common, corrections, energy_use
 from mrvkit_jmrv.efficiency import equations
-from mrvkit_jmrv.efficiency.checks import check_measure, screen_saving
+from mrvkit_jmrv.efficiency.checks import check_measure, screen_measure
 from mrvkit_jmrv.efficiency.equipment import Measure, NamedMeasure
 
 NOTES = [
@@ -31,6 +31,7 @@ _BASELINES = {
     "existing": "The equipment before the project (section 4(1)B)",
     None: "The equipment before the project, or the country's most common (section 4(1))",
 }
+_A_PROGRAMME = 10_000  # units, such as lamps that are handed out
 
 
 @attrs.frozen
@@ -87,5 +88,11 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
 @hookimpl
 def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
     for measure in _measures(inputs, context):
-        screen_saving(measure, results, context)
-    screen_size("industrial efficiency", results, context)
+        screen_measure(measure, results, context)
+    counts = (
+        item.count.number
+        for each in _measures(inputs, context)
+        for item in each.measure.project_equipment
+        if item.count
+    )
+    screen_size("efficient appliances" if sum(counts) >= _A_PROGRAMME else "industrial efficiency", results, context)

@@ -9,7 +9,7 @@ import attrs
 
 from mrvkit import Context, Plausible, Results, Value, add_up, key_of, refuse
 from mrvkit_factors.fuels import is_biomass
-from mrvkit_factors.plausibility import SAVING
+from mrvkit_factors.plausibility import SAVING, screen_saving
 from mrvkit_jmrv import energy_use
 from mrvkit_jmrv.efficiency.equations import Consumption
 from mrvkit_jmrv.efficiency.equipment import POWERS, Equipment
@@ -50,7 +50,7 @@ def check_measure(consumption: Consumption, context: Context) -> None:
         context.assume(message, key_of(measure, "project_equipment"))
 
 
-def screen_saving(consumption: Consumption, results: Results, context: Context) -> None:
+def screen_measure(consumption: Consumption, results: Results, context: Context) -> None:
     """Of the whole measure and, more gently, of its electricity and its fuel: one may take the other's place."""
     measure, of = consumption.measure, f" of {consumption.prefix}" if consumption.prefix else ""
 
@@ -64,7 +64,7 @@ def screen_saving(consumption: Consumption, results: Results, context: Context) 
             emitted("PE_i", measure.project_equipment, carriers),
         )
         if before.number and after.number:
-            context.screen(plausible, before, per=after)
+            screen_saving(before, after, context, plausible)
 
     if not any(item.burns_fuel and is_biomass(item, context) for item in measure.project_equipment):
         compare(attrs.evolve(SAVING, name=SAVING.name + of), False, True)

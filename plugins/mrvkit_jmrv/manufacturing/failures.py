@@ -57,7 +57,11 @@ class Failures:
         level=True,
     )
     times_to_failure: list[Value] = fixed(
-        "t", ("yr", "h"), "To fit the Weibull: when each unit that failed in a durability test did so", within=POSITIVE
+        "t",
+        ("yr", "h"),
+        "To fit the Weibull: when each unit that failed in a durability test did so",
+        within=POSITIVE,
+        level=True,
     )
     units_tested: Value | None = fixed("N", "", "How many units were tested, if some outlasted the test")
     hours_per_year: Value | None = fixed(

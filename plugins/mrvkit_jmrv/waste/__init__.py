@@ -68,6 +68,7 @@ _TREATMENTS_OF = {
     "project_mcf": ("semi-aerobic-landfill",),
 }
 _PER_TONNE = Plausible("Energy against waste", "the plant supplies {} of waste", "GJ/t", (None, 80), ("0.01", 15))
+_COMPOSTED = Plausible("Composted against treated", "{} of the waste treated is composted", "%", (1, None))
 _TONNAGE = Plausible("Daily tonnage", "the plant treats {}", "t/d", (None, 60_000), (None, 12_000))
 
 
@@ -180,5 +181,7 @@ def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
     if inputs.recovers_energy:
         context.screen(_PER_TONNE, energy_supplied(power, heat.supplied if heat else None), per=inputs.waste_treated)
     supply.screen_supply("waste", inputs, power, heat, context)
+    if inputs.waste_composted is not None:
+        context.screen(_COMPOSTED, inputs.waste_composted, per=inputs.waste_treated)
     context.screen(_TONNAGE, inputs.waste_treated, per=context.period.days)
     screen_size("waste treatment", results, context)

@@ -52,6 +52,17 @@ def test_more_days_are_no_lead_over_the_plan(mrv):
     assert "3.6% below entry 1" in mrv("diff", 1, 2).stdout
 
 
+def test_a_plan_that_ends_within_a_result_is_not_compared_in_silence(mrv):
+    calc(end="2024-06-30"), measure(mwh=1500)
+    assert "same_days" not in asked("status", "wind")
+    assert "no figure for 184 of those days" in mrv("diff", 1, 2).stdout
+
+
+def test_a_result_may_come_before_its_plan_in_a_diff(park):
+    forward, back = asked("diff", 1, 4), asked("diff", 4, 1)
+    assert Decimal(back["like_for_like"]) == -Decimal(forward["like_for_like"]) == pytest.approx(290)
+
+
 def test_a_changed_lifetime_gets_its_own_tonnes(registry):
     text = (EXAMPLES.parent / "tests" / "projects" / "acm0012-grid.toml").read_text(encoding="utf-8")
     before = calculate(EXAMPLES.parent / "tests" / "projects" / "acm0012-grid.toml", registry=registry)

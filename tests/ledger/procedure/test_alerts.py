@@ -132,3 +132,48 @@ def test_a_plan_that_drops_days_of_another(mrv):
     assert "no longer any plan for 2024-01-01 to 2024-12-30" in warning
     assert calc(start="2024-12-01", end="2025-12-31")["warnings"] == []
     assert json.loads(mrv("verify", "--json").stdout)["entries"] == 3
+
+
+def test_a_copy_is_found_in_another_unit_or_by_its_main_total():
+    measure(mwh="7913.4")
+    assert "exactly those of entry 1" in measure("--dry-run", year=2025, generated='"7.9134 GWh"')["alerts"][0]
+    consumed = 'electricity_consumed = "29 MWh"'
+    assert "exactly those of entry 1" in measure("--dry-run", year=2025, mwh="7913.4", more=consumed)["alerts"][0]
+    assert "in entry 1" in measure("--dry-run", id="twin", start="2024-01-02", mwh="7913.4", more=consumed)["alerts"][0]
+    assert measure(id="other", year=2025, mwh="7913.4")["alerts"] == []
+
+
+@pytest.mark.parametrize(
+    ("tonnes", "words"), [(3956, "same reductions"), (3957, "same reductions"), (10**10, "any one project")]
+)
+def test_another_institutions_figure_is_screened_too(mrv, tonnes, words):
+    measure(mwh="7913.4")
+    said = mrv(
+        *("external", "twin", "--stage", "monitored", "--period", "2024-01-01", "2024-12-31"),
+        *(
+            "--reductions",
+            f"{tonnes} tCO2e",
+            "--institution",
+            "A bank",
+            "--mechanism",
+            "Its own",
+            "--equivalence",
+            "Yes",
+        ),
+    )
+    assert words in said.stderr
+
+
+def test_the_id_that_came_first_is_not_blamed():
+    calc(id="ridge-wind"), calc(id="ridge_wind")
+    assert calc(id="ridge-wind", mwh=1100)["alerts"] == []
+    assert calc(id="ridge_wind", mwh=1200)["alerts"]
+
+
+def test_a_monitored_file_keeps_the_capacity_of_its_plan(tmp_path):
+    calc(generated='{ value = "7900 MWh", capacity = "3 MW" }')
+    (tmp_path / "q.toml").write_text(
+        'extends = "project.toml"\nstage = "monitored"\nperiod = { start = 2024-01-01, end = 2024-03-31 }\n'
+        'inputs = { electricity_generated = "10500 MWh", electricity_consumed = "0 MWh" }'
+    )
+    assert "load factor" in asked("calc", "q.toml")["alerts"][0]
