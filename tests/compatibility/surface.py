@@ -32,12 +32,16 @@ RECORDED = HERE / "surface.txt"
 FORMAT_1 = HERE / "format-1"
 
 _PROCEDURE = (
-    "committee disclosure external funds meeting_file meetings plans portfolio status steps verification what_if"
+    "committee disclosure external finding_log findings funds meeting_file meetings plans portfolio status steps "
+    "verification what_if"
 )
 MODULES = [
-    *"mrvkit mrvkit.analysis mrvkit.parsing mrvkit_ledger mrvkit_testing".split(),
-    *(f"mrvkit_factors.{name}" for name in ("energy", "fuels", "gases")),
-    *(f"mrvkit_cdm.{name}" for name in ("efficiency", "steam", "tool03", "tool05")),
+    *"mrvkit mrvkit.analysis mrvkit.parsing mrvkit_ledger mrvkit_ledger.responses mrvkit_ledger.unpacking mrvkit_testing".split(),
+    *(f"mrvkit_factors.{name}" for name in ("energy", "fuels", "gases", "plausibility")),
+    *(
+        f"mrvkit_cdm.{name}"
+        for name in ("efficiency", "steam", "tool01", "tool03", "tool05", "tool07", "tool24", "tool27")
+    ),
     *(f"mrvkit_ledger.proof.{name}" for name in ("bundles", "bundling", "checkpoints", "keys")),
     *(f"mrvkit_ledger.procedure.{name}" for name in _PROCEDURE.split()),
     *(f"mrvkit_cli.reports.{name}" for name in ("html", "markdown", "workbook")),

@@ -109,7 +109,8 @@ def test_a_percent_sign_too_many(tmp_path, registry):
         (
             "jmrv-vehicles",
             'electricity_factor = "0.002 tCO2/MWh"\ndistance = "2,000,000 km"\n'
-            'baseline_vehicle = { fuel = "diesel", fuel_rate = "0.45 l/km" }\nproject_vehicle.electricity_rate = "0.5 kWh/km"',
+            'baseline_vehicle = { fuel = "diesel", fuel_rate = "0.45 l/km" }\n'
+            'project_vehicle.electricity_rate = "0.5 kWh/km"',
             False,
         ),
     ],
