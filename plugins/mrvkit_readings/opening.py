@@ -18,7 +18,7 @@ from mrvkit_readings.text_files import open_text
 ReadChannels = Callable[[str, Snapshot], list[Channel]]
 # Only mrvkit's own formats are told by content, so that installing a plugin cannot change how a file is read.
 _SIGNATURES = {
-    "nem12": re.compile(r'\W*(100"?[,;\t]"?NEM1[23]\b|200,\w{10},\w*,\w*,\w\w,.*\s+300,\d{8},)'),
+    "nem12": re.compile(r'(?:sep=)?\W*(100"?[,;\t] *"?NEM1[23]\b|200,\w{10},\w*,\w*,\w\w,.*\s+300,\d{8},)'),
     "green-button": re.compile(r"\W*<.*naesb\.org/espi", re.DOTALL),
 }
 

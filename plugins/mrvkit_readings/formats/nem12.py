@@ -35,7 +35,7 @@ def read_channels(file: Snapshot) -> list[Channel]:
             elif kind == "400" and days:
                 for slot in range(int(fields[0]), int(fields[1]) + 1):
                     days[-1][2][slot - 1] = fields[2][0]
-            elif kind not in ("", "100", "500", "900"):
+            elif kind not in ("100", "500", "900", "sep=") and (kind or any(fields)):
                 raise ValueError(kind)
         except (ArithmeticError, LookupError, ValueError, csv.Error):
             cause = "this is not a whole NEM12 record, or it has the wrong number of readings for its interval"

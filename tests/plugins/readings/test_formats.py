@@ -36,6 +36,7 @@ NEM12 = "\r\n".join(
 def test_nem12_has_a_column_for_each_channel(read, refusal):
     assert "'6001234567 E1 (kWh)', '6001234567 B1 (kWh)'" in refusal(NEM12)
     assert read(NEM12, column="B1").rows("day", "high") == (12, 576)
+    assert read("sep=;\n" + NEM12.replace(",", "; "), column="B1").figure("high") == 588
     imported = read(NEM12, column="6001234567 E1")
     assert (imported.figure("low"), imported.figure("high")) == (72, 75)
     assert "46 of the readings of E1 as estimated" in imported.warnings("low")[0]
@@ -52,6 +53,7 @@ def test_nem12_is_on_market_time(read):
     ("old", "new", "complaint"),
     [
         ("KWH,30", "KWH,15", "line 3"),
+        ("300,20240402", ",20240402", "line 4"),
         ("KWH,30", "KWH,60", "line 3"),
         (",.25,", ",x,", "line 8"),
         ("M12", "M13", "only"),
