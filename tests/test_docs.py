@@ -34,10 +34,11 @@ def test_the_readme_shows_real_output(mrv):
 
 def test_the_library_example_runs(mrv, capsys):
     shutil.copytree(EXAMPLES, "examples")
-    exec(blocks("docs/library.md", "python")[0], {})
+    for example in blocks("docs/library.md", "python"):
+        exec(example, {})
     printed = capsys.readouterr().out
     assert " 32709 " in printed
-    assert printed.endswith("3 True\n")
+    assert printed.endswith("3 True\n56960\nTrue\nTrue\n56960\n")
 
 
 def test_the_project_file_example_calculates(mrv, tmp_path):

@@ -15,13 +15,25 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
-@each_page
-def test_the_page_prints_what_it_says(mrv, tmp_path, page, folder):
-    shutil.copytree(EXAMPLES / folder, tmp_path, dirs_exist_ok=True)
+def follow(mrv, page):
     steps = [step.partition("\n") for block in blocks(page, "console") for step in f"\n{block}".split("\n$ mrv ")[1:]]
+    assert steps
     for command, _, shown in steps:
         printed = mrv(*shlex.split(command), code=int(shown.startswith("error:"))).output
         assert doctest.OutputChecker().check_output(shown.strip(), printed.strip(), doctest.ELLIPSIS), printed
+
+
+@pytest.mark.parametrize("page", ["procedure", "ledger", "committee"])
+def test_a_page_of_rules_prints_what_it_says(mrv, tmp_path, page):
+    shutil.copytree(EXAMPLES / "tutorial", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "first.toml").write_text(blocks("committee", "toml")[0], encoding="utf-8")
+    follow(mrv, page)
+
+
+@each_page
+def test_the_page_prints_what_it_says(mrv, tmp_path, page, folder):
+    shutil.copytree(EXAMPLES / folder, tmp_path, dirs_exist_ok=True)
+    follow(mrv, page)
     verified = {"solar-park": "117,220.00", "tutorial": "56,510.00"}[folder]
     assert verified in (tmp_path / "public.html").read_text(encoding="utf-8")
 
