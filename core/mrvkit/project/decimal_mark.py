@@ -19,7 +19,8 @@ def warn_of_doubt(digits: str, number: Decimal, slot: Slot) -> None:
     session = slot.session
     if session.header.project.country in DECIMAL_COMMA and reads_both_ways(digits) and not _is_settled(session):
         doubt = f"'{digits}' was read as {exact_text(number)}, but this country writes decimal commas"
-        session.warn(slot.key, f"{doubt}. If that is right, write it with no comma and not three decimals")
+        clear = digits.replace(",", "") if "," in digits else f"{digits}0"
+        session.warn(slot.key, f"{doubt}. Check which you meant. If it was read rightly, write {clear} to confirm that")
 
 
 def _is_settled(session: Session) -> bool:

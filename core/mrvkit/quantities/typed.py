@@ -53,8 +53,8 @@ def split_quantity(text: str, key: str) -> tuple[Decimal, str, str]:
         raise InputError(Problem(key, f"'{text}' is not a number", "write a number, then its unit, as in '1850 kW'"))
     digits, exponent, unit = match.groups("")
     if not _PLAIN_OR_GROUPED.fullmatch(digits):
-        cause = f"'{digits}' is in doubt: the point is the decimal mark here, and a comma only groups threes"
-        raise InputError(Problem(key, cause, "write it as 1850.5 or 1,850.5"))
+        cause = f"'{digits}' cannot be read, because here the decimal mark is a point, and a comma only groups digits"
+        raise InputError(Problem(key, cause, "write decimals with a point, as in 1850.5 or 1,850.5"))
     return checked_number(Decimal(re.sub("[,_' ]", "", digits) + exponent), key), digits, unit
 
 
