@@ -1,10 +1,15 @@
 import re
+import shlex
 import shutil
+from pathlib import Path
 
 import pytest
 
 from support import EXAMPLES, ROOT
 
+WITH_EXAMPLES = (
+    "project-file years alerts factors grid-factor cdm-tools lists acm0012 comparison analysis reports portfolio"
+)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
@@ -17,19 +22,57 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose) + re.findall(r'<img src="([^"]+)"', prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in (ROOT / "docs").glob("*.md") if f"(docs/{page.name})" not in readme] == []
+def test_the_contents_list_every_page():
+    contents = (ROOT / "docs" / "README.md").read_text(encoding="utf-8")
+    pages = {page.name for page in (ROOT / "docs").glob("*.md")} - {"README.md"}
+    assert [page for page in pages if f"]({page})" not in contents] == []
 
 
-def test_the_readme_shows_real_output(mrv):
-    (session,) = blocks("README.md", "console")
-    steps = [step.partition("\n") for step in session.split("$ mrv ")[1:]]
-    assert [mrv(*command.split()).stdout for command, _, _ in steps] == [shown for _, _, shown in steps]
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_a_heading_find_it(page):
+    def anchors(target):
+        headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    links = re.findall(r"\]\(([\w./-]*)#([^)]+)\)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if link[1] not in anchors(page.parent / (link[0] or page.name))] == []
+
+
+def follow(session, mrv, monkeypatch):
+    """Types each command of a console block. A page may wrap long lines, and leave output out with three dots."""
+    for step in f"\n{session}".split("\n$ ")[1:]:
+        command, _, shown = step.partition("\n")
+        program, *arguments = shlex.split(command)
+        if program == "cd":
+            monkeypatch.chdir(*arguments)
+            continue
+        printed = mrv(*arguments).output
+        pattern = ".*".join(re.escape(" ".join(part.split())) for part in shown.split("..."))
+        assert re.fullmatch(pattern, " ".join(printed.split())), printed
+
+
+@pytest.mark.parametrize("session", blocks("README.md", "console"), ids=["slip", "first steps"])
+def test_the_readme_shows_real_output(mrv, monkeypatch, session):
+    follow(session, mrv, monkeypatch)
+
+
+def test_the_readme_counts_the_published_projects():
+    published = [*ROOT.glob("tests/published/*/project.toml"), *ROOT.glob("tests/projects/published-*.toml")]
+    assert f"[{len(published)} projects]" in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES.split())
+def test_a_page_s_examples_print_what_it_says(mrv, monkeypatch, name):
+    page = ROOT / "docs" / f"{name}.md"
+    for file, text in re.findall(r"as `([\w.]+)`:\n\n```\w+\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+        Path(file).write_text(text, encoding="utf-8")
+    first, *others = blocks(page, "console")
+    for session in (first, *others):
+        follow(session, mrv, monkeypatch)
 
 
 def test_the_library_example_runs(mrv, capsys):

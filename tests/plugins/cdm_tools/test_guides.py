@@ -47,7 +47,7 @@ def test_a_grid_s_factor(run, tmp_path, grid):
 
 def test_a_list(run, tmp_path):
     (tmp_path / "fuels.csv").write_text(blocks("lists.md", "csv")[0])
-    result = run("acm0012.toml", blocks("lists.md")[0], "supplementary_electricity = []")
+    result = run("acm0012.toml", blocks("lists.md")[0].splitlines()[-1], "supplementary_electricity = []")
     assert float(result.project_emissions) == approx(12.5 * 43.3 * 0.0748 + 40 * 50.4 * 0.0583)
 
 
