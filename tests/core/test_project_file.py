@@ -117,6 +117,14 @@ def test_other_figures_can_settle_the_decimal_mark(run, more, in_doubt):
     assert any("decimal commas" in warning for warning in calculation.warnings) == in_doubt
 
 
+@pytest.mark.parametrize("typed", ["1,850", "1.850"])
+def test_the_spelling_that_the_warning_offers_keeps_the_figure_and_ends_the_doubt(run, typed):
+    doubted = run(generated=f'"{typed} MWh"', edit=("THA", "VNM"))
+    offered = doubted.warnings[0].partition("rightly, write ")[2].split()[0]
+    confirmed = run(generated=f'"{offered} MWh"', edit=("THA", "VNM"))
+    assert (confirmed.reductions, confirmed.warnings) == (doubted.reductions, ())
+
+
 def test_a_plan_does_not_settle_the_mark_of_the_file_that_extends_it(tmp_path, registry):
     plan = wind_project(tmp_path / "plan.toml", generated='"1,850,000 kWh"')
     plan.write_text(plan.read_text().replace("THA", "VNM"))

@@ -149,7 +149,8 @@ def new_input(
     if not source and spec.justify:
         session.warn(
             slot.key,
-            f"{spec.justify} allows the project's own value only with a rational explanation; give it as its source",
+            f"{spec.justify} allows the project's own value only with a rational explanation. "
+            "Give that explanation as the figure's source",
         )
     elif not source:
         session.warn(slot.key, 'no source is given; add source = "..." to it, or at the top of the file')
