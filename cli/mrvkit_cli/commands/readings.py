@@ -69,7 +69,7 @@ def command(
     for form in found["forms"]:
         how = f"sheet '{form['sheet']}'" if "sheet" in form else ""
         if "encoding" in form:
-            how = f"{form['encoding']}, cells parted by {form['delimiter']!r}"
+            how = f"{form['encoding']}, cells separated by {form['delimiter']!r}"
         header = f"header on line {form['header_line']}" if form["header_line"] else ""
         parts = (form["format"], how, header, f"time from {' and '.join(form['time'])}")
         say_wrapped(f"{form['file']}: {', '.join(filter(None, parts))}", "", "  ")
@@ -85,13 +85,14 @@ def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
     low, high = (f"{show(Decimal(found[side]), 12)} {found['unit']}".rstrip() for side in ("low", "high"))
     stamps = "each a reading of the register" if record["kind"] == "register" else f"at the {record['stamp']}"
     first, last = moment_text(record["first"]), moment_text(record["last"])
+    either = f"{low} (low) or {high} (high). A calculation takes the one that gives the lower reductions"
     lines = {
         "Period": f"{found['period']['start']} to {found['period']['end']}",
         "Readings": f"{first} to {last}, in {record['unit'] or 'no stated unit'}",
         "Stamps": ", ".join(filter(None, (record["interval"], stamps, _ORDERS.get(record["date_order"])))),
         "Numbers": f"decimal mark '{record['decimal']}'",
-        "Left out": f"{record['outside']:,} outside the period, {record['undated']:,} rows with no time",
-        "Figure": low if low == high else f"{low} if more would raise the reductions; {high} if it would lower them",
+        "Left out": f"rows outside the period: {record['outside']:,}; rows with no time: {record['undated']:,}",
+        "Figure": low if low == high else either,
     }
     say_wrapped(record["summary"], "", "  ")
     for name, text in lines.items():

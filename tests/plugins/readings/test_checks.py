@@ -175,7 +175,7 @@ def test_projects_that_share_a_folder_read_and_keep_only_their_own_files(tmp_pat
 def test_the_command_lists_columns_and_then_shows_one(mrv, tmp_path):
     (tmp_path / "m [1].csv").write_text("Date;Out (kWh);In\n12.04.2024;1,5;7\n14.04.2024;2,5;8\n13.04.2024;-;9\n")
     assert "Out (kWh)  kWh   1,5  2,5" in mrv("readings", "m [1].csv").stdout
-    assert "4 kWh if more would raise the reductions; 6.5 kWh" in mrv("readings", "m [1].csv", "--column", "out").stdout
+    assert "4 kWh (low) or 6.5 kWh (high)" in mrv("readings", "m [1].csv", "--column", "out").stdout
     arguments = ("--column", "in", "--unit", "t", "--set", "multiplier=2", "--period", "2024-04-12", "2024-04-13")
     found = json.loads(mrv("readings", "m [1].csv", *arguments, "--json").stdout)
     assert (found["low"], found["unit"], found["readings"]["date_order"]) == ("32", "t", "DMY")
