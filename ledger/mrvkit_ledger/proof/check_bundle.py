@@ -2,8 +2,8 @@
 
     python -I check_bundle.py BUNDLE.zip [PUBLIC_KEY] [--checkpoint FILE]
 
-PUBLIC_KEY is the sender's key, NAME+ID+KEY, or a file that holds it. FILE is a checkpoint that you kept, which the
-bundle's ledger must extend. Exit 0: all holds. 1: it does not. 2: bad usage.
+PUBLIC_KEY is the sender's key, NAME+ID+KEY, or a file that holds it. FILE is a checkpoint or a bundle that you kept,
+which this bundle's ledger must extend. Exit 0: all holds. 1: it does not. 2: bad usage.
 Nothing is written, and nothing in the bundle is run. The bundle's format is 1 or 2.
 """
 
@@ -251,6 +251,7 @@ def lapses(entries: dict[int, dict[str, Any]], left_out: list[dict[str, Any]]) -
 
 def check_extends(kept: str, size: int, root: bytes, manifest: dict[str, Any], trusted_key: str | None) -> str:
     lines = [re.sub("^\ufffd+ ", "\u2014 ", line).rstrip() for line in re.split(r"\r*\n|\r", kept)]
+    require(len(lines) > 2 and re.fullmatch("[0-9]+", lines[1]), "the file after --checkpoint is not a checkpoint")
     old, old_root = int(lines[1]), base64.b64decode(lines[2])
     if trusted_key:
         own = [line for line in lines[3:] if line.startswith(f"\u2014 {trusted_key.split('+')[0]} ")]
@@ -356,7 +357,9 @@ def check(path: str, trusted_key: str | None = None, kept: str | None = None) ->
 
 
 def text_in(path: str) -> str:
-    with open(path, "rb") as file:
+    """For a bundle, that of its checkpoint."""
+    is_bundle = zipfile.is_zipfile(path) and "checkpoint.note" in zipfile.ZipFile(path).namelist()
+    with zipfile.ZipFile(path).open("checkpoint.note") if is_bundle else open(path, "rb") as file:
         data = file.read(2**17)
     return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace").strip()
 
@@ -375,8 +378,10 @@ def main(arguments: list[str]) -> int:
         lines, code = check(arguments[0], key, text_in(kept[0]) if kept else None), 0
     except Exception as error:  # whatever is wrong with someone else's file, the answer is no
         lines, code = [f"FAILED: {error if type(error) is ValueError else repr(error)}"], 1
+    encoding = sys.stdout.encoding or "ascii"
     for line in lines:
-        print(line.encode("unicode_escape").decode())  # a name cannot forge a line
+        shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)  # a name cannot forge a line
+        print(shown.encode(encoding, "backslashreplace").decode(encoding))
     return code
 
 
