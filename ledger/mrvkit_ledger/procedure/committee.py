@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from operator import attrgetter, itemgetter
 from pathlib import Path
@@ -85,6 +85,17 @@ class Committee:
         in_force = [(start, rules.entry, rules) for start, rules in self._rules if start <= day]
         return max(in_force, key=itemgetter(0, 1))[2] if in_force else Rules()
 
+    def _undone_later(self, day: date, changes: Mapping[str, Any]) -> list[str]:
+        """Each entry holds all the rules, so one with a later date undoes a change that was recorded after it."""
+        for start in sorted({start for start, _ in self._rules if start > day}):
+            later = self.rules(start)
+            if undone := [name.replace("_", "-") for name, value in changes.items() if getattr(later, name) != value]:
+                return [
+                    f"the rules of entry {later.entry} undo this choice of {', '.join(undone)} from {start}. "
+                    f"To keep it, record it again with --date {start}"
+                ]
+        return []
+
     def chair(self, day: date) -> str | None:
         """The member last elected, until the term in which they were elected ends."""
         held = [(self.term_of(member, on)) for _, on, member in self._elections if on <= day]
@@ -156,9 +167,9 @@ def adopt_rules(
             raise AgainstProcedure(cause, "Annex 1, VII", "give a later date", OUR_READING)
         rules = attrs.asdict(attrs.evolve(committee.rules(day), **changes))
         del rules["entry"]
-        return append_step(
-            ledger, actor, kinds.RULES, "", {"date": str(day), "rules": rules, "text": note.strip()}, files
-        )
+        body = {"date": str(day), "rules": rules, "text": note.strip()}
+        warnings = committee._undone_later(day, changes)
+        return append_step(ledger, actor, kinds.RULES, "", body, files, {"warnings": warnings} if warnings else None)
 
 
 def _refuse_backdating(committee: Committee, day: date, article: str) -> None:
