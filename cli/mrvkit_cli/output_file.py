@@ -37,6 +37,17 @@ def writing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
+def has_content(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
+
+
+def not_replaced(path: Path, kind: str) -> InputError:
+    """For a command that takes any ending after -o, and so could be given any file by mistake."""
+    return InputError(
+        Problem("", f"this file exists, and is not a {kind}, so it was kept", "name another file", str(path))
+    )
+
+
 @contextmanager
 def _unless_locked(path: Path) -> Iterator[None]:
     """Windows lets no one replace a file that another program has open."""

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import os
 
+from mrvkit_ledger.errors import LedgerError
 from mrvkit_ledger.store import Ledger
+
+_MARK = "manifest.note"
 
 
 def is_zip(path: str | os.PathLike[str]) -> bool:
@@ -17,8 +20,21 @@ def is_zip(path: str | os.PathLike[str]) -> bool:
     return False
 
 
+def looks_like_bundle(path: str | os.PathLike[str]) -> bool:
+    """By its members' names alone. A workbook is a zip too."""
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _MARK in archive.namelist()
+    except zipfile.BadZipFile:
+        return False
+
+
 def open_ledger(path: str | os.PathLike[str] = "mrv.db") -> Ledger:
     """A bundle is checked first, and raises Altered if it is not whole. It can be read, but not added to."""
+    if os.path.isfile(os.path.join(path, _MARK)):
+        raise LedgerError(f"{path}: this is an unzipped bundle. Fix: give the zip itself, as you received it.")
     if not is_zip(path):
         return Ledger(path)
     from mrvkit_ledger.proof.bundles import BundleLedger

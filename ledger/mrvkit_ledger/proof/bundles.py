@@ -114,7 +114,8 @@ def verify_bundle(
 ) -> BundleCheck:
     """Checks and replays a bundle with no ledger at hand. A key, if given, must have signed it and `checkpoint`."""
     if not Path(path).is_file():
-        raise InputError(Problem("", "there is no such file", "give a file that `mrv bundle` wrote", str(path)))
+        cause = "this is a folder, and only the zip can be checked" if Path(path).is_dir() else "there is no such file"
+        raise InputError(Problem("", cause, "give a file that `mrv bundle` wrote", str(path)))
     try:
         with BundleLedger(path, public_key) as ledger:
             if checkpoint and public_key:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from datetime import UTC, datetime
 
+import attrs
+
 from mrvkit import MrvError, Refused
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry
 from mrvkit_ledger.procedure import kinds, verification
@@ -61,6 +63,9 @@ def respond(
             "previous": response.steps[-1].id if response.steps else FIRST_PREVIOUS,
         },
     )
+    for place, earlier in enumerate(response.steps, 1):
+        if attrs.evolve(earlier, made=statement.made, signature=None) == statement and step.kind == kinds.FINDING:
+            raise AgainstProcedure(f"step {place} of the response is this same finding", verification.RULE, "leave it")
     warnings = list(admit_statement(bundle, statement).get("warnings", ()))
     if step.kind == kinds.SIGN_OFF and verification.plan_is_unseen(*standing_figure(bundle, number, verification.RULE)):
         warnings.append("the bundle does not show the monitoring plan; the import is refused if none was agreed")

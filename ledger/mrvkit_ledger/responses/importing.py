@@ -139,7 +139,7 @@ def _check_ledger(ledger: Ledger, response: Response) -> None:
     tree = Tree()
     for size, root in sorted({(step.made["size"], step.made["root"]) for step in response.steps}):
         if size > len(ledger):
-            raise _of_another_ledger(ledger, f"it has {len(ledger):,} entries, and the bundle's ledger had {size:,}")
+            raise _of_another_ledger(ledger, f"it ends at entry {len(ledger):,}, and the bundle's ledger had {size:,}")
         for start in range(tree.size, size, _ROWS_AT_ONCE):
             sql = "SELECT hash FROM entries WHERE number > ? AND number <= ? ORDER BY number"
             for (digest,) in ledger.query(sql, (start, min(start + _ROWS_AT_ONCE, size))):
