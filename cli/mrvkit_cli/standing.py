@@ -8,6 +8,7 @@ from mrvkit import Calculation
 from mrvkit_cli.output import warn
 from mrvkit_ledger import Entry, Ledger
 from mrvkit_ledger.excerpt import Excerpt
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.finding_log import Thread, threads_about
 from mrvkit_ledger.procedure.kinds import SIGN_OFF
 from mrvkit_ledger.procedure.states import lapse_of
@@ -72,7 +73,17 @@ def warn_if_lapsed(ledger: Ledger, *numbers: int) -> list[str]:
     return warnings
 
 
-def warn_if_part(ledger: Ledger) -> None:
-    """For a total, which a bundle can give only of its own entries."""
+def warn_if_part(ledger: Ledger, result: str = "the totals are only of those") -> None:
+    """For an answer that a bundle can give only from its own entries."""
     if isinstance(ledger, Excerpt) and (held := sum(1 for _ in ledger.numbers())) < ledger.size:
-        warn(f"{ledger.path} holds {held:,} of the ledger's {ledger.size:,} entries, and the totals are only of those")
+        warn(f"{ledger.path} holds {held:,} of the ledger's {ledger.size:,} entries, and {result}")
+
+
+def warn_of_left_out(ledger: Ledger, project: str | None = None) -> None:
+    """What a bundle's sender states about the entries that it leaves out: all of it, or what concerns one project."""
+    if not ledger.omissions:
+        return
+    elsewhere = {entry.number for entry in ledger.entries() if project and key_of(entry.project) != key_of(project)}
+    for item in ledger.omissions.left_out:
+        if item.about not in elsewhere:
+            warn(str(item))

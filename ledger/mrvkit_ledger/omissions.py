@@ -55,6 +55,10 @@ class Omissions:
     def about(self, number: int, *facts: str) -> list[LeftOut]:
         return [item for item in self._by_subject.get(number, ()) if item.fact in facts]
 
+    def hides_part_of(self, finding: int) -> bool:
+        """Whether a finding, or an answer to it, was left out."""
+        return bool(self.about(finding, "answer")) or any(item.entry == finding for item in self.left_out)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "left_out": [attrs.asdict(item) for item in self.left_out],

@@ -17,6 +17,7 @@ from mrvkit_cli.procedure_options import (
     note_option,
     step_options,
 )
+from mrvkit_cli.standing import warn_if_part
 from mrvkit_cli.step_text import described, print_list, print_minutes, report_steps
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure import committee, kinds, meetings
@@ -58,6 +59,7 @@ def dismiss(name: str, day: date, reason: str, actor: Actor, as_json: bool, ledg
 def members(day: date | None, as_json: bool, ledger: Ledger) -> None:
     """List the members and the chair, and say whether the yearly review is due."""
     day, body = day or date.today(), committee.Committee.of(ledger)
+    warn_if_part(ledger, "may leave out the committee's")
     chair, reviewed = body.chair(day), body.last_annual_review(day)
     due = reviewed is None or reviewed < day.year
     terms = [{"member": term.member, "start": str(term.start), "end": str(term.end)} for term in body.in_office(day)]
@@ -106,6 +108,7 @@ def rules(
     elif note or evidence:
         raise click.UsageError("give at least one rule to record, such as --abstentions ignored")
     day = day or date.today()
+    warn_if_part(ledger, "may leave out the committee's")
     in_force = committee.Committee.of(ledger).rules(day)
     if not as_json:
         whose = f"the committee's own, in entry {in_force.entry}" if in_force.entry else "mrvkit's reading of Annex 1"

@@ -11,6 +11,7 @@ from mrvkit_cli.output_file import writing
 from mrvkit_cli.procedure_options import FILE, evidence_option, note_option, step_options
 from mrvkit_cli.proof_options import public_key_option
 from mrvkit_cli.responding import Desk, print_response, show_response_in, who_signed
+from mrvkit_cli.standing import warn_of_left_out
 from mrvkit_cli.step_text import described, headline, report_steps
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.keys import PublicKey
@@ -199,6 +200,7 @@ def log(project: str | None, output: Path | None, response: Path | None, as_json
     """List the findings with their answers and closures, for one project or for all."""
     show_response_in(ledger, response)
     threads = finding_log(ledger, project)
+    warn_of_left_out(ledger, project)
     if output:
         from mrvkit_cli.reports.review_pages import finding_log_file
 

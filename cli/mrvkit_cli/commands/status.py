@@ -7,6 +7,7 @@ import click
 
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes, warn
+from mrvkit_cli.standing import warn_if_part, warn_of_left_out
 from mrvkit_cli.step_text import print_list
 from mrvkit_cli.totals import figures_of, in_words, print_groups, remarks_on_whole
 from mrvkit_ledger import Ledger
@@ -24,6 +25,9 @@ def command(project: str, as_json: bool, ledger: Ledger) -> None:
     found = status(ledger, project)
     for warning in unscreened_alerts(ledger, found.history.standing("monitored")) if isinstance(found, Status) else ():
         warn(warning)
+    warn_of_left_out(ledger, project)
+    if isinstance(found, FundStatus):
+        warn_if_part(ledger)
     if as_json:
         print_json(found.to_json())
         return

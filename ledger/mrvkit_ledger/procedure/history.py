@@ -34,6 +34,14 @@ class Change:
         return figure.period.end >= self.date
 
 
+class _LeftOutFinding(Finding):
+    """A bundle states only its number, and an entry that it stands against."""
+
+    @property
+    def title(self) -> str:
+        return "kind not shown"
+
+
 @attrs.frozen
 class AgainstPlan:
     """The plan and the result of the same days, in tCO2e."""
@@ -143,7 +151,8 @@ class History:
             self._end(number, item.entry, item.fact)
         for item in self.omissions.about(number, kinds.FINDING):
             if item.entry not in self.findings:
-                self._raise(Finding(entry=item.entry, on=number, text="(The sender left it out of this bundle.)"))
+                text = "(The sender left it out of this bundle.)"
+                self._raise(_LeftOutFinding(entry=item.entry, on=number, text=text))
                 self._allow_for_omissions(item.entry)
         for item in self.omissions.about(number, kinds.CLOSURE) if number in self.findings else ():
             self.findings[number].closure = item.entry

@@ -20,6 +20,7 @@ from mrvkit_ledger.procedure.portfolio import Group, Totals, lines_by, lines_of,
 from mrvkit_ledger.procedure.published import last_disclosed
 from mrvkit_ledger.procedure.steps import Signer, signer_of
 from mrvkit_ledger.procedure.verification import obstacle
+from mrvkit_ledger.procedure.verifier_steps import verifier_steps
 from mrvkit_ledger.store import Ledger
 
 
@@ -69,7 +70,8 @@ class Status:
         if measured:
             return "disclosed" if self.disclosed.issuperset(figure.entry for figure in measured) else "verified"
         if not history.standing("planned"):
-            return "withdrawn"
+            last = next(reversed(history.figures.values()))
+            return last.fate if last.fate != "withdrawn" and history.omissions else "withdrawn"
         return "monitoring plan agreed" if history.agreements else "planned"
 
     @property
@@ -89,7 +91,8 @@ class Status:
 
     @property
     def next_steps(self) -> list[str]:
-        return list(dict.fromkeys(self._next_steps()))
+        """The lender's on a ledger, and the verifier's on a bundle."""
+        return verifier_steps(self.history) if self.history.omissions else list(dict.fromkeys(self._next_steps()))
 
     def _next_steps(self) -> Iterator[str]:
         history = self.history
@@ -215,12 +218,19 @@ class FundStatus:
         }
 
 
+class _FundInBundle(FundStatus):
+    @property
+    def next_steps(self) -> list[str]:
+        return ["Follow each project: mrv status PROJECT --ledger BUNDLE.zip"] if self.projects else []
+
+
 def status(ledger: Ledger, project: str) -> Status | FundStatus:
     """Reads only the entries that concern this project or fund."""
     if (fund := find_fund(ledger, project)) and not lookup.numbers_of(ledger, project, kinds.FIGURES):
         attached = (entry for entry in ledger.entries(kind=kinds.ATTACHMENT) if entry.body.get("fund") == fund.id)
         projects = [History.of(ledger, e.project) for e in attached if not lookup.successor_of(ledger, e.number)]
-        return FundStatus(fund=fund, projects=projects, opinions=_opinions(ledger, {fund.entry}))
+        kind = _FundInBundle if ledger.omissions else FundStatus
+        return kind(fund=fund, projects=projects, opinions=_opinions(ledger, {fund.entry}))
     history = History.of(ledger, project)
     signed = {figure.entry: figure.sign_off for figure in history.figures.values() if figure.sign_off}
     return Status(

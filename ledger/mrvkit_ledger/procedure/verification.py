@@ -25,12 +25,15 @@ from mrvkit_ledger.replaying import replay
 from mrvkit_ledger.store import Ledger
 
 RULE = "Section 3(4)"
+_ASK_FOR_ALL = "ask the sender for a bundle of the whole project"
 
 
 def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
     """What keeps a standing figure from being signed off, whoever the verifier is."""
     number = figure.entry
     again = f"record the measurement again with `mrv calc FILE --supersedes {number}`"
+    if history.omissions:
+        again = "ask the sender to record the measurement again, and to send a new bundle"
     if figure.stage != "monitored":
         cause = f"entry {number} is planned, and only measured reductions are verified"
         return AgainstProcedure(cause, RULE, "sign off a monitored entry; `mrv plan` agrees a plan")
@@ -40,23 +43,34 @@ def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
         cause = f"the period of entry {number} runs to {figure.period.end}, so it cannot have been measured yet"
         return AgainstProcedure(cause, "Section 3(3)", f"once the period is over, {again}")
     for item in history.omissions.about(number, kinds.SIGN_OFF, kinds.CHANGE) if history.omissions else ():
-        return AgainstProcedure(str(item), RULE, "ask the sender for a bundle of the whole project")
+        return AgainstProcedure(str(item), RULE, _ASK_FOR_ALL)
     if _shows_no_plan(history, figure) and not plan_is_unseen(history, figure):
-        first = "" if history.agreements else "agree one with `mrv plan`, then "
+        agree = "have one agreed, then " if history.omissions else "agree one with `mrv plan`, then "
+        first = "" if history.agreements else agree
         return AgainstProcedure(f"no monitoring plan was agreed before entry {number}", "Section 3(2)", first + again)
     for change in history.changes:
         if change.entry > number and change.precedes(figure):
             cause = f"the material change of entry {change.entry} calls for a new measurement from {change.date}"
             return AgainstProcedure(cause, "Section 3(3)", again)
     for finding in history.open_findings(figure):
-        step = f"close {finding.entry}" if finding.answered_by else f"answer {finding.entry} TEXT"
+        fix = _how_to_close(history, finding)
         if not finding.blocks:
             cause = (
                 f"the forward action of finding {finding.entry}, raised on entry {finding.on}, is due and not closed"
             )
-            return AgainstProcedure(cause, RULE, f"`mrv review {step}`")
-        return AgainstProcedure(f"finding {finding.entry} is not closed", RULE, f"`mrv review {step}`")
+            return AgainstProcedure(cause, RULE, fix)
+        return AgainstProcedure(f"finding {finding.entry} is not closed", RULE, fix)
     return None
+
+
+def _how_to_close(history: History, finding: Finding) -> str:
+    if finding.answered_by:
+        return f"`mrv review close {finding.entry}`"
+    if not history.omissions:
+        return f"`mrv review answer {finding.entry} TEXT`"
+    if history.omissions.hides_part_of(finding.entry):
+        return _ASK_FOR_ALL
+    return "ask the sender to answer it, and to send a new bundle"
 
 
 def _shows_no_plan(history: History, figure: Figure) -> bool:
