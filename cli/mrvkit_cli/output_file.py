@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from mrvkit import InputError, Problem
 from mrvkit_ledger.keys import PRIVATE_PREFIX
 
+_EVIDENCE = re.compile(rb"(\xef\xbb\xbf)?\s*(\{|PK|.+\n\d+\r?\n)")
 _IRREPLACEABLE = {b"SQLite format 3\0": "a database, and may be a ledger", PRIVATE_PREFIX.encode(): "a private key"}
 
 
@@ -37,8 +39,12 @@ def writing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def has_content(path: Path) -> bool:
-    return path.is_file() and path.stat().st_size > 0
+def may_be_evidence(path: Path) -> bool:
+    """Whether it starts as a response, a bundle, a workbook or a checkpoint does."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as existing:
+        return bool(_EVIDENCE.match(existing.read(1024)))
 
 
 def not_replaced(path: Path, kind: str) -> InputError:

@@ -6,11 +6,24 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 
-from mrvkit import ANY_UNIT, Default, FactorTable, FigureSource, Methodology, MrvError, Registry, Rule
+from mrvkit import (
+    ANY_UNIT,
+    Default,
+    FactorTable,
+    FigureSource,
+    MeterFormat,
+    Methodology,
+    MrvError,
+    ProjectFormat,
+    Registry,
+    Rule,
+)
 from mrvkit.declarations.fields import Field, walk_fields
 from mrvkit.declarations.plugin import Published
 from mrvkit.quantities.units import parse_unit
 from mrvkit.registry import module_of
+
+_FUNCTIONS = {FigureSource: "read_figure", ProjectFormat: "read_project", MeterFormat: "read_channels"}
 
 
 def plugin_faults(package: str, registry: Registry) -> Iterator[str]:
@@ -19,7 +32,7 @@ def plugin_faults(package: str, registry: Registry) -> Iterator[str]:
     items = [item for plugin in plugins for item in registry.provided_by(plugin)]
     readers = [reader for plugin in plugins for reader in registry.readers_of(plugin)]
     for reader in readers:
-        function = "read_figure" if isinstance(reader, FigureSource) else "read_project"
+        function = _FUNCTIONS[type(reader)]
         if not callable(getattr(module_of(reader), function, None)):
             yield f"loading: the module for {reader.title} has no function {function}"
     if not items and not readers:

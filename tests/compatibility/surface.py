@@ -36,7 +36,8 @@ _PROCEDURE = (
     "verification what_if"
 )
 MODULES = [
-    *"mrvkit mrvkit.analysis mrvkit.parsing mrvkit_ledger mrvkit_ledger.responses mrvkit_ledger.unpacking mrvkit_testing".split(),
+    *"mrvkit mrvkit.analysis mrvkit.parsing mrvkit_ledger mrvkit_testing".split(),
+    *(f"mrvkit_ledger.{name}" for name in ("responses", "unpacking")),
     *(f"mrvkit_factors.{name}" for name in ("energy", "fuels", "gases", "plausibility")),
     *(
         f"mrvkit_cdm.{name}"

@@ -8,7 +8,7 @@ from mrvkit.files.threads import cores
 from mrvkit_cli import proof_options as proof
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say, warn
-from mrvkit_cli.output_file import has_content, not_replaced, writing
+from mrvkit_cli.output_file import may_be_evidence, not_replaced, writing
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.opening import looks_like_bundle
@@ -50,7 +50,7 @@ def command(
     if ledger.omissions and output.exists() and output.samefile(ledger.path):
         raise click.UsageError("the name after -o is that of the bundle which is being read")
     with writing(output) as partial, proof.verifying(ledger) as on_hash:
-        if has_content(output) and not looks_like_bundle(output):
+        if may_be_evidence(output) and not looks_like_bundle(output):
             raise not_replaced(output, "bundle")
         bundled = write_bundle(
             ledger,

@@ -8,7 +8,7 @@ from mrvkit import InputError
 from mrvkit.files.threads import cores
 from mrvkit_cli.options import json_option, ledger_option
 from mrvkit_cli.output import print_json, say
-from mrvkit_cli.output_file import has_content, not_replaced, writing
+from mrvkit_cli.output_file import may_be_evidence, not_replaced, writing
 from mrvkit_cli.proof_options import described, key_option, output_option, signing, verifying
 from mrvkit_ledger import Altered, Ledger
 from mrvkit_ledger.keys import SigningKey
@@ -59,7 +59,7 @@ def command(output: Path, key: SigningKey | None, as_json: bool, ledger: Ledger)
 
 def _held_by(path: Path) -> Checkpoint | None:
     """A checkpoint that is written over may be the only evidence of a rewrite."""
-    if not has_content(path):
+    if not may_be_evidence(path):
         return None
     try:
         return Checkpoint.load(path)

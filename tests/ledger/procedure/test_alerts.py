@@ -1,6 +1,7 @@
 """Alerts against the ledger, and the gate that they put before a sign-off."""
 
 import json
+from pathlib import Path
 
 import pytest
 from python_calamine import CalamineWorkbook
@@ -82,7 +83,7 @@ def test_an_open_alert_stops_the_sign_off_and_an_accepted_one_is_shown_everywher
     assert "has no alert 2" in refused(*sign_off(number, "--accept", 2, "Why"), code=2)
     assert "the reason is empty" in refused(*sign_off(number, "--accept", 1, " "), code=2)
     assert asked("status", "wind")["state"] == "alerts open"
-    assert mrv("explain", number).stdout.startswith("ALERTS\n  the reductions of 2,500")
+    assert mrv("explain", number).stdout.startswith("ALERTS\n  1. the reductions of 2,500")
     mrv(*sign_off(number, "--accept", 1, "Four more turbines"))
     assert totals()[2] == "2500"
     shown = [mrv(*command).stdout for command in (["explain", number], ["status", "wind"], ["disclose"])]
@@ -134,7 +135,7 @@ def test_a_plan_that_drops_days_of_another(mrv):
     assert json.loads(mrv("verify", "--json").stdout)["entries"] == 3
 
 
-def test_a_copy_is_found_in_another_unit_or_by_its_main_total():
+def test_a_copy_is_found_in_another_unit_or_by_its_main_total(mrv):
     measure(mwh="7913.4")
     assert "exactly those of entry 1" in measure("--dry-run", year=2025, generated='"7.9134 GWh"')["alerts"][0]
     consumed = 'electricity_consumed = "29 MWh"'
@@ -164,15 +165,15 @@ def test_another_institutions_figure_is_screened_too(mrv, tonnes, words):
     assert words in said.stderr
 
 
-def test_the_id_that_came_first_is_not_blamed():
+def test_the_id_that_came_first_is_not_blamed(mrv):
     calc(id="ridge-wind"), calc(id="ridge_wind")
     assert calc(id="ridge-wind", mwh=1100)["alerts"] == []
     assert calc(id="ridge_wind", mwh=1200)["alerts"]
 
 
-def test_a_monitored_file_keeps_the_capacity_of_its_plan(tmp_path):
+def test_a_monitored_file_keeps_the_capacity_of_its_plan(mrv):
     calc(generated='{ value = "7900 MWh", capacity = "3 MW" }')
-    (tmp_path / "q.toml").write_text(
+    Path("q.toml").write_text(
         'extends = "project.toml"\nstage = "monitored"\nperiod = { start = 2024-01-01, end = 2024-03-31 }\n'
         'inputs = { electricity_generated = "10500 MWh", electricity_consumed = "0 MWh" }'
     )
