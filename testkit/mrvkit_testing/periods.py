@@ -44,6 +44,11 @@ class _Totals:
             or any(is_per_period(raw) or "yearly_change" in raw for raw in stated)
         ):
             return None
+        if period.is_year:  # only the graph of a part year shows which figures are scaled by its days
+            shorter = {"start": period.start, "end": period.end - _DAY}
+            part = attrs.evolve(subject, content={**subject.content, "period": shorter}).with_({})
+            if isinstance(part, Calculation):
+                calculation, period = part, part.project.period
         likely, doubtful = [], []
         for place, item in subject.figures:
             spec, unit = place.field.spec, parse_unit(item.unit)

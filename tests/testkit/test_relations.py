@@ -43,14 +43,18 @@ def sound(inputs):
     return (inputs.energy - (inputs.losses or 0)) * inputs.factor * (2 if inputs.is_new else 1)
 
 
-def check(tmp_path, emitted):
-    module = type("Module", (), {"Inputs": Inputs})()
+def toy_registry(inputs, baseline):
+    module = type("Module", (), {"Inputs": inputs})()
     module.boundary = hookimpl(lambda: [GRID.included("It is displaced")])
-    module.baseline = hookimpl(lambda inputs: [GRID.emits("BE", emitted(inputs), ref="eq. 1")])
+    module.baseline = hookimpl(baseline)
     declared = Methodology(id="toy", version="1", default=True, title="A toy", citation="Invented", module=module)
-    plugin = SimpleNamespace(__name__="toy", register_methodologies=hookimpl(lambda: [declared]))
+    return Registry([SimpleNamespace(__name__="toy", register_methodologies=hookimpl(lambda: [declared]))])
+
+
+def check(tmp_path, emitted):
     (tmp_path / "toy.toml").write_text(PROJECT)
-    return check_project(tmp_path / "toy.toml", Registry([plugin]))
+    registry = toy_registry(Inputs, lambda inputs: [GRID.emits("BE", emitted(inputs), ref="eq. 1")])
+    return check_project(tmp_path / "toy.toml", registry)
 
 
 def bare_number(inputs):
@@ -101,3 +105,30 @@ def test_a_sound_plugin_passes(tmp_path):
 def test_a_broken_relation_is_found(tmp_path, emitted, message):
     with pytest.raises(AssertionError, match=message):
         check(tmp_path, emitted)
+
+
+@attrs.frozen
+class Lamps:
+    count: Value = monitored("N", "", "Lamps in working order")
+    factor: Value = fixed("EF", "tCO2/MWh", "Emission factor")
+
+
+@pytest.mark.parametrize(
+    ("end", "factor", "years"),
+    [
+        ("2025-12-31", '"0.5 tCO2/MWh"', 1),
+        ("2026-12-31", '{ by_year = { 2025 = "0.5 tCO2/MWh", 2026 = "0.5 tCO2/MWh" } }', 2),
+    ],
+)
+def test_a_count_beside_a_yearly_figure_is_not_shared_between_years(tmp_path, end, factor, years):
+    def baseline(inputs, context):
+        saved = inputs.count * context.period.share_of(constant("0.4", "MWh"))
+        return [GRID.emits("BE", saved * inputs.factor, ref="eq. 1")]
+
+    (tmp_path / "toy.toml").write_text(
+        f"""id = "toy"\nmethodology = "toy"\nstage = "planned"\nsource = "Invented"
+        period = {{ start = 2025-01-01, end = {end} }}
+        inputs = {{ count = 9000, factor = {factor} }}"""
+    )
+    result = check_project(tmp_path / "toy.toml", toy_registry(Lamps, baseline))
+    assert (result.reductions, result.warnings) == (1800 * years, ())

@@ -70,9 +70,11 @@ class Runner:
         )
         if not doubtful:
             return
-        builder = GraphBuilder()
-        emissions = [builder.add(emission.value) for emission in self.run(part).outcome.emissions]
-        doubling = Doubling(builder.build([], []), emissions)
+        builder, run = GraphBuilder(), self.run(part)
+        emissions = [builder.add(emission.value) for emission in run.outcome.emissions]
+        graph = builder.build([], [])
+        yearly = [at for at in map(builder.add, run.trace.whole_years) if at < len(graph.nodes)]
+        doubling = Doubling(graph, emissions, yearly)
         likely = [course.key for course in courses if course.is_amount or (course.spec.yearly and part.is_year)]
         amounts = doubling.amounts(likely, [course.key for course in doubtful])
         for course in (course for course in doubtful if course.is_by_year):

@@ -24,12 +24,16 @@ _UNKNOWN = 1000.0
 class Doubling:
     """Doubles some of a graph's figures, by key, and sees how far the emissions are from doubling."""
 
-    def __init__(self, graph: Graph, emissions: Sequence[int]) -> None:
+    def __init__(self, graph: Graph, emissions: Sequence[int], yearly: Sequence[int] = ()) -> None:
+        """`yearly` are the nodes that grow with the period, though the graph of a whole year does not show it."""
         self._graph, self._emissions = graph, emissions
         self._doubled: dict[str, dict[int, Data]] = defaultdict(dict)
         for at, node in enumerate(graph.nodes):
             if node.key and node.recorded is not None:
                 self._doubled[node.key.partition(".by_year.")[0]][at] = apply("multiply", [node.recorded, _TWO])
+        for at in yearly:
+            if (value := graph.nodes[at].value) is not None:
+                self._doubled["period"][at] = apply("multiply", [value, _TWO])
 
     def __contains__(self, key: str) -> bool:
         return key in self._doubled

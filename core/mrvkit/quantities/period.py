@@ -190,6 +190,8 @@ class Period:
         A figure that is already the period's, as readings are, is not scaled. A part year gets a warning.
         """
         if self.is_year:
+            if trace := current_trace():
+                trace.whole_years.append(yearly)
             return yearly
         own = yearly if yearly.nature == "readings" else yearly.stands_for
         if own is not None:
