@@ -84,6 +84,12 @@ def test_the_library_example_runs(mrv, capsys):
     assert printed.endswith("3 True\n56960\nTrue\nTrue\n56960\n")
 
 
+def test_the_example_of_the_formats_follows_a_ledger_to_its_last_hash(mrv, capsys):
+    mrv("calc", EXAMPLES / "tutorial" / "plan.toml", EXAMPLES / "tutorial" / "2024.toml")
+    exec(blocks("docs/formats.md", "python")[0], {})
+    assert f"Last hash: {capsys.readouterr().out.split()[-1]}" in mrv("verify").stdout
+
+
 def test_the_project_file_example_calculates(mrv, tmp_path):
     (tmp_path / "p.toml").write_text(blocks("docs/project-file.md", "toml")[0], encoding="utf-8")
     assert mrv("calc", "p.toml").stderr == ""

@@ -2,10 +2,11 @@
 
 import ast
 import inspect
+import json
 import re
 import textwrap
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import attrs
 
@@ -23,6 +24,17 @@ _SUMMARIES = {
     "Context": "What a hook may know beside its inputs.",
     "Graph": "A finished calculation as plain data, which recomputes with no plugin.",
     "Row": "A row of a factor table, from `context.row`.",
+    "Context.find_row": "As `row`, but None if the table has no such row.",
+    "Context.stage": "Whether the file is `planned` or `monitored`.",
+    "Period.day_count": "The number of its days, as an integer.",
+    "Period.days": "Its length in days, as a `Value`.",
+    "Period.hours": "Its length in hours, as a `Value`.",
+    "Period.is_year": "Whether it is exactly twelve months long.",
+    "Period.span": "Its first instant, and the instant after its end.",
+    "Period.window": "The whole period as a `Window`.",
+    "Source.excluded": "For `boundary`: this source is not counted, for this reason.",
+    "Source.included": "For `boundary`: this source is counted, for this reason.",
+    "Value.to": "The same quantity in another unit.",
     "exactly_one": "As `at_most_one`, but one must be given.",
     "exp": "The exponential of a plain number.",
     "ln": "The natural logarithm of a plain number.",
@@ -37,6 +49,8 @@ _SPELLED_OUT = (
     mrvkit.Period,
     mrvkit.Row,
     mrvkit.Source,
+    mrvkit.Results,
+    mrvkit.Selection,
     mrvkit.FigureRequest,
     mrvkit.Meter,
 )
@@ -64,9 +78,14 @@ def hook_reference() -> str:
     return "\n\n".join([(inspect.getdoc(hooks) or "").partition("\n\n")[2], *sections])
 
 
+def _attributes(kind: type) -> list[tuple[str, str, str]]:
+    """The name, the type and the comment of each public attribute that has a comment."""
+    found = re.findall(r"^    ([a-z]\w*): (.*?)  # (.*)$", inspect.getsource(kind), re.MULTILINE)
+    return [(name, annotation, meaning[0].upper() + meaning[1:]) for name, annotation, meaning in found]
+
+
 def field_options() -> str:
-    options = re.findall(r"^    (\w+): (.*?)  # (.*)$", inspect.getsource(fields.Options), re.MULTILINE)
-    rows = [[f"`{name}`", f"`{kind}`", meaning[0].upper() + meaning[1:]] for name, kind, meaning in options]
+    rows = [[f"`{name}`", f"`{kind}`", meaning] for name, kind, meaning in _attributes(fields.Options)]
     return _table(["Option", "Type", "Meaning"], rows)
 
 
@@ -77,9 +96,19 @@ def _constructor(name: str, kind: type) -> str:
 
 
 def _members(kind: type) -> Iterator[list[str]]:
+    for name, annotation, meaning in _attributes(kind):
+        yield [f"`{name}: {annotation}`", f"{meaning}."]
     for name, member in vars(kind).items():
         if not name.startswith("_") and (inspect.isfunction(member) or isinstance(member, property)):
-            yield [_signature(member) if inspect.isfunction(member) else f"`{name}`", _summary("", member)]
+            duty = "**A subclass must define this.** " if getattr(member, "__isabstractmethod__", False) else ""
+            summary = _summary(f"{kind.__name__}.{name}", member)
+            yield [_signature(member) if inspect.isfunction(member) else f"`{name}`", duty + summary]
+
+
+def _constant(name: str, item: object) -> str:
+    """A type that is a choice of words is shown with them."""
+    choices = get_args(item) if get_origin(item) is Literal else ()
+    return f"`{name}`" + (f" ({', '.join(f'`{json.dumps(choice)}`' for choice in choices)})" if choices else "")
 
 
 def public_names() -> str:
@@ -95,7 +124,7 @@ def public_names() -> str:
                 ["Class", "What it is"], [[_constructor(name, c), _summary(name, c)] for name, c in classes.items()]
             ),
         ]
-        if others := [f"`{name}`" for name in items if name not in functions | classes]:
+        if others := [_constant(name, item) for name, item in items.items() if name not in functions | classes]:
             parts.append(f"Also: {', '.join(others)}.")
     for kind in _SPELLED_OUT:
         parts += [f"### Members of `{kind.__name__}`", _table(["Member", "Remarks"], list(_members(kind)))]

@@ -33,16 +33,17 @@ PAGES = ROOT / "docs" / "methodologies"
 BANNER = "<!-- Written by `make docs`. Change the declarations or the cases, and run it again. -->"
 FUEL_KEYS = "[fuel keys](../factors.md#fuels)"
 HOW_TO_READ = f"""\
-As the code runs them, with these conventions:
+These are the equations as mrvkit calculates them. Read them as follows:
 
-- Several lines in a row are alternatives, and a sum has only the parts that a project has.
+- If one row has several formulas, a project uses one of them. A sum includes only the parts that the project has.
 - Σ, mean, min and max run over a list or over readings. {ANY_NUMBER} is a number that varies, such as an age.
 - `× D_p / 365 d` scales a yearly figure to a period of D_p days.
-  Twelve months, and the period's own figures, are not scaled.
+  Nothing is scaled if the period is twelve months, or if the figure was given for the period itself.
 - A term `X,weighted` is the average of X's readings, weighted by the amount that X multiplies. It takes the place of X
   wherever both are [readings](../readings.md#averages).
 - Conversions of units and a fuel's density are left out.
 - Leakage and deductions are zero unless they are shown here, or a [rule](README.md#rules) adds them."""
+OUR_READINGS = "The table says how mrvkit reads each. These readings are ours, and not the publisher's."
 LONGEST_CELL = 700
 KINDS = {"bool": "`true` or `false`", "int": "whole number", "str": "text", "date": "date", "datetime": "date and time"}
 
@@ -155,7 +156,7 @@ def _inner_tables(places: dict[type, str]) -> Iterator[str]:
                 lead.append(f"It takes {names}, as [{_code(earlier)}]({_anchor(earlier)}) does.")
                 own = [field for field in own if field not in shared]
         if shorthand := getattr(kind, "shorthand", None):
-            lead.append(f"Text in place of the table stands for `{shorthand}`.")
+            lead.append(f"If you write only a text in place of this table, it is taken as `{shorthand}`.")
         described[place] = own
         yield _section(_code(place), "\n\n".join(filter(None, [" ".join(lead), _keys_table(own, places)])), level=3)
 
@@ -165,9 +166,10 @@ def inputs_section(inputs: type, place: str) -> str:
     places = _places(inputs)
     parts = [_keys_table(fields_of(inputs), places), *_inner_tables(places)]
     lead = [
-        f"Under `[{place}]`. A key with no default is needed only by the option that uses it, unless marked required."
+        f"Write these keys under `[{place}]`. A key that is marked required is always needed.",
+        "Another key with no default is needed only if you choose the option that uses it.",
     ]
-    lead.append("A quantity may be in any unit of the kind shown.")
+    lead.append("You may give a quantity in any unit that converts to the one shown.")
     return _section("Inputs", "\n\n".join(filter(None, parts)), " ".join(lead))
 
 
@@ -180,7 +182,7 @@ def defaults_section(seen: Seen) -> str:
         (_code(symbol), _text(_shared_start(descriptions)), amount, _text(source))
         for (symbol, amount, source), descriptions in sorted(rows.items(), key=lambda row: row[0][0].casefold())
     )
-    lead = "Beside those listed with the inputs. [Factor tables](../factors.md) gives each table's source."
+    lead = "mrvkit also supplies these values. [Factor tables](../factors.md) gives each table's source."
     return _section("Defaults", _table(("Symbol", "Meaning", "Value", "Source"), table), lead)
 
 
@@ -200,7 +202,7 @@ def boundary_section(seen: Seen) -> str:
         (scope, _text(name), ", ".join(found), "yes" if included else "no", _text(reason))
         for (scope, name, included, reason), found in gases.items()
     )
-    lead = "A project has those rows that its options call for."
+    lead = "The options that a project chooses decide which of these rows apply to it."
     return _section("Boundary", _table(("Scope", "Source", "Gas", "Counted", "Why"), rows), lead)
 
 
@@ -250,7 +252,9 @@ def page(declared: Methodology | Rule, registry: Registry, seen: Seen) -> str:
         boundary_section(seen),
         equations_section(seen, "" if isinstance(declared, Rule) else HOW_TO_READ),
         _section(
-            "Our readings of the text", notes, "Where it is unclear, lost or wrong. These are not the publisher's."
+            "Our readings of the text",
+            notes,
+            "In these places the text is unclear or wrong, or a formula is missing from our copy. " + OUR_READINGS,
         ),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
@@ -271,8 +275,14 @@ def tool_page(tool: Tool, seen: Seen) -> str:
         _section("Conditions", checks, "A project that fails a condition is refused, and nothing is recorded."),
         *(inputs_section(inputs, place) for place, inputs in tool.inputs.items()),
         defaults_section(seen),
-        equations_section(seen, "As the code runs them in the examples. Σ runs over a list."),
-        _section("Our readings of the text", notes, "Where it is unclear or silent. These are not the publisher's."),
+        equations_section(
+            seen, "These are the equations as mrvkit calculates them in the examples. Σ is a sum over a list."
+        ),
+        _section(
+            "Our readings of the text",
+            notes,
+            "In these places the text is unclear or silent. " + OUR_READINGS,
+        ),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
 
@@ -284,7 +294,10 @@ def index(methodologies: Sequence[Methodology], rules: Sequence[Rule]) -> str:
         return _table(("Id", "For", "Text"), rows)
 
     tools = ((f"[{tool.name}]({tool.name.lower()}.md)", tool.title) for tool in TOOLS)
-    lead = "Each page has the conditions, inputs, defaults, boundary and equations, and our readings of the text."
+    lead = (
+        "Use these pages to choose a methodology, and to look up its conditions, inputs, defaults and equations. To "
+        "try one, run `mrv init jmrv-renewable --example -o example.toml` and then `mrv calc example.toml --dry-run`."
+    )
     parts = [
         BANNER,
         _section("Methodologies", listing(methodologies), lead, 1),

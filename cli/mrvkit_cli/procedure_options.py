@@ -75,10 +75,17 @@ reductions_option = click.option(
     help='The total for the period, as in "52,000 tCO2e".',
 )
 period_option = click.option(
-    "--period", nargs=2, metavar="START END", required=True, callback=_read_by(_read_dates), help="Both are included."
+    "--period",
+    nargs=2,
+    metavar="START END",
+    required=True,
+    callback=_read_by(_read_dates),
+    help="The first and the last day. Both are included.",
 )
-country_option = click.option("--country", metavar="CODE", callback=_read_by(read_country), help="As in THA or IDN.")
-name_option = click.option("--name", metavar="TEXT", default="", help="Its full name.")
+country_option = click.option(
+    "--country", metavar="CODE", callback=_read_by(read_country), help="The country code, such as THA or IDN."
+)
+name_option = click.option("--name", metavar="TEXT", default="", help="The full name.")
 evidence_option = click.option(
     "--evidence", metavar="FILE", multiple=True, type=FILE, help="A file to store with the entry. May be repeated."
 )

@@ -9,7 +9,7 @@ import attrs
 from mrvkit import ANY_UNIT, POSITIVE, Check, Note, Selection, Value, constant, fixed, refuse, setting, term
 
 NO_SIMILAR = Note(
-    "TOOL24 para 17", "With no similar project, F is not defined, and the project is not common practice."
+    "TOOL24 para 17", "If there is no similar project, F is not defined, and the project is not common practice."
 )
 NOTES = [NO_SIMILAR]
 _NO_REASONS = frozenset(

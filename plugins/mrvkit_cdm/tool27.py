@@ -34,8 +34,8 @@ from mrvkit import (
 
 EQUATIONS = Note(
     "TOOL27 eq. 1, 2",
-    "Our copy has lost both equations, but names their terms. They are read as the usual weighted average cost of "
-    "capital after tax, and the usual capital asset pricing model.",
+    "Both equations are missing from our copy of the text, but it names their terms. They are read as the usual "
+    "weighted average cost of capital after tax, and the usual capital asset pricing model.",
 )
 NOTES = [EQUATIONS]
 _VARIED = ("capital", "revenue", "costs")

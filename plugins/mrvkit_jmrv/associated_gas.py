@@ -38,8 +38,8 @@ from mrvkit_jmrv import common
 
 LOST_EQUATION = Note(
     "eq. 2",
-    "It is lost. The baseline flares the project's net production x FR. FR is the gas flared over the net production, "
-    "each summed over the past years.",
+    "The equation is missing from our copy of the text. The baseline flares the project's net production x FR. FR "
+    "is the gas flared over the net production, each summed over the past years.",
 )
 GAS_BY_VOLUME = Note(
     "footnote 5",

@@ -35,11 +35,15 @@ from mrvkit_factors.fuels import FUEL_UNITS, fuel_energy
 from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_jmrv import common, energy_use
 
-LOST_EQUATIONS = Note("eq. 6 and 7", "Both are lost. Project emissions are electricity x its factor, plus eq. 8.")
+LOST_EQUATIONS = Note(
+    "eq. 6 and 7",
+    "Both equations are missing from our copy of the text. Project emissions are electricity x its factor, plus eq. 8.",
+)
 YEAR_BEFORE = Note(
     "eq. 5",
-    "The consumption before the system is a year's, scaled by days / 365 where the period is not twelve months. "
-    "Equipment that uses more than before has a negative improvement, which counts against the project.",
+    "The consumption before the system was installed is taken to be for one year. It is scaled by days / 365 where "
+    "the period is not twelve months. Equipment that uses more than before has a negative improvement, which counts "
+    "against the project.",
 )
 NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, YEAR_BEFORE, LOST_EQUATIONS]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 6"), reductions=("ER_y", "eq. 1"))

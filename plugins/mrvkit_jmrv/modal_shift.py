@@ -40,8 +40,9 @@ from mrvkit_jmrv import common, corrections, demand, transport
 
 LOST_FORMULA = Note(
     "Eq. 2",
-    "The formula is lost from our copy. By its symbols, it is the sum over the modes of passengers × share × distance "
-    "/ occupancy × CO2 per vehicle-km. The shares add up to at most 100%; the rest, such as walking, emits nothing.",
+    "The formula is missing from our copy of the text. From its symbols, we take it to be the sum over the modes of "
+    "passengers × share × distance / occupancy × CO2 per vehicle-km. The shares add up to at most 100%; the rest, "
+    "such as walking, emits nothing.",
 )
 NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_FORMULA]
 CORRECTIONS = [corrections.OCCUPANCY_ADDED_UP, SHARES_IN_EACH_READING]

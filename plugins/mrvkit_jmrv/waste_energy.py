@@ -25,7 +25,10 @@ from mrvkit_factors.fuels import FuelUse
 from mrvkit_factors.plausibility import screen_size
 from mrvkit_jmrv import common, supply
 
-LOST_HEAT_EQUATION = Note("eq. 4", "It is lost. The heat's baseline is Q x EF_fuel / efficiency, as in No.1.")
+LOST_HEAT_EQUATION = Note(
+    "eq. 4",
+    "The equation is missing from our copy of the text. The heat's baseline is Q x EF_fuel / efficiency, as in No.1.",
+)
 NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_HEAT_EQUATION, common.CONSUMPTION_UNIT, supply.PAST_OUTPUT]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 5"), reductions=("ER_y", "eq. 1"))
 

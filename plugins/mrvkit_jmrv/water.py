@@ -35,7 +35,10 @@ from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse
 from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_jmrv import common, demand
 
-LOST_FORMULA = Note("Eq. 2", "The formula is lost from our copy. By its symbols, it is BU_y × the water treated.")
+LOST_FORMULA = Note(
+    "Eq. 2",
+    "The formula is missing from our copy of the text. From its symbols, we take it to be BU_y × the water treated.",
+)
 AVERAGE = Note(
     "Footnote 3",
     "With several baseline plants, BU_y is the plain mean of their emissions per cubic metre, not weighted by volume.",

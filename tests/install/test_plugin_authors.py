@@ -32,7 +32,7 @@ def test_the_guide_s_code_passes_its_own_tests(environment):
     for name, text in files.items():
         (environment.folder / name).parent.mkdir(exist_ok=True)
         (environment.folder / name).write_text(text, encoding="utf-8")
-    assert "5 passed" in environment.run("python", "-m", "pytest")
+    assert "6 passed" in environment.run("python", "-m", "pytest")
 
 
 def test_a_second_version_changes_no_old_entry_even_once_it_is_gone(environment):

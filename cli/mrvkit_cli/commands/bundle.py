@@ -18,11 +18,16 @@ from mrvkit_ledger.proof.checkpoints import Checkpoint
 
 @click.command("bundle", epilog="Example: mrv bundle 3 4 -o kiln-2.zip --key ledger.key")
 @click.argument("numbers", metavar="[N]...", nargs=-1, type=int)
-@click.option("--project", metavar="ID", help="Every entry of this project.")
+@click.option("--project", metavar="ID", help="Include every entry of this project.")
 @proof.output_option
 @proof.key_option
-@proof.checkpoint_option("Tie the bundle to this earlier checkpoint or bundle, which the verifier holds.")
-@click.option("--since", metavar="FILE", multiple=True, help="Prove that today's ledger extends this. May be repeated.")
+@proof.checkpoint_option("Make the bundle against this earlier checkpoint or bundle, which the verifier holds.")
+@click.option(
+    "--since",
+    metavar="FILE",
+    multiple=True,
+    help="Prove that entries were only added since this checkpoint. May be repeated.",
+)
 @click.option("--no-pages", is_flag=True, help="Leave out index.html, the reports and the workbooks.")
 @json_option
 @ledger_option()

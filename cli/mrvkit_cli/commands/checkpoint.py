@@ -22,9 +22,10 @@ from mrvkit_ledger.proof.checkpoints import Checkpoint, make_checkpoint
 @json_option
 @ledger_option()
 def command(output: Path, key: SigningKey | None, as_json: bool, ledger: Ledger) -> None:
-    """Write the ledger's size and Merkle root, for someone else to keep.
+    """Write a fingerprint of the ledger, for someone else to keep.
 
-    With it, `mrv verify --checkpoint FILE` shows a later truncation or a complete rewrite. It reveals no entry.
+    With it, `mrv verify --checkpoint FILE` shows if entries are later cut off or rewritten.
+    It says nothing about what the entries hold.
     Given a bundle as --ledger, it writes the checkpoint that the bundle holds.
     """
     is_bundle = isinstance(ledger, BundleLedger)

@@ -80,11 +80,16 @@ def members(day: date | None, as_json: bool, ledger: Ledger) -> None:
     "--date", "day", help="The first day on which they hold. To show them, the default is today.", required=False
 )
 @click.option("--proxies-in-quorum", type=bool, metavar="yes|no", help="Whether a proxy counts towards the quorum.")
-@click.option("--conflicts-in-quorum", type=bool, metavar="yes|no", help="Whether a member with a conflict does.")
+@click.option(
+    "--conflicts-in-quorum",
+    type=bool,
+    metavar="yes|no",
+    help="Whether a member with a conflict of interest counts towards the quorum.",
+)
 @click.option(
     "--abstentions",
     type=click.Choice(["counted", "ignored"]),
-    help="Whether they are among the votes of which a majority is needed.",
+    help="counted: an item needs more than half of all who may vote. ignored: more votes for than against.",
 )
 @click.option(
     "--tie",
@@ -119,7 +124,14 @@ def rules(
 
 @command.command("pack", epilog="Example: mrv committee pack meeting.toml -o pack.html")
 @click.argument("file", type=FILE)
-@click.option("-o", "--output", metavar="FILE.html", type=FILE, required=True, help="Reports go in a folder beside it.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE.html",
+    type=FILE,
+    required=True,
+    help="The agenda's .html file. The reports go in a folder beside it.",
+)
 @json_option
 @ledger_option()
 def pack(file: Path, output: Path, as_json: bool, ledger: Ledger) -> None:
@@ -173,7 +185,7 @@ def meet(
 
 @command.command("minutes", epilog="Example: mrv committee minutes 12 -o minutes.html")
 @click.argument("number", metavar="N", type=int)
-@click.option("-o", "--output", metavar="FILE.html", type=FILE, help="Write them as a page.")
+@click.option("-o", "--output", metavar="FILE.html", type=FILE, help="Write the minutes to this .html file.")
 @json_option
 @ledger_option()
 def minutes(number: int, output: Path | None, as_json: bool, ledger: Ledger) -> None:

@@ -19,16 +19,18 @@ from mrvkit_ledger.procedure.steps import Actor
 
 
 @click.command("disclose", epilog="Example: mrv disclose -o public.html")
-@click.option("-o", "--output", metavar="FILE", type=FILE, help="Write it as .html or .json, and record that.")
+@click.option(
+    "-o", "--output", metavar="FILE", type=FILE, help="Write it as .html or .json, and record the disclosure."
+)
 @click.option("--withhold", metavar="PROJECT", multiple=True, help="Treat this project as confidential too, this time.")
-@click.option("--allow-inference", is_flag=True, help="Go on though a confidential figure can be worked out.")
+@click.option("--allow-inference", is_flag=True, help="Disclose even if a reader could work out a confidential figure.")
 @step_options
 def command(
     output: Path | None, withhold: tuple[str, ...], allow_inference: bool, actor: Actor, as_json: bool, ledger: Ledger
 ) -> None:
     """Write a public summary of the verified reductions.
 
-    Confidential projects are only within totals. Without -o it is a preview, and nothing is recorded.
+    Confidential projects show only in totals. Without -o it is a preview, and nothing is recorded.
     """
     if output and output.suffix.lower() not in (".html", ".htm", ".json"):
         raise click.UsageError("the name after -o must end with .html or .json")

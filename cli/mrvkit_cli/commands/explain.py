@@ -24,7 +24,7 @@ from mrvkit_ledger.procedure.steps import signer_of
 
 @click.command("explain", epilog="Example: mrv explain 1 --term EG_p")
 @click.argument("number", metavar="N", type=int)
-@click.option("--term", metavar="SYMBOL", help="Show only this term's branch.")
+@click.option("--term", metavar="SYMBOL", help="Show only the steps that lead to this term.")
 @json_option
 @ledger_option()
 def command(number: int, term: str | None, as_json: bool, ledger: Ledger) -> None:

@@ -22,8 +22,10 @@ from mrvkit_ledger.procedure.steps import Actor
 @shared.reductions_option
 @shared.period_option
 @click.option("--institution", metavar="NAME", required=True, help="Who calculated it.")
-@click.option("--mechanism", metavar="NAME", required=True, help="Under what rules.")
-@click.option("--equivalence", metavar="TEXT", default="", help="How those were confirmed to be as good as J-MRV.")
+@click.option("--mechanism", metavar="NAME", required=True, help="The rules under which it was calculated.")
+@click.option(
+    "--equivalence", metavar="TEXT", default="", help="How you confirmed that those rules are as good as J-MRV."
+)
 @shared.name_option
 @shared.country_option
 @click.option("--confidential/--public", default=None, help="Whether a disclosure shows it only within totals.")
@@ -41,7 +43,7 @@ def command(
 ) -> None:
     """Record a figure from another institution's equivalent mechanism.
 
-    It counts as any other does, and is marked everywhere as not replayable.
+    It counts like any other figure. mrvkit cannot calculate it again, so it is marked as not replayable.
     """
     figure = ExternalFigure(country=country or "", **details)
     report_steps([record_external(ledger, figure, actor, supersedes=supersedes, reason=reason)], as_json)

@@ -14,7 +14,13 @@ from mrvkit_cli.output import print_json, print_table, say
 @click.command("factors", epilog="Example: mrv factors ifi THA, or mrv factors grid.toml --set technology=wind")
 @click.argument("table", required=False)
 @click.argument("row", required=False)
-@click.option("--set", "keys", multiple=True, metavar="KEY=VALUE", help="For a grid: a key, in place of the file's.")
+@click.option(
+    "--set",
+    "keys",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="For a grid: use this value in place of the one in the file.",
+)
 @click.option("--units", is_flag=True, help="For a grid: list the units that are in each margin, and say why.")
 @json_option
 @ledger_option(used=False)

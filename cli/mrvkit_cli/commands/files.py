@@ -16,7 +16,13 @@ from mrvkit_ledger.unpacking import write_files
 
 @click.command("files", epilog="Example: mrv files 3 -o kiln-2 --ledger kiln-2.zip")
 @click.argument("number", metavar="N", type=int)
-@click.option("-o", "--output", metavar="FOLDER", type=click.Path(path_type=Path), help="Without it, only list them.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FOLDER",
+    type=click.Path(path_type=Path),
+    help="The folder to write into. Without it, the files are only listed.",
+)
 @json_option
 @ledger_option()
 def command(number: int, output: Path | None, as_json: bool, ledger: Ledger) -> None:

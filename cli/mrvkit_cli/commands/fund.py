@@ -28,7 +28,7 @@ def command() -> None:
 @click.argument("fund")
 @shared.reductions_option
 @shared.period_option
-@click.option("--source", metavar="TEXT", required=True, help="What the total rests on.")
+@click.option("--source", metavar="TEXT", required=True, help="The document that the total comes from.")
 @shared.name_option
 @shared.country_option
 @shared.evidence_option

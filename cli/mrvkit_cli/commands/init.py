@@ -35,9 +35,17 @@ from mrvkit_cli.templates.toml import toml_template
 )
 @click.option("--example", is_flag=True, help="Fill it in with an invented project that calculates.")
 @click.option("--table", is_flag=True, help="A table with a row for each project.")
-@click.option("--rule", "rules", multiple=True, metavar="ID", shell_complete=rule_ids, help="Switch a rule on.")
-@click.option("--with", "wanted", multiple=True, metavar="NAME", help="Add a rare table that the template names.")
-@click.option("--full", is_flag=True, help="Add all the rare tables.")
+@click.option(
+    "--rule", "rules", multiple=True, metavar="ID", shell_complete=rule_ids, help="Switch a rule on, such as sampling."
+)
+@click.option(
+    "--with",
+    "wanted",
+    multiple=True,
+    metavar="NAME",
+    help="Add one of the rarely needed tables that the template lists.",
+)
+@click.option("--full", is_flag=True, help="Add all the rarely needed tables.")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @ledger_option(used=False)
 def command(

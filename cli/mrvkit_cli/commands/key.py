@@ -14,7 +14,7 @@ from mrvkit_ledger.keys import PublicKey, SigningKey, public_half
 @click.group("key", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
 @ledger_option(on_group=True, used=False)
 def command() -> None:
-    """Make a signing key, or show its public half."""
+    """Make a key to sign with, or show its public key."""
 
 
 @command.command("new", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
@@ -23,7 +23,7 @@ def command() -> None:
 @json_option
 @ledger_option(used=False)
 def new(name: str, output: Path, as_json: bool) -> None:
-    """Make an Ed25519 key. NAME says whose it is, and has no spaces."""
+    """Make a private key (Ed25519) to sign with. NAME says whose it is, and has no spaces."""
     key = SigningKey.generate(name)
     key.save(output)
     if as_json:
@@ -40,7 +40,7 @@ def new(name: str, output: Path, as_json: bool) -> None:
 @json_option
 @ledger_option(used=False)
 def show(file: Path, output: Path | None, as_json: bool) -> None:
-    """Print a key's public half, which anyone may see."""
+    """Print the public key, with which others can check your signature."""
     key = public_half(file)
     if output:
         with writing(output) as partial:

@@ -19,7 +19,7 @@ from mrvkit_ledger.procedure.steps import Actor
 @click.argument("number", metavar="N", type=int)
 @click.option("--agree-with", metavar="NAME", help="Record the plan, as agreed with this borrower or proponent.")
 @pairs_option("--method", "methods", metavar="ITEM=TEXT", help="How an item is measured. May be repeated.")
-@pairs_option("--frequency", "frequencies", metavar="ITEM=TEXT", help="How often. May be repeated.")
+@pairs_option("--frequency", "frequencies", metavar="ITEM=TEXT", help="How often an item is measured. May be repeated.")
 @evidence_option
 @step_options
 def command(

@@ -27,14 +27,22 @@ _MOVE_COLUMNS = ("entry", "project", "stage", "verified", *_AMOUNTS, "error")
 
 
 @click.command("portfolio", epilog="Example: mrv portfolio --as-of 2026-03-31 -o portfolio.html")
-@click.option("--group-by", type=click.Choice(DIMENSIONS), multiple=True, help="Default: all of them.")
-@date_option("--as-of", help="As it stood at the end of this day, in UTC.", required=False)
+@click.option(
+    "--group-by", type=click.Choice(DIMENSIONS), multiple=True, help="How to group the totals. Default: every way."
+)
+@date_option("--as-of", help="Show the totals as they stood at the end of this day, in UTC.", required=False)
 @click.option(
     "-o", "--output", metavar="FILE", type=FILE, help="An .xlsx, a .csv, or an .html page that links to reports."
 )
 @click.option("--no-reports", is_flag=True, help="Write the page without the folder of reports.")
-@pairs_option("--with-table", "tables", metavar="OLD=NEW", help="What would move with this CSV file or table version.")
-@click.option("--with-version", "versions", metavar="ID@VERSION", multiple=True, help="Or this methodology or rule.")
+@pairs_option("--with-table", "tables", metavar="OLD=NEW", help="Show what would change with this factor table.")
+@click.option(
+    "--with-version",
+    "versions",
+    metavar="ID@VERSION",
+    multiple=True,
+    help="Show what would change with this version of a methodology or rule.",
+)
 @json_option
 @ledger_option()
 def command(
@@ -49,7 +57,7 @@ def command(
 ) -> None:
     """Total the planned, monitored and verified reductions.
 
-    With --with-table or --with-version, show which entries would move instead. Nothing is recorded.
+    With --with-table or --with-version, it shows how the figures would change. Nothing is recorded.
     """
     endings = (".csv",) if tables or versions else (".csv", ".xlsx", ".html", ".htm")
     if output and output.suffix.lower() not in endings:

@@ -35,11 +35,19 @@ def _keys(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict
 
 @click.command("readings", epilog="Example: mrv readings meter.csv --column Supplied --unit kWh --set stamp=end")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(readable=False))
-@click.option("--column", "columns", metavar="NAME", multiple=True, help="The values. Several columns are added up.")
-@click.option("--unit", metavar="UNIT", help="Their unit. Default: from the heading.")
+@click.option(
+    "--column",
+    "columns",
+    metavar="NAME",
+    multiple=True,
+    help="The column with the values. Several columns are added up.",
+)
+@click.option("--unit", metavar="UNIT", help="The unit of the values. Default: from the heading.")
 @click.option("--set", "keys", metavar="KEY=VALUE", multiple=True, callback=_keys, help="Any other key of readings.")
 @click.option("--period", nargs=2, type=_DAY, metavar="START END", help="Default: the days that the readings run over.")
-@click.option("--country", metavar="CODE", default="", help="The project's, which says how numbers are written there.")
+@click.option(
+    "--country", metavar="CODE", default="", help="The project's country, which tells how numbers are written."
+)
 @json_option
 @ledger_option(used=False)
 def command(

@@ -25,9 +25,9 @@ def command(ctx: click.Context, numbers: tuple[int, ...], every: bool, as_json: 
     """Calculate entries again from the ledger alone, and compare.
 
     \b
-    Depth 1: the hashes hold.
-    Depth 2: the recorded graph recomputes; this needs no plugin.
-    Depth 3: the installed plugin, on the stored files and factors, gives the same terms.
+    Depth 1: the entry and its files are unaltered.
+    Depth 2: the recorded arithmetic gives the same results.
+    Depth 3: the installed methodology gives the same terms from the stored files.
     """
     if every == bool(numbers):
         raise click.UsageError("give entry numbers, or --all")

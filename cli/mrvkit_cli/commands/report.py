@@ -29,7 +29,7 @@ _FORMATS = {".html": "html", ".htm": "html", ".md": "md", ".xlsx": "xlsx"}
 def command(subject: str, output: Path, as_json: bool, ledger: Ledger) -> None:
     """Write an entry, or a project with all its years, as a report or a workbook.
 
-    A number is an entry's. For a project whose id is a number, write project:ID.
+    Give an entry's number, or a project's id. For a project whose id is a number, write project:ID.
     """
     kind = _FORMATS.get(output.suffix.lower())
     if kind is None:

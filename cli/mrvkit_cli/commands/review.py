@@ -99,7 +99,7 @@ def close(number: int, note: str, output: Path | None, actor: Actor, as_json: bo
     type=(int, str),
     metavar="K REASON",
     multiple=True,
-    help="Accept alert K, which you have checked. May be repeated.",
+    help="Accept alert number K, and say why the figure is right. May be repeated.",
 )
 @note_option
 @evidence_option

@@ -23,8 +23,13 @@ from mrvkit_ledger.proof.checkpoints import Checkpoint, verify_against
 
 
 @click.command("verify", epilog="Example: mrv verify --checkpoint 2025-03.checkpoint --public-key ledger.pub")
-@proof.checkpoint_option("Also show a truncation or a rewrite since this checkpoint, or since this earlier bundle.")
-@click.option("--bundle", metavar="FILE", type=click.Path(path_type=Path), help="Check and replay a bundle instead.")
+@proof.checkpoint_option("Also check that no entry was cut off or rewritten since this checkpoint or earlier bundle.")
+@click.option(
+    "--bundle",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Check this bundle, and calculate its entries again.",
+)
 @proof.public_key_option
 @json_option
 @ledger_option(opened=False)
@@ -39,7 +44,7 @@ def command(
 ) -> None:
     """Check that no entry or stored file was altered, in the ledger or a bundle.
 
-    A signature counts only against a key that you give with --public-key.
+    To check who signed a checkpoint or a bundle, give their public key with --public-key.
     """
     bundle = bundle or (ledger if is_zip(ledger) else None)
     if public_key and not (checkpoint or bundle):
@@ -70,7 +75,10 @@ def _ledger(ledger: Ledger, checkpoint: Checkpoint | None, key: PublicKey | None
             say(f"It agrees with the checkpoint, which covers entries up to {checkpoint.size:,}.")
             _say_who_signed("checkpoint", checkpoint, key)
         else:
-            say("Only a checkpoint would show a truncation or a complete rewrite: see --checkpoint.", dim=True)
+            say(
+                "To check that entries were not cut off the end, or all rewritten, add --checkpoint.",
+                dim=True,
+            )
     return integrity.intact
 
 

@@ -61,11 +61,11 @@ class Options(TypedDict, total=False):
     """What `monitored` and `fixed` take beside a symbol, a unit and a description."""
 
     default: Default  # the figure to use if the project gives none, with its source
-    within: Range  # not negative, unless stated
-    usual: Mapping[str, tuple[Bound, Bound]]  # by unit: outside this, a figure is implausible and gets a warning
-    believable: Mapping[str, tuple[Bound, Bound]]  # by unit: outside this, an alert; by default, five times `usual`
-    level: bool  # readings are averaged, not added up; by default, true of ratios, temperatures, pressures and rates
-    yearly: bool  # a figure for a year, whatever the period, so "/yr" is always accepted
+    within: Range  # a figure outside this range is an error. By default, only a negative figure is refused
+    usual: Mapping[str, tuple[Bound, Bound]]  # for each unit, the range outside which a figure gets a warning
+    believable: Mapping[str, tuple[Bound, Bound]]  # the same for an alert. By default, five times beyond `usual`
+    level: bool  # it does not grow with time, and its readings are averaged. By default, the unit decides
+    yearly: bool  # it is a figure for one year, whatever the period is, so "/yr" is always accepted
     ratio_of: Literal["mass", "volume", "energy"]  # for a ratio: a unit of another basis, such as vol%, is refused
     never_raises: bool  # giving it can only lower the reductions; the test kit checks that
     justify: str  # the place in the text that allows the project's own figure only with a rational explanation

@@ -42,12 +42,12 @@ class FigureRequest:
     """One quantity of a project file, as a source of figures is asked for it."""
 
     key: str  # its place in the file, for messages
-    stated: Mapping[str, Any]  # as the file gives it, without source, evidence and uncertainty
-    units: tuple[Unit, ...]  # the kinds that it may be; empty for any
+    stated: Mapping[str, Any]  # the table that the user wrote, without source, evidence and uncertainty
+    units: tuple[Unit, ...]  # the figure's unit must convert to one of these; empty if any unit will do
     level: bool | None  # averaged over time, as a temperature is, and not added up; None to go by the unit
     signed: bool  # whether it may be negative
-    country: str  # the nearest that the file names
-    context: Context
+    country: str  # the country that is named nearest to the figure, or else the project's
+    context: Context  # the period, the factor tables and warnings, as a hook has them
     files: Files  # open files only through this: they are stored with the entry, and replay finds them here
     _read_inputs: Callable[[type], Any]
     _locate_table: Callable[[str], str]
@@ -83,7 +83,7 @@ class Meter(ABC):
     @property
     @abstractmethod
     def unit(self) -> Unit:
-        """Of `rows`. Readings of power or flow for a total are already multiplied by their time."""
+        """The unit of `rows`. Readings of power or flow for a total are already multiplied by their time."""
 
     @property
     @abstractmethod
@@ -115,6 +115,7 @@ class Meter(ABC):
 
     @property
     def needs_filling(self) -> bool:
+        """Whether the readings have a data gap that changes the figure."""
         return self.figure("low") != self.figure("high")
 
     def filled(self, interval: Interval) -> frozenset[int]:
@@ -129,7 +130,7 @@ class Meter(ABC):
         return ONE * sum(row > least for row in rows) / len(rows)
 
     def warnings(self, fill: Fill) -> list[str]:
-        """Unless you say more, a data gap is reported in these words."""
+        """What to tell the user about the readings. By default, it reports a data gap."""
         filled = f"the readings have a data gap. It was filled {fill}, because that gives the lower reductions"
         return [filled] if self.needs_filling else []
 
@@ -138,7 +139,7 @@ class Meter(ABC):
         return []
 
     def corrections(self) -> list[Correction]:
-        """Those that make these readings differ from what an earlier version read."""
+        """The corrections that make these readings differ from what an earlier version read."""
         return []
 
     def record(self, fill: Fill) -> dict[str, Any] | None:

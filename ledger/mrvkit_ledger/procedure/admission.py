@@ -96,7 +96,10 @@ def _check_superseded(ledger: Ledger, facts: Facts, number: int) -> list[str]:
         cause = f"entry {number} was already {'withdrawn' if withdrawn else 'superseded'} by entry {later}"
         raise AgainstProcedure(cause, rule, "leave out --supersedes" if withdrawn else f"supersede entry {later}")
     if any(step.body.get("entry") == number for step in lookup.entries_of(ledger, facts.project, kinds.SIGN_OFF)):
-        return [f"entry {number} was signed off, and that does not pass to this entry", *published_in(ledger, number)]
+        return [
+            f"entry {number} was signed off, but this entry takes its place and needs a new sign-off",
+            *published_in(ledger, number),
+        ]
     return []
 
 

@@ -39,7 +39,7 @@ def deviations(plan: Json, monitored: Json, named: str) -> Iterator[str]:
             yield f"{_name(item)}: {_text(item)} {doubt} {named}; check that it was measured"
     for identity, item in planned.items():
         if identity not in measured and item["origin"] != "default":
-            yield f"{_name(item)}: this is left out, and is {_text(item)} in {named}"
+            yield f"{_name(item)}: this is left out of the monitored file, but is {_text(item)} in {named}"
 
 
 def _stated(body: Json) -> Iterator[Json]:

@@ -55,7 +55,9 @@ def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosu
     secret = withheld | {history.id for history in portfolio.projects if history.confidential}
     verified = [line for line in portfolio.lines if line.verified]
     if not verified:
-        raise AgainstProcedure("no reductions are verified yet", _RULE, "`mrv review sign-off N` comes first")
+        raise AgainstProcedure(
+            "no reductions are verified yet", _RULE, "first have an entry signed off with `mrv review sign-off N`"
+        )
     named = [line for line in verified if line.project not in secret]
     hidden = [line for line in verified if line.project in secret]
     earlier = list(ledger.entries(kind=kinds.DISCLOSURE))
@@ -170,7 +172,9 @@ def _exposures(named: list[Share], hidden: list[Share], earlier: list[Entry], ow
     for way, unknown in ways:
         projects_in = Counter(year for year, _ in unknown)
         found = {(year, project): way for year, project in unknown - owned(named) if projects_in[year] == 1} | found
-    return [f"the {year} figure of {project} can be had by {way}" for (year, project), way in sorted(found.items())]
+    return [
+        f"the {year} figure of {project} can be worked out by {way}" for (year, project), way in sorted(found.items())
+    ]
 
 
 def _changes_of_mind(named: list[Share], hidden: list[Share], earlier: list[Entry], owners: Owners) -> Iterator[str]:

@@ -46,8 +46,8 @@ _SIMILAR_IDS = " UNION ALL ".join(
     f"SELECT number, {PROJECT_KEY} FROM entries WHERE {_LIKE_KEY} AND {PROJECT_KEY} {sign} ?" for sign in "<>"
 )
 _ONCE = (
-    "If it is the same plant, it would be counted twice: withdraw this entry; or withdraw that one, and record this "
-    "again with --supersedes"
+    "If it is the same plant, it would be counted twice, so withdraw one of the two entries. If you withdraw the other "
+    "one, record this file again with --supersedes to clear this alert"
 )
 
 

@@ -273,7 +273,7 @@ def standing_figure(ledger: Ledger, number: int, rule: str) -> tuple[History, Fi
     figure = history.figures[number]
     if not figure.stands:
         cause = f"entry {number} was {figure.fate} by entry {figure.ended_by}, and no longer counts"
-        raise AgainstProcedure(cause, rule, f"`mrv status {history.id}` shows the entries that stand")
+        raise AgainstProcedure(cause, rule, f"`mrv status {history.id}` shows the entries that still count")
     return history, figure
 
 

@@ -117,7 +117,7 @@ def _subject(
             raise AgainstProcedure(f"{candidate} is not a member", "Annex 1, II.3", "elect one of the members")
         return {"elect": candidate}
     if sitting.chair is None:
-        cause = "the chair convenes the committee, and it has none"
+        cause = "the committee has no chair to convene it"
         raise AgainstProcedure(cause, "Annex 1, II.3 and VI", 'begin with an item that has elect = "NAME"', OUR_READING)
     if "entry" in subject:
         entry = reviewed_entry(ledger, subject["entry"])
@@ -126,7 +126,7 @@ def _subject(
             step.recorded_by for step in (entry, *steps) if step.body.get("entry", entry.number) == entry.number
         )
         if undeclared := (involved & sitting.members) - roll.of(item.conflicts):
-            cause = f"{', '.join(sorted(undeclared))} recorded or verified entry {entry.number}, which is a conflict"
+            cause = f"{', '.join(sorted(undeclared))} recorded or verified entry {entry.number}, which is a conflict of interest"
             raise AgainstProcedure(cause, "Annex 1, VII.5", "list them under conflicts", OUR_READING)
         return subject | {"hash": entry.hash, "project": entry.project}
     if "annual_review" in subject:

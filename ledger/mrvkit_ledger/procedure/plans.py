@@ -42,7 +42,7 @@ def monitoring_plan(
 ) -> list[Item]:
     """The monitored items, as the methodology would have them measured, unless given here by key or symbol."""
     if calculation.project.stage != "planned":
-        raise AgainstProcedure("a monitoring plan rests on planned reductions", _RULE, "give a planned entry's number")
+        raise AgainstProcedure("a monitoring plan is made from a planned entry", _RULE, "give a planned entry's number")
     items = [item for item in calculation.inputs if item.role == "monitored" and not item.part_of]
     method_of, frequency_of = _by_key(methods or {}, items), _by_key(frequencies or {}, items)
     return [
@@ -113,6 +113,6 @@ def report_change(
     with amending(ledger):
         history = History.of(ledger, project)
         if not history.agreements and not history.fund and all(f.replayable for f in history.figures.values()):
-            cause = f"{history.id} has no agreed monitoring plan to depart from"
+            cause = f"{history.id} has no agreed monitoring plan, so there can be no material change from it"
             raise AgainstProcedure(cause, "Section 3(3)", "calculate the plan again, and agree it with `mrv plan`")
         return append_step(ledger, actor, kinds.CHANGE, history.id, body, files)

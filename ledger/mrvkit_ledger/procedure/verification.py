@@ -26,6 +26,7 @@ from mrvkit_ledger.store import Ledger
 
 RULE = "Section 3(4)"
 _ASK_FOR_ALL = "ask the sender for a bundle of the whole project"
+_DONE = "nothing more is needed"
 
 
 def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
@@ -36,9 +37,9 @@ def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
         again = "ask the sender to record the measurement again, and to send a new bundle"
     if figure.stage != "monitored":
         cause = f"entry {number} is planned, and only measured reductions are verified"
-        return AgainstProcedure(cause, RULE, "sign off a monitored entry; `mrv plan` agrees a plan")
+        return AgainstProcedure(cause, RULE, "sign off a monitored entry, or agree this one with `mrv plan`")
     if figure.sign_off:
-        return AgainstProcedure(f"entry {number} is already signed off, in entry {figure.sign_off}", RULE, "leave it")
+        return AgainstProcedure(f"entry {number} is already signed off, in entry {figure.sign_off}", RULE, _DONE)
     if figure.period.end > latest_today():
         cause = f"the period of entry {number} runs to {figure.period.end}, so it cannot have been measured yet"
         return AgainstProcedure(cause, "Section 3(3)", f"once the period is over, {again}")
@@ -236,7 +237,7 @@ def _check_closure(ledger: Ledger, number: int, actor: Actor) -> None:
     if not finding.answered_by:
         if ledger.omissions:
             raise AgainstProcedure(f"the bundle has no answer to finding {number}", RULE, "ask the sender for one")
-        raise AgainstProcedure(f"finding {number} has no answer", RULE, f"`mrv review answer {number} TEXT` first")
+        raise AgainstProcedure(f"finding {number} has no answer", RULE, f"run `mrv review answer {number} TEXT` first")
     for figure in history.figures.values():
         if figure.entry == finding.on or (figure.stands and finding in history.open_findings(figure)):
             _refuse_own_work(figure, actor)
@@ -253,7 +254,7 @@ def withdraw(ledger: Ledger, number: int, reason: str, actor: Actor) -> Entry:
         if entry.kind not in (kinds.CHANGE, kinds.ATTACHMENT):
             standing_figure(ledger, number, RULE)
         elif later := successor_of(ledger, number):
-            raise AgainstProcedure(f"entry {number} was already withdrawn, by entry {later}", RULE, "leave it")
+            raise AgainstProcedure(f"entry {number} was already withdrawn, by entry {later}", RULE, _DONE)
         if warnings := published_in(ledger, number):
             filing["warnings"] = warnings
         return append_step(ledger, actor, kinds.WITHDRAWAL, entry.project, {"entry": number}, filing=filing)
@@ -272,7 +273,7 @@ def _open_finding(ledger: Ledger, number: int) -> tuple[History, Finding]:
     history = History.of(ledger, entry.project)
     finding = history.findings[number]
     if finding.closure in ledger.pending:
-        raise AgainstProcedure(f"the response already closes finding {number}", RULE, "leave it")
+        raise AgainstProcedure(f"the response already closes finding {number}", RULE, _DONE)
     if finding.closure:
         raise AgainstProcedure(f"finding {number} was closed in entry {finding.closure}", RULE, "raise a new one")
     return history, finding

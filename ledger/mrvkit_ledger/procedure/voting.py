@@ -61,7 +61,9 @@ class Sitting:
         if strangers := (self.present | self.proxies) - self.members:
             raise _refusal(strangers, "not in office on that day", "III", "check the name, or record the appointment")
         if both := self.present & self.proxies:
-            raise _refusal(both, "present, and only an absent member gives a proxy", "VII.4", "list them once")
+            raise _refusal(
+                both, "listed as present, but only an absent member gives a proxy", "VII.4", "list them once"
+            )
         if self.proxies and self.chair not in self.present:
             raise _refusal(self.proxies, "a proxy goes to the chair, and no chair is present", "VII.4", "remove it")
         self.check_quorum(frozenset())
@@ -75,7 +77,7 @@ class Sitting:
             return
         cause = f"there is no quorum: {len(counted)} of {len(self.members)} members are present"
         cause += " or have given a proxy" if rules.proxies_in_quorum else ""
-        fix, reading = f"decide it when at least {needed} are", ""
+        fix, reading = f"decide it when at least {needed} are present", ""
         if conflicts:
             cause += " without a conflict of interest"
             fix, reading = f"{fix}, or see `mrv committee rules --conflicts-in-quorum yes`", rules.whose

@@ -134,7 +134,7 @@ def verify_bundle(
         return BundleCheck(fault=error.fault if isinstance(error, _Fails) else str(error))
     bundle, warnings = ledger._bundle, [str(item) for item in ledger.omissions.left_out]
     if bundle.digests[form.CHECKER] != hashlib.sha256(form.checker_source()).hexdigest():
-        warnings.append(f"its {form.CHECKER} is not the one of this mrvkit: read it before you run it")
+        warnings.append(f"its {form.CHECKER} differs from the one in your mrvkit: read it before you run it")
     if not ledger.omissions.stated:
         warnings.append(UNSTATED)
     return BundleCheck(

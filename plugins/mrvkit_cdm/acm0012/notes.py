@@ -33,20 +33,21 @@ LIFETIME = Note(
 )
 EXPIRY = Note(
     "Para 41, 44, 48",
-    "These allow claims after a recipient's equipment expires, and are followed, though footnote 14 does not. "
-    "The default never raises a factor. An expired cogeneration plant takes 100%, the stricter of 60% and 100%.",
+    "These passages allow claims after a recipient's equipment reaches the end of its lifetime. Footnote 14 does "
+    "not allow them, but the passages are followed. The default never raises a factor. An expired cogeneration "
+    "plant takes 100%, the stricter of 60% and 100%.",
 )
 ONCE = Note("Eq. 3, 4, 7", "f_cap × f_wcm stands in all three but is struck out of eq. 4 and 7, so it is applied once.")
 BEYOND = Note(
     "Eq. 6, 9",
-    "The `max` is lost, and the first term would credit the old capacity even if less was supplied. Read as "
-    "min(supplied, maximum) × old factor + max(0, supplied − maximum) × new factor. Eq. 9 has no motor efficiency, "
-    "as printed, which errs low.",
+    "The `max` is missing from our copy of the text, and the first term would credit the old capacity even if less "
+    "was supplied. Read as min(supplied, maximum) × old factor + max(0, supplied − maximum) × new factor. Eq. 9 has "
+    "no motor efficiency, as printed, which gives the lower baseline.",
 )
 DEFAULTS = Note(
     "Para 75, 86, 90",
-    "Where no efficiency is given it is 60% for captive power, 100% for heat, motors and turbines, and 90% for "
-    "cogeneration. Baseline fuels take the IPCC's central values.",
+    "Where no efficiency is given, the default is 60% for captive power, 100% for heat, motors and turbines, and "
+    "90% for cogeneration. Baseline fuels take the IPCC's central values.",
 )
 PROCESS_SHARE = Note("Eq. 12, 22", "A process with no fraction of its own takes f_wcm.")
 SENSIBLE_HEAT = Note(
@@ -60,7 +61,11 @@ PAST_RECOVERY = Note(
     "not applied again in eq. 3, 12 or 22. F is the recipient's supply over total generation. The results "
     "may be negative, and keep their sign.",
 )
-MECHANICAL_UNITS = Note("Eq. 24, 29", "One has 3.6 × 10^-6 TJ/MWh and the other no conversion; 3.6 × 10^-3 is used.")
+MECHANICAL_UNITS = Note(
+    "Eq. 24, 29",
+    "One equation prints 3.6 × 10^-6 TJ/MWh, and the other has no conversion. The correct 3.6 × 10^-3 TJ/MWh is "
+    "used in both.",
+)
 FLARING = Note(
     "Eq. 31 to 35",
     "The ratios are of three-year sums. Q_WG,BL is the highest of three years, or zero if nothing was recovered. "

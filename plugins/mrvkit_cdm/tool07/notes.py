@@ -21,15 +21,19 @@ LAMBDA = Note(
 DEFAULT_LAMBDA = Note("TOOL07 appendix 2", "A share on the border of two rows takes the higher lambda.")
 SAMPLE = Note(
     "TOOL07 para 75",
-    "The 20% is always of the generation without CDM units and without imports. Units of one day are taken in the "
-    "order of their names. Step (d) takes CDM units of any age, and step (e) takes the newest of the old units first.",
+    "The 20% is always a share of the generation without CDM units and without imports. Units that started on the "
+    "same day are taken in the order of their names. Step (d) takes CDM units of any age, and step (e) takes the "
+    "newest of the old units first.",
 )
 OLD_UNITS = Note(
     "TOOL07 para 79",
     "Where the sample needs units of more than ten years, all of its units take Option A2. The old ones take TOOL09's "
     "default efficiency, and the others their own.",
 )
-RENEWABLE_SHARE = Note("TOOL07 para 91", "Both cases claim a share of exactly 20%. It takes the build margin of zero.")
+RENEWABLE_SHARE = Note(
+    "TOOL07 para 91",
+    "A share of exactly 20% falls under both of the text's cases. It is given the build margin of zero.",
+)
 ISOLATED = Note(
     "TOOL07 appendix 4",
     "The factor of liquid and solid fuel plants is that of para 95(b), which has two. They are weighted as the "

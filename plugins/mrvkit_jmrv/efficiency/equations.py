@@ -30,13 +30,13 @@ SHARED_OUTPUT = Note(
 )
 STATED_CONSUMPTION = Note(
     "eq. 4",
-    "A baseline's consumption that is stated outright is a year's, scaled by days / 365 where the period is not twelve "
-    "months. Electricity may be stated in the same way (section 4(1)).",
+    "If the baseline's consumption is given directly, it is taken to be for one year. It is scaled by days / 365 "
+    "where the period is not twelve months. Electricity may be stated in the same way (section 4(1)).",
 )
 GRID_END = Note(
     "footnote 4",
-    "It names the generating or sending end, though Appendix 1 has the receiving end for power that is saved. "
-    "The footnote, whose factor is the lower, is followed.",
+    "The footnote asks for the grid factor at the generating or sending end. Appendix 1 asks for the receiving end, "
+    "for power that is saved. The footnote, whose factor is the lower, is followed.",
 )
 
 

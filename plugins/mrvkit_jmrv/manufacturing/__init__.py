@@ -35,9 +35,9 @@ from mrvkit_jmrv.manufacturing import markets as selling
 
 LOST_EQUATION = Note(
     "eq. 2",
-    "It is lost. The result is the mean, over the years y of the calculation period, of the sum over shipment years "
-    "Y <= y of shipments x (1 - the share failed at age y - Y + 1) x the figure for one unit. Baseline and project "
-    "emissions are averaged alike, and the period must be twelve months.",
+    "The equation is missing from our copy of the text. The result is the mean, over the years y of the calculation "
+    "period, of the sum over shipment years Y <= y of shipments x (1 - the share failed at age y - Y + 1) x the "
+    "figure for one unit. Baseline and project emissions are averaged alike, and the period must be twelve months.",
 )
 NOTES = [
     common.GRID_FACTOR,

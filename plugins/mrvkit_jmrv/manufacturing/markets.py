@@ -32,7 +32,10 @@ from mrvkit_factors.fuels import FUEL_UNITS, FUELS, Fuel
 from mrvkit_jmrv import common, energy_use
 from mrvkit_jmrv.energy_use import INDICATORS
 
-NO_BOILER_LOSS = Note("eq. 11", "Unlike No.1, it has no efficiency for the heat supply that is displaced. As printed.")
+NO_BOILER_LOSS = Note(
+    "eq. 11",
+    "Unlike No.1, this formula has no efficiency for the heat supply that is displaced. It is followed as printed.",
+)
 _CAPACITY = "Rated capacity or output, such as kW, GJ/h or lm"
 _CONSUMPTION = "Electricity or fuel in a year, where the standard or specification is a consumption"
 _measured = partial(monitored, method="Records of measurement", frequency="For a year after full production starts")

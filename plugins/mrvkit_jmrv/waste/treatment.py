@@ -38,8 +38,8 @@ CARBON_BASIS = Note(
 )
 DIGESTED_CARBON = Note(
     "Eq. 8, digestion",
-    "The text applies it to digestion too, so the fossil carbon in the composition counts as burned. For waste that "
-    "is sorted out and not burned, set fossil_share to 0.",
+    "The text applies this formula to digestion too, so the fossil carbon in the composition counts as burned. For "
+    "waste that is sorted out and not burned, set fossil_share to 0.",
 )
 GRAMS = Note(
     "Eq. 9",
@@ -53,8 +53,8 @@ COMPOSTED = Note(
 )
 SEMI_AEROBIC = Note(
     "Eq. 11",
-    "As printed, it assumes a fully anaerobic baseline. We divide by the baseline site's MCF, which gives the printed "
-    "formula where that is 1.",
+    "As printed, the formula assumes a fully anaerobic baseline. We divide by the baseline site's MCF, which gives "
+    "the printed formula where that is 1.",
 )
 
 FOSSIL_CARBON = Source("project", "Fossil carbon in the waste")

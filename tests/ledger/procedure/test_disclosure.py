@@ -50,7 +50,7 @@ def test_a_project_that_joins_between_two_disclosures_is_exposed(mrv):
     verified("b", mwh=820, head=SECRET)
     number = asked(*DISCLOSE)["entry"]
     verified("c", mwh=830, head=SECRET)
-    assert f"figure of c can be had by comparing disclosure {number} with this" in refused(*DISCLOSE)
+    assert f"figure of c can be worked out by comparing disclosure {number} with this" in refused(*DISCLOSE)
     mrv("review", "sign-off", measure("--supersedes", first, id="a", mwh=801)["entry"], "--by", "verifier")
     assert "figure of c" in refused(*DISCLOSE)
     verified("d", mwh=840, head=SECRET)
@@ -61,8 +61,9 @@ def test_naming_a_project_that_hid_another_exposes_it(mrv):
     verified("open"), verified("a", mwh=810, head=SECRET)
     number = asked(*DISCLOSE, "--withhold", "Open")["entry"]
     verified("b", mwh=820, head=SECRET), verified("c", mwh=830, head=SECRET)
-    assert f"figure of a can be had by taking the named projects from the total in disclosure {number}" in refused(
-        *DISCLOSE
+    assert (
+        f"figure of a can be worked out by taking the named projects from the total in disclosure {number}"
+        in refused(*DISCLOSE)
     )
     assert "open is named now" in mrv("disclose").stderr
 

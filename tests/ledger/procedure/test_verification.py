@@ -33,7 +33,7 @@ def test_the_monitoring_plan_has_each_monitored_item_with_method_and_frequency()
 def test_only_a_standing_planned_entry_without_findings_is_agreed(mrv):
     calc(), calc(), measure()
     mrv("review", "raise", 2, "The yield is hopeful", *VERIFIER)
-    for number, cause in {1: "replaced by entry 2", 2: "finding 4", 3: "rests on planned reductions"}.items():
+    for number, cause in {1: "replaced by entry 2", 2: "finding 4", 3: "made from a planned entry"}.items():
         error = refused("plan", number, "--agree-with", "borrower")
         assert cause in error
         assert "Section 3(2)" in error
