@@ -126,7 +126,7 @@ def _subject(
             step.recorded_by for step in (entry, *steps) if step.body.get("entry", entry.number) == entry.number
         )
         if undeclared := (involved & sitting.members) - roll.of(item.conflicts):
-            cause = f"{', '.join(sorted(undeclared))} recorded or verified entry {entry.number}, which is a conflict of interest"
+            cause = f"{', '.join(sorted(undeclared))} recorded or verified entry {entry.number}, which is a conflict"
             raise AgainstProcedure(cause, "Annex 1, VII.5", "list them under conflicts", OUR_READING)
         return subject | {"hash": entry.hash, "project": entry.project}
     if "annual_review" in subject:
