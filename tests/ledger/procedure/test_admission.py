@@ -41,7 +41,7 @@ def test_another_spelling_of_an_id_does_not_escape(spelling):
 def test_a_correction_takes_the_place_of_an_entry_but_not_its_verification(mrv):
     number = verified()
     result = measure("--supersedes", number, "--reason", "A typing error", mwh=600)
-    assert "does not pass" in result["warnings"][0]
+    assert "needs a new sign-off" in result["warnings"][0]
     assert totals() == ("500", "300", "0")
     assert asked("log")[number - 1]["superseded_by"] == result["entry"]
     assert f"Superseded by entry {result['entry']}: A typing error" in mrv("explain", number).stdout
