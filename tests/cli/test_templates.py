@@ -142,7 +142,8 @@ def test_the_schema_accepts_every_project_that_calculates(validator):
 
 
 def test_the_schema_knows_every_key_at_the_top(validator):
-    assert set(validator.schema["properties"]) == set(header._READERS)
+    assert set(validator.schema["properties"]) == {*header._READERS, "encoding"}
+    validator.validate(as_an_editor_sees(content_of(EXAMPLES / "jcm-cement-whr.toml") | {"encoding": "gbk"}))
 
 
 @pytest.mark.parametrize(

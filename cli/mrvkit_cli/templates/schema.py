@@ -67,6 +67,7 @@ def project_schema(registry: Registry, methodologies: Sequence[Methodology], rul
     by_rule = {name: _schema(inputs_key(rule, registry)) for rule in rules for name in _names(rule)}
     properties |= {
         "format": {"const": FORMAT},
+        "encoding": _TEXT | {"description": 'The code page of this file, as in "gbk", if it is not saved as UTF-8'},
         "finance_share": _finance_share(properties["finance_share"]["description"]),
         "without": {"type": ["string", "array"], "items": _TEXT, "description": "Extended keys to leave out"},
         "tables": {"type": "object", "additionalProperties": _TEXT, "description": "Factor tables to replace"},
