@@ -65,6 +65,10 @@ class Step:
         return seconds_of(moment.replace(year=year, month=month + 1, day=day))
 
 
+CYCLES = {"daily": Step(seconds=DAY), "monthly": Step(months=1), "yearly": Step(months=12)}
+GRAINS = dict(zip(("day", "month", "year"), CYCLES.values(), strict=True))
+
+
 def months_at(wall: int) -> Fraction:
     moment = moment_of(wall)
     passed = Fraction((moment.day - 1) * DAY + wall % DAY, monthrange(moment.year, moment.month)[1] * DAY)
@@ -98,7 +102,7 @@ class Clock:
         # Windows would find the zone's file in any case of letters, and Linux only in this one.
         if name not in (names := _zone_names()):
             ZONE_NAME.applies()
-            fix = suggest(name, names)
+            fix = suggest(name, [known for known in names if known.lower() == name.lower()] or names)
             fix = fix if fix.startswith("write") else "write the site's zone as Area/City, or its offset as +HH:MM"
             raise MeterFileError(f"the time zone {quote(name)} is not known", fix)
         zone = zoneinfo.ZoneInfo(name)

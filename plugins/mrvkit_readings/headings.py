@@ -16,7 +16,6 @@ def _words(whole: str, parts: str) -> re.Pattern[str]:
 
 
 BRACKETED = re.compile(r"[(\[{<【〔〈《「]([^(\[{<【〔〈《「]*?)[)\]}>】〕〉》」]")
-SCALED = re.compile(r"(?<!\d)1[,. ]?000|'000|10\^|[x×*] ?10|thousand|million|千(?!瓦)|万|พัน|ล้าน", re.IGNORECASE)
 DATE_WORD = re.compile(
     r"dat[eaou]|time|stamp|day|month|year|period|zeit|fecha|tanggal|[日月年時]|วัน|เดือน|เวลา|ปี"
     "|时间|일자|일시|날짜|дата|время"
@@ -27,10 +26,14 @@ HOUR_WORD = re.compile(
 )
 SLOT_WORD = _words("period|periodo|período|slot|interval|block|hour|half.?hour|sp|hh|ora", "settlement|時刻|コマ|时段")
 DATE_PARTS = (("year", "年", "년", "год"), ("month", "月", "월", "месяц"), ("day", "日", "일", "день"))
-START_WORD = _words("start|starting|from|begin|beginning|von|début|desde|inicio", "^start|開始|开始|시작|начал")
-END_WORD = _words(
-    "end|ending|ended|to|until|bis|ende|fin|hasta", "^end(?:time|date)|(?:interval|period)end|終了|结束|종료|конец"
+START_WORD = _words(
+    "start|starting|from|begin|beginning|von|début|desde|inicio", "^start|(?:previous|prior) read|開始|开始|시작|начал"
 )
+END_WORD = _words(
+    "end|ending|ended|to|until|bis|ende|fin|hasta",
+    "^end(?:time|date)|(?:interval|period)end|(?:current|present) read|終了|结束|종료|конец",
+)
+BILL_DATE = re.compile(r"(bill(ing)?|invoice|statement)[ _]?date|rechnungsdatum|factur|請求日")
 READ_DATE = re.compile(r"\bread(ing)?[ _]?(date|on)|date (of )?read|ablese|relevé|lectura|leitura|検針|抄表|검침")
 UNIT_WORD = _words(
     "units? of measure(?:ment)?|units?|uom|einheit|unité|unidade?|satuan", "単位|单位|單位|단위|หน่วย|ед\\.|единиц"
@@ -44,7 +47,7 @@ COUNTER_WORD = _words(
     "|mtd|ytd|total yield|meter reading|index",
     "zählerstand|積算|累計|累计|누적|показани",
 )
-_LOCAL_UNITS = {"квтч": "kWh", "мвтч": "MWh", "квт": "kW", "мвт": "MW", "гкал": "Gcal", "м3": "m3"}
+_LOCAL_UNITS = {"втч": "Wh", "квтч": "kWh", "мвтч": "MWh", "квт": "kW", "мвт": "MW", "гкал": "Gcal", "м3": "m3"}
 _LOCAL_UNITS |= {"千瓦时": "kWh", "千瓦時": "kWh", "兆瓦时": "MWh", "千瓦": "kW", "兆瓦": "MW", "吨": "t"}
 
 

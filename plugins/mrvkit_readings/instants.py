@@ -65,6 +65,9 @@ def to_instants(records: Records, clock: Clock, stamp: str, options: Options) ->
     if clock.changes and records.stamps.grain == "time":
         near = chosen(frame, is_bare & each_row(_AT, clock.are_changing, pl.Boolean))
     seen, times, mended = Counter[tuple[int, int]](), Counter(near["at"]), {}
+    is_newest_first = near["at"].diff().sign().sum() < 0
+    records.remarks.corrections += [TIME_FORMS] * is_newest_first
+    near = near.reverse() if is_newest_first else near
     for row, wall, value in near.select("row", "at", "value").rows():
         found = clock.instants_at(wall)
         if stamp == "end" and (not found or times[wall] > 1):

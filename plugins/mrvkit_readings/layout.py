@@ -55,11 +55,13 @@ class Layout:
                     return found[0]
                 if found:
                     cause = f"{len(found)} columns are headed {quote(name)}"
-                    places = " or ".join(f'"#{at + 1}"' for at in found[:6])
+                    places = " or ".join(f'"#{at + 1}" for {quote(self.name(at))}' for at in found[:6])
                     raise MeterFileError(cause, f"give the whole heading, or its place: {places}", self.place)
         if re.fullmatch(r"#[1-9]\d{0,4}", name) and int(name[1:]) <= len(self.names):
             return int(name[1:]) - 1
         fix = suggest(name, (heading.strip() for heading in self.names if heading.strip()))
+        if not name.isascii() and not self.table.form.get("encoding", "utf").startswith("utf"):
+            fix += ". If the headings are garbled, add encoding, naming the file's code page"
         raise MeterFileError(f"no column is headed {quote(name)}", fix, self.place)
 
     @property

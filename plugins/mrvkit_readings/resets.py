@@ -7,13 +7,11 @@ from itertools import pairwise
 
 import polars as pl
 
-from mrvkit_readings.clock import DAY, Clock, Step, moment_of, seconds_of
+from mrvkit_readings.clock import CYCLES, DAY, Clock, Step, moment_of, seconds_of
 from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.frames import having
 from mrvkit_readings.records import Records
 from mrvkit_readings.registers import dip_at, fall_error, falls_in, leave_out, spike_before, to_advances
-
-_CYCLES = {"daily": Step(seconds=DAY), "monthly": Step(months=1), "yearly": Step(months=12)}
 
 
 def _boundaries(times: pl.Series, cycle: Step, clock: Clock) -> list[int]:
@@ -52,6 +50,7 @@ class _Counter:
         self.amounts: dict[int, int | None] = {}  # by its start: each advance that is not a plain difference
         self.marks: list[int] = []  # the boundaries at which an advance starts or ends
         self.unseen = 0  # the resets that the readings do not show, though they are close together
+        self.runs_on = False  # whether it was counting both before and after the last cycle's reset
 
     def _resets_within(self, first: int, stop: int, closes: int) -> list[int]:
         times, values = self.times, self.values
@@ -71,6 +70,8 @@ class _Counter:
         value, before = values[first], values[first - 1] if first else 0
         is_close = bool(first) and (times[first] - times[first - 1]) * 8 <= closes - opens
         resets_late = bool(own and before) and (value == before or (is_close and before < value < 2 * before))
+        resets_late |= self.runs_on and is_close and before <= value
+        self.runs_on = bool(own) and value < values[own[0] - 1] and values[own[0]] < values[stop - 1]
         for fall in own[resets_late or not first :][:1]:
             if values[fall:stop].max() != values[fall] and not self.records.remarks.alerts:
                 self.records.remarks.alerts.append(
@@ -85,7 +86,8 @@ class _Counter:
         # A lone reading at the cycle's end may be the next one's first, and then says nothing of this one.
         is_next = times[first] == closes and stop < len(times) and values[stop] >= value
         is_next = is_next and (times[stop] - closes) * 8 <= (closes - opens) * 7
-        self.amounts[opens] = None if is_next else 0 if is_held else value
+        is_from_before = self.runs_on and not first and value
+        self.amounts[opens] = None if is_next or is_from_before else 0 if is_held else value
         self.marks.append(opens)
         if first:
             self.close_cycle(first - 1)
@@ -101,7 +103,7 @@ class _Counter:
 
 def read_counter(records: Records, resets: str, clock: Clock) -> pl.Series:
     """Turns the readings into advances. Returns the instants of the readings left out."""
-    boundaries = _boundaries(records.frame["at"], _CYCLES[resets], clock)
+    boundaries = _boundaries(records.frame["at"], CYCLES[resets], clock)
     left_out = leave_out(records, clock, _false_readings(records.frame, boundaries))
     counter = _Counter(records, boundaries, clock)
     for (opens, closes), (first, stop) in zip(pairwise(boundaries), pairwise(counter.firsts), strict=True):

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import polars as pl
 
-from mrvkit_readings.clock import DAY, HOUR, Step, moment_of
+from mrvkit_readings.clock import DAY, GRAINS, HOUR, Clock, Step, moment_of
 from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.frames import chosen, facts, in_order
 
@@ -17,6 +17,7 @@ _ROWS_AT_AN_END = 4
 SINGLE_STAMP = "a single stamp does not show how long its reading lasts", "add interval, with that length"
 _USUAL = (60, 120, 300, 600, 900, 1200, 1800, HOUR, 2 * HOUR, 3 * HOUR, 4 * HOUR, 6 * HOUR, 8 * HOUR, 12 * HOUR, DAY)
 _MOST_SLACK = 300
+_MONTH = 28 * DAY - HOUR  # the shortest; it stands for any calendar month
 _IRREGULAR = (
     "add interval, with the length of one reading. If each covers the time between two stamps, add "
     'interval = "irregular"; and with it stamp = "start" if a reading lasts until the next stamp, or stamp = "end" '
@@ -71,39 +72,46 @@ def mark_size(frame: pl.DataFrame, gaps: Counter[int], step: Step | None) -> int
     return size if farthest <= min(size // 10, _MOST_SLACK) else 0
 
 
-def even_stretches(frame: pl.DataFrame, gaps: Counter[int], is_end: bool) -> list[tuple[Step, pl.DataFrame]]:
+def even_stretches(
+    frame: pl.DataFrame, gaps: Counter[int], is_end: bool, clock: Clock
+) -> list[tuple[Step, pl.DataFrame]]:
     """The rows, cut where the interval changes and stays changed. Empty if it never does."""
     lasting = [size for size, count in gaps.items() if count >= _ROWS_AT_AN_END and not DAY % size]
-    if len(lasting) < 2:
+    if len(lasting) + (max(gaps) >= _MONTH) < 2:
         return []
     frame = in_order(frame, "at")
     marks = chosen(frame.select("at"), _AT.diff().ne_missing(0))["at"]
-    runs = marks.diff().slice(1).rle().struct.unnest().with_columns(last=pl.col("len").cum_sum())
+    sizes = marks.diff().slice(1)
+    long = {at: [clock.wall(mark) for mark in marks[at : at + 2]] for at in (sizes >= _MONTH).arg_true()}
+    ends = [at for at, walls in long.items() if are_month_ends(walls)]
+    months = ends + [at for at, walls in long.items() if are_month_ends([wall - DAY for wall in walls])]
+    if months[1:]:
+        sizes, lasting, gaps = sizes.scatter(sorted(months), _MONTH), [*lasting, _MONTH], gaps.copy()
+        gaps[_MONTH] = len(months)
+    runs = sizes.rle().struct.unnest().with_columns(last=pl.col("len").cum_sum())
     rows, size, upto = pl.col("len"), pl.col("value"), pl.col("last")
     is_alone_at_an_end = (rows == rows.sum().over(size)) & ((upto == rows) | (upto == upto.max()))
     runs = runs.filter(size.is_in(lasting), (rows >= ROWS_THAT_SHOW_A_STEP) | is_alone_at_an_end)
     # Readings that were lost at random make a long run now and then, but many more short ones.
     every = size.replace_strict({spacing: gaps[spacing] for spacing in lasting})
     runs = runs.filter((rows.sum().over(size) * 2 >= every) | (size == min(lasting)))
-    steps, cuts = [runs["value"].first()], [0]
+    steps, cuts = runs["value"].head(1).to_list(), [0]
     for (_, before, last), (count, after, end) in pairwise(runs.rows()):
         if before != after:
             # Rows between the two stretches take the shorter interval, so that none is credited with too long a time.
-            mark = (last if after < before else end - count) + is_end
+            mark = (last if after < before else end - count) + (is_end or (_MONTH in (before, after) and bool(ends)))
             steps.append(after)
             cuts.append(frame["at"].search_sorted(marks[mark]))
-    bounds = pairwise([*cuts, len(frame)])
-    return [(Step(step), frame[start:end]) for step, (start, end) in zip(steps, bounds, strict=True) if cuts[1:]]  # type: ignore[arg-type]
+    parts = zip(steps, pairwise([*cuts, len(frame)]), strict=True) if cuts[1:] else ()
+    return [(Step(months=1) if size == _MONTH else Step(size), frame[start:end]) for size, (start, end) in parts]
 
 
 def find_step(walls: Sequence[int] | None, gaps: Counter[int], grain: str) -> Step:
     """`gaps` are between instants. `walls` are the different wall times in order, if they are a day or more apart."""
-    if not gaps:
-        if grain == "time":
-            raise MeterFileError(*SINGLE_STAMP)
-        return Step(seconds=DAY) if grain == "day" else Step(months=12 if grain == "year" else 1)
-    if grain == "year":
-        return Step(months=12)
+    if not gaps and grain == "time":
+        raise MeterFileError(*SINGLE_STAMP)
+    if not gaps or grain == "year":
+        return GRAINS[grain]
     if walls and (on_the_clock := _between(walls)):
         moments = list(map(moment_of, walls)) if min(on_the_clock) >= 28 * DAY else []
         if len({(moment.day, moment.time()) for moment in moments}) == 1 or (moments and are_month_ends(walls)):

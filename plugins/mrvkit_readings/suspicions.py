@@ -8,7 +8,7 @@ from decimal import Decimal
 import polars as pl
 
 from mrvkit import Fill, show
-from mrvkit_readings.clock import DAY, HOUR
+from mrvkit_readings.clock import CYCLES, DAY, HOUR
 from mrvkit_readings.errors import counted
 from mrvkit_readings.figures import folded
 from mrvkit_readings.frames import chosen, facts
@@ -25,7 +25,10 @@ _FULL_COUNTERS = {2**31 - 1, 2**32 - 1, 2**63 - 1, 2**64 - 1}
 
 def like_a_counter(meter: SingleMeter) -> Iterator[str]:
     """Adding up a counter's readings would overstate the amount many times over."""
-    if meter.options.kind or meter.measure.is_average:
+    resets_as = meter.options.resets
+    # With one reading between its resets, a counter's readings are added up too.
+    is_read_once = resets_as and meter.shortest >= CYCLES[resets_as].after(0, 1) * 0.9
+    if (meter.options.kind and not is_read_once) or meter.measure.is_average:
         return
     frame, before, after = meter.column.frame, _VALUE.shift(), _VALUE.shift(-1)
     # Amounts fall about as often as they rise. A counter seldom falls, and then far or very little.
@@ -41,13 +44,16 @@ def like_a_counter(meter: SingleMeter) -> Iterator[str]:
     # A few readings show it only by their heading, or by how little each adds to the one before.
     first, last = frame["value"][0], frame["value"][-1]
     creeps = not falls and rises > 1 and (last - first) * (20 if rises > 2 else 100) < first * rises
+    # Or by one reading more than amounts would need: at the period's very end.
+    creeps |= not falls and rises > 1 and (frame["at"][0], frame["at"][-1]) == meter.period
     name = folded(meter.column.name)
     is_named = COUNTER_WORD.search(name) and not (is_daily and ("today" in name or "daily" in name))
-    if climbs or creeps or (is_named and rises >= max(falls * 2, 1)):
+    if climbs or creeps or (is_named and not resets_as and rises >= max(falls * 2, 1)):
+        fix = 'add kind = "register", with resets if it starts again each day or month'
         yield (
             f"the readings rise {counted(rises, 'time')} and fall {counted(falls, 'time')}, as a counter's do, but "
-            'they are added up. If the meter counts up, add kind = "register", with resets if it starts again each '
-            'day or month; if each reading is the amount in its interval, add kind = "interval"'
+            f"they are added up. If the meter counts up, {'correct resets, or remove it' if resets_as else fix}; "
+            'if each reading is the amount in its interval, add kind = "interval"'
         )
 
 

@@ -9,12 +9,12 @@ from contextlib import suppress
 import attrs
 import polars as pl
 
-from mrvkit_readings.clock import DAY, HOUR, Clock, Step, moment_of
+from mrvkit_readings.clock import DAY, GRAINS, HOUR, Clock, Step, moment_of
 from mrvkit_readings.corrections import STAMPED_AT_END, TIME_FORMS
 from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.figures import folded
 from mrvkit_readings.frames import changed, chosen, each_row, facts, in_order, only, with_constant
-from mrvkit_readings.headings import END_WORD, READ_DATE, START_WORD
+from mrvkit_readings.headings import BILL_DATE, END_WORD, READ_DATE, START_WORD
 from mrvkit_readings.instants import clock_for, count_from_midnight, to_instants
 from mrvkit_readings.options import Options
 from mrvkit_readings.records import Records
@@ -31,7 +31,6 @@ from mrvkit_readings.steps import (
 )
 
 _AT, _UNTIL = pl.col("at"), pl.col("until")
-_GRAINS = {"day": Step(seconds=DAY), "month": Step(months=1), "year": Step(months=12)}
 _LONGEST = 2**31 - 1
 
 
@@ -71,6 +70,7 @@ class _Placing:
         self.is_open = not (options.stamp or options.kind == "register" or "until" in records.frame)
         self.clock = clock_for(records, options.timezone)
         self.gaps: Counter[int] | None = None
+        self.has_month_ends = False
 
     def _spacings(self) -> Counter[int]:
         if self.gaps is None:
@@ -136,13 +136,17 @@ class _Placing:
         are_bills = usual >= 7 * DAY - HOUR or (self.options.interval == Step() and usual >= DAY)
         if are_bills and are_month_ends(self._walls(frame).to_list()) and self.options.interval != Step():
             return
+        # The first interval may be another than the usual one.
+        is_first = gaps[first % DAY] >= ROWS_THAT_SHOW_A_STEP and frame["at"][1] - frame["at"][0] == first % DAY
         if END_WORD.search(self.heading) and (are_bills or usual < DAY - HOUR or self.grain == "time"):
             sign = "the heading of the times speaks of an end"
         elif are_bills and READ_DATE.search(self.heading):
             sign = "a bill covers the time before its meter was read"
-        elif gaps.total() > 2 and not last % DAY and 0 < first % DAY == usual:
+        elif gaps.total() > 2 and not last % DAY and (is_first or 0 < first % DAY == usual):
             sign = "the first stamp is one interval after midnight and the last is at midnight"
-        elif are_bills and usual > 20 * DAY and (_by_wall(self._walls(frame), _day_of_month) > 1).any():
+        elif usual > 20 * DAY and (
+            BILL_DATE.search(self.heading) or any(moment_of(wall).day > 1 for wall in self._walls(frame).unique())
+        ):
             self.remarks.alerts.append(
                 "the readings are dated like bills, and each is taken to start on its date, though a bill most often "
                 'ends on it; add stamp = "end" or stamp = "start"'
@@ -176,9 +180,9 @@ class _Placing:
                     steps = [(self._step_of(file, spacings(file)), file) for file in files]
                     if len({step for step, _ in steps}) > 1:
                         return steps
-            if stretches := even_stretches(frame, gaps, self.stamp == "end"):
+            if stretches := even_stretches(frame, gaps, self.stamp == "end", self.clock):
                 (before, _), (after, rows) = stretches[:2]
-                start = rows["at"][0] - after.seconds * (self.stamp == "end")
+                start = self._lasting(after, rows.head(1))["at"][0]
                 self.remarks.corrections.append(TIME_FORMS)
                 self.remarks.warnings.append(
                     f"the interval changes from {before} to {after} on {self.clock.text(start)}, and each reading "
@@ -190,6 +194,7 @@ class _Placing:
     def _by_steps(self) -> Step:
         parts = self._parts()
         self.records.frame = pl.concat([self._lasting(step, frame) for step, frame in parts], rechunk=False)
+        self.stamp = "end" if self.has_month_ends else self.stamp
         return parts[0][0] if len(parts) == 1 else Step()
 
     def _lasting(self, step: Step, frame: pl.DataFrame) -> pl.DataFrame:
@@ -199,7 +204,7 @@ class _Placing:
             return with_constant(frame, "seconds", step.seconds)
         walls = self._walls(frame)
         if step.months and are_month_ends(walls.to_list()) and self.options.stamp != "start":
-            walls, is_end, self.stamp = walls + DAY, True, "end"
+            walls, is_end, self.has_month_ends = walls + DAY, True, True
         near = self.clock.instants(walls)
         far = self.clock.instants(_by_wall(walls, lambda wall: step.after(wall, -1 if is_end else 1)))
         return frame.with_columns(at=far if is_end else near, seconds=_seconds((far - near).abs()))
@@ -215,7 +220,7 @@ class _Placing:
         if grain != "time":
             closes = bool(self.options.resets) or (grain == "day" and are_month_ends(frame["wall"].to_list()))
             if stamp == "end" or (not stamp and closes):
-                walls = _by_wall(frame["wall"], lambda wall: _GRAINS[grain].after(wall, 1))
+                walls = _by_wall(frame["wall"], lambda wall: GRAINS[grain].after(wall, 1))
                 self.records.frame, self.stamp = frame.with_columns(at=self.clock.instants(walls)), "end"
         self.gaps = self.gaps if grain == "time" else None
         usual = commonest(gaps) if (gaps := self._spacings()) else 0
@@ -233,7 +238,7 @@ class _Placing:
                 frame = changed(frame, until=_UNTIL + (_UNTIL % 60 == 59) + 60 * (_UNTIL % 300 == 240))
         elif not facts(frame, _UNTIL.filter(wall < _UNTIL).is_in(wall.implode()).any())[0]:
             # The last day of a bill is part of it, unless the next bill starts on that day.
-            frame = frame.with_columns(until=_by_wall(frame["until"], lambda day: _GRAINS[self.grain].after(day, 1)))
+            frame = frame.with_columns(until=_by_wall(frame["until"], lambda day: GRAINS[self.grain].after(day, 1)))
         end = each_row(_UNTIL, clock.instants)
         if clock.changes:
             # An end is on the clock that its start was, unless the clock changed before it came.
@@ -260,10 +265,6 @@ class _Placing:
         if is_end:
             self.records.frame = changed(self.records.frame, at=_AT - pl.col("seconds"))
         return Step()
-
-
-def _day_of_month(wall: int) -> int:
-    return moment_of(wall).day
 
 
 def _has_midnights_after_their_day(frame: pl.DataFrame) -> bool:

@@ -16,23 +16,29 @@ from mrvkit_readings.decimals import Decimals, with_places
 from mrvkit_readings.errors import MeterFileError, Remarks, quote
 from mrvkit_readings.figures import folded
 from mrvkit_readings.frames import having
-from mrvkit_readings.headings import BRACKETED, SCALED, UNIT_WORD, unit_in
+from mrvkit_readings.headings import BRACKETED, UNIT_WORD, unit_in
 from mrvkit_readings.layout import Layout
 from mrvkit_readings.options import Options
 from mrvkit_readings.rows import Rows
 
 _ENDING = re.compile(r"(?:^|[ _/,.-]|(?<=[^\0-\x7f]))([kKMG](?:W[hH]?|wh|J)|Wh|kwh|N?m3|kg|[кМ]Вт[·*. -]?ч)$")
 _FACTORS = {
-    r"million|百万|ล้าน|10\^6": 10**6,
-    "万": 10**4,
-    r"thousand|千|พัน|10\^3|(?<![\d,.])1[,. ]?000(?![,. ]?\d)|'000": 1000,
+    r"million|百万|ล้าน|10\^6|1(?:[,. ]?000){2}": 10**6,
+    r"万|10\^4|10[,. ]?000(?!\d)(?= ?[kM]Wh)": 10**4,
+    r"thousand|千(?!瓦)|พัน|10\^3|(?<![\d,.a-wyz])1[,. ]?000(?![,. ]?\d)|'000": 1000,
+    r"[x×*] ?100(?!\d)": 100,
+    r"[x×*] ?10(?![\d^])": 10,
 }
+_SCALED = re.compile("|".join([*_FACTORS, r"10\^|[x×*] ?10"]), re.IGNORECASE)
+# An energy's unit among other words, but not as in "5 MWh", "per kWh" or "kWh/m2".
+_MENTION = re.compile(
+    r"(?<![\d/])(?<!\d |/ )(?<!per )(?:[kKMG]|(?<![A-Za-z])[mg]?|(?<=[a-z])(?<![kmg])(?=W))[Ww][Hh](?![a-z]| ?/)"
+)
 _REACTIVE = re.compile(r"(?:^|[(\[_])([kM]?VArh?|[kM]VAh?)[)\]]?$", re.IGNORECASE)
 _TITLE = re.compile(rf"(?:{UNIT_WORD.pattern})\W*?\s*([^:,=\s].*)", re.IGNORECASE)
 
 
 def _in_heading(heading: str) -> Unit | None:
-    heading = unicodedata.normalize("NFKC", heading).strip()
     ending, outer = _ENDING.search(heading), re.search(r"[(\[](.*)[)\]]$", heading)
     if unit := outer and unit_in(outer[1]):
         return unit
@@ -47,20 +53,18 @@ def _is_telling(unit: Unit) -> bool:
 
 def _texts(layout: Layout, at: int) -> list[str]:
     """The column's heading, and those under and over it."""
-    return [row[at] for row in (layout.names, *layout.under, *layout.over) if at < len(row) and row[at].strip()]
-
-
-def _is_scaled(layout: Layout, at: int) -> bool:
-    return any(SCALED.search(unicodedata.normalize("NFKC", text)) for text in _texts(layout, at))
+    cells = (row[at] if at < len(row) else "" for row in (layout.names, *layout.under, *layout.over))
+    return [unicodedata.normalize("NFKC", re.sub("10(?=[³⁴⁶])", "10^", cell)).strip() for cell in cells]
 
 
 def heading_unit(layout: Layout, at: int) -> Unit | None:
     """From "Supplied (kWh)", from "Supplied_kWh", from another row of the header, or from a title such as Unit: kWh."""
     if not layout.hours:
-        if _is_scaled(layout, at):
+        texts = _texts(layout, at)
+        if any(map(_SCALED.search, texts)):
             return None
-        heading = unit_in(layout.suffix(at)) or _in_heading(layout.names[at])
-        others = [unit_in(text) or _in_heading(text) for text in _texts(layout, at) if text != layout.names[at]]
+        heading = unit_in(layout.suffix(at)) or _in_heading(texts[0])
+        others = [unit_in(text) or _in_heading(text) for text in texts[1:] if text != texts[0]]
         if (heading and _is_telling(heading)) or any(others):
             return next((unit for unit in (heading, *others) if unit and _is_telling(unit)), None)
         if heading:
@@ -160,25 +164,31 @@ def _comes_to_the_same(said: Unit, given: Unit, options: Options, hourly: bool) 
 
 
 def check_heading(layout: Layout, at: int, options: Options, remarks: Remarks) -> None:
-    """For headings that give no unit of ours, but rule one out: "Supplied (1000 kWh)", or "Supplied (kvarh)"."""
-    for text in _texts(layout, at) if options.unit and not layout.hours else ():
-        text = unicodedata.normalize("NFKC", text)
-        if reactive := _REACTIVE.search(text):
+    """For headings that give no unit of ours, but rule one out: "Out (1000 kWh)", "Out (kvarh)" or "kWh out"."""
+    if not (given := options.unit):
+        return
+    texts, is_stated = [] if layout.hours else _texts(layout, at), heading_unit(layout, at) or unit_column(layout, at)
+    titles = [title for title in layout.titles if not re.search(r"\d", title)]
+    for text in [*texts, *(titles if len(layout.number_columns) == 1 or layout.hours else ())]:
+        if text in texts and (reactive := _REACTIVE.search(text)):
             remarks.alerts.append(
                 f"the readings are in {reactive[1]}, which is not real power or energy, but are taken as "
-                f"{options.unit}; check column"
+                f"{given}; check column"
             )
-        for pattern, factor in _FACTORS.items():
-            if (match := re.search(rf"(?:{pattern})s?\s*([^\s)\]]+)", text, re.IGNORECASE)) and SCALED.search(text):
-                said, given = unit_in(match[1]), options.unit
-                if (
-                    said
-                    and given
-                    and said.fits(given)
-                    and said.size * factor != given.size * Fraction(options.multiplier)
-                ):
-                    remarks.alerts.append(
-                        f"the heading {quote(text)} counts in {factor:,} {said}, but the readings are taken as "
-                        f"{given}; correct unit or multiplier"
-                    )
-                return
+        factor, said = _mentioned(text)
+        if said and said.fits(given) and not is_stated:
+            if said.size * factor != given.size * Fraction(options.multiplier):
+                remarks.alerts.append(
+                    f"the heading {quote(text)} counts in {f'{factor:,} ' * (factor > 1)}{said}, but the readings are "
+                    f"taken as {given}; correct unit or multiplier"
+                )
+            return
+
+
+def _mentioned(text: str) -> tuple[int, Unit | None]:
+    for pattern, factor in _FACTORS.items():
+        if match := re.search(rf"(?:{pattern})s?[\s(\[]*([^\s)\]]+)", text, re.IGNORECASE):
+            return factor, unit_in(match[1])
+    spelled = re.sub("(?i)(?:(k)ilo|(M)ega)?watt.?hours?", r"\1\2Wh", text.replace("(度)", "(kWh)"))
+    match = None if _SCALED.search(text) else _MENTION.search(spelled)
+    return 1, unit_in(match[0][:-2].upper().replace("K", "k") + "Wh") if match else None

@@ -155,3 +155,32 @@ def test_a_counter_that_is_read_once_a_day(read):
 def test_a_counter_that_does_not_reset_as_declared_is_refused(refusal):
     assert "does not return to zero daily" in refusal(hourly(register()), kind="register", resets="daily")
     assert 'add kind = "register"' in refusal(hourly(register()), resets="daily")
+
+
+@pytest.mark.parametrize(("first", "known"), [(0, (720, 720)), (2, (700, 720))])
+def test_a_counter_that_resets_at_another_hour_than_midnight(read, first, known):
+    """It gains 10 each hour, and shows its whole day's 240 at 15:00."""
+    values = [None if hour < first else 10 * ((hour + 8) % 24 + 1) for hour in range(73)]
+    assert sides(read(hourly(values), **DAILY)) == known
+    assert read(hourly(values[:60]), **DAILY).rows("day", "low")[1:] == (240, 110)
+
+
+@pytest.mark.parametrize("value", [lambda day: 10 * day.day, lambda day: 10 * day.toordinal()])
+def test_daily_readings_of_a_counter_that_does_not_reset_daily_are_an_alert(read, value):
+    days = [date(2024, 3, 1) + timedelta(days=at) for at in range(61)]
+    text = "date,kWh\n" + "".join(f"{day},{value(day)}\n" for day in days)
+    assert "correct resets" in read(text, **DAILY).alerts("low")[0]
+    assert read("date,Today (kWh)\n2024-04-01,5\n2024-04-02,9\n2024-04-03,12\n", **DAILY).alerts("low") == []
+
+
+def test_rising_readings_at_both_ends_of_the_period_are_an_alert(read):
+    text = "date,kWh\n2024-04-01,5100\n2024-04-02,5900\n2024-04-03,6500\n"
+    assert 'add kind = "register"' in read(text).alerts("low")[0]
+    assert read(text, days=THREE_DAYS).alerts("low") == []
+
+
+def test_a_register_with_its_newest_reading_first_through_the_hour_that_is_repeated(read):
+    times = [datetime(2024, 10, 27) + timedelta(minutes=30 * at) for at in (*range(6), *range(4, 49))]
+    text = "time,kWh\n" + "".join(reversed([f"{time},{900 + at}\n" for at, time in enumerate(times)]))
+    meter = read(text, kind="register", timezone="Europe/Berlin", days=("2024-10-27",) * 2)
+    assert (sides(meter), meter.warnings("low")) == ((50, 50), [])
