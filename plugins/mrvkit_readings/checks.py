@@ -60,7 +60,7 @@ def _are(count: int, noun: str) -> str:
     return f"{counted(count, noun)} {'is' if count == 1 else 'are'}"
 
 
-def _of_meter(meter: SingleMeter, fill: Fill, signed: bool) -> Iterator[Finding]:
+def _of_meter(meter: SingleMeter, fill: Fill) -> Iterator[Finding]:
     text, column, options = meter.clock.text, meter.column, meter.options
     detail = "readings cover the whole period"
     if meter.gaps:
@@ -76,7 +76,7 @@ def _of_meter(meter: SingleMeter, fill: Fill, signed: bool) -> Iterator[Finding]
     if repeats := [instant for instant in column.repeats if first <= instant < last]:
         detail = f"{_are(len(repeats), 'row')} repeated exactly and counted once. The first is on {text(min(repeats))}"
     yield Finding("duplicates", not repeats, detail)
-    if not signed:
+    if not meter.signed:
         found = _suspects(meter, meter.negative, "below zero", "low", fill)
         yield Finding("negative values", not found, found or "no reading is below zero")
     if capacity := options.capacity:
@@ -122,9 +122,9 @@ def cross_check(own: Decimal, other: Decimal, tolerance: Decimal, unit: str, nam
     return Finding("cross-check", passed, detail)
 
 
-def findings(totals: Totals, fill: Fill, signed: bool) -> list[Finding]:
+def findings(totals: Totals, fill: Fill) -> list[Finding]:
     found = []
     for meter in totals.meters:
         label = f"{meter.column.name}: " if len(totals.meters) > 1 else ""
-        found += [attrs.evolve(each, detail=label + each.detail) for each in _of_meter(meter, fill, signed)]
+        found += [attrs.evolve(each, detail=label + each.detail) for each in _of_meter(meter, fill)]
     return [*found, *_calibration(totals, fill)]

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 import attrs
 import polars as pl
 
-from mrvkit.parsing import Unit
 from mrvkit_readings.corrections import TARIFFS
 from mrvkit_readings.decimals import Decimals, aligned
-from mrvkit_readings.errors import MeterFileError, Remarks, quote
+from mrvkit_readings.errors import MeterFileError, quote
 from mrvkit_readings.figures import folded
 from mrvkit_readings.frames import facts, having, only
 from mrvkit_readings.headings import TARIFF_WORD
@@ -30,16 +29,12 @@ class Column:
 
     name: str
     timing: Timing
+    records: Records
     frame: pl.DataFrame
-    places: int  # how many of a value's last digits are decimals
-    units: list[Unit]  # those that its rows state; the values are in the first
     repeats: pl.Series  # the instants of readings that came twice
     left_out: pl.Series  # and of a register's readings that cannot be true
     rollovers: list[int]
-    undated: int
     stamped: tuple[int, ...]  # the first start and the last end of the rows, with or without a reading
-    marks: set[str]
-    remarks: Remarks
 
 
 def column_of(name: str, records: Records, options: Options) -> Column:
@@ -56,19 +51,16 @@ def column_of(name: str, records: Records, options: Options) -> Column:
         left_out, rollovers = read_register(records, options, timing.clock)
     if not len(records.frame):
         raise no_readings
+    records.frame = only(records.frame, "at", "seconds", "value")
     return Column(
         name=name,
         timing=timing,
-        frame=only(records.frame, "at", "seconds", "value"),
-        places=records.places,
-        units=records.units,
+        records=records,
+        frame=records.frame,
         repeats=repeats,
         left_out=left_out,
         rollovers=rollovers,
-        undated=records.undated,
         stamped=stamped,
-        marks=records.marks,
-        remarks=records.remarks,
     )
 
 

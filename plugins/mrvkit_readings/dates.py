@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Collection
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 
@@ -156,15 +156,12 @@ def _settle(dates: dict[str, dict[str, Dated]]) -> str:
     if "DMY" in orders and all(text.count(".") >= 2 for text in dates):  # no country writes the month first with points
         orders = [order for order in orders if order != "MDY"]
     # With two-digit years, the year is the end that changes least.
-    years = {order: len({_date(found[order]).year for found in dates.values()}) for order in orders}
+    years = {order: len({moment_of(found[order][0]).year for found in dates.values()}) for order in orders}
     orders = [order for order in orders if years[order] == min(years.values())]
     for text, found in dates.items():
         if len({found[order] for order in orders}) > 1:
-            either = " or ".join(f"{day.day} {day:%B %Y}" for day in dict.fromkeys(_date(found[o]) for o in orders))
+            days = dict.fromkeys(moment_of(found[order][0]) for order in orders)
+            either = " or ".join(f"{day.day} {day:%B %Y}" for day in days)
             fix = " or ".join(f'date_format = "{order}" ({_ORDERS[order]})' for order in orders)
             raise MeterFileError(f"{quote(text)} could be {either}, and no date in the file settles it", f"add {fix}")
     return orders[0]
-
-
-def _date(dated: Dated) -> date:
-    return moment_of(dated[0]).date()

@@ -10,12 +10,12 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Correction, Fill, Interval, Meter
-from mrvkit.parsing import CONTEXT, Unit, exact_text
+from mrvkit import Correction, Fill, Interval, Period
+from mrvkit.parsing import CONTEXT, exact_text
 from mrvkit_readings.checks import Finding, coverage, findings, percent
 from mrvkit_readings.errors import Remarks, counted
 from mrvkit_readings.layout import Layout
-from mrvkit_readings.single_meter import Stretch, overlaps, stretch_of
+from mrvkit_readings.single_meter import SingleMeter, Stretch, overlaps, stretch_of
 from mrvkit_readings.suspicions import spikes
 from mrvkit_readings.totals import Totals
 
@@ -23,75 +23,45 @@ _MOST_GAPS, _MOST_POINTS = 100, 400
 _PLOTTED = decimal.Context(prec=15)
 
 
-@attrs.frozen(kw_only=True)
-class MeterReadings(Meter):
-    totals: Totals
-    layouts: Sequence[Layout]
-    stated: Mapping[str, Any]
-    signed: bool
-    remarks: Remarks
-    cross_check: Finding | None = None
-    _spikes: dict[Fill, list[str]] = attrs.field(factory=dict, init=False)
-
-    @property
-    def unit(self) -> Unit:
-        return self.totals.unit
-
-    @property
-    def finest(self) -> Interval:
-        return self.totals.finest
-
-    @property
-    def resolution(self) -> Interval:
-        return self.totals.resolution
-
-    @property
-    def is_level(self) -> bool:
-        return self.totals.measure.level
+class MeterReadings(Totals):
+    def __init__(
+        self, meters: Sequence[SingleMeter], period: Period, layouts: Sequence[Layout], stated: Mapping[str, Any]
+    ) -> None:
+        super().__init__(meters, period)
+        self.layouts, self.stated, self.remarks = layouts, stated, Remarks()
+        self.cross_check: Finding | None = None
+        self._spikes: dict[Fill, list[str]] = {}
 
     @property
     def varies(self) -> bool:
-        meters = self.totals.meters
-        return any(each.filling("low") != each.filling("high") or len(each.sound) < each.count for each in meters)
+        return any(each.filling("low") != each.filling("high") or len(each.sound) < each.count for each in self.meters)
 
     def filled(self, interval: Interval) -> frozenset[int]:
         gaps = self._gaps()
-        return frozenset(row for row, _, _ in overlaps(gaps, self.totals.edges(interval) if gaps else []))
+        return frozenset(row for row, _, _ in overlaps(gaps, self.edges(interval) if gaps else []))
 
     def running_share(self, above: Decimal, fill: Fill) -> Decimal:
-        meters = self.totals.meters
-        first, last = meters[0].period
-        running = _merged(stretch for meter in meters for stretch in meter.running(above, fill))
+        first, last = self.meters[0].period
+        running = _merged(stretch for meter in self.meters for stretch in meter.running(above, fill))
         return CONTEXT.divide(sum(end - start for _, start, end in overlaps(running, [first, last])), last - first)
-
-    @property
-    def needs_filling(self) -> bool:
-        return self.totals.needs_filling
-
-    def figure(self, fill: Fill) -> Decimal:
-        return self.totals.figure(fill)
-
-    def rows(self, interval: Interval, fill: Fill) -> tuple[Decimal, ...]:
-        return self.totals.rows(interval, fill)
 
     def checks(self, fill: Fill) -> list[Finding]:
         with decimal.localcontext(CONTEXT):
-            return [*findings(self.totals, fill, self.signed), *filter(None, [self.cross_check])]
+            return [*findings(self, fill), *filter(None, [self.cross_check])]
 
     def warnings(self, fill: Fill) -> list[str]:
         return [*self.remarks.warnings, *(check.detail for check in self.checks(fill) if not check.passed)]
 
     def alerts(self, fill: Fill) -> list[str]:
         if fill not in self._spikes:
-            self._spikes[fill] = [alert for meter in self.totals.meters for alert in spikes(meter, fill)]
+            self._spikes[fill] = [alert for meter in self.meters for alert in spikes(meter, fill)]
         return [*self.remarks.alerts, *self._spikes[fill]]
 
     def corrections(self) -> list[Correction]:
         return self.remarks.corrections
 
     def record(self, fill: Fill) -> dict[str, Any]:
-        totals = self.totals
-        meters, text, options = totals.meters, totals.clock.iso, totals.options
+        meters, text, options = self.meters, self.clock.iso, self.options
         timing, gaps = meters[0].column.timing, self._gaps()
         with decimal.localcontext(CONTEXT):
             covered = min(map(coverage, meters))
@@ -101,20 +71,20 @@ class MeterReadings(Meter):
             "files": [layout.table.file.name for layout in self.layouts],
             "forms": [describe(layout) for layout in self.layouts],
             "columns": [meter.column.name for meter in meters],
-            "unit": totals.measure.read.text,
+            "unit": self.measure.read.text,
             "kind": options.kind or "interval",
             "resets": options.resets,
             "multiplier": exact_text(options.multiplier),
             "interval": str(timing.step),
             "stamp": timing.stamp,
-            "date_order": timing.order,
-            "decimal": "".join(sorted({mark for meter in meters for mark in meter.column.marks})),
+            "date_order": meters[0].column.records.stamps.order,
+            "decimal": "".join(sorted({mark for meter in meters for mark in meter.column.records.marks})),
             "timezone": options.timezone,
             "first": text(min(stretch_of(meter.present, 0)[0] for meter in meters)),
             "last": text(max(stretch_of(meter.present, -1)[1] for meter in meters)),
             "used": sum(meter.count for meter in meters),
             "outside": sum(meter.outside for meter in meters),
-            "undated": max(meter.column.undated for meter in meters),
+            "undated": max(meter.column.records.undated for meter in meters),
             "coverage": exact_text(covered.quantize(Decimal("1e-6"), decimal.ROUND_DOWN)),
             "gaps": [{"start": text(start), "end": text(end)} for start, end in gaps[:_MOST_GAPS]],
             "gap_count": len(gaps),
@@ -134,12 +104,12 @@ class MeterReadings(Meter):
         return tuple(f"{layout.table.file.sha256}:{meter}" for layout in self.layouts for meter in meters)
 
     def _summary(self, covered: Decimal) -> str:
-        meters, measure = self.totals.meters, self.totals.measure
+        meters, measure = self.meters, self.measure
         count, outside = (sum(getattr(meter, name) for meter in meters) for name in ("count", "outside"))
         names = [layout.table.file.name for layout in self.layouts]
         files = ", ".join(names) if len(names) < 4 else f"{names[0]} and {len(names) - 1} more files"
         step = meters[0].step
-        if self.totals.options.kind == "register":
+        if self.options.kind == "register":
             what = f"{counted(count, 'advance')} of the register"
         else:
             what = counted(count, "average" if measure.seconds else "reading") + f" ({step})"
@@ -150,28 +120,28 @@ class MeterReadings(Meter):
 
     def _gaps(self) -> list[Stretch]:
         """Where any of the meters has one."""
-        return _merged(gap for meter in self.totals.meters for gap in meter.gaps)
+        return _merged(gap for meter in self.meters for gap in meter.gaps)
 
     def _plot(self) -> dict[str, Any]:
         """The readings as they were read, by the finest interval that gives few enough points."""
-        totals, days = self.totals, self.totals.period.day_count
-        interval = totals.finest
+        days = self.period.day_count
+        interval = self.finest
         if interval == "hour" and days * 24 > _MOST_POINTS:
             interval = "day"
         if interval == "day" and days > _MOST_POINTS:
             interval = "month"
-        edges = list(dict.fromkeys(totals.edges(interval)))
+        edges = list(dict.fromkeys(self.edges(interval)))
         stride = -(-(len(edges) - 1) // _MOST_POINTS)
         edges = [*edges[:-1:stride], edges[-1]]
         covered = [0] * (len(edges) - 1)
-        for meter in totals.meters:
+        for meter in self.meters:
             seconds = list(map(sub, edges[1:], edges))
             for row, start, end in overlaps(meter.gaps, edges):
                 seconds[row] -= end - start
             covered = list(map(max, covered, seconds))
-        rows = zip(edges, totals.as_read(edges, covered), covered, strict=False)
-        points = [[totals.clock.iso(at), exact_text(_PLOTTED.plus(row)) if seen else None] for at, row, seen in rows]
-        return {"unit": totals.unit.text, "interval": interval if stride == 1 else f"{stride} months", "points": points}
+        rows = zip(edges, self.as_read(edges, covered), covered, strict=False)
+        points = [[self.clock.iso(at), exact_text(_PLOTTED.plus(row)) if seen else None] for at, row, seen in rows]
+        return {"unit": self.unit.text, "interval": interval if stride == 1 else f"{stride} months", "points": points}
 
 
 def _merged(stretches: Iterable[Stretch]) -> list[Stretch]:

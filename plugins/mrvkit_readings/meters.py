@@ -23,10 +23,10 @@ from mrvkit_readings.meter_readings import MeterReadings
 from mrvkit_readings.opening import ReadChannels, read_installed
 from mrvkit_readings.options import Amount, Options, read_options
 from mrvkit_readings.records import Pick
-from mrvkit_readings.single_meter import SingleMeter, stretch_of
+from mrvkit_readings.single_meter import EXACT, SingleMeter, stretch_of
 from mrvkit_readings.sources import find_layouts, find_picks, read_columns
 from mrvkit_readings.suspicions import like_a_counter, like_fractions
-from mrvkit_readings.totals import EXACT, Totals
+from mrvkit_readings.totals import Totals
 from mrvkit_readings.units import check_heading, heading_unit, settle_unit, unit_column
 
 
@@ -72,14 +72,13 @@ def read_meter(request: Request, files: Files, options: Options | None = None) -
             first, last = (column.timing.clock.instant(seconds_of(moment)) for moment in period.span)
             meters.append(meter := SingleMeter(column, measure, options, (first, last), signed))
             _check_coverage(meter, period)
-            remarks.add(column.remarks)
+            remarks.add(column.records.remarks)
             remarks.corrections += [TIME_FORMS] * bool(options.calibration and meter.clock.changes)
             remarks.add(Remarks(_across_the_edges(meter), [*like_a_counter(meter), *like_fractions(meter, layouts)]))
-        totals = Totals(meters, measure, options, period)
-        checked = _cross_check(totals, attrs.evolve(request, period=period, level=level), files)
-        return MeterReadings(
-            totals=totals, layouts=layouts, stated=request.options, signed=signed, remarks=remarks, cross_check=checked
-        )
+        readings = MeterReadings(meters, period, layouts, request.options)
+        readings.remarks.add(remarks)
+        readings.cross_check = _cross_check(readings, attrs.evolve(request, period=period, level=level), files)
+        return readings
 
 
 def _unit(
@@ -93,7 +92,7 @@ def _unit(
     for column, picks in picked:
         for layout, at in (pair for pick in picks for pair in zip(layouts, pick.columns, strict=True)):
             headed = heading_unit(layout, at)
-            own = column.units if unit_column(layout, at) is not None else []
+            own = column.records.units if unit_column(layout, at) is not None else []
             stated += [units for units in (own, [headed] if headed and not own[1:] else []) if units] or [[]]
             check_heading(layout, at, options, remarks)
             remarks.corrections += [UNIT_IN_FILE] * bool(not options.unit and (own or layout.under[1:] or layout.over))
@@ -124,7 +123,7 @@ def _check_coverage(meter: SingleMeter, period: Period) -> None:
     fix = "check the period, the files and interval"
     if meter.options.kind == "register":
         fix = "give the register's readings at the period's start and end, and check stamp"
-    for correction in meter.column.remarks.corrections:
+    for correction in meter.column.records.remarks.corrections:
         correction.applies()
     raise MeterFileError(
         cause, fix + (f'; or allow it with minimum_coverage = "{percent(covered)}"' if covered else "")
@@ -148,7 +147,7 @@ def _cross_check(totals: Totals, request: Request, files: Files) -> Finding | No
         return None
     name, other = "the stated figure is", check.other
     if isinstance(other, Options):
-        second = read_meter(attrs.evolve(request, key=f"{request.key}.cross_check"), files, other).totals
+        second = read_meter(attrs.evolve(request, key=f"{request.key}.cross_check"), files, other)
         name, other = f"{', '.join(other.readings)} gives", Amount(_as_read(second), second.unit)
         if (covered := min(map(coverage, second.meters))) < 1:
             name = f"{name}, for {percent(covered)} of the period,"

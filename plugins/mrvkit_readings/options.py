@@ -32,11 +32,11 @@ from mrvkit.parsing import (
     wrong,
 )
 from mrvkit_readings import KEYS
-from mrvkit_readings.clock import Step, seconds_of
+from mrvkit_readings.clock import CYCLES, DAY, HOUR, Step, seconds_of
 
 Item = TypeVar("Item")
 _STEP = re.compile(r"(\d{1,3})?\s*(s|sec|second|min|minute|h|hr|hour|d|day|week|month|yr|year)s?")
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400}
+_SECONDS = {"s": 1, "m": 60, "h": HOUR, "d": DAY, "w": 7 * DAY}
 
 
 @attrs.frozen
@@ -244,7 +244,7 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     "already_partial": _choice("first", "last", "both", "none"),
     "interval": _step,
     "kind": _choice("interval", "register"),
-    "resets": _choice("daily", "monthly", "yearly"),
+    "resets": _choice(*CYCLES),
     "format": read_text,
     "encoding": lambda raw, key: encoding_named(_name(raw, key), key),
     "multiplier": _positive,

@@ -36,7 +36,7 @@ def preview(stated: Mapping[str, Any], period: Period | None = None, country: st
     request = Request(key="", options=stated, units=(), level=None, signed=False, period=period, country=country)
     readings = read_meter(request, files, options)
     return shown | {
-        "period": {name: str(day) for name, day in attrs.asdict(readings.totals.period).items()},
+        "period": {name: str(day) for name, day in attrs.asdict(readings.period).items()},
         "unit": readings.unit.text,
         "low": exact_text(readings.figure("low")),
         "high": exact_text(readings.figure("high")),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Context, Decimal
+from decimal import Context, Decimal, DivisionByZero, InvalidOperation, Overflow
 from fractions import Fraction
 from functools import cached_property
 from operator import add
@@ -25,7 +25,8 @@ from mrvkit_readings.sums import amounts_between
 Stretch = tuple[int, int]
 _AT, _SECONDS, _VALUE = pl.col("at"), pl.col("seconds"), pl.col("value")
 _END = _AT + _SECONDS
-_ROOMY = Context(prec=200)
+EXACT = Context(prec=200, traps=[InvalidOperation, DivisionByZero, Overflow])
+"""Has room for any sum of readings, so that only the finished figure is ever rounded."""
 
 
 def overlaps(stretches: Iterable[Stretch], edges: Sequence[int]) -> Iterator[tuple[int, int, int]]:
@@ -57,8 +58,8 @@ class SingleMeter:
 
     def __init__(self, column: Column, measure: Measure, options: Options, period: Stretch, signed: bool) -> None:
         self.column, self.measure, self.options, self.period = column, measure, options, period
-        self.step, self.clock = column.timing.step, column.timing.clock
-        self.scale = options.multiplier.scaleb(-column.places)  # of the whole numbers in the frames
+        self.step, self.clock, self.signed = column.timing.step, column.timing.clock, signed
+        self.scale = options.multiplier.scaleb(-column.records.places)  # of the whole numbers in the frames
         self.present = present = self._inside(column.frame)
         self.count, self.outside = len(present), len(column.frame) - len(present)
         self.shortest, self.longest, lowest, self.highest, covered = facts(
@@ -133,7 +134,7 @@ class SingleMeter:
     def filling(self, fill: Fill) -> tuple[Decimal, int]:
         """What stands in for a missing reading, and its length."""
         digits, length = self._extremes[fill]
-        value = _ROOMY.multiply(digits, self.scale)
+        value = EXACT.multiply(digits, self.scale)
         return (value if self.measure.level else (min if fill == "low" else max)(value, ZERO)), length
 
     def running(self, above: Decimal, fill: Fill) -> list[Stretch]:

@@ -31,9 +31,9 @@ def amounts_between(frame: pl.DataFrame, edges: list[int], by_seconds: bool) -> 
 
 def _before(frame: pl.DataFrame, places: pl.Series, by_seconds: bool) -> list[int]:
     """The sum of the rows before each of these places, which are in order."""
-    if frame["value"].dtype == pl.Int128 and (frame["value"].abs() > pl.Series([_HALF], dtype=pl.Int128)).any():
+    half = pl.Series([_HALF], dtype=pl.Int128)
+    if frame["value"].dtype == pl.Int128 and (frame["value"].abs() > half).any():
         # Their sum might not fit in 128 bits, but those of their halves do.
-        half = pl.Series([_HALF], dtype=pl.Int128)
         high, low = (
             _sums(frame.with_columns(value=part), places, by_seconds)
             for part in (frame["value"] // half, frame["value"] % half)

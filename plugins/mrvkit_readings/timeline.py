@@ -41,7 +41,6 @@ class Timing:
     clock: Clock
     step: Step
     stamp: str
-    order: str = ""
 
 
 def place_in_time(records: Records, options: Options) -> Timing:
@@ -49,7 +48,7 @@ def place_in_time(records: Records, options: Options) -> Timing:
     placing = _Placing(records, options)
     step = placing.place()
     records.frame = only(records.frame, "row", "at", "value", "seconds")
-    return Timing(clock=placing.clock, step=step, stamp=placing.stamp, order=records.stamps.order)
+    return Timing(clock=placing.clock, step=step, stamp=placing.stamp)
 
 
 def _by_wall(walls: pl.Series, move: Callable[[int], int]) -> pl.Series:

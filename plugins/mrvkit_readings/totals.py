@@ -6,30 +6,33 @@ import decimal
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
-from operator import add, sub
+from operator import sub
 
 import polars as pl
 
-from mrvkit import Fill, Interval, Period
-from mrvkit.parsing import CONTEXT, INTERVALS, ZERO, difference_unit, scale_between
+from mrvkit import Fill, Interval, Meter, Period
+from mrvkit.parsing import CONTEXT, INTERVALS, ZERO, Unit, difference_unit, scale_between
 from mrvkit_readings.clock import DAY, HOUR, Step, seconds_of
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.measure import Measure
-from mrvkit_readings.options import Options
-from mrvkit_readings.single_meter import SingleMeter, Stretch
-
-EXACT = decimal.Context(prec=200, traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow])
-"""Has room for any sum of readings, so that only the finished figure is ever rounded."""
+from mrvkit_readings.single_meter import EXACT, SingleMeter, Stretch
 
 _LONGEST: tuple[tuple[Interval, int], ...] = (("hour", HOUR), ("day", DAY + HOUR), ("month", 31 * DAY + HOUR))
 
 
-class Totals:
-    def __init__(self, meters: Sequence[SingleMeter], measure: Measure, options: Options, period: Period) -> None:
-        self.meters, self.measure, self.options, self.period = meters, measure, options, period
-        self.unit, self.clock = measure.unit, meters[0].clock
+class Totals(Meter):
+    def __init__(self, meters: Sequence[SingleMeter], period: Period) -> None:
+        self.meters, self.measure, self.options, self.period = meters, meters[0].measure, meters[0].options, period
+        self.clock = meters[0].clock
         self._rows: dict[tuple[Interval, Fill], tuple[Decimal, ...]] = {}
         self._error = self._meter_error()
+
+    @property
+    def unit(self) -> Unit:
+        return self.measure.unit
+
+    @property
+    def is_level(self) -> bool:
+        return self.measure.level
 
     @cached_property
     def finest(self) -> Interval:
@@ -77,10 +80,6 @@ class Totals:
     def _is_settled(self) -> bool:
         return not (self.uncalibrated or any(each.gaps or len(each.sound) < each.count for each in self.meters))
 
-    @property
-    def needs_filling(self) -> bool:
-        return self.figure("low") != self.figure("high")
-
     def edges(self, interval: Interval) -> list[int]:
         if interval in ("hour", "day"):
             first, last = map(seconds_of, self.period.span)
@@ -88,9 +87,6 @@ class Totals:
                 pl.int_range(first, last + 1, HOUR if interval == "hour" else DAY, eager=True)
             ).to_list()
         return [self.clock.instant(seconds_of(edge)) for edge in self.period.edges(interval)]
-
-    def figure(self, fill: Fill) -> Decimal:
-        return self.rows("period", fill)[0]
 
     def rows(self, interval: Interval, fill: Fill) -> tuple[Decimal, ...]:
         fill = "low" if self._is_settled else fill
@@ -123,7 +119,4 @@ class Totals:
 
 
 def _summed(meters: list[list[Decimal]]) -> list[Decimal]:
-    rows, *others = meters
-    for other in others:
-        rows = list(map(add, rows, other))
-    return rows
+    return meters[0] if len(meters) == 1 else [sum(row, ZERO) for row in zip(*meters, strict=True)]
