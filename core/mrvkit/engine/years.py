@@ -139,7 +139,10 @@ def _shared_keys(runner: Runner) -> tuple[str, ...]:
             return course.is_one_total
         return isinstance(course, Total) and course.is_amount and course.enters_emissions and bool(course.figure.number)
 
-    return tuple(course.key for course in runner.session.courses if is_shared(course))
+    courses = runner.session.courses
+    # Readings inside a calculated figure give one value for the whole period.
+    within_others = sorted(runner.session.meters.keys() - {course.key for course in courses})
+    return (*(course.key for course in courses if is_shared(course)), *within_others)
 
 
 def _has_limits(runs: Iterable[Run]) -> bool:
