@@ -64,7 +64,7 @@ def similar_id(ledger: Ledger, project: str) -> list[str]:
     ) < number:
         return []  # the id that came first is the real one
     return [
-        f"id: '{project}' differs from the id in entry {number} only by a dash, an underscore or a point, so it counts "
+        f"id: '{project}' differs from the id in entry {number} only by a space, a dash or the like, so it counts "
         "as another project. If it is the same one, withdraw this entry and use that id"
     ]
 
