@@ -6,8 +6,7 @@ import hashlib
 import importlib
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
+from functools import cache, cached_property
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -42,7 +41,7 @@ class Plugin:
     error: str = ""
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Loaded:
     """A methodology or a rule, with its module imported."""
 
@@ -53,24 +52,32 @@ class Loaded:
     manager: pluggy.PluginManager
     corrections: Sequence[Correction] = ()
 
+    @cached_property
+    def implemented(self) -> frozenset[str]:
+        """The names of the hooks that its module has."""
+        return frozenset(name for name, caller in vars(self.manager.hook).items() if caller.get_hookimpls())
+
     def call(self, hook: str, expected: type[Any], **arguments: object) -> list[Any]:
         caller = getattr(self.manager.hook, hook)
-        if not caller.get_hookimpls():
-            return []
         with plugin_at_fault(f"{self.declared.pin}, in its hook {hook}"):
             return _checked([item for result in caller(**arguments) for item in result], expected)
 
 
-@contextmanager
-def plugin_at_fault(culprit: str) -> Iterator[None]:
+class plugin_at_fault:  # named as a function, like contextlib's suppress
     """Turns a fault in a plugin's code into a message that names the plugin and the line."""
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        if isinstance(error, MrvError) and not isinstance(error, UnitError):
-            raise
-        fix = "Fix: report this to the plugin's author, or install another version"
-        raise PluginError(f"the plugin {culprit}, failed: {_described(error)}. {fix}.") from error
+
+    def __init__(self, culprit: str) -> None:
+        self._culprit = culprit
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if error is None or (isinstance(error, MrvError) and not isinstance(error, UnitError)):
+            return
+        if isinstance(error, Exception | SystemExit):
+            fix = "Fix: report this to the plugin's author, or install another version"
+            raise PluginError(f"the plugin {self._culprit}, failed: {_described(error)}. {fix}.") from error
 
 
 def _described(error: BaseException) -> str:
@@ -117,9 +124,11 @@ class Catalogue(Generic[Item]):
     def __init__(self, kind: str, plugins: list[Plugin]) -> None:
         self._kind, self._plugins = kind, plugins
         self._entries: list[tuple[Item, Plugin]] = []
+        self._by_name: dict[str, Item] = {}
 
     def add(self, item: Item, plugin: Plugin) -> None:
         self._entries.append((item, plugin))
+        self._by_name.clear()
 
     def __iter__(self) -> Iterator[Item]:
         return iter(sorted((item for item, _ in self._entries), key=lambda item: (item.id, item.version)))
@@ -128,10 +137,18 @@ class Catalogue(Generic[Item]):
         return any(item.pin == pin for item, _ in self._entries)
 
     def plugin_of(self, item: Item) -> Plugin | None:
-        return next((plugin for candidate, plugin in self._entries if candidate is item), None)
+        for candidate, plugin in self._entries:
+            if candidate is item:
+                return plugin
+        return None
 
     def get(self, name: str, key: str = "") -> Item:
         """`name` is `id@version`, or an id for its default version. `key` is the place that names it."""
+        if name not in self._by_name:
+            self._by_name[name] = self._find(name, key)
+        return self._by_name[name]
+
+    def _find(self, name: str, key: str) -> Item:
         id_, _, version = (part.strip() for part in name.partition("@"))
         versions = [(item, plugin) for item, plugin in self._entries if item.id == id_]
         chosen = {item.version for item, _ in versions if (item.version == version if version else item.default)}
@@ -166,6 +183,7 @@ class Registry:
         self.rules = Catalogue[Rule]("rule", self.plugins)
         self.tables = Catalogue[FactorTable]("factor table", self.plugins)
         self._readers: list[tuple[AnyReader, Plugin]] = []
+        self._claims_by_kind: dict[type, list[tuple[Any, Plugin]]] = {}
         self._loaded: dict[Methodology | Rule, Loaded] = {}
         for plugin in plugins:
             self.add(plugin)
@@ -189,9 +207,15 @@ class Registry:
 
     def _claims(self, kind: type[Reader]) -> list[tuple[Reader, Plugin]]:
         """mrvkit's own are first, so that installing another cannot take a key or an ending from them."""
-        packages = {plugin.package for _, plugin in _standard()._readers}
-        others: list[tuple[object, Plugin]] = [claim for claim in self._readers if claim[1].package not in packages]
-        return [(item, plugin) for item, plugin in (*_standard()._readers, *others) if isinstance(item, kind)]
+        if kind not in self._claims_by_kind:
+            packages = {plugin.package for _, plugin in _standard()._readers}
+            others: list[tuple[AnyReader, Plugin]] = [
+                claim for claim in self._readers if claim[1].package not in packages
+            ]
+            self._claims_by_kind[kind] = [
+                claim for claim in (*_standard()._readers, *others) if isinstance(claim[0], kind)
+            ]
+        return self._claims_by_kind[kind]
 
     def _only(self, claims: Sequence[tuple[Reader, Plugin]], name: str) -> Reader | None:
         if len(claims) > 1 and not self.is_standard(claims[0][0]):
@@ -265,17 +289,18 @@ class Registry:
         for catalogue, item in found:
             catalogue.add(item, plugin)
         self._readers += [(reader, plugin) for reader in readers]
+        self._claims_by_kind.clear()
         self.plugins.append(plugin)
 
     def load(self, declared: Methodology | Rule) -> Loaded:
-        if declared not in self._loaded:
+        if (loaded := self._loaded.get(declared)) is None:
             with plugin_at_fault(f"{declared.pin}, while loading"):
                 module = module_of(declared)
                 list(walk_fields(module.Inputs))  # a faulty declaration is the plugin's error, so find it here
                 notes, totals = getattr(module, "NOTES", ()), getattr(module, "TOTALS", Totals())
                 manager, corrections = _manager_for(module), getattr(module, "CORRECTIONS", ())
-                self._loaded[declared] = Loaded(declared, module.Inputs, notes, totals, manager, corrections)
-        return self._loaded[declared]
+                loaded = self._loaded[declared] = Loaded(declared, module.Inputs, notes, totals, manager, corrections)
+        return loaded
 
 
 @cache

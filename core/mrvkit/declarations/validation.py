@@ -12,7 +12,8 @@ def key_of(owner: object, name: str = "") -> str:
     """The project file's key for a table of inputs, or for one of its fields. Lists count from 1."""
     trace = current_trace()
     section = trace.sections.get(id(owner)) if trace else None
-    return ".".join(part for part in (section[0] if section else "", name) if part)
+    table = section[0] if section else ""
+    return f"{table}.{name}" if table and name else table or name
 
 
 def is_given(owner: object, name: str) -> bool:

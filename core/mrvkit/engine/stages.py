@@ -28,6 +28,8 @@ class Participant:
     inputs: object
 
     def call(self, hook: str, expected: type[Any], context: Context, **arguments: object) -> list[Any]:
+        if hook not in self.loaded.implemented:
+            return []
         return self.loaded.call(hook, expected, inputs=self.inputs, context=context, **arguments)
 
 

@@ -39,6 +39,7 @@ from mrvkit.registry import Registry, module_of, plugin_at_fault, read_channels
 ReadInputs = Callable[[Slot, type], Any]
 _COMMON_KEYS = (*PROVENANCE_KEYS, "uncertainty")
 _TYPED_KEYS = ("value", "unit", "capacity")
+_TYPED_OR_COMMON = frozenset({*_TYPED_KEYS, *_COMMON_KEYS})
 
 
 def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
@@ -93,9 +94,9 @@ def _is_option_of_a_source(stated: Mapping[str, Any], registry: Registry) -> boo
 
 def _source_of(stated: Mapping[str, Any], key: str, registry: Registry) -> FigureSource | None:
     """None for a typed figure. A key that is an option of another form is never taken for a source of its own."""
-    if "value" in stated and stated.keys() <= {*_TYPED_KEYS, *_COMMON_KEYS}:
+    if "value" in stated and stated.keys() <= _TYPED_OR_COMMON:
         return None
-    keys = [name for name in registry.source_keys if name not in (*_TYPED_KEYS, *_COMMON_KEYS)]
+    keys = [name for name in registry.source_keys if name not in _TYPED_OR_COMMON]
     named: list[FigureSource] = []
     for name in keys:
         is_option = any(source.options is None or name in source.options for source in named)

@@ -29,11 +29,12 @@ NAMING_FIELDS = ("name", "fuel", "waste", "vehicle", "country")
 _MOST_FAULTY_ROWS = 20
 # The names, dates and choices of a longer list would bury all else in a report, and the stored file has them.
 _MOST_ROWS_RESTATED = 20
+_WHOLE_TABLE = Spec(description="")
 
 
 def read_inputs(raw: object, inputs: type, key: str, session: Session) -> Any:
     """Returns None if there are problems, which are added to the session's."""
-    return _attempt(Slot(raw, key, Spec(description=""), session, session.header.project.country), inputs)
+    return _attempt(Slot(raw, key, _WHOLE_TABLE, session, session.header.project.country), inputs)
 
 
 def _attempt(slot: Slot, kind: Any) -> Any:
@@ -78,11 +79,10 @@ def _read_table(slot: Slot, kind: type) -> Any:
         country = read_country(_stated(table["country"]), f"{slot.key}.country")
     values = {}
     for field in fields:
-        if field.name in blanks and field.name not in table:
-            continue
-        key = f"{slot.key}.{field.name}"
-        inner = Slot(table.get(field.name), key, field.spec, session, country, slot.label, beside=table)
-        values[field.name] = _read_field(inner, field) if field.name in table else _left_out(inner, field)
+        name = field.name
+        if name in table or name not in blanks:
+            inner = Slot(table.get(name), f"{slot.key}.{name}", field.spec, session, country, slot.label, beside=table)
+            values[name] = _read_field(inner, field) if name in table else _left_out(inner, field)
     if len(session.problems) > problems_before:
         return None
     instance = kind(**values)

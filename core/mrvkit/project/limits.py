@@ -25,7 +25,7 @@ _PAST_YEARS = Plausible(
 )
 
 
-def check_range(number: Decimal, written: str, slot: Slot) -> None:
+def check_range(number: Decimal, written: Value | str, slot: Slot) -> None:
     """`number` is in the field's first unit, where it is of that kind."""
     within = slot.spec.within
     too_low = (within.minimum is not None and number < Decimal(within.minimum)) or (
@@ -39,7 +39,7 @@ def check_range(number: Decimal, written: str, slot: Slot) -> None:
     unit = slot.spec.units[0] if len(slot.spec.units) == 1 and slot.spec.units[0] != ANY_UNIT else ""
     is_fraction = 1 in (within.maximum, within.below) and not unit
     fix = "correct the figure"
-    if too_high and is_fraction and 1 < number <= 100 and "%" not in written:
+    if too_high and is_fraction and 1 < number <= 100 and "%" not in str(written):
         fix = f'write "{show(number)} %" or {show(number / 100)}, if a percentage is meant'
     limits = f"{within}{' (100 %)' if is_fraction else ''} {unit}".rstrip()
     kind = "negative" if number < 0 and 0 in (within.minimum, within.above) else "impossible"
@@ -57,7 +57,7 @@ def check_quantity(value: Value, slot: Slot) -> None:
         cause = f"its unit says that this is a ratio by {written}, but the methodology needs it by {wanted}"
         raise InputError(Problem(slot.key, cause, f"convert it to a ratio by {wanted}, and write it in %"))
     first = slot.spec.units[0]
-    check_range(number_in(first) if first != ANY_UNIT and value.fits(first) else value.number, str(value), slot)
+    check_range(number_in(first) if first != ANY_UNIT and value.fits(first) else value.number, value, slot)
     if (value.unit.is_temperature or value.unit.zero) and Fraction(
         value.number
     ) * value.unit.size + value.unit.zero < 0:

@@ -112,7 +112,7 @@ def is_level(spec: Spec) -> bool:
     unit = parse_unit(spec.units[0])
     if not unit.dimension:
         return 1 in (spec.within.maximum, spec.within.below)
-    return unit.is_temperature or "/" in unit.text or any(unit.fits(parse_unit(kind)) for kind in ("Pa", "W"))
+    return unit.is_temperature or "/" in unit.text or unit.fits(parse_unit("Pa")) or unit.fits(parse_unit("W"))
 
 
 def is_likely_amount(spec: Spec, unit: Unit) -> bool:

@@ -60,7 +60,7 @@ class Session:
         self.trace.warnings.append(f"{key}: {message}")
 
 
-@attrs.frozen
+@attrs.define
 class Slot:
     """A place in the project file, and what is written there. `country` is the nearest one."""
 
@@ -78,8 +78,10 @@ class Slot:
         """Its own source, if it states one, and its evidence files, which are read now to be stored."""
         stated = self.raw if isinstance(self.raw, dict) else {}
         source = read_text(stated["source"], f"{self.key}.source") if "source" in stated else ""
+        if "evidence" not in stated:
+            return source, ()
         key = f"{self.key}.evidence"
-        names = read_texts(stated.get("evidence", []), key)
+        names = read_texts(stated["evidence"], key)
         return source, tuple(self.session.files.open(name, key).name for name in names)
 
     def record(self, value: str, origin: str, **details: Any) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
 import attrs
@@ -138,17 +138,22 @@ class GraphBuilder:
         placed = self._by_identity
         if (position := placed.get(id(root))) is not None:
             return position
-        pending = [(root, iter(root.args))]
-        while pending:
-            value, unseen = pending[-1]
+        value, unseen = root, iter(root.args)
+        args: list[int] = []
+        waiting: list[tuple[Value, Iterator[Value], list[int]]] = []
+        while True:
             for arg in unseen:
-                if id(arg) not in placed:
-                    pending.append((arg, iter(arg.args)))
+                if (position := placed.get(id(arg))) is None:
+                    waiting.append((value, unseen, args))
+                    value, unseen, args = arg, iter(arg.args), []
                     break
+                args.append(position)
             else:
-                pending.pop()
-                placed[id(value)] = self._place(value, tuple(map(placed.__getitem__, map(id, value.args))))
-        return placed[id(root)]
+                position = placed[id(value)] = self._place(value, tuple(args))
+                if not waiting:
+                    return position
+                value, unseen, args = waiting.pop()
+                args.append(position)
 
     def add_for(self, year: str, roots: Iterable[Value]) -> None:
         """What only this part of the period needs is marked with `year`."""
@@ -169,21 +174,17 @@ class GraphBuilder:
                     node.year = node.year or year
 
     def _place(self, value: Value, args: tuple[int, ...]) -> int:
-        data, unit = value.data, value.unit.text
-        content = (
-            value.op,
-            args,
-            unit,
-            value.interval and (value.interval, self._year),
-            *value.info.items(),
-            data if value.op == "constant" or not value.interval else None,
-        )
-        position = self._by_content.setdefault(content, len(self._nodes))
-        if position == len(self._nodes):
-            node = Node(op=value.op, args=args, unit=unit, interval=value.interval, **value.info)
+        op, data, unit, interval, info = value.op, value.data, value.unit.text, value.interval, value.info
+        # Any other step's number follows from its arguments, and a Decimal is slow to hash.
+        number = data if op == "constant" or (not interval and (op in LEAVES or op == "total")) else None
+        content = (op, args, unit, interval and (interval, self._year), number, *info.items())
+        new = len(self._nodes)
+        position = self._by_content.setdefault(content, new)
+        if position == new:
+            node = Node(op=op, args=args, unit=unit, interval=interval, **info)
             if not isinstance(data, tuple):
                 node.value = data
-            elif value.op in LEAVES:
+            elif op in LEAVES:
                 node.rows = data
             self._nodes.append(node)
         return position

@@ -57,5 +57,5 @@ def show(number: Decimal, digits: int = 7) -> str:
     if not number:
         return "0"
     places = max(2, digits - 1 - number.adjusted())
-    text = format(number.quantize(ONE.scaleb(-places, _ROOMY), context=_ROOMY), ",f")
+    text = format(_ROOMY.quantize(number, ONE.scaleb(-places, _ROOMY)), ",f")
     return text.rstrip("0").rstrip(".")

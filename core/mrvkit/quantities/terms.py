@@ -58,7 +58,7 @@ def term(
 
     `ref` is its place in the text, `label` tells one of a list from the others, and `note` is how the text was read.
     """
-    inner = as_value(value) if unit is None else as_value(value, parse_unit(unit)).to(unit)
+    inner = as_value(value) if unit is None else as_value(value, wanted := parse_unit(unit)).to(wanted)
     info = {"symbol": symbol, "label": label, "ref": ref, "description": description, "note": str(note or "")}
     named = Value("term", inner.data, inner.unit, (inner,), info, inner.interval, inner.summable)
     if trace := current_trace():

@@ -87,8 +87,16 @@ class Trace(Arithmetic):
 
     def for_a_run(self) -> Trace:
         """For one run of the hooks: it shares what is known of the inputs, and has notes of its own."""
-        known = ("free_units", "sections", "given", "per_year", "consulted", "spare", "labels", "rows")
-        return Trace(**{name: getattr(self, name) for name in known})
+        return Trace(
+            free_units=self.free_units,
+            sections=self.sections,
+            given=self.given,
+            per_year=self.per_year,
+            consulted=self.consulted,
+            spare=self.spare,
+            labels=self.labels,
+            rows=self.rows,
+        )
 
     def assume(self, message: str, at: str = "") -> None:
         self.warnings.append(Assumption(f"{at}: {message}" if at else message))

@@ -103,25 +103,29 @@ class Unit:
     written: Powers = attrs.field(default=(), eq=False)
     ratio_of: str = attrs.field(default="", eq=False)
 
-    def __str__(self) -> str:
-        return self.text
+    # Nearly every step of a calculation asks these, so they are settled once.
+    is_temperature: bool = attrs.field(init=False, eq=False, repr=False)
+    is_rate: bool = attrs.field(init=False, eq=False, repr=False)
+    is_ratio: bool = attrs.field(init=False, eq=False, repr=False)
 
-    @property
-    def is_temperature(self) -> bool:
+    @is_temperature.default
+    def _is_temperature(self) -> bool:
         return self.dimension == (("[temperature]", 1),)
 
-    @property
-    def is_rate(self) -> bool:
+    @is_rate.default
+    def _is_rate(self) -> bool:
         """Whether this is a power, or an amount per second, minute, hour or day."""
-        return self.dimension == _definition("W")[1] or any(
-            (time, -1) in self.powers for time in ("s", "min", "h", "d")
-        )
+        is_power = bool(self.dimension) and self.dimension == _definition("W")[1]
+        return is_power or any((time, -1) in self.powers for time in ("s", "min", "h", "d"))
 
-    @property
-    def is_ratio(self) -> bool:
+    @is_ratio.default
+    def _is_ratio(self) -> bool:
         """Whether this is one amount per another, as kWh/t and t/t are, and not per unit of time."""
         divisors = {name for name, power in self.written or self.powers if power < 0}
         return self.text == "%" or (bool(divisors - {"yr"}) and not self.is_rate)
+
+    def __str__(self) -> str:
+        return self.text
 
     def fits(self, other: Unit) -> bool:
         return self.dimension == other.dimension

@@ -26,6 +26,7 @@ Nature = Literal["", "level", "total", "readings"]
 """How a single figure stands to time: a ratio or a state that varies in readings; an amount that is known only as a
 total; an amount whose readings show when it arose; or none of these."""
 _NATURE, _INTERVAL, _DATA = attrgetter("nature"), attrgetter("interval"), attrgetter("data")
+_SUMMABLE = attrgetter("summable")
 _NO_INFO: Mapping[str, Any] = MappingProxyType({})
 
 
@@ -118,7 +119,7 @@ class Value:
 
     def to(self, unit: str | Unit) -> Value:
         target = parse_unit(unit) if isinstance(unit, str) else unit
-        if target is self.unit or target == self.unit:
+        if target is self.unit or (target.text == self.unit.text and target == self.unit):
             return self
         try:
             scale = scale_between(self.unit, target)
@@ -229,13 +230,15 @@ class Value:
 def _nature_of(op: str, args: Sequence[Value]) -> Nature:
     if op == "total":
         return "readings" if args[0].summable else ""
+    if op in ("convert", "term"):
+        return args[0].nature
     natures = [*map(_NATURE, args)]
     if not any(natures) or op == "lookup" or (op == "divide" and natures[1] in ("total", "readings")):
         return ""
     if "readings" not in natures:
         return "total" if "total" in natures else "level"
     is_scaled = op in ("multiply", "divide") and natures.count("readings") == 1
-    return "readings" if is_scaled or op in ("add", "subtract", "sum", "convert", "term") else "total"
+    return "readings" if is_scaled or op in ("add", "subtract", "sum") else "total"
 
 
 def _weighted(level: Value, amount: Value, divides: bool = False) -> Value:
@@ -279,7 +282,7 @@ def combine(op: str, operands: Iterable[Operand]) -> Value:
         if unit.zero or unit.is_temperature:
             raise UnitError(f"{unit} is a point on a scale, and cannot be added up", "take a difference or a mean()")
         # A period's total would otherwise be counted once in every row.
-        if any(value.summable for value in values) and any(not value.interval and value.data for value in values):
+        if any(map(_SUMMABLE, values)) and any(not value.interval and value.data for value in values):
             refuse_inputs(
                 values, "readings cannot be combined row by row with a total", "give all as readings, or none"
             )

@@ -59,7 +59,7 @@ class Code:
     digest: str
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, slots=False)  # a frozen class with slots is slower to make
 class Input:
     """One input and its provenance. A quantity's `value` is exact, in `unit`; the graph's nodes have the same `key`."""
 
@@ -289,6 +289,7 @@ def _converter() -> cattrs.Converter:
     converter.register_unstructure_hook_func(
         lambda kind: kind == tuple[Decimal, ...], lambda rows: [*map(exact_text, rows)]
     )
+    converter.register_unstructure_hook_func(lambda kind: kind in (tuple[int, ...], tuple[str, ...]), list)
     converter.register_structure_hook(Decimal, _exact_decimal)
     converter.register_unstructure_hook(date, date.isoformat)
     converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
