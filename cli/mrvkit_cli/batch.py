@@ -78,13 +78,14 @@ def _outcomes(jobs: Sequence[Job], describe: Describe, registry: Registry) -> It
     for file, same_file in groupby(jobs, lambda job: job.file):
         files = Files.in_folder(file.parent)
         for job in same_file:
+            place = str(job)
             try:
-                calculation = calculate_from(job.name, files, registry=registry, shown_as=str(job))
+                calculation = calculate_from(job.name, files, registry=registry, shown_as=place)
                 yield Outcome(
-                    str(job), Claim.of(calculation), describe(calculation), calculation.warnings, calculation.alerts
+                    place, Claim.of(calculation), describe(calculation), calculation.warnings, calculation.alerts
                 )
             except MrvError as error:
-                yield Outcome.failed(str(job), error)
+                yield Outcome.failed(place, error)
 
 
 def _in_workers(groups: Sequence[Sequence[Job]], describe: Describe) -> Iterator[list[Outcome]]:
@@ -105,25 +106,25 @@ def _work(jobs: Sequence[Job], describe: Describe, spool: Path) -> list[Outcome]
 
 def _with_files(outcome: Outcome, change: Callable[[Any], Any]) -> Outcome:
     claim = outcome.claim
-    if claim is None:
+    if claim is None or (files := [change(file) for file in claim.draft.files]) == list(claim.draft.files):
         return outcome
-    draft = attrs.evolve(claim.draft, files=[change(file) for file in claim.draft.files])
+    draft = attrs.evolve(claim.draft, files=files)
     return attrs.evolve(outcome, claim=attrs.evolve(claim, draft=draft))
 
 
-def _handed_over(file: Snapshot, spool: Path) -> tuple[str, bytes | Path]:
+def _handed_over(file: Snapshot, spool: Path) -> Snapshot | tuple[str, Path]:
     """A large snapshot's own temporary file goes when the worker drops it, so the parent gets a copy."""
     if file.size <= CHUNK_SIZE // 16:
-        return file.name, file.read()
+        return file
     with tempfile.NamedTemporaryFile(dir=spool, delete=False) as copy:
         copy.writelines(file.chunks())
     return file.name, Path(copy.name)
 
 
-def _taken_back(handed: tuple[str, bytes | Path]) -> Snapshot:
+def _taken_back(handed: Snapshot | tuple[str, Path]) -> Snapshot:
+    if isinstance(handed, Snapshot):
+        return handed
     name, content = handed
-    if isinstance(content, bytes):
-        return Snapshot(name, [content])
     with content.open("rb") as copy:
         snapshot = Snapshot(name, iter(lambda: copy.read(CHUNK_SIZE), b""))
     content.unlink()

@@ -33,6 +33,8 @@ codecs.register_error("mrvkit.plain", _nearest_ascii)
 
 
 def inert(text: str) -> str:
+    if text.isprintable():
+        return text
     return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 

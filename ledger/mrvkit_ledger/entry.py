@@ -25,7 +25,12 @@ _ENCODER = json.JSONEncoder(
 _UNSORTED = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 _LARGEST_INTEGER = 2**53 - 1
 # What may be a float, a large integer, or a key that was not a string. A match inside a string only costs time.
-_DOUBTFUL = re.compile(r'[:,\[{](?:-?\d(?:\d*+[.e][\d.e+-]*+|\d{15,}+)[,\]}]|"(?:[-\d][\d.e+-]*|true|false|null)":)')
+_NUMBER = r"-?\d(?:\d*+[.e][\d.e+-]*+|\d{15,}+)[,\]}]"
+_KEY = r'"(?:[-\d][\d.e+-]*|true|false|null)":'
+# A pattern that starts with one fixed character is found much faster than one that starts with a choice.
+_DOUBTFUL = [
+    re.compile(each, re.ASCII) for each in (f":{_NUMBER}", rf"\[{_NUMBER}", f",(?:{_NUMBER}|{_KEY})", rf"\{{{_KEY}")
+]
 
 
 def canonical(data: object) -> str:
@@ -61,7 +66,8 @@ def parse_json(text: str | bytes) -> Any:
 def _recordable(data: Mapping[str, Any]) -> str:
     """Canonical JSON that reads back as it was written. Anything else would make a ledger fail `verify` for ever."""
     with suppress(TypeError, ValueError, RecursionError):
-        if not _DOUBTFUL.search(text := canonical(data)):
+        text = canonical(data)
+        if not any(pattern.search(text) for pattern in _DOUBTFUL):
             return text
     try:
         return canonical(parse_json(_UNSORTED.encode(dict(data))))

@@ -99,9 +99,11 @@ class Ledger:
 
     def query(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         """Rows from the tables and views, which are not checked against the hashes."""
-        with self._reporting():
+        try:
             db = self._connect()
             return _patiently(db, sql, parameters).fetchall() if self._has_schema else []
+        except sqlite3.Error as error:
+            raise _explained(error, self.path) from None
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -111,6 +113,8 @@ class Ledger:
             nested = self._writing
             if nested:
                 self._check_not_rolled_back(db)
+            else:
+                db.conn.execute("PRAGMA temp_store = MEMORY")  # or each savepoint copies its few pages to a file
             _patiently(db, "SAVEPOINT part" if nested else "BEGIN IMMEDIATE")
             self._writing = True
             try:
@@ -165,12 +169,14 @@ class Ledger:
             number = last + 1
             now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
             text = draft.sealed(number=number, previous=previous, at=now, by=by or current_user(), filing=filing or {})
-            db.execute(
+            db.conn.execute(
                 "INSERT INTO entries VALUES (?, ?, ?, ?, ?)",
                 (number, sha256(text), draft.kind, draft.project, text.decode()),
             )
             for file in draft.files:
-                db.execute("INSERT INTO entry_files VALUES (?, ?, ?, ?)", (number, file.name, file.sha256, file.size))
+                db.conn.execute(
+                    "INSERT INTO entry_files VALUES (?, ?, ?, ?)", (number, file.name, file.sha256, file.size)
+                )
                 store_file(db, file)
         return number
 

@@ -26,10 +26,10 @@ def _compressor() -> zstandard.ZstdCompressor:
 
 
 def store_file(db: Database, file: Snapshot) -> None:
-    if db.execute("SELECT 1 FROM file_chunks WHERE sha256 = ? LIMIT 1", (file.sha256,)).fetchone():
+    if db.conn.execute("SELECT 1 FROM file_chunks WHERE sha256 = ? LIMIT 1", (file.sha256,)).fetchone():
         return
     for position, (digest, packed) in enumerate(_frames(file)):
-        db.execute("INSERT INTO file_chunks VALUES (?, ?, ?, ?)", (file.sha256, position, digest, packed))
+        db.conn.execute("INSERT INTO file_chunks VALUES (?, ?, ?, ?)", (file.sha256, position, digest, packed))
 
 
 def _frames(file: Snapshot) -> Iterable[tuple[str, bytes]]:

@@ -48,6 +48,10 @@ class Snapshot:
                     copy, self._held = stack.enter_context(self.path.open("ab")), []
                 (copy.write if copy else self._held.append)(chunk)
 
+    def __reduce__(self) -> tuple[type[Snapshot], tuple[str, list[bytes]]]:
+        """Another process gets the bytes, for the temporary file goes when this snapshot does."""
+        return Snapshot, (self.name, [*self.chunks()])
+
     @property
     def sha256(self) -> str:
         if self._ahead:

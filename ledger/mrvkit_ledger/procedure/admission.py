@@ -35,7 +35,7 @@ def filing_for(
             warnings += _against_the_plan(ledger, facts, calculation)
         filing |= {"total_key": total_key} if (total_key := facts.telling_key) else {}
         filing |= {"readings_key": facts.amounts_key} if facts.amounts_key else {}
-    else:
+    elif lookup.has_plan(ledger, facts.project):
         warnings += _days_dropped(ledger, facts, supersedes)
     alerts = ledger_alerts(ledger, facts, but=supersedes)
     filing |= {"screened": True} | ({"alerts": alerts} if alerts else {})

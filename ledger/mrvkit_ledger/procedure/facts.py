@@ -32,8 +32,10 @@ class Facts:
     @classmethod
     def of(cls, calculation: Calculation) -> Facts:
         project = calculation.project
-        facts = cls(project=project.id, stage=project.stage, period=project.period, reductions=calculation.reductions)
-        facts = attrs.evolve(facts, kind=f"{calculation.methodology.id} {project.country}")
+        kind = f"{calculation.methodology.id} {project.country}"
+        facts = cls(
+            project=project.id, stage=project.stage, period=project.period, reductions=calculation.reductions, kind=kind
+        )
         if project.stage != "monitored":
             return facts
         measured = (item for item in calculation.inputs if item.role == "monitored" or item.channels)

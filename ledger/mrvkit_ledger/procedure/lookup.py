@@ -57,6 +57,12 @@ def planned_for(ledger: Ledger, project: str, period: Period) -> int | None:
     return _latest_plan(ledger, project, condition, period) or _latest_plan(ledger, project, condition)
 
 
+def has_plan(ledger: Ledger, project: str) -> bool:
+    """Whether any planned figure of the project was ever recorded."""
+    sql = f"SELECT number {_BY_PROJECT} AND kind IN {FIGURES!r} AND {STAGE} = 'planned' LIMIT 1"
+    return bool(ledger.query(sql, (key_of(project),)))
+
+
 def latest_plan_in(ledger: Ledger, project: str, period: Period) -> int | None:
     """The last planned figure to be recorded that shares a day with the period, whatever became of it."""
     return max(
