@@ -7,9 +7,8 @@ import pytest
 
 from support import EXAMPLES, ROOT
 
-WITH_EXAMPLES = (
-    "project-file years alerts factors grid-factor cdm-tools lists acm0012 comparison analysis reports portfolio"
-)
+WITH_EXAMPLES = """project-file templates years readings lists alerts factors grid-factor cdm-tools acm0012 comparison
+analysis reports portfolio"""
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
