@@ -91,6 +91,7 @@ def _chart(sheet: Sheet, first: int, count: int) -> None:
     )
     chart.set_legend({"position": "bottom"})
     chart.set_size({"width": min(900, 7 * sum(sheet.widths)), "height": 300})
+    sheet.worksheet.fit_to_pages(1, 1)  # or a page break would cut the chart
     sheet.worksheet.insert_chart(sheet.row + 1, 0, chart)
 
 
