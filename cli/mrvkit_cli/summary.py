@@ -22,7 +22,10 @@ SHARED_BY_DAYS = (
 
 def share_lines(calculation: Calculation) -> list[str]:
     """The calendar years, if there are several, and the lender's part, if it is stated."""
-    years, shares = calculation.by_year, dict(calculation.project.finance_share)
+    period, shares = calculation.project.period, dict(calculation.project.finance_share)
+    if period.start.year == period.end.year and not shares and not calculation.is_shared_by_days:
+        return []
+    years = calculation.by_year
     width = max(len(tonnes(amount)) for amount in (calculation.baseline, calculation.reductions, *years.values()))
     lines = [f"      in {year:<13} {tonnes(amount):>{width}} tCO2e" for year, amount in years.items() if len(years) > 1]
     if calculation.is_shared_by_days:

@@ -170,8 +170,8 @@ class Ledger:
             now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
             text = draft.sealed(number=number, previous=previous, at=now, by=by or current_user(), filing=filing or {})
             db.conn.execute(
-                "INSERT INTO entries VALUES (?, ?, ?, ?, ?)",
-                (number, sha256(text), draft.kind, draft.project, text.decode()),
+                "INSERT INTO entries VALUES (?, ?, ?, ?, CAST(? AS TEXT))",
+                (number, sha256(text), draft.kind, draft.project, text),
             )
             for file in draft.files:
                 db.conn.execute(

@@ -67,6 +67,15 @@ def test_two_claims_to_one_version_are_an_error_for_those_who_use_it(run):
     assert run(rule_plugin(), rule_plugin(), rules="").reductions == 500
 
 
+def test_a_plugin_that_is_added_after_a_calculation_counts_in_the_next(tmp_path):
+    registry = Registry([rule_plugin(), mrvkit_factors, mrvkit_jmrv])
+    path = wind_project(tmp_path / "p.toml", more="[rules.extra]")
+    assert calculate(path, registry=registry).reductions == 500
+    registry.add(rule_plugin())
+    with pytest.raises(PluginError, match="both claim extra@1"):
+        calculate(path, registry=registry)
+
+
 def test_a_second_default_is_never_chosen_silently(run):
     with pytest.raises(InputError, match="several default versions"):
         run(rule_plugin(), rule_plugin(version="2"))

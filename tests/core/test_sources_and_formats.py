@@ -55,6 +55,13 @@ def read_json(name, files):
     return Document(name, json.loads(files.open(name).read()))
 
 
+def test_a_source_that_is_added_later_is_found():
+    registry = registry_with()
+    assert registry.source_of("tag") is None
+    registry.add(plugin(key="tag", read=from_file))
+    assert registry.source_of("tag").title == "Acme"
+
+
 @pytest.fixture
 def tagged(tmp_path):
     (tmp_path / "tag.txt").write_text("800000")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path, PureWindowsPath
@@ -61,6 +62,15 @@ def test_keys_that_are_numbers_are_sorted_as_text(path, keys):
     with Ledger(path) as ledger:
         ledger.append(Draft.of("remark", "", {"votes": dict.fromkeys(keys, "yes")}))
         assert verify(ledger).intact
+
+
+def test_a_file_that_is_sent_to_another_process_outlives_its_temporary_copy():
+    file = Snapshot("a", [b"12", b"34"])
+    temporary, sent = file.path, pickle.dumps(file)
+    del file
+    assert not temporary.exists()
+    received = pickle.loads(sent)
+    assert (received.name, received.path.read_bytes(), received.sha256) == ("a", b"1234", sha256(b"1234"))
 
 
 def test_two_files_of_one_name_are_refused():

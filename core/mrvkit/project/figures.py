@@ -51,7 +51,7 @@ def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
             return read_yearly(attrs.evolve(slot, raw=stated), stated, partial(_one_year, read_inputs=read_inputs))
         if (source := _source_of(stated, slot.key, slot.session.registry)) is None:
             typed = as_declared(typed_input(slot, stated), slot.spec)
-            return _followed(slot, typed, is_own=is_per_period(stated) and bool(typed.nature), is_typed=True)
+            return _followed(slot, typed, is_own=bool(typed.nature) and is_per_period(stated), is_typed=True)
         figure = _from_source(slot, source, read_inputs)
         return figure if figure.in_part else _followed(slot, figure, is_own=False, is_typed=False)
     except UnitError as error:
@@ -65,7 +65,7 @@ def _followed(slot: Slot, figure: Value, *, is_own: bool, is_typed: bool) -> Val
     if is_typed:
         with_capacity(whole, slot, is_required=True)
     is_certain = is_own or (slot.key in session.trace.per_year and not spec.yearly)
-    is_constant = is_level(spec) or figure.unit.is_ratio or figure.unit.is_rate
+    is_constant = figure.unit.is_ratio or figure.unit.is_rate or is_level(spec)
     if is_constant and not is_certain:
         return whole
     course = Total(
@@ -137,7 +137,8 @@ def _request(slot: Slot, read_inputs: ReadInputs) -> FigureRequest:
     session, spec = slot.session, slot.spec
     stated = {name: option for name, option in slot.raw.items() if name not in _COMMON_KEYS}
     # The figure's own source serves the inputs that it is made of.
-    header = attrs.evolve(session.header, source=slot.provenance()[0] or session.header.source)
+    source, _ = slot.provenance()
+    header = attrs.evolve(session.header, source=source) if source else session.header
     inner = attrs.evolve(slot, raw=stated, session=attrs.evolve(session, header=header, in_source=True))
     return FigureRequest(
         key=slot.key,

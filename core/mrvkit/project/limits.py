@@ -47,17 +47,13 @@ def check_range(number: Decimal, written: Value | str, slot: Slot) -> None:
 
 
 def check_quantity(value: Value, slot: Slot) -> None:
-    def number_in(unit: str) -> Decimal:
-        wanted = parse_unit(unit)
-        return value.number if wanted is value.unit else rescale(value.number, scale_between(value.unit, wanted))
-
     wanted, written = slot.spec.ratio_of, value.unit.ratio_of
     if wanted and written and wanted != written:
         RATIO_BASIS.applies()
         cause = f"its unit says that this is a ratio by {written}, but the methodology needs it by {wanted}"
         raise InputError(Problem(slot.key, cause, f"convert it to a ratio by {wanted}, and write it in %"))
     first = slot.spec.units[0]
-    check_range(number_in(first) if first != ANY_UNIT and value.fits(first) else value.number, value, slot)
+    check_range(_number_in(value, first) if first != ANY_UNIT and value.fits(first) else value.number, value, slot)
     if (value.unit.is_temperature or value.unit.zero) and Fraction(
         value.number
     ) * value.unit.size + value.unit.zero < 0:
@@ -65,8 +61,13 @@ def check_quantity(value: Value, slot: Slot) -> None:
     if not slot.spec.usual and value.unit.text == "%" and 0 < value.number <= 1 and slot.spec.within.maximum == 1:
         _doubt_percent_sign(value, slot)
     for unit, (low, high) in slot.spec.usual.items():
-        if value.fits(unit) and not Decimal(low) <= number_in(unit) <= Decimal(high):
+        if value.fits(unit) and not Decimal(low) <= _number_in(value, unit) <= Decimal(high):
             _report_implausible(value, slot, unit, Decimal(low), Decimal(high))
+
+
+def _number_in(value: Value, unit: str) -> Decimal:
+    wanted = parse_unit(unit)
+    return value.number if wanted is value.unit else rescale(value.number, scale_between(value.unit, wanted))
 
 
 def _doubt_percent_sign(value: Value, slot: Slot) -> None:

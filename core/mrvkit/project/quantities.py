@@ -143,7 +143,7 @@ def new_input(
         info |= {"low": number - half_width, "high": number + half_width}
         details["uncertainty"] = uncertainty.strip()
     value = Value("input", number, unit, (), info)
-    if not is_metered and not (is_level(spec) or unit.is_ratio or unit.is_rate):
+    if not is_metered and not (unit.is_ratio or unit.is_rate or is_level(spec)):
         value.nature = "total"
     check_quantity(value, slot)
     if not source and spec.justify:

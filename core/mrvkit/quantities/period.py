@@ -76,7 +76,7 @@ class Period:
 
     @property
     def is_year(self) -> bool:
-        return self._anniversary(1) == self.end + timedelta(days=1)
+        return self._anniversary(1) == self.end + _DAY
 
     def _anniversary(self, years: int) -> date:
         day = self.start.month, self.start.day
@@ -85,7 +85,7 @@ class Period:
     @property
     def years_and_days(self) -> tuple[int, int]:
         """The whole twelve months from the start, and the days that are left over."""
-        after = self.end + timedelta(days=1)
+        after = self.end + _DAY
         years = after.year - self.start.year
         years -= self._anniversary(years) > after
         return years, (after - self._anniversary(years)).days

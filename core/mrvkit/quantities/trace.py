@@ -142,3 +142,4 @@ def tracing(trace: Trace | None = None) -> Iterator[Trace]:
             yield trace
     finally:
         RUNNING.reset(token)
+        trace.averaging = None  # it refers back to the trace, and such a circle keeps every value in memory for long

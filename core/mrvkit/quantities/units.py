@@ -131,7 +131,7 @@ class Unit:
         return self.dimension == other.dimension
 
 
-@attrs.frozen
+@attrs.frozen(cache_hash=True)
 class Scale:
     """An exact conversion: (x * times + plus) / over."""
 

@@ -266,7 +266,7 @@ def aligned(operands: Iterable[Operand]) -> list[Value]:
             return alike
     unit = next((operand.unit for operand in given if isinstance(operand, Value)), PLAIN)
     values = [as_value(operand, unit) for operand in given]
-    if any(value.unit != unit for value in values):
+    if any(value.unit is not unit and value.unit != unit for value in values):
         if misfit := next((value for value in values if not value.unit.fits(unit)), None):
             kinds = f"{unit.text or 'a plain number'} and {misfit.unit.text or 'a plain number'}"
             _refuse_units(UnitError(f"{kinds} are different kinds of quantity", "use units of the same kind"), values)

@@ -60,8 +60,7 @@ def unscreened_alerts(ledger: Ledger, figures: Iterable[Figure]) -> list[str]:
 
 def _larger_than_any(facts: Facts) -> Iterator[str]:
     """A calculation has been compared with projects of its own kind. This is for another institution's figure."""
-    yearly = facts.reductions * 365 / facts.period.day_count
-    if not facts.kind and yearly > _MOST_TONNES_A_YEAR:
+    if not facts.kind and (yearly := facts.reductions * 365 / facts.period.day_count) > _MOST_TONNES_A_YEAR:
         yield (
             f"the reductions come to {yearly:,.0f} tCO2e a year, which is more than any one project gives. The likely "
             "slip is a unit, such as kg typed as tonnes"
