@@ -16,5 +16,5 @@ def write_new(files: Mapping[Path, bytes], *, force: bool = False, fix: str = "n
         raise InputError(*(Problem("", "this exists already", fix, str(path)) for path in taken))
     for path, data in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
-        with writing(path) as partial:
+        with writing(path, over_project=True) as partial:
             partial.write_bytes(data)

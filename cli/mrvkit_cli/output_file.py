@@ -1,4 +1,4 @@
-"""Writing a file that the user asked for: whole or not at all, and never over a ledger or a key."""
+"""Writing a file that the user asked for: whole or not at all, and never over a ledger, a key or a project."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mrvkit import InputError, Problem
+from mrvkit import Files, InputError, Problem
 from mrvkit_ledger.keys import PRIVATE_PREFIX
 
 _EVIDENCE = re.compile(rb"(\xef\xbb\xbf)?\s*(\{|PK|.+\n\d+\r?\n)")
@@ -16,7 +16,7 @@ _IRREPLACEABLE = {b"SQLite format 3\0": "a database, and may be a ledger", PRIVA
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Path]:
+def writing(path: Path, *, over_project: bool = False) -> Iterator[Path]:
     """Gives a path to write to, which takes the place of `path` if nothing goes wrong."""
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(Problem("", "a file cannot be written here", "name a file in a folder that exists", str(path)))
@@ -26,6 +26,9 @@ def writing(path: Path) -> Iterator[Path]:
         for mark, what in _IRREPLACEABLE.items():
             if start.startswith(mark):
                 raise InputError(Problem("", f"this is {what}", "name another file", str(path)))
+        if not over_project and _is_project_sheet(path):
+            cause = "this file holds a project's inputs, which would be lost"
+            raise InputError(Problem("", cause, "name another file", str(path)))
     partial = path.with_name(f".{os.getpid()}.{path.name}")
     try:
         yield partial
@@ -37,6 +40,15 @@ def writing(path: Path) -> Iterator[Path]:
         raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _is_project_sheet(path: Path) -> bool:
+    """Reports have the same endings as the spreadsheets that users fill in."""
+    if path.suffix.lower() not in (".xlsx", ".csv"):
+        return False
+    from mrvkit_sheets.projects import holds_projects
+
+    return holds_projects(Files.in_folder(path.parent).open(path.name))
 
 
 def may_be_evidence(path: Path) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import posixpath
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -107,12 +108,29 @@ class Figures:
 
     def _refuse_forgotten_sheet(self, row: Row) -> None:
         description = row.text("Description")
-        for origin, name in _SHEETS.items():
-            column = (sheet := sheet_named(self.sheets, name)) and SideColumn.find(sheet, description)
+        for origin, _ in self._filled_columns(row):
             namesakes = (other for other in self.rows if other.cells.get("Description", ("",))[0] == description)
-            if column and not column.is_empty and not any(other.is_given for other in namesakes):
-                cause = f"the sheet {name} has figures for this, which would be ignored"
+            if not any(other.is_given for other in namesakes):
+                cause = f"the sheet {_SHEETS[origin]} has figures for this, which would be ignored"
                 raise row.fault(GIVEN_AS, cause, f"choose '{origin}' in this cell")
+
+    def _filled_columns(self, row: Row) -> Iterator[tuple[Origin, SideColumn]]:
+        for origin, name in _SHEETS.items():
+            sheet = sheet_named(self.sheets, name)
+            if sheet and (column := SideColumn.find(sheet, row.text("Description"))) and not column.is_empty:
+                yield origin, column
+
+    def unused_columns(self) -> Iterator[str]:
+        """After `content`: a warning for each typed figure that also has a column which no row reads."""
+        for row in (row for row in self.rows if row.written.value and row.text(GIVEN_AS)):
+            with suppress(InputError):  # two columns with its heading are the user's own workings
+                for origin, column in self._filled_columns(row):
+                    if column.place not in self._readers:
+                        yield (
+                            f"{row.place(GIVEN_AS)}: {row.text('Description')}: the typed figure is used, and not "
+                            f"those on the sheet {_SHEETS[origin]}. To use those, choose '{origin}' in this cell, "
+                            f"and clear {VALUE}"
+                        )
 
     def _entries_of(self, row: Row) -> Iterator[Written]:
         origin, written = row.origin, row.written
@@ -134,6 +152,8 @@ class Figures:
         provenance = {name: cell for name, cell in written.details.items() if name != "unit"}
         yield Written(key, "", place)
         yield from (Written(f"{key}.{name}", *cell) for name, cell in (provenance | stated).items() if cell[0])
+        if origin == Origin.TABLE and not row.text(COLUMN):
+            yield Written(f"{key}.use", "", row.place(COLUMN))  # so that an error about it names this cell
 
     def _from_sheet(self, row: Row) -> dict[str, tuple[str, str]]:
         column = self._column_of(row)
@@ -168,7 +188,7 @@ def _typed(row: Row, more: Mapping[str, tuple[str, str]]) -> Written:
         raise row.fault(VALUE, "the figure is missing, and the rest of its row would be ignored", fix)
     if row.origin == Origin.PER_YEAR and re.match(r"[+-]?[\d.]", value):
         value = with_unit(value, row.text(UNIT))
-        value += "" if re.search(r"/\s*(yr|y|year|a)$", value) else "/yr"
+        value += "" if origins.PER_YEAR.search(value) else "/yr"
         details.pop("unit", None)
     return attrs.evolve(written, value=value, details=details)
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from datetime import date
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +17,7 @@ from mrvkit_sheets.grid import Cell
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 _STEP = re.compile(r'\s*(?:"([^"]+)"|([^."\[\]]*[^."\[\]\s]))\s*(?:\[\s*(\d{0,6})\s*\])?\s*(?:\.(?=.)|$)')
+_DAY_ZERO = date(1899, 12, 30)
 _NO_UNIT = ("", "-", "–", "1")
 
 
@@ -91,12 +94,22 @@ def _add(root: _Branch, entry: Written) -> None:
     text = readable(entry.value, entry.place)
     if not text:
         return
+    _refuse_year_as_day(text)
     _put(branch, _value(text), entry.place)
     for name, (cell, place) in entry.details.items():
         detail = readable(cell, place)
         if not detail or (name == "unit" and not _adds_unit(detail, branch.value)):
             continue
         _put(branch.step(name, place), _value(detail) if name == "evidence" else CellText(detail), place)
+
+
+def _refuse_year_as_day(text: str) -> None:
+    """A spreadsheet counts days from 1900, so a year that is typed in a cell for a date becomes a day of 1905."""
+    if text.startswith("1905-"):
+        with suppress(ValueError):
+            year = (date.fromisoformat(text) - _DAY_ZERO).days
+            cause = f"this cell holds the date {text}, which is what a spreadsheet makes of the number {year}"
+            raise InputError(Problem("", cause, f"type the whole date, as in {year}-12-31"))
 
 
 def with_unit(text: str, unit: str) -> str:

@@ -51,6 +51,6 @@ def _cut_months(content: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _question(name: str, how: str) -> Problem:
-    cause = f"the period {how}, within a month. Which days is that month's figure on the sheet Monthly for?"
+    cause = f"the period {how}, within a month, so say which days that month's figure on the sheet Monthly is for"
     fix = f"choose '{IN_PERIOD}' to count it in full, or '{WHOLE_MONTH}' to have it prorated by days"
     return Problem(f"{SECTION}.{name}", cause, fix)

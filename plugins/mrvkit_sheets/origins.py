@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from enum import StrEnum
 
 GIVEN_AS = "Given as"
 VALUE, UNIT, CAPACITY, LOAD_FACTOR, YEARLY_CHANGE = "Value", "Unit", "Capacity", "Load factor", "Yearly change"
 FILE, COLUMN, FILE_UNIT = "File or table", "Column", "Unit in the file"
 YEARLY, MONTHLY = "Yearly", "Monthly"
+PER_YEAR = re.compile(r"/\s*(yr|y|year|a)$")
 MARGINS = ("operating_margin", "build_margin", "om_weight")
 
 

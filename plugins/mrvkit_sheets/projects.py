@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 
 import attrs
 
 from mrvkit import Document, Files, InputError, ListItem, ListRequest, Problem, Snapshot
-from mrvkit_sheets.figures import Figures
+from mrvkit_sheets.cautions import totals_of_a_long_plan
+from mrvkit_sheets.figures import Figures, Row
+from mrvkit_sheets.fixes import Fixes
 from mrvkit_sheets.keys import assemble
 from mrvkit_sheets.layouts import Spreadsheet, extracted, sheets_in
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 _ROW_NAME = re.compile(r"(.+)#row(\d{1,7})", re.DOTALL)
+
+
+@attrs.frozen
+class _SheetDocument(Document):
+    rows: Sequence[Row] = ()
 
 
 def project_names(name: str, files: Files) -> list[str]:
@@ -29,6 +37,22 @@ def read_project(name: str, files: Files) -> Document:
     if row := _ROW_NAME.fullmatch(name):
         return _load_row(row[1], int(row[2]), files)
     return _load_sheet(_spreadsheet(name, files), files)
+
+
+def restate(problem: Problem, document: Document) -> list[Problem]:
+    return Fixes(document.rows, document.places)(problem) if isinstance(document, _SheetDocument) else [problem]
+
+
+def holds_projects(file: Snapshot) -> bool:
+    """An exported workbook has the headings Key and Value too, but no row that names a methodology or a plan."""
+    with suppress(InputError):
+        for sheet in sheets_in(file):
+            if header := sheet.header():
+                row, is_table = header
+                keys = [] if is_table else [cells[sheet.headings(row).index("key") :][:1] for cells in sheet.rows]
+                if is_table or ["methodology"] in keys or ["extends"] in keys:
+                    return True
+    return False
 
 
 def read_rows(file: Snapshot) -> list[list[str]]:
@@ -71,11 +95,14 @@ def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
         raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
     inputs, warnings = spreadsheet.inputs()
     if spreadsheet.has_origins:
-        content, places = Figures(spreadsheet.file, spreadsheet.others, inputs).content(sheet.place())
+        figures = Figures(spreadsheet.file, spreadsheet.others, inputs)
+        content, places = figures.content(sheet.place())
+        warnings += [*figures.unused_columns(), *totals_of_a_long_plan(inputs, content)]
     else:
         content, places = assemble([row.written for row in inputs], sheet.place())
     files.opened[spreadsheet.file] = spreadsheet.snapshot  # it may have been parsed for another project
-    return Document(spreadsheet.file, content, (*sheet.warnings, *warnings), places)
+    rows_with_origins = inputs if spreadsheet.has_origins else []
+    return _SheetDocument(spreadsheet.file, content, (*sheet.warnings, *warnings), places, rows=rows_with_origins)
 
 
 def _load_row(table: str, number: int, files: Files) -> Document:

@@ -20,7 +20,8 @@ class ProjectFormat:
     `module` is a module, or its name. Its function `read_project(name, files)` returns a `Document`. For a file with
     several projects, `project_names(name, files)` names each as "FILE#PART". With `read_rows(file)`, which gives rows
     of text, the format serves for factor tables too. With `read_list(request)`, which takes a `ListRequest` and gives
-    a `ListItem` for each row, it serves for lists.
+    a `ListItem` for each row, it serves for lists. `restate(problem, document)` may give a list of problems that say
+    the same in the format's own words.
     """
 
     endings: tuple[str, ...]

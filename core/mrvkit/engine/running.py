@@ -22,7 +22,7 @@ from mrvkit.engine.stages import Participant
 from mrvkit.engine.years import calculate_years
 from mrvkit.errors import InputError, MrvError, PluginError, Problem
 from mrvkit.files.snapshots import Files
-from mrvkit.project.document import load_document
+from mrvkit.project.document import load_document, restated
 from mrvkit.project.extends import Lineage
 from mrvkit.project.factor_tables import Tables
 from mrvkit.project.header import Header, read_header
@@ -85,12 +85,13 @@ def calculate_from(
         run = _Calculating(document, lineage, files, registry, overrides or Overrides())
         return conservatively(run.once, run.meters)
     except InputError as error:
-        located = (
+        located = [
             problem
             if problem.file and (problem.file != document.name or not lineage.layers)
             else attrs.evolve(problem, file=shown_as, place=problem.place or document.place_of(problem.key))
             for problem in map(lineage.located, error.problems)
-        )
+        ]
+        located = [new for one in located for new in (restated(one, document) if one.file == shown_as else [one])]
         raise _with_corrections(InputError(*located), error.corrections) from None
     except NotEligible as error:
         raise _with_corrections(NotEligible(error.failed, shown_as), error.corrections) from None

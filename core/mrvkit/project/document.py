@@ -37,6 +37,15 @@ def load_document(name: str, files: Files, registry: Registry | None = None) -> 
     return attrs.evolve(document, format=declared)
 
 
+def restated(problem: Problem, document: Document) -> list[Problem]:
+    """A problem that has its place, in the words of the document's format."""
+    if (declared := document.format) is None:
+        return [problem]
+    with plugin_at_fault(f"for {declared.title}, while reading {document.name}"):
+        restate = getattr(module_of(declared), "restate", None)
+        return (list(restate(problem, document)) if restate else []) or [problem]
+
+
 def _format_of(name: str, files: Files, registry: Registry | None) -> ProjectFormat | None:
     if name.lower().endswith(".toml"):
         return None

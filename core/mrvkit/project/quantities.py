@@ -153,7 +153,7 @@ def new_input(
             "Give that explanation as the figure's source",
         )
     elif not source:
-        session.warn(slot.key, 'no source is given; add source = "..." to it, or at the top of the file')
+        session.warn(slot.key, "no source is given; give this figure a source, or give one source for the whole file")
     slot.record(
         exact_text(number), origin, unit=(written_unit or unit).text, source=source, evidence=evidence, **details
     )

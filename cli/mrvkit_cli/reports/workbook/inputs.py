@@ -25,11 +25,11 @@ def write_inputs(book: Book, calculation: Calculation, readings: Readings, given
     headers = ("Source of data", "Measurement method", "Monitoring frequency", "Other comments", "Key")
 
     def details(given: Given) -> list[str]:
-        item = given.input
+        item, year = given.input, given.node.year
         comments = {
             "Uncertainty": given.uncertainty,
             "Evidence": ", ".join(item.evidence),
-            "Readings": (item.readings or {}).get("summary"),
+            "Readings": item.readings and (f"The part for {year}" if year else item.readings.get("summary")),
         }
         comment = "\n".join(f"{label}: {text}" for label, text in comments.items() if text)
         return [item.source or "None given", item.method, item.frequency, comment, item.key]
