@@ -106,8 +106,8 @@ def unzipped(mrv, tmp_path):
     (lender / "invoice #1 (100%) 請求.txt").write_text("The invoice says 780 MWh")
     (lender / "meter.csv").write_text("Date,Used (MWh)\n" + "".join(f"2024-{month:02},1\n" for month in range(1, 13)))
     verifier.answer("raise", 3, text, "--at", "EG_y")
-    for _ in range(5):
-        verifier.answer("raise", 3, text, "--kind", "forward", "--at", "BE_y")
+    for number in range(5):
+        verifier.answer("raise", 3, f"{text} {number}", "--kind", "forward", "--at", "BE_y")
     lender.receive(verifier)
     generated = '{ value = "780000 MWh", evidence = "invoice #1 (100%) 請求.txt" }'
     consumed = 'electricity_consumed = { readings = "meter.csv", column = "Used (MWh)" }'
