@@ -68,7 +68,7 @@ def leave_out(records: Records, clock: Clock, false: Sequence[range]) -> pl.Seri
     gone = frame[places]
     records.frame = chosen(frame.with_row_index(), ~pl.col("index").is_in(places)).drop("index")
     records.remarks.corrections.append(FALSE_READINGS)
-    at, value = gone.sort("value")["at", "value"].row(-1)
+    at, value = gone.sort("value").select("at", "value").row(-1)
     if value > _FAR_ABOVE * (facts(records.frame, _VALUE.max())[0] or value):
         records.remarks.alerts.append(
             f"the register reads {show(records.number(value), 15)} on {clock.text(at)}, far above its other readings; "

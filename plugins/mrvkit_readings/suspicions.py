@@ -79,7 +79,7 @@ def spikes(meter: SingleMeter, fill: Fill) -> Iterator[str]:
     count, others, next_highest = facts(
         frame, is_high.sum(), (~is_high & (size > 0)).sum(), size.filter(~is_high).max()
     )
-    at, value = chosen(frame, size == highest)["at", "value"].row(0)
+    at, value = chosen(frame, size == highest).select("at", "value").row(0)
     stands_out = count <= 3 and others >= 3 * count
     stands_out |= others >= 4 * count and highest > _REPEATED_SPIKE * next_highest
     is_register = meter.options.kind == "register"

@@ -50,7 +50,7 @@ class Totals(Meter):
         if self.finest == "hour":
             return "hour"
         first, last = self.meters[0].period
-        spans = (span for meter in self.meters for span in meter.present["at", "seconds"].rows())
+        spans = (span for meter in self.meters for span in meter.present.select("at", "seconds").rows())
         marks = {mark for start, seconds in spans for mark in (start, start + seconds) if first < mark < last}
         coarser = INTERVALS[INTERVALS.index(self.finest) : 0 : -1]
         return next((interval for interval in coarser if marks <= set(self.edges(interval))), "hour")
