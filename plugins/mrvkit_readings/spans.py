@@ -41,7 +41,8 @@ def order_readings(records: Records, options: Options) -> pl.Series:
         if fix := _choice(rows, cells, earlier, row):
             raise MeterFileError(f"two rows for {rows.stamp(row)} differ in their words", fix, rows.place(row))
     records.frame = chosen(frame, ~is_again) if len(again) else frame
-    for row, earlier in chosen(records.frame, room < 0, earlier=pl.col("row").shift())["row", "earlier"].head(1).rows():
+    overlapping = chosen(records.frame, room < 0, earlier=pl.col("row").shift())
+    for row, earlier in overlapping.select("row", "earlier").head(1).rows():
         cause = f"the reading at {rows.stamp(row)} overlaps that at {rows.stamp(earlier)}"
         raise MeterFileError(cause, "check interval, and that the files follow each other", rows.place(row))
     return again["at"]
