@@ -15,6 +15,7 @@ import mrvkit_testing
 from mrvkit import hooks, parsing
 from mrvkit.declarations import fields
 from mrvkit.quantities.corrections import CORRECTIONS
+from mrvkit_cdm.tool07 import CORRECTIONS as OF_TOOL07
 from mrvkit_readings.corrections import CORRECTIONS as OF_READINGS
 
 # For the names whose source needs no docstring.
@@ -135,6 +136,7 @@ def corrections() -> str:
     registry = mrvkit.Registry.installed()
     places: dict[mrvkit.Correction, list[str]] = {correction: ["All"] for correction in CORRECTIONS}
     places |= {correction: ["All, with meter readings"] for correction in OF_READINGS}
+    places |= {correction: ["All, with a factor from TOOL07"] for correction in OF_TOOL07}
     declared: list[mrvkit.Methodology | mrvkit.Rule] = [*registry.methodologies, *registry.rules]
     for item in declared:
         for correction in registry.load(item).corrections:

@@ -150,7 +150,7 @@ def _co2_of_units(sample: Sample, selection: Selection, context: Context) -> lis
     parts, unknown = [], []
     for unit, reason in sample.reasons.items():
         plant = unit.plant
-        if sample.old and _emits(unit):
+        if sample.old and _emits(unit, context):
             if unit in sample.old:
                 efficiency = required(plant, "default_efficiency", "for a unit of more than ten years (TOOL07 para 79)")
             else:
@@ -162,18 +162,18 @@ def _co2_of_units(sample: Sample, selection: Selection, context: Context) -> lis
         selection.take(plant, f"{reason}. {how}")
         if co2 is not None:
             parts.append(co2.to("tCO2"))
-        elif unit.generation.number and not is_must_run(plant):
+        elif unit.generation.number and not is_must_run(plant, context):
             unknown.append(plant)
     advice = "Give its fuel's consumption, its efficiency or its emissions; or its type, if it burns no fuel"
     warn_of(unknown, f"counted at zero CO2 in the build margin (TOOL07 Option A3). {advice}", context)
     return parts
 
 
-def _emits(unit: Unit) -> bool:
+def _emits(unit: Unit, context: Context) -> bool:
     plant = unit.plant
     if not unit.generation.number:
         return False
     if stated := plant.emissions or plant.electricity_factor:
         return bool(stated.number)
     has_data = plant.efficiency or plant.default_efficiency or any(fuel.consumption for fuel in plant.all_fuels)
-    return bool(has_data) or (bool(plant.all_fuels) and not is_must_run(plant))
+    return bool(has_data) or (bool(plant.all_fuels) and not is_must_run(plant, context))

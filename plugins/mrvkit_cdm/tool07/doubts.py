@@ -49,7 +49,7 @@ def warn_across_years(years: Sequence[Sequence[Plant]], context: Context) -> Non
             gaps = history[running[0] : running[-1]]
         else:
             gaps = [plant for plant in history[-1:] if plant.electricity_factor or plant.efficiency]
-        blank += [plant for plant in gaps if plant.generation is None and not is_must_run(plant)]
+        blank += [plant for plant in gaps if plant.generation is None and not is_must_run(plant, context)]
         fuelled = [plant for plant in history if _output(plant) and any(_amounts(plant))]
         if len({one.year for one in fuelled}) > 1 == len(set(map(_amounts, fuelled))) < len(set(map(_output, fuelled))):
             copied.append(fuelled[0])

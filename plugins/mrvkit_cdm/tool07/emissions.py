@@ -4,25 +4,72 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 from mrvkit import Context, Value, add_up, key_of, minimum, refuse, required, term
+from mrvkit_cdm.tool07.corrections import FOSSIL_MUST_RUN
 from mrvkit_cdm.tool07.supplies import Burned, Emitter, Plant
-from mrvkit_factors.fuels import fuel_co2, fuel_energy, fuel_factor
+from mrvkit_factors.fuels import FUELS, fuel_co2, fuel_energy, fuel_factor, is_biomass
 
 FACTOR = "tCO2/MWh"
 NO_DATA = "Option A3: no data on its fuel, so it counts as emitting nothing"
 _MUST_RUN = re.compile(r"hydro(?!gen|carb)|geotherm|wind|solar|\bpv\b|photovolt|nuclear", re.IGNORECASE)
 _MIXED = re.compile(r"hybrid|\b(?:non|not|diesel|coal|lignite|gas|oil|fossil)\b", re.IGNORECASE)
+_FOSSIL_NAME = re.compile(r"\b(?:diesel|coal|lignite|gas|oil)\b", re.IGNORECASE)
+_THERMAL = re.compile(r"combined.cycle|ccgt|iscc|fired", re.IGNORECASE)
+_MOST_WITHOUT_FUEL = Decimal("0.1")  # tCO2/MWh; a reservoir or a life-cycle figure stays under it
 
 
-def is_must_run(plant: Plant) -> bool:
+def is_must_run(plant: Plant, context: Context) -> bool:
+    """Return what the file says, or else whether the plant is of a must-run type and burns no fossil fuel."""
     if plant.must_run is not None:
         return plant.must_run
     if not _MUST_RUN.search(kind := plant.type or plant.fuel or ""):
         return False
+    if any(_is_burned_fossil(fuel, plant, context) for fuel in plant.all_fuels):
+        FOSSIL_MUST_RUN.applies()
+        return False
     if _MIXED.search(kind):
         refuse(plant, "must_run", f"'{kind}' does not show whether the plant is must-run", "write true or false")
     return True
+
+
+def _is_burned_fossil(fuel: Burned, plant: Plant, context: Context) -> bool:
+    amount = fuel.consumption or plant.emissions or plant.electricity_factor
+    if amount is not None and not amount.number:
+        return False
+    if fuel.fuel and context.find_row(FUELS, fuel.fuel):
+        return not is_biomass(fuel, context)
+    # A list's column of fuels also has words such as "water" and "uranium".
+    return fuel.emission_factor is not None and bool(fuel.emission_factor.number)
+
+
+def check_must_run_types(plants: Sequence[Plant], context: Context) -> None:
+    """Refuse or warn where a plant's type says must-run, and its other data do not agree."""
+    fossil, unclear = [], []
+    for plant in plants:
+        kind = plant.type or plant.fuel or ""
+        if plant.must_run is not None or plant.generation is None or not _MUST_RUN.search(kind):
+            continue
+        if not is_must_run(plant, context):
+            fossil.append(plant)
+            continue
+        output = plant.generation.number
+        co2 = plant.emissions.number if plant.emissions else Decimal(0)
+        co2 += plant.electricity_factor.number * output if plant.electricity_factor else 0
+        unknown = [fuel for fuel in plant.all_fuels if not (fuel.fuel and context.find_row(FUELS, fuel.fuel))]
+        named = [fuel.fuel for fuel in unknown if _FOSSIL_NAME.search(fuel.fuel or "")]
+        if named or (co2 > _MOST_WITHOUT_FUEL * output > 0 and "geotherm" not in kind.casefold()):
+            FOSSIL_MUST_RUN.applies()
+            sign = f"its fuel is '{named[0]}'" if named else "it emits as much CO2 as a plant that burns fuel"
+            cause = f"the type '{kind}' does not show whether the plant is must-run, because {sign}"
+            refuse(plant, "must_run", cause, "write false if it burns fossil fuel and follows the load, or else true")
+        if co2 or _THERMAL.search(kind) or any(fuel.consumption or plant.efficiency for fuel in unknown):
+            unclear.append(plant)
+    advice = "If it runs whatever the load is, write must_run = true (TOOL07 para 10(j)). If not, write false"
+    warn_of(fossil, f"not counted as must-run, because it burns fossil fuel. {advice}", context)
+    advice = "Write must_run = false if it does, or true if it does not"
+    warn_of(unclear, f"counted as must-run because of its type, but it may burn fossil fuel. {advice}", context)
 
 
 def label_of(plant: Plant) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from mrvkit import Check, Context, Plausible, Value, add_up, key_of, refuse, term
 from mrvkit_cdm.tool07 import notes
 from mrvkit_cdm.tool07.dispatch import dispatch_margin
-from mrvkit_cdm.tool07.emissions import FACTOR, burned
+from mrvkit_cdm.tool07.emissions import FACTOR, burned, check_must_run_types
 from mrvkit_cdm.tool07.inputs import Grid, Method
 from mrvkit_cdm.tool07.must_run import lambda_of, require_simple_method
 from mrvkit_cdm.tool07.system import Year, latest
@@ -26,6 +26,9 @@ def operating_margin(grid: Grid, method: Method, years: Sequence[Year], context:
         return dispatch_margin(grid, context)
     if not years:
         refuse(grid, "operating_margin", "this is missing", "add it, or plants or years to calculate it from")
+    if method != "average":
+        count = 5 if method == "simple" and grid.must_run_share is None else 1 if grid.vintage == "ex-post" else 3
+        check_must_run_types([plant for year in years[-count:] for plant in year.plants], context)
     if method == "simple":
         require_simple_method(grid, years, context)
     if grid.vintage == "ex-post":

@@ -54,7 +54,9 @@ class Plant(Emitter):
     unit: str | None = setting("The unit's name or number within its plant", may_be_number=True)
     year: str | None = year_field()
     generation: Value | None = fixed("EG", "MWh", "Net electricity delivered to the grid in the year", yearly=True)
-    type: str | None = setting("The kind of plant. Hydro, geothermal, wind, solar and nuclear are must-run")
+    type: str | None = setting(
+        "The kind of plant. Hydro, geothermal, wind, solar and nuclear are must-run, unless they burn fossil fuel"
+    )
     must_run: bool | None = setting("Whether it is low-cost or must-run, whatever its type (para 10(j))")
     commissioned: date | None = setting("The day on which it started to supply the grid")
     cdm: bool | None = setting("Whether it is a registered CDM project")

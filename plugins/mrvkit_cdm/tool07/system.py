@@ -52,7 +52,7 @@ class Year:
         kinds: dict[bool, list[tuple[Plant, Value]]] = {False: [], True: []}
         for plant in self.plants:
             if plant.generation is not None:
-                kinds[is_must_run(plant)].append((plant, plant.generation))
+                kinds[is_must_run(plant, self.context)].append((plant, plant.generation))
             elif burned(plant) or (plant.emissions is not None and plant.emissions.number):
                 required(plant, "generation", "beside the plant's fuel or emissions; write 0 if it delivered nothing")
         return kinds
