@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mrvkit import Check, Context, Value, cited, constant, forbid, key_of, may_go_unused, refuse, term
+from mrvkit_cdm.tool07 import ex_post
 from mrvkit_cdm.tool07.build import build_margin
 from mrvkit_cdm.tool07.emissions import FACTOR
 from mrvkit_cdm.tool07.inputs import Grid, Method
@@ -32,6 +33,8 @@ def grid_factor(grid: Grid, context: Context, technology: str = "") -> Value:
         return operating_margin(grid, _method(grid), years, context)
     if grid.use == "build-margin":
         is_default = grid.simplified == "default-build-margin"
+        if grid.vintage == "ex-post" and not is_default:
+            ex_post.check_build_margin(grid, context)
         return default_build_margin(grid) if is_default else build_margin(grid, years, context)
     if grid.isolated is not None:
         forbid(grid, "plants", "years", "imports", because="the defaults are for a grid with no such data (para 93)")

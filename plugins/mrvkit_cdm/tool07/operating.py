@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mrvkit import Check, Context, Plausible, Value, add_up, key_of, refuse, term
-from mrvkit_cdm.tool07 import notes
+from mrvkit import Check, Context, Plausible, Value, add_up, refuse, term
+from mrvkit_cdm.tool07 import ex_post, notes
 from mrvkit_cdm.tool07.dispatch import dispatch_margin
 from mrvkit_cdm.tool07.emissions import FACTOR, burned, check_must_run_types
 from mrvkit_cdm.tool07.inputs import Grid, Method
@@ -21,6 +21,8 @@ _TERMS = {
 
 def operating_margin(grid: Grid, method: Method, years: Sequence[Year], context: Context) -> Value:
     if grid.operating_margin is not None:
+        if grid.vintage == "ex-post" or method == "dispatch-data":
+            ex_post.check_operating_margin(grid, grid.year, context)
         return grid.operating_margin
     if method == "dispatch-data":
         return dispatch_margin(grid, context)
@@ -33,11 +35,7 @@ def operating_margin(grid: Grid, method: Method, years: Sequence[Year], context:
         require_simple_method(grid, years, context)
     if grid.vintage == "ex-post":
         chosen, ref = years[-1:], "TOOL07 para 42(b)"
-        if context.stage == "monitored" and not -2 <= chosen[0].number - context.period.start.year <= 0:
-            message = (
-                f"an ex post margin is of the period's year, or one or two before it ({ref}), not {chosen[0].label}"
-            )
-            context.warn(message, key_of(grid, "vintage"))
+        ex_post.check_operating_margin(grid, chosen[0].label, context)
     else:
         ref = "TOOL07 para 42(a)"
         chosen = latest(years, 3, f"an ex ante operating margin ({ref})", grid, context)
