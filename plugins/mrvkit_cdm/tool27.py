@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise
 from typing import Literal
@@ -13,6 +13,7 @@ from mrvkit import (
     FRACTION,
     Check,
     Context,
+    Correction,
     Default,
     Note,
     Range,
@@ -38,6 +39,11 @@ EQUATIONS = Note(
     "weighted average cost of capital after tax, and the usual capital asset pricing model.",
 )
 NOTES = [EQUATIONS]
+OPERATING_YEARS = Correction(
+    "operating-years",
+    "In an investment analysis, years of building and years with only zeros no longer count as years of operation.",
+)
+CORRECTIONS = [correction for correction in list(globals().values()) if isinstance(correction, Correction)]
 _VARIED = ("capital", "revenue", "costs")
 _INFLOWS, _OUTFLOWS = ("revenue", "fair_value", "loan"), ("capital", "costs", "debt_service")
 _RATE = Range(above=-1, maximum=1)
@@ -177,19 +183,49 @@ def appraise(analysis: Analysis, benchmark: Value, context: Context, *, ref: str
     return Appraisal(unattractive, detail, tipping, checks, bool(analysis.unlikely_because))
 
 
+def _has(flow: CashFlow, *names: str) -> bool:
+    """Return whether one of these amounts is given and is not zero."""
+    return any((amount := getattr(flow, name)) is not None and amount.number for name in names)
+
+
+def _years(flows: Iterable[CashFlow]) -> int:
+    return sum(flow.years for flow in flows)
+
+
+def _in_operation(flows: Sequence[CashFlow]) -> list[CashFlow]:
+    """Return the items from the first to the last year of operation, without those that have only zeros."""
+    earning = _years(flow for flow in flows if _has(flow, "revenue"))
+    # Where most years earn, costs before or after them are those of building or closing.
+    earns = 2 * earning > _years(flow for flow in flows if _has(flow, "revenue", "costs"))
+    running = [at for at, flow in enumerate(flows) if _has(flow, "revenue") or (not earns and _has(flow, "costs"))]
+    return [flow for flow in flows[running[0] : running[-1] + 1] if _has(flow, *_VARIED)] if running else []
+
+
 def _period_checks(analysis: Analysis, context: Context) -> list[Check]:
     flows, lifetime = analysis.cash_flows, analysis.technical_lifetime
     first = next((at for at, flow in enumerate(flows) if flow.revenue or flow.costs), 0)
-    operating = sum(flow.years for flow in flows[first:])
+    listed = _years(flows[first:])
+    # A project with neither revenue nor costs can show its years only as zeros.
+    operating = _years(_in_operation(flows)) or listed
     if lifetime is None:
         if operating < 10:
             message = f"the cash flows have {operating} years of operation, which is enough only if that is the "
             context.assume(f"{message}project's whole life (TOOL27 para 6)", key_of(analysis, "technical_lifetime"))
         return []
     has_value = flows[-1].fair_value is not None
+    needed = min(lifetime, 10) if has_value else lifetime
+    if needed <= operating < lifetime and not _has(flows[-1], "fair_value"):
+        message = f"this is zero, although the assets can operate for {lifetime - operating} more years (TOOL27 para 7)"
+        context.warn(f"{message}. Give their value, or the cash flows of those years", key_of(flows[-1], "fair_value"))
     name = "The cash flows cover the technical lifetime, or at least ten years and the assets' fair value"
     detail = f"They have {operating} of {lifetime} years of operation, and {'a' if has_value else 'no'} fair value."
-    return [Check(name, operating >= lifetime or (operating >= 10 and has_value), "TOOL27 para 6, 7", detail)]
+    if operating < needed <= listed:
+        OPERATING_YEARS.applies()
+        detail += " Years of building, of closing, or with only zeros do not count."
+    if operating < needed:
+        fix = "" if has_value else ", or give at least ten and end with fair_value"
+        detail += f" Add the missing years to {key_of(analysis, 'cash_flows')}{fix}."
+    return [Check(name, operating >= needed, "TOOL27 para 6, 7", detail)]
 
 
 def _returns(

@@ -1,6 +1,7 @@
 """Faults of released versions that moved a figure."""
 
 from mrvkit import Correction
+from mrvkit_cdm import tool27
 from mrvkit_factors.shares import SHARES_IN_EACH_READING
 
 TOTAL_BESIDE_READINGS = Correction(
@@ -28,5 +29,5 @@ REACTION_HEAT = Correction(
     "reaction-heat", "A project is now refused if it says that its baseline would recover heat of reaction."
 )
 
-CORRECTIONS = [SHARES_IN_EACH_READING]
+CORRECTIONS = [SHARES_IN_EACH_READING, *tool27.CORRECTIONS]
 CORRECTIONS += [item for item in list(globals().values()) if isinstance(item, Correction) and item not in CORRECTIONS]

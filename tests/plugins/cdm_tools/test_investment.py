@@ -1,0 +1,77 @@
+"""TOOL27 para 6, 16 and 28, under ACM0012. At 12% the annuity factor is 7.4694 for 20 years."""
+
+import tomllib
+
+import pytest
+
+from grid_support import warned
+from mrvkit import Document, Files, NotEligible, calculate, calculate_from
+from support import ROOT
+
+FAULTS = ROOT / "tests" / "faults"
+BUILT = {"capital": 12000}
+EARNING = {"revenue": 1300, "costs": 200}
+
+
+@pytest.fixture
+def run(registry, tmp_path):
+    def run(steps=None, **investment):
+        text = (FAULTS / "cdm-tool27-zeros-count-as-operation" / "project.toml").read_text(encoding="utf-8")
+        content = tomllib.loads(text)
+        content["inputs"]["investment"] |= {"cash_flows": [BUILT, {"years": 20, **EARNING}], **investment}
+        content["inputs"]["additionality"] |= steps or {}
+        return calculate_from(Document("p.toml", content), Files.in_folder(tmp_path), registry=registry)
+
+    return run
+
+
+def refusal(call, *args, **keys):
+    """The words, and the ids of the corrections."""
+    with pytest.raises(NotEligible) as raised:
+        call(*args, **keys)
+    return " ".join(raised.value.messages()), [correction.id for correction in raised.value.corrections]
+
+
+@pytest.mark.parametrize(
+    ("folder", "words", "correction"),
+    [
+        ("zeros-count-as-operation", "17 of 20 years of operation", "operating-years"),
+    ],
+)
+def test_the_faults_are_refused(registry, folder, words, correction):
+    said, corrections = refusal(calculate, FAULTS / f"cdm-tool27-{folder}" / "project.toml", registry=registry)
+    assert words in said and corrections == [correction]
+
+
+@pytest.mark.parametrize(
+    ("flows", "years"),
+    [
+        ([BUILT, {"years": 17, **EARNING}, {"years": 3, "revenue": 0, "costs": 0}], 17),
+        ([BUILT, {"years": 17, **EARNING}, {"years": 3}], 17),
+        ([BUILT, EARNING, {"years": 3, "revenue": 0}, {"years": 16, **EARNING}], 17),
+        ([{"years": 3, "capital": 4000, "costs": 50}, {"years": 17, **EARNING}], 17),
+        ([BUILT, {"years": 19, **EARNING}, {"costs": 500}], 19),
+        ([{"years": 3, "capital": 4000, "costs": 0}, {"years": 17, "costs": 200}], 17),
+        ([BUILT, {"years": 9, **EARNING}, {"fair_value": 4000}], 9),
+    ],
+)
+def test_years_without_operation_do_not_count(run, flows, years):
+    said, corrections = refusal(run, cash_flows=flows)
+    assert f"{years} of 20 years" in said and corrections == ["operating-years"]
+
+
+@pytest.mark.parametrize(
+    "flows",
+    [
+        [{"years": 3, "capital": 4000, "revenue": 0, "costs": 0}, {"years": 20, **EARNING}],
+        [BUILT, {"years": 9, **EARNING}, {"costs": 900}, {"years": 10, **EARNING}],
+        [BUILT, {"years": 19, "costs": 200}, {"costs": 200, "revenue": 500}],
+        [BUILT, {"years": 20, "costs": 0}],
+    ],
+)
+def test_twenty_years_of_operation_pass(run, flows):
+    assert not run(cash_flows=flows).corrections
+
+
+def test_a_fair_value_of_zero(run):
+    assert warned(run(cash_flows=[BUILT, {"years": 12, **EARNING}, {"fair_value": 0}]), "operate for 8 more years")
