@@ -82,6 +82,7 @@ def _step_2(appraisal: Appraisal) -> Iterator[Check]:
     name = "Step 2c: without carbon credits, the project is not the financially attractive course"
     yield Check(name, appraisal.unattractive, "TOOL01 para 42", f"{appraisal.detail}.")
     if appraisal.unattractive:
+        yield from appraisal.grounds
         yield sensitivity_check(appraisal)
 
 

@@ -23,6 +23,7 @@ from mrvkit import (
     exactly_one,
     fixed,
     forbid,
+    is_given,
     key_of,
     lookup,
     maximum,
@@ -42,6 +43,10 @@ NOTES = [EQUATIONS]
 OPERATING_YEARS = Correction(
     "operating-years",
     "In an investment analysis, years of building and years with only zeros no longer count as years of operation.",
+)
+PROJECT_BENCHMARK = Correction(
+    "project-benchmark",
+    "A project IRR no longer shows additionality against a cost of equity, unless the file says that there is no debt.",
 )
 CORRECTIONS = [correction for correction in list(globals().values()) if isinstance(correction, Correction)]
 _VARIED = ("capital", "revenue", "costs")
@@ -79,8 +84,10 @@ def cost_of_capital(given: CostOfCapital) -> Value:
             "r_e", free + beta * (market - free), "", ref="TOOL27 eq. 2", description="Cost of equity", note=EQUATIONS
         )
     assert rate is not None
-    if given.cost_of_debt is not None:
-        debt = given.cost_of_debt * given.debt_share * (1 - required(given, "tax_rate", "beside the cost of debt"))
+    if given.cost_of_debt is not None or (is_given(given, "debt_share") and not given.debt_share.number):
+        debt = constant(0)
+        if given.cost_of_debt is not None:
+            debt = given.cost_of_debt * given.debt_share * (1 - required(given, "tax_rate", "beside the cost of debt"))
         description = "Weighted average cost of capital"
         rate = term(
             "WACC",
@@ -149,17 +156,26 @@ class Analysis:
 
 @attrs.frozen
 class Appraisal:
-    """`tipping` names the variations that make an unattractive project attractive. `checks` are TOOL27's own."""
+    """`tipping` names the variations that make an unattractive project attractive. `checks` are TOOL27's own.
+
+    `grounds` must pass too wherever additionality rests on the project being unattractive.
+    """
 
     unattractive: bool
     detail: str
     tipping: list[str]
     checks: list[Check]
     is_excused: bool
+    grounds: Sequence[Check] = ()
 
 
-def appraise(analysis: Analysis, benchmark: Value, context: Context, *, ref: str = "TOOL01 para 42") -> Appraisal:
-    """Compares the project with its best alternative or, if it has none, with the benchmark."""
+def appraise(
+    analysis: Analysis, benchmark: Value, context: Context, *, ref: str = "TOOL01 para 42", parts: Sequence[Value] = ()
+) -> Appraisal:
+    """Compares the project with its best alternative or, if it has none, with the benchmark.
+
+    If the benchmark is a weighted average, `parts` are the rates in it whose weight is not zero.
+    """
     others = [_returns(design.cash_flows, benchmark, design.name, {}, ref)[0] for design in analysis.alternatives]
     bar = maximum(*others) if others else constant(0)
     rival = f"the best alternative's is {bar}" if others else f"the benchmark is {benchmark}"
@@ -175,12 +191,32 @@ def appraise(analysis: Analysis, benchmark: Value, context: Context, *, ref: str
                 varied, _ = _returns(analysis.cash_flows, benchmark, f"{name} {change}", {name: factor}, ref)
                 if unattractive and varied >= bar:
                     tipping.append(f"{name} {change}")
-    checks = _period_checks(analysis, context)
+    checks, grounds = _period_checks(analysis, context), []
+    with_debt, of_equity = _benchmark_kinds(parts or [benchmark])
     if analysis.irr == "equity":
-        is_wacc = any(leaf.key.endswith(".cost_of_debt") for leaf in benchmark.inputs())
-        found = "The benchmark has a cost of debt in it." if is_wacc else ""
-        checks.append(Check("An equity IRR is compared with a return on equity", not is_wacc, "TOOL27 para 16", found))
-    return Appraisal(unattractive, detail, tipping, checks, bool(analysis.unlikely_because))
+        found = f"{with_debt[0]} has a cost of debt in it. Give the cost of equity alone." if with_debt else ""
+        checks.append(Check("An equity IRR is compared with a return on equity", not found, "TOOL27 para 16", found))
+    elif of_equity and unattractive:
+        PROJECT_BENCHMARK.applies()
+        name = "A project IRR is compared with a lending rate or a weighted average cost of capital"
+        found = (
+            f"{of_equity[0]} is a cost of equity. Add cost_of_debt and tax_rate to it, or debt_share = 0 if there is "
+            'no debt. Or write irr = "equity", and add loan and debt_service to the cash flows.'
+        )
+        grounds.append(Check(name, False, "TOOL27 para 16", found))
+    return Appraisal(unattractive, detail, tipping, checks, bool(analysis.unlikely_because), grounds)
+
+
+def _benchmark_kinds(rates: Sequence[Value]) -> tuple[list[str], list[str]]:
+    """Return the keys of the rates from `cost_of_capital` that include debt, and of those that leave it out.
+
+    A rate with a debt share of zero suits either IRR, and is in neither list.
+    """
+    leaves = {leaf.key: leaf for rate in rates for leaf in rate.inputs()}
+    tables = [key.rpartition(".")[0] for key in leaves if key.endswith((".cost_of_equity", ".risk_free_rate"))]
+    tables = [table for table in tables if (share := leaves.get(f"{table}.debt_share")) is None or share.number]
+    with_debt = [table for table in tables if f"{table}.cost_of_debt" in leaves]
+    return with_debt, [table for table in tables if table not in with_debt]
 
 
 def _has(flow: CashFlow, *names: str) -> bool:

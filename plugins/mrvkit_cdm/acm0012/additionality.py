@@ -29,9 +29,11 @@ def section_5_3(
     if investment is not None:
         if "para 53(b)" in required_by and not investment.alternatives:
             context.warn("para 53(b) asks for a comparison with other designs", key_of(investment, "alternatives"))
-        appraisal = appraise(investment, benchmark(investment, generates_power), context, ref="para 53")
+        rate, parts = benchmark(investment, generates_power)
+        appraisal = appraise(investment, rate, context, ref="para 53", parts=parts)
         yield from appraisal.checks
         if required_by or steps is None:
+            yield from appraisal.grounds
             yield from _verdict(appraisal, ", ".join(required_by), key_of(investment), context)
         if appraisal.tipping:
             message = f"the project is attractive without credits at {', '.join(appraisal.tipping)}"

@@ -17,15 +17,18 @@ class Benchmarks:
     )
 
 
-def benchmark(given: Benchmarks, generates_power: bool) -> Value:
+def benchmark(given: Benchmarks, generates_power: bool) -> tuple[Value, list[Value]]:
+    """Return the benchmark, and the rates whose weight in it is not zero."""
     weight = constant(1)
     if generates_power:
         share = required(given, "captive_share", "to choose the benchmark for a project that generates power")
         weight = weight if share >= constant("0.75") else constant(0) if share <= constant("0.25") else share
-    weighted = [
-        share * required(given, name, "at this share of captive use (Appendix 4)")
+    rates = [
+        (share, required(given, name, "at this share of captive use (Appendix 4)"))
         for name, share in (("core_benchmark", weight), ("power_benchmark", 1 - weight))
         if share.number or getattr(given, name) is not None
     ]
     description = "Benchmark for the project's return"
-    return term("r_benchmark", add_up(weighted), "%", ref="Appendix 4", description=description, note=notes.BENCHMARK)
+    weighted = add_up(share * rate for share, rate in rates)
+    found = term("r_benchmark", weighted, "%", ref="Appendix 4", description=description, note=notes.BENCHMARK)
+    return found, [rate for share, rate in rates if share.number]

@@ -11,6 +11,8 @@ from support import ROOT
 FAULTS = ROOT / "tests" / "faults"
 BUILT = {"capital": 12000}
 EARNING = {"revenue": 1300, "costs": 200}
+EQUITY = {"tool": "tool27", "cost_of_equity": "14 %"}
+WACC = EQUITY | {"cost_of_debt": "12 %", "tax_rate": "25 %"}
 
 
 @pytest.fixture
@@ -36,6 +38,7 @@ def refusal(call, *args, **keys):
     ("folder", "words", "correction"),
     [
         ("zeros-count-as-operation", "17 of 20 years of operation", "operating-years"),
+        ("project-irr-against-equity", "core_benchmark is a cost of equity", "project-benchmark"),
     ],
 )
 def test_the_faults_are_refused(registry, folder, words, correction):
@@ -75,3 +78,45 @@ def test_twenty_years_of_operation_pass(run, flows):
 
 def test_a_fair_value_of_zero(run):
     assert warned(run(cash_flows=[BUILT, {"years": 12, **EARNING}, {"fair_value": 0}]), "operate for 8 more years")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"core_benchmark": {"tool": "tool27", "risk_free_rate": "5 %", "beta": 1, "market_return": "14 %"}},
+        {"core_benchmark": EQUITY | {"inflation": "2 %"}},
+        {"core_benchmark": {"by_year": {"2024": EQUITY}}},
+        {"core_benchmark": WACC, "power_benchmark": EQUITY, "captive_share": "50 %"},
+        {"core_benchmark": EQUITY, "alternatives": [{"name": "Nothing", "cash_flows": [{"capital": 0}]}]},
+    ],
+)
+def test_a_project_irr_against_a_cost_of_equity(run, keys):
+    said, corrections = refusal(run, **keys)
+    assert "is a cost of equity" in said and corrections == ["project-benchmark"]
+
+
+def test_an_equity_irr_against_a_wacc(run):
+    assert "has a cost of debt in it" in refusal(run, irr="equity", core_benchmark=WACC)[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "percent"),
+    [
+        ({"core_benchmark": WACC}, 11.5),
+        ({"core_benchmark": EQUITY | {"debt_share": 0}}, 14),
+        ({"core_benchmark": WACC | {"debt_share": 0}}, 14),
+        ({"core_benchmark": EQUITY, "irr": "equity"}, 14),
+        ({"power_benchmark": EQUITY}, 12),
+    ],
+)
+def test_a_benchmark_that_suits(run, keys, percent):
+    result = run(**keys)
+    assert result.term("r_benchmark").value == percent and not result.corrections
+
+
+def test_barriers_stand_in_for_an_analysis_with_the_wrong_benchmark(run):
+    steps = {
+        "alternatives": [{"name": "Buy the power", "lawful": True, "prevented": False}],
+        "barriers": [{"name": "No bank lends for it", "kind": "investment", "alleviated": True}],
+    }
+    assert warned(run(steps, core_benchmark=EQUITY), "rests on the other step, because this fails. A project IRR")
