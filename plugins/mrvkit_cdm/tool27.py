@@ -48,6 +48,12 @@ PROJECT_BENCHMARK = Correction(
     "project-benchmark",
     "A project IRR no longer shows additionality against a cost of equity, unless the file says that there is no debt.",
 )
+ALTERNATIVES_VARIED = Correction(
+    "alternatives-varied", "The sensitivity analysis now varies the alternatives' capital, revenue and costs too."
+)
+SHORT_ALTERNATIVE = Correction(
+    "short-alternative", "An alternative whose costs cover fewer years than the project no longer shows additionality."
+)
 CORRECTIONS = [correction for correction in list(globals().values()) if isinstance(correction, Correction)]
 _VARIED = ("capital", "revenue", "costs")
 _INFLOWS, _OUTFLOWS = ("revenue", "fair_value", "loan"), ("capital", "costs", "debt_service")
@@ -176,9 +182,14 @@ def appraise(
 
     If the benchmark is a weighted average, `parts` are the rates in it whose weight is not zero.
     """
-    others = [_returns(design.cash_flows, benchmark, design.name, {}, ref)[0] for design in analysis.alternatives]
-    bar = maximum(*others) if others else constant(0)
+    others = [(one, _returns(one.cash_flows, benchmark, one.name, {}, ref)[0]) for one in analysis.alternatives]
+    short = _too_short(analysis, context)
+    complete = [(design, value) for design, value in others if id(design) not in short]
+    others = complete or others
+    bar = maximum(*(value for _, value in others)) if others else constant(0)
     rival = f"the best alternative's is {bar}" if others else f"the benchmark is {benchmark}"
+    if short and complete:
+        rival += f", without those that cover too few years. {' '.join(short.values()).rstrip('.')}"
     npv, irr = _returns(analysis.cash_flows, benchmark, "project", {}, ref)
     detail = f"Without credits the NPV is {npv} and the IRR {'is not defined' if irr is None else irr}; {rival}"
     unattractive, tipping = npv < bar, []
@@ -186,12 +197,28 @@ def appraise(
     if (wider := analysis.variation) is not None:
         factors = {f"+{show(wider.number * 100)}%": 1 + wider, f"-{show(wider.number * 100)}%": 1 - wider}
     for name in _VARIED:
-        if any(getattr(flow, name) is not None for flow in analysis.cash_flows):
+        if _gives(analysis.cash_flows, name):
             for change, factor in factors.items():
                 varied, _ = _returns(analysis.cash_flows, benchmark, f"{name} {change}", {name: factor}, ref)
                 if unattractive and varied >= bar:
                     tipping.append(f"{name} {change}")
+    for name in _VARIED:
+        if any(_gives(design.cash_flows, name) for design, _ in others):
+            for change, factor in factors.items():
+                # All move together: one price, such as that of power, may be behind each of them.
+                rivals = [
+                    _returns(design.cash_flows, benchmark, f"{design.name}, {name} {change}", {name: factor}, ref)[0]
+                    if _gives(design.cash_flows, name)
+                    else value
+                    for design, value in others
+                ]
+                if unattractive and npv >= maximum(*rivals):
+                    ALTERNATIVES_VARIED.applies()
+                    tipping.append(f"the alternatives' {name} {change}")
     checks, grounds = _period_checks(analysis, context), []
+    if short and not complete and unattractive:
+        name = "An alternative covers as many years of operation as the project"
+        grounds.append(Check(name, False, "TOOL01 para 41", " ".join(short.values())))
     with_debt, of_equity = _benchmark_kinds(parts or [benchmark])
     if analysis.irr == "equity":
         found = f"{with_debt[0]} has a cost of debt in it. Give the cost of equity alone." if with_debt else ""
@@ -217,6 +244,28 @@ def _benchmark_kinds(rates: Sequence[Value]) -> tuple[list[str], list[str]]:
     tables = [table for table in tables if (share := leaves.get(f"{table}.debt_share")) is None or share.number]
     with_debt = [table for table in tables if f"{table}.cost_of_debt" in leaves]
     return with_debt, [table for table in tables if table not in with_debt]
+
+
+def _too_short(analysis: Analysis, context: Context) -> dict[int, str]:
+    """Return, by id(), the alternatives that look cheaper because their costs end early, each with a message."""
+    short, own = {}, _years(_in_operation(analysis.cash_flows))
+    for design in analysis.alternatives:
+        running = _in_operation(design.cash_flows)
+        if not (own and running) or (years := _years(running)) == own:
+            continue
+        cause = f"alternative '{design.name}' covers {years} years of operation, and the project covers {own}"
+        fix, key = "Give both the same years", key_of(design, "cash_flows")
+        if years < own and _net(attrs.evolve(running[-1], capital=None, fair_value=None), {}).number < 0:
+            SHORT_ALTERNATIVE.applies()
+            short[id(design)] = f"The {cause}, so it looks cheaper than it is. {fix}."
+            context.warn(f"the {cause}, so it cannot show that the project is unattractive. {fix}", key)
+        else:
+            context.assume(f"the {cause}. {fix}, unless their lifetimes differ", key)
+    return short
+
+
+def _gives(flows: Sequence[CashFlow], name: str) -> bool:
+    return any(getattr(flow, name) is not None for flow in flows)
 
 
 def _has(flow: CashFlow, *names: str) -> bool:

@@ -3,6 +3,7 @@
 import tomllib
 
 import pytest
+from pytest import approx
 
 from grid_support import warned
 from mrvkit import Document, Files, NotEligible, calculate, calculate_from
@@ -39,6 +40,7 @@ def refusal(call, *args, **keys):
     [
         ("zeros-count-as-operation", "17 of 20 years of operation", "operating-years"),
         ("project-irr-against-equity", "core_benchmark is a cost of equity", "project-benchmark"),
+        ("alternative-not-varied", "attractive at the alternatives' costs +10%", "alternatives-varied"),
     ],
 )
 def test_the_faults_are_refused(registry, folder, words, correction):
@@ -120,3 +122,69 @@ def test_barriers_stand_in_for_an_analysis_with_the_wrong_benchmark(run):
         "barriers": [{"name": "No bank lends for it", "kind": "investment", "alleviated": True}],
     }
     assert warned(run(steps, core_benchmark=EQUITY), "rests on the other step, because this fails. A project IRR")
+
+
+@pytest.fixture
+def compare(run):
+    """The project's NPV is -10,000 - 400 x 7.4694 = -12,988, and at best -11,988 with 10% less capital."""
+
+    def compare(*designs, **keys):
+        alternatives = [{"name": f"D{at}", "cash_flows": flows} for at, flows in enumerate(designs, 1)]
+        return run(cash_flows=[{"capital": 10000}, {"years": 20, "costs": 400}], alternatives=alternatives, **keys)
+
+    return compare
+
+
+def buying(costs, years=20, **more):
+    return [{"capital": 0}, {"years": years, "costs": costs, **more}]
+
+
+@pytest.mark.parametrize(
+    ("designs", "words"),
+    [
+        ([[{"capital": 11900}]], "capital +10%"),  # -13,090
+        ([buying(4000, revenue=2600)], "costs +10%"),  # -10,457, then -13,445
+        ([[{"capital": 9000}, {"years": 20, "revenue": 3000, "costs": 3300}]], "revenue -10%"),  # -13,482
+        ([buying(1590), buying(1595)], "costs +10%"),  # -13,064 and -13,105
+    ],
+)
+def test_a_varied_alternative_overturns_the_analysis(compare, designs, words):
+    said, corrections = refusal(compare, *designs)
+    assert f"the alternatives' {words}" in said and corrections == ["alternatives-varied"]
+
+
+def test_an_alternative_that_stays_better(compare):
+    result = compare(buying(1590), buying(1000))
+    assert float(result.term("NPV[D2, costs +10%]").value) == approx(-1100 * 7.4694, rel=1e-5)
+    assert not result.corrections
+
+
+def test_a_variation_of_an_alternative_may_be_unlikely(compare):
+    assert warned(compare(buying(1590), unlikely_because="The tariff is fixed"), "at the alternatives' costs +10%")
+
+
+@pytest.mark.parametrize(
+    "designs",
+    [
+        [buying(1800, 10)],  # -10,170, but -13,445 over 20 years
+        [[*buying(1800, 10), {"years": 10, "costs": 0}]],
+        [[*buying(1800, 10), {"fair_value": 0}]],
+        [buying(1800, 10), buying(1800)],
+    ],
+)
+def test_an_alternative_whose_costs_end_early(compare, designs):
+    said, corrections = refusal(compare, *designs)
+    assert "'D1' covers 10 years of operation, and the project covers 20" in said
+    assert corrections == ["short-alternative"]
+
+
+@pytest.mark.parametrize(
+    ("designs", "words"),
+    [
+        ([buying(1800, 10), buying(1000)], "cannot show that the project is unattractive"),
+        ([buying(100, 10, revenue=200)], "unless their lifetimes differ"),
+        ([buying(1000, 25)], "covers 25 years of operation"),
+    ],
+)
+def test_other_years_that_do_not_decide_are_a_warning(compare, designs, words):
+    assert warned(compare(*designs), words)
