@@ -1,10 +1,11 @@
-"""The projects in tests/faults and tests/published, and what outcomes.csv lets each of them do.
+"""The projects in tests/faults and tests/published, and the one outcome that outcomes.csv expects of each.
 
-value          gives the reductions, and the years in by_year
-quiet          the same, with no alert
-alert          is calculated, with an alert
-warning:WORDS  is calculated, with a warning that matches the pattern
-refusal        is refused
+value                     it is calculated
+quiet                     it is calculated, with no alert
+warning, alert            it is calculated, with such a message that has the words
+bad input, not eligible   it is refused in that way, with the words
+
+Where the row has reductions and years, the project gives those too.
 """
 
 import csv
@@ -17,6 +18,7 @@ import pytest
 from mrvkit import InputError, NotEligible, calculate
 from support import ROOT
 
+REFUSALS = {"bad input": InputError, "not eligible": NotEligible}
 OUTCOMES = {
     row["case"]: row | {"file": folder / row["case"] / "project.toml"}
     for folder in (ROOT / "tests" / "faults", ROOT / "tests" / "published")
@@ -37,25 +39,28 @@ def is_right(reductions, name):
 
 def check_outcome(name, registry):
     row = OUTCOMES[name]
-    accepted = row["accept"].split()
-    try:
-        result = calculate(row["file"], registry=registry).summary()
-    except (InputError, NotEligible):
-        if "refusal" in accepted:
-            return
-        raise
-    years = (pair.split("=") for pair in row["by_year"].split())
-    right = is_right(result["reductions"], name) and all(
-        abs(Decimal(result["by_year"][year]) - Decimal(figure)) <= Decimal(row["tolerance"]) for year, figure in years
-    )
-    alerts, warnings = result.get("alerts"), "\n".join(result["warnings"])
-    met = {"value": right, "quiet": right and not alerts, "alert": bool(alerts)}
-    met |= {word: re.search(word[8:], warnings, re.IGNORECASE) for word in accepted if word.startswith("warning:")}
-    assert any(met.get(word) for word in accepted), f"expected {row['accept']} {row['reductions']}, but got {result}"
+    if refusal := REFUSALS.get(row["outcome"]):
+        with pytest.raises(refusal, match=re.escape(row["words"])):
+            calculate(row["file"], registry=registry)
+        return
+    result = calculate(row["file"], registry=registry)
+    if row["outcome"] in ("warning", "alert"):
+        said = result.alerts if row["outcome"] == "alert" else set(result.warnings) - set(result.alerts)
+        assert row["words"] and any(row["words"] in message for message in said), said
+    else:
+        assert row["outcome"] in ("value", "quiet") and row["reductions"]
+    assert not (result.alerts and row["outcome"] == "quiet")
+    assert not row["reductions"] or is_right(result.reductions, name), result
+    for year, figure in (pair.split("=") for pair in row["by_year"].split()):
+        assert abs(result.by_year[int(year)] - Decimal(figure)) <= Decimal(row["tolerance"]), result.by_year
+
+
+def unpacked(packed, path):
+    """Writes a ledger of tests/compatibility to `path`."""
+    path.write_bytes(lzma.decompress((ROOT / "tests" / "compatibility" / packed).read_bytes()))
+    return path
 
 
 def restore_first_release_ledger(path):
-    """What version 0.1.0 recorded of these projects and of tests/projects, each with its folder's name as its id."""
-    packed = ROOT / "tests" / "compatibility" / "format-1-faults" / "ledger.db.xz"
-    path.write_bytes(lzma.decompress(packed.read_bytes()))
-    return path
+    """What commit 8969c74 recorded of these projects and of tests/projects, each with its folder's name as its id."""
+    return unpacked("format-1-faults/ledger.db.xz", path)

@@ -32,6 +32,11 @@ from tool_pages import TOOLS, Tool
 PAGES = ROOT / "docs" / "methodologies"
 BANNER = "<!-- Written by `make docs`. Change the declarations or the cases, and run it again. -->"
 FUEL_KEYS = "[fuel keys](../factors.md#fuels)"
+NATURES = {
+    "amount": "An amount: it adds up over time",
+    "level": "A level: it does not grow with time",
+    "yearly": "For a year, whatever the period",
+}
 HOW_TO_READ = f"""\
 These are the equations as mrvkit calculates them. Read them as follows:
 
@@ -110,7 +115,7 @@ def _input_row(field: Field, described_at: str) -> Cells:
         needed = "**required**" if field.required else ""
     about = [
         spec.description,
-        "For a year, whatever the period" if spec.yearly else "",
+        NATURES.get(spec.declared_nature or "", ""),
         "Only for the record: it changes no figure" if spec.for_record else "",
         "Your own value needs a rational explanation as its `source`" if spec.justify else "",
     ]

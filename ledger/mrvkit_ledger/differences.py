@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import reduce
+from itertools import zip_longest
 from typing import NamedTuple
 
 from mrvkit import RESULTS, Calculation, Graph, Input, Node, UnitError
-from mrvkit.quantities.numbers import CONTEXT, add_exactly, exact_text, is_close
+from mrvkit.quantities.numbers import CONTEXT, ZERO, add_exactly, exact_text
 from mrvkit.quantities.operations import LEAVES, RELATIONS, Data, apply, rows_of
 from mrvkit.quantities.units import parse_unit
+
+_DIGITS = Decimal("1e-20")
+_LEAST_SIZE = Decimal("1e-4")  # a term that should be zero may keep the rounding of what cancelled in it
 
 
 class Difference(NamedTuple):
@@ -51,81 +56,103 @@ def from_own_arithmetic(recorded: Calculation) -> Difference | None:
     return None
 
 
-def in_terms(recorded: Calculation, again: Calculation) -> Difference | None:
-    """Terms first, in the order that they were computed; then the totals and the inputs."""
-    if again.graph == recorded.graph and again.results == recorded.results:
+def in_figures(recorded: Calculation, again: Calculation) -> Difference | None:
+    """The terms that both have, in the order that they were computed; then the totals, the vintages and the inputs."""
+    if has_same_layout(recorded, again):
         return None
-    for name, old, candidates in _counterparts(recorded, again):
-        if not candidates:
-            return Difference(name, f"{name} is recorded, but the installed plugin does not give it")
-        if not any(_same(old, new) for new in candidates):
-            return Difference(name, _changed(name, old, candidates[0]))
+    first: dict[str, Difference] = {}
+    for name, old, namesakes in _counterparts(recorded, again):
+        if not any(_same(old, new) for new in namesakes):
+            first.setdefault(old.op, Difference(name, _changed(name, old, namesakes[0])))
+    return first.get("term") or in_totals(recorded, again) or in_vintages(recorded, again) or first.get("input")
+
+
+def has_same_layout(recorded: Calculation, again: Calculation) -> bool:
+    return (again.graph, again.results, again.vintages) == (recorded.graph, recorded.results, recorded.vintages)
+
+
+def has_same_terms(recorded: Calculation, again: Calculation) -> bool:
+    """Whether each named step of the one is in the other too."""
+    return has_same_layout(recorded, again) or recorded.graph.names().keys() == again.graph.names().keys()
+
+
+def in_totals(recorded: Calculation, again: Calculation) -> Difference | None:
+    return _first_of(((name, recorded.result(name), again.result(name)) for name in RESULTS), recorded)
+
+
+def in_vintages(recorded: Calculation, again: Calculation) -> Difference | None:
+    """The first release recorded none, and the second not always those of each twelve months."""
+    figures = [
+        (f"the {name.replace('_', ' ')} in {year}", amount, again.result_by_year(name).get(year, ZERO))
+        for name in (RESULTS[::-1] if recorded.vintages else ())
+        for year, amount in recorded.result_by_year(name).items()
+    ]
+    years = enumerate(zip_longest(recorded.by_twelve_months, again.by_twelve_months, fillvalue=ZERO), 1)
+    figures += [(f"the reductions in year {at}", *pair) for at, pair in years if recorded.by_twelve_months]
+    return _first_of(figures, recorded)
+
+
+def _first_of(figures: Iterable[tuple[str, Decimal, Decimal]], recorded: Calculation) -> Difference | None:
+    size = max(abs(recorded.result(name)) for name in RESULTS)
+    for name, then, now in figures:
+        if not _agree(then, now, size):
+            found = f"is recorded as {_text(then, 'tCO2e')}, but the installed plugin gives {_text(now, 'tCO2e')}"
+            return Difference(name, f"{name} {found}")
     return None
 
 
-def has_same_totals(recorded: Calculation, again: Calculation) -> bool:
-    return all(is_close(recorded.result(name), again.result(name)) for name in RESULTS)
+def _agree(then: Decimal, now: Decimal, size: Decimal = ZERO) -> bool:
+    """To 20 digits of the figure or, for a difference of larger ones, of `size`."""
+    return CONTEXT.subtract(then, now).copy_abs() <= max(then.copy_abs(), now.copy_abs(), size) * _DIGITS
 
 
-def in_statements(recorded: Calculation, again: Calculation) -> Difference | None:
-    """What the entry says that the files state: the inputs, and the project itself."""
+def in_inputs(recorded: Calculation, again: Calculation) -> Difference | None:
+    """What the entry says that the files state."""
     stated = {_stated(item) for item in again.inputs}
     for item in recorded.inputs:
         if item.origin == "given" and _stated(item) not in stated:
             return Difference(item.symbol, f"the stored files do not give {item.key} its recorded value and source")
-    months = {item.key: item.months for item in again.inputs}
-    for item in recorded.inputs:
-        if not _are_given_again(item.months, months.get(item.key, ())):
+    now = {item.key: item for item in again.inputs}
+    for item in (item for item in recorded.inputs if item.months):
+        months = now[item.key].months if item.key in now else ()
+        if len(months) != len(item.months) or not all(map(_agree, item.months, months)):
             return Difference(item.symbol, f"the stored files do not give {item.key} its recorded monthly totals")
-    if not _are_given_again(recorded.by_twelve_months, again.by_twelve_months):
-        return Difference("reductions", "the stored files do not give the recorded reductions of each twelve months")
+    for item in (item for item in recorded.inputs if item.nature and item.key in now):
+        if (item.nature, item.for_period) != (now[item.key].nature, now[item.key].for_period):
+            return Difference(item.symbol, f"the installed plugin does not give {item.key} its recorded nature")
+    return None
+
+
+def in_project(recorded: Calculation, again: Calculation) -> Difference | None:
     if recorded.project != again.project:
         return Difference("", "the stored project file does not have the recorded id, name, stage, country or period")
     return None
 
 
-def _are_given_again(recorded: Sequence[Decimal], again: Sequence[Decimal]) -> bool:
-    """The first release recorded none of them."""
-    return not recorded or (len(recorded) == len(again) and all(map(is_close, recorded, again)))
-
-
-def _counterparts(recorded: Calculation, again: Calculation) -> list[tuple[str, Node, list[Node]]]:
-    """Readings that a later version takes by another interval are compared through the terms that follow from them."""
-    old_nodes, new_nodes = recorded.graph.nodes, again.graph.nodes
-    by_name: dict[tuple[str, str], list[Node]] = defaultdict(list)
-    for node in new_nodes:
-        by_name[node.name, node.key].append(node)
-    named = []
+def _counterparts(recorded: Calculation, again: Calculation) -> Iterator[tuple[str, Node, list[Node]]]:
+    """Yield each recorded node that the new working has too, with its namesakes there."""
+    period, by_name = recorded.project.period, defaultdict[tuple[str, str, str], list[Node]](list)
+    for node in again.graph.nodes:
+        by_name[node.name, node.key, node.interval].append(node)
+    # The steps that only divide twelve months between calendar years are compared through the vintages.
+    years = {"", *map(period.name_of, period.twelve_months())}
     for name, position in recorded.graph.names().items():
-        old = old_nodes[position]
-        namesakes = by_name[old.name, old.key]
-        alike = [node for node in namesakes if node.interval == old.interval]
-        if alike or not namesakes:
-            named.append((name, old, alike))
-    totals = [(name, old_nodes[recorded.results[name]], [new_nodes[again.results[name]]]) for name in RESULTS]
-    for then, now in zip(recorded.vintages, again.vintages, strict=False):
-        totals.append(
-            (
-                f"the reductions in {then.year}",
-                old_nodes[then.results["reductions"]],
-                [new_nodes[now.results["reductions"]]],
-            )
-        )
-    terms, inputs = ([pair for pair in named if pair[1].op == op] for op in ("term", "input"))
-    return [*terms, *totals, *inputs]
+        old = recorded.graph.nodes[position]
+        if old.year in years and (namesakes := by_name.get((old.name, old.key, old.interval))):
+            yield name, old, namesakes
 
 
 def _same(old: Node, new: Node) -> bool:
     then, now = (() if node.recorded is None else rows_of(node.recorded) for node in (old, new))
-    return (
-        _unit(old.unit) == _unit(new.unit) and len(then) == len(now) and (then == now or all(map(is_close, then, now)))
-    )
+    size = _LEAST_SIZE if old.op == "term" else ZERO
+    is_equal = then == now or all(_agree(*pair, size) for pair in zip(then, now, strict=False))
+    return _unit(old.unit) == _unit(new.unit) and len(then) == len(now) and is_equal
 
 
 def _unit(text: str) -> object:
-    """The first release recorded t/t as no unit."""
+    """The first release recorded t/t as no unit. Whether a unit keeps its /yr depends on the field's nature."""
     try:
-        unit = parse_unit(text)
+        unit = parse_unit(re.sub(r"^1?/yr$|/yr$", "", text))
     except UnitError:
         return text
     return unit.powers, unit.zero

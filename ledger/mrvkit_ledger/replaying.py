@@ -26,9 +26,10 @@ from mrvkit import (
 )
 from mrvkit.files.code_pages import FIRST_PAGES_ONLY
 from mrvkit.files.encodings import detect_encoding
+from mrvkit.quantities.corrections import CALENDAR_YEARS
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.record.calculation import UsedTable
-from mrvkit_ledger.differences import from_own_arithmetic, has_same_totals, in_statements, in_terms
+from mrvkit_ledger import differences
 from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.integrity import (
@@ -106,7 +107,7 @@ class Replayer:
             recorded = entry.calculation
         except Altered as error:
             return Replay(entry=entry.number, depth=depth, difference=str(error))
-        if fault := from_own_arithmetic(recorded):
+        if fault := differences.from_own_arithmetic(recorded):
             return Replay(entry=entry.number, depth=1, term=fault.term, difference=fault.how)
         return self._with_plugins(entry.number, recorded, files)
 
@@ -131,15 +132,7 @@ class Replayer:
         digests = {code.package: code.digest for code in again.code}
         changed = [code.package for code in recorded.code if digests.get(code.package, code.digest) != code.digest]
         remarks = (f"the source has changed since this was recorded: {', '.join(changed)}",) if changed else ()
-        fault, misstated = in_terms(recorded, again), in_statements(recorded, again)
-        if fault and not misstated and (later := _later(again.corrections, recorded)):
-            if not has_same_totals(recorded, again):
-                return attrs.evolve(_corrected(number, recorded, later, again), term=fault.term)
-            remark = f"a correction changes the step {fault.term}, but none of the totals. {_summaries(later)}"
-            return Replay(entry=number, depth=3, remarks=(*remarks, remark.rstrip(".")))
-        if fault := fault or misstated:
-            return Replay(entry=number, depth=2, term=fault.term, difference=fault.how, remarks=remarks)
-        return Replay(entry=number, depth=3, remarks=remarks)
+        return _compared(number, recorded, again, remarks)
 
     def _files_of(self, entry: Entry) -> list[Snapshot]:
         kept, files = self._kept, []
@@ -191,6 +184,27 @@ def _replay_part(kind: Callable[[Path], Ledger], path: Path, numbers: Sequence[i
     return [replayer.in_ledger(ledger, number) for number in numbers]
 
 
+def _compared(number: int, recorded: Calculation, again: Calculation, remarks: tuple[str, ...]) -> Replay:
+    """The same figures are identical in any layout. Other figures differ, and a later correction may say why."""
+    in_figures, in_inputs = differences.in_figures(recorded, again), differences.in_inputs(recorded, again)
+    in_project, later = differences.in_project(recorded, again), _later(again.corrections, recorded)
+    if in_figures and later and not in_project:
+        if differences.in_totals(recorded, again):
+            later = tuple(each for each in later if each != CALENDAR_YEARS)  # which moves no total
+        if later and (differences.in_totals(recorded, again) or differences.in_vintages(recorded, again)):
+            found = _corrected(number, recorded, later, again)
+            also = (in_inputs.how,) if in_inputs else ()
+            return attrs.evolve(found, term=in_figures.term, remarks=(*also, *found.remarks))
+        if later and not in_inputs:
+            remark = f"a correction changes the step {in_figures.term}, but none of the totals. {_summaries(later)}"
+            return Replay(entry=number, depth=3, remarks=(*remarks, remark.rstrip(".")))
+    if fault := in_figures or in_inputs or in_project:
+        return Replay(entry=number, depth=2, term=fault.term, difference=fault.how, remarks=remarks)
+    if not differences.has_same_terms(recorded, again):
+        remarks = (*remarks, "the figures are the same, but the steps that lead to them are now laid out differently")
+    return Replay(entry=number, depth=3, remarks=remarks)
+
+
 def _later(applied: Sequence[Correction], recorded: Calculation) -> tuple[Correction, ...]:
     known = {correction.id for correction in recorded.corrections}
     return tuple(correction for correction in applied if correction.id not in known)
@@ -207,6 +221,12 @@ def _corrected(
         outcome = f"the project is now refused: {' '.join(now.messages())}"
     else:
         outcome = f"they are now {show(now.reductions)} tCO2e"
+        if not differences.in_totals(recorded, now):
+            moved = (pair for pair in zip(recorded.by_year.items(), now.by_year.values(), strict=False))
+            years = [
+                f"{year} from {show(then)} to {show(new)}" for (year, then), new in moved if show(then) != show(new)
+            ]
+            outcome += f". Only the calendar years move{': ' if years else ' a little'}{'; '.join(years)}"
     return Replay(
         entry=number,
         depth=2,

@@ -39,15 +39,21 @@ class CaptiveFuel(FuelUse):
 
 @attrs.frozen
 class EarlierFuel(Fuel):
-    consumption: Value | None = fixed("FC_past", FUEL_UNITS, "Fuel burned in the three years before the project")
+    consumption: Value | None = fixed(
+        "FC_past", FUEL_UNITS, "Fuel burned in the three years before the project", nature="level"
+    )
 
 
 @attrs.frozen
 class CaptivePlant:
     name: str | None = setting("The plant")
-    generation: Value = monitored("EG_n", "MWh", "Electricity generated", within=POSITIVE, method="Electricity meter")
+    generation: Value = monitored(
+        "EG_n", "MWh", "Electricity generated", within=POSITIVE, method="Electricity meter", nature="amount"
+    )
     fuels: list[CaptiveFuel] = setting("The fossil fuels that it burned", at_least=1)
-    heat: Value | None = monitored("HG_n", "GJ", "Heat that it cogenerated, which takes a share of the fuel (eq. 5)")
+    heat: Value | None = monitored(
+        "HG_n", "GJ", "Heat that it cogenerated, which takes a share of the fuel (eq. 5)", nature="amount"
+    )
     boiler_efficiency: Value | None = fixed(
         "η_boiler", "", "Measured efficiency of a heat-only boiler on the site", within=EFFICIENCY
     )
@@ -76,7 +82,8 @@ def captive_factor(plants: Sequence[CaptivePlant], errs_high: bool, label: str, 
     context.screen(
         Plausible(f"Factor of the captive plants, {label}", says, "tCO2/MWh", ("0.02", 20), ("0.15", 3)), factor
     )
-    return term("EF_EL,captive", factor, "tCO2/MWh", ref=ref, description="Factor of the captive plants", label=label)
+    description = "Factor of the captive plants"
+    return term("EF_EL,captive", factor, "tCO2/MWh", ref=ref, description=description, label=label, whole_year=True)
 
 
 def _co2_of_power(plant: CaptivePlant, limit: Limit, label: str, context: Context) -> Value:

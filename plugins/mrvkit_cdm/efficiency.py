@@ -41,14 +41,14 @@ _FEWEST_LOADS = 10
 
 @attrs.frozen
 class Point:
-    load: Value = fixed("L", _LOAD_UNITS, "Load at one point of the curve", within=POSITIVE)
+    load: Value = fixed("L", _LOAD_UNITS, "Load at one point of the curve", within=POSITIVE, nature="level")
     efficiency: Value = fixed("η_L", "", "Efficiency at that load", within=EFFICIENCY, ratio_of="energy")
 
 
 @attrs.frozen
 class Curve:
     load: Value = monitored(
-        "L_y", _LOAD_UNITS, "Average load in the period, while it runs", within=POSITIVE, level=True
+        "L_y", _LOAD_UNITS, "Average load in the period, while it runs", within=POSITIVE, nature="level"
     )
     points: list[Point] | None = setting("The supplier's curve", at_least=2)
     measurements: list[Point] | None = setting("Measured points to fit a curve to", at_least=_FEWEST_LOADS)

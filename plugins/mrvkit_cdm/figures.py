@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from mrvkit import FigureRequest, Value
 from mrvkit.parsing import read_choice
+from mrvkit_cdm import tool07
+
+CORRECTIONS = tool07.CORRECTIONS
 
 
 def read_figure(request: FigureRequest) -> Value:
@@ -11,6 +14,4 @@ def read_figure(request: FigureRequest) -> Value:
         from mrvkit_cdm.tool27 import CostOfCapital, cost_of_capital
 
         return cost_of_capital(request.inputs(CostOfCapital))
-    from mrvkit_cdm.tool07 import Grid, grid_factor
-
-    return grid_factor(request.inputs(Grid), request.context, request.choice_beside("technology"))
+    return tool07.grid_factor(request.inputs(tool07.Grid), request.context, request.choice_beside("technology"))

@@ -56,7 +56,9 @@ _WHOLE_PLANT = ("captive_fuels", "captive_capacity")
 @attrs.frozen
 class ElectricityUse:
     name: str | None = setting("What uses the electricity")
-    consumed: Value | None = monitored("EC_PJ", "MWh", "Electricity consumed", method="Electricity meter")
+    consumed: Value | None = monitored(
+        "EC_PJ", "MWh", "Electricity consumed", method="Electricity meter", nature="amount"
+    )
     electricity_factor: Value | None = electricity_factor_field(symbol="EF_EL")
     grid_losses: Value = fixed(
         "TDL",

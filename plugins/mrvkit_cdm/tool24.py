@@ -20,7 +20,7 @@ _NO_REASONS = frozenset(
 @attrs.frozen
 class OtherProject:
     name: str = setting("Another project of this kind")
-    capacity: Value = fixed("CAP_other", ANY_UNIT, "Its capacity or output", within=POSITIVE, level=True)
+    capacity: Value = fixed("CAP_other", ANY_UNIT, "Its capacity or output", within=POSITIVE, nature="yearly")
     started: date = setting("The day on which it started commercial operation")
     not_similar_because: str | None = setting(
         "Why its area, measure, energy source or product is not the project's (para 14(a) to (d))"
@@ -37,7 +37,9 @@ class OtherProject:
 @attrs.frozen
 class CommonPractice:
     area: str | None = setting("The geographical area; the host country if left out", for_record=True)
-    capacity: Value = fixed("CAP", ANY_UNIT, "The project's design capacity or output", within=POSITIVE, level=True)
+    capacity: Value = fixed(
+        "CAP", ANY_UNIT, "The project's design capacity or output", within=POSITIVE, nature="yearly"
+    )
     start_date: date = setting("The project's start date", for_record=True)
     published: date | None = setting("The day on which its design was published for consultation", for_record=True)
     projects: list[OtherProject] = setting("The other projects in the area")

@@ -65,7 +65,9 @@ class CostOfCapital:
     tool: Literal["tool27"] | None = setting("The CDM tool", for_record=True)
     cost_of_equity: Value | None = fixed("r_e", "", "Expected return on equity, after tax", within=FRACTION)
     risk_free_rate: Value | None = fixed("r_f", "", "In its place: yield of long sovereign debt", within=_RATE)
-    beta: Value | None = fixed("β", "", "With that: beta of the sector's companies", usual={"": ("0.1", 3)})
+    beta: Value | None = fixed(
+        "β", "", "With that: beta of the sector's companies", usual={"": ("0.1", 3)}, nature="level"
+    )
     market_return: Value | None = fixed("r_m", "", "With that: expected return of the stock market", within=FRACTION)
     cost_of_debt: Value | None = fixed(
         "r_d", "", "Cost of debt; without it, the cost of equity is given", within=FRACTION
@@ -113,12 +115,18 @@ def cost_of_capital(given: CostOfCapital) -> Value:
 @attrs.frozen
 class CashFlow:
     years: int = setting("How many years in a row have these figures", default=1, within=Range(minimum=1, maximum=100))
-    capital: Value | None = fixed("I", "", "Investment in a year")
-    revenue: Value | None = fixed("R", "", "Sales, savings and residual value, without carbon credits")
-    costs: Value | None = fixed("O", "", "Running costs and tax, with no internal price for the waste stream (para 54)")
-    fair_value: Value | None = fixed("FV", "", "Value of the assets at the end of the last year (TOOL27 para 7)")
-    loan: Value | None = fixed("L", "", "For an equity IRR: the part of the investment that is borrowed")
-    debt_service: Value | None = fixed("DS", "", "For an equity IRR: interest and repayments")
+    capital: Value | None = fixed("I", "", "Investment in a year", nature="yearly")
+    revenue: Value | None = fixed("R", "", "Sales, savings and residual value, without carbon credits", nature="yearly")
+    costs: Value | None = fixed(
+        "O", "", "Running costs and tax, with no internal price for the waste stream (para 54)", nature="yearly"
+    )
+    fair_value: Value | None = fixed(
+        "FV", "", "Value of the assets at the end of the last year (TOOL27 para 7)", nature="yearly"
+    )
+    loan: Value | None = fixed(
+        "L", "", "For an equity IRR: the part of the investment that is borrowed", nature="yearly"
+    )
+    debt_service: Value | None = fixed("DS", "", "For an equity IRR: interest and repayments", nature="yearly")
 
 
 @attrs.frozen

@@ -55,8 +55,10 @@ _OUTPUT = Plausible("Output against fuel", "the boiler gives {} of the energy in
 
 @attrs.frozen
 class CapacityIncrease:
-    baseline_output: Value = fixed("Q_BL", "TJ", "The boiler's output in a year without the project", yearly=True)
-    project_output: Value = monitored("Q_PJ,y", "TJ", "The boiler's output with the project", within=POSITIVE)
+    baseline_output: Value = fixed("Q_BL", "TJ", "The boiler's output in a year without the project", nature="yearly")
+    project_output: Value = monitored(
+        "Q_PJ,y", "TJ", "The boiler's output with the project", within=POSITIVE, nature="amount"
+    )
     common_efficiency: Value | None = fixed(
         "η_BL,country", "", "Efficiency of the country's most common boilers", within=EFFICIENCY, ratio_of="energy"
     )

@@ -41,7 +41,7 @@ FUEL_BURNED = Source("project", "Fuel burned by the recovery facility")
 
 @attrs.frozen
 class Heat:
-    supplied: Value = monitored("HG_PJ,y", "TJ", "Heat supplied by the project")
+    supplied: Value = monitored("HG_PJ,y", "TJ", "Heat supplied by the project", nature="amount")
     boiler_share: Value = fixed(
         "ws",
         "",
@@ -60,9 +60,13 @@ class Inputs:
     site: Literal["industrial", "fossil-power-plant", "other"] = setting(
         "Where the energy is recovered; a power plant must be an existing one", default="industrial"
     )
-    electricity_generated: Value | None = monitored("EG_PJ,y", "MWh", "Electricity generated from waste energy")
+    electricity_generated: Value | None = monitored(
+        "EG_PJ,y", "MWh", "Electricity generated from waste energy", nature="amount"
+    )
     heat: Heat | None = setting("Heat supplied from waste energy")
-    electricity_consumed: Value | None = monitored("EC_PJ,y", "MWh", "Electricity consumed by the recovery facility")
+    electricity_consumed: Value | None = monitored(
+        "EC_PJ,y", "MWh", "Electricity consumed by the recovery facility", nature="amount"
+    )
     electricity_factor: Value | None = electricity_factor_field("CO2 emission factor of the grid, or of captive power")
     fuels: list[FuelUse] = setting("Fuels burned by the recovery facility", never_raises=True)
 

@@ -84,7 +84,9 @@ class Fuel:
 class FuelUse(Fuel):
     shorthand: ClassVar[str | None] = None
 
-    consumption: Value = monitored("FC", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records")
+    consumption: Value = monitored(
+        "FC", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records", nature="amount"
+    )
 
     needs: ClassVar = [Need("fuel")]
 

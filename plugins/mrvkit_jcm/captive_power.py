@@ -43,10 +43,19 @@ class CaptivePower(Fuel):
         ratio_of="energy",
     )
     consumption: Value | None = monitored(
-        "FC_PJ,p", FUEL_UNITS, "Option (b): fuel burned by the captive plant", method="Calibrated meter"
+        "FC_PJ,p",
+        FUEL_UNITS,
+        "Option (b): fuel burned by the captive plant",
+        method="Calibrated meter",
+        nature="amount",
     )
     electricity_generated: Value | None = monitored(
-        "EG_PJ,p", "MWh", "Option (b): electricity that it generated", within=POSITIVE, method="Calibrated meter"
+        "EG_PJ,p",
+        "MWh",
+        "Option (b): electricity that it generated",
+        within=POSITIVE,
+        method="Calibrated meter",
+        nature="amount",
     )
     capacity: Value | None = fixed(
         "P_captive", "MW", "For the default factor: the plant's capacity, at most 15 MW", within=POSITIVE
@@ -81,7 +90,10 @@ def captive_factor(plant: CaptivePower, context: Context) -> Value:
         if energy > 20 * plant.electricity_generated:
             context.warn("the captive plant's efficiency comes to under 5 %; check the units", plant.consumption.key)
         factor, ref = energy * per_energy / plant.electricity_generated, "I, option (b)"
-    return term("EF_captive", factor, "tCO2/MWh", ref=ref, description=_DESCRIPTION, note=LOWER_LIMITS)
+    is_measured = plant.electricity_generated is not None
+    return term(
+        "EF_captive", factor, "tCO2/MWh", ref=ref, description=_DESCRIPTION, note=LOWER_LIMITS, whole_year=is_measured
+    )
 
 
 def _default_factor(plant: CaptivePower, capacity: Value, context: Context) -> Value:

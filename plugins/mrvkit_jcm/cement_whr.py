@@ -54,7 +54,7 @@ class Eligibility:
 @attrs.frozen
 class Inputs:
     electricity_supplied: Value = monitored(
-        "EG_SUP,p", "MWh", "Electricity supplied to the cement plant", method="Electricity meter"
+        "EG_SUP,p", "MWh", "Electricity supplied to the cement plant", method="Electricity meter", nature="amount"
     )
     auxiliary_capacity: Value = fixed(
         "EC_CAP",

@@ -82,23 +82,29 @@ _POWER_USED = Plausible(
 class Inputs(common.Baseline, common.Grid):
     gas: Gas | None = setting("The gas; without it, the defaults of natural gas apply")
     gas_produced: Value = monitored(
-        "VT_PJ,y", FUEL_UNITS, "Gas produced: net, unless gas_returned is given", method=_METER
+        "VT_PJ,y", FUEL_UNITS, "Gas produced: net, unless gas_returned is given", method=_METER, nature="amount"
     )
     gas_returned: Value | None = monitored(
-        "VR_PJ,y", FUEL_UNITS, "Gas returned to the wells for lift, injection or storage (footnote 10)", method=_METER
+        "VR_PJ,y",
+        FUEL_UNITS,
+        "Gas returned to the wells for lift, injection or storage (footnote 10)",
+        method=_METER,
+        nature="amount",
     )
-    gas_flared: Value = monitored("VF_PJ,y", FUEL_UNITS, "Gas that is still flared", method=_METER)
+    gas_flared: Value = monitored("VF_PJ,y", FUEL_UNITS, "Gas that is still flared", method=_METER, nature="amount")
     past_gas_produced: list[Value] = fixed(
         "VT_past",
         FUEL_UNITS,
         "Gas produced in each past year: net, unless past_gas_returned is given",
         within=POSITIVE,
-        yearly=True,
+        nature="yearly",
         at_least=1,
     )
-    past_gas_returned: list[Value] = fixed("VR_past", FUEL_UNITS, "Gas returned in each of those years", yearly=True)
+    past_gas_returned: list[Value] = fixed(
+        "VR_past", FUEL_UNITS, "Gas returned in each of those years", nature="yearly"
+    )
     past_gas_flared: list[Value] = fixed(
-        "VF_past", FUEL_UNITS, "Gas flared in each of those years", yearly=True, at_least=1
+        "VF_past", FUEL_UNITS, "Gas flared in each of those years", nature="yearly", at_least=1
     )
     electricity_consumed: Value | None = common.electricity_consumed_field(
         "External electricity for the recovery alone; it may be left out if there are no data (footnote 12)"

@@ -47,7 +47,7 @@ REPLACED_FUEL = Source("baseline", "The fossil fuel that is replaced")
 class Inputs(supply.Upgrade, OwnEnergy):
     biofuel: str | None = setting("The biofuel, from the table ipcc-fuels; it gives the default calorific value")
     biofuel_produced: Value = monitored(
-        "BF_y", ("t", "kl", "Nm3"), "Biofuel produced, by mass or volume", method="Production records"
+        "BF_y", ("t", "kl", "Nm3"), "Biofuel produced, by mass or volume", method="Production records", nature="amount"
     )
     biofuel_ncv: Value | None = monitored(
         "NCV_PJ",

@@ -54,7 +54,11 @@ class Inputs(fired_plant.Plant):
         "Electricity generated: net, unless auxiliary_consumption is given"
     )
     auxiliary_consumption: Value | None = monitored(
-        "EC_aux,y", "MWh", "Electricity used by the plant's auxiliaries (footnote 4)", method="Electricity meter"
+        "EC_aux,y",
+        "MWh",
+        "Electricity used by the plant's auxiliaries (footnote 4)",
+        method="Electricity meter",
+        nature="amount",
     )
     heat: Heat = setting("Heat supplied")
     fuels: list[fired_plant.PlantFuel] = setting("The fuels that the plant burns", at_least=1)

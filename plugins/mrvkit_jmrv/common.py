@@ -14,9 +14,7 @@ from mrvkit import (
     Context,
     Default,
     Emission,
-    InputError,
     Note,
-    Problem,
     Source,
     Value,
     constant,
@@ -90,7 +88,13 @@ class Grid:
 
 
 def heat_supplied_field() -> Any:
-    return monitored("Q_y", "GJ", "Heat supplied", method="Calorimeter; or flow meter, thermometer and pressure gauge")
+    return monitored(
+        "Q_y",
+        "GJ",
+        "Heat supplied",
+        method="Calorimeter; or flow meter, thermometer and pressure gauge",
+        nature="amount",
+    )
 
 
 def heat_efficiency_field() -> Any:
@@ -107,7 +111,7 @@ def heat_efficiency_field() -> Any:
 
 def past_years_field(symbol: str, unit: str | Sequence[str], what: str) -> Any:
     description = f"An existing plant: the {what}, in each of the years before the project"
-    return fixed(symbol, unit, description, yearly=True, never_raises=True)
+    return fixed(symbol, unit, description, nature="yearly", never_raises=True)
 
 
 @attrs.frozen
@@ -119,11 +123,11 @@ class Heat:
 
 
 def electricity_generated_field(description: str = "Electricity generated") -> Any:
-    return monitored("EG_y", "MWh", description, method="Electricity meter")
+    return monitored("EG_y", "MWh", description, method="Electricity meter", nature="amount")
 
 
 def electricity_consumed_field(description: str = "External electricity consumed") -> Any:
-    return monitored("EC_PJ,y", "MWh", description, method="Electricity meter")
+    return monitored("EC_PJ,y", "MWh", description, method="Electricity meter", nature="amount")
 
 
 def grid_factor(grid: Grid, context: Context, suitable: Sequence[GridEnd] = SUPPLY_ENDS) -> Value:
@@ -176,15 +180,6 @@ def ruled_out(inputs: object, flag: str, requirement: str, ref: str) -> Check:
     found: bool = getattr(inputs, flag)
     stated = str(found).lower() if is_given(inputs, flag) else "not stated, and is taken as false"
     return Check(requirement, not found, ref, f"{key_of(inputs, flag)} is {stated}.")
-
-
-def require_year(context: Context) -> None:
-    """For the methodologies whose result is a yearly average."""
-    if not context.period.is_year:
-        cause = f"the result is a yearly average, but the period has {context.period.day_count} days"
-        raise InputError(
-            Problem("period", cause, "give twelve months; or whole years, with /yr on the hours or the consumption")
-        )
 
 
 def match_baseline_option(inputs: Baseline, *, existing: bool) -> None:

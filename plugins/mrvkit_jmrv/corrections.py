@@ -13,3 +13,14 @@ PROJECT_MCF = Correction(
 UPSIDE_DOWN = Correction(
     "upside-down-efficiency", "An efficiency or a COP in kW per ton of refrigeration is now refused, and not inverted."
 )
+METHANE_BY_TONNAGE = Correction(
+    "methane-by-tonnage", "A waste plan's avoided methane is now shared among its years by their tonnage."
+)
+ONE_UNIT_IN_A_YEAR = Correction(
+    "one-unit-in-a-year",
+    "In a period of several years, a unit's hours and consumption are now those of one year, and the size of a "
+    "durability test is not shared between the years.",
+)
+CALCULATION_PERIOD = Correction(
+    "calculation-period", "A period is now refused if it is longer than the calculation period that the mean is for."
+)

@@ -58,14 +58,18 @@ class Equipment(energy_use.EnergyUser):
     category: str = setting("Its application category, such as HVAC or lighting")
     name: str = setting("What the equipment is")
     consumption: Value = monitored(
-        "EC_PJ,i,j", FUEL_UNITS, "Fuel, or electricity other than renewable, used with the system", method=_RECORDS
+        "EC_PJ,i,j",
+        FUEL_UNITS,
+        "Fuel, or electricity other than renewable, used with the system",
+        method=_RECORDS,
+        nature="amount",
     )
     baseline_consumption: Value | None = monitored(
         "EC_BL,i,j",
         FUEL_UNITS,
         "Option (1): the same in a year before the system, under like operating conditions",
         within=POSITIVE,
-        yearly=True,
+        nature="yearly",
         method=_RECORDS,
         frequency="Once, before the system is introduced",
     )

@@ -41,17 +41,17 @@ Declare = Callable[..., Any]
 
 def specific_consumption_field(declare: Declare, side: str) -> Any:
     description = "Energy or fuel per unit of output, such as kWh/t or l/km"
-    return declare(f"ε_{side}", ANY_UNIT, description, within=POSITIVE, level=True)
+    return declare(f"ε_{side}", ANY_UNIT, description, within=POSITIVE, nature="level")
 
 
 def efficiency_field(declare: Declare, side: str) -> Any:
     description = "Output per unit of energy or fuel: a fraction, or with a unit such as t/kWh or lm/W"
-    return declare(f"η_{side}", ANY_UNIT, description, within=POSITIVE, usual={"": ("0.05", 1)}, level=True)
+    return declare(f"η_{side}", ANY_UNIT, description, within=POSITIVE, usual={"": ("0.05", 1)}, nature="level")
 
 
 def cop_field(declare: Declare, side: str) -> Any:
     description = "Coefficient of performance, or annual performance factor, of a heat pump or chiller"
-    return declare(f"COP_{side}", "", description, within=POSITIVE, usual={"": ("0.5", 12)}, level=True)
+    return declare(f"COP_{side}", "", description, within=POSITIVE, usual={"": ("0.5", 12)}, nature="level")
 
 
 @attrs.frozen

@@ -46,7 +46,9 @@ _EFFICIENCY = Plausible(
 
 @attrs.frozen
 class PlantFuel(FuelUse):
-    consumption: Value = monitored("FC_i,y", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records")
+    consumption: Value = monitored(
+        "FC_i,y", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records", nature="amount"
+    )
     ncv: Value | None = monitored(
         "NCV_i",
         CALORIFIC_UNITS,
@@ -93,7 +95,8 @@ def own_fuel_factor(fuels: Sequence[FuelUse], energy: Value, context: Context, r
         factor = fuel_factor(fuels[0], context)
     else:
         factor = add_up(fuel_co2(use.consumption, use, context) for use in fuels) / energy
-    return term("EF_fuel,BL", factor, "tCO2/GJ", ref=ref, description="CO2 factor of the baseline's fuel", note=note)
+    about, is_mean = "CO2 factor of the baseline's fuel", len(fuels) > 1
+    return term("EF_fuel,BL", factor, "tCO2/GJ", ref=ref, description=about, note=note, whole_year=is_mean)
 
 
 def check_efficiency(plant: Plant, output: Value, energy: Value, context: Context, *, usual: str, most: str) -> None:

@@ -49,7 +49,11 @@ OLD_PLANT = Source("baseline", "The plant before its rehabilitation")
 @attrs.frozen
 class PowerPlantFuel(fired_plant.PlantFuel):
     consumption: Value = monitored(
-        "FC_i,y", FUEL_UNITS, "Fuel consumed", method="Direct measurement, or estimated from capacity and hours"
+        "FC_i,y",
+        FUEL_UNITS,
+        "Fuel consumed",
+        method="Direct measurement, or estimated from capacity and hours",
+        nature="amount",
     )
 
 

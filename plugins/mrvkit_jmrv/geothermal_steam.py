@@ -41,7 +41,9 @@ _PLANNED = "J-MRV No.1, Appendix (a)"
 @attrs.frozen
 class Steam:
     binary_cycle: bool = setting("The steam goes back underground, as in a binary cycle", default=False)
-    steam: Value | None = monitored("M_s,y", "t", "Steam produced", method="Analytical data", planned_allowed=_PLANNED)
+    steam: Value | None = monitored(
+        "M_s,y", "t", "Steam produced", method="Analytical data", planned_allowed=_PLANNED, nature="amount"
+    )
     co2_share: Value | None = monitored(
         "W_main,CO2",
         "",

@@ -53,7 +53,7 @@ OPERATION = Source("project", "Running the project's vehicles")
 
 
 def _occupancy_field(symbol: str) -> Any:
-    return fixed(symbol, "", "Average passengers in a vehicle", within=POSITIVE, usual={"": (1, 3000)}, level=True)
+    return fixed(symbol, "", "Average passengers in a vehicle", within=POSITIVE, usual={"": (1, 3000)}, nature="level")
 
 
 @attrs.frozen
@@ -63,7 +63,10 @@ class Mode(transport.Vehicle):
     share: Value | None = fixed("MS_BL,i", "", "Share of the passengers who would use this mode", within=FRACTION)
     occupancy: Value | None = _occupancy_field("OC_BL,i")
     distance: Value | None = fixed(
-        "VK_BL,i", "km", "In place of share: the vehicle-km that this mode would run in the period (footnote 5)"
+        "VK_BL,i",
+        "km",
+        "In place of share: the vehicle-km that this mode would run in the period (footnote 5)",
+        nature="amount",
     )
 
     needs: ClassVar = [*transport.Vehicle.needs, Need("share", "distance")]
@@ -81,12 +84,12 @@ class ProjectVehicle(transport.ProjectVehicle):
 
 @attrs.frozen
 class Inputs(transport.Urban):
-    passengers: Value | None = monitored("P_PJ,y", "", "Passengers carried", method=transport.RECORDS)
+    passengers: Value | None = monitored("P_PJ,y", "", "Passengers carried", method=transport.RECORDS, nature="amount")
     trip_distance: Value | None = monitored(
         "TD_PJ",
         "km",
         "Average distance that a passenger travels on the project, not from door to door (footnote 8)",
-        level=True,
+        nature="level",
         method=transport.RECORDS,
         usual={"km": ("0.3", 100)},
     )

@@ -31,8 +31,12 @@ from mrvkit_jmrv.rates import consumption_at
 class OwnFuel(Fuel):
     shorthand: ClassVar[str | None] = None
 
-    consumption: Value | None = monitored("FC_i,y", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records")
-    fuel_rate: Value | None = fixed("SFC", ANY_UNIT, "Fuel per unit of output, if its consumption is not known")
+    consumption: Value | None = monitored(
+        "FC_i,y", FUEL_UNITS, "Fuel consumed", method="The facility's fuel records", nature="amount"
+    )
+    fuel_rate: Value | None = fixed(
+        "SFC", ANY_UNIT, "Fuel per unit of output, if its consumption is not known", nature="level"
+    )
 
     needs: ClassVar = [Need("fuel"), Need("consumption", "fuel_rate")]
 
@@ -44,7 +48,7 @@ class OwnFuel(Fuel):
 class OwnEnergy(common.Grid):
     electricity_consumed: Value | None = common.electricity_consumed_field()
     electricity_rate: Value | None = fixed(
-        "SEC", ANY_UNIT, "External electricity per unit of output, if its consumption is not known"
+        "SEC", ANY_UNIT, "External electricity per unit of output, if its consumption is not known", nature="level"
     )
     fuels: list[OwnFuel] = setting("Fossil fuels burned", never_raises=True)
 

@@ -47,7 +47,7 @@ def urban_checks(inputs: Urban) -> list[Check]:
 
 
 def distance_field(description: str) -> Any:
-    return monitored("VK_PJ,y", "km", description, method=RECORDS)
+    return monitored("VK_PJ,y", "km", description, method=RECORDS, nature="amount")
 
 
 def _fuel_rate_field(symbol: str) -> Any:

@@ -45,7 +45,11 @@ _USE_B = "use formula B: give distance in place of the energy consumed"
 @attrs.frozen
 class ProjectVehicle(transport.ProjectVehicle):
     consumption: Value | None = monitored(
-        "FC_PJ,y", FUEL_UNITS, "Formula A: fuel that all the vehicles consumed", method=transport.RECORDS
+        "FC_PJ,y",
+        FUEL_UNITS,
+        "Formula A: fuel that all the vehicles consumed",
+        method=transport.RECORDS,
+        nature="amount",
     )
 
 

@@ -69,7 +69,7 @@ def _concentration_field(symbol: str, description: str) -> Any:
 
 @attrs.frozen(slots=False)
 class _Wastewater:
-    wastewater: Value = monitored("W_y", "m3", "Wastewater treated", method="Flow meter")
+    wastewater: Value = monitored("W_y", "m3", "Wastewater treated", method="Flow meter", nature="amount")
     cod: Value | None = _concentration_field("COD", "Chemical oxygen demand of the wastewater")
     bod: Value | None = _concentration_field("BOD", "Biochemical oxygen demand, in place of cod")
     methane_capacity: Value | None = fixed(

@@ -59,7 +59,7 @@ _INTENSITY = Plausible(
 class PlantFuel(Fuel):
     shorthand: ClassVar[str | None] = None
 
-    consumption: Value = fixed("BC_fuel,y", FUEL_UNITS, "Fuel that it burns in a year", yearly=True)
+    consumption: Value = fixed("BC_fuel,y", FUEL_UNITS, "Fuel that it burns in a year", nature="yearly")
 
     needs: ClassVar = [Need("fuel")]
 
@@ -67,8 +67,12 @@ class PlantFuel(Fuel):
 @attrs.frozen
 class Plant:
     name: str | None = setting("The plant's name")
-    water_treated: Value = fixed("BW_treated,y", "m3", "Water that it treats in a year", within=POSITIVE, yearly=True)
-    electricity_consumed: Value | None = fixed("BC_elec,y", "MWh", "Electricity that it uses in a year", yearly=True)
+    water_treated: Value = fixed(
+        "BW_treated,y", "m3", "Water that it treats in a year", within=POSITIVE, nature="yearly"
+    )
+    electricity_consumed: Value | None = fixed(
+        "BC_elec,y", "MWh", "Electricity that it uses in a year", nature="yearly"
+    )
     fuels: list[PlantFuel] = setting("Fossil fuels that it burns")
 
     needs: ClassVar = [Need("electricity_consumed", "fuels")]
@@ -81,13 +85,16 @@ class Plant:
 @attrs.frozen
 class Inputs(common.Baseline, common.Grid):
     measure: Literal["efficient-treatment", "water-saving"] = setting("The type of project")
-    water_treated: Value | None = monitored("PW_treated,y", "m3", "Efficient treatment: water treated", method=_RECORDS)
+    water_treated: Value | None = monitored(
+        "PW_treated,y", "m3", "Efficient treatment: water treated", method=_RECORDS, nature="amount"
+    )
     water_saved: Value | None = monitored(
         "PW_reduced,y",
         "m3",
         "Water saving: water saved, as by mending leaks",
         method="The planned figure, from the feasibility study",
         planned_allowed="No.7 section 7B",
+        nature="amount",
     )
     baseline_plant: list[Plant] = setting("A conventional plant or system of the same type, or several to average")
     baseline_intensity: Value | None = fixed(
@@ -106,6 +113,7 @@ class Inputs(common.Baseline, common.Grid):
         "Electricity that the project consumes",
         method=_RECORDS,
         planned_allowed="No.7 section 5(1)B, for water saving that cannot be metered",
+        nature="amount",
     )
     fuels: list[FuelUse] = setting("Fossil fuels that the project burns", never_raises=True)
     water_recycling: bool = setting("The project recycles water, which is not covered (footnote 2)", default=False)

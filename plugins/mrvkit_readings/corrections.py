@@ -1,4 +1,4 @@
-"""Where version 0.1.0 misread a meter file."""
+"""Where the first release misread a meter file."""
 
 from mrvkit import Correction
 

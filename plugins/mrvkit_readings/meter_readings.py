@@ -93,7 +93,7 @@ class MeterReadings(Totals):
             "notes": list(self.remarks.warnings),
             "alerts": self.alerts(fill),
             "plot": self._plot(),
-        }
+        } | ({"calibration": str(options.calibration)} if options.calibration else {})
 
     def identities(self) -> tuple[str, ...]:
         """Each file's SHA-256, a colon, and what picks the meter in it."""

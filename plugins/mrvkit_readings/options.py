@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import attrs
 
-from mrvkit import InputError, Period, Problem, UnitError, from_float
+from mrvkit import InputError, Period, Problem, UnitError, from_float, show
 from mrvkit.parsing import (
     ONE,
     PLAIN,
@@ -59,6 +59,10 @@ class Replacement:
 class Calibration:
     valid: tuple[Span, ...]
     error: Amount
+
+    def __str__(self) -> str:
+        days = ", ".join(f"{start.date()} to {(end - timedelta(days=1)).date()}" for start, end in self.valid)
+        return f"valid {days or 'on no day'}; error {show(self.error.number)} {self.error.unit}"
 
 
 @attrs.frozen

@@ -6,6 +6,9 @@ from functools import partial
 from importlib import import_module
 
 from mrvkit import FigureRequest, Meter
+from mrvkit_readings import corrections
+
+CORRECTIONS = corrections.CORRECTIONS
 
 
 def read_figure(asked: FigureRequest) -> Meter:

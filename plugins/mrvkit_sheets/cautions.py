@@ -16,7 +16,7 @@ _LONGEST_YEAR = 366
 
 
 def totals_of_a_long_plan(rows: Sequence[Row], content: Mapping[str, Any]) -> Iterator[str]:
-    """Where some figure is by year, the core warns of the totals among them."""
+    """Name the cell to change. The core says of any such total that it was spread evenly."""
     if str(content.get("stage", "")).casefold() != "planned" or any(map(_is_by_year, rows)):
         return
     with suppress(InputError, KeyError, TypeError):  # a faulty period is reported where it is read

@@ -6,6 +6,7 @@ Each check raises AssertionError, with every fault that it found.
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from random import Random
@@ -17,8 +18,8 @@ from mrvkit.project.document import load_document
 from mrvkit_testing.as_readings import data_gaps, readings_for_totals
 from mrvkit_testing.cases import Case, load_cases
 from mrvkit_testing.conformance import calculation_faults
-from mrvkit_testing.declarations import plugin_faults
-from mrvkit_testing.periods import joined_years, split_period
+from mrvkit_testing.declarations import plugin_faults, undeclared_natures
+from mrvkit_testing.periods import doubled_period, joined_years, split_period
 from mrvkit_testing.relations import idle_choices, never_raised, other_units, undeclared_corrections
 from mrvkit_testing.slips import Slip, doubling_slips
 from mrvkit_testing.variants import Subject
@@ -58,9 +59,15 @@ def each_case(path: str | os.PathLike[str]) -> pytest.MarkDecorator:
 
 
 def check_plugin(plugin: ModuleType, registry: Registry | None = None) -> None:
-    """Checks what a plugin declares: ids, citations, units, defaults and factor tables."""
+    """Checks what a plugin declares: ids, citations, units, defaults and factor tables.
+
+    It gives a Python warning that names each field with no nature.
+    """
     __tracebackhide__ = True
-    _insist_on_none(plugin_faults(plugin.__name__.partition(".")[0], registry or registry_with(plugin)))
+    package, known = plugin.__name__.partition(".")[0], registry or registry_with(plugin)
+    _insist_on_none(plugin_faults(package, known))
+    provided = (item for found in known.plugins if found.package == package for item in known.provided_by(found))
+    _warn_of_undeclared_natures(provided, known)
 
 
 def check_case(case: Case, registry: Registry | None = None) -> None:
@@ -99,12 +106,22 @@ def _relations(subject: Subject, *, stated_only: bool) -> Iterator[str]:
         yield from relation(subject, Random(repr(subject.content)))
     yield from idle_choices(subject, stated_only=stated_only)
     yield from undeclared_corrections(subject)
+    # A text may well have emissions that do not grow with time, so this is no failure.
+    for message in doubled_period(subject):
+        warnings.warn(message, stacklevel=1)
 
 
 def _conforming(calculation: Calculation, again: Callable[[], Calculation], registry: Registry) -> Calculation:
     __tracebackhide__ = True
     _insist_on_none(calculation_faults(calculation, again(), registry))
+    rules = (registry.rules.get(rule.pin) for rule in calculation.rules)
+    _warn_of_undeclared_natures([registry.methodologies.get(calculation.methodology.pin), *rules], registry)
     return calculation
+
+
+def _warn_of_undeclared_natures(items: Iterable[object], registry: Registry) -> None:
+    for message in undeclared_natures(items, registry):
+        warnings.warn(message, stacklevel=1)
 
 
 def _insist_on_none(faults: Iterable[str]) -> None:

@@ -10,7 +10,6 @@ from random import Random
 import attrs
 
 from mrvkit import Calculation, Input, show
-from mrvkit.project.quantities import is_level
 from mrvkit.quantities.units import parse_unit
 from mrvkit_testing.relations import both, is_above, is_same
 from mrvkit_testing.variants import Outcome, Place, Subject, written_as
@@ -31,7 +30,7 @@ class Metered:
     @classmethod
     def of(cls, subject: Subject) -> Metered:
         figures = [(place, item) for place, item in subject.figures if _could_be_read(place, item)]
-        totals = {item.key: item for place, item in figures if _is_total(place, item) and item.role == "monitored"}
+        totals = {item.key: item for _, item in figures if item.nature == "amount" and item.role == "monitored"}
         ratios = {item.key: item for _, item in figures if parse_unit(item.unit).is_ratio}
         return cls(subject, totals, ratios)
 
@@ -56,12 +55,7 @@ class Metered:
 
 def _could_be_read(place: Place, item: Input) -> bool:
     is_plain = written_as(place.raw).count("/") == item.unit.count("/")  # no /yr or /period
-    return is_plain and bool(item.unit) and not place.field.is_list and not place.field.spec.yearly
-
-
-def _is_total(place: Place, item: Input) -> bool:
-    unit = parse_unit(item.unit)
-    return not (is_level(place.field.spec) or unit.is_ratio or unit.is_rate or unit.is_temperature)
+    return is_plain and bool(item.unit) and not place.field.is_list and not place.field.spec.is_per_year
 
 
 def readings_for_totals(subject: Subject, chance: Random) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from mrvkit import (
@@ -18,6 +18,7 @@ from mrvkit import (
     Registry,
     Rule,
 )
+from mrvkit.compat import undeclared_fields
 from mrvkit.declarations.fields import Field, walk_fields
 from mrvkit.declarations.plugin import Published
 from mrvkit.quantities.units import parse_unit
@@ -42,6 +43,16 @@ def plugin_faults(package: str, registry: Registry) -> Iterator[str]:
             yield from _faults(item, registry)
         except MrvError as error:
             yield f"loading: {error}"
+
+
+def undeclared_natures(items: Iterable[object], registry: Registry) -> Iterator[str]:
+    """Yield a warning for each methodology or rule that leaves the nature of a field to be guessed."""
+    for item in items:
+        if isinstance(item, Methodology | Rule) and (keys := undeclared_fields(registry.load(item).inputs)):
+            yield (
+                f"natures: {item.pin} does not say how these fields stand to time: {', '.join(keys)}. mrvkit has to "
+                'guess, and a wrong guess gives a wrong figure. Declare each with nature="amount", "level" or "yearly"'
+            )
 
 
 def _faults(item: Published, registry: Registry) -> Iterator[str]:

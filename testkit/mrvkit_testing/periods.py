@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from random import Random
 
@@ -11,10 +11,8 @@ import attrs
 
 from mrvkit import Calculation, Input, Period, show
 from mrvkit.engine.notes import without_numbers
-from mrvkit.project.quantities import is_level, is_likely_amount, is_per_period
-from mrvkit.quantities.amounts import Doubling
+from mrvkit.project.quantities import is_per_period
 from mrvkit.quantities.numbers import exact_text
-from mrvkit.quantities.units import parse_unit
 from mrvkit_testing.relations import is_above, is_same
 from mrvkit_testing.variants import Outcome, Subject
 
@@ -44,18 +42,7 @@ class _Totals:
             or any(is_per_period(raw) or "yearly_change" in raw for raw in stated)
         ):
             return None
-        if period.is_year:  # only the graph of a part year shows which figures are scaled by its days
-            shorter = {"start": period.start, "end": period.end - _DAY}
-            part = attrs.evolve(subject, content={**subject.content, "period": shorter}).with_({})
-            if isinstance(part, Calculation):
-                calculation, period = part, part.project.period
-        likely, doubtful = [], []
-        for place, item in subject.figures:
-            spec, unit = place.field.spec, parse_unit(item.unit)
-            likely += [item.key] * (is_likely_amount(spec, unit) or (spec.yearly and period.is_year))
-            doubtful += [item.key] * (not (spec.yearly or is_level(spec) or unit.is_ratio or unit.is_rate))
-        found = Doubling(calculation.graph, [each.node for each in calculation.emissions]).amounts(likely, doubtful)
-        return cls(subject, {item.key: item for _, item in subject.figures if item.key in found & set(doubtful)})
+        return cls(subject, {item.key: item for _, item in subject.figures if item.nature == "amount"})
 
     def in_period(self, period: Period, times: Decimal, stage: str, per: str = "", **more: str) -> Outcome:
         figures = {
@@ -105,3 +92,28 @@ def split_period(subject: Subject, chance: Random) -> Iterator[str]:
         split = parts[0].reductions + parts[1].reductions
         if is_above(split, whole.reductions) and not any(_says_more(part, whole) for part in parts):
             yield f"split period: its halves give {show(split)} tCO2e with no warning, not {show(whole.reductions)}"
+
+
+def doubled_period(subject: Subject) -> Iterator[str]:
+    """Twice the days with twice the amounts give twice the emissions. If not, a nature is probably wrong."""
+    is_dated = any(place.field.type in (date, datetime) and place.raw is not None for place in subject.places)
+    if is_dated or not (totals := _Totals.of(subject)):
+        return
+    period, stage = subject.calculation.project.period, subject.calculation.project.stage
+    short, long = (
+        totals.in_period(
+            Period(period.start, period.start + _DAY * (days - 1)),
+            round(Decimal(73) / period.day_count, 6) * days / 73,
+            stage,
+        )
+        for days in (73, 146)
+    )
+    for name in ("baseline", "project_emissions", "leakage"):
+        if isinstance(short, Calculation) and isinstance(long, Calculation):
+            once, twice = short.result(name), long.result(name)
+            if not is_same(2 * once, twice):
+                yield (
+                    f"natures: with twice the days and twice the amounts ({', '.join(totals.amounts) or 'none'}), the "
+                    f"total of {name} goes from {show(once)} to {show(twice)} tCO2e, which is not double. Check "
+                    "each field's nature, and that each yearly figure is scaled with share_of"
+                )

@@ -15,6 +15,7 @@ from mrvkit.quantities.corrections import CORRECTIONS
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.units import parse_unit, scale_between
+from mrvkit.registry import module_of
 from mrvkit_testing.variants import LEFT_OUT, Outcome, Place, Subject, restated, written_as
 
 # Between those of one group, a decimal converts exactly.
@@ -128,6 +129,8 @@ def undeclared_corrections(subject: Subject) -> Iterator[str]:
     used = [registry.load(registry.methodologies.get(calculation.methodology.pin))]
     used += [registry.load(registry.rules.get(rule.pin)) for rule in calculation.rules]
     declared = {*CORRECTIONS, *(correction for loaded in used for correction in loaded.corrections)}
+    for source in filter(None, {registry.source_of(item.origin) for item in calculation.inputs}):
+        declared.update(getattr(module_of(source), "CORRECTIONS", ()))
     for correction in calculation.corrections:
         if correction not in declared:
             yield f"corrections: '{correction.id}' applies, but is not in the module's CORRECTIONS"

@@ -34,8 +34,8 @@ def wind(mrv, tmp_path, registry):
 
 def test_a_long_plan_that_is_left_at_totals_gets_a_warning(wind):
     result = wind(TEN_YEARS)
-    (warning,) = result.warnings
-    assert result.reductions == 500
+    warning, spread = result.warnings
+    assert result.whole_tonnes == 500 and "spread evenly" in spread
     assert "cell C22: Electricity generated: 1000 MWh" in warning
     assert "choose 'Amount per year'" in warning
 
@@ -51,7 +51,7 @@ def test_a_long_plan_that_is_left_at_totals_gets_a_warning(wind):
     ],
 )
 def test_a_total_that_is_in_no_doubt_gets_no_warning(wind, changes):
-    assert not [warning for warning in wind(changes).warnings if "taken as the total" in warning]
+    assert not [warning for warning in wind(changes).warnings if "the total for the whole plan" in warning]
 
 
 def test_a_typed_figure_beside_pasted_months_gets_a_warning(wind):

@@ -1,16 +1,16 @@
-"""An entry of version 0.1.0 that was right replays as identical. One that was wrong is explained by a correction."""
+"""An entry of the first release that was right replays as identical. A correction explains one that was wrong."""
 
 import json
 
 import pytest
 
-from faults_support import OUTCOMES, is_right, restore_first_release_ledger
+from faults_support import OUTCOMES, REFUSALS, is_right, restore_first_release_ledger
 from mrvkit.quantities.corrections import CORRECTIONS
 from mrvkit_ledger import Ledger, replay
 from support import ROOT
 
 MOVED = {
-    "figure-ems-baseline-readings": "period-figure",
+    "figure-ems-baseline-readings": "period-figure year-by-year",
     "figure-gaps-joint": "gaps-together",
     "figure-idle-hours-heat": "total-beside-readings",
     "figure-ncv-unweighted": "weighted-average",
@@ -41,8 +41,8 @@ def test_what_was_right_is_identical_and_nothing_differs_unexplained(replays):
 def test_what_was_wrong_names_its_correction_and_both_figures(replays, name):
     outcome = replays[name]
     assert not outcome.identical
-    assert [correction.id for correction in outcome.corrections] == [MOVED[name]]
-    if OUTCOMES[name]["accept"] == "refusal":
+    assert " ".join(correction.id for correction in outcome.corrections) == MOVED[name]
+    if OUTCOMES[name]["outcome"] in REFUSALS:
         assert "is now refused" in outcome.difference
     else:
         assert is_right(outcome.corrected_reductions, name) and not is_right(outcome.recorded_reductions, name)

@@ -1,4 +1,4 @@
-"""What was released keeps working. The files in format-1 were written by version 0.1.0, and are never written again."""
+"""What was released keeps working. Commit 8969c74 wrote the files in format-1, which are never written again."""
 
 import json
 import subprocess

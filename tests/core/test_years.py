@@ -60,7 +60,7 @@ def monthly(name, first_year, first_month, **columns):
         file.write("\n".join(lines))
 
 
-@each_project("years-")
+@each_project("years-", "time-")
 def test_the_recorded_cases(name, registry):
     check_outcome(name, registry)
 
@@ -212,7 +212,7 @@ def test_each_years_waste_decays_from_its_own_year(registry, timing, delay):
     # Of a deposit, 1 - exp(-k t) has decayed after t years. Then DOC, DOCf, F, 16/12, the GWP and CCF.
     decayed = sum(amount * (1 - math.exp(-0.4 * (2027 - year + delay))) for year, amount in tonnes.items())
     expected = decayed * 0.15 * 0.5 * 0.5 * 16 / 12 * 27 * 0.5
-    assert dict.fromkeys(tonnes, expected / 3) == years(checked("waste.toml", registry))
+    assert {year: expected * amount / 8000 for year, amount in tonnes.items()} == years(checked("waste.toml", registry))
 
 
 @attrs.frozen

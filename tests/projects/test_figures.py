@@ -1,9 +1,9 @@
-"""Ordinary files on which version 0.1.0 gave a wrong figure, and figures that registered projects published."""
+"""Ordinary files on which a release gave a wrong figure, and figures that registered projects published."""
 
 from faults_support import check_outcome, each_project
 
 
-@each_project("figure-", "meter-")
+@each_project("figure-", "meter-", "cdm-", "tool07-")
 def test_an_ordinary_file_gives_the_right_figure(name, registry):
     check_outcome(name, registry)
 

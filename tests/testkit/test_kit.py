@@ -31,7 +31,7 @@ CASE = 'methodology = "toy"\ninputs.amount = "5 tCO2"\n[[case]]\nname = "five"\n
 
 
 def toy(field=None, emitted=lambda amount: amount, boundary=None, table=None, **declared):
-    inputs = attrs.make_class("Inputs", {"amount": field or fixed("A", "tCO2", "An amount")})
+    inputs = attrs.make_class("Inputs", {"amount": field or fixed("A", "tCO2", "An amount", nature="amount")})
     inputs.__annotations__ = {"amount": Value}
     module = type("Module", (), {"Inputs": inputs})()
     module.boundary = hookimpl(lambda: boundary or [GRID.included("It is displaced")])

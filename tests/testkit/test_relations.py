@@ -33,9 +33,9 @@ inputs = { energy = "1000 MWh", factor = "0.5 tCO2/MWh", losses = "10 MWh", is_n
 
 @attrs.frozen
 class Inputs:
-    energy: Value = monitored("E", ("MWh", "t"), "Energy supplied")
+    energy: Value = monitored("E", ("MWh", "t"), "Energy supplied", nature="amount")
     factor: Value = fixed("EF", "tCO2/MWh", "Emission factor")
-    losses: Value | None = fixed("L", "MWh", "Losses", never_raises=True)
+    losses: Value | None = fixed("L", "MWh", "Losses", never_raises=True, nature="amount")
     is_new: bool = setting("The plant is new")
 
 
@@ -102,6 +102,7 @@ def test_a_sound_plugin_passes(tmp_path):
         (undeclared_correction, "corrections: 'secret' applies"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:natures")
 def test_a_broken_relation_is_found(tmp_path, emitted, message):
     with pytest.raises(AssertionError, match=message):
         check(tmp_path, emitted)
@@ -109,7 +110,7 @@ def test_a_broken_relation_is_found(tmp_path, emitted, message):
 
 @attrs.frozen
 class Lamps:
-    count: Value = monitored("N", "", "Lamps in working order")
+    count: Value = monitored("N", "", "Lamps in working order", nature="level")
     factor: Value = fixed("EF", "tCO2/MWh", "Emission factor")
 
 
@@ -132,3 +133,20 @@ def test_a_count_beside_a_yearly_figure_is_not_shared_between_years(tmp_path, en
     )
     result = check_project(tmp_path / "toy.toml", toy_registry(Lamps, baseline))
     assert (result.reductions, result.warnings) == (1800 * years, ())
+
+
+def test_a_level_that_is_declared_as_an_amount_gets_a_warning(tmp_path):
+    @attrs.frozen
+    class Herd:
+        count: Value = monitored("N", "", "Animals", nature="amount")
+
+    def baseline(inputs, context):
+        return [GRID.emits("BE", inputs.count * context.period.share_of(constant(1, "tCO2")), ref="eq. 1")]
+
+    (tmp_path / "toy.toml").write_text(
+        """id = "toy"\nmethodology = "toy"\nstage = "planned"\nsource = "Invented"
+        period = { start = 2025-01-01, end = 2025-12-31 }
+        inputs = { count = 1000 }"""
+    )
+    with pytest.warns(UserWarning, match=r"amounts \(inputs.count\), the total of baseline goes from 40 to 160 tCO2e"):
+        check_project(tmp_path / "toy.toml", toy_registry(Herd, baseline))

@@ -9,10 +9,15 @@ from mrvkit import Calculation
 from mrvkit.analysis import Change, difference
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes
+from mrvkit_cli.output import print_json, print_table, say, say_wrapped, tonnes, warn
 from mrvkit_cli.standing import warn_if_lapsed
 from mrvkit_cli.totals import against
 from mrvkit_ledger import Ledger
+
+_ASSUMED = (
+    "{}: an older release did not record whether this adds up over time, so that was guessed from the equations. The "
+    "split between the lines may be wrong. To be sure, calculate the files again and compare the new entries"
+)
 
 
 @click.command("diff", epilog="Example: mrv diff 1 2")
@@ -27,6 +32,8 @@ def command(first: int, second: int, as_json: bool, ledger: Ledger) -> None:
     before, after = found.same_days
     like_for_like = after - before
     warn_if_lapsed(ledger, first, second)
+    if found.assumed:
+        warn(_ASSUMED.format(", ".join(found.assumed)))
     if as_json:
         totals = {"before": found.before, "after": found.after, "difference": found.total}
         totals |= {"same_days": before, "like_for_like": like_for_like}

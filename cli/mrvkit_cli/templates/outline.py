@@ -28,7 +28,6 @@ from mrvkit import (
 from mrvkit.declarations.context import Stage
 from mrvkit.declarations.fields import Field, Spec, fields_of
 from mrvkit.errors import suggest
-from mrvkit.project.quantities import is_level
 from mrvkit.quantities.units import parse_unit
 from mrvkit_cli.templates.marks import Mark, Path, Reason, marks_of
 
@@ -115,9 +114,8 @@ class Key:
     def is_amount(self) -> bool:
         """Whether it grows with the length of the period."""
         spec = self.field.spec
-        if not self.field.is_quantity or spec.yearly or is_level(spec):
-            return False
-        return spec.role == "monitored" and spec.within.maximum is None
+        is_in_doubt = self.field.is_quantity and spec.nature is None and spec.within.maximum is None
+        return spec.role == "monitored" and (spec.nature == "amount" or is_in_doubt)
 
     @property
     def takes_capacity(self) -> bool:

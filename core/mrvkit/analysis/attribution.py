@@ -1,57 +1,54 @@
 """Splits the difference between two results among the changes that made it.
 
-The figures are changed one at a time in the first graph, once in order and once in reverse, and each is given the
-mean of its two steps. So what two changes do together is shared between them, and the parts add up to the whole.
+Each input of the second calculation is set to what the first has for the same days. That is done one input at a time,
+once in order and once in reverse, and each is given the mean of its two steps. So what two changes do together is
+shared between them, and the parts add up to the whole.
 """
 
 from __future__ import annotations
 
 import decimal
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from itertools import pairwise
-from typing import Literal
 
 import attrs
 
-from mrvkit.analysis.figures import Figure, figures_of, paired
-from mrvkit.analysis.same_days import as_one_number, made_up_of, own_figures
+from mrvkit import compat
+from mrvkit.analysis.changes import Change, is_option, of_dates, other_changes
+from mrvkit.analysis.figures import ROUNDING, Figure, Step, figures_of, paired, reached
 from mrvkit.quantities.numbers import CONTEXT, ZERO
-from mrvkit.quantities.operations import Data
+from mrvkit.quantities.operations import RELATIONS, Data, rows_of
 from mrvkit.record.calculation import Calculation
 
-Kind = Literal["input", "factor", "setting", "version", "method", "period", "date"]
-Step = dict[int, Data]
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _SMALLEST = Decimal("1e-9")
+_SHOWN = Decimal("0.005")
+_ABSURD = Decimal("1e15")  # tCO2e, which only dividing by next to nothing gives
+_ENGINE_REFS = (
+    "average while running",
+    "scaling to a year",
+    "share of the calendar year",
+    "shared by days",
+    "sum of the years",
+    "weighted average",
+)
 # A figure that only one side has counts as zero on the other, if that explains the rest. The likeliest are tried first.
 _ABSENT_AS_ZERO: tuple[Callable[[Figure], bool], ...] = (
-    lambda figure: figure.monitored,
-    lambda figure: figure.monitored or (figure.node.op == "default" and not figure.node.key),
-    lambda figure: figure.node.op in ("input", "default"),
+    lambda figure: figure.nature != "level",
+    lambda figure: figure.nature != "level" or (figure.node.op == "default" and not figure.node.key),
+    lambda figure: figure.nature != "level" or figure.node.op in ("input", "default"),
+    lambda figure: figure.nature == "amount",
+    lambda figure: False,
 )
-
-
-@attrs.frozen(kw_only=True)
-class Change:
-    """`before` or `after` is empty where that side has no such thing. `tonnes` is None if it has no share."""
-
-    kind: Kind
-    name: str
-    before: str
-    after: str
-    key: str = ""
-    description: str = ""
-    tonnes: Decimal | None = None
 
 
 @attrs.frozen(kw_only=True)
 class Difference:
     """The changes' tonnes add up to `total`. `same_days` is what each calculation gives for the days that are compared.
 
-    Those are the second's days, unless the second is a plan that takes in the whole of the first.
+    Those are the second's days, unless the second is a plan that takes in the whole of the first. `assumed` has the
+    keys of the inputs whose nature had to be guessed, because an older release recorded none.
     """
 
     before: Decimal
@@ -61,51 +58,19 @@ class Difference:
     same_days: tuple[Decimal, Decimal] = attrs.field(
         default=attrs.Factory(lambda self: (self.before, self.after), takes_self=True)
     )
+    assumed: tuple[str, ...] = ()
 
 
 def difference(old: Calculation, new: Calculation) -> Difference:
+    """Explain how the second calculation's reductions differ from the first's, input by input."""
     inner, outer = old.project, new.project
     if (
         outer.stage == "planned" != inner.stage
         and inner.period.shared_with(outer.period) == inner.period != outer.period
     ):
         return _reversed(difference(new, old))
-    periods, others = (old.project.period, new.project.period), list(_other_changes(old, new))
     with decimal.localcontext(CONTEXT):
-        total = new.reductions - old.reductions
-        same_days = old.reductions if periods[0] == periods[1] else old.reductions_in(periods[1])
-        are_alike = periods[0] == periods[1] or (
-            periods[0].is_year and periods[1].is_year and not periods[0].shared_with(periods[1])
-        )
-        if (
-            are_alike
-            and made_up_of(old) == made_up_of(new)
-            and (periods[0] == periods[1] or not made_up_of(old))
-            and same_days == old.reductions
-        ):
-            found = list(_figure_changes(old, new))
-        else:
-            found = list(_changes_in_the_same_days(old, new))
-        changes = sorted(
-            (change for change in found if change.kind != "date"), key=lambda change: -abs(change.tonnes or ZERO)
-        )
-        rest = new.reductions - same_days - sum((change.tonnes or ZERO for change in changes), ZERO)
-        if changes and changes[0].tonnes is not None and abs(rest) <= _SMALLEST * (len(changes) + 1):
-            changes[0] = attrs.evolve(changes[0], tonnes=changes[0].tonnes + rest)
-        elif rest:
-            of_dates = sum((change.tonnes or ZERO for change in found if change.kind == "date"), ZERO)
-            changes += _remainder(rest, of_dates, others)
-        if same_days != old.reductions:
-            (period,) = (change for change in others if change.name == "period")
-            others.remove(period)
-            changes.insert(0, attrs.evolve(period, kind="period", tonnes=same_days - old.reductions))
-    return Difference(
-        before=old.reductions,
-        after=new.reductions,
-        total=total,
-        changes=(*changes, *others),
-        same_days=(same_days, new.reductions),
-    )
+        return _Comparison(old, new).difference()
 
 
 def _reversed(found: Difference) -> Difference:
@@ -115,7 +80,8 @@ def _reversed(found: Difference) -> Difference:
         )
         for change in found.changes
     )
-    return Difference(
+    return attrs.evolve(
+        found,
         before=found.after,
         after=found.before,
         total=found.total.copy_negate(),
@@ -124,132 +90,213 @@ def _reversed(found: Difference) -> Difference:
     )
 
 
-def _remainder(rest: Decimal, of_dates: Decimal, others: list[Change]) -> Iterator[Change]:
-    """What no figure explains goes to the dates that changed, which then leave `others`, or to the equations."""
-    settings = [
-        change
-        for change in others
-        if change.name not in ("id", "stage", "period") and not change.name.startswith("package ")
-    ]
-    dates = [change for change in settings if _DATE.match(change.before) or _DATE.match(change.after)]
-    if dates and (tonnes := rest if all(_is_beside(change, dates) for change in settings) else of_dates):
-        rest -= tonnes
-        for change in dates:
-            others.remove(change)
-        texts = {
-            side: ", ".join(getattr(change, side) or "none" for change in dates) for side in ("name", "before", "after")
-        }
-        yield Change(kind="date", name=texts["name"], before=texts["before"], after=texts["after"], tonnes=tonnes)
-    if rest:
-        description = "Other options, versions, branches or lists, and timing within the period"
-        yield Change(kind="method", name="the equations", description=description, before="", after="", tonnes=rest)
+class _Comparison:
+    def __init__(self, old: Calculation, new: Calculation) -> None:
+        self.old, self.new, self.days = old, new, new.project.period
+        self.has_same_days = old.project.period == self.days
+        self.expected = old.reductions if self.has_same_days else old.reductions_in(self.days)
+        natures, guessed = compat.natures_in([old, new])
+        self.assumed = () if old.project.period.is_as_long_as(self.days) else tuple(guessed)
+        opened = _calculated(old) & _calculated(new)
+        earlier, self.figures = (figures_of(each, natures, opened) for each in (old, new))
+        self.pairs = paired(self.figures, earlier)
+        self.used, self.used_before = reached(new, self.figures), reached(old, earlier)
+        self.added = [figure for figure in self.figures if figure not in self.pairs]
+        twins = set(self.pairs.values())
+        self.removed = [figure for figure in earlier if figure not in twins]
+        self.steps = self._with_lookups(dict(self._steps()))
 
-
-def _is_beside(change: Change, dates: Sequence[Change]) -> bool:
-    """Whether it is one of the dates, or belongs to the same item of a list, as a stoppage's name does."""
-    item = change.name.rpartition(".")[0]
-    return change in dates or (item.endswith("]") and any(date.name.startswith(item) for date in dates))
-
-
-def _changes_in_the_same_days(old: Calculation, new: Calculation) -> Iterator[Change]:
-    """Here the second graph is changed, to the figures that the first has for its days."""
-    period = new.project.period
-    old_figures, new_figures = [*map(as_one_number, own_figures(old, period))], own_figures(new, period)
-    pairs = paired(new_figures, old_figures)
-    steps = {figure: step for figure, twin in pairs.items() if figure.differs_from(step := figure.set_to(twin) or {})}
-    added = [figure for figure in new_figures if figure not in pairs]
-    tonnes: dict[Figure, Decimal] = {}
-    for tried in (steps | {figure: figure.zeroed() for figure in added if figure.monitored}, steps):
-        with suppress(ArithmeticError):
-            tonnes = {figure: -share for figure, share in _shares(new, tried).items()}
-            break
-    for figure in [*steps, *added]:
-        yield _change(pairs.get(figure), as_one_number(figure), tonnes.get(figure))
-    yield from (_change(figure, None, None) for figure in old_figures if figure not in set(pairs.values()))
-
-
-def _figure_changes(old: Calculation, new: Calculation) -> Iterator[Change]:
-    old_figures, new_figures = figures_of(old), figures_of(new)
-    pairs = paired(old_figures, new_figures)
-    moved = {figure: step for figure, twin in pairs.items() if figure.differs_from(step := figure.set_to(twin) or {})}
-    removed = [figure for figure in old_figures if figure not in pairs]
-    added = [figure for figure in new_figures if figure not in set(pairs.values())]
-    tonnes: dict[Figure, Decimal] = {}
-    for is_zero in (*_ABSENT_AS_ZERO, None):
-        forward = moved | {figure: figure.zeroed() for figure in removed if is_zero and is_zero(figure)}
-        backward = {figure: figure.zeroed() for figure in added if is_zero and is_zero(figure)}
-        try:
-            if (
-                is_zero is None
-                or abs(_result(old, [*forward.values()]) - _result(new, [*backward.values()])) < _SMALLEST
+    def _steps(self) -> Iterator[tuple[Figure, Step]]:
+        """Yield each figure that has changed, with the first calculation's numbers for its nodes."""
+        for figure, twin in self.pairs.items():
+            if _is_inherited_total(figure, twin):
+                continue
+            # A typed total says nothing of its days, so it is compared with the other's total and not with its days.
+            other = twin.as_one_total(figure) if figure.is_one_total and not self.has_same_days else twin
+            step = figure.set_to(other, self.used)
+            # Where it enters no equation, or the first has it in finer parts, the change shows elsewhere.
+            if figure.differs_from(step or figure.set_to(other, [max(figure.nodes)])) or (
+                self.has_same_days and twin.differs_from(twin.set_to(figure, self.used_before))
             ):
-                tonnes = _shares(old, forward) | {figure: -share for figure, share in _shares(new, backward).items()}
-                break
-        except ArithmeticError:
-            continue
-    for figure in [*moved, *removed]:
-        yield _change(figure, pairs.get(figure), tonnes.get(figure))
-    for figure in added:
-        yield _change(None, figure, tonnes.get(figure))
+                yield figure, step
+
+    def _with_lookups(self, steps: dict[Figure, Step]) -> dict[Figure, Step]:
+        """A look-up, such as an enthalpy, changes with the input that it is looked up from."""
+        for lookup in [figure for figure in steps if figure.node.op == "lookup"]:
+            beneath = self.new.graph.beneath(max(lookup.nodes))
+            causes = (each for each in steps if each.item and not beneath.isdisjoint(each.nodes))
+            if cause := next(causes, None):
+                steps[cause] = steps[cause] | steps.pop(lookup)
+            elif not self.has_same_days:
+                del steps[lookup]
+        return steps
+
+    def difference(self) -> Difference:
+        old, new, others = self.old, self.new, list(other_changes(self.old, self.new))
+        tonnes, as_before = self._tonnes()
+        if not self.has_same_days:
+            tonnes = {figure: share for figure, share in tonnes.items() if self._shows(figure, share)}
+        rest, same_days, of_rest = new.reductions - self.expected - sum(tonnes.values(), ZERO), self.expected, []
+        is_noise = abs(rest) <= _SMALLEST * (len(tonnes) + 1) + abs(new.baseline) * ROUNDING
+        changed = [figure for figure in tonnes if figure in self.steps]
+        options = [change for change in others if is_option(change)]
+        if rest and not is_noise and (dates := of_dates(options, rest)):
+            of_rest, others = [dates[0]], [change for change in others if change not in dates[1]]
+        elif rest and not is_noise and (options or self._takes_other_branch(as_before, len(changed))):
+            about = "Other options, versions, branches or lists"
+            of_rest = [Change(kind="method", name="the equations", description=about, before="", after="", tonnes=rest)]
+        elif tonnes and (is_noise or self.has_same_days):
+            _share_out(rest, tonnes, self._timed(changed) or list(tonnes))
+        else:
+            same_days += rest  # the first's inputs, calculated for these days as a period of their own
+        changes = [self._change(figure, share) for figure, share in tonnes.items()]
+        changes.sort(key=lambda change: -abs(change.tonnes or ZERO))
+        changes += [
+            *of_rest,
+            *(self._change(each, None) for each in (*self.removed, *self.added) if each not in tonnes),
+        ]
+        if same_days != old.reductions and not self.has_same_days:
+            (period,) = (change for change in others if change.name == "period")
+            others.remove(period)
+            changes.insert(0, attrs.evolve(period, kind="period", tonnes=same_days - old.reductions))
+        return Difference(
+            before=old.reductions,
+            after=new.reductions,
+            total=new.reductions - old.reductions,
+            changes=(*changes, *others),
+            same_days=(same_days, new.reductions),
+            assumed=self.assumed,
+        )
+
+    def _tonnes(self) -> tuple[dict[Figure, Decimal], list[Data]]:
+        """Return each change's tonnes, and the second graph's numbers with all the changes undone."""
+        tried: list[tuple[Decimal, dict[Figure, Step], dict[Figure, Decimal], list[Data]]] = []
+        for is_zero in _ABSENT_AS_ZERO if self.added or self.removed else _ABSENT_AS_ZERO[:1]:
+            with suppress(ArithmeticError):
+                steps = self.steps | {figure: figure.zeroed() for figure in self.added if is_zero(figure)}
+                lost = self._of_removed([figure for figure in self.removed if is_zero(figure)])
+                data = self.new.graph.evaluate({at: one for step in steps.values() for at, one in step.items()})
+                rest = rows_of(data[self.new.results["reductions"]])[0] - self.expected - sum(lost.values(), ZERO)
+                tried.append((abs(rest), steps, lost, data))
+                if abs(rest) < _SHOWN:
+                    break
+        for _, steps, lost, data in sorted(tried, key=lambda trial: trial[0] >= _SHOWN):
+            with suppress(ArithmeticError):
+                return {figure: -share for figure, share in _shares(self.new, steps).items()} | lost, data
+        return dict.fromkeys(self.steps, ZERO), []
+
+    def _of_removed(self, figures: Sequence[Figure]) -> dict[Figure, Decimal]:
+        """Return what leaving each out does to the first calculation, in the days that are compared."""
+        own = self.old.project.period
+        if own.shared_with(self.days) == self.days and all(figure.is_amount for figure in figures):
+            return _shares(self.old, {figure: figure.zeroed(self.days) for figure in figures})
+        shares = _shares(self.old, {figure: figure.zeroed() for figure in figures})
+        return {figure: own.amount_in(self.days, [(own, share)]) for figure, share in shares.items()}
+
+    def _shows(self, figure: Figure, tonnes: Decimal) -> bool:
+        """The same total on other days is a change only if that moves the result."""
+        twin = self.pairs.get(figure)
+        return abs(tonnes) >= _SHOWN or twin is None or _differ_in_all(figure, twin)
+
+    def _timed(self, changed: Sequence[Figure]) -> list[Figure]:
+        """Return those that either side has in parts. The other side's graph cannot show all that they do."""
+        return [each for each in changed if len(each.timeline.stretches) + len(self.pairs[each].timeline.stretches) > 2]
+
+    def _takes_other_branch(self, as_before: Sequence[Data], changed: int) -> bool:
+        if self.has_same_days and changed == 1 and not self.added and not self.removed:
+            return False  # that one input made it so
+        if not as_before or (self.has_same_days and not changed) or _equations(self.old) != _equations(self.new):
+            return True
+        has_flipped = any(
+            RELATIONS[each.relation](rows_of(as_before[each.left])[0], rows_of(as_before[each.right])[0])
+            != each.outcome
+            for each in self.new.graph.comparisons
+        )
+        # Many comparisons decide only a warning. One that picks a formula changes what the result rests on.
+        return has_flipped and _rests_on(self.new, [*self.pairs]) != _rests_on(self.old, [*self.pairs.values()])
+
+    def _change(self, figure: Figure, tonnes: Decimal | None) -> Change:
+        before = figure if figure in self.removed else self.pairs.get(figure)
+        after = None if before is figure else figure
+        like = after or attrs.evolve(figure, period=self.days)
+        is_input = figure.node.op in ("input", "term") and not figure.node.cell
+        is_moved = bool(before and after and tonnes and not _differ_in_all(figure, before))
+        return Change(
+            kind="input" if is_input else "factor",
+            name=figure.name if not before or before.name == figure.name else f"{before.name}, now {figure.name}",
+            key=figure.node.key,
+            description=figure.node.description,
+            before=before.in_words(like) if before else "",
+            after=after.in_words(like) + ", on other days" * is_moved if after else "",
+            tonnes=tonnes,
+        )
+
+
+def _calculated(calculation: Calculation) -> set[str]:
+    """Return the keys of the figures that a tool calculates from inputs of their own."""
+    made = {item.key for item in calculation.inputs if item.symbol and item.origin != "by_year"}
+    inner = (item.key for item in calculation.inputs if item.symbol and not item.part_of)
+    return made & {key[:at] for key in inner for at, mark in enumerate(key) if mark == "."}
+
+
+def _is_inherited_total(figure: Figure, twin: Figure) -> bool:
+    """Return whether this is the other's own total, which the engine has scaled to these days."""
+    now, then = figure.item, twin.item
+    is_total = bool(now and then and now.inherited_from and now.origin == "given" and len(figure.nodes) < 3)
+    return is_total and not figure.is_per_year and figure.is_amount and _stated(figure) == _stated(twin)
+
+
+def _stated(figure: Figure) -> object:
+    return figure.item and (figure.item.value, figure.item.unit, figure.item.origin)
+
+
+def _differ_in_all(figure: Figure, twin: Figure) -> bool:
+    now, then = (each.as_for(figure, [figure.period.span], figure.node.unit)[0] for each in (figure, twin))
+    return abs(now - then) > abs(now) * ROUNDING
+
+
+def _equations(calculation: Calculation) -> set[tuple[str, str]]:
+    """Return the methodology's own terms, each with its place in the text."""
+    terms = (node for node in calculation.graph.nodes if node.op == "term" and not node.key)
+    return {(term.symbol, term.ref) for term in terms if term.ref not in _ENGINE_REFS}
+
+
+def _rests_on(calculation: Calculation, figures: Sequence[Figure]) -> object:
+    """Return which of the figures the result is calculated from, and with which of a formula's own numbers."""
+    used = reached(calculation, figures, with_branches=False)
+    nodes = (calculation.graph.nodes[at] for at in used)
+    numbers = {
+        node.value for node in nodes if node.op == "constant" and not node.symbol and node.unit not in ("d", "h")
+    }
+    return [not used.isdisjoint(figure.nodes) for figure in figures], numbers
+
+
+def _share_out(rest: Decimal, tonnes: dict[Figure, Decimal], among: Sequence[Figure]) -> None:
+    """Add what is left to these figures' tonnes, in proportion. The largest takes up the rounding."""
+    largest, *smaller = sorted(among, key=lambda figure: -abs(tonnes[figure]))
+    size = sum(abs(tonnes[figure]) for figure in among)
+    for figure, share in [(figure, _rounded(rest * abs(tonnes[figure]) / size)) for figure in smaller if size]:
+        tonnes[figure] += share
+        rest -= share
+    tonnes[largest] += rest
 
 
 def _result(calculation: Calculation, steps: Sequence[Step]) -> Decimal:
     changed = {position: data for step in steps for position, data in step.items()}
-    result = calculation.graph.evaluate(changed)[calculation.results["reductions"]]
-    assert isinstance(result, Decimal)
+    result = rows_of(calculation.graph.evaluate(changed)[calculation.results["reductions"]])[0]
+    if abs(result) > max(_ABSURD, abs(calculation.reductions) * 1_000_000):
+        raise ArithmeticError("a divisor was left out")
     return result
 
 
 def _shares(calculation: Calculation, steps: Mapping[Figure, Step]) -> dict[Figure, Decimal]:
     shares = dict.fromkeys(steps, ZERO)
-    for order in (list(steps), list(reversed(list(steps)))):
+    for order in (list(steps), list(reversed(list(steps)))) if steps else ():
         results = [_result(calculation, [steps[figure] for figure in order[:done]]) for done in range(len(order) + 1)]
         for figure, (before, after) in zip(order, pairwise(results), strict=True):
             shares[figure] += (after - before) / 2
-    return {figure: (share / _SMALLEST).to_integral_value() * _SMALLEST for figure, share in shares.items()}
+    return {figure: _rounded(share) for figure, share in shares.items()}
 
 
-def _change(before: Figure | None, after: Figure | None, tonnes: Decimal | None) -> Change:
-    figure = after or before
-    assert figure
-    is_input = figure.node.op in ("input", "term") and not figure.node.cell
-    return Change(
-        # The only constants with a name are the hours and the shares that follow from dates.
-        kind="date" if figure.node.op == "constant" else "input" if is_input else "factor",
-        name=figure.name if not before or before.name == figure.name else f"{before.name}, now {figure.name}",
-        key=figure.node.key,
-        description=figure.node.description,
-        before=before.amount if before else "",
-        after=after.amount if after else "",
-        tonnes=tonnes,
-    )
-
-
-def _other_changes(old: Calculation, new: Calculation) -> Iterator[Change]:
-    kinds: dict[Kind, Callable[[Calculation], dict[str, str]]] = {"setting": _settings, "version": _versions}
-    for kind, listed in kinds.items():
-        before, after = listed(old), listed(new)
-        for name in before | after:
-            if before.get(name) != after.get(name):
-                yield Change(kind=kind, name=name, before=before.get(name, ""), after=after.get(name, ""))
-
-
-def _settings(calculation: Calculation) -> dict[str, str]:
-    project = calculation.project
-    own = {
-        "id": project.id,
-        "stage": project.stage,
-        "period": str(project.period),
-        "country": project.country,
-        "gwp": project.gwp,
-    }
-    return own | {item.key: item.value for item in calculation.inputs if not item.symbol}
-
-
-def _versions(calculation: Calculation) -> dict[str, str]:
-    return {
-        "methodology": calculation.methodology.pin,
-        **{f"rule {rule.id}": rule.version for rule in calculation.rules},
-        **{f"table {table.name}": table.pin for table in calculation.tables},
-        **{f"package {code.package}": f"{code.version} ({code.digest[:8]})" for code in calculation.code},
-    }
+def _rounded(tonnes: Decimal) -> Decimal:
+    return (tonnes / _SMALLEST).to_integral_value() * _SMALLEST

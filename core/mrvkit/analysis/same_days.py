@@ -1,93 +1,152 @@
-"""One calculation's figures as they stand for the days of another, so that a plan meets a result like for like."""
+"""An input of a recorded calculation as it runs through time, so that it can be read for the days of another."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from calendar import isleap
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
 
 import attrs
 
-from mrvkit.analysis.figures import Figure, figures_of
-from mrvkit.errors import UnitError
-from mrvkit.quantities.amounts import Doubling
-from mrvkit.quantities.graph import Node
-from mrvkit.quantities.period import Period
-from mrvkit.quantities.units import parse_unit
-from mrvkit.record.calculation import Calculation
+from mrvkit.quantities.numbers import ZERO
+from mrvkit.quantities.period import Period, Span
+from mrvkit.quantities.value import Interval
+
+_DAY, _SECOND = timedelta(days=1), timedelta(seconds=1)
+_YEAR = 365 * 86400
 
 
-def made_up_of(calculation: Calculation) -> set[str]:
-    """The keys of the figures that are worked out from a yearly figure, a load factor or several years."""
-    return {item.part_of or item.key for item in calculation.inputs if item.part_of or item.unit.endswith("/yr")}
+class Stretch(NamedTuple):
+    start: datetime
+    end: datetime
+    number: Decimal
 
 
-def own_figures(calculation: Calculation, period: Period) -> list[Figure]:
-    """Each input as one figure, however the file gives it. Its `whole` is what it is in the days of `period`."""
-    nodes, own, made_up = calculation.graph.nodes, calculation.project.period, made_up_of(calculation)
-    inputs = {item.key: item for item in calculation.inputs}
-    terms: dict[str, dict[int, Node]] = defaultdict(dict)
-    for at in calculation.names().values():
-        if nodes[at].op == "term" and nodes[at].key in made_up:
-            terms[nodes[at].key][at] = nodes[at]
-    figures = [
-        figure
-        for figure in figures_of(calculation)
-        if figure.node.op != "constant" and figure.node.key != "period"
-        if (inputs[key].part_of or key if (key := figure.node.key) in inputs else key) not in terms
-    ]
-    figures += [Figure("", parts, None, inputs[key].role == "monitored") for key, parts in terms.items()]
-    amounts = _amounts(calculation, figures)
+@attrs.frozen
+class Clock:
+    """Counts seconds. For a figure per year it passes over the leap days, so that each twelve months is as long."""
 
-    def restated(figure: Figure) -> Figure:
-        key, name = figure.node.key, attrs.evolve(figure.node, year="").name
-        parts = {node.year: node.value for _, node in _steps(figure, nodes) if node.value is not None}
-        if figure.whole is not None and ("" in parts or not parts):
-            parts = {"": figure.whole}
-        if not parts:
-            return figure
-        # A fixed figure that is typed plainly, such as a past year's output, does not follow the days.
-        grows = key in amounts and (figure.monitored or key in terms)
-        steps = dict(_steps(figure, nodes))
-        return attrs.evolve(figure, name=name, nodes=figure.nodes | steps, whole=_in_days(parts, own, period, grows))
+    leap_days: tuple[datetime, ...] = ()
 
-    return [restated(figure) for figure in figures]
+    @classmethod
+    def of_common_years(cls, period: Period) -> Clock:
+        days = (date(year, 2, 29) for year in range(period.start.year, period.end.year + 1) if isleap(year))
+        skipped = (day for day in days if period.shared_with(one := Period(day, day)) and not period.common_days(one))
+        return cls(tuple(datetime.combine(day, time()) for day in skipped))
+
+    def seconds(self, start: datetime, end: datetime) -> int:
+        skipped = (max(min(end, day + _DAY) - max(start, day), timedelta()) for day in self.leap_days)
+        return (end - start - sum(skipped, timedelta())) // _SECOND
 
 
-def as_one_number(figure: Figure) -> Figure:
-    at, node = next(iter(figure.nodes.items()))
-    return attrs.evolve(figure, nodes={at: attrs.evolve(node, value=figure.whole, rows=None, interval="", year="")})
+class _Rate(NamedTuple):
+    """`number / per` arises in each second that the clock counts."""
+
+    start: datetime
+    end: datetime
+    number: Decimal
+    per: int
+    clock: Clock
 
 
-def _steps(figure: Figure, nodes: Sequence[Node]) -> Iterator[tuple[int, Node]]:
-    """A year in which the figure changes is the sum of its stretches, or of their levels weighted by days."""
-    for position, node in figure.nodes.items():
-        inner = nodes[node.args[0]] if node.op == "term" else node
-        addends = inner.args if inner.op == "sum" else ()
-        found = (at if nodes[at].year or not nodes[at].args else nodes[at].args[0] for at in addends)
-        steps = [(at, nodes[at]) for at in found]
-        is_stepped = steps and all(step.year and step.unit == node.unit for _, step in steps)
-        yield from steps if is_stepped else [(position, node)]
+def finest(known: Iterable[Stretch], period: Period) -> list[Stretch]:
+    """Return the shortest stretches that cover the period without a gap. Of two for the same days, the later counts."""
+    by_start: dict[datetime, dict[datetime, Stretch]] = {}
+    for stretch in known:
+        by_start.setdefault(stretch.start, {})[stretch.end] = stretch
+    start, end = period.span
+    onward: dict[datetime, Stretch] = {}
+    for moment in sorted(by_start, reverse=True):
+        if ends := [last for last in by_start[moment] if last == end or last in onward]:
+            onward[moment] = by_start[moment][min(ends)]
+    found = []
+    while start in onward:
+        found.append(onward[start])
+        start = found[-1].end
+    return found
 
 
-def _in_days(parts: Mapping[str, Decimal], own: Period, period: Period, is_amount: bool) -> Decimal:
-    known = [(own.part_named(year), number) for year, number in parts.items()]
-    if is_amount:
-        return own.amount_in(period, known)
-    if len(set(parts.values())) == 1:
-        return known[0][1]
-    weighted = own.amount_in(period, [(days, number * days.day_count) for days, number in known])
-    return weighted / own.amount_in(period, [(days, Decimal(days.day_count)) for days, _ in known])
+@attrs.frozen(eq=False)
+class Timeline:
+    """A figure in stretches that cover its period. Each has an amount, or else a level or a figure for a year."""
+
+    period: Period
+    stretches: Sequence[Stretch]
+    is_amount: bool
+    is_per_year: bool  # an amount that was given per year
+
+    def in_spans(self, spans: Sequence[Span], other: Period, *, as_amount: bool, per_year: bool) -> list[Decimal]:
+        """Return the figure in each of these spans of the other period, as an amount or as a level.
+
+        `per_year` if the other has it per year too, and so counts the leap days in its own way.
+        """
+        common = Clock.of_common_years(other)
+        rates = list(self._rates(other, common, per_year))
+        if not self.is_amount:
+            rates = [rate._replace(clock=common if as_amount else Clock()) for rate in rates]
+        starts, found = [rate.start for rate in rates], []
+        for first, last in spans:
+            inside = rates[bisect_right(starts, first) - 1 : bisect_left(starts, last)]
+            total = sum(
+                (one.number * one.clock.seconds(max(one.start, first), min(one.end, last)) / one.per for one in inside),
+                ZERO,
+            )
+            if self.is_amount and not as_amount:
+                total = total * _YEAR / (common.seconds(first, last) or _YEAR)
+            elif not self.is_amount:
+                total /= _YEAR if as_amount else Clock().seconds(first, last)
+            found.append(total)
+        return found
+
+    def _rates(self, other: Period, common: Clock, per_year: bool) -> Iterator[_Rate]:
+        """Yield stretches that cover the other period. Beyond its own days, a figure goes on as in its nearest year."""
+        (start, end), (first, last) = self.period.span, other.span
+        if self.period.is_as_long_as(other) and not self.period.shared_with(other):
+            yield from self._moved_to(other)
+            return
+        is_yearly = self.is_per_year or (per_year and self.period.is_year)
+        own = Clock.of_common_years(self.period) if is_yearly else Clock()
+        if first < start:
+            yield self._going_on(first, start, self.stretches, common)
+        for stretch in self.stretches:
+            length = (own.seconds(stretch.start, stretch.end) or 1) if self.is_amount else 1
+            yield _Rate(*stretch, length, common if is_yearly and per_year else own)
+        if end < last:
+            yield self._going_on(end, last, self.stretches[::-1], common)
+
+    def _moved_to(self, other: Period) -> Iterator[_Rate]:
+        """One year is set beside another with its seasons in the same places, to the day."""
+        (start, end), (first, last) = self.period.span, other.span
+
+        def moved(moment: datetime) -> datetime:
+            if moment in (start, end) or first.replace(year=4) != start.replace(year=4):
+                seconds = Clock().seconds
+                return first + _SECOND * (seconds(first, last) * seconds(start, moment) // seconds(start, end))
+            year = moment.year + first.year - start.year
+            is_leap_day = (moment.month, moment.day) == (2, 29) and not isleap(year)
+            return datetime(year, 3, 1) if is_leap_day else moment.replace(year=year)
+
+        carried = ZERO  # what arose on a leap day that the other year lacks
+        for stretch in self.stretches:
+            ends = moved(stretch.start), moved(stretch.end)
+            number, length = stretch.number + carried, Clock().seconds(*ends)
+            carried = number if self.is_amount and not length else ZERO
+            if length:
+                yield _Rate(*ends, number, length if self.is_amount else 1, Clock())
+
+    def _going_on(self, start: datetime, end: datetime, nearest: Sequence[Stretch], clock: Clock) -> _Rate:
+        own, total, seconds = Clock.of_common_years(self.period), ZERO, 0
+        for stretch in nearest:
+            if seconds >= _YEAR:
+                break
+            length = own.seconds(stretch.start, stretch.end)
+            total, seconds = total + stretch.number * (1 if self.is_amount else length), seconds + length
+        return _Rate(start, end, total, seconds or 1, clock)
 
 
-def _amounts(calculation: Calculation, figures: list[Figure]) -> set[str]:
-    likely, doubtful = [], []
-    for figure in figures:
-        try:
-            unit = parse_unit(figure.node.unit)
-        except UnitError:
-            continue
-        if figure.node.op in ("input", "term") and not (unit.is_ratio or unit.is_rate or unit.is_temperature):
-            doubtful.append(figure.node.key)
-            likely += [figure.node.key] * bool(figure.monitored and unit.dimension)
-    return Doubling(calculation.graph, [emitted.node for emitted in calculation.emissions]).amounts(likely, doubtful)
+def spans_of(days: Period, interval: Interval) -> list[Span]:
+    return list(pairwise(days.edges(interval)))

@@ -11,6 +11,7 @@ import attrs
 
 from mrvkit.declarations.plugin import NotEligible
 from mrvkit.declarations.tables import FactorTable, Row
+from mrvkit.errors import InputError, Problem
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.screening import Plausible, screen
 from mrvkit.quantities.trace import Check, Trace, WhatIf
@@ -117,6 +118,16 @@ class Context:
         `with context.unrecorded() as keep:` gives a function that keeps them after all.
         """
         return self._trace.unrecorded()
+
+    def require_year(self) -> None:
+        """Refuses a period that is not whole years, for a methodology that is yearly by construction.
+
+        Nothing in it is scaled by days / 365, so twelve months in which nothing varies are divided by their own days.
+        """
+        self._trace.is_yearly_only = True
+        if not self.period.is_year:
+            cause = f"this methodology is yearly by construction, and the period has {self.period.day_count} days"
+            raise InputError(Problem("period", cause, "give twelve months, or several whole years"))
 
     def require(self, check: Check) -> None:
         """Records a condition that can be judged only part way through, and stops the calculation if it fails."""

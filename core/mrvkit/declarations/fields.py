@@ -10,15 +10,18 @@ import types
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from operator import ge, gt, le, lt
 from typing import Any, Literal, TypedDict, Unpack
 
 import attrs
 
+from mrvkit.quantities.units import parse_unit
 from mrvkit.quantities.value import Value
 
 Role = Literal["monitored", "fixed"]
+Nature = Literal["amount", "level", "yearly"]
+"""How a quantity stands to time: it adds up, it holds at each moment, or it is a reference for one year."""
 Bound = int | str
 ANY_UNIT = "*"
 _METADATA = "mrvkit"
@@ -64,8 +67,9 @@ class Options(TypedDict, total=False):
     within: Range  # a figure outside this range is an error. By default, only a negative figure is refused
     usual: Mapping[str, tuple[Bound, Bound]]  # for each unit, the range outside which a figure gets a warning
     believable: Mapping[str, tuple[Bound, Bound]]  # the same for an alert. By default, five times beyond `usual`
-    level: bool  # it does not grow with time, and its readings are averaged. By default, the unit decides
-    yearly: bool  # it is a figure for one year, whatever the period is, so "/yr" is always accepted
+    nature: Nature  # "amount", "level" or "yearly". Only a rate, a ratio, a temperature or a pressure needs none
+    level: bool  # the same as nature="level"; False is the same as nature="amount"
+    yearly: bool  # the same as nature="yearly"
     ratio_of: Literal["mass", "volume", "energy"]  # for a ratio: a unit of another basis, such as vol%, is refused
     never_raises: bool  # giving it can only lower the reductions; the test kit checks that
     justify: str  # the place in the text that allows the project's own figure only with a rational explanation
@@ -86,6 +90,7 @@ class Spec:
     within: Range = NOT_NEGATIVE
     usual: Mapping[str, tuple[Bound, Bound]] = attrs.Factory(dict)
     believable: Mapping[str, tuple[Bound, Bound]] = attrs.Factory(dict)
+    declared_nature: Nature | None = None
     level: bool | None = None
     yearly: bool = False
     ratio_of: str = ""
@@ -100,6 +105,29 @@ class Spec:
     at_least: int = 0
     at_most: int | None = None
 
+    @cached_property
+    def nature(self) -> Nature | None:
+        """As it is declared, or as the unit shows it. None if both leave a doubt, and for a setting."""
+        if self.declared_nature or self.level:
+            return self.declared_nature or "level"
+        if self.yearly or self.level is False:
+            return "yearly" if self.yearly else "amount"
+        return "level" if self._has_unit_of_a_level else None
+
+    @property
+    def is_per_year(self) -> bool:
+        """Whether the figure is for one year whatever the period is, so that "/yr" in its unit changes nothing."""
+        return self.yearly or self.nature == "yearly"
+
+    @property
+    def _has_unit_of_a_level(self) -> bool:
+        if not self.units or self.units[0] == ANY_UNIT:
+            return False
+        unit = parse_unit(self.units[0])
+        if not unit.dimension:
+            return unit.is_ratio or bool(self.ratio_of) or 1 in (self.within.maximum, self.within.below)
+        return unit.is_temperature or unit.is_rate or "/" in unit.text or unit.fits(parse_unit("Pa"))
+
 
 def _declare(spec: Spec) -> Any:
     return attrs.field(default=None, kw_only=True, metadata={_METADATA: spec})
@@ -109,7 +137,14 @@ def _quantity(role: Role, symbol: str, unit: str | Sequence[str], description: s
     units = (unit,) if isinstance(unit, str) else tuple(unit)
     if options.get("within") == EFFICIENCY:
         options.setdefault("usual", {"": ("0.05", 1)})
-    return _declare(Spec(description=description, symbol=symbol, units=units, role=role, **options))
+    others: dict[str, Any] = dict(options)
+    nature = others.pop("nature", None)
+    if nature not in (None, *typing.get_args(Nature)):
+        raise ValueError(f"the nature of {symbol} is {nature!r}: write 'amount', 'level' or 'yearly'")
+    if nature and ("level" in options or "yearly" in options):
+        raise ValueError(f"{symbol} has a nature, so it takes neither level nor yearly")
+    spec = Spec(description=description, symbol=symbol, units=units, role=role, declared_nature=nature, **others)
+    return _declare(spec)
 
 
 def monitored(symbol: str, unit: str | Sequence[str], description: str, **options: Unpack[Options]) -> Any:

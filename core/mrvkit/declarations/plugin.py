@@ -10,7 +10,7 @@ import attrs
 from mrvkit.errors import Refused
 from mrvkit.quantities.terms import Note, add_up, term
 from mrvkit.quantities.trace import Check
-from mrvkit.quantities.value import Operand, Value
+from mrvkit.quantities.value import Operand, Value, as_amount
 
 Scope = Literal["baseline", "project", "leakage"]
 EMISSIONS_UNIT = "tCO2e"
@@ -98,8 +98,9 @@ class Source:
     ) -> Emission:
         """Names `value` as a term in tCO2e, from this source."""
         description = description or self.name
+        amount = as_amount(value) if isinstance(value, Value) else value
         return Emission(
-            self, term(symbol, value, EMISSIONS_UNIT, ref=ref, description=description, label=label, note=note)
+            self, term(symbol, amount, EMISSIONS_UNIT, ref=ref, description=description, label=label, note=note)
         )
 
 

@@ -32,26 +32,22 @@ class LaidOut:
 def lay_out(years: Years, period: Period, trace: Trace) -> LaidOut:
     """`trace` has the terms on the inputs, and gets the warnings that need the graph."""
     builder = GraphBuilder()
-    for run in years.shown:
-        builder.add_for(period.name_of(run.period), _values_of(run))
-    builder.add_for("", trace.terms)
-    comparisons = [*trace.comparisons, *(branch for run in years.shown for branch in run.trace.comparisons)]
     failed = [item.comparison for item in trace.screened if item.comparison]
-    for run in years.judged:
+    for run in years.runs:
         own = (item.comparison for item in run.trace.screened if any(item.comparison is each for each in failed))
-        builder.add_for(period.name_of(run.period), (branch[0] for branch in own if branch))
-    for run in years.vintages.runs:
-        builder.add_for(period.name_of(run.period), run.outcome.results.values())
+        builder.add_for(period.name_of(run.period), [*_values_of(run), *(branch[0] for branch in own if branch)])
+    builder.add_for("", trace.terms)
+    comparisons = [*trace.comparisons, *(branch for run in years.runs for branch in run.trace.comparisons)]
     results = {name: builder.add(value) for name, value in years.outcome.results.items()}
     emissions = tuple(Emitted(each.source, builder.add(each.value)) for each in years.outcome.emissions)
     vintages = tuple(
         Vintage(year, {name: builder.add(value) for name, value in totals.items()})
-        for year, totals in years.vintages.results.items()
+        for year, totals in years.vintages.items()
     )
-    graph = builder.build([], [*comparisons, *failed])
+    graph = builder.build(years.sums, [*comparisons, *failed])
     changes: dict[tuple[str, str], dict[int, Decimal]] = defaultdict(dict)
     messages: dict[tuple[str, str], str] = {}
-    for what_if in (*trace.what_ifs, *(each for run in years.shown for each in run.trace.what_ifs)):
+    for what_if in (*trace.what_ifs, *(each for run in years.runs for each in run.trace.what_ifs)):
         # The years of one doubt are changed together, though their figures, and so their words, differ.
         doubt = what_if.at, without_numbers(what_if.message)
         changes[doubt][builder.add(what_if.value)] = what_if.instead

@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 
+from mrvkit.compat import Guesses
 from mrvkit.declarations.context import Context
 from mrvkit.declarations.formats import Document
 from mrvkit.declarations.plugin import Methodology, NotEligible, Rule
@@ -17,7 +18,8 @@ from mrvkit.declarations.tables import FactorTable
 from mrvkit.engine.data_gaps import High, conservatively
 from mrvkit.engine.layout import lay_out
 from mrvkit.engine.notes import gather
-from mrvkit.engine.runs import Runner
+from mrvkit.engine.runs import Run, Runner
+from mrvkit.engine.spreading import attempt
 from mrvkit.engine.stages import Participant
 from mrvkit.engine.years import calculate_years
 from mrvkit.errors import InputError, MrvError, PluginError, Problem
@@ -113,18 +115,20 @@ class _Calculating:
         sharing = lineage.origins.get("finance_share")
         self.header: Header = read_header(document, sharing.period if sharing else None)
         self.meters: dict[str, Meter] = {}
+        self.guesses = Guesses()
 
     def once(self, high: High) -> Calculation:
         with tracing() as trace:
             try:
-                return self._traced(high, trace)
+                return self._traced(high, trace) or self.once(high)
             except MrvError as error:
                 if isinstance(error, InputError):
                     error.problems = tuple(in_its_row(problem, trace.rows) for problem in error.problems)
                 _with_corrections(error, [*trace.corrections, *error.corrections])
                 raise
 
-    def _traced(self, high: High, trace: Trace) -> Calculation:
+    def _traced(self, high: High, trace: Trace) -> Calculation | None:
+        """None if the inputs must be read again, because a guess at their nature has changed."""
         header = self.header
         tables = Tables(self.registry, self.files, {**header.tables, **self.overrides.tables})
         trace.averaging = Averaging(header.project.period, trace)
@@ -137,12 +141,18 @@ class _Calculating:
             trace=trace,
             meters=self.meters,
             filled_high=high,
+            guesses=self.guesses,
             origins=self.lineage.origins,
             capacities=self.lineage.capacities,
         )
         participants = self._read_participants(session)
-        years = calculate_years(Runner(participants, session))
-        gather(years.judged, header.project.period, trace)
+        runner = Runner(participants, session)
+        if self.guesses.are_open and self._guess_again(runner):
+            return None
+        if session.depends_on_natures:
+            self.guesses.tell(trace)
+        years = calculate_years(runner)
+        gather(years.runs, header.project.period, trace)
         for key in session.conditional:
             if key not in trace.consulted:
                 trace.assume("this has no effect: with the options chosen, it enters no equation and no condition", key)
@@ -173,7 +183,7 @@ class _Calculating:
             results=laid_out.results,
             vintages=laid_out.vintages,
             by_twelve_months=years.by_twelve_months,
-            shared_by_days=years.vintages.shared_by_days,
+            shared_by_days=years.shared_by_days,
             warnings=tuple(dict.fromkeys([*alerts, *self.document.warnings, *trace.warnings])),
             alerts=alerts,
             screenings=tuple(dict.fromkeys(item.screening for item in trace.screened if item.screening)),
@@ -181,6 +191,16 @@ class _Calculating:
             corrections=tuple(dict.fromkeys(trace.corrections)),
             files=tuple(self.files.opened.values()),
         )
+
+    def _guess_again(self, runner: Runner) -> bool:
+        """Settle the natures that a plugin does not declare, and return whether any has changed."""
+        if not isinstance(first := attempt(runner, runner.period.twelve_months()[0]), Run):
+            return False
+        emissions = [emission.value for emission in first.outcome.emissions]
+        changed = self.guesses.settle(emissions, first.trace.scaled, runner.session.inputs)
+        for key in changed:
+            self.meters.pop(key, None)
+        return bool(changed)
 
     def _read_participants(self, session: Session) -> list[Participant]:
         """The methodology, then the rules by name, each with its inputs."""
@@ -200,6 +220,7 @@ class _Calculating:
                 continue
             if key != "inputs" and any(other.loaded.declared.id == loaded.declared.id for other in participants):
                 session.problems.append(Problem(key, "this rule is switched on twice", "keep one version of it"))
+            self.guesses.take_part(key, loaded.inputs)
             if self.lineage.layers:
                 from mrvkit.project.inheritance import merged_inputs
 
@@ -229,6 +250,7 @@ def _used(declared: Methodology | Rule) -> Used:
 def _inputs_used(inputs: Sequence[Input], graph: Graph, spare: set[str]) -> tuple[Input, ...]:
     """Drops the defaults that were not needed, and refuses a given figure that would count for nothing."""
     used = {node.key for node in graph.nodes}
+    used |= {item.part_of for item in inputs if item.key in used}
     idle = [item for item in inputs if item.symbol and item.key not in used]
     idle = [item for item in idle if spare.isdisjoint(enclosing_keys(item.key))]
     cause = "this would be ignored: with the options chosen, it enters no equation"

@@ -12,7 +12,7 @@ from mrvkit.declarations.context import Context
 from mrvkit.declarations.plugin import EMISSIONS_UNIT, BoundaryItem, Emission, NotEligible, Scope, Source
 from mrvkit.quantities.terms import add_up, term
 from mrvkit.quantities.trace import Check, Trace
-from mrvkit.quantities.value import Value
+from mrvkit.quantities.value import AMOUNTS, Value
 from mrvkit.registry import Loaded, plugin_at_fault
 
 _EMITTING: dict[str, tuple[Scope, str]] = {
@@ -65,22 +65,40 @@ def run_stages(participants: Sequence[Participant], context: Context, trace: Tra
     return Outcome(tuple(dict.fromkeys(item for boundary in boundaries for item in boundary)), emissions, results)
 
 
+def _over_years(values: Sequence[Value], total: Value | None = None) -> Value:
+    total = add_up(values) if total is None else total
+    about = {name: values[0].info[name] for name in ("symbol", "label", "description")}
+    return Value("term", total.data, total.unit, (total,), {**about, "ref": "sum of the years"})
+
+
 def added_up(years: Sequence[Outcome]) -> Outcome:
     """The whole period's emissions and totals, from those of its years."""
-
-    def over_years(values: Sequence[Value], total: Value | None = None) -> Value:
-        total = add_up(values) if total is None else total
-        return Value(
-            "term", total.data, total.unit, (total,), {**values[0].info, "ref": "sum of the years", "note": ""}
-        )
-
     alike: dict[tuple[Source, str, str], list[Value]] = defaultdict(list)
     for emission in (emission for year in years for emission in year.emissions):
         alike[emission.source, emission.value.info["symbol"], emission.value.info["label"]].append(emission.value)
-    emissions = [Emission(source, over_years(values)) for (source, _, _), values in alike.items()]
-    results = {name: over_years([year.results[name] for year in years]) for name in (*_EMITTING, "deductions")}
-    results["reductions"] = over_years([years[0].results["reductions"]], reductions_from(results))
+    emissions = [Emission(source, _over_years(values)) for (source, _, _), values in alike.items()]
+    results = {name: _over_years([year.results[name] for year in years]) for name in (*_EMITTING, "deductions")}
+    results["reductions"] = _over_years([years[0].results["reductions"]], reductions_from(results))
     return Outcome(tuple(dict.fromkeys(item for year in years for item in year.boundary)), emissions, results)
+
+
+def over_the_years(years: Sequence[Sequence[Value]], but: Sequence[Value]) -> list[Value]:
+    """Return the sum of each named amount of the years, except for those that `but` has already."""
+
+    def name_of(value: Value) -> tuple[str, str]:
+        return value.info["symbol"], value.info["label"]
+
+    alike: dict[tuple[str, str], list[Value]] = defaultdict(list)
+    unclear = set(map(name_of, but))
+    for values in years:
+        found: dict[tuple[str, str], Value] = {}
+        for value in (value for value in values if value.nature in AMOUNTS):
+            named = value if "symbol" in value.info else value.args[0]
+            if found.setdefault(name_of(named), named).data != named.data:
+                unclear.add(name_of(named))
+        for name, value in found.items():
+            alike[name].append(value)
+    return [_over_years(values) for name, values in alike.items() if name not in unclear]
 
 
 def reductions_from(results: Mapping[str, Value]) -> Value:

@@ -1,4 +1,4 @@
-"""Shares a period's totals between its calendar years."""
+"""Divides the result of each twelve months between its calendar years."""
 
 from __future__ import annotations
 
@@ -6,104 +6,90 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-import attrs
-
-from mrvkit.engine.runs import Run
-from mrvkit.engine.stages import Outcome, reductions_from
-from mrvkit.project.courses import SHARED_BY_DAYS, share_of_days
-from mrvkit.quantities.operations import LEAVES, apply
-from mrvkit.quantities.period import Period
+from mrvkit import compat
+from mrvkit.engine.runs import Run, Runner
+from mrvkit.engine.stages import reductions_from
+from mrvkit.project.profiles import SHARED_BY_DAYS
+from mrvkit.quantities.corrections import CALENDAR_YEARS
+from mrvkit.quantities.parts import Division, share_of_days
 from mrvkit.quantities.terms import add_up
-from mrvkit.quantities.value import Value
+from mrvkit.quantities.value import Value, for_all_days, operate
 from mrvkit.record.calculation import RESULTS
 
+Vintages = Mapping[int, Mapping[str, Value]]
+"""For each calendar year, each of RESULTS."""
+
 _PARTS = RESULTS[:-1]
-_ROUNDING = Decimal("1e-12")
+_ROUNDING = Decimal("1e-25")
 
 
-@attrs.frozen(eq=False)
-class Vintages:
-    results: Mapping[int, Mapping[str, Value]] = attrs.Factory(dict)
-    shared_by_days: tuple[str, ...] = ()  # the keys of the totals that had to be; "period" for the result itself
-    runs: Sequence[Run] = ()  # that they are computed from
+def divide(runs: Sequence[Run], runner: Runner) -> Vintages:
+    period = runner.period
+    if [run.period for run in runs] == period.calendar_years():
+        return {run.period.start.year: run.outcome.results for run in runs}
+    pieces: dict[int, list[Mapping[str, Value]]] = defaultdict(list)
+    for run in runs:
+        for days, results in zip(run.period.calendar_years(), _divided(run, runner), strict=True):
+            pieces[days.start.year].append(results)
+    return {year: _vintage(year, found, runs[0].outcome.results) for year, found in pieces.items()}
 
 
-def adds_up_to(runs: Sequence[Run], whole: Outcome, within: Decimal = _ROUNDING) -> bool:
-    size = max(abs(whole.results[name].number) for name in _PARTS)
-    return all(
-        abs(sum(run.outcome.results[name].number for run in runs) - whole.results[name].number) <= size * within
-        for name in _PARTS
-    )
+def _divided(run: Run, runner: Runner) -> list[Mapping[str, Value]]:
+    period, parts, results = runner.period, run.period.calendar_years(), run.outcome.results
+    if len(parts) == 1:
+        return [results]
+    if compat.is_older(runner.participants[0].loaded.inputs) and not _has_marks(run):
+        compat.hold_caps(run.trace, run.trace.terms)
+    # In a period of several years, each twelve months has the same yearly figure, leap or not.
+    lengths = [period.common_days(part) if period.day_count > 366 else part.day_count for part in parts]
+    shares = [share_of_days(length, sum(lengths)) for length in lengths]
+    divisions = [Division(run.period, *pair, period.name_of(pair[0])) for pair in zip(parts, shares, strict=True)]
+    CALENDAR_YEARS.applies()
+    if even := divisions[0].even_share(results[name] for name in _PARTS):
+        if even is not shares[0] or run.trace.is_yearly_only:
+            shares = [share_of_days(part.day_count, run.period.day_count) for part in parts]
+        return [{name: _times(results[name], share) for name in _PARTS} for share in shares]
+    divided: list[dict[str, Value]] = [{} for _ in parts]
+    for name in _PARTS:
+        pieces = _adding_up(results[name], [division.amount_of(results[name]) for division in divisions], shares)
+        for found, piece in zip(divided, pieces, strict=True):
+            found[name] = piece
+    return [*divided]
 
 
-def by_days(results: Mapping[str, Value], period: Period, totals: tuple[str, ...]) -> Vintages:
-    shares = {
-        days.start.year: {name: [results[name] * share_of_days(days, period)] for name in _PARTS}
-        for days in period.calendar_years()
-    }
-    return Vintages(_named(shares, results, SHARED_BY_DAYS), totals or ("period",))
+def _has_marks(run: Run) -> bool:
+    return any(term.by_days is for_all_days for term in run.trace.terms)
 
 
-def by_weights(pieces: Mapping[Run, Sequence[Run]], totals: tuple[str, ...]) -> Vintages:
-    """Where a cap binds, a run is not the sum of its pieces in each calendar year. It is shared as they are.
-
-    A run with no pieces is shared by days.
-    """
-    shares: dict[int, dict[str, list[Value]]] = defaultdict(lambda: defaultdict(list))
-    pieces = {run: [_with_its_caps(part, run) for part in parts] for run, parts in pieces.items()}
-    for run, parts in pieces.items():
-        for name in _PARTS:
-            weights = [part.outcome.results[name] for part in parts]
-            total, whole = add_up(weights, "tCO2e"), run.outcome.results[name]
-            is_weighted = total.number > 0 and all(weight.number >= 0 for weight in weights)
-            for at, days in enumerate(run.period.calendar_years()):
-                share = (weights[at] / total).to("") if is_weighted else share_of_days(days, run.period)
-                shares[days.start.year][name].append(whole * share)
-    named = _named(shares, next(iter(pieces)).outcome.results, "share of the calendar year", ",vintage")
-    shared = totals if all(pieces.values()) else (*totals, "period")
-    return Vintages(named, shared, [part for parts in pieces.values() for part in parts])
+def _times(amount: Value, share: Value) -> Value:
+    return operate("multiply", [amount, share.to("")], amount.unit)
 
 
-def _with_its_caps(piece: Run, year: Run) -> Run:
-    """The piece with each ratio that a minimum or a maximum sets, such as f_cap, as the whole twelve months have it."""
-
-    def name(value: Value) -> tuple[str, str] | None:
-        is_cap = value.op == "term" and not value.unit.dimension and _without_units(value.args[0]).op in ("min", "max")
-        return (value.info["symbol"], value.info["label"]) if is_cap and not value.interval else None
-
-    caps = {name(value): value for value in year.trace.terms if name(value)}
-    done: dict[int, Value] = {}
-
-    def capped(value: Value) -> Value:
-        if id(value) not in done:
-            done[id(value)] = caps.get(name(value), value)
-            if done[id(value)] is value and value.op not in LEAVES:
-                args = tuple(map(capped, value.args))
-                if any(new is not old for new, old in zip(args, value.args, strict=True)):
-                    data = apply(value.op, [arg.data for arg in args], value.info.get("scale"))
-                    done[id(value)] = Value(value.op, data, value.unit, args, value.info, value.interval)
-        return done[id(value)]
-
-    if not caps or piece is year:
-        return piece
-    results = {total: capped(value) for total, value in piece.outcome.results.items()}
-    return attrs.evolve(piece, outcome=attrs.evolve(piece.outcome, results=results))
+def _adding_up(whole: Value, pieces: Sequence[Value], shares: Sequence[Value]) -> Sequence[Value]:
+    """Where a formula has a ratio of amounts, its pieces may not add up. Each takes its part of what is left."""
+    sizes = [piece if piece.number >= 0 else -piece for piece in pieces]
+    rest, size = whole - add_up(pieces), add_up(sizes)
+    if abs(rest.number) <= size.number * _ROUNDING:
+        return pieces
+    if size.number:
+        shares = [operate("divide", [each, size], shares[0].to("").unit) for each in sizes]
+    return [piece + _times(rest, share) for piece, share in zip(pieces, shares, strict=True)]
 
 
-def _without_units(value: Value) -> Value:
-    return _without_units(value.args[0]) if value.op == "convert" else value
+def _vintage(year: int, pieces: Sequence[Mapping[str, Value]], like: Mapping[str, Value]) -> dict[str, Value]:
+    def named(name: str, value: Value) -> Value:
+        if value.op == "term" and value.info.get("year") == str(year):
+            return value
+        symbol = like[name].info["symbol"]
+        # A year that takes a part of what was left keeps its own term beside it.
+        if any(piece[name].op == "add" for piece in pieces if name in piece):
+            symbol += ",vintage"
+        is_by_days = all(piece[name].op == "multiply" for piece in pieces if name in piece)
+        ref = SHARED_BY_DAYS if is_by_days and name in _PARTS else "share of the calendar year"
+        info = {"symbol": symbol, "description": like[name].info["description"], "year": str(year), "ref": ref}
+        return Value("term", value.data, value.unit, (value,), info)
 
-
-def _named(
-    shares: Mapping[int, Mapping[str, Sequence[Value]]], like: Mapping[str, Value], ref: str, suffix: str = ""
-) -> dict[int, dict[str, Value]]:
-    def named(name: str, value: Value, year: int) -> Value:
-        info = like[name].info
-        about = {"symbol": info["symbol"] + suffix, "description": info["description"], "year": str(year), "ref": ref}
-        return Value("term", value.data, value.unit, (value,), about)
-
-    vintages = {}
-    for year, parts in shares.items():
-        results = {name: named(name, add_up(parts[name]), year) for name in _PARTS}
-        vintages[year] = results | {"reductions": named("reductions", reductions_from(results), year)}
-    return vintages
+    if len(pieces) == 1 and "reductions" in pieces[0]:
+        return dict(pieces[0])
+    results = {name: named(name, add_up(piece[name] for piece in pieces)) for name in _PARTS}
+    return results | {"reductions": named("reductions", reductions_from(results))}

@@ -8,7 +8,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 
 FIRST_PAGES_ONLY = ContextVar("FIRST_PAGES_ONLY", default=False)
-"""Set to replay an entry of version 0.1.0, which knew only the Western, Japanese and Thai pages."""
+"""Set to replay an entry of the first release, which knew only the Western, Japanese and Thai pages."""
 
 _MOST_CHARACTERS = 4000
 _JAPANESE = re.compile("[\u3041-\u30ff\u4e00-\u9fff]{2}")

@@ -14,26 +14,26 @@ from mrvkit.declarations.sources import FigureRequest, FigureSource, Meter
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.files.snapshots import Snapshot
 from mrvkit.project import scalars
-from mrvkit.project.courses import Total
 from mrvkit.project.limits import check_quantity, with_capacity
 from mrvkit.project.meters import metered_input
+from mrvkit.project.profiles import Total
 from mrvkit.project.quantities import (
     as_declared,
     fitting_unit,
-    is_level,
-    is_likely_amount,
     is_per_period,
+    nature_of,
     new_input,
     node_info,
-    of_the_period,
     typed_input,
 )
 from mrvkit.project.session import PROVENANCE_KEYS, Slot
 from mrvkit.project.yearly import YEARLY_KEYS, is_yearly_form, read_yearly
+from mrvkit.quantities.corrections import INHERITED_TOTAL
 from mrvkit.quantities.numbers import exact_text
+from mrvkit.quantities.period import Period
 from mrvkit.quantities.typed import checked_number
 from mrvkit.quantities.units import parse_unit
-from mrvkit.quantities.value import Value
+from mrvkit.quantities.value import Value, for_all_days
 from mrvkit.registry import Registry, module_of, plugin_at_fault, read_channels
 
 ReadInputs = Callable[[Slot, type], Any]
@@ -51,7 +51,7 @@ def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
             return read_yearly(attrs.evolve(slot, raw=stated), stated, partial(_one_year, read_inputs=read_inputs))
         if (source := _source_of(stated, slot.key, slot.session.registry)) is None:
             typed = as_declared(typed_input(slot, stated), slot.spec)
-            return _followed(slot, typed, is_own=bool(typed.nature) and is_per_period(stated), is_typed=True)
+            return _followed(slot, typed, is_own=is_per_period(stated), is_typed=True)
         figure = _from_source(slot, source, read_inputs)
         return figure if figure.in_part else _followed(slot, figure, is_own=False, is_typed=False)
     except UnitError as error:
@@ -59,25 +59,48 @@ def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
 
 
 def _followed(slot: Slot, figure: Value, *, is_own: bool, is_typed: bool) -> Value:
-    """One figure for the whole period, of which each year has a share if it is an amount."""
-    spec, session = slot.spec, slot.session
-    whole = of_the_period(figure, slot) if is_own else figure
+    """One figure for the whole period, of which each year has a share if it is an amount.
+
+    `is_own` if it is written with /period, which makes that of a yearly field an amount too.
+    """
+    session, period = slot.session, slot.session.header.project.period
+    nature = nature_of(slot, figure.unit)
     if is_typed:
-        with_capacity(whole, slot, is_required=True)
-    is_certain = is_own or (slot.key in session.trace.per_year and not spec.yearly)
-    is_constant = figure.unit.is_ratio or figure.unit.is_rate or is_level(spec)
-    if is_constant and not is_certain:
-        return whole
-    course = Total(
-        spec=spec,
-        info=node_info(slot),
-        period=session.header.project.period,
-        is_amount=is_certain or is_likely_amount(spec, figure.unit),
-        is_doubtful=not (is_certain or spec.yearly) and bool(figure.number),
-        is_own=is_own and spec.yearly,
-        figure=figure,
-    )
-    return session.follow(course, whole)
+        with_capacity(figure, slot, is_required=True)
+    if nature != "amount" and not (is_own and nature == "yearly" and not figure.unit.is_rate):
+        if not is_typed and figure.args:
+            _hold_as_one(figure, period)
+        return figure
+    figure.nature = "total" if figure.nature != "readings" or len(period.twelve_months()) > 1 else "readings"
+    if is_own:
+        figure.stands_for = figure
+    covered = _covered(slot)
+    total = Total(nature=nature, is_amount=True, info=node_info(slot), period=period, figure=figure, covered=covered)
+    total.capacity = figure.capacity
+    whole = session.follow(total)
+    if covered != period and figure.number:
+        INHERITED_TOTAL.applies()
+        given = f"{figure} is the total for {covered} in {session.layer.name if session.layer else ''}"
+        advice = "If it is the figure for one year, add /yr to its unit there; or give this period's own figure here"
+        session.trace.assume(f"{given}. Spread evenly, it gives {total.on(period)} for this period. {advice}", slot.key)
+    return whole
+
+
+def _hold_as_one(calculated: Value, period: Period) -> None:
+    """A calculated level has one value for the whole period, whatever readings went into it."""
+    calculated.by_days = for_all_days
+    if calculated.nature != "level" or period.start.year != period.end.year:
+        calculated.nature = ""
+
+
+def _covered(slot: Slot) -> Period:
+    """Return the days that a total is for. That of a plan serves as it is for another period of the same length."""
+    session, period = slot.session, slot.session.header.project.period
+    written_for = session.layer.period if session.layer else None
+    is_for_a_year = slot.key in session.trace.per_year
+    if written_for is None or session.in_source or is_for_a_year or written_for.is_as_long_as(period):
+        return period
+    return written_for
 
 
 def _one_year(slot: Slot, read_inputs: ReadInputs) -> Value:
@@ -144,7 +167,7 @@ def _request(slot: Slot, read_inputs: ReadInputs) -> FigureRequest:
         key=slot.key,
         stated=stated,
         units=tuple(parse_unit(name) for name in spec.units if name != ANY_UNIT),
-        level=None if spec.level is None and spec.units[0] == ANY_UNIT else is_level(spec),
+        level=_is_level(slot),
         signed=spec.within.minimum != 0 and spec.within.above != 0,
         country=slot.country,
         context=session.context,
@@ -154,6 +177,13 @@ def _request(slot: Slot, read_inputs: ReadInputs) -> FigureRequest:
         beside=slot.beside or {},
         locate_table=lambda name: session.layer.table_named(name, session.registry) if session.layer else name,
     )
+
+
+def _is_level(slot: Slot) -> bool | None:
+    """Return whether readings are averaged; None if only their own unit can tell."""
+    spec, session = slot.spec, slot.session
+    nature = spec.nature or (None if session.in_source else session.guesses.settled(slot.part_of or slot.key))
+    return None if nature is None and spec.units[0] == ANY_UNIT else nature == "level"
 
 
 def _channels(slot: Slot, name: str, file: Snapshot) -> list[Channel]:
@@ -179,6 +209,7 @@ def _computed(slot: Slot, found: Value, source: FigureSource) -> Value:
     check_quantity(found, slot)
     own_source, evidence = slot.provenance()
     cited = "; ".join(filter(None, [own_source, source.title]))
-    slot.record(exact_text(found.number), source.key, unit=found.unit.text, source=cited, evidence=evidence)
+    details = {"unit": found.unit.text, "source": cited, "evidence": evidence, "nature": nature_of(slot, found.unit)}
+    slot.record(exact_text(found.number), source.key, **details)
     info = node_info(slot) | {"ref": source.title}
     return as_declared(Value("term", found.data, found.unit, (found,), info), slot.spec)

@@ -10,17 +10,15 @@ from typing import Any
 
 import attrs
 
-from mrvkit.declarations.fields import ANY_UNIT, Field, Spec, fields_of
+from mrvkit.declarations.fields import Field, Spec, fields_of
 from mrvkit.declarations.tables import fold
 from mrvkit.errors import Problem
 from mrvkit.project.extends import Layer, Lineage, nothing_to_leave_out
 from mrvkit.project.inputs import NAMING_FIELDS
 from mrvkit.project.list_files import is_list_file
-from mrvkit.project.quantities import is_level, is_per_period
+from mrvkit.project.quantities import is_per_period
 from mrvkit.project.session import Session
 from mrvkit.project.yearly import YEARLY_KEYS
-from mrvkit.quantities.period import Period
-from mrvkit.quantities.units import parse_unit
 
 PLANNED = "planned"
 _PER_YEAR = re.compile(r"(/|per )\s*(y|yr|year|a|annum)\s*$")
@@ -179,15 +177,14 @@ class _Merge:
 
     def _judge(self, written: _Written, spec: Spec, key: str) -> None:
         project, layer = self.session.header.project, written.layer
+        if spec.role != "monitored" or project.stage != "monitored":
+            return
         unscaled = ""
-        if _may_be_total(spec, written.raw) and layer.period and not _equally_long(layer.period, project.period):
+        if _is_total(spec, written.raw) and layer.period and not layer.period.is_as_long_as(project.period):
             days = f"{layer.period.day_count} days, and this period has {project.period.day_count}"
             unscaled = f"the figure in {layer.name} is for {days}"
         measure = f'give what was measured, or drop it with without = ["{key}"] if it no longer applies'
-        if spec.role != "monitored" or project.stage != "monitored":
-            if unscaled:
-                self.session.warn(key, f"{unscaled}; if it is a total for the period, give this period's")
-        elif layer.stage == "monitored":
+        if layer.stage == "monitored":
             self.refuse(key, f"this is monitored, and {layer.name} has another report's measurement", measure)
         elif not written.stands_in:
             allowed = f'; or write "{PLANNED}", as {spec.planned_allowed} allows' if spec.planned_allowed else ""
@@ -201,21 +198,11 @@ class _Merge:
             self.session.warn(key, f"the planned value in {layer.name} stands in for a measurement, {allowed}")
 
 
-def _equally_long(one: Period, other: Period) -> bool:
-    return one.day_count == other.day_count or (one.is_year and other.is_year)
-
-
-def _may_be_total(spec: Spec, raw: Any) -> bool:
-    """Whether the figure could grow with the length of the period."""
+def _is_total(spec: Spec, raw: Any) -> bool:
+    """Whether the figure is one amount for the whole period of its file. One with no nature may be."""
     stated = raw if isinstance(raw, dict) else {"value": raw}
-    if is_per_period(stated):
-        return True
     if not stated.keys().isdisjoint(YEARLY_KEYS) or any(
         _PER_YEAR.search(str(stated.get(key))) for key in ("value", "unit")
     ):
         return False
-    if spec.yearly or is_level(spec):
-        return False
-    if spec.units[0] == ANY_UNIT or parse_unit(spec.units[0]).dimension:
-        return True
-    return spec.role == "monitored" and spec.within.maximum is None and spec.within.below is None
+    return is_per_period(stated) or spec.nature in ("amount", None)

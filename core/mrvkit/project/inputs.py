@@ -121,7 +121,7 @@ def _read_field(slot: Slot, field: Field) -> Any:
     if len(items) < spec.at_least or (spec.at_most is not None and len(items) > spec.at_most):
         needed = f"at least {spec.at_least}" if len(items) < spec.at_least else f"at most {spec.at_most}"
         slot.session.problems.append(Problem(slot.key, f"the list has {len(items)} items", f"give {needed}"))
-    if spec.yearly and all(isinstance(item, Value) for item in items):
+    if spec.is_per_year and all(isinstance(item, Value) for item in items):
         check_years_agree(items, slot)
     return items
 

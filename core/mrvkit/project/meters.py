@@ -9,13 +9,13 @@ from itertools import pairwise
 
 import attrs
 
-from mrvkit.declarations.fields import Spec
+from mrvkit.declarations.fields import Nature, Spec
 from mrvkit.declarations.sources import Fill, Meter
-from mrvkit.project.courses import Readings
 from mrvkit.project.limits import with_capacity
-from mrvkit.project.quantities import as_declared, fitting_unit, is_level, new_input
+from mrvkit.project.profiles import Readings
+from mrvkit.project.quantities import as_declared, fitting_unit, new_input
 from mrvkit.project.session import Slot
-from mrvkit.quantities.corrections import RATE_ADDED_UP
+from mrvkit.quantities.corrections import DECLARED_NATURE, RATE_ADDED_UP
 from mrvkit.quantities.numbers import ONE, ZERO
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.units import Unit
@@ -35,27 +35,41 @@ def metered_input(slot: Slot, meter: Meter, origin: str) -> Value:
     details: dict[str, object] = {"readings": meter.record(fill), "channels": meter.identities()}
     if not meter.is_level and meter.resolution != "period" and period.day_count > 31:
         details["months"] = meter.rows("month", fill)
-    leaf = new_input(slot, meter.figure(fill), meter.unit, origin, None, "", True, None, **details)
-    if meter.is_level and not is_level(spec):
+    nature = _nature_of(slot, meter)
+    leaf = new_input(slot, meter.figure(fill), meter.unit, origin, None, "", nature, None, **details)
+    if meter.is_level and spec.nature != "level":
         RATE_ADDED_UP.applies()
 
     def read(part: Period) -> Value:
+        if part == period:
+            return with_capacity(_with_readings(leaf, meter, fill, period, spec), slot, is_required=False)
         readings = _PartOfMeter(meter, period, part)
         number = readings.figure(fill)
         info = {**leaf.info, "year": period.name_of(part)}
         info |= {limit: fraction * number for limit, fraction in _relative_limits(leaf).items()}
         return _with_readings(Value("input", number, meter.unit, (), info), readings, fill, part, spec)
 
-    course = Readings(
-        spec=spec,
+    profile = Readings(
+        nature=nature,
+        is_amount=not meter.is_level,
         info=leaf.info,
         period=period,
-        is_amount=not meter.is_level,
         read=read,
         is_one_total=meter.resolution == "period" and not meter.is_level,
     )
-    whole = _with_readings(leaf, meter, fill, period, spec)
-    return session.follow(course, with_capacity(whole, slot, is_required=False))
+    profile.capacity = profile.on(period).capacity
+    return session.follow(profile)
+
+
+def _nature_of(slot: Slot, meter: Meter) -> Nature:
+    spec, session = slot.spec, slot.session
+    if meter.is_level and not (spec.nature is None and session.guesses.settled(slot.key)):
+        if spec.nature == "level" and spec.units[0] == "%" and not spec.declared_nature and not spec.level:
+            DECLARED_NATURE.applies()
+        return "level"
+    if spec.nature or session.in_source:
+        return "yearly" if spec.nature == "yearly" else "amount"
+    return session.guesses.nature_of(slot.key, spec, meter.unit, "readings")
 
 
 def _relative_limits(leaf: Value) -> dict[str, Decimal]:
@@ -77,9 +91,9 @@ def _with_readings(leaf: Value, meter: Meter, fill: Fill, period: Period, spec: 
     figure.metered = Metered(meter.finest, series, period.edges, meter.resolution, meter.filled, running_share)
     if meter.is_level:
         figure.nature = "level" if meter.resolution != "period" and meter.varies else ""
-        return figure
-    figure.nature = "total" if meter.resolution == "period" else "readings"
-    return period.as_yearly(figure) if spec.yearly else figure
+    else:
+        figure.nature = "total" if meter.resolution == "period" else "readings"
+    return figure
 
 
 @attrs.frozen(slots=False, eq=False)

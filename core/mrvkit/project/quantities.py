@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from mrvkit.declarations.fields import ANY_UNIT, Spec
+from mrvkit.declarations.fields import ANY_UNIT, Nature, Spec
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.project import scalars
 from mrvkit.project.decimal_mark import warn_of_doubt
 from mrvkit.project.limits import check_quantity
 from mrvkit.project.session import Slot
+from mrvkit.quantities.corrections import DECLARED_NATURE
 from mrvkit.quantities.numbers import exact_text, from_float, show
 from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.typed import checked_number, split_quantity
@@ -57,7 +58,7 @@ def is_per_period(stated: Mapping[str, Any]) -> bool:
 def yearly_unit(slot: Slot, text: str) -> Unit | None:
     """The unit, if it makes a figure per year of what the field takes as the period's."""
     unit = parse_unit(PER_PERIOD.sub("", text))
-    if ("yr", -1) not in unit.powers:
+    if ("yr", -1) not in unit.powers or _never_grows(slot):
         return None
     return None if any(name != ANY_UNIT and unit.fits(parse_unit(name)) for name in slot.spec.units) else unit
 
@@ -65,21 +66,15 @@ def yearly_unit(slot: Slot, text: str) -> Unit | None:
 def default_quantity(slot: Slot) -> Value:
     default = slot.spec.default
     number, unit = Decimal(default.number), parse_unit(slot.spec.units[0])
-    slot.record(exact_text(number), "default", unit=unit.text, source=default.source)
+    slot.record(
+        exact_text(number), "default", unit=unit.text, source=default.source, nature=slot.spec.nature or "level"
+    )
     return Value("default", number, unit, (), node_info(slot) | {"source": default.source})
 
 
 def node_info(slot: Slot) -> dict[str, Any]:
     info = {"key": slot.key, "symbol": slot.spec.symbol, "label": slot.label, "description": slot.spec.description}
     return info | {"year": slot.year} if slot.year else info
-
-
-def of_the_period(figure: Value, slot: Slot) -> Value:
-    """An amount that is known to be this period's own, so that nothing scales it to the period again."""
-    if slot.spec.yearly:
-        return slot.session.header.project.period.as_yearly(figure)
-    figure.stands_for = figure
-    return figure
 
 
 def fitting_unit(slot: Slot, text: str, *, any_period: bool = False) -> Unit:
@@ -91,7 +86,11 @@ def fitting_unit(slot: Slot, text: str, *, any_period: bool = False) -> Unit:
     if any(name != ANY_UNIT and unit.fits(parse_unit(name)) for name in declared):
         return unit
     if ("yr", -1) in unit.powers:
-        if not (any_period or period.is_year or slot.spec.yearly):
+        if _never_grows(slot) and not slot.spec.is_per_year:
+            if period.years_and_days[1]:
+                DECLARED_NATURE.applies()
+                raise UnitError(f"{unit} is for a year, but this figure does not grow with time", "remove /yr")
+        elif not (any_period or period.is_year or slot.spec.is_per_year):
             cause = f"{unit} is for a year, but the period has {period.day_count} days"
             raise UnitError(cause, "give the total for the period, without /yr")
         slot.session.trace.per_year.add(slot.key)
@@ -105,21 +104,28 @@ def fitting_unit(slot: Slot, text: str, *, any_period: bool = False) -> Unit:
     )
 
 
-def is_level(spec: Spec) -> bool:
-    """Whether the figure is a state, a rate or a ratio, which is averaged over time and not added up."""
-    if spec.level is not None or spec.units[0] == ANY_UNIT:
-        return bool(spec.level)
-    unit = parse_unit(spec.units[0])
-    if not unit.dimension:
-        return 1 in (spec.within.maximum, spec.within.below)
-    return unit.is_temperature or "/" in unit.text or unit.fits(parse_unit("Pa")) or unit.fits(parse_unit("W"))
+def nature_of(slot: Slot, unit: Unit) -> Nature:
+    """Return how a figure in this unit stands to time."""
+    spec, session, key = slot.spec, slot.session, slot.part_of or slot.key
+    if spec.is_per_year and spec.nature:
+        return spec.nature
+    is_for_a_time = slot.key in session.trace.per_year or is_per_period(_stated(slot.raw))
+    if is_for_a_time and not _never_grows(slot):
+        return "amount"
+    if unit.is_ratio or unit.is_rate or unit.is_temperature:
+        return "level"
+    if spec.nature or session.in_source:
+        return spec.nature or "amount"
+    return session.guesses.nature_of(key, spec, unit, "by year" if slot.year else "")
 
 
-def is_likely_amount(spec: Spec, unit: Unit) -> bool:
-    """Whether a typed figure is a total for the period. The engine checks that against the equations."""
-    if spec.yearly or is_level(spec) or unit.is_ratio or unit.is_rate or not unit.dimension:
-        return False
-    return spec.role == "monitored" or not any(unit.fits(parse_unit(kind)) for kind in ("m", "m2", "yr", "h"))
+def _stated(raw: Any) -> Mapping[str, Any]:
+    return raw if isinstance(raw, dict) else {"value": raw}
+
+
+def _never_grows(slot: Slot) -> bool:
+    """An older plugin may leave it to the user to make a level an amount, by writing /yr."""
+    return slot.spec.nature == "level" and not slot.session.guesses.is_of_older_plugin(slot.key)
 
 
 def new_input(
@@ -129,7 +135,7 @@ def new_input(
     origin: str,
     info: dict[str, Any] | None = None,
     cited: str = "",
-    is_metered: bool = False,
+    nature: Nature | None = None,
     written_unit: Unit | None = None,
     **details: Any,
 ) -> Value:
@@ -143,8 +149,8 @@ def new_input(
         info |= {"low": number - half_width, "high": number + half_width}
         details["uncertainty"] = uncertainty.strip()
     value = Value("input", number, unit, (), info)
-    if not is_metered and not (unit.is_ratio or unit.is_rate or is_level(spec)):
-        value.nature = "total"
+    details["nature"] = nature or nature_of(slot, unit)
+    details["for_period"] = details["nature"] == "yearly" and bool(nature or is_per_period(_stated(slot.raw)))
     check_quantity(value, slot)
     if not source and spec.justify:
         session.warn(

@@ -7,14 +7,15 @@ from typing import Any
 
 import attrs
 
+from mrvkit.compat import Guesses
 from mrvkit.declarations.context import Context
 from mrvkit.declarations.fields import Spec
 from mrvkit.declarations.sources import Meter
 from mrvkit.errors import Problem
 from mrvkit.files.snapshots import Files
-from mrvkit.project.courses import Course
 from mrvkit.project.extends import FilesBeside, Layer
 from mrvkit.project.header import Header
+from mrvkit.project.profiles import TimeProfile
 from mrvkit.project.scalars import read_text, read_texts
 from mrvkit.quantities.trace import Trace
 from mrvkit.quantities.value import Value
@@ -33,6 +34,7 @@ class Session:
     trace: Trace
     meters: dict[str, Meter]  # by key; kept from one pass to the next, so each file is read once
     filled_high: frozenset[str]  # the keys of the meters whose data gaps are filled high
+    guesses: Guesses  # kept from one pass to the next too
     sources: list[AnyReader] = attrs.Factory(list)  # those that gave a figure or a list
     inputs: list[Input] = attrs.Factory(list)
     conditional: list[str] = attrs.Factory(list)  # keys of the choices that are given, and may have no say
@@ -41,7 +43,7 @@ class Session:
     mark_is_settled: dict[str, bool] = attrs.Factory(dict)  # by file: whether its figures show their decimal mark
     capacities: Mapping[str, object] = attrs.Factory(dict)  # by key: those that an extended file states
     layer: Layer | None = None  # the extended file that is being read
-    courses: list[Course] = attrs.Factory(list)  # of the figures that may differ from year to year
+    profiles: list[TimeProfile] = attrs.Factory(list)  # of the figures that may differ from year to year
     in_source: bool = False  # whether the inputs of a source of figures are being read
     restates: bool = True  # whether names, dates and choices are recorded among the inputs
 
@@ -50,11 +52,22 @@ class Session:
         header, files = attrs.evolve(self.header, source=layer.source), FilesBeside(self.files, layer)
         return attrs.evolve(self, header=header, files=files, layer=layer)
 
-    def follow(self, course: Course, whole: Value) -> Value:
-        if self.in_source:
-            return whole  # a calculated figure is shared between the years as one
-        self.courses.append(course)
-        return course.follow(whole)
+    def follow(self, profile: TimeProfile) -> Value:
+        """Return the figure for the whole period, and keep its profile for the years."""
+        whole = profile.for_hooks()
+        if self.in_source:  # a calculated figure is shared between the years as one
+            whole.by_days = whole.in_part = None
+        else:
+            self.profiles.append(profile)
+        return whole
+
+    @property
+    def depends_on_natures(self) -> bool:
+        """Whether any figure is taken for other days than those that it is given for."""
+        period = self.header.project.period
+        is_scaled = any(layer.period and not layer.period.is_as_long_as(period) for layer in self.origins.values())
+        is_dated = bool(self.meters) or any(profile.is_by_year for profile in self.profiles)
+        return is_scaled or is_dated or len(period.twelve_months()) > 1
 
     def warn(self, key: str, message: str) -> None:
         self.trace.warnings.append(f"{key}: {message}")

@@ -8,22 +8,23 @@ from typing import Any
 
 import attrs
 
-from mrvkit.declarations.fields import ANY_UNIT, FRACTION, POSITIVE, Range, Spec
+from mrvkit.compat import looks_like_a_total
+from mrvkit.declarations.fields import ANY_UNIT, FRACTION, POSITIVE, Nature, Range, Spec
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.project import scalars
-from mrvkit.project.courses import ByYear, Course, Yearly
 from mrvkit.project.limits import check_quantity, with_capacity, without_peak_mark
+from mrvkit.project.profiles import ByYear, PerYear, TimeProfile
 from mrvkit.project.quantities import (
     as_declared,
     fitting_unit,
-    is_level,
-    is_likely_amount,
+    nature_of,
     node_info,
     typed_input,
     typed_number,
     yearly_unit,
 )
 from mrvkit.project.session import PROVENANCE_KEYS, Slot
+from mrvkit.quantities.corrections import DECLARED_NATURE, YEARLY_BY_YEAR
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.terms import constant
@@ -48,7 +49,7 @@ def is_yearly_form(slot: Slot, stated: Mapping[str, Any]) -> bool:
         return "by_year" in stated or "load_factor" in stated
     if "yearly_change" in stated:
         return True
-    if slot.spec.yearly or slot.session.header.project.period.is_year:
+    if slot.spec.is_per_year or slot.session.header.project.period.is_year:
         return False
     return yearly_unit(slot, typed_number(slot, stated)[2]) is not None
 
@@ -65,16 +66,21 @@ def read_yearly(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot
     known = [form, *_COMMON, *{"by_year": (), "load_factor": ["yearly_change"]}.get(form, ["unit", "yearly_change"])]
     if problems := scalars.unknown_keys(stated, known, slot.key):
         raise InputError(*problems)
-    course = _by_year(slot, stated, read_year) if form == "by_year" else _yearly(slot, stated)
-    whole = course.part_in(course.period)
+    profile = _by_year(slot, stated, read_year) if form == "by_year" else _yearly(slot, stated)
+    whole = profile.on(profile.period)
     if form != "value":
         source, evidence = slot.provenance()
         source = source or session.header.source
-        slot.record(exact_text(whole.number), form, unit=whole.unit.text, source=source, evidence=evidence)
+        details = {"unit": whole.unit.text, "source": source, "evidence": evidence, "nature": profile.nature}
+        slot.record(
+            exact_text(whole.number), form, for_period=profile.nature == "yearly" and profile.is_amount, **details
+        )
     if form != "by_year" and slot.spec.role == "monitored" and session.header.project.stage == "monitored":
         advice = "Give what was measured in this period, unless the monitoring plan allows an estimate"
         session.warn(slot.key, f"this is monitored, but it is estimated from a yearly figure. {advice}")
-    return session.follow(course, whole if form == "load_factor" else with_capacity(whole, slot, is_required=True))
+    if form != "load_factor":
+        profile.capacity = with_capacity(whole, slot, is_required=True).capacity
+    return session.follow(profile)
 
 
 def _written_for(slot: Slot) -> Period:
@@ -100,34 +106,50 @@ def _plain(slot: Slot) -> Value:
     return typed_input(slot, slot.raw)
 
 
-def _shared(slot: Slot) -> dict[str, Any]:
-    spec = slot.spec
-    period = slot.session.header.project.period
-    return {"spec": spec, "info": node_info(slot), "period": period, "declared": partial(as_declared, spec=spec)}
+def _shared(slot: Slot, nature: Nature) -> dict[str, Any]:
+    period, declared = slot.session.header.project.period, partial(as_declared, spec=slot.spec)
+    return {"nature": nature, "info": node_info(slot), "period": period, "declared": declared}
 
 
-def _yearly(slot: Slot, stated: Mapping[str, Any]) -> Course:
+def _yearly(slot: Slot, stated: Mapping[str, Any]) -> TimeProfile:
     spec, change, capacity = slot.spec, None, None
+    nature: Nature = "yearly" if spec.is_per_year else "amount"
     if "load_factor" in stated:
         first, capacity = _from_load_factor(slot, stated)
     else:
-        first = typed_input(slot, stated, per_year=not spec.yearly)
+        first = typed_input(slot, stated, per_year=not spec.is_per_year)
         first.info = {**first.info, "symbol": f"{spec.symbol},{'first' if 'yearly_change' in stated else 'yearly'}"}
-    is_amount = not spec.yearly and ("load_factor" in stated or slot.key in slot.session.trace.per_year)
-    if not is_amount and is_likely_amount(spec, first.unit):
-        cause = "yearly_change needs the figure for the first year, and this one is a total for the whole period"
-        raise InputError(Problem(slot.key, cause, f"if it is for one year, write its unit as {first.unit}/yr"))
+        nature = nature_of(slot, first.unit)
+        if nature == "amount" and slot.key not in slot.session.trace.per_year:
+            first = _for_the_first_year(first, slot)
     if "yearly_change" in stated:
         about = attrs.evolve(_CHANGE, symbol=f"{spec.symbol},change", role=spec.role)
         change = _plain(_inner(slot, "yearly_change", stated["yearly_change"], about)).to("")
-    course = Yearly(**_shared(slot), is_amount=is_amount, first=first, change=change, since=_written_for(slot))
-    course.capacity = capacity
-    if not is_amount and change is not None:
+    profile = PerYear(
+        **_shared(slot, nature),
+        is_amount=nature == "amount",
+        capacity=capacity,
+        first=first,
+        change=change,
+        since=_written_for(slot),
+    )
+    if nature != "amount" and change is not None:
         if first.unit.is_temperature or first.unit.zero:
             raise UnitError(f"a figure in {first.unit} cannot change by a percentage", "give it by_year")
-        last = course.period.twelve_months()[-1]
-        check_quantity(course.part_in(last), attrs.evolve(slot, key=f"{slot.key} (in {last.end.year})"))
-    return course
+        last = profile.period.twelve_months()[-1]
+        check_quantity(profile.on(last), attrs.evolve(slot, key=f"{slot.key} (in {last.end.year})"))
+    return profile
+
+
+def _for_the_first_year(first: Value, slot: Slot) -> Value:
+    """An amount that changes each year needs /yr. A count or a distance has always been accepted without."""
+    if looks_like_a_total(slot.spec.role, first.unit) and slot.spec.nature:
+        cause = "yearly_change needs the figure for the first year, and this one is a total for the whole period"
+        raise InputError(Problem(slot.key, cause, f"if it is for one year, write its unit as {first.unit}/yr"))
+    DECLARED_NATURE.applies()
+    message = f"{first} was taken as the figure for the first twelve months. To say so, add /yr to its unit"
+    slot.session.trace.assume(message, slot.key)
+    return first / constant(1, "yr")
 
 
 def _from_load_factor(slot: Slot, stated: Mapping[str, Any]) -> tuple[Value, Value]:
@@ -144,7 +166,7 @@ def _from_load_factor(slot: Slot, stated: Mapping[str, Any]) -> tuple[Value, Val
     load_factor = _plain(_inner(slot, "load_factor", stated["load_factor"], load, is_uncertain=True)).to("")
     try:
         fitting_unit(slot, product(capacity.unit, parse_unit("h")).text)
-        fits = capacity.unit.is_rate and not is_level(spec)
+        fits = capacity.unit.is_rate and spec.nature != "level"
     except UnitError:
         fits = False
     if not fits:
@@ -152,35 +174,53 @@ def _from_load_factor(slot: Slot, stated: Mapping[str, Any]) -> tuple[Value, Val
             f"a capacity of {capacity} does not give this figure, which is in {' or '.join(spec.units) or 'no unit'}"
         )
         raise UnitError(cause, 'give the most that the plant can do in a unit of time, as in "12 MW" or "40 t/h"')
-    yearly = capacity * load_factor * constant(8760, "h" if spec.yearly else "h/yr")
-    yearly.nature = "total"
+    yearly = capacity * load_factor * constant(8760, "h" if spec.is_per_year else "h/yr")
     return yearly, capacity
 
 
-def _by_year(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot], Value]) -> Course:
+def _by_year(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot], Value]) -> TimeProfile:
     spec, period, covered = slot.spec, slot.session.header.project.period, _written_for(slot)
-    figures = {}
+    figures, first_input = {}, len(slot.session.inputs)
     for year, raw in scalars.read_years(stated["by_year"], f"{slot.key}.by_year", period, covered).items():
         about = attrs.evolve(
             spec, symbol=f"{spec.symbol},given", description=f"{spec.description.rstrip('.')}, in {year}"
         )
         inner = attrs.evolve(_inner(slot, f"by_year.{year}", raw, about, is_uncertain=True), year=str(year))
         try:
-            figure = typed_input(inner, inner.raw, per_year=not spec.yearly) if _is_typed(inner) else read_year(inner)
+            figure = (
+                typed_input(inner, inner.raw, per_year=spec.nature == "yearly" or not spec.yearly)
+                if _is_typed(inner)
+                else read_year(inner)
+            )
         except UnitError as error:
             raise InputError(Problem(inner.key, error.cause, error.fix)) from None
         if figure.metered:
             cause = "readings have their own dates, so they are not given by year"
             raise InputError(Problem(inner.key, cause, "name all the files in one { readings = [...] }"))
         figures[year] = figure
-    per_year = any(f"{slot.key}.by_year.{year}" in slot.session.trace.per_year for year in figures) and not spec.yearly
-    is_amount = per_year or is_likely_amount(spec, figures[period.start.year].unit)
+    natures = {item.nature for item in slot.session.inputs[first_input:] if item.part_of == slot.key}
+    nature: Nature = "amount" if "amount" in natures else "yearly" if "yearly" in natures else "level"
+    is_amount = nature != "level" and not figures[period.start.year].unit.is_rate
     if is_amount and covered.shared_with(period) != period:
         cause = f"these totals are for {covered}, and this period has days outside that"
         raise InputError(Problem(slot.key, cause, "give the figure again in this file"))
     covered = Period(min(covered.start, period.start), max(covered.end, period.end))
-    is_doubtful = not (per_year or spec.yearly or is_level(spec))
-    return ByYear(**_shared(slot), is_amount=is_amount, is_doubtful=is_doubtful, figures=figures, covered=covered)
+    if is_amount:
+        _tell_of_totals(slot, nature, figures, covered)
+    return ByYear(**_shared(slot, nature), is_amount=is_amount, figures=figures, covered=covered)
+
+
+def _tell_of_totals(slot: Slot, nature: Nature, figures: Mapping[int, Value], covered: Period) -> None:
+    period = slot.session.header.project.period
+    if nature == "yearly":
+        YEARLY_BY_YEAR.applies()
+    elif not looks_like_a_total(slot.spec.role, figures[period.start.year].unit):
+        DECLARED_NATURE.applies()
+    for days in period.calendar_years():
+        figure, given_for = figures[days.start.year], covered.part_named(str(days.start.year))
+        if days != given_for and figure.number and ("yr", -1) not in figure.unit.powers:
+            share = f"Spread evenly, {days.day_count} of its {given_for.day_count} days are in this period"
+            slot.session.trace.assume(f"{figure} is the total for {given_for}. {share}", slot.key)
 
 
 def _is_typed(slot: Slot) -> bool:

@@ -1,27 +1,28 @@
-"""Averages of a level that was read over time: a calorific value, a share, a temperature, a power.
+"""Averages of a level that varies, in readings or by year: a calorific value, a share, a temperature, a power.
 
-A methodology writes `coal * ncv`. Where both are readings, the multiplication takes the calorific value weighted by
-the coal, and records that average as a term. So no methodology has to remember to do it.
+A methodology writes `coal * ncv`. Where both vary, the multiplication takes the calorific value weighted by the coal
+of the same days, and records that average as a term. So no methodology has to remember to do it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
 import attrs
 
-from mrvkit.quantities.corrections import WEIGHTED_AVERAGE, WHILE_RUNNING
+from mrvkit.quantities import units
+from mrvkit.quantities.corrections import SAME_DAYS, WEIGHTED_AVERAGE, WHILE_RUNNING
 from mrvkit.quantities.numbers import ONE, ZERO, is_close, show
 from mrvkit.quantities.operations import rows_of
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.series import average, resolution_of, total, warn_if_finer
 from mrvkit.quantities.terms import lookup, term
 from mrvkit.quantities.trace import Trace, current_trace
-from mrvkit.quantities.units import parse_unit
-from mrvkit.quantities.value import INTERVALS, Interval, Value, combine, operate
+from mrvkit.quantities.units import PLAIN, Unit, parse_unit
+from mrvkit.quantities.value import AMOUNTS, INTERVALS, Interval, Value, chosen, combine, for_all_days, operate
 
 Reading = tuple[datetime, list[Decimal]]
 _STANDBY = Decimal("0.1")  # of the highest reading
@@ -88,18 +89,25 @@ def _applied(amount: Value, factors: Sequence[_Factor], interval: Interval) -> V
 
 
 def _scaled_amount(value: Value) -> tuple[Value, Value]:
-    """Of a product or a quotient: the amount from readings, and what it is multiplied or divided by."""
+    """Of a product or a quotient: the amount, and what it is multiplied or divided by."""
     first, second = value.args
-    return (first, second) if first.nature == "readings" else (second, first)
+    is_second = value.op == "multiply" and (first.nature not in AMOUNTS or second.nature == "readings" != first.nature)
+    return (second, first) if is_second else (first, second)
+
+
+def _level_behind(value: Value) -> Value | None:
+    """Return the level that varies, if this is one or is its weighted average."""
+    level = value.stands_for or value
+    return level if level.nature == "level" and value.by_days is not for_all_days else None
 
 
 def _unscaled(amount: Value) -> Value:
     """Without its constant factors, which change no weight."""
-    while not amount.metered:
+    while amount.nature == "readings" and not amount.metered:
         if amount.op in ("term", "convert"):
             inner = _unscaled(amount.args[0])
-            return amount if amount.op == "term" and inner.op in ("add", "subtract", "sum", "total") else inner
-        if amount.op not in ("multiply", "divide") or _scaled_amount(amount)[1].stands_for is not None:
+            return amount if amount.op == "term" and not inner.metered else inner
+        if amount.op not in ("multiply", "divide") or _level_behind(_scaled_amount(amount)[1]):
             break
         amount = _scaled_amount(amount)[0]
     return amount
@@ -111,7 +119,16 @@ def _named(level: Value) -> tuple[str, str]:
         level = level.args[0]
     if "symbol" in level.info:
         return level.info["symbol"], level.info["label"]
-    return "factor", ", ".join(dict.fromkeys(_named(metered)[0] for metered in metered_levels([level])))
+    inputs = (metered for metered in metered_levels([level]) if metered.key)
+    return "factor", ", ".join(dict.fromkeys(_named(metered)[0] for metered in inputs))
+
+
+def _is_read(value: Value) -> bool:
+    return any(level.metered and level.metered.is_read for level in metered_levels([value]))
+
+
+def _has_steps(*values: Value) -> bool:
+    return any(level.key and level.metered and not level.metered.is_read for level in metered_levels(values))
 
 
 @attrs.frozen
@@ -124,52 +141,85 @@ class Averaging:
     def rows(self, level: Value, interval: str) -> Value:
         return _rows(level, next(name for name in INTERVALS if name == interval))
 
-    def weighted(self, level: Value, amount: Value, divides: bool) -> Value:
-        weights = _unscaled(amount)
-        if not weights.number:
+    def product(self, op: str, left: Value, right: Value, unit: Unit) -> Value:
+        """Multiply an amount by a level that varies, or divide it by one, day by day."""
+        amount, level = (right, left) if left.nature == "level" else (left, right)
+        factor = _Factor(level, op == "divide")
+        if not amount.number and (balance := self._sum_of_products(amount, [factor])).number:
+            # Gains and losses that cancel have no weighted average, but they do not cancel at different factors.
+            SAME_DAYS.applies()
+            return balance.to(unit)
+        mean = self._weighted(amount, factor)
+        return operate(op, [mean, right] if left is level else [left, mean], unit)
+
+    def over_time(self, level: Value) -> Value:
+        """Return the average of a level's own days, which for a product is not the product of the averages."""
+        return self._weighted(Value("constant", ONE, PLAIN), _Factor(level, False))
+
+    def _weighted(self, amount: Value, factor: _Factor) -> Value:
+        level, divides = factor
+        weights, is_even = _unscaled(amount), amount.nature != "readings"
+        # Beside a total, each level that was read stands at its own average by time, and the user is told so.
+        if not weights.number or (is_even and (not _has_steps(level, amount) or (divides and _is_read(level)))):
             return level
-        product = self._sum_of_products(weights, [_Factor(level, divides)])
+        product = self._sum_of_products(weights, [factor])
         if divides and not product.number:
             return level
-        symbol, label = _named(level)
-        mean = term(
-            f"{symbol},weighted",
-            (weights / product if divides else product / weights).to(level.unit),
-            None,
-            ref="weighted average",
-            description="Average of the readings, weighted by the amount that goes with them",
-            label=label,
-        )
-        mean.stands_for = level
-        if not is_close(mean.number, level.number):
+        ratio = (weights / product if divides else product / weights).to(level.unit)
+        if not is_close(ratio.number, level.number):
             WEIGHTED_AVERAGE.applies()
+            if is_even or not level.metered or not level.key:
+                SAME_DAYS.applies()
+        elif is_even:
+            return level
+        symbol, label = _named(level)
+        description = "Average of the readings, weighted by the amount that goes with them"
+        if not _is_read(level):
+            description = "Average of the years' figures, weighted by the amount that goes with them"
+        mean = term(f"{symbol},weighted", ratio, None, ref="weighted average", description=description, label=label)
+        mean.stands_for = level
         return mean
 
     def _sum_of_products(self, amount: Value, factors: Sequence[_Factor]) -> Value:
-        levels = [factor.level for factor in factors]
-        if amount.nature != "readings":
-            self.warn_of_time_averages(levels if amount.number else [])
-            interval = _finest(levels)
-            return amount * average(_applied(Value("constant", ONE, parse_unit("")), factors, interval), self.period)
-        if amount.metered:
-            interval = max(resolution_of(amount), _finest(levels), key=INTERVALS.index)
+        """Add up, over the days, the amount of each day times the levels of that day."""
+        if level := _level_behind(amount):
+            SAME_DAYS.applies()
+            return self._average([_Factor(level, False), *factors])
+        if amount.nature == "readings" and amount.metered:
+            interval = max(resolution_of(amount), _finest(level for level, _ in factors), key=INTERVALS.index)
             return total(_applied(amount.metered.by(interval), factors, interval))
+        if amount.nature not in AMOUNTS or not amount.args or (amount.by_days and amount.nature == "total"):
+            self.warn_of_time_averages([level for level, _ in factors] if amount.number else [])
+            return amount * self._average(factors)
         if amount.op == "total":
             return total(_applied(amount.args[0], factors, resolution_of(amount.args[0])))
         if amount.op in ("term", "convert"):
             return self._sum_of_products(amount.args[0], factors)
+        if amount.op in ("min", "max"):
+            SAME_DAYS.applies()
+            return self._sum_of_products(amount.args[chosen(amount.op, amount.args)], factors)
         if amount.op in ("add", "subtract", "sum"):
             return combine(amount.op, [self._sum_of_products(arg, factors) for arg in amount.args])
+        if amount.op not in ("multiply", "divide"):
+            return amount * self._average(factors)
         inner, other = _scaled_amount(amount)
-        if other.stands_for is not None and other.stands_for.nature == "level":
-            return self._sum_of_products(inner, [_Factor(other.stands_for, amount.op == "divide"), *factors])
+        divides, level = amount.op == "divide", _level_behind(other)
+        if level is other:  # it was taken at its average by time
+            level = None if divides and _is_read(other) else level
+            SAME_DAYS.applies()
+        if level:
+            return self._sum_of_products(inner, [_Factor(level, divides), *factors])
         product = self._sum_of_products(inner, factors)
-        return product / other if amount.op == "divide" else product * other
+        return operate(amount.op, [product, other], units.product(product.unit, other.unit, -1 if divides else 1))
+
+    def _average(self, factors: Sequence[_Factor]) -> Value:
+        interval = _finest(level for level, _ in factors)
+        return average(_applied(Value("constant", ONE, PLAIN), factors, interval), self.period)
 
     def warn_of_time_averages(self, values: Iterable[Value]) -> None:
         """For each level that these values take at its average over time. For a power or a flow, that is right."""
         for level in metered_levels(values, with_effect=True):
-            if not level.unit.is_rate and level.op != "term":  # a term is a figure by year, and no meter
+            if not level.unit.is_rate and level.metered and level.metered.is_read:
                 message = (
                     f"these readings are averaged by time, to {level}, because the amount that they go with is known "
                     "only as a total. Give that amount as readings too, and they are weighted by it"
@@ -182,6 +232,8 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
 
     `hours` are the running hours that it will be multiplied by. They are compared with those that the readings show.
     """
+    if level.nature == "level" and not _is_read(level):
+        return level  # a figure by year is stated for the running hours
     if level.metered is None and level.nature == "level":
         return _row_by_row_while_running(level)
     if level.metered is None or not level.number:
@@ -203,6 +255,8 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
         if share == 1:
             return level
     mean = Value(level.op, level.data, level.unit, level.args, level.info)
+    if hours is None or hours.nature != "readings":
+        mean.by_days = _with_its_readings(mean, level)
     if share == 1:
         return mean
     WHILE_RUNNING.applies()
@@ -213,6 +267,16 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
     return term(
         f"{symbol},running", mean / running, None, ref="average while running", description=description, label=label
     )
+
+
+def _with_its_readings(mean: Value, level: Value) -> Callable[[Period], Value]:
+    """Each calendar year takes the average of its own readings."""
+
+    def by_days(part: Period) -> Value:
+        own = level.by_days(part) if level.by_days else level
+        return mean if own is level else Value(own.op, own.data, own.unit, own.args, own.info)
+
+    return by_days
 
 
 def _row_by_row_while_running(level: Value) -> Value:

@@ -35,4 +35,25 @@ YEAR_BY_YEAR = Correction(
     "A period of more than a year is now calculated for each twelve months, so that a cap binds in each of them.",
 )
 
+SAME_DAYS = Correction(
+    "same-days",
+    "A factor that varies now meets the amount of its own days, also through a difference, a maximum or a product.",
+)
+DECLARED_NATURE = Correction(
+    "declared-nature",
+    "A count, a distance or another such figure is now added up over time, or held the same, as its methodology says.",
+)
+YEARLY_BY_YEAR = Correction(
+    "reference-by-year",
+    "A yearly reference that is given by_year is now the total for that year's days in the period, and is not scaled.",
+)
+INHERITED_TOTAL = Correction(
+    "inherited-total", "A total that is taken from a plan of another length is now scaled to the period's own days."
+)
+CALENDAR_YEARS = Correction(
+    "calendar-years",
+    "Twelve months that cross New Year are now divided by each calendar year's own figures, also where one of them "
+    "has a loss, or would fail a condition alone.",
+)
+
 CORRECTIONS = [correction for correction in list(globals().values()) if isinstance(correction, Correction)]

@@ -11,7 +11,7 @@ import attrs
 from mrvkit.errors import InputError, Problem, suggest
 from mrvkit.quantities.operations import LEAVES, Data, apply
 from mrvkit.quantities.units import Scale
-from mrvkit.quantities.value import Value
+from mrvkit.quantities.value import AMOUNTS, Value
 
 
 @attrs.define(kw_only=True)
@@ -175,9 +175,12 @@ class GraphBuilder:
 
     def _place(self, value: Value, args: tuple[int, ...]) -> int:
         op, data, unit, interval, info = value.op, value.data, value.unit.text, value.interval, value.info
+        if op == "convert" and not info:
+            return args[0]
         # Any other step's number follows from its arguments, and a Decimal is slow to hash.
         number = data if op == "constant" or (not interval and (op in LEAVES or op == "total")) else None
-        content = (op, args, unit, interval and (interval, self._year), number, *info.items())
+        is_dated = interval or (op == "term" and value.nature in AMOUNTS and "year" not in info)
+        content = (op, args, unit, is_dated and (interval, self._year), number, *info.items())
         new = len(self._nodes)
         position = self._by_content.setdefault(content, new)
         if position == new:

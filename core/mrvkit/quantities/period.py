@@ -12,12 +12,12 @@ from operator import add, attrgetter
 
 import attrs
 
-from mrvkit.quantities.corrections import LEAP_DAYS, PERIOD_FIGURE
+from mrvkit.quantities.corrections import LEAP_DAYS, PERIOD_FIGURE, SAME_DAYS
 from mrvkit.quantities.numbers import CONTEXT, EXACT, ZERO, add_exactly
 from mrvkit.quantities.terms import constant
 from mrvkit.quantities.trace import Trace, current_trace
 from mrvkit.quantities.units import parse_unit
-from mrvkit.quantities.value import Interval, Value
+from mrvkit.quantities.value import Interval, Value, as_amount
 
 Span = tuple[datetime, datetime]
 """From the first instant up to, but not including, the second; on the site's clock."""
@@ -77,6 +77,11 @@ class Period:
     @property
     def is_year(self) -> bool:
         return self._anniversary(1) == self.end + _DAY
+
+    def is_as_long_as(self, other: Period) -> bool:
+        """Whether both have as many days, or as many twelve months, leap or not."""
+        years, days = self.years_and_days
+        return self.day_count == other.day_count or (not days and other.years_and_days == (years, 0))
 
     def _anniversary(self, years: int) -> date:
         day = self.start.month, self.start.day
@@ -178,27 +183,32 @@ class Period:
 
     @property
     def _days_of_common_years(self) -> Value:
-        """Without the leap days of its whole years, so that each of those is 365 days."""
+        """Without the leap days of its whole years, so that each of those is 365 days. It only scales a figure."""
+        days = self.days
+        days.nature = ""
         if not (leap_days := self.day_count - self.common_days(self)):
-            return self.days
+            return days
         LEAP_DAYS.applies()
-        return self.days - constant(leap_days, "d")
+        return days - constant(leap_days, "d")
 
     def share_of(self, yearly: Value) -> Value:
         """A yearly reference figure for this period: whole for each twelve months, and by days / 365 for the rest.
 
         A figure that is already the period's, as readings are, is not scaled. A part year gets a warning.
         """
+        if trace := current_trace():
+            trace.scaled.append(yearly)
         if self.is_year:
-            if trace := current_trace():
-                trace.whole_years.append(yearly)
-            return yearly
-        own = yearly if yearly.nature == "readings" else yearly.stands_for
-        if own is not None:
+            return as_amount(yearly)
+        is_read = yearly.nature == "readings" and not any(leaf.key == "period" for leaf in yearly.inputs())
+        own = yearly if is_read else yearly.stands_for
+        if own is not None and own.nature != "level":
             PERIOD_FIGURE.applies()
             return own
-        scaled = yearly * self._days_of_common_years / constant(365, "d")
-        if trace := current_trace():
+        scaled = as_amount(yearly * self._days_of_common_years / constant(365, "d"))
+        if scaled.nature == "readings":
+            SAME_DAYS.applies()
+        if trace:
             self._warn_of_scaling(yearly, scaled, trace)
         return scaled
 
@@ -215,7 +225,7 @@ class Period:
             "description": "The period's own figure, at its yearly rate",
         }
         yearly = Value("term", rate.data, figure.unit, (rate.to(figure.unit),), info)
-        yearly.nature, yearly.stands_for = "total", figure
+        yearly.stands_for = figure
         PERIOD_FIGURE.applies()
         return yearly
 

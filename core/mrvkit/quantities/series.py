@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from datetime import timedelta
+from collections.abc import Callable, Sequence
+from datetime import datetime, time, timedelta
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 
 from mrvkit.quantities.corrections import READINGS_ACROSS_ROWS, WEIGHTED_AVERAGE
@@ -14,7 +15,7 @@ from mrvkit.quantities.period import Period, Window
 from mrvkit.quantities.terms import constant
 from mrvkit.quantities.trace import current_trace
 from mrvkit.quantities.units import PLAIN, parse_unit
-from mrvkit.quantities.value import INTERVALS, Interval, Value, as_value, operate, refuse_inputs
+from mrvkit.quantities.value import INTERVALS, Interval, Metered, Value, as_value, operate, refuse_inputs
 
 _SECOND = timedelta(seconds=1)
 
@@ -54,7 +55,8 @@ def together(amount: Value, *levels: Value) -> list[Value]:
 def warn_if_finer(level: Value, interval: Interval) -> None:
     """Where an input's readings vary within the rows of the amount that they go with."""
     is_finer = INTERVALS.index(resolution_of(level)) < INTERVALS.index(interval)
-    if is_finer and level.nature == "level" and (trace := current_trace()):
+    is_read = level.metered is None or level.metered.is_read
+    if is_finer and is_read and level.nature == "level" and (trace := current_trace()):
         cause = f"the amount that goes with them is read only by the {interval}"
         trace.assume(f"within each {interval} these readings are averaged by time, because {cause}", level.key)
 
@@ -74,22 +76,55 @@ def average(series: Value, period: Period) -> Value:
     """The mean over time of a series of levels."""
     if not isinstance(series.data, tuple):
         return series
-    count = len(series.data)
     if series.interval == "month":
         days = tuple(Decimal((end - start).days) for start, end in pairwise(period.edges("month")))
         weights = Value("constant", days, PLAIN, (), {"symbol": "days", "description": "Days in each month"}, "month")
-        series, count = operate("multiply", [series, weights], series.unit), period.day_count
-    return operate("divide", [operate("total", [series], series.unit), as_value(count)], series.unit)
+        series = operate("multiply", [series, weights], series.unit)
+    rows_a_day = 24 if series.interval == "hour" else 1
+
+    def length(part: Period) -> Value:
+        count = as_value(part.day_count * rows_a_day)
+        count.nature = "total"
+        return count
+
+    return operate("divide", [operate("total", [series], series.unit), _by_days(length, period)], series.unit)
+
+
+def _by_days(figure_in: Callable[[Period], Value], period: Period) -> Value:
+    """Return the period's figure, which can give that of any of its days."""
+    whole = figure_in(period)
+    whole.by_days = lambda part: whole if part == period else figure_in(part)
+    return whole
 
 
 def share_in(window: Window, period: Period, interval: Interval, label: str = "") -> Value:
     """For each row, the fraction of it that lies in the window."""
     if interval == "period":
-        hours = CONTEXT.divide(Decimal(window.seconds), 3600)
-        info = {"symbol": "h_in", "label": label, "description": "Hours that count"}
-        return (Value("constant", hours, parse_unit("h"), (), info) / constant(period.day_count * 24, "h")).to(PLAIN)
+        return _by_days(partial(_share_of_hours, window, label=label), period)
     info = {"symbol": "s_in", "label": label, "description": f"Share of each {interval} that counts"}
     return Value("constant", _shares(window, period, interval), PLAIN, (), info, interval)
+
+
+def _share_of_hours(window: Window, period: Period, label: str) -> Value:
+    """It is a level that steps between 0 and 1, so that a factor is taken on the days that count."""
+    inside = window.after(period.span[0]).before(period.span[1])
+    info = {"symbol": "h_in", "label": label, "description": "Hours that count"}
+    hours = Value("constant", CONTEXT.divide(Decimal(inside.seconds), 3600), parse_unit("h"), (), info)
+    share = (hours / constant(period.day_count * 24, "h")).to(PLAIN)
+    if 0 < share.number < 1:
+        steps = [moment for span in inside.spans for moment in span]
+        rows = partial(share_in, inside, period, label=label)
+        share.nature, share.metered = "level", stepping(rows, period, steps)
+    return share
+
+
+def stepping(rows: Callable[[Interval], Value], period: Period, steps: Sequence[datetime]) -> Metered:
+    """Return what stands in for the readings of a figure that steps at these moments, and is even between them."""
+    inner = [moment for moment in steps if moment not in period.span]
+    resolution: Interval = "hour"
+    if all(moment.time() == time() for moment in inner):
+        resolution = "month" if all(moment.day == 1 for moment in inner) else "day"
+    return Metered("hour", rows, period.edges, resolution, lambda _: frozenset(), lambda _: ONE, is_read=False)
 
 
 @lru_cache(maxsize=16)

@@ -11,7 +11,7 @@ from mrvkit.quantities.numbers import ZERO
 from mrvkit.quantities.operations import by_row
 from mrvkit.quantities.trace import current_trace
 from mrvkit.quantities.units import PLAIN, parse_unit
-from mrvkit.quantities.value import Operand, Value, aligned, as_value, combine, operate, shared_interval
+from mrvkit.quantities.value import Operand, Value, aligned, as_value, combine, for_all_days, operate, shared_interval
 
 
 @attrs.frozen
@@ -53,14 +53,19 @@ def term(
     description: str = "",
     label: str = "",
     note: Note | None = None,
+    whole_year: bool = False,
 ) -> Value:
     """Names a step of the calculation, in `unit` (None keeps the unit that it has).
 
     `ref` is its place in the text, `label` tells one of a list from the others, and `note` is how the text was read.
+    `whole_year` marks a term that holds for the whole twelve months, as a capping factor does. Where those cross New
+    Year, both calendar years take it as it is.
     """
     inner = as_value(value) if unit is None else as_value(value, wanted := parse_unit(unit)).to(wanted)
     info = {"symbol": symbol, "label": label, "ref": ref, "description": description, "note": str(note or "")}
     named = Value("term", inner.data, inner.unit, (inner,), info, inner.interval, inner.summable)
+    if whole_year and not named.interval:
+        named.nature, named.by_days = "", for_all_days
     if trace := current_trace():
         trace.terms.append(named)
     return named

@@ -75,7 +75,8 @@ class Trace(Arithmetic):
     sections: dict[int, tuple[str, object]] = attrs.Factory(dict)
     given: set[str] = attrs.Factory(set)
     per_year: set[str] = attrs.Factory(set)  # keys whose figure says "/yr"
-    whole_years: list[Value] = attrs.Factory(list)  # yearly figures that needed no scaling, as the period is a year
+    scaled: list[Value] = attrs.Factory(list)  # the yearly figures that the plugins scaled to the period
+    is_yearly_only: bool = False  # the methodology takes no part year
     consulted: set[str] = attrs.Factory(set)  # keys of the conditional choices that had a say
     what_ifs: list[WhatIf] = attrs.Factory(list)
     screened: list[Screened] = attrs.Factory(list)

@@ -22,9 +22,10 @@ INTERVALS: tuple[Interval, ...] = ("hour", "day", "month", "period")
 """From the finest to the coarsest."""
 
 Operand = Union["Value", int, Decimal]
-Nature = Literal["", "level", "total", "readings"]
-"""How a single figure stands to time: a ratio or a state that varies in readings; an amount that is known only as a
-total; an amount whose readings show when it arose; or none of these."""
+Timing = Literal["", "level", "total", "readings"]
+"""What is known of a single figure within the period: it is a level that varies; an amount that is spread evenly; an
+amount whose readings or years show when it arose; or none of these."""
+AMOUNTS = ("total", "readings")
 _NATURE, _INTERVAL, _DATA = attrgetter("nature"), attrgetter("interval"), attrgetter("data")
 _SUMMABLE = attrgetter("summable")
 _NO_INFO: Mapping[str, Any] = MappingProxyType({})
@@ -40,12 +41,15 @@ class Metered:
     resolution: Interval  # no row of it holds parts of two readings, or it is the hour; weekly readings need the day
     filled: Callable[[Interval], frozenset[int]]  # the rows that a data gap touches
     running_share: Callable[[Decimal], Decimal]  # of the period, in which they are above this fraction of the highest
+    is_read: bool = True  # False for a figure that steps on known dates, as one by year does
 
 
 class Weighting(Protocol):
-    """What arithmetic needs where a ratio that was read over time meets an amount that was."""
+    """What arithmetic needs where a level that varies meets an amount."""
 
-    def weighted(self, level: Value, amount: Value, divides: bool) -> Value: ...
+    def product(self, op: str, left: Value, right: Value, unit: Unit) -> Value: ...
+
+    def over_time(self, level: Value) -> Value: ...
 
     def rows(self, level: Value, interval: str) -> Value: ...
 
@@ -68,10 +72,12 @@ class Value:
 
     `info` holds the fields of the node that it becomes in the graph. `summable` marks a series of amounts.
     `stands_for` is the level that a weighted average replaces, or the period's own figure behind a yearly one.
+    `by_days` gives the same figure for some of the period's days.
     """
 
     __slots__ = (
         "args",
+        "by_days",
         "capacity",
         "data",
         "in_part",
@@ -100,8 +106,9 @@ class Value:
         self.metered: Metered | None = None
         self.capacity: Value | None = None  # of an input that states one
         self.in_part: Callable[[Any], Value] | None = None  # of an input: see figure_for
+        self.by_days: Callable[[Any], Value] | None = None
         self.stands_for: Value | None = None
-        self.nature: Nature = _nature_of(op, args) if args and not interval else ""
+        self.nature: Timing = _nature_of(op, args) if args and not interval else ""
 
     @property
     def number(self) -> Decimal:
@@ -159,15 +166,14 @@ class Value:
 
     def __mul__(self, other: Operand) -> Value:
         factor = as_value(other)
-        factors = [_weighted(self, factor), _weighted(factor, self)]
-        return operate("multiply", factors, product(self.unit, factor.unit))
+        return _product("multiply", self, factor, product(self.unit, factor.unit))
 
     def __truediv__(self, other: Operand) -> Value:
-        divisor = _weighted(as_value(other), self, divides=True)
+        divisor = as_value(other)
         if not all(rows_of(divisor.data)):
             zeros = [leaf for leaf in divisor.inputs() if leaf.op == "input" and not all(rows_of(leaf.data))]
             refuse_inputs(zeros or [divisor], "this makes a divisor zero", "give the real figure")
-        return operate("divide", [self, divisor], product(self.unit, divisor.unit, -1))
+        return _product("divide", self, divisor, product(self.unit, divisor.unit, -1))
 
     def __pow__(self, other: Operand) -> Value:
         """A quantity with a unit takes only a whole number as its exponent."""
@@ -227,25 +233,57 @@ class Value:
         return f"<Value {self}>"
 
 
-def _nature_of(op: str, args: Sequence[Value]) -> Nature:
+def _nature_of(op: str, args: Sequence[Value]) -> Timing:
     if op == "total":
         return "readings" if args[0].summable else ""
     if op in ("convert", "term"):
         return args[0].nature
     natures = [*map(_NATURE, args)]
-    if not any(natures) or op == "lookup" or (op == "divide" and natures[1] in ("total", "readings")):
+    if not any(natures) or op == "lookup" or (op == "divide" and natures[1] in AMOUNTS):
         return ""
     if "readings" not in natures:
         return "total" if "total" in natures else "level"
+    if op in ("min", "max"):
+        return "readings" if args[chosen(op, args)].nature == "readings" else "total"
     is_scaled = op in ("multiply", "divide") and natures.count("readings") == 1
     return "readings" if is_scaled or op in ("add", "subtract", "sum") else "total"
 
 
-def _weighted(level: Value, amount: Value, divides: bool = False) -> Value:
-    """`level` itself, unless both it and the amount that it goes with were read over time."""
-    if level.nature == "level" and amount.nature == "readings" and (trace := RUNNING.get()) and trace.averaging:
-        return trace.averaging.weighted(level, amount, divides)
-    return level
+def chosen(op: str, args: Sequence[Value]) -> int:
+    """Return the position of the figure that a minimum or a maximum takes."""
+    numbers = [arg.number for arg in args]
+    return numbers.index(min(numbers) if op == "min" else max(numbers))
+
+
+def _product(op: str, left: Value, right: Value, unit: Unit) -> Value:
+    """Multiply or divide, so that a level that varies meets the amount of the same days."""
+    if left.nature and right.nature and (trace := RUNNING.get()) and trace.averaging:
+        amount, level = (right, left) if op == "multiply" and left.nature == "level" else (left, right)
+        if level.nature == "level" and amount.nature in AMOUNTS:
+            return trace.averaging.product(op, left, right, unit)
+    return operate(op, [left, right], unit)
+
+
+def as_amount(figure: Value) -> Value:
+    """Return a figure for the period as an amount. One that is none yet is spread evenly over the days."""
+    if figure.nature in AMOUNTS or figure.interval:
+        return figure
+    if figure.nature == "level" and (trace := RUNNING.get()) and trace.averaging:
+        figure = trace.averaging.over_time(figure)
+    # A conversion with no scale changes no number, and becomes no node of the graph.
+    amount = Value("convert", figure.data, figure.unit, (figure,))
+    amount.nature = "total"
+    return amount
+
+
+def is_spread(value: Value) -> bool:
+    """Return whether `as_amount` made this value."""
+    return value.op == "convert" and not value.info
+
+
+def for_all_days(_: object) -> NoReturn:
+    """Marks, as its `by_days`, a value that holds for the whole twelve months, and is never taken for fewer days."""
+    raise TypeError("this figure holds for the whole twelve months")
 
 
 def as_value(operand: Operand, unit_of_zero: Unit = PLAIN) -> Value:

@@ -5,19 +5,19 @@ from __future__ import annotations
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import Any, Literal, get_args
 
 import attrs
 import cattrs
 from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn, override
 
 from mrvkit.declarations.context import Project
-from mrvkit.declarations.fields import Role
+from mrvkit.declarations.fields import Nature, Role
 from mrvkit.declarations.plugin import BoundaryItem, Source
 from mrvkit.errors import InputError, Problem
 from mrvkit.files.snapshots import Snapshot
 from mrvkit.quantities.graph import Graph, Node
-from mrvkit.quantities.numbers import ZERO, exact_text, show, whole_tonnes
+from mrvkit.quantities.numbers import ZERO, exact_text, is_close, show, whole_tonnes
 from mrvkit.quantities.operations import COMPUTED, LEAVES, RELATIONS
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.selected import Selected
@@ -83,6 +83,8 @@ class Input:
     part_of: str = ""  # the key of the figure that this is a year, a change, a capacity or a load factor of
     months: tuple[Decimal, ...] = ()  # for readings of an amount: each month's total
     inherited_from: str = ""  # the extended file that gives it
+    nature: Nature | Literal[""] = ""  # empty for a setting, and in the entries of releases before 0.3.0
+    for_period: bool = False  # of a yearly field: it is given for the period's own days, and not for one year
 
 
 @attrs.frozen
@@ -192,10 +194,19 @@ class Calculation:
         """The term, input or factor with this name, as in "EG_p" or "PE_FC,i[natural-gas]"."""
         names = self.graph.names()
         found = [names[name]] if name in names else self.graph.find(name)
-        if len(found) > 1:
+        if len(found) > 1 and not self._is_one_level(found):
             choices = ", ".join(other for other, position in names.items() if position in found)
             raise InputError(Problem("", f"several terms have the symbol '{name}'", f"name one of: {choices}"))
         return self.graph.nodes[found[0]]
+
+    def _is_one_level(self, positions: list[int]) -> bool:
+        """Whether these are one term in several years, with the same value in each."""
+        nodes = [self.graph.nodes[at] for at in positions]
+        first = nodes[0]
+        return len({node.year for node in nodes}) == len(nodes) and all(
+            node.label == first.label and node.value is not None and is_close(node.value, first.value or ZERO)
+            for node in nodes
+        )
 
     def terms(self) -> list[dict[str, Any]]:
         """A record for each term, input and factor, in the order computed: `pandas.DataFrame(calculation.terms())`."""
@@ -280,6 +291,12 @@ def _exact_decimal(text: object, _: object) -> Decimal:
     return number
 
 
+def _nature(text: object, _: object) -> object:
+    if text not in get_args(Nature):
+        raise ValueError(f"{text!r} is not a nature")
+    return text
+
+
 @cache
 def _converter() -> cattrs.Converter:
     converter = cattrs.Converter(
@@ -291,6 +308,7 @@ def _converter() -> cattrs.Converter:
     )
     converter.register_unstructure_hook_func(lambda kind: kind in (tuple[int, ...], tuple[str, ...]), list)
     converter.register_structure_hook(Decimal, _exact_decimal)
+    converter.register_structure_hook_func(lambda kind: kind == Nature | Literal[""], _nature)
     converter.register_unstructure_hook(date, date.isoformat)
     converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
     no_files: dict[str, Any] = {"files": override(omit=True)}

@@ -5,19 +5,22 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from decimal import Decimal
+from decimal import Context, Decimal
 from typing import Any
 
-from mrvkit import UnitError
+from mrvkit import Calculation, UnitError
+from mrvkit.analysis.figures import inputs_in
 from mrvkit.declarations.tables import fold
-from mrvkit.quantities.numbers import CONTEXT
+from mrvkit.quantities.numbers import CONTEXT, exact_text
 from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.units import parse_unit, scale_between
+from mrvkit_ledger.procedure.figures import period_from
 
 Json = Mapping[str, Any]
 _POSITION = re.compile(r"\[\d+\]")
 # Only the rounding of a conversion between units is forgiven.
 _ROUNDING = Decimal("1e-25")
+_SHOWN = Context(prec=28)  # without the noise of taking a figure for some of its days
 
 
 def deviations(plan: Json, monitored: Json, named: str) -> Iterator[str]:
@@ -52,17 +55,12 @@ def _for_its_years(plan: Json, monitored: Json) -> Iterator[Json]:
     period = monitored["project"]["period"]
     years = [str(year) for year in range(int(period["start"][:4]), int(period["end"][:4]) + 1)]
     made_up, still = ({item["part_of"] for item in body["inputs"] if "part_of" in item} for body in (plan, monitored))
-    now = {item["key"]: item for item in monitored["inputs"]}
+    in_its_days = inputs_in(Calculation.from_json(plan), period_from(period)) if made_up - still else {}
     for item in plan["inputs"]:
-        key, _, year = item["key"].partition(".by_year.")
+        year = item["key"].partition(".by_year.")[2]
         if item["key"] in made_up - still:
-            terms = (node for node in plan["graph"]["nodes"] if node["op"] == "term" and node.get("key") == key)
-            own = [
-                {**item, "value": node["value"], "unit": node.get("unit", "")}
-                for node in terms
-                if node.get("year", years[0])[:4] in years
-            ]
-            yield next((each for each in own if key in now and not _equal(each, now[key])), own[0] if own else item)
+            number, unit = in_its_days.get(item["key"], (Decimal(item["value"]), item.get("unit", "")))
+            yield {**item, "value": exact_text(_SHOWN.plus(number)), "unit": unit}
         elif item["origin"] != "by_year" and item.get("part_of", "") in (*still, "") and year[:4] in (*years, ""):
             yield item
 

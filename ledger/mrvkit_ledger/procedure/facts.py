@@ -88,7 +88,9 @@ def _sorted(inputs: Iterable[Mapping[str, Any]]) -> Amounts:
 
 
 def _is_amount(item: Mapping[str, Any]) -> bool:
-    """Hours, counts, powers and ratios may well be the same in two years, or at two plants."""
+    """Hours, counts, levels and yearly references may well be the same in two years, or at two plants."""
+    if item.get("nature") not in ("amount", "", None):
+        return False
     try:
         unit = parse_unit(item.get("unit", ""))
     except UnitError:

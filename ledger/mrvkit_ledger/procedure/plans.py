@@ -61,7 +61,10 @@ def monitoring_plan(
 
 def _planned(item: Input) -> str:
     if item.origin in ("by_year", "load_factor"):
-        return f"{show(Decimal(item.value))} {item.unit}".rstrip() + " over the period"
+        if not item.nature and not item.unit:
+            return "given by year"  # an older release recorded the mean of a count, even where it adds up
+        is_level = item.nature == "level" or (item.nature == "yearly" and not item.for_period)
+        return f"{show(Decimal(item.value))} {item.unit}".rstrip() + (" on average" if is_level else " over the period")
     return f"{item.value} {item.unit}".rstrip()
 
 

@@ -30,14 +30,16 @@ _DESCRIPTION = "Share of the waste energy that the reference facility would reco
 class Surveyed:
     name: str = setting("A facility of the same sector, product, raw material and technology")
     recovery: Value = fixed("r", "", "Share of the waste energy that a surveyed facility recovers", within=FRACTION)
-    capacity: Value | None = fixed("C", ANY_UNIT, "Capacity of a surveyed facility", within=POSITIVE, yearly=True)
+    capacity: Value | None = fixed("C", ANY_UNIT, "Capacity of a surveyed facility", within=POSITIVE, nature="yearly")
     age: int | None = setting("Years since it was built, at the time of the survey")
     under_cdm: bool = setting("Its recovery is registered, or under validation, in the CDM", default=False)
 
 
 @attrs.frozen
 class Survey:
-    capacity: Value | None = fixed("C_PJ", ANY_UNIT, "Capacity of the project's facility", within=POSITIVE, yearly=True)
+    capacity: Value | None = fixed(
+        "C_PJ", ANY_UNIT, "Capacity of the project's facility", within=POSITIVE, nature="yearly"
+    )
     facilities: list[Surveyed] = setting("The facilities surveyed; at least five must be comparable", at_least=1)
 
     def validate(self) -> None:
@@ -49,8 +51,8 @@ class Survey:
 
 @attrs.frozen
 class AlternativeDesign:
-    available: Value = fixed("E_available", "TJ", "Waste energy in a year", within=POSITIVE, yearly=True)
-    recovered: Value = fixed("E_design", "TJ", "What the alternative design would recover of it", yearly=True)
+    available: Value = fixed("E_available", "TJ", "Waste energy in a year", within=POSITIVE, nature="yearly")
+    recovered: Value = fixed("E_design", "TJ", "What the alternative design would recover of it", nature="yearly")
 
     def validate(self) -> None:
         if self.recovered.number > self.available.number:

@@ -11,8 +11,12 @@ from mrvkit_cdm.acm0012 import notes
 @attrs.frozen
 class OtherGas:
     name: str = setting("A waste gas in the extended boundary, other than the project's")
-    past_recovered: Value = fixed("E_gas,BL", "TJ", "Energy recovered from another gas in the year before", yearly=True)
-    recovered: Value = monitored("E_gas,y", "TJ", "Energy recovered from another gas in the period", frequency="Yearly")
+    past_recovered: Value = fixed(
+        "E_gas,BL", "TJ", "Energy recovered from another gas in the year before", nature="yearly"
+    )
+    recovered: Value = monitored(
+        "E_gas,y", "TJ", "Energy recovered from another gas in the period", frequency="Yearly", nature="amount"
+    )
     justification: str | None = setting("Why a fall is not due to the project, with the energy balance")
 
 

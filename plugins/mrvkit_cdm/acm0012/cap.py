@@ -57,7 +57,7 @@ _TABLE_3 = REFERENCE_TEMPERATURE.source
 
 @attrs.frozen
 class Before:
-    quantity: Value = fixed("Q_WCM,BL", MEDIUM_UNITS, "Medium released in a year, averaged over three", yearly=True)
+    quantity: Value = fixed("Q_WCM,BL", MEDIUM_UNITS, "Medium released in a year, averaged over three", nature="yearly")
     temperature: Value | None = fixed(
         "t_wcm,BL", "degC", "Average temperature of the medium before the project", within=SIGNED
     )
@@ -79,7 +79,12 @@ class Before:
 @attrs.frozen
 class Now:
     quantity: Value = monitored(
-        "Q_WCM,y", MEDIUM_UNITS, "Medium used in the period", method="Flow meter", frequency="Continuously"
+        "Q_WCM,y",
+        MEDIUM_UNITS,
+        "Medium used in the period",
+        method="Flow meter",
+        frequency="Continuously",
+        nature="amount",
     )
     temperature: Value | None = temperature_field("t_wcm,y", "Average temperature of the medium in the period")
     ncv: Value | None = monitored(
@@ -132,19 +137,22 @@ class Cap:
         "Q_BL,product",
         ANY_UNIT,
         "A year's output in normal operation, by the maker's data (method production)",
-        yearly=True,
+        nature="yearly",
     )
     past_production: Value | None = fixed(
-        "Q_BL,past", ANY_UNIT, "Average yearly output since start-up; the lower counts (method production)", yearly=True
+        "Q_BL,past",
+        ANY_UNIT,
+        "Average yearly output since start-up; the lower counts (method production)",
+        nature="yearly",
     )
     waste_energy_per_product: Value | None = fixed(
-        "q_wcm,product", ANY_UNIT, "Waste energy per unit (method production)"
+        "q_wcm,product", ANY_UNIT, "Waste energy per unit (method production)", nature="level"
     )
     waste_energy_used: Value | None = monitored(
-        "Q_WCM,y", ANY_UNIT, "Waste energy used in the period (method production)"
+        "Q_WCM,y", ANY_UNIT, "Waste energy used in the period (method production)", nature="amount"
     )
     maximum_recoverable: Value | None = fixed(
-        "Q_OE,BL", "TJ", "The most energy that could be recovered in a year (method output)", yearly=True
+        "Q_OE,BL", "TJ", "The most energy that could be recovered in a year (method output)", nature="yearly"
     )
     recovered: Value | None = monitored(
         "Q_OE,y",
@@ -152,6 +160,7 @@ class Cap:
         "Energy recovered, gross or net as the maximum is (method output)",
         method="Direct metering",
         frequency="Daily",
+        nature="amount",
     )
 
     needs: ClassVar = [
@@ -210,7 +219,7 @@ def capping_factor(cap: Cap | None, credited: CreditedHours, context: Context, *
     else:
         ref, available, used = _from_history(cap, credited, context)
     ratio = constant(1) if is_idle and used <= 0 <= available else minimum(1, (available / used).to(""))
-    return term("f_cap", ratio, "", ref=ref, description="Capping factor", note=notes.CAP)
+    return term("f_cap", ratio, "", ref=ref, description="Capping factor", note=notes.CAP, whole_year=True)
 
 
 def _needed(owner: object, name: str) -> Value:

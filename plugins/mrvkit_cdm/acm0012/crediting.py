@@ -49,6 +49,7 @@ class Abnormal:
         "Length of the abnormal operation, in place of end; with no start, its times are not known",
         within=Range(minimum=0, maximum=1_000_000),
         frequency="Daily",
+        nature="amount",
     )
 
     needs: ClassVar = [Need("end", "hours"), Need("start", when="end")]

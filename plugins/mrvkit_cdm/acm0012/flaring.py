@@ -24,7 +24,12 @@ class Flaring(Rated, Fuel):
 
     support: Literal["fuel", "steam"] = setting("What the flare was supported with")
     gas_used: Value = monitored(
-        "Q_WG,y", MEDIUM_UNITS, "Waste gas used for energy", method="Flow meter", frequency="Continuously"
+        "Q_WG,y",
+        MEDIUM_UNITS,
+        "Waste gas used for energy",
+        method="Flow meter",
+        frequency="Continuously",
+        nature="amount",
     )
     past_gas_flared: list[Value] = three_years("Q_WG,Fl,B", MEDIUM_UNITS, "Waste gas flared")
     past_support_energy: list[Value] = three_years("Q_fl,B", "TJ", "Fuel or steam for the flare")

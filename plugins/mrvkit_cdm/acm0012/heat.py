@@ -67,7 +67,7 @@ class SpecificHeatCurve:
 @attrs.frozen
 class Stream:
     name: str | None = setting("The substance or the line")
-    quantity: Value = monitored("m", "t", "Mass of the stream", method="Flow meter", frequency="Daily")
+    quantity: Value = monitored("m", "t", "Mass of the stream", method="Flow meter", frequency="Daily", nature="amount")
     medium: Phase | None = setting("Steam or water, whose enthalpy then comes from IAPWS-IF97")
     temperature: Value | None = temperature_field("t", "Temperature of the stream")
     pressure: Value | None = pressure_field("P", "Pressure of the steam or water")
@@ -91,7 +91,11 @@ class Stream:
 class Species:
     name: str | None = setting("The substance")
     quantity: Value = monitored(
-        "M", ("kmol", "t"), "Amount of the substance", frequency="Hourly for gases, daily for liquids and solids"
+        "M",
+        ("kmol", "t"),
+        "Amount of the substance",
+        frequency="Hourly for gases, daily for liquids and solids",
+        nature="amount",
     )
     molar_mass: Value | None = fixed("M_w", "kg/kmol", "Molar mass, if the amount is a mass", within=POSITIVE)
     heat_of_formation: Value = fixed("HF", "kJ/mol", "Standard heat of formation, with its sign", within=SIGNED)
@@ -118,6 +122,7 @@ class HeatFlows:
         "Net process heat supplied, if it is metered as energy",
         method="Heat meter",
         frequency="Continuously",
+        nature="amount",
     )
     outlet: list[Stream] = setting("The steam, hot fluid or products that leave")
     inlet: list[Stream] = setting("The feed water, return flow or reactants that enter")

@@ -20,6 +20,7 @@ class PartialRecovery:
         "All electricity that the plant generated, with the part that comes from any co-fired fuel",
         method="Electricity meter",
         frequency="Continuously",
+        nature="amount",
     )
     past_electricity: list[Value] = three_years("EG_BL,x", "MWh", "Electricity from the same streams")
 
@@ -94,7 +95,7 @@ class Recovery:
         description = "Share of the generation that goes to this recipient"
         # In a period with no generation, each supply bears an equal part of the loss.
         share = supply.normal_hours / generated if generated > 0 else constant(1) / self.supplies_of_power
-        share = term("F_j", share, "", ref="eq. 23", description=description, label=label)
+        share = term("F_j", share, "", ref="eq. 23", description=description, label=label, whole_year=True)
         return share * (self.f_wcm * generated - supply.part.yearly(mean(self.past_power.past_electricity)))
 
 

@@ -21,12 +21,21 @@ _EFFICIENCIES = ("efficiency", "quoted_efficiencies", "efficiency_curve")
 
 
 def three_years(symbol: str, unit: str | tuple[str, ...], description: str) -> Any:
-    return fixed(symbol, unit, f"{description}, in each of the three years before", yearly=True, at_least=3, at_most=3)
+    return fixed(
+        symbol, unit, f"{description}, in each of the three years before", nature="yearly", at_least=3, at_most=3
+    )
 
 
 def _mechanical_supply(unit: str) -> Any:
     method = "From flows, pressures and the performance curve"
-    return monitored("MG_PJ", unit, "Mechanical energy supplied", method=method, frequency="Continuously, or monthly")
+    return monitored(
+        "MG_PJ",
+        unit,
+        "Mechanical energy supplied",
+        method=method,
+        frequency="Continuously, or monthly",
+        nature="amount",
+    )
 
 
 @attrs.frozen
@@ -52,7 +61,7 @@ class PowerSource(Plant):
 
 @attrs.frozen
 class PowerBaseline(PowerSource):
-    maximum: Value | None = fixed("EG_BL,MAX", "MWh", "The most that this source could give in a year", yearly=True)
+    maximum: Value | None = fixed("EG_BL,MAX", "MWh", "The most that this source could give in a year", nature="yearly")
     beyond: PowerSource | None = setting("The source of electricity beyond that maximum: P10 or P8")
 
     def validate(self) -> None:
@@ -70,6 +79,7 @@ class Electricity(PowerBaseline):
         "Electricity supplied to the recipient",
         method="Meters at the plant and at the recipient, checked against sales records",
         frequency="Monthly",
+        nature="amount",
     )
     share: Value | None = fixed(
         "s_i", "", "Share of that supply which this source would have given, from three past years", within=FRACTION
@@ -95,7 +105,7 @@ class AddedMotor(MotorPower):
 @attrs.frozen
 class MotorBaseline(Equipment, MotorPower):
     scenario: MechanicalScenario = setting("M7 (existing motor) or M8 (new motor); para 45")
-    maximum: Value | None = fixed("MG_BL,MAX", "MWh", "The most that this motor could give in a year", yearly=True)
+    maximum: Value | None = fixed("MG_BL,MAX", "MWh", "The most that this motor could give in a year", nature="yearly")
     beyond: AddedMotor | None = setting("The new motor for mechanical energy beyond that maximum")
 
     def validate(self) -> None:
@@ -169,7 +179,10 @@ class Recipient:
     heat: list[Process] = setting("Heat supplied, by process")
     heat_sources: list[HeatSource] = setting("The boilers and furnaces that would have given the heat and steam")
     maximum_heat: Value | None = fixed(
-        "HG_BL,MAX", "TJ", "The most heat that the equipment from before the project could give in a year", yearly=True
+        "HG_BL,MAX",
+        "TJ",
+        "The most heat that the equipment from before the project could give in a year",
+        nature="yearly",
     )
 
     needs: ClassVar = [

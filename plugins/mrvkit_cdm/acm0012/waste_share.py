@@ -48,7 +48,12 @@ _SUPERHEATED = "All the boilers on the common header give superheated steam"
 class WasteStream:
     name: str | None = setting("The waste gas or other medium")
     quantity: Value = monitored(
-        "Q_WCM,h", MEDIUM_UNITS, "Amount of the medium recovered", method="Flow meter", frequency="Continuously"
+        "Q_WCM,h",
+        MEDIUM_UNITS,
+        "Amount of the medium recovered",
+        method="Flow meter",
+        frequency="Continuously",
+        nature="amount",
     )
     temperature: Value | None = temperature_field("t_wcm,h", "Temperature of the medium", "Averaged hourly")
     specific_heat: Value | None = fixed(
@@ -67,7 +72,9 @@ class WasteStream:
 @attrs.frozen
 class Boiler:
     name: str | None = setting("The boiler")
-    quantity: Value = monitored("m_st", "t", "Steam raised", method="Steam meter", frequency="Continuously")
+    quantity: Value = monitored(
+        "m_st", "t", "Steam raised", method="Steam meter", frequency="Continuously", nature="amount"
+    )
     pressure: Value = pressure_field("P_st", "Pressure of the steam")
     temperature: Value = temperature_field("t_st", "Temperature of the steam")
     feed_water_temperature: Value = temperature_field("t_fw", "Temperature of the feed water")
@@ -89,12 +96,19 @@ class WasteShare:
         default=REFERENCE_TEMPERATURE,
         justify="Data table 3",
     )
-    waste_steam: Value | None = monitored("ST_whr,gross", "TJ", "Energy in the steam from waste energy (method steam)")
-    other_steam: Value | None = monitored("ST_other", "TJ", "Energy in the steam from other boilers (method steam)")
+    waste_steam: Value | None = monitored(
+        "ST_whr,gross", "TJ", "Energy in the steam from waste energy (method steam)", nature="amount"
+    )
+    other_steam: Value | None = monitored(
+        "ST_other", "TJ", "Energy in the steam from other boilers (method steam)", nature="amount"
+    )
     waste_boilers: list[Boiler] = setting("The recovery boilers, in place of waste_steam (method steam)")
     other_boilers: list[Boiler] = setting("The other boilers, in place of other_steam (method steam)")
     vented_steam: Value | None = monitored(
-        "ST_vented", ("TJ", "t"), "What was vented, as energy or, with waste_boilers, as mass (method steam)"
+        "ST_vented",
+        ("TJ", "t"),
+        "What was vented, as energy or, with waste_boilers, as mass (method steam)",
+        nature="amount",
     )
     superheated: bool | None = setting("All the boilers give superheated steam (method steam)")
 
@@ -124,7 +138,8 @@ def waste_fraction(share: WasteShare | None, credited: CreditedHours, context: C
     # With nothing fed in the hours that count, no output can be put down to waste energy.
     fraction = waste / (waste + other) if waste + other > 0 else 0
     description = "Share of the output that comes from waste energy"
-    return term("f_wcm,n" if process else "f_wcm", fraction, "", ref=ref, description=description, label=process)
+    symbol = "f_wcm,n" if process else "f_wcm"
+    return term(symbol, fraction, "", ref=ref, description=description, label=process, whole_year=True)
 
 
 def _energy_fed(share: WasteShare, credited: CreditedHours, context: Context, process: str) -> tuple[Value, Value]:

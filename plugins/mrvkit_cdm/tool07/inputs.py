@@ -31,11 +31,15 @@ class IsolatedGrid:
         "For a default: only liquid fuel plants; several kinds, none of them combined cycle; or with combined cycle"
     )
     gaseous_fuel: bool | None = setting("Whether a plant burns gas; with combined cycle, whether one of those does")
-    liquid_or_solid: Value | None = fixed("EG_LS", "MWh", "From liquid or solid fuel, not combined cycle", yearly=True)
-    liquid_combined_cycle: Value | None = fixed("EG_LCC", "MWh", "From combined cycles on liquid fuel", yearly=True)
-    gas_open_cycle: Value | None = fixed("EG_G", "MWh", "From open cycles on gas", yearly=True)
-    gas_combined_cycle: Value | None = fixed("EG_GCC", "MWh", "From combined cycles on gas, or on both", yearly=True)
-    renewable: Value | None = fixed("EG_RE", "MWh", "From renewable plants", yearly=True)
+    liquid_or_solid: Value | None = fixed(
+        "EG_LS", "MWh", "From liquid or solid fuel, not combined cycle", nature="yearly"
+    )
+    liquid_combined_cycle: Value | None = fixed("EG_LCC", "MWh", "From combined cycles on liquid fuel", nature="yearly")
+    gas_open_cycle: Value | None = fixed("EG_G", "MWh", "From open cycles on gas", nature="yearly")
+    gas_combined_cycle: Value | None = fixed(
+        "EG_GCC", "MWh", "From combined cycles on gas, or on both", nature="yearly"
+    )
+    renewable: Value | None = fixed("EG_RE", "MWh", "From renewable plants", nature="yearly")
 
 
 @attrs.frozen
@@ -74,7 +78,9 @@ class Grid:
         "Share_LCMR", "", "Must-run share as published, or from 15 years of hydropower (para 40(a))", within=FRACTION
     )
     dispatch: list[DispatchedUnit] = setting("For the dispatch data method: every unit that is dispatched")
-    displaced: Value | None = monitored("EG_PJ,h", "MWh", "Electricity that the project displaced, as hourly readings")
+    displaced: Value | None = monitored(
+        "EG_PJ,h", "MWh", "Electricity that the project displaced, as hourly readings", nature="amount"
+    )
 
     units: list[Plant] = setting("For the build margin: the newest units, if `plants` lists whole stations")
     build_sample: SampleTotals | None = setting("For the build margin: the totals of a sample that is already chosen")

@@ -20,7 +20,7 @@ def year_field(description: str = 'The year of the figures, such as 2024 or "202
 
 @attrs.frozen
 class Burned(Fuel):
-    consumption: Value | None = fixed("FC", FUEL_UNITS, "Fuel burned in the year (Option A1 or B)", yearly=True)
+    consumption: Value | None = fixed("FC", FUEL_UNITS, "Fuel burned in the year (Option A1 or B)", nature="yearly")
 
 
 @attrs.frozen
@@ -30,7 +30,7 @@ class Emitter(Burned):
     shorthand: ClassVar[str | None] = None
 
     fuels: Sequence[Burned] = setting("The fuels, if there are several")
-    emissions: Value | None = fixed("CO2", "tCO2", "CO2 emitted in the year, in place of the fuel", yearly=True)
+    emissions: Value | None = fixed("CO2", "tCO2", "CO2 emitted in the year, in place of the fuel", nature="yearly")
     electricity_factor: Value | None = fixed(
         "EF_EL", "tCO2/MWh", "CO2 for each unit of electricity, in place of the fuel", usual=USUAL_FACTOR
     )
@@ -53,7 +53,7 @@ class Plant(Emitter):
     name: str = setting("The plant's name", may_be_number=True)
     unit: str | None = setting("The unit's name or number within its plant", may_be_number=True)
     year: str | None = year_field()
-    generation: Value | None = fixed("EG", "MWh", "Net electricity delivered to the grid in the year", yearly=True)
+    generation: Value | None = fixed("EG", "MWh", "Net electricity delivered to the grid in the year", nature="yearly")
     type: str | None = setting(
         "The kind of plant. Hydro, geothermal, wind, solar and nuclear are must-run, unless they burn fossil fuel"
     )
@@ -77,9 +77,9 @@ class YearTotals(Emitter):
     labelled_by: ClassVar[tuple[str, ...]] = ("year",)
 
     year: str = year_field()
-    generation: Value | None = fixed("EG", "MWh", "Net generation of the plants that are not must-run", yearly=True)
-    must_run_generation: Value | None = fixed("EG_k", "MWh", "Net generation of the must-run plants", yearly=True)
-    must_run_emissions: Value | None = fixed("CO2_k", "tCO2", "CO2 of the must-run plants, if any", yearly=True)
+    generation: Value | None = fixed("EG", "MWh", "Net generation of the plants that are not must-run", nature="yearly")
+    must_run_generation: Value | None = fixed("EG_k", "MWh", "Net generation of the must-run plants", nature="yearly")
+    must_run_emissions: Value | None = fixed("CO2_k", "tCO2", "CO2 of the must-run plants, if any", nature="yearly")
     lowest_load: Value | None = fixed("LASL", "MW", "Lowest hourly load of the year", within=POSITIVE)
     highest_load: Value | None = fixed("HASL", "MW", "Highest hourly load of the year", within=POSITIVE)
     loads: list[Value] = fixed("EL", "MW", "The load in each hour of the year")
@@ -90,7 +90,7 @@ class YearTotals(Emitter):
 
 @attrs.frozen
 class SampleTotals(Emitter):
-    generation: Value = fixed("EG_BM", "MWh", "Net generation of the sample group", within=POSITIVE, yearly=True)
+    generation: Value = fixed("EG_BM", "MWh", "Net generation of the sample group", within=POSITIVE, nature="yearly")
 
 
 @attrs.frozen
@@ -99,7 +99,7 @@ class Import:
 
     name: str = setting("The system that the electricity comes from")
     year: str | None = year_field()
-    imported: Value = fixed("EG_import", "MWh", "Net imports in the year", yearly=True)
+    imported: Value = fixed("EG_import", "MWh", "Net imports in the year", nature="yearly")
     electricity_factor: Value | None = fixed(
         "EF_import", "tCO2/MWh", "The exporting grid's operating margin; zero if left out (para 25)", usual=USUAL_FACTOR
     )
@@ -108,7 +108,7 @@ class Import:
 
 
 def _metered_fuel() -> Any:
-    return monitored("FC_n", FUEL_UNITS, "Fuel burned in the period, as hourly readings or as a total")
+    return monitored("FC_n", FUEL_UNITS, "Fuel burned in the period, as hourly readings or as a total", nature="amount")
 
 
 @attrs.frozen
@@ -122,7 +122,9 @@ class DispatchedUnit(Emitter):
 
     consumption: Value | None = _metered_fuel()
     fuels: Sequence[DispatchedFuel] = setting("The fuels, if there are several")
-    emissions: Value | None = monitored("CO2_n", "tCO2", "CO2 emitted in the period, in place of the fuel")
+    emissions: Value | None = monitored(
+        "CO2_n", "tCO2", "CO2 emitted in the period, in place of the fuel", nature="amount"
+    )
     name: str = setting("The unit, or a source of imports", may_be_number=True)
     merit_order: int = setting("Its place in the dispatch order: 1 is dispatched first", within=Range(minimum=1))
-    generation: Value = monitored("EG_n,h", "MWh", "Electricity that it delivered, as hourly readings")
+    generation: Value = monitored("EG_n,h", "MWh", "Electricity that it delivered, as hourly readings", nature="amount")

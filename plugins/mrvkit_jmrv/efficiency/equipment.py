@@ -53,7 +53,7 @@ _measured = partial(monitored, method="Power or fuel meters, operation records, 
 
 def _field(declare: Declare, key: str) -> Any:
     symbol, units, description, within = _QUANTITIES[key]
-    return declare(symbol, units, description, within=within, level=True)
+    return declare(symbol, units, description, within=within, nature="level")
 
 
 @attrs.frozen
@@ -71,7 +71,7 @@ class Equipment(energy_use.Performer):
     basis: str | None = setting("The technical evidence for defined_power (footnote 26)")
     output_share: Value | None = _field(fixed, "output_share")
     consumption: Value | None = fixed(
-        "BC_i,y", FUEL_UNITS, "Its fuel or electricity in a year, for the same output as the project's", yearly=True
+        "BC_i,y", FUEL_UNITS, "Its fuel or electricity in a year, for the same output as the project's", nature="yearly"
     )
 
     needs: ClassVar = [Need("consumption", *POWERS, *INDICATORS), Need("basis", when="defined_power")]
@@ -117,7 +117,7 @@ class ProjectEquipment(Equipment):
     specific_consumption: Value | None = energy_use.specific_consumption_field(_measured, "PJ")
     efficiency: Value | None = energy_use.efficiency_field(_measured, "PJ")
     cop: Value | None = energy_use.cop_field(_measured, "PJ")
-    consumption: Value | None = _measured("PC_i,y", FUEL_UNITS, "The fuel or electricity that it used")
+    consumption: Value | None = _measured("PC_i,y", FUEL_UNITS, "The fuel or electricity that it used", nature="amount")
 
 
 # Without slots, so that it can be one of several base classes.
@@ -126,13 +126,18 @@ class Measure:
     """Equipment that gives one output, or runs for the same hours, before and after the project."""
 
     operating_hours: Value | None = monitored(
-        "OH_PJ,y", "h", "Option I: mean hours that the project's equipment ran", method="Operation records"
+        "OH_PJ,y",
+        "h",
+        "Option I: mean hours that the project's equipment ran",
+        method="Operation records",
+        nature="amount",
     )
     output: Value | None = monitored(
         "L_PJ,y",
         ANY_UNIT,
         "Option II: the project's output; without it, it follows from the project's consumption",
         method="Operation records, or direct measurement",
+        nature="amount",
     )
     baseline_equipment: list[Equipment] = setting(
         "What would give the same output: the equipment before the project, or for a new installation the country's "

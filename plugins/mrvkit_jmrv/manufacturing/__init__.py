@@ -37,7 +37,8 @@ LOST_EQUATION = Note(
     "eq. 2",
     "The equation is missing from our copy of the text. The result is the mean, over the years y of the calculation "
     "period, of the sum over shipment years Y <= y of shipments x (1 - the share failed at age y - Y + 1) x the "
-    "figure for one unit. Baseline and project emissions are averaged alike, and the period must be twelve months.",
+    "figure for one unit. Baseline and project emissions are averaged alike. The period must be whole years, and no "
+    "longer than the calculation period (footnote 3).",
 )
 NOTES = [
     common.GRID_FACTOR,
@@ -47,7 +48,12 @@ NOTES = [
     failing.WEIBULL,
     failing.PROBABILITY_SHEET,
 ]
-CORRECTIONS = [corrections.CANCELLING_UNITS, corrections.UPSIDE_DOWN]
+CORRECTIONS = [
+    corrections.CANCELLING_UNITS,
+    corrections.UPSIDE_DOWN,
+    corrections.ONE_UNIT_IN_A_YEAR,
+    corrections.CALCULATION_PERIOD,
+]
 TOTALS = Totals(baseline=("BE_ave", "eq. 2"), project_emissions=("PE_ave", "eq. 2"), reductions=("ER_ave", "eq. 2"))
 _PER_UNIT = attrs.evolve(SAVING, name="Saving of one unit", says="a baseline unit uses {} times as much as the product")
 
@@ -93,7 +99,13 @@ class Inputs(common.Baseline):
 
 @hookimpl
 def applicability(inputs: Inputs, context: Context) -> list[Check]:
-    common.require_year(context)
+    context.require_year()
+    if (years := len(context.whole_period.twelve_months())) > inputs.years:
+        corrections.CALCULATION_PERIOD.applies()
+        cause = f"the period has {years} years, but the mean of eq. 2 is for a calculation period of {inputs.years}"
+        refuse(inputs, "years", cause, "end the period with the calculation period (footnote 3)")
+    if years > 1:
+        corrections.ONE_UNIT_IN_A_YEAR.applies()
     sold = "The project makes and sells the equipment; using it is for jmrv-renewable or jmrv-efficiency"
     finished = "The equipment is a finished product, or its performance in one is clearly stated"
     return [

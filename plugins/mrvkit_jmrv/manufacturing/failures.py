@@ -47,29 +47,33 @@ class Failures:
     rates: list[Value] = fixed(
         "d", "", "From past data: the share that has failed by the end of each year of use", within=FRACTION
     )
-    shape: Value | None = fixed("m", "", "Weibull: the shape", within=POSITIVE, usual={"": _USUAL_SHAPE}, level=True)
+    shape: Value | None = fixed(
+        "m", "", "Weibull: the shape", within=POSITIVE, usual={"": _USUAL_SHAPE}, nature="level"
+    )
     scale_years: Value | None = fixed(
         "η",
         ("", "yr"),
         "Weibull: the scale, in years",
         within=POSITIVE,
         usual={"": (1, 100), "yr": (1, 100)},
-        level=True,
+        nature="level",
     )
     times_to_failure: list[Value] = fixed(
         "t",
         ("yr", "h"),
         "To fit the Weibull: when each unit that failed in a durability test did so",
         within=POSITIVE,
-        level=True,
+        nature="level",
     )
-    units_tested: Value | None = fixed("N", "", "How many units were tested, if some outlasted the test")
+    units_tested: Value | None = fixed(
+        "N", "", "How many units were tested, if some outlasted the test", nature="level"
+    )
     hours_per_year: Value | None = fixed(
         "h_test",
         "h",
         "Hours of the test that stand for a year of use",
         within=Range(above=0, maximum=8784),
-        yearly=True,
+        nature="yearly",
     )
 
     needs: ClassVar = [

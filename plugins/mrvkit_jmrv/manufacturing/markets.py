@@ -45,16 +45,18 @@ _measured = partial(monitored, method="Records of measurement", frequency="For a
 class Unit(energy_use.Performer):
     """Conventional equipment, at the country's minimum standard."""
 
-    consumption: Value | None = fixed("EC_BL,y", FUEL_UNITS, _CONSUMPTION, justify="J-MRV No.9, footnote 8,")
-    capacity: Value | None = fixed("p_BL", ANY_UNIT, _CAPACITY, within=POSITIVE, level=True)
+    consumption: Value | None = fixed(
+        "EC_BL,y", FUEL_UNITS, _CONSUMPTION, justify="J-MRV No.9, footnote 8,", nature="yearly"
+    )
+    capacity: Value | None = fixed("p_BL", ANY_UNIT, _CAPACITY, within=POSITIVE, nature="level")
 
     needs: ClassVar = [Need("capacity", when=INDICATORS)]
 
 
 @attrs.frozen
 class ProjectUnit(Unit):
-    consumption: Value | None = _measured("EC_PJ,y", FUEL_UNITS, _CONSUMPTION, within=POSITIVE)
-    capacity: Value | None = _measured("p_PJ", ANY_UNIT, _CAPACITY, within=POSITIVE, level=True)
+    consumption: Value | None = _measured("EC_PJ,y", FUEL_UNITS, _CONSUMPTION, within=POSITIVE, nature="yearly")
+    capacity: Value | None = _measured("p_PJ", ANY_UNIT, _CAPACITY, within=POSITIVE, nature="level")
     specific_consumption: Value | None = energy_use.specific_consumption_field(_measured, "PJ")
     efficiency: Value | None = energy_use.efficiency_field(_measured, "PJ")
     cop: Value | None = energy_use.cop_field(_measured, "PJ")
@@ -77,13 +79,17 @@ class Market(common.Grid):
         "",
         "Units shipped in each year of the calculation period",
         at_least=1,
-        yearly=True,
+        nature="yearly",
         method="Shipment records for the first year; the latest business plan for the others",
         frequency="For a year after full production starts",
         planned_allowed="J-MRV No.9, footnote 5",
     )
     operating_hours: Value | None = fixed(
-        "o", "h", "Efficient: hours of use in a year, as published for the country", justify="J-MRV No.9, footnote 12,"
+        "o",
+        "h",
+        "Efficient: hours of use in a year, as published for the country",
+        justify="J-MRV No.9, footnote 12,",
+        nature="yearly",
     )
     baseline_unit: Unit | None = setting("Efficient: one unit of equivalent conventional equipment")
     project_unit: ProjectUnit = setting("One unit of the project's equipment")

@@ -18,7 +18,9 @@ class SmallSource:
     shorthand: ClassVar[str] = "name"
 
     name: str = setting("What the source is")
-    estimate: Value | None = fixed("E_small", "tCO2e", "A rough figure for its emissions in the period")
+    estimate: Value | None = fixed(
+        "E_small", "tCO2e", "A rough figure for its emissions in the period", nature="amount"
+    )
 
 
 @attrs.frozen

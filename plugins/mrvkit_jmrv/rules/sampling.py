@@ -14,7 +14,7 @@ NOTES = [BOTH_DEDUCTIONS, ONLY_SMALL]
 class Inputs:
     basis: str = setting("What was sampled or estimated, and how")
     estimate: Value | None = fixed(
-        "E_sampling", "tCO2e", "A rough figure for how far that may overstate the reductions"
+        "E_sampling", "tCO2e", "A rough figure for how far that may overstate the reductions", nature="amount"
     )
 
 

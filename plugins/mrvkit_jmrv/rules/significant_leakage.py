@@ -12,7 +12,7 @@ _REF = "J-MRV Section 2(6)"
 @attrs.frozen
 class Leak:
     name: str = setting("What the effect is")
-    emissions: Value = monitored("E_leak", "tCO2e", "Its emissions in the period")
+    emissions: Value = monitored("E_leak", "tCO2e", "Its emissions in the period", nature="amount")
 
     @property
     def source(self) -> Source:

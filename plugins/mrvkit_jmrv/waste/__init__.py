@@ -11,11 +11,9 @@ from mrvkit import (
     Check,
     Context,
     Emission,
-    InputError,
     Need,
     Note,
     Plausible,
-    Problem,
     Results,
     Source,
     Totals,
@@ -27,7 +25,7 @@ from mrvkit import (
 )
 from mrvkit_factors.plausibility import energy_supplied, screen_size
 from mrvkit_factors.shares import SHARES_IN_EACH_READING
-from mrvkit_jmrv import common, methane, supply
+from mrvkit_jmrv import common, corrections, methane, supply
 from mrvkit_jmrv.waste import composition, decay, treatment
 
 CAPTURE = Note(
@@ -51,7 +49,7 @@ NOTES = [
     treatment.SEMI_AEROBIC,
     supply.PAST_OUTPUT,
 ]
-CORRECTIONS = [SHARES_IN_EACH_READING]
+CORRECTIONS = [SHARES_IN_EACH_READING, corrections.METHANE_BY_TONNAGE]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "section 5"), reductions=("ER_y", "eq. 1"))
 
 LANDFILL = Source("baseline", "The waste's decay in a landfill", "CH4")
@@ -100,10 +98,7 @@ class Inputs(methane.Energy, treatment.Treatment, _Choice):
 
 @hookimpl
 def applicability(inputs: Inputs, context: Context) -> list[Check]:
-    if not context.period.is_year:
-        cause = f"this methodology is yearly by construction, and the period has {context.period.day_count} days"
-        fix = "give twelve months and that year's totals; or whole years, with the amounts per year (/yr) or by_year"
-        raise InputError(Problem("period", cause, fix))
+    context.require_year()
     recovers = inputs.recovers_energy
     detail = f"It is {inputs.treatment}, {'with' if recovers else 'without'} electricity_generated or heat."
     return [

@@ -28,7 +28,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.gases import as_gas
-from mrvkit_jmrv import methane
+from mrvkit_jmrv import corrections, methane
 from mrvkit_jmrv.waste.composition import Composition, Part, parts_of
 
 _IPCC = "2006 IPCC Guidelines, Vol.5"
@@ -38,7 +38,8 @@ MODEL = Note(
     "Eq. 3, FOD_PP",
     "The text only cites the IPCC. We use its 2006 Guidelines, Vol.5 ch.3, and add up the methane of the "
     "project years. Each year is credited with their mean, so a period must be whole years. A plan for all the project "
-    "years deposits each year's own tonnage; any other period takes a year's waste as deposited in every project year.",
+    "years deposits each year's own tonnage, and shares the methane among the years by that tonnage. Any other period "
+    "takes a year's waste as deposited in every project year.",
 )
 TIMING = Note(
     "Eq. 3, timing",
@@ -72,6 +73,7 @@ class Landfill(Composition):
         method="Weighbridge or other meter",
         frequency="In a typical year, such as the second (footnote 10)",
         planned_allowed="No.6 section 7",
+        nature="amount",
     )
     project_years: int = setting("The project period in years, as planned", within=Range(minimum=1, maximum=100))
     climate: Literal["temperate-dry", "temperate-wet", "tropical-dry", "tropical-wet"] | None = setting(
@@ -124,7 +126,7 @@ def site_mcf(inputs: Landfill, context: Context) -> Value:
 
 
 def landfill_methane(inputs: Landfill, context: Context) -> Value:
-    """BE_CH4,y: the mean over the project period."""
+    """BE_CH4,y: the mean over the project period or, where the tonnage varies, this year's share."""
     parts = [part for part in parts_of(inputs, context) if part.decays]
     tonnages = _tonnages(inputs, context)
     if all(part.own("decay_rate") for part in parts):
@@ -143,7 +145,10 @@ def landfill_methane(inputs: Landfill, context: Context) -> Value:
     about = "Methane over the project period"
     whole = term("FOD_PP", add_up(yearly), "tCH4", ref="eq. 3", description=about, note=MODEL)
     years = term("PP", inputs.project_years, "", ref="footnote 11", description="Years in the project period")
-    return whole / years * gwp * inputs.correction
+    if not tonnages:
+        return whole / years * gwp * inputs.correction
+    typical = term("W_ave", add_up(tonnages) / years, "t", ref="eq. 3", description="Mean waste of a project year")
+    return whole / years * gwp * inputs.correction * inputs.waste_treated / typical
 
 
 def _record_years(corrected: list[Value]) -> None:
@@ -170,13 +175,14 @@ def _tonnages(inputs: Landfill, context: Context) -> list[Value]:
     if len({tonnage.number for tonnage in tonnages}) == 1:
         return []
     message = (
-        "each year's own waste decays from that year on, and every year is credited with the mean methane of all the "
-        "project years (eq. 3). A monitored year takes its own waste as typical, so it can differ from this plan"
+        "each year's own waste decays from that year on, and the methane of all the project years is shared among them "
+        "by their tonnage (eq. 3). A monitored year takes its own waste as typical, so it can differ a little from this"
     )
+    corrections.METHANE_BY_TONNAGE.applies()
     context.assume(message, key_of(inputs, "waste_treated"))
     about = "Waste deposited in the year"
     return [
-        term("W_T", tonnage, "t", ref="eq. 3", description=about, label=f"year {year}")
+        term("W_T", tonnage, "t", ref="eq. 3", description=about, label=f"year {year}", whole_year=True)
         for year, tonnage in enumerate(tonnages, 1)
     ]
 

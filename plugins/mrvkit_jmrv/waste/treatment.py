@@ -97,7 +97,7 @@ class Treatment(Landfill):
         usual={"gCH4/t": (0, 20000)},
     )
     waste_composted: Value | None = monitored(
-        "W_c,y", "t", "Composting: organic waste composted", method="Weighbridge or other meter"
+        "W_c,y", "t", "Composting: organic waste composted", method="Weighbridge or other meter", nature="amount"
     )
     composted_basis: Literal["wet", "dry"] | None = setting(
         "Composting: whether waste_composted is a wet weight, as is assumed, or a dry one (footnote 28)"

@@ -4,6 +4,7 @@ import json
 import shutil
 from decimal import Decimal
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -13,6 +14,8 @@ from mrvkit.analysis import difference
 from mrvkit_cli.reports.text import worded
 from mrvkit_cli.reports.workbook import write_workbook
 from procedure_support import asked, calc, measure
+from reference.methodologies import CASES
+from reference.projects import random_report
 from spreadsheets import Workbook
 from support import EXAMPLES, wind_project
 
@@ -122,7 +125,12 @@ def test_a_fixed_value_is_compared_with_the_plans_own_year(mrv):
 
 
 def test_libreoffice_reaches_each_year_from_the_formulas_alone(park, mrv, registry, recalculated):
-    files = [row["file"] for name, row in OUTCOMES.items() if name.startswith("years-")]
+    files = [
+        row["file"] for name, row in OUTCOMES.items() if name.startswith(("years-", "time-")) and row["reductions"]
+    ]
+    files += [
+        random_report(Random(name), CASES[name], Path(name)).write(Path(f"{name}.toml"), "monitored") for name in CASES
+    ]
     files += [Path(name) for name in ("plan.toml", "year-1.toml", "year-3-corrected.toml")]
     factors = '{ by_year = { 2022 = "0.6 tCO2/MWh", 2023 = "0.5 tCO2/MWh", 2024 = "0.4 tCO2/MWh" } }'
     generated = '{ readings = "meters.csv", column = "Exported (MWh)" }'
@@ -176,3 +184,48 @@ def test_a_warning_names_its_input_in_words():
         worded("the slip: heat.supplied is 1,000 times too large")
         == "the slip: heat, supplied is 1,000 times too large"
     )
+
+
+def ems(name, head, equipment):
+    Path(name).write_text(
+        f'{head}\nsource = "Invented"\n[inputs]\nelectricity_factor = "0.5 tCO2/MWh"\n'
+        f'equipment = [{{ category = "HVAC", name = "Chillers", {equipment} }}]'
+    )
+    return asked("calc", name)
+
+
+def test_a_yearly_reference_that_every_year_repeats_is_no_copied_file(mrv):
+    head = 'id = "t"\nmethodology = "jmrv-ems"\nstage = "monitored"\nperiod = {{ start = {0}-01-01, end = {0}-12-31 }}'
+    used = 'consumption = "{} MWh", baseline_consumption = "9,612.4 MWh"'
+    ems("a.toml", head.format(2021), used.format("8,211.7"))
+    assert ems("b.toml", head.format(2022), used.format("8,054.2"))["alerts"] == []
+    assert "exactly those of entry" in ems("c.toml", head.format(2023), used.format("8,054.2"))["alerts"][0]
+
+
+def test_the_monitoring_plan_adds_up_a_count_and_averages_a_level(mrv):
+    Path("plan.toml").write_text(
+        'id = "t"\nmethodology = "jmrv-modal-shift"\nstage = "planned"\nsource = "Invented"\n'
+        "period = { start = 2021-01-01, end = 2022-12-31 }\n[inputs]\n"
+        "passengers = { by_year = { 2021 = 60000000, 2022 = 90000000 } }\n"
+        'trip_distance = { by_year = { 2021 = "8 km", 2022 = "9 km" } }\n'
+        'electricity_consumed = "10,000 MWh/yr"\nelectricity_factor = "0.5 tCO2/MWh"\n'
+        'baseline_modes = [{ vehicle = "bus-diesel", share = "100 %" }]'
+    )
+    mrv("calc", "plan.toml")
+    planned = [item["planned"] for item in asked("plan", 1)["body"]["items"]]
+    assert planned[:2] == ["150,000,000 over the period", "8.5 km on average"]
+
+
+def test_a_waste_plant_that_runs_to_plan_shows_no_shortfall(registry):
+    def calculated(stage, end, waste):
+        Path("waste.toml").write_text(
+            f'id = "w"\nmethodology = "jmrv-waste"\nstage = "{stage}"\nsource = "Invented"\n'
+            f"period = {{ start = 2025-01-01, end = {end}-12-31 }}\n[inputs]\nwaste_treated = {waste}\n"
+            'treatment = "landfill-gas"\nproject_years = 20\nbaseline_mcf = 1\nclimate = "tropical-wet"\n'
+            'composition = [{ waste = "food", share = 1 }]'
+        )
+        return calculate("waste.toml", registry=registry).by_year[2025]
+
+    tonnages = ", ".join(f'{year} = "{300 if year == 2025 else 500} kt"' for year in range(2025, 2045))
+    planned = calculated("planned", 2044, f"{{ by_year = {{ {tonnages} }} }}")
+    assert float(calculated("monitored", 2025, '"300 kt"') / planned) == pytest.approx(1, abs=0.01)

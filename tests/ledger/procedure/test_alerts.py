@@ -131,7 +131,7 @@ def test_a_plan_that_drops_days_of_another(mrv):
     calc()
     (warning,) = calc(start="2024-12-31", end="2025-12-30")["warnings"]
     assert "no longer any plan for 2024-01-01 to 2024-12-30" in warning
-    assert calc(start="2024-12-01", end="2025-12-31")["warnings"] == []
+    assert calc(start="2024-12-01", end="2025-12-31", generated='"1000 MWh/yr"')["warnings"] == []
     assert json.loads(mrv("verify", "--json").stdout)["entries"] == 3
 
 

@@ -1,4 +1,4 @@
-"""How a figure runs through the period, so that the engine can take its part in any year."""
+"""How each figure of a project file runs through the period, so that the engine can take it for any days."""
 
 from __future__ import annotations
 
@@ -11,37 +11,30 @@ from typing import Any
 
 import attrs
 
-from mrvkit.declarations.fields import Spec
-from mrvkit.quantities.numbers import ONE
+from mrvkit.declarations.fields import Nature
+from mrvkit.quantities.parts import share_of_days
 from mrvkit.quantities.period import Period
-from mrvkit.quantities.series import share_in
+from mrvkit.quantities.series import share_in, stepping
 from mrvkit.quantities.terms import add_up, constant
 from mrvkit.quantities.units import PLAIN
-from mrvkit.quantities.value import Interval, Metered, Value, aligned, operate
+from mrvkit.quantities.value import Interval, Metered, Value, aligned, for_all_days, operate
 
 SHARED_BY_DAYS = "shared by days"
 """The `ref` of a term that gives a year its share of a total."""
+
 Step = tuple[Period, Value]
 
 
-def share_of_days(part: Period, whole: Period) -> Value:
-    return constant(part.day_count, "d") / constant(whole.day_count, "d")
-
-
 @attrs.define(kw_only=True, eq=False)
-class Course(ABC):
-    """`is_amount` says whether it grows with the length of the period. The engine may change that if `is_doubtful`."""
+class TimeProfile(ABC):
+    """`is_amount` says whether the figure as it is given adds up over time. That of a yearly field may."""
 
-    spec: Spec
+    nature: Nature
+    is_amount: bool
     info: Mapping[str, Any]  # of its node in the graph
     period: Period
-    is_amount: bool
-    is_doubtful: bool = False
-    enters_emissions: bool = True
-    is_own: bool = False  # it is the period's own figure, in a field that takes one for a year
     capacity: Value | None = None
-    _whole: Value | None = attrs.field(default=None, init=False)  # as the plugin's inputs have it
-    _parts: dict[tuple[Period, bool], Value] = attrs.field(factory=dict, init=False)
+    _figures: dict[Period, Value] = attrs.field(factory=dict, init=False)
 
     @property
     def key(self) -> str:
@@ -52,61 +45,75 @@ class Course(ABC):
         """Whether the file gives it year by year, so that no one figure stands for the whole period."""
         return False
 
-    def follow(self, whole: Value) -> Value:
-        self._whole, self.capacity, whole.in_part = whole, whole.capacity or self.capacity, self.within
-        return whole
-
-    def within(self, part: Period | None) -> Value:
-        assert self._whole is not None
-        part = part or self.period
-        if (part == self.period or not self._varies) and not self.is_by_year:
-            return self._whole
-        if (part, self.is_amount) not in self._parts:
-            figure = self._parts[part, self.is_amount] = self.part_in(part)
-            figure.in_part, figure.capacity = self.within, self.capacity
-        return self._parts[part, self.is_amount]
-
     @property
-    def _varies(self) -> bool:
-        return True
+    def totals(self) -> Sequence[Period]:
+        """The stretches for which the file types a total, and does not say on which days it arose."""
+        return ()
+
+    def on(self, days: Period) -> Value:
+        """Return the amount or the level of these days."""
+        if days not in self._figures:
+            figure = self._figures[days] = self._on(days)
+            figure.by_days, figure.in_part = self.on, self.for_hooks
+            figure.capacity = figure.capacity or self.capacity
+        return self._figures[days]
+
+    def for_hooks(self, days: Period | None = None) -> Value:
+        """Return the figure as its field takes it. A yearly field takes an amount at its yearly rate."""
+        days = days or self.period
+        if self.nature != "yearly" or not self.is_amount:
+            return self.on(days)
+        yearly = days.as_yearly(self.on(days))
+        yearly.in_part = self.for_hooks
+        return yearly
 
     @abstractmethod
-    def part_in(self, part: Period) -> Value: ...
+    def _on(self, days: Period) -> Value: ...
 
-    def _term(self, figure: Value, part: Period, ref: str) -> Value:
-        info = {**self.info, "ref": ref, "year": self.period.name_of(part)}
+    def _term(self, figure: Value, days: Period, ref: str) -> Value:
+        info = {**self.info, "ref": ref, "year": self.period.name_of(days)}
         named = Value("term", figure.data, figure.unit, (figure,), info)
-        if self.is_amount and named.nature:
-            named.stands_for = named
+        named.nature = "total" if self.is_amount else ""
+        if self.is_amount:
+            named.stands_for = named  # so that nothing scales it to these days again
         return named
 
 
 @attrs.define(kw_only=True, eq=False)
-class Total(Course):
-    """One figure for the whole period. If it is an amount, each year has its share by days."""
+class Total(TimeProfile):
+    """One amount for all the days of `covered`, which is spread evenly over them."""
 
     figure: Value
+    covered: Period
 
     @property
-    def _varies(self) -> bool:
-        return self.is_amount and bool(self.figure.number)
+    def totals(self) -> Sequence[Period]:
+        return [self.period] if self.figure.number else ()
 
-    def part_in(self, part: Period) -> Value:
-        share = self._term(self.figure * share_of_days(part, self.period), part, SHARED_BY_DAYS)
-        return part.as_yearly(share) if self.is_own else share
+    def _on(self, days: Period) -> Value:
+        if days == self.covered or not self.figure.number:
+            return self.figure
+        share = share_of_days(days.day_count, self.covered.day_count)
+        if self.covered.shared_with(self.period) != self.period:
+            share = share_of_days(self.period.common_days(days), self.covered.common_days(self.covered))
+        return self._term(self.figure * share, days, SHARED_BY_DAYS)
 
 
 @attrs.define(kw_only=True, eq=False)
-class Readings(Course):
+class Readings(TimeProfile):
     read: Callable[[Period], Value]
     is_one_total: bool  # the meter has one reading for the whole period
 
-    def part_in(self, part: Period) -> Value:
-        return self.read(part)
+    @property
+    def totals(self) -> Sequence[Period]:
+        return [self.period] if self.is_one_total else ()
+
+    def _on(self, days: Period) -> Value:
+        return self.read(days)
 
 
 @attrs.define(kw_only=True, eq=False)
-class _Stepped(Course):
+class _Stepped(TimeProfile):
     """A figure that holds for a year, and then takes another value."""
 
     declared: Callable[[Value], Value]  # puts it in its field's unit
@@ -118,6 +125,9 @@ class _Stepped(Course):
     @abstractmethod
     def _steps(self, part: Period) -> list[Step]:
         """The stretches of the part, each with its amount or its level."""
+
+    def _from_yearly(self, yearly: Value, days: Period) -> Value:
+        return yearly * (constant(self.period.common_days(days), "d") / constant(365, "d/yr"))
 
     def _marked(self, figure: Value, days: Period) -> Value:
         """A computed step keeps its dates in the graph, so that a plan can be read for any of them."""
@@ -135,9 +145,9 @@ class _Stepped(Course):
         if self.is_amount:
             joined = self._term(add_up(figure for _, figure in steps), part, ref)
         else:
-            joined = self._term(_weighted([(figure, share_of_days(days, part)) for days, figure in steps]), part, ref)
-        is_even = not self.is_amount and len({figure.to(joined.unit).number for _, figure in steps}) == 1
-        if not (self.spec.yearly or is_even):
+            shares = [(figure, share_of_days(days.day_count, part.day_count)) for days, figure in steps]
+            joined = self._term(_weighted(shares), part, ref)
+        if self.is_amount or len({figure.to(joined.unit).number for _, figure in steps}) > 1:
             # As readings, so that each year's factor meets that year's amount.
             joined.metered, joined.stands_for = _as_readings(steps, part, self.is_amount), None
             joined.nature = "readings" if self.is_amount else "level"
@@ -164,40 +174,36 @@ def _as_readings(steps: Sequence[Step], part: Period, is_amount: bool) -> Metere
                     share * length / days.window.seconds for share, length in zip(shares.data, lengths, strict=True)
                 )
                 shares = Value("constant", tuple(rows), PLAIN, (), shares.info, interval, summable=True)
-            pieces.append((Value(figure.op, figure.data, figure.unit, figure.args, figure.info), shares))
+            step = Value(figure.op, figure.data, figure.unit, figure.args, figure.info)
+            step.nature, step.by_days = "", for_all_days
+            pieces.append((step, shares))
         return _weighted(pieces)
 
-    resolution: Interval = "month" if all(days.start.day == 1 for days, _ in steps[1:]) else "day"
-    running = Decimal(sum(days.day_count for days, figure in steps if figure.number)) / part.day_count
-    return Metered("hour", series, part.edges, resolution, lambda _: frozenset(), lambda _: running or ONE)
+    return stepping(series, part, [days.span[0] for days, _ in steps])
 
 
 @attrs.define(kw_only=True, eq=False)
-class Yearly(_Stepped):
+class PerYear(_Stepped):
     """A figure for a year, or a level, which may change by a percentage in each twelve months from `since`."""
 
     first: Value
     change: Value | None
     since: Period
 
-    def part_in(self, part: Period) -> Value:
-        return self._joined(part, "from the yearly figure" if self.is_amount else "with its yearly change")
-
-    def in_year(self, index: int) -> Value:
-        return self.first if self.change is None else self.first * (1 + self.change) ** index
+    def _on(self, days: Period) -> Value:
+        return self._joined(days, "from the yearly figure" if self.is_amount else "with its yearly change")
 
     def _steps(self, part: Period) -> list[Step]:
         years = [part]
         if self.change is not None:
             years = Period(self.since.start, max(part.end, self.since.start)).twelve_months()
             years[0] = Period(min(part.start, years[0].start), years[0].end)
-        shared = ((index, year.shared_with(part)) for index, year in enumerate(years))
-        return [(days, self._for(days, self.in_year(index))) for index, days in shared if days]
-
-    def _for(self, days: Period, yearly: Value) -> Value:
-        if not self.is_amount:
-            return yearly
-        return yearly * (constant(self.period.common_days(days), "d") / constant(365, "d/yr"))
+        steps = []
+        for index, year in enumerate(years):
+            if days := year.shared_with(part):
+                figure = self.first if self.change is None else self.first * (1 + self.change) ** index
+                steps.append((days, self._from_yearly(figure, days) if self.is_amount else figure))
+        return steps
 
 
 @attrs.define(kw_only=True, eq=False)
@@ -207,9 +213,13 @@ class ByYear(_Stepped):
     figures: Mapping[int, Value]
     covered: Period
 
-    def part_in(self, part: Period) -> Value:
-        is_shared = self.is_amount and any(days != self._days_of(days.start.year) for days in part.calendar_years())
-        return self._joined(part, SHARED_BY_DAYS if is_shared else "by year")
+    @property
+    def totals(self) -> Sequence[Period]:
+        return self.period.calendar_years() if self.is_amount else ()
+
+    def _on(self, days: Period) -> Value:
+        is_shared = self.is_amount and any(year != self._days_of(year.start.year) for year in days.calendar_years())
+        return self._joined(days, SHARED_BY_DAYS if is_shared else "by year")
 
     def _days_of(self, year: int) -> Period:
         return self.covered.part_named(str(year))
@@ -219,8 +229,8 @@ class ByYear(_Stepped):
         for days in part.calendar_years():
             figure, covered = self.figures[days.start.year], self._days_of(days.start.year)
             if ("yr", -1) in figure.unit.powers and self.is_amount:
-                figure = figure * (constant(self.period.common_days(days), "d") / constant(365, "d/yr"))
+                figure = self._from_yearly(figure, days)
             elif self.is_amount and days != covered:
-                figure = figure * share_of_days(days, covered)
+                figure = figure * share_of_days(days.day_count, covered.day_count)
             steps.append((days, figure))
         return steps

@@ -1,0 +1,156 @@
+"""A typed total is spread evenly over its days. That is our assumption, so the user is told, and never refused for it.
+
+For example, a plant's power is metered, and its gas is one total for fourteen months. Spread evenly, the gas of the
+last two busy months is too little for their power. The conditions are then judged with the gas following the power,
+and the figures stay those of the even spread.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from functools import partial
+
+import attrs
+
+from mrvkit.declarations.plugin import Emission, NotEligible
+from mrvkit.engine.runs import Run, Runner
+from mrvkit.errors import InputError
+from mrvkit.project.profiles import Readings, TimeProfile
+from mrvkit.quantities.numbers import ZERO
+from mrvkit.quantities.parts import Unscaling
+from mrvkit.quantities.period import Period, figure_for
+from mrvkit.quantities.trace import Alert
+from mrvkit.quantities.value import Value, for_all_days
+
+Attempt = Run | InputError | NotEligible
+Pattern = Callable[[Period], Decimal]
+"""How much of a total falls in some days, in proportion."""
+
+_MOST_NAMED, _MOST_PATTERNS = 5, 8
+
+
+def attempt(runner: Runner, days: Period) -> Attempt:
+    try:
+        return runner.run(days)
+    except (InputError, NotEligible) as refusal:
+        return refusal
+
+
+def _alerts(run: Run) -> list[str]:
+    return [item.warning for item in run.trace.screened if isinstance(item.warning, Alert)]
+
+
+def without_false_objections(attempts: list[Attempt], runner: Runner) -> list[Attempt]:
+    """Drop the refusals and alerts that would not arise if the totals were spread in another way."""
+    parts, is_refused = runner.period.twelve_months(), not all(isinstance(each, Run) for each in attempts)
+    spread = {each.key: each for each in runner.session.profiles if _is_cut(each, parts)}
+    if not spread or not (is_refused or any(_alerts(run) for run in attempts if isinstance(run, Run))):
+        return attempts
+    for words, pattern in _patterns(runner):
+        with suppress(InputError, NotEligible, ArithmeticError):
+            others = [_following(pattern, spread, part, runner) for part in parts]
+            if is_refused or not any(map(_alerts, others)):
+                return [_judged_by(other, own, words, runner) for other, own in zip(others, attempts, strict=True)]
+    return attempts
+
+
+def _is_cut(profile: TimeProfile, parts: Sequence[Period]) -> bool:
+    """Return whether one of its totals has days in more than one of the parts."""
+    return any(sum(bool(part.shared_with(days)) for part in parts) > 1 for days in profile.totals)
+
+
+def _patterns(runner: Runner) -> Iterator[tuple[str, Pattern]]:
+    """Yield the ways in which totals may have arisen: as the dated amounts of one kind did, or equally in each year."""
+    period, kinds = runner.period, defaultdict[object, list[TimeProfile]](list)
+    dated = [each for each in runner.session.profiles if each.is_amount and each.totals != [period]]
+    dated = sorted((each for each in dated if each.on(period).number), key=lambda each: not isinstance(each, Readings))
+    for profile in dated:
+        kinds[profile.on(period).unit.dimension].append(profile)
+    groups = [*([profile] for profile in dated[:_MOST_PATTERNS]), *(group for group in kinds.values() if group[1:])]
+    for group in groups:
+        names = " and ".join(each.key.removeprefix("inputs.") for each in group[:_MOST_NAMED])
+        yield f"follow {names}", partial(_together, group)
+    yield "are the same in each twelve months", lambda days: Decimal(period.common_days(days))
+
+
+def _together(profiles: Sequence[TimeProfile], days: Period) -> Decimal:
+    unit = profiles[0].on(days).unit
+    return sum((profile.on(days).to(unit).number for profile in profiles), ZERO)
+
+
+def _following(pattern: Pattern, spread: dict[str, TimeProfile], part: Period, runner: Runner) -> Run:
+    """Run the hooks with the totals in this pattern, and give the result the figures of the even spread."""
+    unscaling = Unscaling()
+
+    def figure(given: Value, days: Period) -> Value:
+        even, profile = figure_for(given, days), spread.get(given.key)
+        if profile is None or not even.number:
+            return even
+        amount = sum(
+            profile.on(total).number * pattern(shared) / pattern(total)
+            for total in profile.totals
+            if (shared := total.shared_with(days)) and profile.on(total).number
+        )
+        return unscaling.scaled(even, amount / profile.on(days).number)
+
+    run = runner.run(part, figure)
+    outcome, trace, even = run.outcome, run.trace, unscaling.of
+    trace.terms = [*map(even, trace.terms)]
+    trace.comparisons = [each for each in trace.comparisons if even(each[0]) is each[0] and even(each[2]) is each[2]]
+    trace.screened = [attrs.evolve(item, comparison=None) for item in trace.screened]
+    trace.what_ifs = [attrs.evolve(item, value=even(item.value)) for item in trace.what_ifs]
+    emissions = [Emission(each.source, even(each.value)) for each in outcome.emissions]
+    results = {name: even(value) for name, value in outcome.results.items()}
+    return Run(part, attrs.evolve(outcome, emissions=emissions, results=results), trace)
+
+
+def _judged_by(other: Run, own: Attempt, words: str, runner: Runner) -> Run:
+    if isinstance(own, Run):
+        objection = "" if _alerts(other) else next(iter(_alerts(own)), "")
+        if not objection:
+            return own
+        own.trace.screened, own.trace.warnings = other.trace.screened, other.trace.warnings
+    elif isinstance(own, InputError):
+        objection = own.problems[0].cause
+    else:
+        objection = f"{own.failed[0].name.rstrip('.')}. {own.failed[0].detail}"
+    runner.session.trace.assume(
+        f"with the totals spread evenly, {runner.period.name_of(other.period)} would fail a check "
+        f"({objection.strip().rstrip('.')}). Every year passes if the totals {words}, so the checks were made in that "
+        "way. The figures are still those of the even spread",
+        "period",
+    )
+    return own if isinstance(own, Run) else other
+
+
+def tell_of_spreading(runs: Sequence[Run], runner: Runner) -> tuple[str, ...]:
+    """Say which totals were spread over several twelve months, and return the keys of those for the whole period."""
+    period, session = runner.period, runner.session
+    parts, profiles = period.twelve_months(), [each for each in session.profiles if each.totals]
+    used = {leaf.key for run in runs for leaf in run.outcome.results["reductions"].inputs()} if profiles else set()
+    # Readings inside a calculated figure give one value for the whole period.
+    within_others = sorted(session.meters.keys() - {each.key for each in session.profiles})
+    whole = [each for each in profiles if each.totals == [period] and each.key in used]
+    judged = "Caps, conditions and deductions are judged in each twelve months, so uneven years can give another result"
+    if len(parts) > 1 and whole:
+        what = f"{whole[0].on(period)} was" if len(whole) == 1 else "each of these was"
+        session.trace.assume(
+            f"{what} taken as the total for the whole period, {period}, and spread evenly over its days. If it is the "
+            f"figure for one year, add /yr to its unit. {judged}. To avoid that, give readings or by_year",
+            _listed(whole),
+        )
+    by_year = [each for each in profiles if each.is_by_year and each.key in used and _is_cut(each, parts)]
+    if by_year and any(term.by_days is for_all_days for term in runs[0].trace.terms):
+        session.trace.assume(
+            f"each calendar year's total was spread evenly over its days. {judged}. To avoid that, give readings",
+            _listed(by_year),
+        )
+    return (*(each.key for each in whole), *within_others)
+
+
+def _listed(profiles: Sequence[TimeProfile]) -> str:
+    more = f" and {len(profiles) - _MOST_NAMED:,} more" if len(profiles) > _MOST_NAMED else ""
+    return ", ".join(each.key for each in profiles[:_MOST_NAMED]) + more
