@@ -14,7 +14,9 @@ UPSIDE_DOWN = Correction(
     "upside-down-efficiency", "An efficiency or a COP in kW per ton of refrigeration is now refused, and not inverted."
 )
 METHANE_BY_TONNAGE = Correction(
-    "methane-by-tonnage", "A waste plan's avoided methane is now shared among its years by their tonnage."
+    "methane-by-tonnage",
+    "A waste plan's avoided methane is now shared among its years by their tonnage, and each year deposits its own "
+    "composition.",
 )
 ONE_UNIT_IN_A_YEAR = Correction(
     "one-unit-in-a-year",

@@ -99,6 +99,8 @@ def doubled_period(subject: Subject) -> Iterator[str]:
     is_dated = any(place.field.type in (date, datetime) and place.raw is not None for place in subject.places)
     if is_dated or not (totals := _Totals.of(subject)):
         return
+    if any(item.nature == "amount" and item.key not in totals.amounts for item in subject.calculation.inputs):
+        return  # such as the rows of a list's file, which cannot be changed here
     period, stage = subject.calculation.project.period, subject.calculation.project.stage
     short, long = (
         totals.in_period(

@@ -85,6 +85,13 @@ def test_a_year_is_set_beside_the_year_before(shares):
     assert shares({}, {"start": "2025-01-01", "end": "2025-12-31", "generated": '"900 MWh"'}) == {"EG_y": -50}
 
 
+def test_beyond_its_end_a_plan_goes_on_with_its_last_figures(shares):
+    factors = '{ by_year = { 2024 = "0.6 tCO2/MWh", 2025 = "0.3 tCO2/MWh" } }'
+    plan = {"start": "2024-07-01", "end": "2025-06-30", "generated": '"3650 MWh"', "factor": factors}
+    result = {"start": "2025-01-01", "end": "2025-12-31", "generated": '"3650 MWh"', "factor": '"0.3 tCO2/MWh"'}
+    assert list(shares(plan, result | {"stage": "monitored"})) == ["period"]
+
+
 def test_an_enthalpy_changes_with_the_temperature_that_it_is_looked_up_from(tmp_path, registry):
     text = (ROOT / "tests" / "faults" / "alert-inlet-mass-slip" / "project.toml").read_text(encoding="utf-8")
     (tmp_path / "old.toml").write_text(text, encoding="utf-8")

@@ -8,6 +8,7 @@ import attrs
 import pytest
 
 from mrvkit import (
+    Default,
     InputError,
     Methodology,
     Registry,
@@ -95,6 +96,14 @@ def test_a_wrong_declaration_is_the_authors_error(declared):
         monitored("N", "", "Animals", **declared)
 
 
+def test_the_default_of_an_amount_is_the_periods_total(run):
+    @attrs.frozen
+    class Pit:
+        emitted: Value = fixed("E", "tCO2e", "Emissions", nature="amount", default=Default(100, "Section 1"))
+
+    assert run((Pit, lambda inputs, _: inputs.emitted), "", end="2026-12-31").by_year == {2025: 50, 2026: 50}
+
+
 def test_the_kit_names_the_fields_that_have_no_nature():
     plugin = plugin_of(*herds())
     with pytest.warns(UserWarning, match="toy@1 does not say how these fields stand to time: animals\\. "):
@@ -137,8 +146,12 @@ def uses_all(emitted):
 @pytest.mark.parametrize(
     ("emitted", "first", "second", "expected"),
     [
-        (lambda i, before: maximum(i.output - before, 0) * i.factor, 100, 1000, [600 - 1840, (6000 - 1810) / 2]),
-        (lambda i, before: minimum(i.output, before) * i.factor, 100, 1000, [1840, 1810 / 2]),
+        (lambda i, before: maximum(i.output - before, 0) * i.factor, 400, 1000, [2400 - 1840, (6000 - 1810) / 2]),
+        (lambda i, before: minimum(i.output, before) * i.factor, 400, 1000, [1840, 1810 / 2]),
+        # Where one half year is under the reference, the other has all of the excess, and it earns no more than that.
+        (lambda i, before: maximum(i.output - before, 0) * i.factor, 100, 1000, [0, (6600 - 3650) / 2]),
+        (lambda i, before: maximum(i.output - before, 0) * i.factor, 600, 9, [4, 0]),
+        (lambda i, before: minimum(i.output, before) * i.factor, 600, 9, [3600 - 4, 54 / 2]),
         (lambda i, before: (i.output - i.fuel) * i.factor, 100, 1000, [600 - 3680, (6000 - 3620) / 2]),
         (lambda i, before: (i.output - before * 2 - i.fuel + i.fuel) * i.factor, 0, 0, [-3680, -1810]),
         (lambda i, before: i.fuel * i.factor * i.factor / i.factor + 0 * i.output * i.factor, 1, 1, [3680, 1810]),
@@ -190,3 +203,33 @@ def test_our_own_spreading_refuses_no_file_and_its_figures_stay_even(run):
 def test_a_total_that_no_spreading_could_save_is_refused(run):
     with pytest.raises(InputError, match="in 2026, 5,500 MWh of fuel cannot give 10,800 MWh"):
         run((Plant, refusing), PLANT % 11_000, **TWO_YEARS)
+
+
+def test_a_refusal_says_that_it_quotes_a_share_of_the_total(run):
+    with pytest.raises(InputError, match="Here fuel is that year's share of the total"):
+        run((Plant, refusing), PLANT % 1000, **TWO_YEARS)
+
+
+def test_a_figure_that_hangs_on_an_impossible_spread_is_an_alert(run):
+    def by_share(inputs, context):
+        return refusing(inputs, context) * inputs.output / inputs.fuel
+
+    (alert,) = run((Plant, by_share), PLANT % 13_000, **TWO_YEARS).alerts
+    assert "the reductions depend on when the totals arose" in alert
+
+
+def test_two_levels_that_are_read_meet_day_by_day(run):
+    @attrs.frozen
+    class Stoves:
+        stoves: Value = monitored("N", "", "Stoves in use", nature="level")
+        factor: Value = monitored("EF", "tCO2/t", "Factor of the wood")
+        wood: Value = fixed("B", "t", "Wood for one stove", nature="yearly")
+
+    rows = "".join(f"2025-{month:02},{'1000,1' if month < 7 else '100,2'}\n" for month in range(1, 13))
+    result = run(
+        (Stoves, lambda inputs, context: inputs.stoves * context.period.share_of(inputs.wood) * inputs.factor),
+        'stoves = { readings = "m.csv", column = "N", unit = "one" }\nwood = "2 t"\n'
+        'factor = { readings = "m.csv", column = "EF", unit = "tCO2/t" }',
+        m=f"Month,N,EF\n{rows}",
+    )
+    assert float(result.reductions) == pytest.approx((1000 * 2 * 181 + 100 * 2 * 2 * 184) / 365)

@@ -9,7 +9,7 @@ import attrs
 import pytest
 
 from faults_support import OUTCOMES, check_outcome, each_project
-from mrvkit import InputError, Methodology, Period, Registry, Source, Value, calculate, hookimpl, monitored
+from mrvkit import InputError, Methodology, NotEligible, Period, Registry, Source, Value, calculate, hookimpl, monitored
 from mrvkit.quantities.numbers import add_exactly
 from mrvkit_ledger import Ledger, record, replay
 from support import wind_project
@@ -242,3 +242,52 @@ def test_a_third_partys_count_and_distance_are_not_both_shared(trips, expected):
             'factor = { by_year = { 2025 = "10 kgCO2/km", 2026 = "4 kgCO2/km" } }'
         )
     assert dict(enumerate(expected, 2025)) == years(calculate("toy.toml", registry=Registry([plugin])))
+
+
+def project(methodology, start, end, inputs):
+    with open("p.toml", "w") as file:
+        file.write(
+            f'id = "p"\nmethodology = "{methodology}"\nstage = "planned"\nsource = "Invented"\n'
+            f"period = {{ start = {start}, end = {end} }}\n[inputs]\n{inputs}"
+        )
+    return "p.toml"
+
+
+@pytest.mark.parametrize("idle", [0, 100])
+def test_a_measured_power_meets_the_hours_of_its_own_month_whatever_it_reads_when_idle(registry, idle):
+    monthly("m.csv", 2025, 1, h=[0, *[60] * 5, *[600] * 6], kW=[idle, *[100] * 5, *[900] * 6])
+    inputs = """electricity_factor = "0.5 tCO2/MWh"
+    operating_hours = { readings = "m.csv", column = "h", unit = "h" }
+    baseline_equipment = [{ name = "Old", power = "1000 kW" }]
+    project_equipment = [{ name = "New", measured_power = { readings = "m.csv", column = "kW", unit = "kW" } }]"""
+    result = checked(project("jmrv-efficiency", "2025-01-01", "2025-12-31", inputs), registry)
+    assert float(result.reductions) == pytest.approx((300 * 0.9 + 3600 * 0.1) * 0.5)
+
+
+def test_a_factor_by_year_may_have_years_after_the_lifetime(registry):
+    monthly("two-years.csv", 2022, 7, **{"Gas (t)": [100_000] * 24, "Power (MWh)": [1000] * 24})
+    factors = '{ by_year = { 2022 = "0.6 tCO2/MWh", 2023 = "0.5 tCO2/MWh", 2024 = "0.4 tCO2/MWh" } }'
+    result = checked(capped(("2040-12-31", "2023-03-31"), ('"0.6 tCO2/MWh"', factors)), registry)
+    assert years(result) == {2022: 3600, 2023: 1500, 2024: 0}
+
+
+def test_an_estimate_that_the_whole_deduction_covers_is_not_refused_for_its_spread(wind):
+    rule = '[rules.insignificant-sources]\nsources = [{ name = "Vans", estimate = "%s tCO2" }]'
+    assert wind(generated='"3000 MWh"', factor=FACTORS, more=rule % 59).reductions == pytest.approx(Decimal(1140))
+    with pytest.raises(NotEligible, match="no more than the 5%"):
+        wind(generated='"3000 MWh"', factor=FACTORS, more=rule % 61)
+
+
+def test_each_year_of_a_waste_plan_deposits_its_own_composition(registry):
+    inputs = """treatment = "landfill-gas"
+    project_years = 3
+    baseline_mcf = 1
+    waste_treated = { by_year = { 2025 = "1000 t", 2026 = "5000 t", 2027 = "2000 t" } }
+    [[inputs.composition]]
+    waste = "food"
+    degradable_carbon = 0.15
+    decay_rate = "0.4 /yr"
+    share = { by_year = { 2025 = 0.8, 2026 = 0.5, 2027 = 0.1 } }"""
+    decayed = 800 * (1 - math.exp(-0.8)) + 2500 * (1 - math.exp(-0.4))
+    result = checked(project("jmrv-waste", "2025-01-01", "2027-12-31", inputs), registry)
+    assert float(result.reductions) == pytest.approx(decayed * 0.15 * 0.5 * 0.5 * 16 / 12 * 27 * 0.5)

@@ -16,7 +16,7 @@ class Quantity(NamedTuple):
     size: float  # for an amount or a yearly reference, in one year
     unit: str
     monitored: bool = False
-    steady: bool = False  # a level that is never given as readings
+    steady: bool = False  # never readings: beside a total, a divisor that is read is averaged by time
 
 
 def amount(size, unit, monitored=True):
@@ -44,6 +44,22 @@ def year_of(days, name):
     return sum(getattr(day, name) for day in days)
 
 
+def excess(days, differences, factors):
+    """What each day earns from max(0, the sum of the differences). The sum earns no factor that no day has."""
+    whole, earned = max(0, sum(differences)), [one * factor for one, factor in zip(differences, factors, strict=True)]
+    by_year = {
+        year: sum(one for one, d in zip(differences, days, strict=True) if d.year == year)
+        for year in {d.year for d in days}
+    }
+    if not whole:
+        return [0] * len(days)
+    total = min(max(sum(earned), whole * min(factors)), whole * max(factors))
+    if min(by_year.values()) < 0:  # then the other calendar year has it all
+        gaining = [d.year == max(by_year, key=by_year.get) for d in days]
+        return [total * is_gaining / sum(gaining) for is_gaining in gaining]
+    return [one * total / sum(earned) for one in earned]
+
+
 GRID = {"ef": level(0.6, "tCO2/MWh")}
 POWER = {**GRID, "eg": amount(50_000, "MWh"), "ec": amount(900, "MWh")}
 POWER_KEYS = "electricity_generated = $eg\nelectricity_consumed = $ec\nelectricity_factor = $ef\n"
@@ -66,8 +82,8 @@ def power_and_heat(days):
 
 def upgraded_plant(days):
     """No.1, with Section 2(3): only the output above the past counts."""
-    is_above = year_of(days, "eg") > year_of(days, "past")
-    return [((d.eg - d.past) * d.ef * is_above, d.ec * d.ef) for d in days]
+    added = excess(days, [d.eg - d.past for d in days], [d.ef for d in days])
+    return [(earned, d.ec * d.ef) for earned, d in zip(added, days, strict=True)]
 
 
 def biofuel(days):
@@ -154,12 +170,12 @@ def capped_waste_heat(days):
     """ACM0012 eq. 3, 6, 39 and 45, and TOOL05 with its 20% of losses."""
     f_cap = min(1, year_of(days, "most") / year_of(days, "recovered"))
     f_wcm = year_of(days, "waste") / (year_of(days, "waste") + year_of(days, "other"))
-    is_beyond = year_of(days, "eg") > year_of(days, "maximum")
-
-    def displaced(day):
-        return day.maximum * day.ef + (day.eg - day.maximum) * 0.4 if is_beyond else day.eg * day.ef
-
-    return [(f_cap * f_wcm * displaced(d), d.ec * 0.6 * 1.2) for d in days]
+    beyond = [d.eg - d.maximum for d in days]
+    not_at_old, at_new = excess(days, beyond, [d.ef for d in days]), excess(days, beyond, [0.4] * len(days))
+    return [
+        (f_cap * f_wcm * (d.eg * d.ef - less + more), d.ec * 0.6 * 1.2)
+        for d, less, more in zip(days, not_at_old, at_new, strict=True)
+    ]
 
 
 def past_recovery(days):

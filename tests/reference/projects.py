@@ -9,6 +9,8 @@ from string import Template
 from types import SimpleNamespace
 from typing import NamedTuple
 
+from reference.methodologies import excess
+
 DAY = timedelta(days=1)
 PLANNED = {
     "amount": ["total", "per year", "changing", "by year", "load factor"],
@@ -96,16 +98,17 @@ def random_figure(chance, quantity, form, days, meter):
 
 
 def random_figures(chance, quantities, ways, days, stem):
-    """A typed total takes each level of readings at its own average by time, so only one level is read."""
-    figures, is_read = {}, False
+    """Within the month of a monthly amount, each level is at its own average. So one level at most is read daily."""
+    figures, is_daily = {}, False
     has_months = days[0].day == 1 == (days[-1] + DAY).day
     for name, quantity in quantities.items():
         forms = ways[quantity.nature]
-        if quantity.nature == "level" and (is_read or quantity.steady):
+        if quantity.nature == "level" and quantity.steady:
             forms = [form for form in forms if form not in ("monthly", "daily")]
         forms = [form for form in forms if form != "load factor" or quantity.unit in ("MWh", "t", "m3")]
         form = chance.choice([form if has_months else form.replace("monthly", "daily") for form in forms])
-        is_read |= quantity.nature == "level" and form in ("monthly", "daily")
+        if quantity.nature == "level" and form == "daily":
+            form, is_daily = "by year" if is_daily else form, True
         figures[name] = random_figure(chance, quantity, form, days, Path(f"{stem}-{name}.csv"))
     return figures
 
@@ -147,11 +150,11 @@ class Project(NamedTuple):
     def reductions_by_year(self):
         by_year = defaultdict(float)
         for year in twelve_months(self.days):
-            days = [SimpleNamespace(**self.figures_on(day, year)) for day in year]
+            days = [SimpleNamespace(year=day.year, **self.figures_on(day, year)) for day in year]
             nets = [baseline - emitted for baseline, emitted in self.case.formula(days)]
-            kept = 0.95 if self.is_sampled and sum(nets) > 0 else 1
-            for day, net in zip(year, nets, strict=True):
-                by_year[day.year] += net * kept
+            sampled = excess(days, nets, [0.05] * len(days)) if self.is_sampled else [0] * len(days)
+            for day, net, deduction in zip(year, nets, sampled, strict=True):
+                by_year[day.year] += net - deduction
         return dict(by_year)
 
 

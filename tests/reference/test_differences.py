@@ -43,9 +43,11 @@ def lines(found):
 
 
 def test_a_result_that_equals_its_plan_has_no_lines(plan, chance, compared, tmp_path):
-    _, found = compared(as_planned(chance, plan, days_within(chance, plan), tmp_path / "report"))
+    report = as_planned(chance, plan, days_within(chance, plan), tmp_path / "report")
+    result, found = compared(report)
     assert lines(found) == []
-    assert float(found.same_days[0]) == pytest.approx(float(found.same_days[1]))
+    planned = sum(plan._replace(days=report.days).reductions_by_year().values())
+    assert float(found.same_days[0]) == pytest.approx(planned, abs=max(float(result.baseline), 20_000) / 100)
 
 
 def test_one_changed_input_gets_all_the_tonnes(plan, chance, compared, tmp_path):

@@ -16,6 +16,8 @@ def agrees(project, result):
     # A leap day has no share of a yearly figure, but it has its factor. That moves less than a day's change of factor.
     within = 3e-4 * max(size, 20_000) if project.has_leap_day else 1e-7 * size
     assert float(result.reductions) == pytest.approx(sum(expected.values()), abs=within)
+    if project.has_leap_day and project.case.whole_years:
+        within = size / 365  # where nothing varies, these divide twelve months by their own days
     if project.case.has_vintages:
         assert {year: float(tonnes) for year, tonnes in result.by_year.items()} == pytest.approx(expected, abs=within)
     assert result.alerts == ()

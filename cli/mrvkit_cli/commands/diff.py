@@ -81,7 +81,7 @@ def _of_the_periods(cut: tuple[int, Calculation], kept: tuple[int, Calculation])
     )
     shared = period.shared_with(days)
     if beyond := days.day_count - (shared.day_count if shared else 0):
-        text += f" It has no figure for {beyond:,} of those days, so its nearest year's daily rate is assumed for them."
+        text += f" It has no figure for {beyond:,} of those days, so its nearest daily rate is assumed for them."
     return text
 
 

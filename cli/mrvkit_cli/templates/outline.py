@@ -115,7 +115,7 @@ class Key:
         """Whether it grows with the length of the period."""
         spec = self.field.spec
         is_in_doubt = self.field.is_quantity and spec.nature is None and spec.within.maximum is None
-        return spec.role == "monitored" and (spec.nature == "amount" or is_in_doubt)
+        return spec.nature == "amount" or (spec.role == "monitored" and is_in_doubt)
 
     @property
     def takes_capacity(self) -> bool:

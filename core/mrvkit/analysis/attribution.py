@@ -18,13 +18,14 @@ import attrs
 from mrvkit import compat
 from mrvkit.analysis.changes import Change, is_option, of_dates, other_changes
 from mrvkit.analysis.figures import ROUNDING, Figure, Step, figures_of, paired, reached
-from mrvkit.quantities.numbers import CONTEXT, ZERO
+from mrvkit.quantities.numbers import CONTEXT, ONE, ZERO
 from mrvkit.quantities.operations import RELATIONS, Data, rows_of
 from mrvkit.record.calculation import Calculation
 
 _SMALLEST = Decimal("1e-9")
 _SHOWN = Decimal("0.005")
 _ABSURD = Decimal("1e15")  # tCO2e, which only dividing by next to nothing gives
+_READ_WITH = ("unit", "multiplier", "calibration", "stamp", "timezone", "decimal")
 _ENGINE_REFS = (
     "average while running",
     "scaling to a year",
@@ -109,7 +110,7 @@ class _Comparison:
     def _steps(self) -> Iterator[tuple[Figure, Step]]:
         """Yield each figure that has changed, with the first calculation's numbers for its nodes."""
         for figure, twin in self.pairs.items():
-            if _is_inherited_total(figure, twin):
+            if _is_inherited_total(figure, twin) or _is_same_meter(figure, twin):
                 continue
             # A typed total says nothing of its days, so it is compared with the other's total and not with its days.
             other = twin.as_one_total(figure) if figure.is_one_total and not self.has_same_days else twin
@@ -140,14 +141,19 @@ class _Comparison:
         is_noise = abs(rest) <= _SMALLEST * (len(tonnes) + 1) + abs(new.baseline) * ROUNDING
         changed = [figure for figure in tonnes if figure in self.steps]
         options = [change for change in others if is_option(change)]
-        if rest and not is_noise and (dates := of_dates(options, rest)):
+        has_flipped = self._has_flipped(as_before)
+        is_aligned = self.has_same_days or self.days in old.project.period.twelve_months()
+        is_alone = len(changed) == 1 and not (options or self.added or self.removed)
+        if not is_noise and (dates := of_dates(options, rest)):
             of_rest, others = [dates[0]], [change for change in others if change not in dates[1]]
-        elif rest and not is_noise and (options or self._takes_other_branch(as_before, len(changed))):
+        elif is_alone and (self.has_same_days or (is_aligned and has_flipped)):
+            tonnes[changed[0]] += rest  # whatever branch was taken, that one input made it so
+        elif not is_noise and (options or not as_before or self._takes_other_branch(has_flipped, bool(changed))):
             about = "Other options, versions, branches or lists"
             of_rest = [Change(kind="method", name="the equations", description=about, before="", after="", tonnes=rest)]
         elif tonnes and (is_noise or self.has_same_days):
             _share_out(rest, tonnes, self._timed(changed) or list(tonnes))
-        else:
+        elif not is_noise or same_days != old.reductions:
             same_days += rest  # the first's inputs, calculated for these days as a period of their own
         changes = [self._change(figure, share) for figure, share in tonnes.items()]
         changes.sort(key=lambda change: -abs(change.tonnes or ZERO))
@@ -202,16 +208,17 @@ class _Comparison:
         """Return those that either side has in parts. The other side's graph cannot show all that they do."""
         return [each for each in changed if len(each.timeline.stretches) + len(self.pairs[each].timeline.stretches) > 2]
 
-    def _takes_other_branch(self, as_before: Sequence[Data], changed: int) -> bool:
-        if self.has_same_days and changed == 1 and not self.added and not self.removed:
-            return False  # that one input made it so
-        if not as_before or (self.has_same_days and not changed) or _equations(self.old) != _equations(self.new):
-            return True
-        has_flipped = any(
+    def _has_flipped(self, as_before: Sequence[Data]) -> bool:
+        """Return whether a comparison of the second calculation goes the other way with the first's inputs."""
+        return any(
             RELATIONS[each.relation](rows_of(as_before[each.left])[0], rows_of(as_before[each.right])[0])
             != each.outcome
-            for each in self.new.graph.comparisons
+            for each in (self.new.graph.comparisons if as_before else ())
         )
+
+    def _takes_other_branch(self, has_flipped: bool, has_changes: bool) -> bool:
+        if (self.has_same_days and not has_changes) or _equations(self.old) != _equations(self.new):
+            return True
         # Many comparisons decide only a warning. One that picks a formula changes what the result rests on.
         return has_flipped and _rests_on(self.new, [*self.pairs]) != _rests_on(self.old, [*self.pairs.values()])
 
@@ -241,9 +248,19 @@ def _calculated(calculation: Calculation) -> set[str]:
 
 def _is_inherited_total(figure: Figure, twin: Figure) -> bool:
     """Return whether this is the other's own total, which the engine has scaled to these days."""
-    now, then = figure.item, twin.item
-    is_total = bool(now and then and now.inherited_from and now.origin == "given" and len(figure.nodes) < 3)
-    return is_total and not figure.is_per_year and figure.is_amount and _stated(figure) == _stated(twin)
+    is_inherited = bool(figure.item and figure.item.inherited_from)
+    return is_inherited and figure.is_one_total and _stated(figure) == _stated(twin)
+
+
+def _is_same_meter(figure: Figure, twin: Figure) -> bool:
+    """Return whether these are some of the other's own readings. Those of a level are recorded only as averages."""
+    if figure.is_amount or figure.period == twin.period or twin.period.shared_with(figure.period) != figure.period:
+        return False
+    now, then = (
+        each.item and (each.item.channels, [(each.item.readings or {}).get(key) for key in _READ_WITH])
+        for each in (figure, twin)
+    )
+    return bool(now and now[0]) and now == then
 
 
 def _stated(figure: Figure) -> object:
@@ -264,10 +281,11 @@ def _equations(calculation: Calculation) -> set[tuple[str, str]]:
 def _rests_on(calculation: Calculation, figures: Sequence[Figure]) -> object:
     """Return which of the figures the result is calculated from, and with which of a formula's own numbers."""
     used = reached(calculation, figures, with_branches=False)
-    nodes = (calculation.graph.nodes[at] for at in used)
-    numbers = {
-        node.value for node in nodes if node.op == "constant" and not node.symbol and node.unit not in ("d", "h")
-    }
+    nodes = calculation.graph.nodes
+    # The engine's own numbers are days and hours, the count of rows in an average, and 0 and 1.
+    counts = {nodes[at].args[1] for at in used if nodes[at].op == "divide" and nodes[nodes[at].args[0]].op == "total"}
+    constants = (nodes[at] for at in used - counts if nodes[at].op == "constant" and not nodes[at].symbol)
+    numbers = {node.value for node in constants if node.unit not in ("d", "h")} - {ZERO, ONE}
     return [not used.isdisjoint(figure.nodes) for figure in figures], numbers
 
 

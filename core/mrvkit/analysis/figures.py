@@ -93,7 +93,7 @@ class Figure:
             known += (Stretch(*span, _converted(number, unit, self.node.unit)) for span, number in pairs)
         # A term that only some of the years have stands for all of them.
         stretches = finest(known, self.period) or [Stretch(*self.period.span, known[-1].number)]
-        return Timeline(self.period, stretches, self.is_amount, self.is_per_year)
+        return Timeline(self.period, stretches, self.is_amount, self.is_per_year, bool(item and item.channels))
 
     def as_for(self, other: Figure, spans: list[Span], unit: str) -> list[Decimal]:
         """Return this figure in some spans of the other's period, as the other would hold it."""

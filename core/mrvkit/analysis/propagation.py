@@ -53,6 +53,8 @@ def uncertainty(calculation: Calculation) -> Uncertainty:
         effects: dict[object, tuple[Node, Decimal, Decimal]] = {}
         for at, node in stated.items():
             first, at_low, at_high = effects.get(_identity(node), (node, ZERO, ZERO))
+            if first.year != node.year:  # a meter has a node for each year, and one error in all of them
+                first = attrs.evolve(first, year="")
             slope = slopes.get(at, ZERO)
             effects[_identity(node)] = (
                 first,

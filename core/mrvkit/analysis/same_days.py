@@ -78,6 +78,7 @@ class Timeline:
     stretches: Sequence[Stretch]
     is_amount: bool
     is_per_year: bool  # an amount that was given per year
+    has_seasons: bool = False  # it was read from a meter
 
     def in_spans(self, spans: Sequence[Span], other: Period, *, as_amount: bool, per_year: bool) -> list[Decimal]:
         """Return the figure in each of these spans of the other period, as an amount or as a level.
@@ -103,7 +104,7 @@ class Timeline:
         return found
 
     def _rates(self, other: Period, common: Clock, per_year: bool) -> Iterator[_Rate]:
-        """Yield stretches that cover the other period. Beyond its own days, a figure goes on as in its nearest year."""
+        """Yield stretches that cover the other period. Beyond its own days, a figure goes on as it was nearest."""
         (start, end), (first, last) = self.period.span, other.span
         if self.period.is_as_long_as(other) and not self.period.shared_with(other):
             yield from self._moved_to(other)
@@ -139,9 +140,10 @@ class Timeline:
                 yield _Rate(*ends, number, length if self.is_amount else 1, Clock())
 
     def _going_on(self, start: datetime, end: datetime, nearest: Sequence[Stretch], clock: Clock) -> _Rate:
+        """Readings go on at the average of their nearest year, and any other figure as its nearest stretch."""
         own, total, seconds = Clock.of_common_years(self.period), ZERO, 0
         for stretch in nearest:
-            if seconds >= _YEAR:
+            if seconds >= (_YEAR if self.has_seasons else 1):
                 break
             length = own.seconds(stretch.start, stretch.end)
             total, seconds = total + stretch.number * (1 if self.is_amount else length), seconds + length

@@ -250,7 +250,9 @@ def _used(declared: Methodology | Rule) -> Used:
 def _inputs_used(inputs: Sequence[Input], graph: Graph, spare: set[str]) -> tuple[Input, ...]:
     """Drops the defaults that were not needed, and refuses a given figure that would count for nothing."""
     used = {node.key for node in graph.nodes}
-    used |= {item.part_of for item in inputs if item.key in used}
+    # A figure by year must have every year, even one in which nothing is credited.
+    used |= {item.part_of for item in inputs if item.part_of and item.key in used}
+    used |= {item.key for item in inputs if item.part_of in used and item.part_of}
     idle = [item for item in inputs if item.symbol and item.key not in used]
     idle = [item for item in idle if spare.isdisjoint(enclosing_keys(item.key))]
     cause = "this would be ignored: with the options chosen, it enters no equation"

@@ -39,6 +39,12 @@ class Runner:
     def period(self) -> Period:
         return self.session.header.project.period
 
+    def without_deductions(self) -> Runner:
+        methodology, *rules = self.participants
+        return Runner(
+            [methodology, *(rule for rule in rules if "deductions" not in rule.loaded.implemented)], self.session
+        )
+
     def run(self, days: Period, figures: Figures = figure_for) -> Run:
         if (days, figures) not in self._runs:
             with tracing(self.session.trace.for_a_run()) as trace:

@@ -8,10 +8,11 @@ and the figures stay those of the even spread.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
+from itertools import islice
 
 import attrs
 
@@ -19,10 +20,10 @@ from mrvkit.declarations.plugin import Emission, NotEligible
 from mrvkit.engine.runs import Run, Runner
 from mrvkit.errors import InputError
 from mrvkit.project.profiles import Readings, TimeProfile
-from mrvkit.quantities.numbers import ZERO
+from mrvkit.quantities.numbers import ZERO, show
 from mrvkit.quantities.parts import Unscaling
 from mrvkit.quantities.period import Period, figure_for
-from mrvkit.quantities.trace import Alert
+from mrvkit.quantities.trace import Alert, Trace
 from mrvkit.quantities.value import Value, for_all_days
 
 Attempt = Run | InputError | NotEligible
@@ -30,6 +31,7 @@ Pattern = Callable[[Period], Decimal]
 """How much of a total falls in some days, in proportion."""
 
 _MOST_NAMED, _MOST_PATTERNS = 5, 8
+_FAR_APART = Decimal("0.1")
 
 
 def attempt(runner: Runner, days: Period) -> Attempt:
@@ -49,12 +51,41 @@ def without_false_objections(attempts: list[Attempt], runner: Runner) -> list[At
     spread = {each.key: each for each in runner.session.profiles if _is_cut(each, parts)}
     if not spread or not (is_refused or any(_alerts(run) for run in attempts if isinstance(run, Run))):
         return attempts
-    for words, pattern in _patterns(runner):
+    for words, pattern, prefix in _patterns(runner):
         with suppress(InputError, NotEligible, ArithmeticError):
-            others = [_following(pattern, spread, part, runner) for part in parts]
+            moved = {key: profile for key, profile in spread.items() if key.startswith(prefix)}
+            others, totals = zip(*(_following(pattern, moved, part, runner) for part in parts), strict=True)
             if is_refused or not any(map(_alerts, others)):
-                return [_judged_by(other, own, words, runner) for other, own in zip(others, attempts, strict=True)]
-    return attempts
+                runs = [_judged_by(other, own, words, runner) for other, own in zip(others, attempts, strict=True)]
+                _compare(runs, sum(totals, ZERO), words, runner.session.trace)
+                return [*runs]
+    return [_with_reminder(each, spread) for each in attempts]
+
+
+def _compare(runs: Sequence[Run], other: Decimal, words: str, trace: Trace) -> None:
+    """An even spread that cannot be true may give a figure that is far from any that can."""
+    even = sum((run.outcome.results["reductions"].number for run in runs), ZERO)
+    if show(even) != show(other):
+        tell = trace.alert if abs(even - other) > _FAR_APART * max(abs(even), abs(other)) else trace.assume
+        tell(
+            f"the reductions depend on when the totals arose. They are {show(even)} tCO2e with the even spread, and "
+            f"{show(other)} tCO2e if the totals {words}. Give them as readings, or record each twelve months alone",
+            "period",
+        )
+
+
+def _with_reminder(attempt: Attempt, spread: Iterable[str]) -> Attempt:
+    """A refusal may quote a year's share of a total, which the user never typed."""
+    keys = ", ".join(key.removeprefix("inputs.") for key in islice(spread, _MOST_NAMED))
+    reminder = f"Here {keys} is that year's share of the total, by days"
+    if isinstance(attempt, NotEligible):
+        attempt.failed = tuple(attrs.evolve(one, detail=f"{one.detail} {reminder}.".strip()) for one in attempt.failed)
+    elif isinstance(attempt, InputError):
+        attempt.problems = tuple(
+            attrs.evolve(one, cause=f"{one.cause}. {reminder}") if one.key != "period" else one
+            for one in attempt.problems
+        )
+    return attempt
 
 
 def _is_cut(profile: TimeProfile, parts: Sequence[Period]) -> bool:
@@ -62,27 +93,45 @@ def _is_cut(profile: TimeProfile, parts: Sequence[Period]) -> bool:
     return any(sum(bool(part.shared_with(days)) for part in parts) > 1 for days in profile.totals)
 
 
-def _patterns(runner: Runner) -> Iterator[tuple[str, Pattern]]:
-    """Yield the ways in which totals may have arisen: as the dated amounts of one kind did, or equally in each year."""
-    period, kinds = runner.period, defaultdict[object, list[TimeProfile]](list)
-    dated = [each for each in runner.session.profiles if each.is_amount and each.totals != [period]]
-    dated = sorted((each for each in dated if each.on(period).number), key=lambda each: not isinstance(each, Readings))
-    for profile in dated:
+def _patterns(runner: Runner) -> Iterator[tuple[str, Pattern, str]]:
+    """Yield the ways in which totals may have arisen, each in words, and with the start of the keys that follow it."""
+    period, profiles = runner.period, runner.session.profiles
+    dated = [each for each in profiles if each.totals != [period] and each.on(period).number]
+    amounts = sorted((each for each in dated if each.is_amount), key=lambda each: not isinstance(each, Readings))
+    kinds = defaultdict[object, list[TimeProfile]](list)
+    for profile in amounts:
         kinds[profile.on(period).unit.dimension].append(profile)
-    groups = [*([profile] for profile in dated[:_MOST_PATTERNS]), *(group for group in kinds.values() if group[1:])]
-    for group in groups:
+    rates = [each for each in dated if not each.is_amount and each.on(period).unit.is_rate]
+    singly = [[profile] for profile in [*amounts, *rates][:_MOST_PATTERNS]]
+    for group in (*singly, *(group for group in kinds.values() if group[1:])):
         names = " and ".join(each.key.removeprefix("inputs.") for each in group[:_MOST_NAMED])
-        yield f"follow {names}", partial(_together, group)
-    yield "are the same in each twelve months", lambda days: Decimal(period.common_days(days))
+        yield f"follow {names}", partial(_together, group), ""
+    yield "are the same in each twelve months", lambda days: Decimal(period.common_days(days)), ""
+    if len(runner.participants) > 1:
+        yield "of the rules follow the reductions", partial(_gain, runner.without_deductions()), "rules."
+
+
+def _gain(runner: Runner, days: Period) -> Decimal:
+    """Return the reductions before any deduction in these days, without the years that have a loss."""
+    shares = ((part, part.shared_with(days)) for part in runner.period.twelve_months())
+    return sum(
+        (
+            max(runner.run(part).outcome.results["reductions"].number, ZERO) * shared.day_count / part.day_count
+            for part, shared in shares
+            if shared
+        ),
+        ZERO,
+    )
 
 
 def _together(profiles: Sequence[TimeProfile], days: Period) -> Decimal:
     unit = profiles[0].on(days).unit
-    return sum((profile.on(days).to(unit).number for profile in profiles), ZERO)
+    total = sum((profile.on(days).to(unit).number for profile in profiles), ZERO)
+    return total if profiles[0].is_amount else total * days.day_count
 
 
-def _following(pattern: Pattern, spread: dict[str, TimeProfile], part: Period, runner: Runner) -> Run:
-    """Run the hooks with the totals in this pattern, and give the result the figures of the even spread."""
+def _following(pattern: Pattern, spread: dict[str, TimeProfile], part: Period, runner: Runner) -> tuple[Run, Decimal]:
+    """Run the hooks with the totals in this pattern. Return the run with the even figures, and its own reductions."""
     unscaling = Unscaling()
 
     def figure(given: Value, days: Period) -> Value:
@@ -104,7 +153,9 @@ def _following(pattern: Pattern, spread: dict[str, TimeProfile], part: Period, r
     trace.what_ifs = [attrs.evolve(item, value=even(item.value)) for item in trace.what_ifs]
     emissions = [Emission(each.source, even(each.value)) for each in outcome.emissions]
     results = {name: even(value) for name, value in outcome.results.items()}
-    return Run(part, attrs.evolve(outcome, emissions=emissions, results=results), trace)
+    return Run(part, attrs.evolve(outcome, emissions=emissions, results=results), trace), outcome.results[
+        "reductions"
+    ].number
 
 
 def _judged_by(other: Run, own: Attempt, words: str, runner: Runner) -> Run:

@@ -12,6 +12,7 @@ from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.project import scalars
 from mrvkit.project.decimal_mark import warn_of_doubt
 from mrvkit.project.limits import check_quantity
+from mrvkit.project.profiles import Total
 from mrvkit.project.session import Slot
 from mrvkit.quantities.corrections import DECLARED_NATURE
 from mrvkit.quantities.numbers import exact_text, from_float, show
@@ -69,7 +70,12 @@ def default_quantity(slot: Slot) -> Value:
     slot.record(
         exact_text(number), "default", unit=unit.text, source=default.source, nature=slot.spec.nature or "level"
     )
-    return Value("default", number, unit, (), node_info(slot) | {"source": default.source})
+    figure = Value("default", number, unit, (), node_info(slot) | {"source": default.source})
+    if slot.spec.nature != "amount":
+        return figure
+    period, figure.nature = slot.session.header.project.period, "total"
+    total = Total(nature="amount", is_amount=True, info=node_info(slot), period=period, figure=figure, covered=period)
+    return slot.session.follow(total)
 
 
 def node_info(slot: Slot) -> dict[str, Any]:

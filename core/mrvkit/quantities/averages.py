@@ -6,9 +6,12 @@ of the same days, and records that average as a term. So no methodology has to r
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import attrs
@@ -19,10 +22,10 @@ from mrvkit.quantities.numbers import ONE, ZERO, is_close, show
 from mrvkit.quantities.operations import rows_of
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.series import average, resolution_of, total, warn_if_finer
-from mrvkit.quantities.terms import lookup, term
+from mrvkit.quantities.terms import term
 from mrvkit.quantities.trace import Trace, current_trace
 from mrvkit.quantities.units import PLAIN, Unit, parse_unit
-from mrvkit.quantities.value import AMOUNTS, INTERVALS, Interval, Value, chosen, combine, for_all_days, operate
+from mrvkit.quantities.value import AMOUNTS, INTERVALS, Interval, Value, bound_of, combine, for_all_days, operate
 
 Reading = tuple[datetime, list[Decimal]]
 _STANDBY = Decimal("0.1")  # of the highest reading
@@ -127,8 +130,12 @@ def _is_read(value: Value) -> bool:
     return any(level.metered and level.metered.is_read for level in metered_levels([value]))
 
 
-def _has_steps(*values: Value) -> bool:
-    return any(level.key and level.metered and not level.metered.is_read for level in metered_levels(values))
+def _divides_by_readings(level: Value, divides: bool) -> bool:
+    """Beside a total, such a divisor is taken at its average by time: an idle plant's efficiency is logged as zero."""
+    if divides or level.metered:
+        return divides and _is_read(level)
+    varying = ((at, arg) for at, arg in enumerate(level.args) if arg.nature == "level")
+    return any(_divides_by_readings(arg, level.op == "divide" and at == 1) for at, arg in varying)
 
 
 @attrs.frozen
@@ -159,8 +166,8 @@ class Averaging:
     def _weighted(self, amount: Value, factor: _Factor) -> Value:
         level, divides = factor
         weights, is_even = _unscaled(amount), amount.nature != "readings"
-        # Beside a total, each level that was read stands at its own average by time, and the user is told so.
-        if not weights.number or (is_even and (not _has_steps(level, amount) or (divides and _is_read(level)))):
+        is_plain = not metered_levels([amount]) and (level.metered is not None and not divides)
+        if not weights.number or (is_even and (is_plain or _divides_by_readings(level, divides))):
             return level
         product = self._sum_of_products(weights, [factor])
         if divides and not product.number:
@@ -186,10 +193,16 @@ class Averaging:
             SAME_DAYS.applies()
             return self._average([_Factor(level, False), *factors])
         if amount.nature == "readings" and amount.metered:
-            interval = max(resolution_of(amount), _finest(level for level, _ in factors), key=INTERVALS.index)
+            finest = _finest(level for level, _ in factors)
+            interval = max(resolution_of(amount), finest, key=INTERVALS.index)
+            is_stepped = not (amount.metered.is_read or any(_divides_by_readings(*factor) for factor in factors))
+            if is_stepped and resolution_of(amount) != finest:  # it is even between its steps, so any rows will do
+                SAME_DAYS.applies()
+                interval = min(resolution_of(amount), finest, key=INTERVALS.index)
             return total(_applied(amount.metered.by(interval), factors, interval))
         if amount.nature not in AMOUNTS or not amount.args or (amount.by_days and amount.nature == "total"):
-            self.warn_of_time_averages([level for level, _ in factors] if amount.number else [])
+            is_typed = amount.nature == "total" and amount.key != "period" and amount.number
+            self.warn_of_time_averages([level for level, _ in factors] if is_typed else [])
             return amount * self._average(factors)
         if amount.op == "total":
             return total(_applied(amount.args[0], factors, resolution_of(amount.args[0])))
@@ -197,7 +210,7 @@ class Averaging:
             return self._sum_of_products(amount.args[0], factors)
         if amount.op in ("min", "max"):
             SAME_DAYS.applies()
-            return self._sum_of_products(amount.args[chosen(amount.op, amount.args)], factors)
+            return self._bounded(amount, factors)
         if amount.op in ("add", "subtract", "sum"):
             return combine(amount.op, [self._sum_of_products(arg, factors) for arg in amount.args])
         if amount.op not in ("multiply", "divide"):
@@ -205,12 +218,41 @@ class Averaging:
         inner, other = _scaled_amount(amount)
         divides, level = amount.op == "divide", _level_behind(other)
         if level is other:  # it was taken at its average by time
-            level = None if divides and _is_read(other) else level
+            level = None if _divides_by_readings(other, divides) else level
             SAME_DAYS.applies()
         if level:
             return self._sum_of_products(inner, [_Factor(level, divides), *factors])
         product = self._sum_of_products(inner, factors)
         return operate(amount.op, [product, other], units.product(product.unit, other.unit, -1 if divides else 1))
+
+    def _bounded(self, amount: Value, factors: Sequence[_Factor]) -> Value:
+        """An excess of 1 MWh may be a large gain less a large loss. Even so, it earns the factor of some day."""
+        start, taken = bound_of(amount)
+        from_start = self._sum_of_products(start, factors)
+        # The weights follow the side that was taken, so the record must show if other figures would take the other.
+        self.trace.comparisons += [
+            (taken, ">=" if amount.op == "max" else "<=", arg, True) for arg in amount.args if arg is not taken
+        ]
+        if taken is start:
+            return (
+                operate("multiply", [from_start, operate("divide", [amount, start], PLAIN)], from_start.unit)
+                if start.number
+                else from_start
+            )
+        excess, earned = combine("subtract", [taken, start]), self._sum_of_products(taken, factors) - from_start
+        rows = _applied(Value("constant", ONE, PLAIN), factors, _finest(level for level, _ in factors))
+        implied = operate("divide", [earned, excess], units.product(earned.unit, excess.unit, -1)).to(rows.unit).number
+        numbers = rows_of(rows.data)
+        if min(numbers) <= implied <= max(numbers):
+            # This changes no figure here. It keeps a calendar year from taking less than none of the excess.
+            return from_start + combine("max" if earned.number > 0 else "min", [earned, 0])
+        nearest = numbers.index(min(numbers) if implied < min(numbers) else max(numbers))
+        marks = tuple(ONE if at == nearest else ZERO for at in range(len(numbers)))
+        about = {"symbol": "nearest", "description": "1 where the factor is nearest to what the excess would earn"}
+        picked = operate("multiply", [rows, Value("constant", marks, PLAIN, (), about, rows.interval)], rows.unit)
+        factor = operate("total", [picked], rows.unit)
+        factor.by_days = for_all_days
+        return from_start + combine("max" if excess.number > 0 else "min", [excess, 0]) * factor
 
     def _average(self, factors: Sequence[_Factor]) -> Value:
         interval = _finest(level for level, _ in factors)
@@ -238,13 +280,13 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
         return _row_by_row_while_running(level)
     if level.metered is None or not level.number:
         return level
-    share = level.metered.running_share(ZERO)
+    share, threshold = level.metered.running_share(ZERO), ZERO
     if hours is not None:
         start, end = level.metered.edges("period")
         whole, stated = Decimal((end - start).days * 24), hours.to("h").number
         above_standby = level.metered.running_share(_STANDBY)
         if above_standby * whole >= stated * (1 - _HOURS_AGREE_WITHIN) and share * whole > stated:
-            share = above_standby
+            share, threshold = above_standby, _STANDBY
         if abs(share * whole - stated) > stated * _HOURS_AGREE_WITHIN and (trace := current_trace()):
             message = (
                 f"the readings show {show(share * whole, 4)} running hours, but {hours.key or 'the project'} gives "
@@ -254,29 +296,54 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
             trace.assume(message, level.key)
         if share == 1:
             return level
-    mean = Value(level.op, level.data, level.unit, level.args, level.info)
-    if hours is None or hours.nature != "readings":
-        mean.by_days = _with_its_readings(mean, level)
     if share == 1:
+        mean = Value(level.op, level.data, level.unit, level.args, level.info)
+        mean.by_days = level.by_days and partial(_while_running_in, mean, level, threshold)
         return mean
     WHILE_RUNNING.applies()
-    symbol, label = _named(level)
+    running = _over_its_share(level, share)
+    if trace := current_trace():
+        trace.terms.append(running)
+    if hours is not None and hours.metered and hours.metered.is_read and hours.nature == "readings":
+        SAME_DAYS.applies()
+        rows = cache(partial(_running_rows, level, share, threshold))
+        running.nature, running.metered = "level", attrs.evolve(level.metered, by=rows)
+    elif level.by_days:
+        running.by_days = partial(_while_running_in, running, level, threshold)
+    return running
+
+
+def _over_its_share(level: Value, share: Decimal) -> Value:
+    """Return the average of all the readings, divided by the share of the time in which it ran."""
+    mean, (symbol, label) = Value(level.op, level.data, level.unit, level.args, level.info), _named(level)
+    about = {"label": label, "year": next(level.inputs()).info.get("year", "")}
     source = "The share of the period in which the readings show that it ran"
-    running = lookup("s_running", lambda _: share, [mean], "", source=source, label=label)
+    running = Value("lookup", share, PLAIN, (mean,), {**about, "symbol": "s_running", "source": source})
+    about |= {"symbol": f"{symbol},running", "ref": "average while running"}
+    quotient = mean / running
     description = "Average of the readings while running"
-    return term(
-        f"{symbol},running", mean / running, None, ref="average while running", description=description, label=label
-    )
+    return Value("term", quotient.data, quotient.unit, (quotient,), {**about, "description": description, "note": ""})
 
 
-def _with_its_readings(mean: Value, level: Value) -> Callable[[Period], Value]:
-    """Each calendar year takes the average of its own readings."""
+def _while_running_in(whole: Value, level: Value, threshold: Decimal, days: Period) -> Value:
+    """A calendar year takes the average of its own readings, if it ran at all."""
+    own = level.by_days(days) if level.by_days else level
+    share = own.metered.running_share(threshold) if own.metered and own is not level and own.number else ZERO
+    return _over_its_share(own, share) if share else whole
 
-    def by_days(part: Period) -> Value:
-        own = level.by_days(part) if level.by_days else level
-        return mean if own is level else Value(own.op, own.data, own.unit, own.args, own.info)
 
-    return by_days
+def _running_rows(level: Value, share: Decimal, threshold: Decimal, interval: Interval) -> Value:
+    """Return the average while running within each row, for hours that are readings too."""
+    assert level.metered
+    finest = rows_of(level.metered.by("hour").data)
+    least, starts = threshold * max(finest), level.metered.edges("hour")
+    runs = [ONE if row > least else ZERO for row in finest]
+    # Stops that are shorter than an hour show only in the share of the whole period.
+    within_hours = share * len(runs) / sum(runs)
+    spans = pairwise(bisect_left(starts, edge) for edge in level.metered.edges(interval))
+    shares = tuple(within_hours * sum(runs[first:last]) / (last - first) or ONE for first, last in spans)
+    about = {"symbol": "s_running", "label": _named(level)[1], "description": "Share of each row in which it ran"}
+    return level.metered.by(interval) / Value("constant", shares, PLAIN, (), about, interval)
 
 
 def _row_by_row_while_running(level: Value) -> Value:

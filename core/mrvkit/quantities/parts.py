@@ -15,7 +15,7 @@ from mrvkit.quantities.operations import LEAVES, apply
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.series import resolution_of
 from mrvkit.quantities.terms import constant
-from mrvkit.quantities.value import AMOUNTS, Value, as_amount, chosen, for_all_days, is_spread
+from mrvkit.quantities.value import AMOUNTS, Value, as_amount, bound_of, for_all_days, is_spread, operate
 
 
 def share_of_days(part: int, whole: int) -> Value:
@@ -38,6 +38,20 @@ def _again(value: Value, args: Sequence[Value], **info: str) -> Value:
     """Return the same step on other arguments. May raise ArithmeticError."""
     data = apply(value.op, [arg.data for arg in args], value.info.get("scale"))
     return Value(value.op, data, value.unit, tuple(args), {**value.info, **info}, value.interval, value.summable)
+
+
+def _bounded(whole: Value, pieces: Sequence[Value], degree: int) -> Value:
+    """Return a part's share of a minimum or a maximum. It has none of the excess, or all of it, at the outside."""
+    start, taken = bound_of(whole)
+    own_start, own = (
+        next(piece for piece, arg in zip(pieces, whole.args, strict=True) if arg is one) for one in (start, taken)
+    )
+    excess, own_excess = taken.number - start.number, own.number - own_start.number
+    if degree != 1 or (excess and 0 <= own_excess / excess <= 1):
+        return own
+    if not excess or own_excess / excess < 0:
+        return own_start
+    return operate("add", [own_start, operate("subtract", [taken, start], whole.unit)], whole.unit)
 
 
 class _Piece(NamedTuple):
@@ -119,7 +133,7 @@ class Division:
             return _Piece(value, 0)
         args, degree = self._in_step(value.op, pieces)
         if value.op in ("min", "max") and not value.interval and value.nature != "level":
-            return _Piece(args[chosen(value.op, value.args)], degree)
+            return _Piece(_bounded(value, args, degree), degree)
         try:
             is_named = value.interval or "symbol" in value.info
             return _Piece(_again(value, args, year=self._name) if is_named else _again(value, args), degree)

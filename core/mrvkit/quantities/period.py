@@ -119,8 +119,10 @@ class Period:
         return self.by_year([CONTEXT.divide(share, self.day_count) for share in shares], amount)
 
     def by_year(self, shares: Sequence[Decimal], total: Decimal) -> dict[int, Decimal]:
-        """The shares under their calendar years. The last takes up what the others lost in rounding."""
-        return dict(enumerate([*shares[:-1], EXACT.subtract(total, add_exactly(shares[:-1]))], self.start.year))
+        """The shares under their calendar years. The last that is not zero takes up what all lost in rounding."""
+        last = max((at for at, share in enumerate(shares) if share), default=0)
+        rest = EXACT.subtract(total, add_exactly(shares[:last]))
+        return dict(enumerate([*shares[:last], rest, *shares[last + 1 :]], self.start.year))
 
     def finest_parts(
         self, by_year: Iterable[Decimal], by_twelve_months: Sequence[Decimal] = ()

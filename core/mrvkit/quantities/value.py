@@ -243,16 +243,22 @@ def _nature_of(op: str, args: Sequence[Value]) -> Timing:
         return ""
     if "readings" not in natures:
         return "total" if "total" in natures else "level"
-    if op in ("min", "max"):
-        return "readings" if args[chosen(op, args)].nature == "readings" else "total"
     is_scaled = op in ("multiply", "divide") and natures.count("readings") == 1
-    return "readings" if is_scaled or op in ("add", "subtract", "sum") else "total"
+    return "readings" if is_scaled or op in ("add", "subtract", "sum", "min", "max") else "total"
 
 
-def chosen(op: str, args: Sequence[Value]) -> int:
-    """Return the position of the figure that a minimum or a maximum takes."""
-    numbers = [arg.number for arg in args]
-    return numbers.index(min(numbers) if op == "min" else max(numbers))
+def bound_of(value: Value) -> tuple[Value, Value]:
+    """Of a minimum or a maximum of amounts: the one that it starts from, and the one that it takes.
+
+    It starts from zero if that is among them, and otherwise from the first that is no yearly reference. What lies
+    between the two is the excess, which the twelve months decide as a whole.
+    """
+
+    def rank(arg: Value) -> tuple[bool, bool]:
+        return arg.op != "constant" or bool(arg.number), is_spread(arg) or arg.nature not in AMOUNTS
+
+    start = min(value.args, key=rank)
+    return start, next(arg for arg in (start, *value.args) if arg.number == value.number)
 
 
 def _product(op: str, left: Value, right: Value, unit: Unit) -> Value:

@@ -65,7 +65,7 @@ def _planned(item: Input) -> str:
             return "given by year"  # an older release recorded the mean of a count, even where it adds up
         is_level = item.nature == "level" or (item.nature == "yearly" and not item.for_period)
         return f"{show(Decimal(item.value))} {item.unit}".rstrip() + (" on average" if is_level else " over the period")
-    return f"{item.value} {item.unit}".rstrip()
+    return f"{item.value if item.origin != 'readings' else show(Decimal(item.value))} {item.unit}".rstrip()
 
 
 def _by_key(given: Mapping[str, str], items: Sequence[Input]) -> dict[str, str]:

@@ -134,9 +134,8 @@ def landfill_methane(inputs: Landfill, context: Context) -> Value:
     mcf, gwp = site_mcf(inputs, context), methane.gwp(context)
     rates = [_decay_rate(inputs, part, context) for part in parts]
     if tonnages:
-        decomposed = _decomposed_of_varying(
-            inputs, tonnages, [(_per_tonne(inputs, part, mcf), rate) for part, rate in zip(parts, rates, strict=True)]
-        )
+        each_year = [_carbon_deposited(inputs, part, mcf, tonnages, context) for part in parts]
+        decomposed = _decomposed_of_varying(inputs, list(zip(each_year, rates, strict=True)))
     else:
         deposits = [(_deposit(inputs, part, mcf), rate) for part, rate in zip(parts, rates, strict=True)]
         decomposed = [_decomposed_in(year, inputs, deposits) for year in range(1, inputs.project_years + 1)]
@@ -176,7 +175,7 @@ def _tonnages(inputs: Landfill, context: Context) -> list[Value]:
         return []
     message = (
         "each year's own waste decays from that year on, and the methane of all the project years is shared among them "
-        "by their tonnage (eq. 3). A monitored year takes its own waste as typical, so it can differ a little from this"
+        "by their tonnage (eq. 3). A monitored year takes its own waste as typical, so it can differ from this plan"
     )
     corrections.METHANE_BY_TONNAGE.applies()
     context.assume(message, key_of(inputs, "waste_treated"))
@@ -192,9 +191,20 @@ def _carbon_shares(inputs: Landfill, part: Part) -> tuple[Value, Value]:
     return degradable, part.own("decomposable_share") or inputs.decomposable_share
 
 
-def _per_tonne(inputs: Landfill, part: Part, mcf: Value) -> Value:
-    degradable, decomposable = _carbon_shares(inputs, part)
-    return part.share * degradable * decomposable * mcf
+def _carbon_deposited(inputs: Landfill, part: Part, mcf: Value, tonnages: list[Value], context: Context) -> list[Value]:
+    """Return the decomposable carbon of one type of waste in each project year, from that year's own figures."""
+    shares, deposits = [part.share, *_carbon_shares(inputs, part), mcf], []
+    years = context.whole_period.twelve_months()
+    for number, (year, tonnage) in enumerate(zip(years, tonnages, strict=True), 1):
+        share, degradable, decomposable, site = (figure_for(each, year) for each in shares)
+        carbon = as_gas(tonnage * share * degradable * decomposable * site, "C")
+        if any(each.in_part for each in shares):
+            about, label = "Decomposable carbon deposited in the year", f"{part.label}, year {number}"
+            carbon = term(
+                "DDOCm_T", carbon, "tC", ref=f"{_MODEL} eq. 3.2", description=about, label=label, whole_year=True
+            )
+        deposits.append(carbon)
+    return deposits
 
 
 def _deposit(inputs: Landfill, part: Part, mcf: Value) -> Value:
@@ -229,20 +239,19 @@ def _decomposed_in(year: int, inputs: Landfill, deposits: list[tuple[Value, Valu
     return add_up([deposit * (1 - exp(-(rate * elapsed))) for deposit, rate in deposits], "tC")
 
 
-def _decomposed_of_varying(inputs: Landfill, tonnages: list[Value], wastes: list[tuple[Value, Value]]) -> list[Value]:
-    """The IPCC's recursion, eq. 3.4 and 3.5. `wastes` has each type's carbon per tonne, and its decay rate."""
-    by_year: list[list[Value]] = [[] for _ in tonnages]
-    for carbon, rate in wastes:
-        kept = exp(-(rate * constant(1, "yr")))
-        per_tonne, stock = as_gas(constant(1, "t") * carbon, "C") / constant(1, "t"), constant(0, "tC")
+def _decomposed_of_varying(inputs: Landfill, wastes: list[tuple[list[Value], Value]]) -> list[Value]:
+    """The IPCC's recursion, eq. 3.4 and 3.5. `wastes` has each type's carbon in each year, and its decay rate."""
+    by_year: list[list[Value]] = [[] for _ in range(inputs.project_years)]
+    for deposits, rate in wastes:
+        kept, stock = exp(-(rate * constant(1, "yr"))), constant(0, "tC")
         decays = 1 - kept
-        for decomposed, tonnage in zip(by_year, tonnages, strict=True):
+        for decomposed, deposit in zip(by_year, deposits, strict=True):
             if inputs.decay_starts == "year-of-deposit":
-                stock = stock * kept + tonnage * per_tonne
+                stock = stock * kept + deposit
                 decomposed.append(stock * decays)
             else:
                 decomposed.append(stock * decays)
-                stock = stock * kept + tonnage * per_tonne
+                stock = stock * kept + deposit
     return [add_up(decomposed, "tC") for decomposed in by_year]
 
 

@@ -31,7 +31,7 @@ HEADINGS = ["Name", "CO2 (tCO2)", "Built"]
 @attrs.frozen
 class Plant:
     name: str = setting("Its name")
-    co2: Value = fixed("E", "tCO2", "Its CO2", nature="yearly")
+    co2: Value = fixed("E", "tCO2", "Its CO2", nature="amount")
     built: date = setting("Its first day")
 
 
