@@ -201,8 +201,8 @@ class Averaging:
                 interval = min(resolution_of(amount), finest, key=INTERVALS.index)
             return total(_applied(amount.metered.by(interval), factors, interval))
         if amount.nature not in AMOUNTS or not amount.args or (amount.by_days and amount.nature == "total"):
-            is_typed = amount.nature == "total" and amount.key != "period" and amount.number
-            self.warn_of_time_averages([level for level, _ in factors] if is_typed else [])
+            is_typed = amount.nature == "total" and amount.key != "period"
+            self.warn_of_time_averages([level for level, _ in factors if amount.number], is_typed=is_typed)
             return amount * self._average(factors)
         if amount.op == "total":
             return total(_applied(amount.args[0], factors, resolution_of(amount.args[0])))
@@ -233,12 +233,10 @@ class Averaging:
         self.trace.comparisons += [
             (taken, ">=" if amount.op == "max" else "<=", arg, True) for arg in amount.args if arg is not taken
         ]
+        if taken is start and not start.number:
+            return from_start
         if taken is start:
-            return (
-                operate("multiply", [from_start, operate("divide", [amount, start], PLAIN)], from_start.unit)
-                if start.number
-                else from_start
-            )
+            return operate("multiply", [from_start, operate("divide", [amount, start], PLAIN)], from_start.unit)
         excess, earned = combine("subtract", [taken, start]), self._sum_of_products(taken, factors) - from_start
         rows = _applied(Value("constant", ONE, PLAIN), factors, _finest(level for level, _ in factors))
         implied = operate("divide", [earned, excess], units.product(earned.unit, excess.unit, -1)).to(rows.unit).number
@@ -258,15 +256,18 @@ class Averaging:
         interval = _finest(level for level, _ in factors)
         return average(_applied(Value("constant", ONE, PLAIN), factors, interval), self.period)
 
-    def warn_of_time_averages(self, values: Iterable[Value]) -> None:
-        """For each level that these values take at its average over time. For a power or a flow, that is right."""
+    def warn_of_time_averages(self, values: Iterable[Value], *, is_typed: bool = True) -> None:
+        """For each level that these values take at its average over time. For a power or a flow, that is right.
+
+        `is_typed` says that the amount is a total that the project states, and so could be given as readings.
+        """
+        cause = "is the same on every day"
+        if is_typed:
+            cause = "is known only as a total. Give that amount as readings too, and they are weighted by it"
         for level in metered_levels(values, with_effect=True):
             if not level.unit.is_rate and level.metered and level.metered.is_read:
-                message = (
-                    f"these readings are averaged by time, to {level}, because the amount that they go with is known "
-                    "only as a total. Give that amount as readings too, and they are weighted by it"
-                )
-                self.trace.assume(message, level.key)
+                message = f"these readings are averaged by time, to {level}, because the amount that they go with"
+                self.trace.assume(f"{message} {cause}", level.key)
 
 
 def while_running(level: Value, hours: Value | None = None) -> Value:
