@@ -25,7 +25,7 @@ from mrvkit.quantities.numbers import is_close
 from mrvkit.quantities.operations import Data, apply, rows_of
 from mrvkit.quantities.trace import Trace
 from mrvkit.quantities.units import Unit, parse_unit
-from mrvkit.quantities.value import Value, for_all_days
+from mrvkit.quantities.value import AMOUNTS, Value, for_all_days
 from mrvkit.record.calculation import Calculation, Input
 
 _TWO = Decimal(2)
@@ -69,6 +69,11 @@ def looks_like_a_total(role: Role, unit: Unit) -> bool:
     return role == "monitored" or not any(unit.fits(parse_unit(kind)) for kind in ("m", "m2", "yr", "h"))
 
 
+def _whole_key(key: str) -> str:
+    """Return the key of the figure itself, also for one of its years."""
+    return key.partition(".by_year.")[0]
+
+
 class _Doubling:
     """Doubles some of a graph's figures, by key, and sees how far the emissions are from doubling."""
 
@@ -78,7 +83,7 @@ class _Doubling:
         self._doubled: dict[str, dict[int, Data]] = defaultdict(dict)
         for at, node in enumerate(graph.nodes):
             if node.key and node.recorded is not None:
-                self._doubled[node.key.partition(".by_year.")[0]][at] = apply("multiply", [node.recorded, _TWO])
+                self._doubled[_whole_key(node.key)][at] = apply("multiply", [node.recorded, _TWO])
         for at in scaled:
             if (value := graph.nodes[at].value) is not None:
                 self._doubled["period"][at] = apply("multiply", [value, _TWO])
@@ -161,11 +166,11 @@ class Guesses:
         before = {key: doubt.nature for key, doubt in doubts.items()}
         # What the plugin scales to the period does not grow with it already.
         for value in scaled:
-            for key in doubts.keys() & {leaf.key.partition(".by_year.")[0] for leaf in value.inputs()}:
+            for key in doubts.keys() & {_whole_key(leaf.key) for leaf in value.inputs()}:
                 is_reference = key == value.key and bool(value.unit.dimension)
                 doubts[key].nature = "yearly" if is_reference else "level"
                 doubts[key].is_likely_amount = False
-        spared = {leaf.key.partition(".by_year.")[0] for value in scaled for leaf in value.inputs()}
+        spared = {_whole_key(leaf.key) for value in scaled for leaf in value.inputs()}
         roots = [*map(builder.add, emissions)]
         graph = builder.build([], [])
         doubling = _Doubling(graph, roots, [at for at in map(builder.add, scaled) if at < len(graph.nodes)])
@@ -176,7 +181,7 @@ class Guesses:
         )
         known = (item.part_of or item.key for item in inputs if item.nature == "amount")
         likely = [*(key for key in known if key not in doubts), *(k for k in doubtful if doubts[k].is_likely_amount)]
-        used = {node.key.partition(".by_year.")[0] for node in graph.nodes}
+        used = {_whole_key(node.key) for node in graph.nodes}
         amounts = doubling.amounts(likely, doubtful)
         for key in (key for key in doubtful if doubts[key].form):
             rival = next((other for other in doubtful if doubling.could_swap(amounts, key, other)), "")
@@ -221,7 +226,7 @@ def hold_caps(trace: Trace, terms: Iterable[Value]) -> None:
         inner = value.args[0]
         while inner.op == "convert":
             inner = inner.args[0]
-        is_of_amounts = any(leaf.nature in ("total", "readings") for leaf in inner.inputs())
+        is_of_amounts = any(leaf.nature in AMOUNTS for leaf in inner.inputs())
         if (
             inner.op in ("min", "max")
             and not (value.unit.dimension or value.nature or value.interval)

@@ -15,7 +15,7 @@ from mrvkit.project.session import Session
 from mrvkit.quantities.averages import Averaging
 from mrvkit.quantities.period import Period, figure_for
 from mrvkit.quantities.trace import Trace, tracing
-from mrvkit.quantities.value import Value
+from mrvkit.quantities.value import Value, for_all_days
 from mrvkit.registry import plugin_at_fault
 
 Figures = Callable[[Value, Period], Value]
@@ -27,6 +27,10 @@ class Run:
     period: Period
     outcome: Outcome
     trace: Trace
+
+    @property
+    def has_whole_year_terms(self) -> bool:
+        return any(term.by_days is for_all_days for term in self.trace.terms)
 
 
 @attrs.frozen(eq=False)

@@ -24,7 +24,7 @@ from mrvkit.quantities.numbers import ZERO, show
 from mrvkit.quantities.parts import Unscaling
 from mrvkit.quantities.period import Period, figure_for
 from mrvkit.quantities.trace import Alert, Trace
-from mrvkit.quantities.value import Value, for_all_days
+from mrvkit.quantities.value import Value
 
 Attempt = Run | InputError | NotEligible
 Pattern = Callable[[Period], Decimal]
@@ -153,9 +153,8 @@ def _following(pattern: Pattern, spread: dict[str, TimeProfile], part: Period, r
     trace.what_ifs = [attrs.evolve(item, value=even(item.value)) for item in trace.what_ifs]
     emissions = [Emission(each.source, even(each.value)) for each in outcome.emissions]
     results = {name: even(value) for name, value in outcome.results.items()}
-    return Run(part, attrs.evolve(outcome, emissions=emissions, results=results), trace), outcome.results[
-        "reductions"
-    ].number
+    with_even_figures = Run(part, attrs.evolve(outcome, emissions=emissions, results=results), trace)
+    return with_even_figures, outcome.results["reductions"].number
 
 
 def _judged_by(other: Run, own: Attempt, words: str, runner: Runner) -> Run:
@@ -194,7 +193,7 @@ def tell_of_spreading(runs: Sequence[Run], runner: Runner) -> tuple[str, ...]:
             _listed(whole),
         )
     by_year = [each for each in profiles if each.is_by_year and each.key in used and _is_cut(each, parts)]
-    if by_year and any(term.by_days is for_all_days for term in runs[0].trace.terms):
+    if by_year and runs[0].has_whole_year_terms:
         session.trace.assume(
             f"each calendar year's total was spread evenly over its days. {judged}. To avoid that, give readings",
             _listed(by_year),

@@ -13,7 +13,7 @@ from mrvkit.project.profiles import SHARED_BY_DAYS
 from mrvkit.quantities.corrections import CALENDAR_YEARS
 from mrvkit.quantities.parts import Division, share_of_days
 from mrvkit.quantities.terms import add_up
-from mrvkit.quantities.value import Value, for_all_days, operate
+from mrvkit.quantities.value import Value, operate
 from mrvkit.record.calculation import RESULTS
 
 Vintages = Mapping[int, Mapping[str, Value]]
@@ -38,7 +38,7 @@ def _divided(run: Run, runner: Runner) -> list[Mapping[str, Value]]:
     period, parts, results = runner.period, run.period.calendar_years(), run.outcome.results
     if len(parts) == 1:
         return [results]
-    if compat.is_older(runner.participants[0].loaded.inputs) and not _has_marks(run):
+    if compat.is_older(runner.participants[0].loaded.inputs) and not run.has_whole_year_terms:
         compat.hold_caps(run.trace, run.trace.terms)
     # In a period of several years, each twelve months has the same yearly figure, leap or not.
     lengths = [period.common_days(part) if period.day_count > 366 else part.day_count for part in parts]
@@ -55,10 +55,6 @@ def _divided(run: Run, runner: Runner) -> list[Mapping[str, Value]]:
         for found, piece in zip(divided, pieces, strict=True):
             found[name] = piece
     return [*divided]
-
-
-def _has_marks(run: Run) -> bool:
-    return any(term.by_days is for_all_days for term in run.trace.terms)
 
 
 def _times(amount: Value, share: Value) -> Value:
