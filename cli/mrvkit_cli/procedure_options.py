@@ -15,8 +15,8 @@ from mrvkit import InputError, Period, Problem, UnitError
 from mrvkit.project.header import read_country, read_period
 from mrvkit.project.scalars import read_date
 from mrvkit.quantities.operations import rescale
-from mrvkit.quantities.typed import split_quantity
 from mrvkit.quantities.units import parse_unit, scale_between
+from mrvkit.text.numbers import split_quantity
 from mrvkit_cli.options import by_option, json_option, ledger_option, signing_option
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.procedure.steps import Actor

@@ -29,6 +29,7 @@ from mrvkit.engine.running import Overrides, calculate, calculate_from
 from mrvkit.errors import InputError, MrvError, PluginError, Problem, Refused, UnitError
 from mrvkit.files.snapshots import Files, Snapshot
 from mrvkit.hooks import hookimpl
+from mrvkit.notices import Days, Notice
 from mrvkit.quantities.averages import each_reading, while_running
 from mrvkit.quantities.formula import formula
 from mrvkit.quantities.graph import Graph, Node
@@ -40,7 +41,7 @@ from mrvkit.quantities.series import average, by_interval, during, resolution_of
 from mrvkit.quantities.terms import Note, add_up, cited, constant, exp, ln, lookup, maximum, mean, minimum, term
 from mrvkit.quantities.trace import Check, Correction, Screening
 from mrvkit.quantities.value import Interval, Value
-from mrvkit.record.calculation import RESULTS, Calculation, Input, Vintage
+from mrvkit.record import RESULTS, Calculation, Input, Vintage
 from mrvkit.registry import Registry
 from mrvkit.version import __version__
 
@@ -58,6 +59,7 @@ __all__ = [
     "Check",
     "Context",
     "Correction",
+    "Days",
     "Default",
     "Document",
     "Emission",
@@ -82,6 +84,7 @@ __all__ = [
     "Node",
     "NotEligible",
     "Note",
+    "Notice",
     "Overrides",
     "Period",
     "Plausible",

@@ -19,6 +19,7 @@ import attrs
 
 from mrvkit.declarations.fields import ANY_UNIT, Nature, Role, Spec, fields_of, walk_fields
 from mrvkit.errors import UnitError
+from mrvkit.notices import Notice, Severity
 from mrvkit.quantities.corrections import DECLARED_NATURE
 from mrvkit.quantities.graph import Graph, GraphBuilder
 from mrvkit.quantities.numbers import is_close
@@ -26,10 +27,19 @@ from mrvkit.quantities.operations import Data, apply, rows_of
 from mrvkit.quantities.trace import Trace
 from mrvkit.quantities.units import Unit, parse_unit
 from mrvkit.quantities.value import AMOUNTS, Value, for_all_days
-from mrvkit.record.calculation import Calculation, Input
+from mrvkit.record import Calculation, Input
 
+UNDECLARED_NAMING_FIELDS = ("fuel", "waste", "vehicle")
+"""They name the items of a table that declares no field with `names_item`."""
+UNDECLARED_GOVERNING_FIELDS = ("fuel",)
+"""They govern a table that declares no field with `governs_table`."""
+
+_UNCODED = ("plugin-warning", "plugin-alert", "plugin-assumption")
+_NUMBER = re.compile(r"(?<![\[\w])-?\d[\d,.]*")
+_KEY = re.compile(r"(?:inputs|rules)(?:\.[\w@-]+(?:\[\d+\])?)+|period")
+_OLD_ENCODING = "the file is not UTF-8, and was read as"
 _TWO = Decimal(2)
-_MOST_TRIED, _MOST_NAMED = 60, 5
+_MOST_TRIED = 60
 _UNKNOWN = 1000.0
 _ITEM = re.compile(r"\[\d+\]")
 _TAKEN_AS = {
@@ -202,12 +212,11 @@ class Guesses:
             if doubt.nature != "amount" or not doubt.is_likely_amount or doubt.form == "by year":
                 DECLARED_NATURE.applies()
             if doubt.form:
-                trace.assume(_assumed(doubt.nature, doubt), key)
+                trace.assume("nature-guessed", _assumed(doubt.nature, doubt), key)
             else:
                 typed[doubt.nature].append(key)
         for nature, keys in typed.items():
-            more = f" and {len(keys) - _MOST_NAMED:,} more" if len(keys) > _MOST_NAMED else ""
-            trace.assume(_assumed(nature), ", ".join(keys[:_MOST_NAMED]) + more)
+            trace.assume("nature-guessed", _assumed(nature), keys)
 
 
 def _assumed(nature: Nature, doubt: _Doubt | None = None) -> str:
@@ -234,6 +243,7 @@ def hold_caps(trace: Trace, terms: Iterable[Value]) -> None:
         ):
             value.by_days = for_all_days
             trace.assume(
+                "cap-guessed",
                 f"the plugin does not say which of its terms hold for a whole twelve months. {value.info['symbol']} "
                 "looks like a capping factor, so both calendar years take it as it is",
                 "period",
@@ -286,3 +296,34 @@ def _is_state(item: Input) -> bool:
     except UnitError:
         return True
     return unit.is_ratio or unit.is_rate or unit.is_temperature or item.origin == "default"
+
+
+def matter_of(notice: Notice) -> tuple[object, ...]:
+    """Return what a notice has in common from year to year. With no code of its own, that is its words."""
+    words = _NUMBER.sub("0", notice.message) if notice.code in _UNCODED else ""
+    return notice.code, notice.severity, notice.keys, words
+
+
+def notice_from_text(text: str, severity: Severity) -> Notice:
+    """Return the notice for a message that an earlier release recorded only as text."""
+    code = "old-encoding" if _OLD_ENCODING in text else f"recorded-{severity}"
+    subject, colon, message = text.partition(": ")
+    if colon and all(map(_KEY.fullmatch, subject.split(", "))):
+        return Notice(code, severity, message, tuple(subject.split(", ")), subject=subject)
+    return Notice(code, severity, text)
+
+
+def with_notices(calculation: Calculation) -> Calculation:
+    """Give the record of an earlier release the notices that its warnings and alerts stand for."""
+    if calculation.notices or not (calculation.warnings or calculation.alerts):
+        return calculation
+    labels: dict[str, str] = {}
+    for item in calculation.inputs:
+        ends, names = [found.end() for found in _ITEM.finditer(item.key)], item.label.split(", ")
+        if len(ends) == len(names):
+            labels |= {item.key[:end]: name for end, name in zip(ends, names, strict=True)}
+    notices = (
+        notice_from_text(text, "alert" if text in calculation.alerts else "warning").named(labels)
+        for text in dict.fromkeys([*calculation.alerts, *calculation.warnings])
+    )
+    return attrs.evolve(calculation, notices=tuple(notices))

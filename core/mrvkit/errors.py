@@ -8,18 +8,25 @@ from typing import Any
 
 import attrs
 
+from mrvkit.notices import Notice
+
 _MOST_CHOICES_LISTED = 16
 
 
 @attrs.frozen
 class Problem:
-    """One fault in what the user gave. `place` is a line or a cell, where the file has one."""
+    """One fault in what the user gave. `place` is a line or a cell, where the file has one.
+
+    Some kinds of fault have a `code`, and say what is `wanted`, so that a workbook can give the fix in its own words.
+    """
 
     key: str
     cause: str
     fix: str
     file: str = ""
     place: str = ""
+    code: str = attrs.field(default="", kw_only=True, eq=False)
+    wanted: str = attrs.field(default="", kw_only=True, eq=False)
 
     def __str__(self) -> str:
         where = "".join(f"{part}: " for part in (self.file, self.place, self.key) if part)
@@ -31,6 +38,7 @@ class MrvError(Exception):
 
     exit_code = 2
     corrections: tuple[Any, ...] = ()  # of a refused project: each Correction that applied before it was refused
+    notices: tuple[Notice, ...] = ()  # of a refused project: those that may explain the refusal
 
     def messages(self) -> list[str]:
         return [str(self)]
@@ -53,9 +61,13 @@ class InputError(MrvError):
 class UnitError(MrvError):
     """A unit is unknown or ambiguous, or two units do not fit together."""
 
-    def __init__(self, cause: str, fix: str) -> None:
+    def __init__(self, cause: str, fix: str, *, code: str = "", wanted: str = "") -> None:
         super().__init__(cause, fix)
-        self.cause, self.fix = cause, fix
+        self.cause, self.fix, self.code, self.wanted = cause, fix, code, wanted
+
+    def at(self, key: str) -> InputError:
+        """Return it as a fault of the figure that has this key."""
+        return InputError(Problem(key, self.cause, self.fix, code=self.code, wanted=self.wanted))
 
     def __str__(self) -> str:
         return f"{self.cause}. Fix: {self.fix}."
@@ -72,7 +84,7 @@ class Refused(MrvError):
 
 
 def suggest(word: str, choices: Iterable[str], most: int = _MOST_CHOICES_LISTED) -> str:
-    """The fix for a word that is none of the choices. If none is close to it, up to `most` are listed."""
+    """Return the fix for a word that is none of the choices. If none is close to it, up to `most` are listed."""
     known = list(choices)
     by_folded = {choice.casefold(): choice for choice in known}
     if close := difflib.get_close_matches(word.casefold(), by_folded, n=2, cutoff=0.7):

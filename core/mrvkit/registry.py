@@ -24,7 +24,7 @@ from mrvkit.errors import InputError, MrvError, PluginError, Problem, UnitError,
 from mrvkit.files.snapshots import Snapshot
 from mrvkit.quantities.terms import Note
 from mrvkit.quantities.trace import Correction
-from mrvkit.record.calculation import Code
+from mrvkit.record import Code
 
 Item = TypeVar("Item", bound=Published)
 Reader = TypeVar("Reader", FigureSource, ProjectFormat, MeterFormat)

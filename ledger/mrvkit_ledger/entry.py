@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 import attrs
 
 from mrvkit import Calculation, Snapshot
+from mrvkit.compat import with_notices
 from mrvkit_ledger.errors import Altered, LedgerError
 
 FORMAT = 1
@@ -173,7 +174,7 @@ class Entry:
                 f"entry {self.number} is of the kind '{self.kind}', not a calculation. Fix: see `mrv log`."
             )
         try:
-            return Calculation.from_json(self.body)
+            return with_notices(Calculation.from_json(self.body))
         except ValueError as error:
             raise Altered(f"entry {self.number} is not a well-formed calculation: {error}") from None
 

@@ -24,11 +24,11 @@ from mrvkit import (
     calculate_from,
     show,
 )
-from mrvkit.files.code_pages import FIRST_PAGES_ONLY
-from mrvkit.files.encodings import detect_encoding
 from mrvkit.quantities.corrections import CALENDAR_YEARS
 from mrvkit.quantities.numbers import exact_text
-from mrvkit.record.calculation import UsedTable
+from mrvkit.record import UsedTable
+from mrvkit.text.code_pages import FIRST_PAGES_ONLY
+from mrvkit.text.encodings import detect_encoding
 from mrvkit_ledger import differences
 from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered

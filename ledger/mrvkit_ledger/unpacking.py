@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 import attrs
 
 from mrvkit import InputError, Problem
-from mrvkit.files.encodings import decode
+from mrvkit.text.encodings import decode
 from mrvkit_ledger.entry import CALCULATION, Entry, FileRef
 from mrvkit_ledger.integrity import naming
 from mrvkit_ledger.store import Ledger

@@ -101,7 +101,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     is_loss = new.number * inputs.baseline_efficiency.number >= old.number * inputs.project_efficiency.number
     if is_bad_period := context.stage == "monitored" and cleanest < old.number and is_loss:
         message = f"in this period the fuels together have no less carbon than the baseline's. {detail}"
-        context.warn(f"{message} The result is recorded as a loss", key_of(inputs, "fuels"))
+        context.warn(f"{message} The result is recorded as a loss", key_of(inputs, "fuels"), code="fuel-switch-loss")
     return [Check(name, is_bad_period, "section 2(1)", detail)]
 
 
@@ -124,7 +124,11 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
         return [BASELINE_FUEL.emits("BE_y", emitted, ref="3(1)(i)", description="Baseline emissions")]
     output, old_output = increase.project_output, context.period.share_of(increase.baseline_output)
     if abs((heat / output).to("").number - 1) > _OUTPUT_TOLERANCE:
-        context.warn(f"the fuels and the efficiency give {heat.to('TJ')}, not {output}; check the figures", output.key)
+        context.warn(
+            f"the fuels and the efficiency give {heat.to('TJ')}, not {output}; check the figures",
+            output.key,
+            code="output-differs-from-fuel",
+        )
     factor = term("EF_BL", emitted / output, "tCO2/TJ", ref="3(1)(ii)", description="Baseline CO2 per unit of output")
     kept = term(
         "Q_kept,y",
@@ -141,7 +145,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
         by_note = (kept * factor - _burned(inputs, context) * kept / output).to("tCO2e")
         message = f"the added capacity has no baseline, yet its fuel counts; the text's note would give {by_note}"
         if output > old_output:
-            context.warn(f"without it, {message}", key_of(increase, "common_efficiency"))
+            context.warn(f"without it, {message}", key_of(increase, "common_efficiency"), code="no-common-efficiency")
     emitted = maximum(output - old_output, 0) * factor * ratio + kept * factor
     note = NO_COMMON_EFFICIENCY if increase.common_efficiency is None else None
     return [BASELINE_FUEL.emits("BE_y", emitted, ref="3(1)(ii)", description="Baseline emissions", note=note)]

@@ -103,7 +103,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     if inputs.electricity_generated is not None and inputs.electricity_factor is not None:
         if (use := table_use(inputs.electricity_factor, "ifi")) not in ("", "energy-efficiency"):
             message = f'section 4 takes the factor for energy efficiency, not "{use}"; write use = "energy-efficiency"'
-            context.assume(message, inputs.electricity_factor.key)
+            context.assume(message, inputs.electricity_factor.key, code="grid-factor-of-other-use")
         emissions.append(
             DISPLACED_POWER.emits("BE_elec,y", inputs.electricity_generated * inputs.electricity_factor, ref="3(1)")
         )

@@ -48,7 +48,7 @@ def of_biogas(pure: Value, gas: Biogas, context: Context) -> Value:
             "the gas's own calorific value. With 60 % methane, which is usual for raw biogas"
         )
         typical = pure * _by_mass(cited("x_CH4", _TYPICAL_SHARE, "", "For comparison only"))
-        context.what_if(message, key_of(gas, "methane_share"), pure, typical)
+        context.what_if(message, key_of(gas, "methane_share"), pure, typical, code="biogas-taken-as-methane")
         return pure
     return term(
         "NCV_biogas",

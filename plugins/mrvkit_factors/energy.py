@@ -29,7 +29,7 @@ def displaced_fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central"
     if not is_fossil(fuel, context):
         earns = f"it counts at {factor}" if factor.number else "to displace it earns nothing"
         message = f"the baseline should burn fossil fuel, but {fuel.fuel_label} is biomass or waste, and {earns}"
-        context.assume(message, key_of(fuel, "fuel"))
+        context.assume(message, key_of(fuel, "fuel"), code="baseline-fuel-not-fossil")
     return factor
 
 
@@ -69,4 +69,4 @@ def warn_of_no_consumption(owner: object, name: str, context: Context) -> None:
             "this is not given, so the project counts as consuming no electricity, although the boundary includes it. "
             "Give what it consumes. Write 0 MWh if that is nothing, or is already taken off the generation"
         )
-        context.assume(message, key_of(owner, name))
+        context.assume(message, key_of(owner, name), code="no-consumption-given")

@@ -52,7 +52,9 @@ class Fuel:
 
     shorthand: ClassVar[str | None] = "fuel"
 
-    fuel: str | None = setting("The fuel: a key or an everyday name from the table ipcc-fuels")
+    fuel: str | None = setting(
+        "The fuel: a key or an everyday name from the table ipcc-fuels", names_item=True, governs_table=True
+    )
     ncv: Value | None = fixed("NCV", CALORIFIC_UNITS, "Net calorific value", within=POSITIVE, usual=USUAL_CALORIFIC)
     gcv: Value | None = fixed(
         "GCV", CALORIFIC_UNITS, "Gross calorific value, if the net is unknown", within=POSITIVE, usual=USUAL_CALORIFIC
@@ -117,7 +119,9 @@ def fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value
     if fuel.emission_factor is not None:
         if is_biomass(fuel, context) and fuel.emission_factor.number:
             context.warn(
-                "CO2 from biomass counts as zero by default; this factor overrides that", fuel.emission_factor.key
+                "CO2 from biomass counts as zero by default; this factor overrides that",
+                fuel.emission_factor.key,
+                code="biomass-factor-given",
             )
         if fuel.emission_factor.number:
             screened(fuel.emission_factor, "CO2 factor", _key_of_fuel(fuel, context), context)
@@ -163,7 +167,11 @@ def _as_net(energy: Value, fuel: Fuel, context: Context) -> Value:
         return energy
     if fuel.emission_factor is not None:
         message = "this is taken to be per unit of net energy. If it is per unit of gross energy, as the fuel is, "
-        context.assume(f'{message}write energy_basis = "net", so that neither is converted', fuel.emission_factor.key)
+        context.assume(
+            f'{message}write energy_basis = "net", so that neither is converted',
+            fuel.emission_factor.key,
+            code="factor-taken-as-net",
+        )
     net = energy * _net_to_gross(fuel, "energy_basis", context)
     return term("E_net", net, "GJ", ref=_IPCC, description="Net energy of the fuel", label=fuel.fuel_label)
 
@@ -181,6 +189,7 @@ def _warn_if_sold_gross(energy: Value, fuel: Fuel, context: Context) -> None:
             f"{fuel.fuel_label} in {unit} is usually sold on its gross calorific value, but it was taken as net. "
             f'The net energy would be {percent} % less. Write energy_basis = "gross" or "net" beside the fuel',
             key_of(fuel, "energy_basis") if key_of(fuel) else "",
+            code="energy-taken-as-net",
         )
 
 
@@ -229,7 +238,9 @@ def _doubt_gas_by_volume(calorific: Value, fuel: Fuel, context: Context) -> None
     per_m3 = calorific.to("GJ/m3").number
     is_liquefied = row.key == "natural-gas" and _LNG_GJ_PER_M3[0] <= per_m3 <= _LNG_GJ_PER_M3[1]
     if per_m3 > 1 and not is_liquefied:
-        context.warn(f"{calorific} is implausible for a gas; is it in MJ/m3?", calorific.key)
+        context.warn(
+            f"{calorific} is implausible for a gas; is it in MJ/m3?", calorific.key, code="unusual-calorific-value"
+        )
 
 
 def _density(amount: Value, fuel: Fuel, context: Context) -> Value:

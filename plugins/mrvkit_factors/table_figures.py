@@ -11,7 +11,10 @@ def read_figure(request: FigureRequest) -> Value:
     table = request.table_named(read_text(stated["table"], f"{key}.table"))
     columns = context.columns(table, f"{key}.table")
     if "use" not in stated and len(columns) != 1:
-        raise InputError(Problem(f"{key}.use", "this is missing", "add one of: " + ", ".join(columns)))
+        wanted = ", ".join(columns)
+        raise InputError(
+            Problem(f"{key}.use", "this is missing", f"add one of: {wanted}", code="no-column", wanted=wanted)
+        )
     column = read_text(stated["use"], f"{key}.use") if "use" in stated else columns[0]
     row = read_text(stated["row"], f"{key}.row") if "row" in stated else request.country
     if not row:

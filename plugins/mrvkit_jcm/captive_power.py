@@ -88,7 +88,11 @@ def captive_factor(plant: CaptivePower, context: Context) -> Value:
                 plant, "consumption", "the plant generates more energy than its fuel holds", "check both figures' units"
             )
         if energy > 20 * plant.electricity_generated:
-            context.warn("the captive plant's efficiency comes to under 5 %; check the units", plant.consumption.key)
+            context.warn(
+                "the captive plant's efficiency comes to under 5 %; check the units",
+                plant.consumption.key,
+                code="low-captive-efficiency",
+            )
         factor, ref = energy * per_energy / plant.electricity_generated, "I, option (b)"
     is_measured = plant.electricity_generated is not None
     return term(

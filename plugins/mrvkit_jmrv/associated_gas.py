@@ -66,7 +66,9 @@ _METER = "Gas flow meter, or operation records"
 
 @attrs.frozen
 class Gas(Fuel):
-    fuel: str | None = setting("The fuel whose defaults apply (footnotes 5 and 6)", default=_NATURAL_GAS)
+    fuel: str | None = setting(
+        "The fuel whose defaults apply (footnotes 5 and 6)", default=_NATURAL_GAS, governs_table=True
+    )
 
 
 _POWER_USED = Plausible(

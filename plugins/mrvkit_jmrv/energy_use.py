@@ -25,7 +25,11 @@ SOURCES = (BASELINE_POWER, BASELINE_FUEL, PROJECT_POWER, PROJECT_FUEL)
 class EnergyUser(Fuel):
     shorthand: ClassVar[str | None] = None
 
-    fuel: str | None = setting("The fuel that it burns, from the table ipcc-fuels; with none, it runs on electricity")
+    fuel: str | None = setting(
+        "The fuel that it burns, from the table ipcc-fuels; with none, it runs on electricity",
+        names_item=True,
+        governs_table=True,
+    )
 
     @property
     def burns_fuel(self) -> bool:

@@ -75,7 +75,9 @@ class Vehicle(Fuel):
 
     shorthand: ClassVar[str | None] = "vehicle"
 
-    vehicle: str | None = setting("A row of the table jmrv-vehicle-defaults, or any name if no default is needed")
+    vehicle: str | None = setting(
+        "A row of the table jmrv-vehicle-defaults, or any name if no default is needed", names_item=True
+    )
     fuel_rate: Value | None = _fuel_rate_field("SFC_BL")
     fuel_economy: Value | None = _fuel_economy_field("FE_BL")
     co2_rate: Value | None = fixed(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_right
 from calendar import monthrange
 from collections.abc import Iterable
@@ -14,13 +13,12 @@ from itertools import pairwise
 import attrs
 import polars as pl
 
-from mrvkit.parsing import show_moment, suggest
+from mrvkit.parsing import offset_of, show_moment, suggest
 from mrvkit_readings.corrections import ZONE_NAME
 from mrvkit_readings.errors import MeterFileError, counted, quote
 
 HOUR, DAY = 3600, 86400
 _EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
-_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
 
 
 def seconds_of(moment: datetime) -> int:
@@ -29,11 +27,6 @@ def seconds_of(moment: datetime) -> int:
 
 def moment_of(seconds: int) -> datetime:
     return _EPOCH + timedelta(seconds=seconds)
-
-
-def offset_of(text: str) -> int | None:
-    match = _OFFSET.fullmatch(text)
-    return int(match[1] + "1") * (int(match[2]) * HOUR + int(match[3] or 0) * 60) if match else None
 
 
 @attrs.frozen

@@ -12,7 +12,8 @@ from typing import cast
 import attrs
 import polars as pl
 
-from mrvkit_readings.figures import MISSING, Spelling, folded, number_in
+from mrvkit.parsing import GROUP_MARKS, number_in
+from mrvkit_readings.figures import MISSING, Spelling, folded
 
 _MOST_DIGITS = 37  # that 128 bits hold, with room for a difference
 _FEW_DIGITS = 18  # that 64 bits do
@@ -77,10 +78,10 @@ def _plain(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
 
 def _dressed(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
     """As `_plain`, with spaces around, groups of thousands, or a small exponent."""
-    group = "," if mark == "." else "."
-    whole = "|".join(["[0-9]+", *(f"[1-9][0-9]{{0,2}}(?:[{each}][0-9]{{3}})+" for each in (group, " ", "'"))])
+    groups = GROUP_MARKS[mark]
+    whole = "|".join(["[0-9]+", *(f"[1-9][0-9]{{0,2}}(?:[{each}][0-9]{{3}})+" for each in groups)])
     parts = cells.str.extract_groups(f"^ *([+-]?(?:{whole})(?:[{mark}][0-9]*)?)(?:[eE](-[0-9][0-9]?|[+]?0?[0-9]))? *$")
-    digits, places = _plain(parts.struct[0].str.replace_all(f"[{group} ']", ""), mark)
+    digits, places = _plain(parts.struct[0].str.replace_all(f"[{groups}]", ""), mark)
     return digits, places - parts.struct[1].cast(pl.Int32).fill_null(0)
 
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import attrs
 
-from mrvkit.parsing import CONTEXT, LARGEST, reads_both_ways
+from mrvkit.parsing import CONTEXT, DECIMAL_MARKS, bare_numeral, mark_shown, number_in, reads_both_ways
 from mrvkit_readings.errors import MeterFileError, quote
 
 MISSING = frozenset(
@@ -19,16 +19,6 @@ MISSING = frozenset(
         *("#n/a", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!"),
     )
 )
-_FORMS = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}([{group}' ])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}})"
-        rf"(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[+-]?\d{{1,3}})?"
-    )
-    for mark, group in ((".", ","), (",", "."))
-}
-_MINUS = str.maketrans({"−": "-", "–": "-", "▲": "-", "△": "-", "’": "'"})
-_LONGEST = 60
-_MOST_DECIMALS = 60
 
 
 class Typed(str):
@@ -48,36 +38,19 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "").casefold().split())
 
 
-def number_in(text: str, mark: str) -> Decimal | None:
-    mark = "." if isinstance(text, Typed) else mark
-    if any(unicodedata.category(char) == "No" for char in text[:_LONGEST]):
-        return None
-    spelled = folded(text).translate(_MINUS).removeprefix("'")
-    if spelled.startswith("(") and spelled.endswith(")"):
-        spelled = "-" + spelled[1:-1]
-    elif spelled.endswith("-"):
-        spelled = "-" + spelled[:-1]
-    if len(spelled) > _LONGEST or not _FORMS[mark].fullmatch(spelled) or spelled.count(mark) > 1:
-        return None
-    number = Decimal(re.sub("[,' ]" if mark == "." else "[.' ]", "", spelled).replace(",", "."))
-    return number if abs(number) <= LARGEST and (not number or number.adjusted() > -_MOST_DECIMALS) else None
-
-
 def is_number(text: str) -> bool:
-    return isinstance(text, Uncalculated) or any(number_in(text, mark) is not None for mark in _FORMS)
+    return isinstance(text, Uncalculated) or any(number_in(text, mark) is not None for mark in DECIMAL_MARKS)
 
 
 def evidence(cells: Iterable[str]) -> tuple[str, str]:
-    """The mark of the first cell that can be read only one way; failing that, a cell that can be read both ways."""
+    """Return the mark of the first cell that can be read only one way, or else a cell that can be read both ways."""
     doubtful = ""
     for cell in cells:
-        if cell.isdecimal() or isinstance(cell, Typed):
-            continue
-        marks = [mark for mark in _FORMS if number_in(cell, mark) is not None]
-        if len(marks) == 1:
-            return marks[0], ""
-        if marks and not doubtful and reads_both_ways(folded(cell).translate(_MINUS).strip("()-'").partition("e")[0]):
-            doubtful = cell
+        if not cell.isdecimal() and not isinstance(cell, Typed) and (numeral := bare_numeral(cell)):
+            if mark := mark_shown(numeral[0]):
+                return mark, ""
+            if not doubtful and reads_both_ways(numeral[0]):
+                doubtful = cell
     return "", doubtful
 
 
@@ -90,7 +63,7 @@ def decimal_mark(cells: Iterable[str], neighbours: Iterable[str], point_is_usual
         return "."
     if mark := evidence(neighbours)[0]:
         return mark
-    either = " or ".join(f"{number_in(doubtful, mark):f}" for mark in _FORMS)
+    either = " or ".join(f"{number_in(doubtful, mark):f}" for mark in DECIMAL_MARKS)
     cause = f"{quote(doubtful)} could be {either}, and no number in the file settles it"
     raise MeterFileError(cause, 'add decimal = "." or decimal = ",", whichever is the decimal mark')
 

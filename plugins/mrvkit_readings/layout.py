@@ -9,7 +9,7 @@ from itertools import pairwise, takewhile
 
 import attrs
 
-from mrvkit.parsing import suggest
+from mrvkit.parsing import suggest, time_of_day
 from mrvkit_readings.clock import DAY, HOUR
 from mrvkit_readings.errors import MeterFileError, quote
 from mrvkit_readings.figures import MISSING, folded, is_number
@@ -24,7 +24,7 @@ from mrvkit_readings.headings import (
     without_unit,
 )
 from mrvkit_readings.options import Options
-from mrvkit_readings.stamps import is_stamp, range_joint, slot_length, split, time_of_day
+from mrvkit_readings.stamps import is_stamp, range_joint, slot_length, split
 from mrvkit_readings.tables import Piece, Table
 
 _SAMPLE_ROWS = 30

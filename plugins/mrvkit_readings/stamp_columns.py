@@ -10,12 +10,13 @@ from datetime import datetime, timedelta
 import attrs
 import polars as pl
 
+from mrvkit.parsing import time_of_day
 from mrvkit_readings.clock import DAY, HOUR, seconds_of
 from mrvkit_readings.dates import read_dates
 from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.layout import Layout
 from mrvkit_readings.options import Options
-from mrvkit_readings.stamps import UNIX_TIME, are_ranges, is_stamp, slot_length, split, time_of_day
+from mrvkit_readings.stamps import UNIX_TIME, are_ranges, is_stamp, slot_length, split
 
 _TIME = r"(?:午[前後]\s*)?[0-9]{1,2}:.*"
 _COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})([0-9]{2})?$"

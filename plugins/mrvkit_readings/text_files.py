@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import codecs
-import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -15,15 +13,13 @@ import attrs
 import polars as pl
 
 from mrvkit import Snapshot
-from mrvkit.parsing import LEGACY_ENCODINGS, detect_encoding
+from mrvkit.parsing import LEGACY_ENCODINGS, UnclosedQuote, detect_encoding, likely_delimiters, numbered_rows
 from mrvkit_readings.errors import MeterFileError
 from mrvkit_readings.figures import folded, is_number
 from mrvkit_readings.tables import HEAD_ROWS, ListedPiece, Piece, Table
 
-_DELIMITERS = "\t;|,"
 _LONGEST_LINE = 2**20
 _MOST_LINES_IN_A_CELL = 50
-_DECLARED = re.compile(r'"?sep=(.)"?\s*')
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
@@ -32,7 +28,7 @@ def open_text(file: Snapshot, start: bytes, encoding: str, headings: Sequence[st
     encoding = encoding or _encoding(file, start, headings)
     first = next(_blocks(file, encoding), b"")
     lines = [_text(match[0]) for match in islice(_LINE.finditer(first), HEAD_ROWS)]
-    delimiter = _delimiter(lines)
+    delimiter = likely_delimiters(lines)[0]
 
     def pieces(header_line: int, width: int) -> Iterator[Piece]:
         header_end = next((line - 1 for line, _ in head if line > header_line), header_line)
@@ -99,16 +95,13 @@ def _text(line: bytes) -> str:
 def _rows(lines: Iterable[str], delimiter: str, file: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
     joint = re.escape(delimiter)
     swallowed_row = re.compile(rf'\n[^\n]{{0,80}}\d"?{joint} *"?-?\d|\n"?\d[\d/.: T-]{{7,24}}"?{joint}')
-    reader, before = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     try:
-        for cells in reader:
-            if reader.line_num > before + 1 and any(map(swallowed_row.search, cells)):
-                raise csv.Error
-            yield first_line + before, cells
-            before = reader.line_num
-    except csv.Error:
-        place = f"{file}, line {first_line + before}"
-        raise MeterFileError("a quotation mark is never closed", "close or remove it", place) from None
+        for line, cells in numbered_rows(lines, delimiter, swallowed_row.search):
+            yield first_line + line - 1, cells
+    except UnclosedQuote as error:
+        raise MeterFileError(
+            error.problems[0].cause, error.problems[0].fix, f"{file}, line {first_line + error.line - 1}"
+        ) from None
 
 
 @attrs.frozen
@@ -154,16 +147,3 @@ class _TextPiece(Piece):
     def cells(self, rows: Sequence[int]) -> list[list[str]]:
         lines = self.block.splitlines()
         return [next(_rows([_text(lines[row + 1])], self.delimiter, self.file, 0))[1] for row in rows]
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The one that cuts the most lines into the same number of cells. A comma comes last: numbers hold commas too."""
-    if lines and (declared := _DECLARED.fullmatch(lines[0])) and declared[1] in _DELIMITERS:
-        return declared[1]
-    bare = re.sub(r'"[^"\n]*"', "", "".join(lines)).split("\n")
-    agreeing = {
-        delimiter: max(Counter(line.count(delimiter) for line in bare if delimiter in line).values(), default=0)
-        for delimiter in _DELIMITERS
-    }
-    most = max(agreeing.values())
-    return next(delimiter for delimiter in _DELIMITERS if agreeing[delimiter] * 4 >= most * 3) if most else ","

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import re
 from collections.abc import Iterator, Sequence
 
 import attrs
 
-from mrvkit import InputError, Problem
-from mrvkit.parsing import decode, encoding_warnings, reads_both_ways
+from mrvkit.parsing import (
+    decode,
+    encoding_warnings,
+    mark_shown,
+    reads_both_ways,
+    rows_by_delimiter,
+    split_numeral,
+    with_point,
+)
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 HEADER_WITHIN = 30  # rows from the top
-_NUMBER = re.compile(r"[+-]?\d[\d., \xa0\u202f]*(?:[eE][+-]?\d+)?\s*%?")
-_LEADING_DIGITS = re.compile(r"[+-]?[\d.,]*")
-_COMMA_DECIMAL = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[. \xa0\u202f]\d{3})+),\d+(?:[eE][+-]?\d+)?\s*%?")
-_POINT_DECIMAL = re.compile(r"[+-]?(?:\d+|\d{1,3}(?:[, ]\d{3})+)\.\d+(?:[eE][+-]?\d+)?\s*%?")
 
 
 Cell = str | Unreadable
@@ -73,12 +73,8 @@ def unambiguous(number: str) -> str:
 def csv_sheets(data: bytes) -> Iterator[Sheet]:
     """The file's one sheet, if some delimiter shows its headings."""
     text, encoding = decode(data, "")
-    for delimiter in ",;\t|":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
-        try:
-            rows = [[tidy(cell) for cell in line] for line in reader]
-        except csv.Error as error:
-            raise InputError(Problem("", f"this is not a CSV file: {error}", "save it as CSV")) from None
+    for delimiter, lines in rows_by_delimiter(text):
+        rows = [[tidy(cell) for cell in line] for line in lines]
         if header := Sheet("", [list(row) for row in rows[:HEADER_WITHIN]]).header():
             yield Sheet("", _checked(rows, header[0], delimiter), encoding_warnings(encoding))
             return
@@ -86,15 +82,21 @@ def csv_sheets(data: bytes) -> Iterator[Sheet]:
 
 def _checked(rows: list[list[str]], header: int, delimiter: str) -> list[list[Cell]]:
     """Numbers get a decimal point, where the file shows that it writes commas; a doubt makes the cell unreadable."""
-    telling = [cell for row in rows[header:] for cell in row if cell[:1].isdigit() and not _is_doubtful(cell)]
-    commas, points = (any(map(mark.fullmatch, telling)) for mark in (_COMMA_DECIMAL, _POINT_DECIMAL))
+    numerals = (split_numeral(cell) for row in rows[header:] for cell in row)
+    shown = {mark_shown(numeral[0].rstrip(".,")) for numeral in numerals if numeral and numeral[2] in ("", "%")}
+    commas, points = "," in shown, "." in shown
     in_doubt = commas or (delimiter != "," and not points)
     width = len(rows[header])
 
     def read(cell: str) -> Cell:
-        if commas and not points and _NUMBER.fullmatch(cell):
-            return unambiguous(cell.replace(".", "").replace(",", ".")) if _is_grouped(cell) else cell
-        if in_doubt and _is_doubtful(cell):
+        if (numeral := split_numeral(cell)) is None:
+            return cell
+        digits, exponent, rest = numeral
+        if commas and not points and rest in ("", "%"):
+            # 31.12.2024 is no number, and 0012 may be a name.
+            plain = with_point(digits, ",") if {".", ","} & set(digits) else None
+            return cell if plain is None else unambiguous(f"{plain}{exponent} {rest}".rstrip())
+        if in_doubt and reads_both_ways(digits):
             return Unreadable(f"the mark in '{cell}' may be a decimal mark or group thousands", "write 1850 or 1.85")
         return cell
 
@@ -106,13 +108,3 @@ def _checked(rows: list[list[str]], header: int, delimiter: str) -> list[list[Ce
         return [read(cell) for cell in row]
 
     return [read_row(row) if at > header else list(row) for at, row in enumerate(rows)]
-
-
-def _is_grouped(cell: str) -> bool:
-    """Whether this is a number to someone who writes decimal commas; 31.12.2024 is not."""
-    return bool(_COMMA_DECIMAL.fullmatch(cell) or re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+", cell))
-
-
-def _is_doubtful(cell: str) -> bool:
-    digits = _LEADING_DIGITS.match(cell)
-    return bool(digits and reads_both_ways(digits[0]))

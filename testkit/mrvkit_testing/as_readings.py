@@ -16,6 +16,7 @@ from mrvkit_testing.variants import Outcome, Place, Subject, written_as
 
 Rows = Mapping[str, Sequence[Decimal | None]]
 """For each key, a reading for each day; None is a missing one."""
+_BY_TIME = ("averaged-by-time", "averaged-within-rows")
 _FEWEST_DAYS = 4
 
 
@@ -73,7 +74,7 @@ def readings_for_totals(subject: Subject, chance: Random) -> Iterator[str]:
     outcome = metered.calculate(totals | ratios)
     if not isinstance(outcome, Calculation):
         ratios, outcome = {}, metered.calculate(totals)
-    elif by_time := {warning.partition(":")[0] for warning in outcome.warnings if "averaged by time" in warning}:
+    elif by_time := {key for notice in outcome.notices if notice.code in _BY_TIME for key in notice.keys}:
         ratios = {key: rows for key, rows in ratios.items() if key not in by_time}
         outcome = metered.calculate(totals | ratios)
     if isinstance(outcome, Calculation) and not is_same(outcome.reductions, subject.calculation.reductions):

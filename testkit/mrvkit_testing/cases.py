@@ -28,7 +28,6 @@ import attrs
 from mrvkit import RESULTS, Calculation, Document, Files, InputError, NotEligible, Registry, calculate_from
 from mrvkit.project.document import parse_toml
 from mrvkit.project.toml_writing import to_toml
-from mrvkit.quantities.trace import Assumption
 from mrvkit_testing.arithmetic import work_out
 
 _SHARED = {
@@ -37,6 +36,8 @@ _SHARED = {
     "period": {"start": "2024-01-01", "end": "2024-12-31"},
     "source": "Invented figures for a test",
 }
+# A later release may add such a check, so a case need not list it.
+_SHARED_CHECKS = ("unusual-figure", "small-percentage")
 _FILE_NAME = "case.toml"
 
 
@@ -80,8 +81,8 @@ class Case:
         _insist(
             all(any(word in text for text in warnings) for word in self.warns), f"not all of {self.warns} in {warnings}"
         )
-        unlisted = [text for text in warnings if not any(word in text for word in self.warns)]
-        unexpected = [text for text in unlisted if not isinstance(text, Assumption)]
+        due = (each for each in calculation.notices if each.severity == "warning" and each.code not in _SHARED_CHECKS)
+        unexpected = [notice.text for notice in due if not any(word in notice.text for word in self.warns)]
         _insist(not unexpected, f"unexpected among the warnings: {unexpected}")
         return calculation
 

@@ -10,7 +10,7 @@ from random import Random
 import attrs
 
 from mrvkit import Calculation, Input, Period, show
-from mrvkit.engine.notes import without_numbers
+from mrvkit.compat import matter_of
 from mrvkit.project.quantities import is_per_period
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_testing.relations import is_above, is_same
@@ -54,8 +54,8 @@ class _Totals:
 
 
 def _says_more(outcome: Calculation, *others: Calculation) -> bool:
-    said = {without_numbers(warning) for other in others for warning in other.warnings}
-    return not said.issuperset(map(without_numbers, outcome.warnings))
+    said = {matter_of(notice) for other in others for notice in other.notices}
+    return not said.issuperset(map(matter_of, outcome.notices))
 
 
 def joined_years(subject: Subject, chance: Random) -> Iterator[str]:

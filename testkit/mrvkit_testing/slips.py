@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 
 import attrs
 
 from mrvkit import Calculation
+from mrvkit.compat import matter_of
 from mrvkit.quantities.numbers import exact_text
-from mrvkit.quantities.typed import split_quantity
+from mrvkit.text.numbers import split_quantity
 from mrvkit_testing.variants import Subject, restated, written_as
 
 
@@ -33,14 +33,6 @@ def doubling_slips(subject: Subject) -> Iterator[Slip]:
             typed = f"{exact_text(slipped)} {unit}".strip()
             wrong = subject.with_({place.key: restated(place.raw, typed)})
             if isinstance(wrong, Calculation) and wrong.reductions > 0 and wrong.reductions >= 2 * right.reductions:
-                new_alert, new_warning = (
-                    _kinds(wrong.alerts) - _kinds(right.alerts),
-                    _kinds(wrong.warnings) - _kinds(right.warnings),
-                )
-                yield Slip(
-                    place.key, typed, wrong.reductions, "alert" if new_alert else "warning" if new_warning else ""
-                )
-
-
-def _kinds(warnings: tuple[str, ...]) -> set[str]:
-    return {re.sub(r"[-\d,.]*\d", "", warning) for warning in warnings}
+                said = set(map(matter_of, right.notices))
+                new = {notice.severity for notice in wrong.notices if matter_of(notice) not in said}
+                yield Slip(place.key, typed, wrong.reductions, "alert" if "alert" in new else "warning" if new else "")

@@ -3,8 +3,8 @@
 import pytest
 
 from mrvkit import InputError, calculate
-from mrvkit.files.code_pages import FIRST_PAGES_ONLY
 from mrvkit.parsing import decode
+from mrvkit.text.code_pages import FIRST_PAGES_ONLY
 from support import wind_project
 
 WORDS = {

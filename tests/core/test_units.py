@@ -3,8 +3,8 @@ from decimal import Decimal
 import pytest
 
 from mrvkit import InputError, UnitError, constant, mean
-from mrvkit.quantities.typed import split_quantity
 from mrvkit.quantities.units import parse_unit
+from mrvkit.text.numbers import split_quantity
 from resolve_units import RESOLVED, resolve
 
 

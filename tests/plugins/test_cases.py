@@ -5,7 +5,6 @@ import importlib
 import pytest
 
 from mrvkit import Registry
-from mrvkit.quantities.trace import Assumption
 from mrvkit_testing import check_case, check_plugin, check_project, each_case
 from support import CASES, EXAMPLES
 
@@ -24,7 +23,7 @@ def test_case(case, registry):
 def test_example(example, registry):
     calculation = check_project(example, registry)
     assert calculation.reductions > 0
-    assert [warning for warning in calculation.warnings if isinstance(warning, Assumption)] == []
+    assert [each for each in calculation.notices if each.severity != "warning" or each.code == "unusual-figure"] == []
 
 
 def test_every_methodology_has_an_example(registry):

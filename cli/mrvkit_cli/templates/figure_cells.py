@@ -10,8 +10,8 @@ from typing import Any
 import attrs
 
 from mrvkit import FRACTION, InputError, MrvError, Registry, Value, fixed
-from mrvkit.quantities.typed import split_quantity
 from mrvkit.quantities.units import parse_unit
+from mrvkit.text.numbers import split_quantity
 from mrvkit_cli.templates.outline import Key, keys_of, written
 from mrvkit_cli.templates.rows import Line
 from mrvkit_sheets import origins

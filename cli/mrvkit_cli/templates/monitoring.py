@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from mrvkit import Calculation, Input, Registry
-from mrvkit.project.inputs import NAMING_FIELDS
+from mrvkit.project.inputs import naming_fields
 from mrvkit_cli.templates.outline import Key, Outline, inputs_key
 from mrvkit_cli.templates.rows import Line, lines_of
 from mrvkit_cli.templates.workbook import workbook_of
@@ -57,7 +57,8 @@ def _to_monitor(keys: Sequence[Key], holder: str, planned: Mapping[str, Input]) 
             found = [_to_monitor(key.below, place, planned) for place in places]
             if key.field.is_list:
                 found = [
-                    _names(place, planned) | (item or {}) for place, item in zip(places, found, strict=True)
+                    _names(place, key.field.type, planned) | (item or {})
+                    for place, item in zip(places, found, strict=True)
                 ] * any(found)
         elif _is_monitored(key):
             found = [None] * len(places)
@@ -66,9 +67,9 @@ def _to_monitor(keys: Sequence[Key], holder: str, planned: Mapping[str, Input]) 
     return table or None
 
 
-def _names(item: str, planned: Mapping[str, Input]) -> dict[str, Any]:
+def _names(item: str, kind: type, planned: Mapping[str, Input]) -> dict[str, Any]:
     """What matches an item with the plan's."""
-    names = [name for name in NAMING_FIELDS if f"{item}.{name}" in planned]
+    names = [name for name in naming_fields(kind) if f"{item}.{name}" in planned]
     return {name: planned[f"{item}.{name}"].value for name in names[:1]}
 
 

@@ -20,7 +20,7 @@ from mrvkit.analysis.changes import Change, is_option, of_dates, other_changes
 from mrvkit.analysis.figures import ROUNDING, Figure, Step, figures_of, paired, reached
 from mrvkit.quantities.numbers import CONTEXT, ONE, ZERO
 from mrvkit.quantities.operations import RELATIONS, Data, rows_of
-from mrvkit.record.calculation import Calculation
+from mrvkit.record import Calculation
 
 _SMALLEST = Decimal("1e-9")
 _SHOWN = Decimal("0.005")

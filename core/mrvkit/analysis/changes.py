@@ -9,7 +9,7 @@ from typing import Literal
 
 import attrs
 
-from mrvkit.record.calculation import Calculation, Input
+from mrvkit.record import Calculation, Input
 
 Kind = Literal["input", "factor", "setting", "version", "method", "period", "date", "meter"]
 

@@ -22,7 +22,7 @@ from mrvkit.quantities.operations import LEAVES, Data, rescale, rows_of
 from mrvkit.quantities.period import Period, Span
 from mrvkit.quantities.units import parse_unit, scale_between
 from mrvkit.quantities.value import INTERVALS
-from mrvkit.record.calculation import Calculation, Input
+from mrvkit.record import Calculation, Input
 
 Step = dict[int, Data]
 """Other numbers for some nodes of a graph."""

@@ -14,7 +14,7 @@ from mrvkit.analysis.derivatives import derivatives
 from mrvkit.quantities.graph import Graph, Node
 from mrvkit.quantities.numbers import CONTEXT, ZERO
 from mrvkit.quantities.operations import Data, apply, rows_of
-from mrvkit.record.calculation import Calculation
+from mrvkit.record import Calculation
 
 _FIGURES = ("input", "default", "factor")
 

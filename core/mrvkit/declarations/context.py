@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from decimal import Decimal
 from typing import Literal, Protocol
@@ -12,6 +12,7 @@ import attrs
 from mrvkit.declarations.plugin import NotEligible
 from mrvkit.declarations.tables import FactorTable, Row
 from mrvkit.errors import InputError, Problem
+from mrvkit.notices import Keys, Notice
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.screening import Plausible, screen
 from mrvkit.quantities.trace import Check, Trace, WhatIf
@@ -83,16 +84,20 @@ class Context:
     def find_row(self, table: str, name: str, at: str = "") -> Row | None:
         return self.row(table, name, at) if self._tables.get(table, at).find(name) else None
 
-    def warn(self, message: str, at: str = "") -> None:
-        """A warning for the user, kept with the entry. `at` is the key that it is about."""
-        self._trace.warnings.append(f"{at}: {message}" if at else message)
+    def warn(self, message: str, at: Keys = "", *, code: str = "plugin-warning", days: Iterable[Period] = ()) -> None:
+        """Give the user a warning, which is kept with the entry as a `Notice`.
 
-    def alert(self, message: str, at: str = "") -> None:
-        """Says that the figure is almost certainly wrong. It is recorded, but no sign-off passes until that is settled.
+        `at` is the key that it is about, or several. `code` names this kind of warning, such as "low-efficiency"; keep
+        it the same in later versions. `days` are the dates that it concerns, if it is not about the whole period.
+        """
+        self._trace.tell(Notice.of(code, message, at, days=days))
+
+    def alert(self, message: str, at: Keys = "", *, code: str = "plugin-alert", days: Iterable[Period] = ()) -> None:
+        """Say that the figure is almost certainly wrong. It is recorded, but no sign-off passes until that is settled.
 
         Where two figures are compared, use `screen`, which also finds the likely slip.
         """
-        self._trace.alert(message, at)
+        self._trace.tell(Notice.of(code, message, at, severity="alert", days=days))
 
     def screen(self, plausible: Plausible, value: Value | None, per: Value | None = None, *, lacking: str = "") -> None:
         """Compares `value`, or `value / per`, with what is plausible. It changes no figure, and never refuses.
@@ -101,16 +106,19 @@ class Context:
         """
         self._trace.screened.append(screen(plausible, value, per, lacking=lacking))
 
-    def assume(self, message: str, at: str = "") -> None:
-        """A warning that says what was assumed. Unlike other warnings, a test case need not list it."""
-        self._trace.assume(message, at)
+    def assume(
+        self, message: str, at: Keys = "", *, code: str = "plugin-assumption", days: Iterable[Period] = ()
+    ) -> None:
+        """Say what was assumed. A test case need not list it, as it must a warning."""
+        self._trace.assume(code, message, at, days)
 
-    def what_if(self, message: str, at: str, value: Value, instead: Value) -> None:
+    def what_if(self, message: str, at: Keys, value: Value, instead: Value, *, code: str = "plugin-assumption") -> None:
         """As `assume`, and the message goes on: ", the reductions would be …" if `value` were `instead`.
 
-        There is no warning if that would change nothing.
+        Nothing is said if that would change nothing.
         """
-        self._trace.what_ifs.append(WhatIf(at, message, value, instead.to(value.unit).number))
+        notice = Notice.of(code, message, at, severity="assumption")
+        self._trace.what_ifs.append(WhatIf(notice, value, instead.to(value.unit).number))
 
     def unrecorded(self) -> AbstractContextManager[Callable[[], None]]:
         """For trying a way of calculating: the terms, checks and warnings inside the `with` block are dropped.

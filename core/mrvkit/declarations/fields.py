@@ -98,6 +98,8 @@ class Spec:
     for_record: bool = False
     conditional: bool = False
     may_be_number: bool = False
+    names_item: bool = False
+    governs_table: bool = False
     justify: str = ""
     planned_allowed: str = ""
     method: str = ""
@@ -172,6 +174,8 @@ def setting(
     for_record: bool = False,
     conditional: bool = False,
     may_be_number: bool = False,
+    names_item: bool = False,
+    governs_table: bool = False,
 ) -> Any:
     """Anything but a quantity: a choice, a yes or no, a name, a date, a whole number, a table of inputs, or a list.
 
@@ -182,6 +186,10 @@ def setting(
     The test kit reports a choice that changes no term and no check, unless it is `for_record` or `conditional`.
     A conditional one matters only with some options: read it with `consult`, and the user is told if it had no say.
     A text that `may_be_number` is also taken without quotes, as a year is in 2024 beside "2024-25".
+
+    An item of a list is known by its field `name`, else by a field that `names_item`, else by its `country`. Where a
+    text `governs_table`, the other fields describe the thing that it names. A file that extends another and changes
+    that text must then give them again.
     """
     return _declare(
         Spec(
@@ -194,6 +202,8 @@ def setting(
             for_record=for_record,
             conditional=conditional,
             may_be_number=may_be_number,
+            names_item=names_item,
+            governs_table=governs_table,
         )
     )
 

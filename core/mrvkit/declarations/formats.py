@@ -10,6 +10,8 @@ from typing import Any
 
 import attrs
 
+from mrvkit.notices import Notice
+
 _LAST_STEP = re.compile(r"(?:^|[.\[])[^.\[]*$")
 
 
@@ -59,14 +61,23 @@ class Channel:
 
 @attrs.frozen
 class Document:
-    """A project file as nested tables and lists, as TOML would give them. `places` gives
-    the line or cell of each key that has one."""
+    """A project file as nested tables and lists, as TOML would give them.
+
+    `places` gives the line or cell of each key that has one. A format says what it has to tell the user as `notices`,
+    or else as `warnings` in plain text.
+    """
 
     name: str
     content: dict[str, Any]
     warnings: tuple[str, ...] = ()
     places: Mapping[str, str] = attrs.Factory(dict)
     format: ProjectFormat | None = None  # the core sets this
+    notices: tuple[Notice, ...] = attrs.field(default=(), kw_only=True)
+
+    @property
+    def all_notices(self) -> list[Notice]:
+        """The `notices`, and a notice for each of the `warnings`."""
+        return [*self.notices, *(Notice.of("file-warning", text) for text in self.warnings)]
 
     def place_of(self, key: str) -> str:
         """The place of the key, or else of the nearest table that holds it."""

@@ -32,7 +32,7 @@ class ListRequest:
     file: Snapshot
     item: ListField
     country: str
-    warn: Callable[[str], None]
+    warn: Callable[..., None]  # takes a message that says what was assumed, and optionally its `code`
 
 
 @attrs.frozen

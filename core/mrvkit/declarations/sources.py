@@ -12,6 +12,7 @@ import attrs
 from mrvkit.declarations.context import Context
 from mrvkit.declarations.formats import Channel
 from mrvkit.files.snapshots import Files, Snapshot
+from mrvkit.notices import Notice
 from mrvkit.quantities.numbers import ONE
 from mrvkit.quantities.terms import cited
 from mrvkit.quantities.trace import Correction
@@ -137,6 +138,11 @@ class Meter(ABC):
     def alerts(self, fill: Fill) -> list[str]:
         """Signs that the readings are almost certainly wrong. They need not be among `warnings` too."""
         return []
+
+    def notices(self, fill: Fill) -> list[Notice]:
+        """The alerts and warnings with their codes and days. The engine reads only these, and adds the input's key."""
+        alerts = (Notice.of("meter-alert", text, severity="alert") for text in self.alerts(fill))
+        return [*alerts, *(Notice.of("meter-warning", text) for text in self.warnings(fill))]
 
     def corrections(self) -> list[Correction]:
         """The corrections that make these readings differ from what an earlier version read."""

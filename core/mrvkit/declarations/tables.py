@@ -8,8 +8,6 @@ never zero.
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -22,12 +20,13 @@ import attrs
 
 from mrvkit.declarations.plugin import Published
 from mrvkit.errors import InputError, Problem, UnitError, suggest
-from mrvkit.files.encodings import decode
 from mrvkit.files.snapshots import Snapshot
 from mrvkit.quantities.numbers import CONTEXT
-from mrvkit.quantities.typed import reads_both_ways, split_quantity
 from mrvkit.quantities.units import Unit, parse_unit
 from mrvkit.quantities.value import Value
+from mrvkit.text.delimiters import UnclosedQuote, rows_by_delimiter
+from mrvkit.text.encodings import decode
+from mrvkit.text.numbers import mark_shown, reads_both_ways, split_numeral, split_quantity
 
 Limit = Literal["central", "low", "high"]
 Cells = Sequence[Sequence[str]]
@@ -200,13 +199,12 @@ class Row:
 def read_cells(data: bytes, file: str) -> Cells:
     """The header and rows of a CSV file as a spreadsheet saves it, with numbers rewritten to use a decimal point."""
     text, _ = decode(data, file)
-    for delimiter in "\t;|,":
-        try:
-            lines = list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t"))
-        except csv.Error as error:
-            raise InputError(Problem("", f"this is not a CSV file: {error}", "save it as CSV", file)) from None
-        if rows := _table_among(lines, file):
-            return _with_decimal_points(rows, delimiter, file)
+    try:
+        for delimiter, lines in rows_by_delimiter(text):
+            if rows := _table_among(lines, file):
+                return _with_decimal_points(rows, delimiter, file)
+    except UnclosedQuote as error:
+        raise InputError(attrs.evolve(error.problems[0], file=file)) from None
     return _no_header(file)
 
 
@@ -259,9 +257,8 @@ def _with_decimal_points(rows: list[list[str]], delimiter: str, file: str) -> Ce
     numeric = [position for position, header in enumerate(rows[0]) if position and _HEADER.fullmatch(header)]
     places = [(row, position) for row in rows[1:] for position in numeric if position < len(row)]
     written = [row[position] for row, position in places]
-    telling = [cell for cell in written if not reads_both_ways(cell)]
-    commas = any(re.fullmatch(r"[+-]?(\d+|\d{1,3}([. ]\d{3})+),\d+([eE].*)?", cell) for cell in telling)
-    points = any(re.search(r"\.\d+([eE].*)?$|,\d{2,3},\d{3}$", cell) for cell in telling)
+    shown = {mark_shown(numeral[0]) for numeral in map(split_numeral, written) if numeral}
+    commas, points = "," in shown, "." in shown
     doubtful = next((cell for cell in written if "," in cell), None)
     if doubtful and commas == points:
         cause = f"the comma in '{doubtful}' may be a decimal mark or may group thousands"

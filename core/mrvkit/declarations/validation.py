@@ -39,7 +39,9 @@ def required(owner: object, name: str, because: str) -> Any:
     """An optional field that this project needs after all. `because` completes "it is needed ..."."""
     value = getattr(owner, name)
     if value is None or (isinstance(value, list) and not value):
-        refuse(owner, name, f"this is missing, and it is needed {because}", "add it")
+        raise InputError(
+            Problem(key_of(owner, name), f"this is missing, and it is needed {because}", "add it", code="missing")
+        )
     return value
 
 
@@ -66,5 +68,7 @@ def at_most_one(owner: object, *names: str) -> str | None:
 def exactly_one(owner: object, *names: str) -> str:
     chosen = at_most_one(owner, *names)
     if chosen is None:
-        refuse(owner, "", f"none of {', '.join(names)} is given", "add one of them")
+        raise InputError(
+            Problem(key_of(owner), f"none of {', '.join(names)} is given", "add one of them", code="none-given")
+        )
     return chosen

@@ -21,7 +21,7 @@ from mrvkit.quantities.graph import Graph
 from mrvkit.quantities.numbers import CONTEXT, is_close
 from mrvkit.quantities.operations import Data, apply
 from mrvkit.quantities.value import INTERVALS
-from mrvkit.record.calculation import Calculation
+from mrvkit.record import Calculation
 
 High = frozenset[str]
 """The keys of the meters whose gaps are filled high."""

@@ -9,16 +9,17 @@ from decimal import Decimal
 
 import attrs
 
-from mrvkit.engine.notes import without_numbers
+from mrvkit.compat import matter_of
 from mrvkit.engine.runs import Run
 from mrvkit.engine.years import Years
+from mrvkit.notices import Notice
 from mrvkit.quantities.graph import Graph, GraphBuilder
 from mrvkit.quantities.numbers import show
 from mrvkit.quantities.operations import rows_of
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.trace import Trace
 from mrvkit.quantities.value import Value
-from mrvkit.record.calculation import Emitted, Vintage
+from mrvkit.record import Emitted, Vintage
 
 
 @attrs.frozen
@@ -45,16 +46,16 @@ def lay_out(years: Years, period: Period, trace: Trace) -> LaidOut:
         for year, totals in years.vintages.items()
     )
     graph = builder.build(years.sums, [*comparisons, *failed])
-    changes: dict[tuple[str, str], dict[int, Decimal]] = defaultdict(dict)
-    messages: dict[tuple[str, str], str] = {}
+    changes: dict[tuple[object, ...], dict[int, Decimal]] = defaultdict(dict)
+    notices: dict[tuple[object, ...], Notice] = {}
     for what_if in (*trace.what_ifs, *(each for run in years.runs for each in run.trace.what_ifs)):
-        # The years of one doubt are changed together, though their figures, and so their words, differ.
-        doubt = what_if.at, without_numbers(what_if.message)
-        changes[doubt][builder.add(what_if.value)] = what_if.instead
-        messages.setdefault(doubt, what_if.message)
-    for doubt, changed in changes.items():
-        if outcome := _outcome_with(changed, graph, results["reductions"]):
-            trace.assume(f"{messages[doubt]}, {outcome}", doubt[0])
+        # The years of one assumption are changed together, though their figures, and so their words, differ.
+        matter = matter_of(what_if.notice)
+        changes[matter][builder.add(what_if.value)] = what_if.instead
+        notices.setdefault(matter, what_if.notice)
+    for matter, notice in notices.items():
+        if outcome := _outcome_with(changes[matter], graph, results["reductions"]):
+            trace.tell(notice._replace(message=f"{notice.message}, {outcome}"))
     return LaidOut(graph, results, emissions, vintages)
 
 

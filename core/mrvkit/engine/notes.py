@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 
 import attrs
 
+from mrvkit.compat import matter_of
 from mrvkit.engine.plausibility import one_for_each_slip
 from mrvkit.engine.runs import Run
+from mrvkit.notices import Days, Notice
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.trace import Check, Screened, Trace
 
-_NUMBER = re.compile(r"(?<![\[\w])-?\d[\d,.]*")
 _WORST_FIRST = ("alert", "unusual", "passed", "not checked")
-
-
-def without_numbers(text: str) -> str:
-    """What one warning has in common from year to year. The numbers of a list's items stay."""
-    return _NUMBER.sub("0", text)
 
 
 def gather(runs: Sequence[Run], period: Period, into: Trace) -> None:
@@ -28,33 +23,34 @@ def gather(runs: Sequence[Run], period: Period, into: Trace) -> None:
         into.corrections += run.trace.corrections
         into.selections += run.trace.selections
     if len(runs) == 1:
-        into.warnings += runs[0].trace.warnings
+        into.notices += runs[0].trace.notices
         into.checks += runs[0].trace.checks
         into.screened += runs[0].trace.screened
     else:
-        into.warnings += _warnings(runs, period, set(into.warnings))
+        into.notices += _notices(runs, period, set(into.notices))
         into.checks += _checks(runs)
         into.screened += _screenings(runs, period)
-    into.warnings += one_for_each_slip(into.screened)
+    into.notices += one_for_each_slip(into.screened)
 
 
-def _warnings(runs: Sequence[Run], period: Period, said: set[str]) -> list[str]:
-    alike: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+def _notices(runs: Sequence[Run], period: Period, said: set[Notice]) -> list[Notice]:
+    alike: dict[object, dict[Period, list[Notice]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
-        for warning in run.trace.warnings:
-            if warning not in said:
-                alike[without_numbers(warning)][period.name_of(run.period)].append(warning)
-    warnings = []
+        for notice in run.trace.notices:
+            if notice not in said:
+                alike[matter_of(notice)][run.period].append(notice)
+    notices = []
     for by_year in alike.values():
         first = next(iter(by_year.values()))
         is_everywhere = len(by_year) == len(runs) and all(each == first for each in by_year.values())
-        warnings += first if is_everywhere else [_in_years(warning, list(by_year)) for warning in first]
-    return warnings
+        notices += first if is_everywhere else [_in_years(notice, list(by_year), period) for notice in first]
+    return notices
 
 
-def _in_years(warning: str, years: Sequence[str]) -> str:
+def _in_years(notice: Notice, years: Sequence[Period], period: Period) -> Notice:
     others = f", and likewise in {len(years) - 1} more of the years" if len(years) > 1 else ""
-    return type(warning)(f"{warning} (in {years[0]}{others})")
+    days = notice.days if notice.days and len(years) == 1 else tuple(Days(year.start, year.end) for year in years)
+    return notice._replace(message=f"{notice.message} (in {period.name_of(years[0])}{others})", days=days)
 
 
 def _checks(runs: Sequence[Run]) -> list[Check]:
@@ -66,12 +62,12 @@ def _checks(runs: Sequence[Run]) -> list[Check]:
 
 
 def _screenings(runs: Sequence[Run], period: Period) -> list[Screened]:
-    """Each one's worst year."""
-    alike: dict[str, list[tuple[Screened, str]]] = defaultdict(list)
+    """Return the worst year of each screening."""
+    alike: dict[object, list[tuple[Screened, Period]]] = defaultdict(list)
     for run in runs:
         for item in run.trace.screened:
-            name = item.screening.name if item.screening else without_numbers(item.warning)
-            alike[name].append((item, period.name_of(run.period)))
+            name = item.screening.name if item.screening else item.notice and matter_of(item.notice)
+            alike[name].append((item, run.period))
 
     def badness(item: Screened) -> int:
         return _WORST_FIRST.index(item.screening.outcome) if item.screening else 0
@@ -83,6 +79,8 @@ def _screenings(runs: Sequence[Run], period: Period) -> list[Screened]:
         years = list(dict.fromkeys(year for other, year in found if badness(other) == level))
         screening = item.screening
         if screening and screening.outcome != "not checked":
-            screening = attrs.evolve(screening, detail=f"{screening.detail.rstrip('.')} (in {year}).")
-        worst.append(attrs.evolve(item, screening=screening, warning=item.warning and _in_years(item.warning, years)))
+            screening = attrs.evolve(screening, detail=f"{screening.detail.rstrip('.')} (in {period.name_of(year)}).")
+        worst.append(
+            attrs.evolve(item, screening=screening, notice=item.notice and _in_years(item.notice, years, period))
+        )
     return worst

@@ -11,8 +11,9 @@ from mrvkit.declarations.context import Context
 from mrvkit.declarations.plugin import Results
 from mrvkit.engine.stages import Outcome, Participant
 from mrvkit.errors import InputError
+from mrvkit.notices import Notice
 from mrvkit.quantities.screening import Plausible
-from mrvkit.quantities.trace import Alert, Screened, Trace
+from mrvkit.quantities.trace import Screened, Trace
 from mrvkit.quantities.value import Value
 
 _LOAD = Plausible("Load factor", "that is a load factor of {} for the stated capacity", "%", (None, 120), ("0.1", 100))
@@ -55,12 +56,12 @@ def _screen_loads(amounts: Sequence[Value], results: Results, context: Context) 
         context.screen(named, amount, per=amount.capacity * context.period.hours)
 
 
-def one_for_each_slip(screened: Sequence[Screened]) -> list[str]:
-    """One slip often fails several screenings. The first speaks for those that the same slip would explain."""
-    said: list[str] = []
+def one_for_each_slip(screened: Sequence[Screened]) -> list[Notice]:
+    """Return the notices of failed screenings. One slip often fails several, and the first then speaks for the rest."""
+    said: list[Notice] = []
     suspected: set[str] = set()
-    for item in sorted(screened, key=lambda item: not isinstance(item.warning, Alert)):
-        if item.warning and not suspected.intersection(item.suspects):
-            said.append(item.warning)
+    for item in sorted(screened, key=lambda item: not (item.notice and item.notice.severity == "alert")):
+        if item.notice and not suspected.intersection(item.suspects):
+            said.append(item.notice)
             suspected.update(item.suspects)
     return said

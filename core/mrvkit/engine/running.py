@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from mrvkit.engine.stages import Participant
 from mrvkit.engine.years import calculate_years
 from mrvkit.errors import InputError, MrvError, PluginError, Problem
 from mrvkit.files.snapshots import Files
+from mrvkit.notices import Notice, distinct
 from mrvkit.project.document import load_document, restated
 from mrvkit.project.extends import Lineage
 from mrvkit.project.factor_tables import Tables
@@ -35,10 +37,12 @@ from mrvkit.project.session import Session
 from mrvkit.quantities.averages import Averaging
 from mrvkit.quantities.graph import Graph
 from mrvkit.quantities.numbers import show
-from mrvkit.quantities.trace import Alert, Correction, Trace, tracing
-from mrvkit.record.calculation import Calculation, Code, Input, Used
+from mrvkit.quantities.trace import Trace, tracing
+from mrvkit.record import Calculation, Code, Input, Used
 from mrvkit.registry import AnyReader, Loaded, Registry, code_of, plugin_at_fault
 from mrvkit.version import __version__
+
+_OF_PROVENANCE = ("no-source", "no-justification")
 
 
 @attrs.frozen(kw_only=True)
@@ -94,16 +98,32 @@ def calculate_from(
             for problem in map(lineage.located, error.problems)
         ]
         located = [new for one in located for new in (restated(one, document) if one.file == shown_as else [one])]
-        raise _with_corrections(InputError(*located), error.corrections) from None
+        raise _in_place_of(error, InputError(*located)) from None
     except NotEligible as error:
-        raise _with_corrections(NotEligible(error.failed, shown_as), error.corrections) from None
+        raise _in_place_of(error, NotEligible(error.failed, shown_as)) from None
     except PluginError as error:
         raise PluginError(f"{shown_as}: {error}") from error.__cause__
 
 
-def _with_corrections(error: MrvError, corrections: Iterable[Correction]) -> MrvError:
-    error.corrections = tuple(dict.fromkeys(corrections))
-    return error
+def _in_place_of(error: MrvError, restated: MrvError) -> MrvError:
+    restated.corrections, restated.notices = error.corrections, error.notices
+    return restated
+
+
+def _explaining(error: MrvError, notices: Iterable[Notice], trace: Trace) -> tuple[Notice, ...]:
+    """Return the notices that may explain a refusal.
+
+    A condition may fail because of any doubtful figure. A fault in the file itself is explained only by an alert, or by
+    what was noted of the same input or table.
+    """
+    faulty = {key for problem in getattr(error, "problems", ()) for key in problem.key.split(", ")}
+    near = {outer for key in faulty for outer in islice(enclosing_keys(key), 2)} - {"inputs"}
+
+    def explains(notice: Notice) -> bool:
+        is_near = any(not near.isdisjoint(enclosing_keys(key)) for key in notice.keys)
+        return trace.has_all_inputs or is_near or notice.severity == "alert" or notice.code == "old-encoding"
+
+    return tuple(notice for notice in notices if notice.code not in _OF_PROVENANCE and explains(notice))
 
 
 class _Calculating:
@@ -124,7 +144,8 @@ class _Calculating:
             except MrvError as error:
                 if isinstance(error, InputError):
                     error.problems = tuple(in_its_row(problem, trace.rows) for problem in error.problems)
-                _with_corrections(error, [*trace.corrections, *error.corrections])
+                error.corrections = tuple(dict.fromkeys([*trace.corrections, *error.corrections]))
+                error.notices = _explaining(error, self._notices([*trace.all_notices, *error.notices], trace), trace)
                 raise
 
     def _traced(self, high: High, trace: Trace) -> Calculation | None:
@@ -146,6 +167,7 @@ class _Calculating:
             capacities=self.lineage.capacities,
         )
         participants = self._read_participants(session)
+        trace.has_all_inputs = True
         runner = Runner(participants, session)
         if self.guesses.are_open and self._guess_again(runner):
             return None
@@ -155,19 +177,20 @@ class _Calculating:
         gather(years.runs, header.project.period, trace)
         for key in session.conditional:
             if key not in trace.consulted:
-                trace.assume("this has no effect: with the options chosen, it enters no equation and no condition", key)
+                trace.assume(
+                    "choice-has-no-effect",
+                    "this has no effect: with the options chosen, it enters no equation and no condition",
+                    key,
+                )
         outcome, laid_out = years.outcome, lay_out(years, header.project.period, trace)
         graph = laid_out.graph
         if idle := [name for name in header.tables if name not in tables.opened]:
             cause = "this calculation reads no table of that name"
             raise InputError(*(Problem(f"tables.{name}", cause, "remove it, or correct the name") for name in idle))
         if (reductions := outcome.results["reductions"].number) < 0:
-            trace.warnings.append(
-                f"the reductions are negative: the project emits {show(-reductions)} tCO2e more than its baseline"
-            )
-        if trace.rows:
-            trace.warnings = [with_its_row(warning, trace.rows) for warning in trace.warnings]
-        alerts = tuple(dict.fromkeys(warning for warning in trace.warnings if isinstance(warning, Alert)))
+            message = f"the reductions are negative: the project emits {show(-reductions)} tCO2e more than its baseline"
+            trace.warn("negative-reductions", message)
+        notices = self._notices(trace.notices, trace)
         methodology, *rules = (_used(participant.loaded.declared) for participant in participants)
         return Calculation(
             project=header.project,
@@ -184,13 +207,19 @@ class _Calculating:
             vintages=laid_out.vintages,
             by_twelve_months=years.by_twelve_months,
             shared_by_days=years.shared_by_days,
-            warnings=tuple(dict.fromkeys([*alerts, *self.document.warnings, *trace.warnings])),
-            alerts=alerts,
+            warnings=tuple(notice.text for notice in notices),
+            alerts=tuple(notice.text for notice in notices if notice.severity == "alert"),
+            notices=notices,
             screenings=tuple(dict.fromkeys(item.screening for item in trace.screened if item.screening)),
             selections=tuple(dict.fromkeys(one for selected in trace.selections if (one := selected()).items)),
             corrections=tuple(dict.fromkeys(trace.corrections)),
             files=tuple(self.files.opened.values()),
         )
+
+    def _notices(self, noted: Sequence[Notice], trace: Trace) -> tuple[Notice, ...]:
+        """Return the file's own notices and these, each once, with its row and the names of its inputs."""
+        placed = (with_its_row(notice, trace.rows) for notice in noted)
+        return tuple(notice.named(trace.labels) for notice in distinct([*self.document.all_notices, *placed]))
 
     def _guess_again(self, runner: Runner) -> bool:
         """Settle the natures that a plugin does not declare, and return whether any has changed."""

@@ -56,6 +56,7 @@ class Runner:
                     self._runs[days, figures] = Run(days, self._outcome(days, figures, trace), trace)
                 except MrvError as error:
                     error.corrections = (*error.corrections, *trace.corrections)
+                    error.notices = (*error.notices, *trace.all_notices)
                     raise
         return self._runs[days, figures]
 

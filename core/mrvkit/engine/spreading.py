@@ -23,7 +23,7 @@ from mrvkit.project.profiles import Readings, TimeProfile
 from mrvkit.quantities.numbers import ZERO, show
 from mrvkit.quantities.parts import Unscaling
 from mrvkit.quantities.period import Period, figure_for
-from mrvkit.quantities.trace import Alert, Trace
+from mrvkit.quantities.trace import Trace
 from mrvkit.quantities.value import Value
 
 Attempt = Run | InputError | NotEligible
@@ -42,7 +42,7 @@ def attempt(runner: Runner, days: Period) -> Attempt:
 
 
 def _alerts(run: Run) -> list[str]:
-    return [item.warning for item in run.trace.screened if isinstance(item.warning, Alert)]
+    return [notice.text for notice in run.trace.all_notices if notice.severity == "alert"]
 
 
 def without_false_objections(attempts: list[Attempt], runner: Runner) -> list[Attempt]:
@@ -68,6 +68,7 @@ def _compare(runs: Sequence[Run], other: Decimal, words: str, trace: Trace) -> N
     if show(even) != show(other):
         tell = trace.alert if abs(even - other) > _FAR_APART * max(abs(even), abs(other)) else trace.assume
         tell(
+            "spread-matters",
             f"the reductions depend on when the totals arose. They are {show(even)} tCO2e with the even spread, and "
             f"{show(other)} tCO2e if the totals {words}. Give them as readings, or record each twelve months alone",
             "period",
@@ -162,16 +163,18 @@ def _judged_by(other: Run, own: Attempt, words: str, runner: Runner) -> Run:
         objection = "" if _alerts(other) else next(iter(_alerts(own)), "")
         if not objection:
             return own
-        own.trace.screened, own.trace.warnings = other.trace.screened, other.trace.warnings
+        own.trace.screened, own.trace.notices = other.trace.screened, other.trace.notices
     elif isinstance(own, InputError):
         objection = own.problems[0].cause
     else:
         objection = f"{own.failed[0].name.rstrip('.')}. {own.failed[0].detail}"
     runner.session.trace.assume(
+        "checks-follow-other-spread",
         f"with the totals spread evenly, {runner.period.name_of(other.period)} would fail a check "
         f"({objection.strip().rstrip('.')}). Every year passes if the totals {words}, so the checks were made in that "
         "way. The figures are still those of the even spread",
         "period",
+        [other.period],
     )
     return own if isinstance(own, Run) else other
 
@@ -188,19 +191,16 @@ def tell_of_spreading(runs: Sequence[Run], runner: Runner) -> tuple[str, ...]:
     if len(parts) > 1 and whole:
         what = f"{whole[0].on(period)} was" if len(whole) == 1 else "each of these was"
         session.trace.assume(
+            "total-spread-evenly",
             f"{what} taken as the total for the whole period, {period}, and spread evenly over its days. If it is the "
             f"figure for one year, add /yr to its unit. {judged}. To avoid that, give readings or by_year",
-            _listed(whole),
+            [each.key for each in whole],
         )
     by_year = [each for each in profiles if each.is_by_year and each.key in used and _is_cut(each, parts)]
     if by_year and runs[0].has_whole_year_terms:
         session.trace.assume(
+            "yearly-totals-spread-evenly",
             f"each calendar year's total was spread evenly over its days. {judged}. To avoid that, give readings",
-            _listed(by_year),
+            [each.key for each in by_year],
         )
     return (*(each.key for each in whole), *within_others)
-
-
-def _listed(profiles: Sequence[TimeProfile]) -> str:
-    more = f" and {len(profiles) - _MOST_NAMED:,} more" if len(profiles) > _MOST_NAMED else ""
-    return ", ".join(each.key for each in profiles[:_MOST_NAMED]) + more

@@ -14,7 +14,7 @@ from mrvkit.quantities.corrections import CALENDAR_YEARS
 from mrvkit.quantities.parts import Division, share_of_days
 from mrvkit.quantities.terms import add_up
 from mrvkit.quantities.value import Value, operate
-from mrvkit.record.calculation import RESULTS
+from mrvkit.record import RESULTS
 
 Vintages = Mapping[int, Mapping[str, Value]]
 """For each calendar year, each of RESULTS."""

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 
 from mrvkit.project.scalars import CellText
 from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
 from mrvkit.quantities.numbers import exact_text
-from mrvkit.quantities.typed import DECIMAL_COMMA, reads_both_ways
+from mrvkit.text.numbers import DECIMAL_COMMA, mark_shown, reads_both_ways, split_numeral
 
-_DIGITS = re.compile(r"\s*[+-]?(\d[\d,]*(?:\.\d+)?)(?![\d.,])")
 _NOT_FIGURES = (*PROVENANCE_KEYS, "name", "readings", "column")
 
 
@@ -20,7 +18,8 @@ def warn_of_doubt(digits: str, number: Decimal, slot: Slot) -> None:
     if session.header.project.country in DECIMAL_COMMA and reads_both_ways(digits) and not _is_settled(session):
         doubt = f"'{digits}' was read as {exact_text(number)}, but this country writes decimal commas"
         clear = digits.replace(",", "") if "," in digits else f"{digits}0"
-        session.warn(slot.key, f"{doubt}. Check which you meant. If it was read rightly, write {clear} to confirm that")
+        advice = f"Check which you meant. If it was read rightly, write {clear} to confirm that"
+        session.trace.warn("decimal-mark-in-doubt", f"{doubt}. {advice}", slot.key)
 
 
 def _is_settled(session: Session) -> bool:
@@ -47,7 +46,7 @@ def _telling(raw: object) -> Iterator[str]:
     if isinstance(raw, list):
         for inner in raw:
             yield from _telling(inner)
-    elif isinstance(raw, str) and (match := _DIGITS.match(raw)) and not reads_both_ways(digits := match[1]):
-        is_grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d+)?", digits)
-        if is_grouped or ("." in digits and "," not in digits and not isinstance(raw, CellText)):
+    elif isinstance(raw, str) and (numeral := split_numeral(raw)):
+        digits = numeral[0].lstrip("+-").rstrip(".,")
+        if mark_shown(digits) == "." and ("," in digits or not isinstance(raw, CellText)):
             yield digits

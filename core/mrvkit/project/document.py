@@ -8,10 +8,10 @@ import attrs
 
 from mrvkit.declarations.formats import Document, ProjectFormat
 from mrvkit.errors import InputError, Problem
-from mrvkit.files.encodings import LEGACY_ENCODINGS, decode, detect_encoding, encoding_named, encoding_warnings
 from mrvkit.files.snapshots import Files
 from mrvkit.project.toml_text import read_toml
 from mrvkit.registry import Registry, module_of, plugin_at_fault
+from mrvkit.text.encodings import LEGACY_ENCODINGS, decode, detect_encoding, encoding_named, encoding_notices
 
 LARGEST_PROJECT_FILE = 4 * 2**20
 _STATES_ITS_ENCODING = re.compile(rb"""^[ \t]*encoding[ \t]*=[ \t]*["']([\w -]*)["']""", re.MULTILINE)
@@ -86,4 +86,4 @@ def parse_toml(name: str, data: bytes) -> Document:
     text, encoding = decode(data, "", named if named and detect_encoding(data) in LEGACY_ENCODINGS else "")
     content = read_toml(text)
     content.pop("encoding", None)
-    return Document(name, content, () if stated else encoding_warnings(encoding))
+    return Document(name, content, notices=() if stated else encoding_notices(encoding))

@@ -11,6 +11,7 @@ import attrs
 from mrvkit.declarations.formats import Document
 from mrvkit.errors import InputError, Problem
 from mrvkit.files.snapshots import Files, Snapshot
+from mrvkit.notices import Notice
 from mrvkit.project.document import load_document
 from mrvkit.project.factor_tables import is_table_file
 from mrvkit.project.header import STAGES, read_period
@@ -78,10 +79,15 @@ class Lineage:
         content: dict[str, Any] = {}
         for layer in self.layers:
             self._take_header(content, layer)
-        warnings = [f"{link.name}: {warning}" for link in chain[1:] for warning in link.warnings]
+        notices = [
+            notice._replace(subject=": ".join(filter(None, [link.name, notice.subject])))
+            for link in chain[1:]
+            for notice in link.all_notices
+        ]
         if "period" in self.origins and self.layers[-1].stage == "monitored":
-            warnings.append(f"period: taken from {self.origins['period'].name}; give the period that was measured")
-        return attrs.evolve(document, content=content, warnings=(*document.warnings, *warnings))
+            message = f"taken from {self.origins['period'].name}; give the period that was measured"
+            notices.append(Notice.of("period-inherited", message, "period"))
+        return attrs.evolve(document, content=content, warnings=(), notices=(*document.all_notices, *notices))
 
     def _take_header(self, content: dict[str, Any], layer: Layer) -> None:
         is_own = layer is self.layers[-1]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from mrvkit.declarations.tables import FactorTable, Row
 from mrvkit.files.snapshots import Files, Snapshot
-from mrvkit.record.calculation import UsedTable
+from mrvkit.record import UsedTable
 from mrvkit.registry import Registry, module_of, plugin_at_fault
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt")

@@ -31,10 +31,10 @@ from mrvkit.project.yearly import YEARLY_KEYS, is_yearly_form, read_yearly
 from mrvkit.quantities.corrections import INHERITED_TOTAL
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.quantities.period import Period
-from mrvkit.quantities.typed import checked_number
 from mrvkit.quantities.units import parse_unit
 from mrvkit.quantities.value import Value, for_all_days
 from mrvkit.registry import Registry, module_of, plugin_at_fault, read_channels
+from mrvkit.text.numbers import checked_number
 
 ReadInputs = Callable[[Slot, type], Any]
 _COMMON_KEYS = (*PROVENANCE_KEYS, "uncertainty")
@@ -55,7 +55,7 @@ def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
         figure = _from_source(slot, source, read_inputs)
         return figure if figure.in_part else _followed(slot, figure, is_own=False, is_typed=False)
     except UnitError as error:
-        raise InputError(Problem(slot.key, error.cause, error.fix)) from None
+        raise error.at(slot.key) from None
 
 
 def _followed(slot: Slot, figure: Value, *, is_own: bool, is_typed: bool) -> Value:
@@ -82,7 +82,11 @@ def _followed(slot: Slot, figure: Value, *, is_own: bool, is_typed: bool) -> Val
         INHERITED_TOTAL.applies()
         given = f"{figure} is the total for {covered} in {session.layer.name if session.layer else ''}"
         advice = "If it is the figure for one year, add /yr to its unit there; or give this period's own figure here"
-        session.trace.assume(f"{given}. Spread evenly, it gives {total.on(period)} for this period. {advice}", slot.key)
+        session.trace.assume(
+            "inherited-total-scaled",
+            f"{given}. Spread evenly, it gives {total.on(period)} for this period. {advice}",
+            slot.key,
+        )
     return whole
 
 

@@ -27,7 +27,7 @@ from mrvkit.project.scalars import (
 )
 from mrvkit.quantities.numbers import CONTEXT
 from mrvkit.quantities.period import Period
-from mrvkit.quantities.typed import split_quantity
+from mrvkit.text.numbers import split_quantity
 
 FORMAT = 1
 STAGES = ("planned", "monitored")
@@ -132,7 +132,9 @@ def read_header(document: Document, share_written_for: Period | None = None) -> 
     """`share_written_for` is the period of the extended file that gives the finance share, if one does."""
     content = document.content
     problems = unknown_keys(content, _READERS, "")
-    problems += [Problem(key, "this is missing", fix) for key, fix in _REQUIRED.items() if key not in content]
+    problems += [
+        Problem(key, "this is missing", fix, code=f"no-{key}") for key, fix in _REQUIRED.items() if key not in content
+    ]
     if "without" in content and "extends" not in content:
         problems.append(Problem("without", "this leaves out keys of an extended file, and there is none", "remove it"))
     read: dict[str, Any] = {}

@@ -6,15 +6,17 @@ Tables of inputs merge key by key, and lists of them item by item. A figure is a
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
 
+from mrvkit import compat
 from mrvkit.declarations.fields import Field, Spec, fields_of
 from mrvkit.declarations.tables import fold
 from mrvkit.errors import Problem
 from mrvkit.project.extends import Layer, Lineage, nothing_to_leave_out
-from mrvkit.project.inputs import NAMING_FIELDS
+from mrvkit.project.inputs import naming_fields
 from mrvkit.project.list_files import is_list_file
 from mrvkit.project.quantities import is_per_period
 from mrvkit.project.session import Session
@@ -62,17 +64,19 @@ def _pruned(tree: Any, key: str, unmet: set[str]) -> Any:
     return tree
 
 
-def _names(item: Any) -> dict[str, str]:
-    """What tells an item from the others in its list."""
-    found = {name: item.get(name) for name in NAMING_FIELDS} if isinstance(item, dict) else {}
+def _names(item: Any, fields: Iterable[str]) -> dict[str, str]:
+    """Return the text that an item has in each of these fields."""
+    found = {name: item.get(name) for name in fields} if isinstance(item, dict) else {}
     written = {name: part.raw if isinstance(part, _Written) else part for name, part in found.items()}
     stated = {name: raw.get("value") if isinstance(raw, dict) else raw for name, raw in written.items()}
     return {name: fold(text) for name, text in stated.items() if isinstance(text, str)}
 
 
-def _is_same(earlier: Any, item: Any) -> bool:
-    theirs = _names(earlier)
-    return next((theirs[name] == text for name, text in _names(item).items() if name in theirs), False)
+def _is_same(earlier: Any, item: Any, kind: type) -> bool:
+    theirs = _names(earlier, naming_fields(kind))
+    return next(
+        (theirs[name] == text for name, text in _names(item, naming_fields(kind)).items() if name in theirs), False
+    )
 
 
 def _has_file(raw: Any, field: Field) -> bool:
@@ -101,11 +105,13 @@ class _Merge:
         if not isinstance(raw, dict):
             return _Written(raw, layer)
         tree = dict(earlier) if isinstance(earlier, dict) else {}
-        fuel, fuel_before = _names(raw).get("fuel"), _names(tree).get("fuel")
-        if fuel and fuel_before and fuel != fuel_before and (kept := [name for name in tree if name not in raw]):
-            cause = f"the fuel has changed, but {', '.join(kept)} would still be those of {fuel_before}"
-            self.refuse(key, cause, f'give them again, or drop them all with without = ["{key}"]', layer)
         fields = {field.name: field for field in fields_of(kind)}
+        governing = [name for name in fields if fields[name].spec.governs_table] or compat.UNDECLARED_GOVERNING_FIELDS
+        before, kept = _names(tree, governing), ", ".join(name for name in tree if name not in raw)
+        for name, text in _names(raw, governing).items():
+            if kept and text and before.get(name) not in (None, "", text):
+                cause = f"the {name} has changed, but {kept} would still be those of {before[name]}"
+                self.refuse(key, cause, f'give them again, or drop them all with without = ["{key}"]', layer)
         for name, part in raw.items():
             field, inner = fields.get(name), f"{key}.{name}"
             was_whole = isinstance(tree.get(name), _Written)
@@ -137,8 +143,8 @@ class _Merge:
         count = len(merged)
         free = list(range(count))
         for position, item in enumerate(given):
-            if _names(item) or not count:
-                match = next((at for at in free if _is_same(merged[at], item)), None)
+            if _names(item, naming_fields(kind)) or not count:
+                match = next((at for at in free if _is_same(merged[at], item, kind)), None)
             elif len(given) == count and position in free:
                 match = position
             else:
@@ -154,7 +160,7 @@ class _Merge:
             message = (
                 f'items are added, and the extended file\'s stay too; without = ["{key}[{free[0] + 1}]"] drops one'
             )
-            self.session.warn(key, message)
+            self.session.trace.warn("inherited-items-stay", message, key)
         return merged
 
     def plain(self, tree: Any, kind: type, key: str, field: Field | None = None) -> Any:
@@ -195,7 +201,8 @@ class _Merge:
             self.refuse(key, unscaled, "give this period's figure, with the plan as its source")
         else:
             allowed = f"as {spec.planned_allowed} allows"
-            self.session.warn(key, f"the planned value in {layer.name} stands in for a measurement, {allowed}")
+            message = f"the planned value in {layer.name} stands in for a measurement, {allowed}"
+            self.session.trace.warn("planned-value-stands-in", message, key)
 
 
 def _is_total(spec: Spec, raw: Any) -> bool:

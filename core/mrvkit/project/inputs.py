@@ -12,6 +12,7 @@ from typing import Any
 import attrs
 import cattrs
 
+from mrvkit import compat
 from mrvkit.declarations.fields import Field, Spec, fields_of, is_choice
 from mrvkit.errors import InputError, Problem
 from mrvkit.project import scalars
@@ -24,8 +25,6 @@ from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
 from mrvkit.project.shared_files import with_shared_keys
 from mrvkit.quantities.value import Value
 
-# The fields that give an item of a list its label, in order of preference.
-NAMING_FIELDS = ("name", "fuel", "waste", "vehicle", "country")
 _MOST_FAULTY_ROWS = 20
 # The names, dates and choices of a longer list would bury all else in a report, and the stored file has them.
 _MOST_ROWS_RESTATED = 20
@@ -155,18 +154,28 @@ def _item_slot(slot: Slot, raw: object, field: Field, number: int, session: Sess
     return Slot(raw, key, slot.spec, session, slot.country, f"{slot.label}, {label}" if slot.label else label)
 
 
+@cache
+def naming_fields(kind: type) -> tuple[str, ...]:
+    """Return the fields that give an item of a list its label, in order of preference."""
+    declared = [field.name for field in fields_of(kind) if field.spec.names_item] if attrs.has(kind) else []
+    return ("name", *(declared or compat.UNDECLARED_NAMING_FIELDS), "country")
+
+
 def _label(item: object, kind: type) -> str:
     if not isinstance(item, dict):
         return ""
     if labelled_by := getattr(kind, "labelled_by", ()):
         return ", ".join(str(_stated(item[name])).strip() for name in labelled_by if name in item)
-    return next((name.strip() for name in map(item.get, NAMING_FIELDS) if isinstance(name, str)), "")
+    return next((name.strip() for name in map(item.get, naming_fields(kind)) if isinstance(name, str)), "")
 
 
 def _left_out(slot: Slot, field: Field) -> Any:
     spec = field.spec
     if field.required:
-        slot.session.problems.append(Problem(slot.key, "this is missing", f"add it: {_wanted(field)}"))
+        wanted = _wanted(field)
+        slot.session.problems.append(
+            Problem(slot.key, "this is missing", f"add it: {wanted}", code="missing", wanted=wanted)
+        )
     elif spec.default is not None:
         if field.is_quantity:
             return default_quantity(slot)

@@ -14,9 +14,9 @@ from mrvkit.quantities.corrections import RATIO_BASIS
 from mrvkit.quantities.numbers import exact_text, show
 from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.screening import Plausible, screen
-from mrvkit.quantities.typed import split_quantity
 from mrvkit.quantities.units import parse_unit, product, scale_between
 from mrvkit.quantities.value import Value
+from mrvkit.text.numbers import split_quantity
 
 _FAR_OUTSIDE = 5  # times the usual range: beyond that, a figure gets an alert
 _LARGE_DEFAULT = Decimal("0.3")
@@ -74,9 +74,9 @@ def _doubt_percent_sign(value: Value, slot: Slot) -> None:
     message = f"{value} is a very small share. If the fraction {show(value.number)} is meant, remove the percent sign"
     default, trace = slot.spec.default, slot.session.trace
     if default is not None and Decimal(default.number) >= _LARGE_DEFAULT:
-        trace.alert(f"{message}; the default is {show(Decimal(default.number) * 100)} %", slot.key)
+        trace.alert("small-percentage", f"{message}; the default is {show(Decimal(default.number) * 100)} %", slot.key)
     else:
-        trace.assume(message, slot.key)
+        trace.warn("small-percentage", message, slot.key)
 
 
 def _report_implausible(value: Value, slot: Slot, unit: str, low: Decimal, high: Decimal) -> None:
@@ -88,10 +88,10 @@ def _report_implausible(value: Value, slot: Slot, unit: str, low: Decimal, high:
         far_outside = exact_text(low / _FAR_OUTSIDE) if low > 0 else None, exact_text(high * _FAR_OUTSIDE)
         possible = slot.spec.believable.get(unit, far_outside)
         screened = screen(Plausible(f"Range of {slot.key.removeprefix('inputs.')}", says, unit, possible), value)
-        if screened.warning:
+        if screened.notice:
             slot.session.trace.screened.append(screened)
             return
-    slot.session.trace.assume(f"{says}. Check the figure and its unit", slot.key)
+    slot.session.trace.warn("unusual-figure", f"{says}. Check the figure and its unit", slot.key)
 
 
 def check_years_agree(years: Sequence[Value], slot: Slot) -> None:

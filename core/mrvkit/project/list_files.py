@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import date, datetime
-from functools import cache, partial
+from functools import cache
 
 import attrs
 
 from mrvkit.declarations.fields import Field, fields_of
 from mrvkit.declarations.lists import ListField, ListItem, ListKind, ListRequest
 from mrvkit.errors import InputError, Problem
+from mrvkit.notices import Notice
 from mrvkit.project.scalars import enclosing_keys, read_text
 from mrvkit.project.session import PROVENANCE_KEYS, Slot
 from mrvkit.quantities.value import Value
@@ -36,13 +37,17 @@ def items_in_file(slot: Slot, field: Field) -> tuple[str, list[ListItem]]:
     declared = session.registry.format_of(file.name) or session.registry.format_of(".csv")
     assert declared is not None
     session.sources.append(declared)
+
+    def warn(message: str, *, code: str = "list-assumption") -> None:
+        session.trace.assume(code, message, slot.key)
+
     request = ListRequest(
         key=slot.key,
         stated={name: option for name, option in slot.raw.items() if name not in (ROWS, *PROVENANCE_KEYS)},
         file=file,
         item=_shape(field.name, field.type, False),
         country=slot.country,
-        warn=partial(session.trace.assume, at=slot.key),
+        warn=warn,
     )
     with plugin_at_fault(f"for {declared.title}, while reading {file.name}"):
         if (read_list := getattr(module_of(declared), "read_list", None)) is None:
@@ -68,8 +73,7 @@ def in_its_row(problem: Problem, rows: Rows) -> Problem:
     return attrs.evolve(problem, file=row[0], place=row[1]) if row else problem
 
 
-def with_its_row(warning: str, rows: Rows) -> str:
-    """As `in_its_row`, for a warning that starts with a key."""
-    key, colon, message = warning.partition(": ")
-    row = _row_of(key, rows) if colon else None
-    return type(warning)(f"{key}: {row[0]}, {row[1]}: {message}") if row else warning
+def with_its_row(notice: Notice, rows: Rows) -> Notice:
+    """Name the file and the row, if the notice is about an item that was read from one."""
+    row = _row_of(notice.keys[0], rows) if notice.keys else None
+    return notice._replace(message=f"{row[0]}, {row[1]}: {notice.message}") if row else notice

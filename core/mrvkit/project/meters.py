@@ -27,10 +27,8 @@ def metered_input(slot: Slot, meter: Meter, origin: str) -> Value:
     fill: Fill = "high" if slot.key in session.filled_high else "low"
     for correction in meter.corrections():
         correction.applies()
-    for alert in meter.alerts(fill):
-        session.trace.alert(alert, slot.key)
-    for warning in meter.warnings(fill):
-        session.warn(slot.key, warning)
+    for notice in meter.notices(fill):
+        session.trace.tell(notice.about(slot.key))
     fitting_unit(slot, meter.unit.text)
     details: dict[str, object] = {"readings": meter.record(fill), "channels": meter.identities()}
     if not meter.is_level and meter.resolution != "period" and period.day_count > 31:

@@ -17,9 +17,9 @@ from mrvkit.project.session import Slot
 from mrvkit.quantities.corrections import DECLARED_NATURE
 from mrvkit.quantities.numbers import exact_text, from_float, show
 from mrvkit.quantities.operations import rescale
-from mrvkit.quantities.typed import checked_number, split_quantity
 from mrvkit.quantities.units import PLAIN, Unit, compose, parse_unit, scale_between
 from mrvkit.quantities.value import Value
+from mrvkit.text.numbers import checked_number, split_quantity
 
 PER_PERIOD = re.compile(r"\s*/\s*(p|period)$")
 
@@ -36,7 +36,9 @@ def typed_number(slot: Slot, stated: Mapping[str, Any]) -> tuple[Decimal, str, s
         scalars.wrong(raw, slot.key, "a number", f'write it with its unit, as in "12.5 {slot.spec.units[0]}"')
     if "unit" in stated:
         if unit_text:
-            raise InputError(Problem(slot.key, "the unit is given twice", "give it in value or in unit"))
+            raise InputError(
+                Problem(slot.key, "the unit is given twice", "give it in value or in unit", code="unit-twice")
+            )
         unit_text = scalars.read_text(stated["unit"], f"{slot.key}.unit")
     return number, digits, unit_text
 
@@ -105,9 +107,9 @@ def fitting_unit(slot: Slot, text: str, *, any_period: bool = False) -> Unit:
         return unit
     wanted = " or ".join(name or "a plain number or %" for name in declared)
     cause = f"{unit} is the wrong kind of unit" if unit.text else "the figure has no unit"
-    raise UnitError(
-        cause, f'write it in {wanted}{" or the like" if declared[0] else ""}, as in "12.5 {declared[0] or "%"}"'
-    )
+    wanted += " or the like" if declared[0] else ""
+    fix = f'write it in {wanted}, as in "12.5 {declared[0] or "%"}"'
+    raise UnitError(cause, fix, code="wrong-unit" if unit.text else "no-unit", wanted=wanted)
 
 
 def nature_of(slot: Slot, unit: Unit) -> Nature:
@@ -159,13 +161,11 @@ def new_input(
     details["for_period"] = details["nature"] == "yearly" and bool(nature or is_per_period(_stated(slot.raw)))
     check_quantity(value, slot)
     if not source and spec.justify:
-        session.warn(
-            slot.key,
-            f"{spec.justify} allows the project's own value only with a rational explanation. "
-            "Give that explanation as the figure's source",
-        )
+        message = f"{spec.justify} allows the project's own value only with a rational explanation"
+        session.trace.warn("no-justification", f"{message}. Give that explanation as the figure's source", slot.key)
     elif not source:
-        session.warn(slot.key, "no source is given; give this figure a source, or give one source for the whole file")
+        message = "no source is given; give this figure a source, or give one source for the whole file"
+        session.trace.warn("no-source", message, slot.key)
     slot.record(
         exact_text(number), origin, unit=(written_unit or unit).text, source=source, evidence=evidence, **details
     )

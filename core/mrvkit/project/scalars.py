@@ -15,10 +15,6 @@ from mrvkit.quantities.period import Period
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
 _PLACEHOLDERS = ("", "?", "YYYY-MM-DD")
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?(?:[ T]+(\d\d?:.*))?")
-_MONTH_NAMED = re.compile(r"(\d\d?)[- ]([A-Za-z]{3})[a-z]*[- ](\d{4})(?:[ T]+(\d\d?:.*))?")
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[ T]+(\d\d?:.*))?")
 
 
 class CellText(str):
@@ -34,10 +30,11 @@ def quoted(raw: object) -> str:
     return f"'{text[:60]}'" if isinstance(raw, str) else text[:60]
 
 
-def wrong(raw: object, key: str, expected: str, fix: str) -> NoReturn:
+def wrong(raw: object, key: str, expected: str, fix: str, *, code: str = "") -> NoReturn:
+    """Refuse what is written at `key`, because it is not what is `expected`."""
     if isinstance(raw, str) and raw.strip() in _PLACEHOLDERS:
-        raise InputError(Problem(key, "this is not filled in", fix))
-    raise InputError(Problem(key, f"{quoted(raw)} is not {expected}", fix))
+        raise InputError(Problem(key, "this is not filled in", fix, code=code))
+    raise InputError(Problem(key, f"{quoted(raw)} is not {expected}", fix, code=code))
 
 
 def child(key: str, name: str) -> str:
@@ -79,7 +76,7 @@ def read_flag(raw: object, key: str) -> bool:
     if isinstance(raw, CellText) and raw.casefold() in _FLAGS:
         return _FLAGS[raw.casefold()]
     if not isinstance(raw, bool):
-        wrong(raw, key, "true or false", "write true or false, without quotes")
+        wrong(raw, key, "true or false", "write true or false, without quotes", code="not-a-flag")
     return raw
 
 
@@ -101,21 +98,16 @@ def read_choice(raw: object, key: str, choices: Sequence[Any]) -> Any:
     wrong(raw, key, "one of the choices", suggest(str(raw), map(str, choices)))
 
 
-def _iso_date(text: str, key: str) -> str:
-    """A spreadsheet saves a date in a CSV file as its locale writes it."""
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day = map(int, match.groups()[:3])
-    elif (match := _MONTH_NAMED.fullmatch(text)) and match[2].lower() in _MONTHS:
-        year, month, day = int(match[3]), _MONTHS.index(match[2].lower()) + 1, int(match[1])
-    elif match := _YEAR_LAST.fullmatch(text):
-        month, day = sorted(map(int, match.groups()[:2]))
-        year = int(match[3])
-        if month != day <= 12:
-            cause = f"in '{text}' either the day or the month may come first"
-            raise InputError(Problem(key, cause, "write year, month and day, as in 2024-12-31"))
-    else:
-        return text
-    return f"{year}-{month:02}-{day:02}" + (re.sub(r"^T(?=\d:)", "T0", f"T{match[4]}") if match[4] else "")
+def _date_in_cell(text: str, key: str) -> datetime | None:
+    """Read a date as a spreadsheet saves it in a CSV file, in the way of its own country."""
+    from mrvkit.text.dates import orders_that_fit, typed_date_meanings
+
+    found = typed_date_meanings(text)
+    dates = {found[order] for order in ("", *orders_that_fit({text: found})) if order in found}
+    if len(dates) > 1:
+        cause = f"in '{text}' either the day or the month may come first"
+        raise InputError(Problem(key, cause, "write year, month and day, as in 2024-12-31"))
+    return next((moment for moment, grain in dates if grain in ("day", "time")), None)
 
 
 def read_datetime(raw: object, key: str) -> datetime:
@@ -123,7 +115,7 @@ def read_datetime(raw: object, key: str) -> datetime:
     instant = raw
     if isinstance(raw, str):
         try:
-            instant = datetime.fromisoformat(_iso_date(raw, key) if isinstance(raw, CellText) else raw.strip())
+            instant = (isinstance(raw, CellText) and _date_in_cell(raw, key)) or datetime.fromisoformat(raw.strip())
         except ValueError:
             wrong(raw, key, "a date", "write year, month and day, as in 2024-12-31")
     if isinstance(instant, date) and not isinstance(instant, datetime):

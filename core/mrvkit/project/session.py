@@ -19,7 +19,7 @@ from mrvkit.project.profiles import TimeProfile
 from mrvkit.project.scalars import read_text, read_texts
 from mrvkit.quantities.trace import Trace
 from mrvkit.quantities.value import Value
-from mrvkit.record.calculation import Input
+from mrvkit.record import Input
 from mrvkit.registry import AnyReader, Registry
 
 PROVENANCE_KEYS = ("source", "evidence")
@@ -68,9 +68,6 @@ class Session:
         is_scaled = any(layer.period and not layer.period.is_as_long_as(period) for layer in self.origins.values())
         is_dated = bool(self.meters) or any(profile.is_by_year for profile in self.profiles)
         return is_scaled or is_dated or len(period.twelve_months()) > 1
-
-    def warn(self, key: str, message: str) -> None:
-        self.trace.warnings.append(f"{key}: {message}")
 
 
 @attrs.define

@@ -22,8 +22,8 @@ def with_shared_keys(table: dict[str, Any], slot: Slot, file_key: str) -> dict[s
         source = read_text(document.content["source"], "source") if "source" in document.content else ""
     except InputError as error:
         raise InputError(*(attrs.evolve(problem, file=file.name) for problem in error.problems)) from None
-    for warning in document.warnings:
-        session.warn(key, warning)
+    for notice in document.notices:
+        session.trace.tell(notice.about(key))
     layer = Layer(document=document, stage="", source=source or session.header.source, period=None, without=())
     shared = {name: raw for name, raw in document.content.items() if name != "source" and name not in table}
     if file_key in document.content:

@@ -77,7 +77,11 @@ def read_yearly(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot
         )
     if form != "by_year" and slot.spec.role == "monitored" and session.header.project.stage == "monitored":
         advice = "Give what was measured in this period, unless the monitoring plan allows an estimate"
-        session.warn(slot.key, f"this is monitored, but it is estimated from a yearly figure. {advice}")
+        session.trace.warn(
+            "monitored-but-estimated",
+            f"this is monitored, but it is estimated from a yearly figure. {advice}",
+            slot.key,
+        )
     if form != "load_factor":
         profile.capacity = with_capacity(whole, slot, is_required=True).capacity
     return session.follow(profile)
@@ -145,10 +149,12 @@ def _for_the_first_year(first: Value, slot: Slot) -> Value:
     """An amount that changes each year needs /yr. A count or a distance has always been accepted without."""
     if looks_like_a_total(slot.spec.role, first.unit) and slot.spec.nature:
         cause = "yearly_change needs the figure for the first year, and this one is a total for the whole period"
-        raise InputError(Problem(slot.key, cause, f"if it is for one year, write its unit as {first.unit}/yr"))
+        raise InputError(
+            Problem(slot.key, cause, f"if it is for one year, write its unit as {first.unit}/yr", code="not-per-year")
+        )
     DECLARED_NATURE.applies()
     message = f"{first} was taken as the figure for the first twelve months. To say so, add /yr to its unit"
-    slot.session.trace.assume(message, slot.key)
+    slot.session.trace.assume("first-year-assumed", message, slot.key)
     return first / constant(1, "yr")
 
 
@@ -193,7 +199,7 @@ def _by_year(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot], 
                 else read_year(inner)
             )
         except UnitError as error:
-            raise InputError(Problem(inner.key, error.cause, error.fix)) from None
+            raise error.at(inner.key) from None
         if figure.metered:
             cause = "readings have their own dates, so they are not given by year"
             raise InputError(Problem(inner.key, cause, "name all the files in one { readings = [...] }"))
@@ -220,7 +226,9 @@ def _tell_of_totals(slot: Slot, nature: Nature, figures: Mapping[int, Value], co
         figure, given_for = figures[days.start.year], covered.part_named(str(days.start.year))
         if days != given_for and figure.number and ("yr", -1) not in figure.unit.powers:
             share = f"Spread evenly, {days.day_count} of its {given_for.day_count} days are in this period"
-            slot.session.trace.assume(f"{figure} is the total for {given_for}. {share}", slot.key)
+            slot.session.trace.assume(
+                "part-of-a-yearly-total", f"{figure} is the total for {given_for}. {share}", slot.key, [days]
+            )
 
 
 def _is_typed(slot: Slot) -> bool:

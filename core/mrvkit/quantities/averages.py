@@ -267,7 +267,7 @@ class Averaging:
         for level in metered_levels(values, with_effect=True):
             if not level.unit.is_rate and level.metered and level.metered.is_read:
                 message = f"these readings are averaged by time, to {level}, because the amount that they go with"
-                self.trace.assume(f"{message} {cause}", level.key)
+                self.trace.assume("averaged-by-time", f"{message} {cause}", level.key)
 
 
 def while_running(level: Value, hours: Value | None = None) -> Value:
@@ -294,7 +294,7 @@ def while_running(level: Value, hours: Value | None = None) -> Value:
                 f"{show(stated)}. They were taken as measured while running. If they are averages that include the "
                 "stops, give them as the consumption instead"
             )
-            trace.assume(message, level.key)
+            trace.assume("running-hours-differ", message, level.key)
         if share == 1:
             return level
     if share == 1:

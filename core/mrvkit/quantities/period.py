@@ -245,7 +245,8 @@ class Period:
             doubt = "If it is a figure for one year, add /yr to its unit"
         else:
             return
-        trace.assume(f"{done}. {doubt}. If you have the figure for these dates, write it with /period", ", ".join(keys))
+        advice = "If you have the figure for these dates, write it with /period"
+        trace.assume("yearly-figure-scaled", f"{done}. {doubt}. {advice}", keys)
 
     @property
     def span(self) -> Span:

@@ -9,11 +9,12 @@ from decimal import Decimal
 
 import attrs
 
+from mrvkit.notices import Notice
 from mrvkit.quantities.graph import GraphBuilder
 from mrvkit.quantities.numbers import show
 from mrvkit.quantities.operations import Data, by_row, rows_of
 from mrvkit.quantities.terms import constant
-from mrvkit.quantities.trace import Alert, Assumption, Screened, Screening
+from mrvkit.quantities.trace import Screened, Screening
 from mrvkit.quantities.units import parse_unit, product
 from mrvkit.quantities.value import Value, operate
 
@@ -78,11 +79,12 @@ def _failed(plausible: Plausible, figure: Value, said: str, bounds: Bounds, is_a
         lead = "The likely slip" if is_alert else "If this is a slip"
         advice = f"{lead}: {'; or '.join(words for _, words in slips)}"
     keys = list(dict.fromkeys([*(leaf.key for leaf, _ in slips), *(leaf.key for leaf in inputs)]))
-    named = ", ".join(keys[: len(slips) or _MOST_NAMED])
-    message = f"{named}{': ' if named else ''}{said}. {advice}"
+    message, named = f"{said}. {advice}", keys[: len(slips) or _MOST_NAMED]
     return Screened(
         Screening(plausible.name, "alert" if is_alert else "unusual", _sentence(said)),
-        (Alert if is_alert else Assumption)(message),
+        Notice.of("implausible-figure", message, named, severity="alert")
+        if is_alert
+        else Notice.of("unusual-figure", message, named),
         (figure, ">" if is_high else "<", limit, True),
         suspects,
     )

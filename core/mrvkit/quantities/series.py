@@ -58,7 +58,11 @@ def warn_if_finer(level: Value, interval: Interval) -> None:
     is_read = level.metered is None or level.metered.is_read
     if is_finer and is_read and level.nature == "level" and (trace := current_trace()):
         cause = f"the amount that goes with them is read only by the {interval}"
-        trace.assume(f"within each {interval} these readings are averaged by time, because {cause}", level.key)
+        trace.assume(
+            "averaged-within-rows",
+            f"within each {interval} these readings are averaged by time, because {cause}",
+            level.key,
+        )
 
 
 def total(series: Value) -> Value:

@@ -3,28 +3,17 @@
 from __future__ import annotations
 
 import decimal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, Literal, cast
 
 import attrs
 
+from mrvkit.notices import Dates, Keys, Notice
 from mrvkit.quantities.numbers import CONTEXT
 from mrvkit.quantities.selected import Selected
 from mrvkit.quantities.value import RUNNING, Arithmetic, Value
-
-
-class Assumption(str):
-    """A warning that says what shared code assumed. A later release may add one, so a test case need not list it."""
-
-    __slots__ = ()
-
-
-class Alert(Assumption):
-    """A warning that the figure is almost certainly wrong."""
-
-    __slots__ = ()
 
 
 @attrs.frozen
@@ -41,7 +30,7 @@ class Screened:
     """A screening, and what the record gets if it failed."""
 
     screening: Screening | None
-    warning: str = ""
+    notice: Notice | None = None
     comparison: tuple[Value, str, Value, bool] | None = None
     suspects: tuple[str, ...] = ()  # the keys of the inputs in which a slip would explain it
 
@@ -60,8 +49,7 @@ class Check:
 class WhatIf:
     """A warning that ends with the reductions that there would be if `value` were `instead`."""
 
-    at: str
-    message: str
+    notice: Notice
     value: Value
     instead: Decimal
 
@@ -70,12 +58,13 @@ class WhatIf:
 class Trace(Arithmetic):
     terms: list[Value] = attrs.Factory(list)
     checks: list[Check] = attrs.Factory(list)
-    warnings: list[str] = attrs.Factory(list)
+    notices: list[Notice] = attrs.Factory(list)
     # By id(): the key of each table of inputs. The object is held so that its id is never reused.
     sections: dict[int, tuple[str, object]] = attrs.Factory(dict)
     given: set[str] = attrs.Factory(set)
     per_year: set[str] = attrs.Factory(set)  # keys whose figure says "/yr"
     scaled: list[Value] = attrs.Factory(list)  # the yearly figures that the plugins scaled to the period
+    has_all_inputs: bool = False  # the file was read without a fault
     is_yearly_only: bool = False  # the methodology takes no part year
     consulted: set[str] = attrs.Factory(set)  # keys of the conditional choices that had a say
     what_ifs: list[WhatIf] = attrs.Factory(list)
@@ -99,15 +88,29 @@ class Trace(Arithmetic):
             rows=self.rows,
         )
 
-    def assume(self, message: str, at: str = "") -> None:
-        self.warnings.append(Assumption(f"{at}: {message}" if at else message))
+    def tell(self, notice: Notice) -> None:
+        """Keep a notice. An alert stands with the screenings, so that only its worst year is reported."""
+        if notice.severity == "alert":
+            self.screened.append(Screened(None, notice))
+        else:
+            self.notices.append(notice)
 
-    def alert(self, message: str, at: str = "") -> None:
-        self.screened.append(Screened(None, Alert(f"{at}: {message}" if at else message)))
+    def warn(self, code: str, message: str, at: Keys = ()) -> None:
+        self.tell(Notice.of(code, message, at))
+
+    def assume(self, code: str, message: str, at: Keys = (), days: Iterable[Dates] = ()) -> None:
+        self.tell(Notice.of(code, message, at, severity="assumption", days=days))
+
+    def alert(self, code: str, message: str, at: Keys = ()) -> None:
+        self.tell(Notice.of(code, message, at, severity="alert"))
+
+    @property
+    def all_notices(self) -> list[Notice]:
+        return [*self.notices, *(item.notice for item in self.screened if item.notice)]
 
     @contextmanager
     def unrecorded(self) -> Iterator[Callable[[], None]]:
-        notes: list[list[Any]] = [self.terms, self.comparisons, self.checks, self.warnings, self.what_ifs]
+        notes: list[list[Any]] = [self.terms, self.comparisons, self.checks, self.notices, self.what_ifs]
         lengths = [(kept, len(kept)) for kept in (*notes, self.screened, self.corrections, self.selections)]
         try:
             yield lengths.clear

@@ -171,7 +171,7 @@ def _known_name(word: str) -> str:
         matches = {_defined()[name][0] for name in _defined() if name.casefold() == folded}
         if len(matches) != 1:
             names = unit_names()
-            raise UnitError(f"the unit '{word}' is not known", suggest(word, names, len(names)))
+            raise UnitError(f"the unit '{word}' is not known", suggest(word, names, len(names)), code="unknown-unit")
         word = matches.pop()
     return str(_defined()[word][0])
 
@@ -271,7 +271,7 @@ def _factors(words: list[str]) -> list[tuple[str, int]]:
         try:
             factors.append(_factor(word))
         except UnitError as error:
-            if follows_amount and error.cause.endswith("not known"):
+            if follows_amount and error.code == "unknown-unit":
                 raise UnitError(error.cause, f"if it only names the material, leave it out; or {error.fix}") from None
             raise
     return factors

@@ -55,7 +55,9 @@ WasteType = Literal[
 
 @attrs.frozen
 class Component:
-    waste: WasteType = setting("The type of waste, whose defaults are in the table ipcc-waste-components")
+    waste: WasteType = setting(
+        "The type of waste, whose defaults are in the table ipcc-waste-components", names_item=True
+    )
     name: str | None = setting("A name, to tell two items of one type apart")
     share: Value = monitored(
         "C_j",

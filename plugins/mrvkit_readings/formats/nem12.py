@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import csv
 from collections import Counter
 from datetime import datetime, timedelta, timezone
 from decimal import Decimal
 
 from mrvkit import Channel, InputError, Problem, Snapshot
-from mrvkit.parsing import decode
+from mrvkit.parsing import UnclosedQuote, decode, likely_delimiters, numbered_rows
 
 _MARKET_TIME = timezone(timedelta(hours=10))  # all the year, in every state
 _UNITS = {unit.upper(): unit for unit in ("Wh", "kWh", "MWh", "W", "kW", "MW")}
@@ -17,13 +16,13 @@ _Day = tuple[datetime, list[Decimal | None], list[str]]
 
 def read_channels(file: Snapshot) -> list[Channel]:
     lines = decode(file.read(), file.name)[0].split("\n")
-    delimiter = max(",;\t", key=lines[0].count)
+    delimiter = likely_delimiters(lines[:1])[0]
     channels: dict[tuple[str, str, str], list[_Day]] = {}
     days: list[_Day] | None = None
     count = 0
     for line, text in enumerate(lines, 1):
         try:
-            kind, *fields = [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter))] or [""]
+            kind, *fields = [cell.strip() for cell in next(numbered_rows([text], delimiter))[1]] or [""]
             if kind == "100" and fields[0] != "NEM12":
                 cause = f"this is {fields[0]}, and only NEM12 is read"
                 raise InputError(Problem("", cause, "ask for the interval data, or copy the readings into a table"))
@@ -37,7 +36,7 @@ def read_channels(file: Snapshot) -> list[Channel]:
                     days[-1][2][slot - 1] = fields[2][0]
             elif kind not in ("100", "500", "900", "sep=") and (kind or any(fields)):
                 raise ValueError(kind)
-        except (ArithmeticError, LookupError, ValueError, csv.Error):
+        except (ArithmeticError, LookupError, ValueError, UnclosedQuote):
             cause = "this is not a whole NEM12 record, or it has the wrong number of readings for its interval"
             raise InputError(Problem("", cause, "export the file again", place=f"line {line}")) from None
     return [_channel(*name, days) for name, days in channels.items()]

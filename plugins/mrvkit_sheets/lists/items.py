@@ -10,10 +10,9 @@ from typing import Any
 import attrs
 
 from mrvkit import InputError, ListItem, ListRequest, Problem
-from mrvkit.parsing import read_choice, read_table, read_text, unknown_keys
+from mrvkit.parsing import DATE_ORDERS, read_choice, read_table, read_text, unknown_keys
 from mrvkit_sheets.lists import table as tables
 from mrvkit_sheets.lists.columns import Columns, Reader, headings_in, matcher
-from mrvkit_sheets.lists.dates import ORDERS
 from mrvkit_sheets.lists.table import Table, name_and_unit
 from mrvkit_sheets.lists.totals import rows_of_totals
 
@@ -30,7 +29,9 @@ def items_in(request: ListRequest) -> list[ListItem]:
     found: list[tuple[int, Any]] = []
     figures: dict[int, dict[int, float]] = {}
     decimal = read_choice(stated["decimal"], f"{key}.decimal", (".", ",")) if "decimal" in stated else ""
-    order = read_choice(stated["date_format"], f"{key}.date_format", ORDERS) if "date_format" in stated else ""
+    order = (
+        read_choice(stated["date_format"], f"{key}.date_format", list(DATE_ORDERS)) if "date_format" in stated else ""
+    )
     for fixed in _each(request):
         read = _reader(Columns(table, request, fixed, decimal, order, used, figures))
         found += [(row, raw) for row in rows if (raw := read(row)) is not None]

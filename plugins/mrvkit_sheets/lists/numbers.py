@@ -3,40 +3,18 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 
-from mrvkit.parsing import DECIMAL_COMMA, reads_both_ways
+from mrvkit.parsing import DECIMAL_COMMA, mark_shown, reads_both_ways, split_numeral, with_point
 from mrvkit_sheets.lists.table import Number, Table
 
-_FIGURE = re.compile(r"'?([+-]?[\d.,](?:[\d.,']| (?=\d{3}(?!\d)))*)([eE][+-]?\d+)?\s*(.*)", re.DOTALL)
-_WRITTEN_WITH = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
-        rf"(?:[{mark}]\d*)?|[{mark}]\d+)"
-    )
-    for mark, group in ((".", ","), (",", "."))
-}
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 
 
-def _parts(text: str) -> tuple[str, str, str] | None:
-    """The digits, the exponent and the unit."""
-    if any(unicodedata.category(char) == "No" for char in text.partition(" ")[0]):
-        return None
-    match = _FIGURE.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'"))
-    return (match[1], match[2] or "", match[3]) if match else None
-
-
 def _marks_shown(cells: Iterable[object]) -> Iterator[str]:
-    """The decimal mark of each cell that can be read only one way."""
-    for cell in cells:
-        if isinstance(cell, str) and not isinstance(cell, Number) and (parts := _parts(cell)):
-            marks = [
-                mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(parts[0]) and parts[0].count(mark) < 2
-            ]
-            if len(marks) == 1:
-                yield marks[0]
+    """Yield the decimal mark of each cell that can be read only one way."""
+    numerals = (split_numeral(cell) for cell in cells if isinstance(cell, str) and not isinstance(cell, Number))
+    return filter(None, (mark_shown(numeral[0]) for numeral in numerals if numeral))
 
 
 class Numbers:
@@ -51,14 +29,14 @@ class Numbers:
         """The number, and the unit that the cell itself gives. Text that is no figure is given back as it is."""
         if (self._mark == "." or isinstance(text, Number)) and _PLAIN.fullmatch(text):
             return text, ""
-        if (parts := _parts(text)) is None:
+        if (parts := split_numeral(text)) is None:
             return text, ""
         digits, exponent, unit = parts
         mark = "." if isinstance(text, Number) else self._mark or self._settled(digits, row)
-        if not _WRITTEN_WITH[mark].fullmatch(digits) or digits.count(mark) > 1:
+        if (plain := with_point(digits, mark)) is None:
             cause = f"'{text}' is not a number where the decimal mark is '{mark}', as it is in this column"
             raise self._table.fault(row, self._column, self._key, cause, "write all of its numbers in one way")
-        return re.sub(f"[^0-9+{mark}-]", "", digits).replace(",", ".") + exponent, unit
+        return plain + exponent, unit
 
     def _settled(self, digits: str, row: int) -> str:
         if not reads_both_ways(digits):

@@ -9,11 +9,22 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterator
 from datetime import date, time
 from decimal import Decimal
+from itertools import islice
 
 import attrs
 
 from mrvkit import InputError, Problem, Snapshot, UnitError, from_float
-from mrvkit.parsing import CONTEXT, decode, encoding_warnings, exact_text, parse_unit, suggest
+from mrvkit.parsing import (
+    CONTEXT,
+    UnclosedQuote,
+    decode,
+    encoding_warnings,
+    exact_text,
+    likely_delimiters,
+    numbered_rows,
+    parse_unit,
+    suggest,
+)
 from mrvkit_sheets.grid import Cell, is_comment, tidy
 from mrvkit_sheets.xlsx_survey import Unreadable
 
@@ -139,26 +150,20 @@ def _delimited(data: bytes, warn: Callable[[str], None]) -> Iterator[_Candidate]
     text, encoding = decode(data, "")
     for warning in encoding_warnings(encoding):
         warn(warning)
-    for delimiter in ",;\t|":
-        reader = csv.reader(io.StringIO(text[: csv.field_size_limit()]), delimiter=delimiter, skipinitialspace=True)
-        top = zip(range(_HEADER_WITHIN + 1), reader, strict=False)
+    lines = list(io.StringIO(text[: csv.field_size_limit()]))
+    # A list of one column may have a semicolon in a name, so where the headings fit equally well, it is a comma.
+    for delimiter in sorted(likely_delimiters(lines[:_HEADER_WITHIN]), key=lambda delimiter: delimiter != ","):
+        top = islice(numbered_rows(lines, delimiter), _HEADER_WITHIN + 1)
         yield _Candidate("", delimiter, [[tidy(cell) for cell in cells] for _, cells in top])
 
 
 def _split(text: str, delimiter: str) -> list[list[Cell]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Cell]] = []
-    line = 0
     try:
-        for cells in reader:
-            # A cell may run over lines, but one that holds whole rows has swallowed them.
-            if reader.line_num > line + 1 and any(_holds_rows(cell, delimiter, rows) for cell in cells):
-                raise csv.Error
+        for _, cells in numbered_rows(io.StringIO(text), delimiter, lambda cell: _holds_rows(cell, delimiter, rows)):
             rows.append([cell and tidy(cell) for cell in cells])
-            line = reader.line_num
-    except csv.Error:
-        place = f"row {len(rows) + 1}"
-        raise InputError(Problem("", "a quotation mark is never closed", "close or remove it", place=place)) from None
+    except UnclosedQuote as error:
+        raise InputError(attrs.evolve(error.problems[0], place=f"row {len(rows) + 1}")) from None
     return rows
 
 

@@ -1,4 +1,4 @@
-"""Bytes to text, as editors and spreadsheets save it."""
+"""Finds the encoding of a file, and turns its bytes into text."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import re
 from contextlib import suppress
 
 from mrvkit.errors import InputError, Problem
+from mrvkit.notices import Notice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,7 +48,7 @@ def detect_encoding(data: bytes, complete: bool = True) -> str:
 
     if read_as("utf-8") is not None:
         return "utf-8"
-    from mrvkit.files.code_pages import likeliest_page
+    from mrvkit.text.code_pages import likeliest_page
 
     return likeliest_page(read_as)
 
@@ -66,6 +67,14 @@ def decode(data: bytes, file: str, encoding: str = "") -> tuple[str, str]:
 
 
 def encoding_warnings(encoding: str) -> tuple[str, ...]:
+    """Return the text of `encoding_notices`."""
+    return tuple(notice.text for notice in encoding_notices(encoding))
+
+
+def encoding_notices(encoding: str) -> tuple[Notice, ...]:
+    """Return a warning if the file was read in an old code page, which may be the wrong one."""
     if encoding not in LEGACY_ENCODINGS:
         return ()
-    return (f"the file is not UTF-8, and was read as {encoding}: check its names and sources",)
+    return (
+        Notice.of("old-encoding", f"the file is not UTF-8, and was read as {encoding}: check its names and sources"),
+    )

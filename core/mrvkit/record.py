@@ -16,13 +16,14 @@ from mrvkit.declarations.fields import Nature, Role
 from mrvkit.declarations.plugin import BoundaryItem, Source
 from mrvkit.errors import InputError, Problem
 from mrvkit.files.snapshots import Snapshot
+from mrvkit.notices import Notice
+from mrvkit.quantities.formula import formula
 from mrvkit.quantities.graph import Graph, Node
 from mrvkit.quantities.numbers import ZERO, exact_text, is_close, show, whole_tonnes
 from mrvkit.quantities.operations import COMPUTED, LEAVES, RELATIONS
 from mrvkit.quantities.period import Period
 from mrvkit.quantities.selected import Selected
 from mrvkit.quantities.trace import Check, Correction, Screening
-from mrvkit.record.notebook import as_html, term_records
 
 RESULTS = ("baseline", "project_emissions", "leakage", "deductions", "reductions")
 
@@ -119,6 +120,7 @@ class Calculation:
     by_twelve_months: tuple[Decimal, ...] = ()  # the reductions in each, if they were calculated and are no vintages
     warnings: tuple[str, ...] = ()
     alerts: tuple[str, ...] = ()  # those of the warnings which say that the figure is almost certainly wrong
+    notices: tuple[Notice, ...] = ()  # the same warnings and alerts, as data
     screenings: tuple[Screening, ...] = ()
     selections: tuple[Selected, ...] = ()  # which items of a list were taken, and why
     corrections: tuple[Correction, ...] = ()  # those without which an earlier version gave another result
@@ -209,17 +211,31 @@ class Calculation:
         )
 
     def terms(self) -> list[dict[str, Any]]:
-        """A record for each term, input and factor, in the order computed: `pandas.DataFrame(calculation.terms())`."""
-        return term_records(self.graph, self.names(), {item.key: item.source for item in self.inputs})
+        """Return a record for each term, input and factor, in the order computed, as `pandas.DataFrame` takes them."""
+        sources = {item.key: item.source for item in self.inputs}
+        return [
+            {
+                "name": name,
+                "kind": (node := self.graph.nodes[position]).op,
+                "value": node.value,
+                "unit": node.unit,
+                "formula": formula(self.graph, position) if node.args else "",
+                "ref": node.ref,
+                "description": node.description,
+                "key": node.key,
+                "source": sources.get(node.key, node.source),
+            }
+            for name, position in self.names().items()
+        ]
 
     def __repr__(self) -> str:
         return f"<Calculation of {self.project.id}, {self.project.period}: {show(self.reductions)} tCO2e>"
 
-    def _repr_html_(self) -> str:
-        """How a notebook shows it."""
-        project = self.project
-        title = f"{project.name or project.id}: {self.methodology.pin}, {project.stage}, {project.period}"
-        return as_html(title, {name: self.result(name) for name in RESULTS}, self.warnings, self.terms())
+    def _repr_html_(self) -> str | None:
+        """Return the table that a notebook shows. The package that draws it names itself in an entry point."""
+        from importlib.metadata import entry_points
+
+        return next((entry.load()(self) for entry in entry_points(group="mrvkit.notebook", name="html")), None)
 
     def summary(self) -> dict[str, Any]:
         """The result as `mrv calc --json` prints it."""
@@ -235,6 +251,7 @@ class Calculation:
             "shared_by_days": self.is_shared_by_days,
             "alerts": list(self.alerts),
             "warnings": list(self.warnings),
+            "notices": [notice.summary() for notice in self.notices],
         }
 
     def to_json(self) -> dict[str, Any]:
@@ -281,6 +298,12 @@ def _check_shape(calculation: Calculation) -> None:
         raise ValueError("the vintages are not the period's years")
     for part in {node.year for node in nodes}:
         period.part_named(part)
+    said = [(text, text in calculation.alerts) for text in calculation.warnings]
+    if calculation.notices and (
+        said != [(notice.text, notice.severity == "alert") for notice in calculation.notices]
+        or not set(calculation.warnings).issuperset(calculation.alerts)
+    ):
+        raise ValueError("the notices are not the warnings and alerts")
     if not all(branch.relation in RELATIONS for branch in branches):
         raise ValueError("a comparison has an unknown relation")
 
@@ -309,6 +332,8 @@ def _converter() -> cattrs.Converter:
     converter.register_unstructure_hook_func(lambda kind: kind in (tuple[int, ...], tuple[str, ...]), list)
     converter.register_structure_hook(Decimal, _exact_decimal)
     converter.register_structure_hook_func(lambda kind: kind == Nature | Literal[""], _nature)
+    converter.register_unstructure_hook(Notice, Notice.to_json)
+    converter.register_structure_hook(Notice, lambda data, _: Notice.from_json(data))
     converter.register_unstructure_hook(date, date.isoformat)
     converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
     no_files: dict[str, Any] = {"files": override(omit=True)}

@@ -1,0 +1,1 @@
+"""Every job that a user does."""

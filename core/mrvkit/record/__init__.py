@@ -1,1 +1,0 @@
-"""The record of a finished calculation, as a ledger holds it."""
