@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import importlib
-import pkgutil
 import sys
 from typing import Any
 
 import click
 
 from mrvkit import MrvError, __version__
+from mrvkit_app import Refusal
 from mrvkit_cli import commands
 from mrvkit_cli.file_arguments import expanding_files
 from mrvkit_cli.options import ledger_option
-from mrvkit_cli.output import report_error
+from mrvkit_cli.output import report_refusal
 
 _SECTIONS = {
     "1. Prepare a project file": ("methodologies", "init", "examples", "factors", "readings", "compare", "schema"),
@@ -26,6 +26,21 @@ _SECTIONS = {
 }
 
 
+_MODULES = {
+    "calc": ("calc",),
+    "preparing": ("methodologies", "init", "examples", "factors", "schema", "plugins", "plugin"),
+    "readings": ("readings",),
+    "planning": ("plan", "change", "fund", "external", "withdraw"),
+    "examining": ("log", "explain", "report", "files"),
+    "comparing": ("compare", "diff", "uncertainty"),
+    "review": ("review",),
+    "committee": ("committee",),
+    "following": ("status", "portfolio", "disclose"),
+    "proving": ("replay", "verify", "checkpoint", "bundle", "key"),
+}
+_MODULE_OF = {name: module for module, names in _MODULES.items() for name in names}
+
+
 class _Commands(click.Group):
     def main(self, *args: Any, **settings: Any) -> Any:
         expanding_files(self)
@@ -33,12 +48,14 @@ class _Commands(click.Group):
         return super().main(*args, **settings)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [module.name for module in pkgutil.iter_modules(commands.__path__)]
+        return sorted(_MODULE_OF)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
+        if cmd_name not in _MODULE_OF:
             return None
-        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        command: click.Command = getattr(
+            importlib.import_module(f"{commands.__name__}.{_MODULE_OF[cmd_name]}"), cmd_name
+        )
         return expanding_files(command)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -55,17 +72,14 @@ class _Commands(click.Group):
             finally:
                 sys.stdout.flush()  # here, a closed pipe or a full disk can still be reported
         except MrvError as error:
-            report_error(error)
+            report_refusal(Refusal.of(error))
             ctx.exit(error.exit_code)
         except BrokenPipeError:
             raise
         except OSError as error:
             where = f"{error.filename}: " if error.filename else ""
-            report_error(
-                MrvError(
-                    f"{where}{error.strerror or error}. Fix: check the path, its permissions and the free disk space."
-                )
-            )
+            fix = "Fix: check the path, its permissions and the free disk space."
+            report_refusal(Refusal((f"{where}{error.strerror or error}. {fix}",), 2))
             ctx.exit(2)
 
 

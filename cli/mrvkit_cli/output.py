@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import codecs
 import json
-import re
 import shutil
 import sys
 import textwrap
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
-from decimal import Decimal
+from typing import TYPE_CHECKING
 
 import click
 
-from mrvkit import MrvError
-from mrvkit.quantities.numbers import CONTEXT
+from mrvkit import Notice
+from mrvkit_app import Refusal
+from mrvkit_app.wording import inert
+from mrvkit_cli.next_steps import hint_for
 
-# Control characters could move the cursor or forge a line, and direction marks could reorder digits.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+if TYPE_CHECKING:
+    from mrvkit_app.entries import Recorded
+
+
 _ASCII = {"×": "x", "−": "-", "·": "*", "…": "...", "Σ": "sum", "η": "eta", "ρ": "rho", "ε": "epsilon", "α": "alpha"}
 _ASCII |= {"°": "deg", "│": "|", "├": "|", "└": "`", "─": "-", "±": "+/-", "→": "->"}
 
@@ -30,12 +33,6 @@ def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("mrvkit.plain", _nearest_ascii)
-
-
-def inert(text: str) -> str:
-    if text.isprintable():
-        return text
-    return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def say(line: str = "", *, bold: bool = False, dim: bool = False) -> None:
@@ -67,40 +64,9 @@ def wrapped(text: str, indent: str, hanging: str) -> list[str]:
     return textwrap.wrap(inert(text), width, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False)
 
 
-def warn(message: str) -> None:
-    click.echo(click.style("warning: ", fg="yellow") + inert(message), err=True)
-
-
-def alert(message: str) -> None:
-    click.echo(click.style("ALERT: ", fg="red", bold=True) + inert(message), err=True)
-
-
-def caution(warnings: Iterable[str], alerts: Collection[str], prefix: str = "") -> None:
-    """The alerts first, and then the other warnings."""
-    for message in alerts:
-        alert(prefix + message)
-    for message in warnings:
-        if message not in alerts:
-            warn(prefix + message)
-
-
-def complain(message: str) -> None:
-    click.echo(click.style("error: ", fg="red") + inert(message), err=True)
-
-
-def report_error(error: MrvError) -> None:
-    for message in error.messages():
-        complain(message)
-
-
 def print_json(data: object) -> None:
     """One line of ASCII, which any console can carry."""
     print(json.dumps(data))
-
-
-def tonnes(amount: Decimal) -> str:
-    rounded = CONTEXT.divide(CONTEXT.to_integral_value(CONTEXT.multiply(amount, 100)), 100)
-    return f"{rounded or Decimal(0):,.2f}"
 
 
 def _width(text: str) -> int:
@@ -123,3 +89,47 @@ def print_table(
             for header, width, cell in zip(headers, widths, line, strict=True)
         )
         say((indent + "  ".join(cells)).rstrip(), bold=number == 0)
+
+
+def tell(notices: Iterable[Notice], place: str = "") -> None:
+    """Print the alerts, and then the other notices. `place` is the file that they are about."""
+    for notice in sorted(notices, key=lambda notice: notice.severity != "alert"):
+        label = (
+            click.style("ALERT: ", fg="red", bold=True)
+            if notice.severity == "alert"
+            else click.style("warning: ", fg="yellow")
+        )
+        click.echo(label + inert(f"{place}: {notice.in_words}" if place else notice.in_words), err=True)
+
+
+def report_refusal(refusal: Refusal, place: str = "") -> None:
+    """Print why something was not done, with the command that would mend it and the notices that may explain it."""
+    for position, message in enumerate(refusal.messages, 1):
+        hint = hint_for(refusal.next_step) if position == len(refusal.messages) else ""
+        click.echo(click.style("error: ", fg="red") + inert(message + hint), err=True)
+    tell(refusal.notices, place)
+
+
+def say_indented(lines: Iterable[str]) -> None:
+    """Print lines that keep their own indent when they are wrapped."""
+    for line in lines:
+        indent = line[: len(line) - len(line.lstrip(" "))]
+        say_wrapped(line[len(indent) :], indent, f"{indent}  ")
+
+
+def show_recorded(steps: Iterable[Recorded], as_json: bool) -> None:
+    """Print a line for each step that was just recorded."""
+    for step in steps:
+        tell(step.notices)
+        if as_json:
+            print_json(step.to_json())
+        else:
+            say(f"Recorded as entry {step.number}: {step.description}.")
+
+
+def print_list(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        say(title, bold=True)
+        for line in lines:
+            say_wrapped(line, "  ", "      ")
+        say()

@@ -8,27 +8,29 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
+from mrvkit_app import Progress
+
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    from rich.progress import Progress as RichProgress
 
 Item = TypeVar("Item")
 _SECONDS_BEFORE_SHOWING = 1.0
 
 
-class Bar:
+class Bar(Progress):
     """Advance it with `step`. With no total it only shows that the work goes on."""
 
     def __init__(self, total: int | None, description: str) -> None:
         self._total, self._description, self._done = total, description, 0
-        self._shown: Progress | None = None
+        self._shown: RichProgress | None = None
         self._lock = threading.RLock()
 
     def show(self) -> None:
         from rich.console import Console
-        from rich.progress import Progress
+        from rich.progress import Progress as RichProgress
 
         with self._lock:
-            self._shown = Progress(
+            self._shown = RichProgress(
                 console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
             )
             self._shown.add_task(self._description, total=self._total, completed=self._done)

@@ -19,7 +19,8 @@ import attrs
 
 from mrvkit.declarations.fields import ANY_UNIT, Nature, Role, Spec, fields_of, walk_fields
 from mrvkit.errors import UnitError
-from mrvkit.notices import Notice, Severity
+from mrvkit.files.snapshots import Snapshot
+from mrvkit.notices import Notice, Severity, item_labels
 from mrvkit.quantities.corrections import DECLARED_NATURE
 from mrvkit.quantities.graph import Graph, GraphBuilder
 from mrvkit.quantities.numbers import is_close
@@ -28,6 +29,7 @@ from mrvkit.quantities.trace import Trace
 from mrvkit.quantities.units import Unit, parse_unit
 from mrvkit.quantities.value import AMOUNTS, Value, for_all_days
 from mrvkit.record import Calculation, Input
+from mrvkit.text.encodings import detect_encoding
 
 UNDECLARED_NAMING_FIELDS = ("fuel", "waste", "vehicle")
 """They name the items of a table that declares no field with `names_item`."""
@@ -37,7 +39,14 @@ UNDECLARED_GOVERNING_FIELDS = ("fuel",)
 _UNCODED = ("plugin-warning", "plugin-alert", "plugin-assumption")
 _NUMBER = re.compile(r"(?<![\[\w])-?\d[\d,.]*")
 _KEY = re.compile(r"(?:inputs|rules)(?:\.[\w@-]+(?:\[\d+\])?)+|period")
-_OLD_ENCODING = "the file is not UTF-8, and was read as"
+# The words by which the messages of earlier releases are known, where anything depends on their kind.
+_RECORDED_CODES = {
+    "the file is not UTF-8, and was read as": "recorded-old-encoding",
+    "takes its place and needs a new sign-off": "needs-new-sign-off",
+    "is in the latest public disclosure, which is now out of date": "disclosure-out-of-date",
+    "comes up in this period, and must be closed before its sign-off": "forward-action-due",
+    "no monitoring plan is agreed, so this cannot be signed off": "no-agreed-plan",
+}
 _TWO = Decimal(2)
 _MOST_TRIED = 60
 _UNKNOWN = 1000.0
@@ -306,7 +315,7 @@ def matter_of(notice: Notice) -> tuple[object, ...]:
 
 def notice_from_text(text: str, severity: Severity) -> Notice:
     """Return the notice for a message that an earlier release recorded only as text."""
-    code = "old-encoding" if _OLD_ENCODING in text else f"recorded-{severity}"
+    code = next((code for words, code in _RECORDED_CODES.items() if words in text), f"recorded-{severity}")
     subject, colon, message = text.partition(": ")
     if colon and all(map(_KEY.fullmatch, subject.split(", "))):
         return Notice(code, severity, message, tuple(subject.split(", ")), subject=subject)
@@ -317,13 +326,18 @@ def with_notices(calculation: Calculation) -> Calculation:
     """Give the record of an earlier release the notices that its warnings and alerts stand for."""
     if calculation.notices or not (calculation.warnings or calculation.alerts):
         return calculation
-    labels: dict[str, str] = {}
-    for item in calculation.inputs:
-        ends, names = [found.end() for found in _ITEM.finditer(item.key)], item.label.split(", ")
-        if len(ends) == len(names):
-            labels |= {item.key[:end]: name for end, name in zip(ends, names, strict=True)}
+    labels = {key: name for item in calculation.inputs for key, name in item_labels(item.key, item.label).items()}
     notices = (
         notice_from_text(text, "alert" if text in calculation.alerts else "warning").named(labels)
         for text in dict.fromkeys([*calculation.alerts, *calculation.warnings])
     )
     return attrs.evolve(calculation, notices=tuple(notices))
+
+
+def has_garbled_text(recorded: Calculation, project_file: Snapshot | None) -> bool:
+    """Return whether the first release read the project file in another code page than today's would.
+
+    Its names are then garbled, but its figures are right, so replay reads it in the same way again.
+    """
+    said = [notice.message for notice in recorded.notices if notice.code == "recorded-old-encoding"]
+    return bool(said and project_file and not any(detect_encoding(project_file.read()) in text for text in said))

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import attrs
 
@@ -39,6 +38,12 @@ class MrvError(Exception):
     exit_code = 2
     corrections: tuple[Any, ...] = ()  # of a refused project: each Correction that applied before it was refused
     notices: tuple[Notice, ...] = ()  # of a refused project: those that may explain the refusal
+    next_step: Any = None  # from a ledger: a NextStep, of which a front end makes a command or a button
+
+    def advising(self, next_step: object) -> Self:
+        """Return this error, with the step that would mend it."""
+        self.next_step = next_step
+        return self
 
     def messages(self) -> list[str]:
         return [str(self)]
@@ -86,9 +91,19 @@ class Refused(MrvError):
 def suggest(word: str, choices: Iterable[str], most: int = _MOST_CHOICES_LISTED) -> str:
     """Return the fix for a word that is none of the choices. If none is close to it, up to `most` are listed."""
     known = list(choices)
-    by_folded = {choice.casefold(): choice for choice in known}
-    if close := difflib.get_close_matches(word.casefold(), by_folded, n=2, cutoff=0.7):
-        return "write " + " or ".join(f"'{by_folded[match]}'" for match in close) + ", if that is what you meant"
     if not known:
         return "remove it"
-    return "use one of: " + ", ".join(known[:most]) + (", ..." if len(known) > most else "")
+    return close_spellings(word, known) or f"use one of: {', '.join(known[:most])}{', ...' * (len(known) > most)}"
+
+
+def close_spellings(word: str, choices: Iterable[str]) -> str:
+    """Return the fix that names the choices which are close to a word, or empty text if none is."""
+    import difflib
+
+    by_folded = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(word.casefold(), by_folded, n=2, cutoff=0.7)
+    return (
+        "write " + " or ".join(f"'{by_folded[match]}'" for match in close) + ", if that is what you meant"
+        if close
+        else ""
+    )

@@ -78,9 +78,10 @@ class Notice(NamedTuple):
     def in_words(self) -> str:
         """The whole message for a reader: its inputs are named in words, and no number has more digits than help."""
         subject, message = self.subject, _LONG_DECIMAL.sub(_shortened, self.message)
-        if self.names and subject == _listed(self.keys, len(self.keys), ", "):
-            subject = _listed(self.names, len(self.keys), " and ")
-            subject = subject[:1].upper() + subject[1:]
+        before, keys, _ = subject.partition(_listed(self.keys, len(self.keys), ", ")) if self.names else ("", "", "")
+        if keys:
+            names = _listed(self.names, len(self.keys), " and ")
+            subject = before + names[:1].upper() + names[1:]
             # Advice on what to write in the file keeps its key. Only a key that a sentence is about is put in words.
             for key, name in zip(self.keys, self.names, strict=False):
                 message = message.replace(f" {key.removeprefix('inputs.')} is ", f" {name} is ")
@@ -94,6 +95,10 @@ class Notice(NamedTuple):
         if self.keys:
             return self
         return Notice.of(self.code, self.text, at, severity=self.severity, days=self.days)
+
+    def under(self, place: str) -> Notice:
+        """Return the same notice with a place before its text, such as a file or "entry 3"."""
+        return self._replace(subject=f"{place}: {self.subject}" if self.subject else place)
 
     def named(self, labels: Mapping[str, str]) -> Notice:
         """Return it with its `names`. `labels` has the name of each item of a list, by the item's key."""
@@ -131,6 +136,12 @@ def distinct(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     for notice in sorted(notices, key=lambda notice: notice.severity != "alert"):
         by_text.setdefault(notice.text, notice)
     return tuple(by_text.values())
+
+
+def item_labels(key: str, label: str) -> dict[str, str]:
+    """Return the `labels` for `Notice.named`, from a recorded input's key and label."""
+    ends, names = [item.end() for item in _ITEM.finditer(key)], label.split(", ")
+    return {key[:end]: name for end, name in zip(ends, names, strict=True) if name} if len(ends) == len(names) else {}
 
 
 def _listed(names: Sequence[str], count: int, joint: str) -> str:

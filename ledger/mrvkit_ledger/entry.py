@@ -5,16 +5,17 @@ from __future__ import annotations
 import hashlib
 import json
 import re
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, NoReturn
 
 import attrs
 
-from mrvkit import Calculation, Snapshot
-from mrvkit.compat import with_notices
-from mrvkit_ledger.errors import Altered, LedgerError
+from mrvkit import Calculation, InputError, Notice, Snapshot
+from mrvkit.compat import notice_from_text, with_notices
+from mrvkit_ledger.actions import SEE_LOG
+from mrvkit_ledger.errors import Altered, LedgerError, bad_input
 
 FORMAT = 1
 FIRST_PREVIOUS = "0" * 64
@@ -168,11 +169,26 @@ class Entry:
             return False
 
     @cached_property
+    def ledger_notices(self) -> tuple[Notice, ...]:
+        """What the ledger said as this entry was recorded."""
+        with reading(self):
+            return notices_in(self.filing)
+
+    @cached_property
+    def notices(self) -> tuple[Notice, ...]:
+        """The calculation's own notices, if it is one, and then the ledger's."""
+        with reading(self):
+            own = notices_in(self.body) if self.kind == CALCULATION else ()
+        if own and "notices" not in self.body:
+            own = self.calculation.notices  # which also knows the names of a list's items
+        return (*own, *self.ledger_notices)
+
+    @cached_property
     def calculation(self) -> Calculation:
         if self.kind != CALCULATION:
             raise LedgerError(
-                f"entry {self.number} is of the kind '{self.kind}', not a calculation. Fix: see `mrv log`."
-            )
+                f"entry {self.number} is of the kind '{self.kind}', not a calculation. Fix: check its number."
+            ).advising(SEE_LOG)
         try:
             return with_notices(Calculation.from_json(self.body))
         except ValueError as error:
@@ -195,3 +211,41 @@ def _typed(value: Any, kind: type) -> Any:
     if type(value) is not kind:
         raise TypeError(f"{type(value).__name__} in place of {kind.__name__}")
     return value
+
+
+def wrong_kind(entry: Entry, wanted: str) -> InputError:
+    return bad_input(f"entry {entry.number} is of the kind '{entry.kind}', not {wanted}", "check its number").advising(
+        SEE_LOG
+    )
+
+
+@contextmanager
+def reading(entry: Entry) -> Iterator[None]:
+    """A ledger may be someone else's, and a hash holds for a malformed body too."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        raise Altered(f"entry {entry.number} is not a well-formed {entry.kind} ({error!r})") from None
+
+
+def filed(notices: Iterable[Notice], filing: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Return the filing with these notices added: as data, and as the texts `warnings` and `alerts`."""
+    found = dict(filing or {})
+    for notice in notices:
+        found["notices"] = [*found.get("notices", ()), notice.to_json()]
+        for name in ("warnings", "alerts") if notice.severity == "alert" else ("warnings",):
+            found[name] = [*found.get(name, ()), notice.text]
+    return found
+
+
+def notices_in(record: Mapping[str, Any]) -> tuple[Notice, ...]:
+    """Return a notice for each alert and warning of a filing or a calculation's body, whichever release wrote it."""
+    alerts, found = record.get("alerts", ()), []
+    as_data = {notice.text: notice for notice in map(Notice.from_json, record.get("notices", ()))}
+    # The texts decide what there is, so a notice in someone else's file can neither hide an alert nor soften one.
+    for text in dict.fromkeys([*alerts, *record.get("warnings", ())]):
+        notice, is_alert = as_data.get(text), text in alerts
+        if notice is None or (notice.severity == "alert") != is_alert:
+            notice = notice_from_text(text, "alert" if is_alert else "warning").named({})
+        found.append(notice)
+    return tuple(found)

@@ -5,16 +5,14 @@ from __future__ import annotations
 import os
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
+from mrvkit_ledger.actions import SEE_LOG, Action, NextStep
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import LedgerError
 from mrvkit_ledger.omissions import Omissions
 from mrvkit_ledger.schema import SCHEMA, SPEED_INDEXES
-from mrvkit_ledger.store import Ledger, database
-
-if TYPE_CHECKING:
-    from sqlite_utils import Database
+from mrvkit_ledger.store import Ledger, connect
 
 
 class Excerpt(Ledger):
@@ -34,12 +32,12 @@ class Excerpt(Ledger):
         super().__init__(path)
         self._fetch, self.omissions, self.size = fetch, omissions, size
         with self._reporting():
-            self._index = database(sqlite3.connect("", isolation_level=None))
+            self._index = connect("")
             self._db, self._has_schema = self._index, True
-            self._index.conn.execute("BEGIN")
+            self._index.execute("BEGIN")
             for statement in (*SCHEMA.values(), *SPEED_INDEXES):
                 if not statement.startswith("CREATE TRIGGER"):
-                    self._index.conn.execute(statement)
+                    self._index.execute(statement)
         try:
             for entry in entries:
                 self.add(entry)
@@ -51,20 +49,20 @@ class Excerpt(Ledger):
         """Only this view of the entries gains it."""
         with self._reporting():
             row = (entry.number, entry.hash, entry.kind, entry.project, entry.text.decode())
-            self._index.conn.execute("INSERT INTO entries VALUES (?, ?, ?, ?, ?)", row)
+            self._index.execute("INSERT INTO entries VALUES (?, ?, ?, ?, ?)", row)
             files = [(entry.number, file.name, file.sha256, file.size) for file in entry.files]
-            self._index.conn.executemany("INSERT INTO entry_files VALUES (?, ?, ?, ?)", files)
+            self._index.executemany("INSERT INTO entry_files VALUES (?, ?, ?, ?)", files)
 
-    def _connect(self, create: bool = False) -> Database:
+    def _connect(self, create: bool = False) -> sqlite3.Connection:
         if create:
             self.check_writable()
         return self._index
 
     def check_writable(self) -> None:
         raise LedgerError(
-            f"{self.path}: this is a bundle, and nothing can be recorded in it. Fix: give a ledger with --ledger. "
-            "A verifier answers a bundle with `mrv review raise`, `close` or `sign-off`, and -o response.json."
-        )
+            f"{self.path}: this is a bundle, and nothing can be recorded in it. Fix: name a ledger. "
+            "A verifier answers a bundle with a response file."
+        ).advising(NextStep(Action.RESPOND))
 
     def release(self) -> None:
         """It holds no lock on any ledger."""
@@ -72,8 +70,8 @@ class Excerpt(Ledger):
     def _missing(self, number: int) -> NoReturn:
         if 0 < number <= self.size:
             raise LedgerError(f"{self.path}: entry {number} is not in this bundle. Fix: ask the sender for it.")
-        raise LedgerError(
-            f"{self.path}: there is no entry {number} in this bundle. Fix: see `mrv log --ledger {self.path}`."
+        raise LedgerError(f"{self.path}: there is no entry {number} in this bundle. Fix: check the number.").advising(
+            SEE_LOG
         )
 
     def file(self, digest: str) -> Iterator[bytes]:

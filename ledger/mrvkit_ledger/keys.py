@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from mrvkit import InputError, Problem
+from mrvkit_ledger.actions import Action, NextStep
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -24,7 +25,7 @@ _ED25519 = b"\x01"
 _KEY = re.compile(r"([^\s+]+)\+([0-9a-fA-F]{8})\+([A-Za-z0-9+/]{44})")
 _LONGEST_NAME = 200
 _LARGEST_FILE = 2**17
-_SHOW = "give the line that `mrv key show` prints, or a file that holds it"
+_SHOW = "give the public key's line, as its owner sent it, or a file that holds it"
 
 
 def _refusal(cause: str, fix: str, file: object = "") -> InputError:
@@ -65,8 +66,10 @@ class PublicKey:
         name, key_id, raw = parts
         key = cls(name, raw)
         if key.id != key_id:
-            fix = "copy it again, or have its owner write it to a file with `mrv key show KEY -o FILE`"
-            raise _refusal("this public key does not match its own id, so it was copied wrongly", fix, file)
+            fix = "copy it again, or have its owner write it to a file"
+            raise _refusal("this public key does not match its own id, so it was copied wrongly", fix, file).advising(
+                NextStep(Action.SHOW_KEY)
+            )
         return key
 
     @classmethod
@@ -100,7 +103,7 @@ class SigningKey:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> SigningKey:
-        fix = "give the file that `mrv key new` wrote"
+        fix = "give the file that was written when the key was made"
         if str(path).startswith(PRIVATE_PREFIX):
             raise _refusal("a private key was given in place of its file's path", fix)
         text = read_small_text(Path(path), fix)

@@ -8,6 +8,8 @@ from typing import Any
 
 import attrs
 
+from mrvkit import Notice
+
 FATES = ("superseded", "withdrawn", "replaced")
 _WORDS = {fate: f"entry {{about}} is {fate} by entry {{entry}}" for fate in FATES} | {
     "finding": "entry {about} has a finding in entry {entry}",
@@ -18,7 +20,9 @@ _WORDS = {fate: f"entry {{about}} is {fate} by entry {{entry}}" for fate in FATE
     "attachment": "the project of entry {about} is attached to a fund in entry {entry}",
     "material-change": "entry {about} must be measured again after the material change of entry {entry}",
 }
-UNSTATED = "this older bundle does not say whether a later correction or finding was left out of it"
+UNSTATED = Notice.of(
+    "omissions-not-stated", "this older bundle does not say whether a later correction or finding was left out of it"
+)
 _NUMBER = attrs.validators.instance_of(int)
 
 
@@ -32,6 +36,10 @@ class LeftOut:
 
     def __str__(self) -> str:
         return _WORDS[self.fact].format(entry=self.entry, about=self.about) + ", which is not in the bundle"
+
+    @property
+    def notice(self) -> Notice:
+        return Notice.of("left-out-of-bundle", str(self))
 
 
 @attrs.frozen(slots=False)

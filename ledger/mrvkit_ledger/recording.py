@@ -7,14 +7,14 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Calculation
-from mrvkit_ledger.entry import CALCULATION, Draft, Entry
+from mrvkit import Calculation, Notice
+from mrvkit_ledger.entry import CALCULATION, Draft, Entry, notices_in
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.procedure.admission import filing_for
-from mrvkit_ledger.procedure.facts import Facts
-from mrvkit_ledger.procedure.lookup import amending
+from mrvkit_ledger.procedure.alerts import Measurements
 from mrvkit_ledger.procedure.steps import Actor
 from mrvkit_ledger.signatures import append_signed
+from mrvkit_ledger.state.lookup import amending
 from mrvkit_ledger.store import Ledger
 
 
@@ -23,12 +23,12 @@ class Claim:
     """A calculation that is ready to be recorded. Making one needs no ledger, so it can be done in another process."""
 
     draft: Draft
-    facts: Facts
+    facts: Measurements
 
     @classmethod
     def of(cls, calculation: Calculation) -> Claim:
         draft = Draft.of(CALCULATION, calculation.project.id, calculation.to_json(), calculation.files)
-        return cls(draft, Facts.of(calculation))
+        return cls(draft, Measurements.of(calculation))
 
 
 @attrs.frozen
@@ -36,6 +36,7 @@ class Receipt:
     number: int
     warnings: tuple[str, ...] = ()  # those that only the ledger could give
     alerts: tuple[str, ...] = ()  # those of them that are alerts
+    notices: tuple[Notice, ...] = ()  # the same, as data
 
 
 def check(ledger: Ledger, claim: Claim, *, supersedes: int | None = None) -> tuple[str, ...]:
@@ -51,7 +52,7 @@ def rehearse(ledger: Ledger, claim: Claim, *, supersedes: int | None = None) -> 
 
 
 def _receipt(number: int, filing: Mapping[str, Any]) -> Receipt:
-    return Receipt(number, tuple(filing.get("warnings", ())), tuple(filing.get("alerts", ())))
+    return Receipt(number, tuple(filing.get("warnings", ())), tuple(filing.get("alerts", ())), notices_in(filing))
 
 
 def admit(

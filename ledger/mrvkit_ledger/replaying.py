@@ -24,11 +24,11 @@ from mrvkit import (
     calculate_from,
     show,
 )
+from mrvkit.compat import has_garbled_text
 from mrvkit.quantities.corrections import CALENDAR_YEARS
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.record import UsedTable
 from mrvkit.text.code_pages import FIRST_PAGES_ONLY
-from mrvkit.text.encodings import detect_encoding
 from mrvkit_ledger import differences
 from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
@@ -234,7 +234,7 @@ def _corrected(
             f"a correction has been made since this was recorded. {_summaries(corrections)} "
             f"The recorded reductions are {show(recorded.reductions)} tCO2e, and {outcome}"
         ),
-        remarks=(f"to record the corrected figure, run: mrv calc FILE --supersedes {number} --reason TEXT",),
+        remarks=(f"to record the corrected figure, calculate its file again, superseding entry {number}",),
         corrections=corrections,
         recorded_reductions=exact_text(recorded.reductions),
         corrected_reductions="" if isinstance(now, MrvError) else exact_text(now.reductions),
@@ -291,14 +291,8 @@ def _run(recorded: Calculation, stored: Iterable[Snapshot], registry: Registry, 
     tables = {used.name: _table_of(used) for used in recorded.tables if not used.file}
     versions = {used.id: used.version for used in (recorded.methodology, *recorded.rules)}
     overrides = Overrides(versions={**versions, **instead.versions}, tables={**tables, **instead.tables})
-    token = FIRST_PAGES_ONLY.set(_has_garbled_text(recorded, by_name.get(recorded.project.file)))
+    token = FIRST_PAGES_ONLY.set(has_garbled_text(recorded, by_name.get(recorded.project.file)))
     try:
         return calculate_from(recorded.project.file, files, registry=registry, overrides=overrides)
     finally:
         FIRST_PAGES_ONLY.reset(token)
-
-
-def _has_garbled_text(recorded: Calculation, project: Snapshot | None) -> bool:
-    """A project file that was read in the wrong code page has garbled names, but the right figures."""
-    said = [warning for warning in recorded.warnings if "the file is not UTF-8, and was read as" in warning]
-    return bool(said and project and not any(detect_encoding(project.read()) in warning for warning in said))

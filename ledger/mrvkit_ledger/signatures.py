@@ -8,8 +8,8 @@ from typing import Any
 
 import attrs
 
-from mrvkit import InputError
-from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, Entry, canonical, parse_json
+from mrvkit import InputError, Notice
+from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, Entry, canonical, filed, parse_json
 from mrvkit_ledger.keys import PublicKey, SigningKey
 from mrvkit_ledger.names import same_person
 from mrvkit_ledger.store import Ledger
@@ -67,15 +67,13 @@ def append_signed(
     ledger: Ledger, draft: Draft, by: str, key: SigningKey | None, filing: Mapping[str, Any]
 ) -> tuple[int, dict[str, Any]]:
     """For use while writing. Gives the entry's number, and its filing, which warns if the ledger's guards are off."""
-    filed = dict(filing)
-    if unguarded := ledger.guard_warnings():
-        filed["warnings"] = [*filed.get("warnings", ()), *unguarded]
+    filing = filed((Notice.of("ledger-unguarded", text) for text in ledger.guard_warnings()), filing)
     if key:
         last = ledger.query("SELECT hash FROM entries ORDER BY number DESC LIMIT 1")
         hashes, previous = [file.sha256 for file in draft.files], last[0][0] if last else FIRST_PREVIOUS
-        message = step_message(draft.kind, draft.project, parse_json(draft.body), hashes, filed, by, previous)
-        filed["signature"] = signature_of(message, key)
-    return ledger.append(draft, by=by, filing=filed), filed
+        message = step_message(draft.kind, draft.project, parse_json(draft.body), hashes, filing, by, previous)
+        filing["signature"] = signature_of(message, key)
+    return ledger.append(draft, by=by, filing=filing), filing
 
 
 def statement_in(entry: Entry) -> dict[str, Any]:

@@ -10,16 +10,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import Any, NoReturn, Self
 
+from mrvkit_ledger.actions import CHOOSE_LEDGER, SEE_LOG
 from mrvkit_ledger.entry import FIRST_PREVIOUS, FORMAT, Draft, Entry, sha256
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.omissions import Omissions
 from mrvkit_ledger.schema import APPLICATION_ID, SCHEMA, SPEED_INDEXES
 from mrvkit_ledger.stored_files import read_file, store_file
-
-if TYPE_CHECKING:
-    from sqlite_utils import Database
 
 _SECONDS_TO_WAIT = 600
 _SECONDS_PER_TRY = 1
@@ -42,7 +40,7 @@ class Ledger:
 
     def __init__(self, path: str | os.PathLike[str] = "mrv.db") -> None:
         self.path = Path(path)
-        self._db: Database | None = None
+        self._db: sqlite3.Connection | None = None
         self._has_schema = False
         self._writing = False
         self.pending: dict[int, int] = {}  # in a bundle that is shown with a response: each added step's place there
@@ -71,19 +69,18 @@ class Ledger:
         except sqlite3.Error as error:
             raise _explained(error, self.path) from None
 
-    def _connect(self, create: bool = False) -> Database:
+    def _connect(self, create: bool = False) -> sqlite3.Connection:
         if self._db is None:
             if not create and not self.path.exists():
-                raise LedgerError(
-                    f"{self.path}: there is no ledger here. Fix: give --ledger PATH, or run `mrv calc` first."
-                )
+                fix = "check the path, or record a calculation first"
+                raise LedgerError(f"{self.path}: there is no ledger here. Fix: {fix}.").advising(CHOOSE_LEDGER)
             uri = f"{_uri(self.path.absolute())}?mode={'rwc' if create else 'rw'}"
-            self._db = database(sqlite3.connect(uri, uri=True, timeout=_SECONDS_PER_TRY, isolation_level=None))
+            self._db = connect(uri)
         if not self._has_schema:
             self._has_schema = self._check_format(self._db)
         return self._db
 
-    def _check_format(self, db: Database) -> bool:
+    def _check_format(self, db: sqlite3.Connection) -> bool:
         """False for an empty file, which is what a first writer leaves if it is killed."""
         query = "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
         application, version, objects = _patiently(db, query).fetchone()
@@ -105,6 +102,27 @@ class Ledger:
         except sqlite3.Error as error:
             raise _explained(error, self.path) from None
 
+    def rows(
+        self, view: str, where: str | None = None, parameters: Sequence[object] = (), **more: Any
+    ) -> list[dict[str, Any]]:
+        """Return the rows of a table or a view as dictionaries, as in `rows("inputs", "entry = ?", [3])`.
+
+        `more` may be `select`, `order_by` and `limit`. Like those of `query`, they are not checked against the hashes.
+        """
+        from sqlite_utils import Database  # it is slow to load, and recording a calculation does not need it
+
+        class Patient(Database):
+            def execute(self, sql: str, parameters: Any = None) -> sqlite3.Cursor:
+                return _patiently(self.conn, sql, parameters or ())
+
+        with self._reporting():
+            tables = Patient(self._connect(), execute_plugins=False, recursive_triggers=False)
+            return list(tables[view].rows_where(where, parameters, **more))
+
+    def project_ids(self) -> list[str]:
+        """Return every spelling of every project's id."""
+        return [row["project"] for row in self.rows("entries", "project != ''", select="DISTINCT project")]
+
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Holds the write lock: what is read inside stays true, and what is appended is kept whole or not at all."""
@@ -114,26 +132,26 @@ class Ledger:
             if nested:
                 self._check_not_rolled_back(db)
             else:
-                db.conn.execute("PRAGMA temp_store = MEMORY")  # or each savepoint copies its few pages to a file
+                db.execute("PRAGMA temp_store = MEMORY")  # or each savepoint copies its few pages to a file
             _patiently(db, "SAVEPOINT part" if nested else "BEGIN IMMEDIATE")
             self._writing = True
             try:
                 if not self._has_schema and not self._check_format(db):
                     for statement in SCHEMA.values():
-                        db.conn.execute(statement)
-                    db.conn.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-                    db.conn.execute(f"PRAGMA user_version = {FORMAT}")
+                        db.execute(statement)
+                    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+                    db.execute(f"PRAGMA user_version = {FORMAT}")
                 self._has_schema = True
                 for statement in () if nested else SPEED_INDEXES:
-                    db.conn.execute(statement)
+                    db.execute(statement)
                 yield
                 self._check_not_rolled_back(db)
                 _patiently(db, "RELEASE part" if nested else "COMMIT")
             except BaseException:
                 # SQLite has already rolled back if the disk is full.
-                if db.conn.in_transaction:
+                if db.in_transaction:
                     for statement in ("ROLLBACK TO part", "RELEASE part") if nested else ("ROLLBACK",):
-                        db.conn.execute(statement)
+                        db.execute(statement)
                 self._has_schema = False
                 raise
             finally:
@@ -152,13 +170,13 @@ class Ledger:
             self._unguarded = [name for name in guards if found.get(name) != SCHEMA[name]]
         return [
             f"the ledger's trigger {name} was dropped or changed, so earlier entries may have been edited. "
-            "Run `mrv verify --checkpoint FILE`, and restore the ledger from a copy"
+            "Verify it against a checkpoint, and restore the ledger from a copy"
             for name in self._unguarded[:1]
         ]
 
-    def _check_not_rolled_back(self, db: Database) -> None:
+    def _check_not_rolled_back(self, db: sqlite3.Connection) -> None:
         """A caller that goes on after a full disk must not believe that its earlier entries were kept."""
-        if not db.conn.in_transaction:
+        if not db.in_transaction:
             raise LedgerError(f"{self.path}: a write failed; nothing was changed. Fix: {_FREE_SPACE}.")
 
     def append(self, draft: Draft, *, by: str | None = None, filing: Mapping[str, Any] | None = None) -> int:
@@ -169,14 +187,12 @@ class Ledger:
             number = last + 1
             now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
             text = draft.sealed(number=number, previous=previous, at=now, by=by or current_user(), filing=filing or {})
-            db.conn.execute(
+            db.execute(
                 "INSERT INTO entries VALUES (?, ?, ?, ?, CAST(? AS TEXT))",
                 (number, sha256(text), draft.kind, draft.project, text),
             )
             for file in draft.files:
-                db.conn.execute(
-                    "INSERT INTO entry_files VALUES (?, ?, ?, ?)", (number, file.name, file.sha256, file.size)
-                )
+                db.execute("INSERT INTO entry_files VALUES (?, ?, ?, ?)", (number, file.name, file.sha256, file.size))
                 store_file(db, file)
         return number
 
@@ -201,7 +217,9 @@ class Ledger:
     def _missing(self, number: int) -> NoReturn:
         if 0 < number < len(self):
             raise Altered(f"entry {number} was removed")
-        raise LedgerError(f"{self.path}: there is no entry {number}; the last is {len(self)}. Fix: see `mrv log`.")
+        raise LedgerError(
+            f"{self.path}: there is no entry {number}; the last is {len(self)}. Fix: check the number."
+        ).advising(SEE_LOG)
 
     def entries(
         self, *, project: str | None = None, kind: str | None = None, within: range = _NUMBERS
@@ -245,11 +263,11 @@ class Ledger:
 _SELECT = "SELECT number, hash, kind, project, CASE typeof(entry) WHEN 'text' THEN CAST(entry AS BLOB) END FROM entries"
 
 
-def database(connection: sqlite3.Connection) -> Database:
-    from sqlite_utils import Database
-
+def connect(uri: str) -> sqlite3.Connection:
+    """Open a database with no implicit transactions. An empty `uri` gives a temporary one."""
+    connection = sqlite3.connect(uri, uri=True, timeout=_SECONDS_PER_TRY, isolation_level=None)
     connection.text_factory = lambda raw: raw.decode(errors="replace")
-    return Database(connection, execute_plugins=False, recursive_triggers=False)
+    return connection
 
 
 def _uri(path: PurePath) -> str:
@@ -258,12 +276,12 @@ def _uri(path: PurePath) -> str:
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 
 
-def _patiently(db: Database, sql: str, parameters: Sequence[object] = ()) -> sqlite3.Cursor:
+def _patiently(db: sqlite3.Connection, sql: str, parameters: Sequence[object] = ()) -> sqlite3.Cursor:
     """Waits for other programs' locks in short tries, because Ctrl-C cannot interrupt SQLite's own wait."""
     deadline = time.monotonic() + _SECONDS_TO_WAIT
     while True:
         try:
-            return db.conn.execute(sql, parameters)
+            return db.execute(sql, parameters)
         except sqlite3.OperationalError as error:
             if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
@@ -303,7 +321,7 @@ _FIXES = {
 
 
 def _not_a_ledger(path: Path) -> LedgerError:
-    return LedgerError(f"{path}: this is not a ledger. Fix: give another path with --ledger.")
+    return LedgerError(f"{path}: this is not a ledger. Fix: give another path.").advising(CHOOSE_LEDGER)
 
 
 def _explained(error: Exception, path: Path) -> LedgerError | Altered:
@@ -312,4 +330,4 @@ def _explained(error: Exception, path: Path) -> LedgerError | Altered:
         return _not_a_ledger(path)
     if code in _DAMAGE or (not code and isinstance(error, sqlite3.DataError)):
         return Altered(f"{path}: the ledger is damaged or was altered ({error}). Fix: restore it from a copy.")
-    return LedgerError(f"{path}: {error}; nothing was changed. Fix: {_FIXES.get(code, 'run `mrv verify`')}.")
+    return LedgerError(f"{path}: {error}; nothing was changed. Fix: {_FIXES.get(code, 'verify the ledger')}.")

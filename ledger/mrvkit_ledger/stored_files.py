@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import zstandard
 
@@ -16,20 +17,17 @@ from mrvkit.files.threads import on_all_cores
 from mrvkit_ledger.entry import sha256
 from mrvkit_ledger.errors import Altered
 
-if TYPE_CHECKING:
-    from sqlite_utils import Database
-
 
 @cache
 def _compressor() -> zstandard.ZstdCompressor:
     return zstandard.ZstdCompressor(level=1)
 
 
-def store_file(db: Database, file: Snapshot) -> None:
-    if db.conn.execute("SELECT 1 FROM file_chunks WHERE sha256 = ? LIMIT 1", (file.sha256,)).fetchone():
+def store_file(db: sqlite3.Connection, file: Snapshot) -> None:
+    if db.execute("SELECT 1 FROM file_chunks WHERE sha256 = ? LIMIT 1", (file.sha256,)).fetchone():
         return
     for position, (digest, packed) in enumerate(_frames(file)):
-        db.conn.execute("INSERT INTO file_chunks VALUES (?, ?, ?, ?)", (file.sha256, position, digest, packed))
+        db.execute("INSERT INTO file_chunks VALUES (?, ?, ?, ?)", (file.sha256, position, digest, packed))
 
 
 def _frames(file: Snapshot) -> Iterable[tuple[str, bytes]]:

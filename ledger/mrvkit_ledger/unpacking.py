@@ -19,6 +19,8 @@ from mrvkit_ledger.entry import CALCULATION, Entry, FileRef
 from mrvkit_ledger.integrity import naming
 from mrvkit_ledger.store import Ledger
 
+__all__ = ["Unpacked", "write_files"]
+
 _ELSEWHERE = "name a new or an empty folder"
 _MOST_LEVELS_UP = 8
 _LONGEST_PART, _LONGEST_NAME = 240, 900  # in bytes
@@ -29,7 +31,7 @@ _STRING = re.compile(r""""((?:[^"\\\n]|\\.)*)"|'([^'\n]*)'""")
 
 @attrs.frozen(kw_only=True)
 class Unpacked:
-    """`paths` are by stored name. `project` is the file to give to `mrv calc`."""
+    """`paths` are by stored name. `project` is the file to calculate."""
 
     paths: dict[str, Path]
     project: Path | None

@@ -8,6 +8,16 @@ from typing import Any
 from mrvkit import Context, Limit, Value, add_up, fixed, is_given, key_of, term
 from mrvkit_factors.fuels import Fuel, FuelUse, fuel_co2, fuel_factor, is_fossil
 
+__all__ = [
+    "boiler_co2",
+    "burned_co2",
+    "displaced_fuel_factor",
+    "electricity_factor_field",
+    "fuels_co2",
+    "table_use",
+    "warn_of_no_consumption",
+]
+
 
 def electricity_factor_field(
     description: str = "CO2 emission factor of electricity", *, symbol: str = "EF_elec", justify: str = ""

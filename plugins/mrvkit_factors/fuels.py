@@ -30,6 +30,21 @@ from mrvkit import (
 from mrvkit_factors.biogas import BIOGASES, methane_in, methane_share_field, of_biogas
 from mrvkit_factors.fuel_ranges import screened
 
+__all__ = [
+    "Fuel",
+    "FuelUse",
+    "energy_as_stated",
+    "fuel_co2",
+    "fuel_energy",
+    "fuel_factor",
+    "fuel_mass",
+    "fuel_row",
+    "is_biomass",
+    "is_fossil",
+    "net_calorific_value",
+    "on_stated_basis",
+]
+
 FUELS = "ipcc-fuels"
 DENSITIES = "fuel-densities"
 VOLUME_UNITS = ("m3", "Nm3", "Sm3", "scf")

@@ -6,6 +6,8 @@ from typing import Literal
 
 from mrvkit import Context, Value, constant
 
+__all__ = ["as_gas", "carbon_to_co2", "gwp"]
+
 Gas = Literal["ch4-fossil", "ch4-non-fossil", "n2o"]
 
 

@@ -9,6 +9,8 @@ import attrs
 
 from mrvkit import Context, Plausible, Results, Value, add_up, constant, mean
 
+__all__ = ["Technology", "energy_supplied", "screen_against_past", "screen_output", "screen_saving", "screen_size"]
+
 # The highest yearly reductions of a registered project of each kind, in tCO2e: estimates in Verra's registry of January
 # 2025, or CDM credits issued by December 2023. They give only an order of magnitude.
 LARGEST = {

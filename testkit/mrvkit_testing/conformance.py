@@ -10,7 +10,7 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook
 
 from mrvkit import Calculation, Registry
-from mrvkit_cli.reports.workbook import write_workbook
+from mrvkit_app.documents.workbook import write_workbook
 from mrvkit_ledger import Ledger, record, replay
 
 

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from mrvkit import InputError, Need, PluginError, Registry, Value, calculate, fixed
-from mrvkit_cli.templates.marks import marks_of
+from mrvkit_app.templates.outline import marks_of
 from sheets_support import YELLOW, fill, rows_of
 
 IDS = [item.id for item in Registry.installed().methodologies]

@@ -13,9 +13,9 @@ import pytest
 from mrvkit import Files, InputError, Registry, calculate
 from mrvkit.project import header
 from mrvkit.project.document import load_document
-from mrvkit_cli.templates.outline import Outline
-from mrvkit_cli.templates.schema import project_schema
-from mrvkit_cli.templates.workbook import workbook_template
+from mrvkit_app.templates.outline import Outline
+from mrvkit_app.templates.schema import project_schema
+from mrvkit_app.templates.workbook import workbook_template
 from mrvkit_testing import load_cases
 from sheets_support import fill, needs_libreoffice, rows_of, saved_by_libreoffice
 from support import CASES, EXAMPLES, ROOT

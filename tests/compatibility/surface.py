@@ -23,8 +23,8 @@ import mrvkit_readings
 from mrvkit import Registry, hooks
 from mrvkit.declarations.fields import walk_fields
 from mrvkit.quantities import units
+from mrvkit_app.templates.outline import header_keys
 from mrvkit_cli.main import cli
-from mrvkit_cli.templates.outline import header_keys
 from mrvkit_ledger.schema import SCHEMA
 
 HERE = Path(__file__).parent

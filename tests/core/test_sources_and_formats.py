@@ -24,9 +24,8 @@ from mrvkit import (
     term,
 )
 from mrvkit.parsing import parse_unit
-from mrvkit_cli.reports.html import render_report
-from mrvkit_cli.reports.markdown import render_markdown
-from mrvkit_cli.reports.workbook import write_workbook
+from mrvkit_app.documents.entry_report import render_markdown, render_report
+from mrvkit_app.documents.workbook import write_workbook
 from mrvkit_ledger import Ledger, record, replay
 from sheets_support import write_sheet
 from support import EXAMPLES, wind_project

@@ -10,9 +10,9 @@ import pytest
 from compatibility import surface
 from exchange_support import both_sides
 from mrvkit_ledger import Ledger, LedgerError, open_ledger, verify
-from mrvkit_ledger.procedure.states import States
 from mrvkit_ledger.proof import check_bundle
-from mrvkit_ledger.proof.bundling import write_bundle
+from mrvkit_ledger.proof.bundles import write_bundle
+from mrvkit_ledger.state.entry_states import States
 
 STATES = {
     1: "replaced by 15",

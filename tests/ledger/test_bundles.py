@@ -18,8 +18,7 @@ from mrvkit_ledger import Ledger, Replay, record
 from mrvkit_ledger.entry import canonical, sha256
 from mrvkit_ledger.procedure.steps import Actor, append_step
 from mrvkit_ledger.proof import bundle_format, check_bundle
-from mrvkit_ledger.proof.bundles import verify_bundle
-from mrvkit_ledger.proof.bundling import write_bundle
+from mrvkit_ledger.proof.bundles import verify_bundle, write_bundle
 from mrvkit_ledger.proof.keys import SigningKey
 from support import EXAMPLES, ROOT, wind_project
 

@@ -1,1 +1,1 @@
-"""A module for each command. Each defines `command`, and is imported only when that is asked for."""
+"""The commands, by subject. Each turns its options into one call of a `Workspace`, and prints the view."""

@@ -1,20 +1,29 @@
+"""Showing how a meter file would be read."""
+
 from __future__ import annotations
 
-from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 import click
 import tomli
 
-from mrvkit import Period, show
-from mrvkit_cli.options import json_option, ledger_option
-from mrvkit_cli.output import caution, print_json, print_table, say, say_wrapped
-from mrvkit_cli.progress import progress
-from mrvkit_cli.reports.meters import moment_text
-
-_DAY = click.DateTime(["%Y-%m-%d"])
-_ORDERS = {"DMY": "day first", "MDY": "month first", "YMD": "year first"}
+from mrvkit import Notice, Period, show
+from mrvkit.parsing import DATE_ORDERS
+from mrvkit_app import Workspace
+from mrvkit_app.wording import moment_text
+from mrvkit_cli.options import (
+    json_option,
+    ledger_option,
+    read_period_option,
+)
+from mrvkit_cli.output import (
+    print_json,
+    print_table,
+    say,
+    say_wrapped,
+    tell,
+)
 
 
 def _keys(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
@@ -44,33 +53,34 @@ def _keys(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict
 )
 @click.option("--unit", metavar="UNIT", help="The unit of the values. Default: from the heading.")
 @click.option("--set", "keys", metavar="KEY=VALUE", multiple=True, callback=_keys, help="Any other key of readings.")
-@click.option("--period", nargs=2, type=_DAY, metavar="START END", help="Default: the days that the readings run over.")
+@click.option(
+    "--period",
+    nargs=2,
+    metavar="START END",
+    callback=read_period_option,
+    help="Default: the days that the readings run over.",
+)
 @click.option(
     "--country", metavar="CODE", default="", help="The project's country, which tells how numbers are written."
 )
 @json_option
 @ledger_option(used=False)
-def command(
+def readings(
     files: tuple[str, ...],
     columns: tuple[str, ...],
     unit: str | None,
     keys: dict[str, Any],
-    period: tuple[datetime, datetime] | None,
+    period: Period | None,
     country: str,
     as_json: bool,
+    workspace: Workspace,
 ) -> None:
     """Show how a file of meter readings would be read.
 
     Several files are parts of one series. Nothing is calculated or recorded.
     """
-    from mrvkit_readings.preview import preview
-
-    if period and not datetime(1900, 1, 1) <= period[0] <= period[1] < datetime(2201, 1, 1):
-        raise click.BadParameter("give the first day and then the last, from 1900 to 2200", param_hint="--period")
     given = {"readings": list(files), "column": list(columns), "unit": unit}
-    stated = {"minimum_coverage": 0} | keys | {name: value for name, value in given.items() if value}
-    with progress(None, "Reading"):
-        found = preview(stated, period and Period(period[0].date(), period[1].date()), country.upper())
+    found = workspace.readings(keys | {name: value for name, value in given.items() if value}, period, country)
     if as_json:
         print_json(found)
         return
@@ -97,7 +107,7 @@ def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
     lines = {
         "Period": f"{found['period']['start']} to {found['period']['end']}",
         "Readings": f"{first} to {last}, in {record['unit'] or 'no stated unit'}",
-        "Stamps": ", ".join(filter(None, (record["interval"], stamps, _ORDERS.get(record["date_order"])))),
+        "Stamps": ", ".join(filter(None, (record["interval"], stamps, DATE_ORDERS.get(record["date_order"])))),
         "Numbers": f"decimal mark '{record['decimal']}'",
         "Left out": f"rows outside the period: {record['outside']:,}; rows with no time: {record['undated']:,}",
         "Figure": low if low == high else either,
@@ -117,4 +127,4 @@ def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
         )
         if record["gap_count"] > 10:
             say(f"  and {record['gap_count'] - 10:,} more")
-    caution(record["notes"], record["alerts"])
+    tell(map(Notice.from_json, found["notices"]))

@@ -1,1 +1,1 @@
-"""Reports and workbooks. Each is made from a ledger entry alone, so it works for any plugin, installed or not."""
+"""The names under which earlier releases offered reports. They are made in `mrvkit_app.documents`."""

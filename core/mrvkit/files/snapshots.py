@@ -15,7 +15,7 @@ from pathlib import Path
 from threading import Thread, main_thread
 from typing import Any
 
-from mrvkit.errors import InputError, Problem, suggest
+from mrvkit.errors import InputError, Problem, close_spellings
 from mrvkit.files.threads import on_all_cores
 
 CHUNK_SIZE = 4 * 2**20
@@ -179,6 +179,6 @@ def _fix_for(error: Exception) -> str:
     if isinstance(error, FileNotFoundError) and error.filename:
         missing = Path(error.filename)
         neighbours = os.listdir(missing.parent) if os.access(missing.parent, os.R_OK) else []
-        if (fix := suggest(missing.name, neighbours)).startswith("write"):
+        if fix := close_spellings(missing.name, neighbours):
             return fix
     return "check the name; a path in a project file is relative to that file"

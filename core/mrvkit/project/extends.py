@@ -79,11 +79,7 @@ class Lineage:
         content: dict[str, Any] = {}
         for layer in self.layers:
             self._take_header(content, layer)
-        notices = [
-            notice._replace(subject=": ".join(filter(None, [link.name, notice.subject])))
-            for link in chain[1:]
-            for notice in link.all_notices
-        ]
+        notices = [notice.under(link.name) for link in chain[1:] for notice in link.all_notices]
         if "period" in self.origins and self.layers[-1].stage == "monitored":
             message = f"taken from {self.origins['period'].name}; give the period that was measured"
             notices.append(Notice.of("period-inherited", message, "period"))

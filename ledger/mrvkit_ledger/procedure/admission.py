@@ -1,31 +1,43 @@
-"""Whether a figure may be recorded, and what the ledger has to say about it."""
+"""Decides whether a figure may be recorded, and says how it departs from its plan."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import timedelta
+from decimal import Context, Decimal
 from typing import Any
 
-from mrvkit import Period
-from mrvkit_ledger.entry import Entry, parse_json
+from mrvkit import Calculation, Notice, Period, UnitError
+from mrvkit.analysis.figures import inputs_in
+from mrvkit.declarations.tables import fold
+from mrvkit.notices import item_labels
+from mrvkit.quantities.numbers import CONTEXT, exact_text
+from mrvkit.quantities.operations import rescale
+from mrvkit.quantities.units import parse_unit, scale_between
+from mrvkit_ledger.actions import SEE_LOG, Action, NextStep
+from mrvkit_ledger.entry import Entry, filed, parse_json, reading, wrong_kind
+from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import key_of
-from mrvkit_ledger.procedure import kinds, lookup
-from mrvkit_ledger.procedure.alerts import ledger_alerts
-from mrvkit_ledger.procedure.deviations import deviations
-from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading, wrong_kind
-from mrvkit_ledger.procedure.facts import Facts
-from mrvkit_ledger.procedure.figures import Figure, overlap, period_from
-from mrvkit_ledger.procedure.history import forward_actions_due
-from mrvkit_ledger.procedure.published import published_in
+from mrvkit_ledger.procedure.alerts import Measurements, ledger_alerts
+from mrvkit_ledger.state import kinds, lookup
+from mrvkit_ledger.state.figures import Figure, overlap, period_from
+from mrvkit_ledger.state.history import forward_actions_due
+from mrvkit_ledger.state.lookup import published_in
 from mrvkit_ledger.store import Ledger
 
 
 def filing_for(
-    ledger: Ledger, facts: Facts, calculation: str | None, supersedes: int | None = None, reason: str | None = None
+    ledger: Ledger,
+    facts: Measurements,
+    calculation: str | None,
+    supersedes: int | None = None,
+    reason: str | None = None,
 ) -> dict[str, Any]:
     """What to file with the entry. `calculation` is its body, which is read only if there is a plan to compare."""
     filing: dict[str, Any] = {"project_key": key_of(facts.project)} | correction(supersedes, reason)
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     if supersedes is not None:
         warnings += _check_superseded(ledger, facts, supersedes)
     if facts.stage == "monitored":
@@ -33,27 +45,27 @@ def filing_for(
         warnings += forward_actions_due(ledger, facts.project, facts.period)
         if calculation is not None:
             warnings += _against_the_plan(ledger, facts, calculation)
-        filing |= {"total_key": total_key} if (total_key := facts.telling_key) else {}
+        filing |= {"total_key": total_key} if (total_key := facts.duplicate_fingerprint) else {}
         filing |= {"readings_key": facts.amounts_key} if facts.amounts_key else {}
     elif lookup.has_plan(ledger, facts.project):
         warnings += _days_dropped(ledger, facts, supersedes)
     alerts = ledger_alerts(ledger, facts, but=supersedes)
-    filing |= {"screened": True} | ({"alerts": alerts} if alerts else {})
-    return filing | {"warnings": [*alerts, *warnings]} if alerts or warnings else filing
+    return filed([*alerts, *warnings], filing | {"screened": True})
 
 
-def _days_dropped(ledger: Ledger, facts: Facts, supersedes: int | None) -> list[str]:
+def _days_dropped(ledger: Ledger, facts: Measurements, supersedes: int | None) -> list[Notice]:
     """A plan replaces, whole, each plan that shares a day with it."""
     warnings, new, day = [], facts.period, timedelta(days=1)
     for plan in _plans_at_the_edges(ledger, facts.project, new):
         old = plan.period
         left = [Period(old.start, new.start - day), Period(new.end + day, old.end)]
-        if dropped := [str(part) for part in left if part.start <= part.end]:
-            warnings.append(
+        if dropped := [part for part in left if part.start <= part.end]:
+            message = (
                 f"this plan {'supersedes' if plan.entry == supersedes else 'replaces'} the whole of entry {plan.entry} "
-                f"({old}), so there is no longer any plan for {' or '.join(dropped)}. If those days should keep their "
-                "plan, calculate a plan for them too, or correct the dates"
+                f"({old}), so there is no longer any plan for {' or '.join(map(str, dropped))}. If those days should "
+                "keep their plan, calculate a plan for them too, or correct the dates"
             )
+            warnings.append(Notice.of("days-lose-their-plan", message, days=dropped))
     return warnings
 
 
@@ -71,14 +83,16 @@ def correction(supersedes: int | None, reason: str | None) -> dict[str, Any]:
     reason = (reason or "").strip()
     if supersedes is None:
         if reason:
-            raise bad_input("a reason is given, but no entry is superseded", "add --supersedes N, or leave it out")
+            raise bad_input(
+                "a reason is given, but no entry is superseded", "name the entry to supersede, or leave the reason out"
+            )
         return {}
     return {"supersedes": supersedes} | ({"reason": reason} if reason else {})
 
 
-def _check_superseded(ledger: Ledger, facts: Facts, number: int) -> list[str]:
+def _check_superseded(ledger: Ledger, facts: Measurements, number: int) -> list[Notice]:
     if not 0 < number <= len(ledger):
-        raise bad_input(f"there is no entry {number} to supersede", "`mrv log` lists the entries")
+        raise bad_input(f"there is no entry {number} to supersede", "check its number").advising(SEE_LOG)
     entry = ledger.entry(number)
     if entry.kind not in kinds.FIGURES:
         raise wrong_kind(entry, "a figure of reductions")
@@ -87,40 +101,48 @@ def _check_superseded(ledger: Ledger, facts: Facts, number: int) -> list[str]:
     rule = "Section 3(2)" if stage == "planned" else "Section 3(4)"
     if key_of(entry.project) != key_of(facts.project):
         cause = f"entry {number} is of the project {entry.project}, not of {facts.project}"
-        raise AgainstProcedure(cause, rule, f"check the number; if its id was wrong, `mrv withdraw {number}`")
+        raise AgainstProcedure(cause, rule, "check the number; if its id was wrong, withdraw it").advising(
+            NextStep(Action.WITHDRAW, entry=number)
+        )
     if stage != facts.stage:
         cause = f"entry {number} is {stage}, so a {facts.stage} figure cannot correct it"
-        raise AgainstProcedure(cause, rule, "check the number, or leave out --supersedes")
+        raise AgainstProcedure(cause, rule, "check the number, or record this without superseding")
     if later := lookup.successor_of(ledger, number):
         withdrawn = ledger.entry(later).kind == kinds.WITHDRAWAL
         cause = f"entry {number} was already {'withdrawn' if withdrawn else 'superseded'} by entry {later}"
-        raise AgainstProcedure(cause, rule, "leave out --supersedes" if withdrawn else f"supersede entry {later}")
+        raise AgainstProcedure(
+            cause, rule, "record this without superseding" if withdrawn else f"supersede entry {later}"
+        )
     if any(step.body.get("entry") == number for step in lookup.entries_of(ledger, facts.project, kinds.SIGN_OFF)):
         return [
-            f"entry {number} was signed off, but this entry takes its place and needs a new sign-off",
+            Notice.of(
+                "needs-new-sign-off",
+                f"entry {number} was signed off, but this entry takes its place and needs a new sign-off",
+            ),
             *published_in(ledger, number),
         ]
     return []
 
 
-def _refuse_overlap(ledger: Ledger, facts: Facts, supersedes: int | None) -> None:
+def _refuse_overlap(ledger: Ledger, facts: Measurements, supersedes: int | None) -> None:
     if number := lookup.monitored_in(ledger, facts.project, facts.period, but=supersedes):
         entry = ledger.entry(number)
         other = f"entry {number} of {entry.project}, {Figure.of(entry).period}"
-        way = f"correct that entry with --supersedes {number}" if supersedes is None else f"`mrv withdraw {number}`"
+        action = Action.SUPERSEDE if supersedes is None else Action.WITHDRAW
         cause = f"the period {facts.period} overlaps {other}, and would be counted twice"
-        raise AgainstProcedure(cause, "Section 3(3)", f"change the period, or {way}")
+        refusal = AgainstProcedure(cause, "Section 3(3)", f"change the period, or {action} that entry")
+        raise refusal.advising(NextStep(action, entry=number))
 
 
-def _against_the_plan(ledger: Ledger, facts: Facts, calculation: str) -> list[str]:
+def _against_the_plan(ledger: Ledger, facts: Measurements, calculation: str) -> list[Notice]:
     if agreement := _agreement_for(ledger, facts):
         number, named, warnings = agreement.body["entry"], f"the agreed plan (entry {agreement.body['entry']})", []
     elif number := lookup.planned_for(ledger, facts.project, facts.period):
         named = f"the plan (entry {number})"
         attachments = lookup.numbers_of(ledger, facts.project, [kinds.ATTACHMENT])
         exempt = attachments and not lookup.successor_of(ledger, attachments[-1])
-        unagreed = f"no monitoring plan is agreed, so this cannot be signed off (Section 3(2)); see `mrv plan {number}`"
-        warnings = [] if exempt else [unagreed]
+        unagreed = "no monitoring plan is agreed, so this cannot be signed off (Section 3(2))"
+        warnings = [] if exempt else [Notice.of("no-agreed-plan", f"{unagreed}. Agree one for entry {number}")]
     else:
         return []
     plan = ledger.entry(number)
@@ -128,7 +150,7 @@ def _against_the_plan(ledger: Ledger, facts: Facts, calculation: str) -> list[st
         return [*deviations(plan.body, parse_json(calculation), named), *warnings]
 
 
-def _agreement_for(ledger: Ledger, facts: Facts) -> Entry | None:
+def _agreement_for(ledger: Ledger, facts: Measurements) -> Entry | None:
     """The latest that was made for this time or, failing that, the latest of all."""
     agreements = list(lookup.entries_of(ledger, facts.project, kinds.AGREEMENT))
     for agreement in reversed(agreements):
@@ -136,3 +158,113 @@ def _agreement_for(ledger: Ledger, facts: Facts) -> Entry | None:
             if overlap(period_from(agreement.body["period"]), facts.period):
                 return agreement
     return agreements[-1] if agreements else None
+
+
+Json = Mapping[str, Any]
+_POSITION = re.compile(r"\[\d+\]")
+# Only the rounding of a conversion between units is forgiven.
+_ROUNDING = Decimal("1e-25")
+_SHOWN = Context(prec=28)  # without the noise of taking a figure for some of its days
+
+
+def deviations(plan: Json, monitored: Json, named: str) -> Iterator[Notice]:
+    """`named` is what to call the plan."""
+    before, now = _setup(plan), _setup(monitored)
+    for key in {**before, **now}:
+        shared = not key.startswith("tables.") or (key in before and key in now)
+        if shared and before.get(key) != now.get(key):
+            message = f"{now.get(key) or 'none'} differs from {before.get(key) or 'none'} in {named}"
+            yield Notice.of("setup-differs-from-plan", message, key)
+    planned, measured = _inputs(_for_its_years(plan, monitored)), _inputs(_stated(monitored))
+    for identity, item in measured.items():
+        earlier = planned.get(identity)
+        if earlier is None:
+            if item["origin"] != "default":
+                yield _about(item, f"{_text(item)} is not in {named}", code="not-in-plan")
+        elif item["role"] == "fixed" and not _equal(earlier, item):
+            message = f"the fixed value {_text(item)} differs from {_text(earlier)} in {named}"
+            yield _about(item, message, code="fixed-value-differs")
+        elif item["role"] == "monitored" and (doubt := _unmeasured(earlier, item)):
+            yield _about(
+                item, f"{_text(item)} {doubt} {named}; check that it was measured", code="perhaps-not-measured"
+            )
+    for identity, item in planned.items():
+        if identity not in measured and item["origin"] != "default":
+            message = f"this is left out of the monitored file, but is {_text(item)} in {named}"
+            yield _about(item, message, code="left-out-of-plan")
+
+
+def _stated(body: Json) -> Iterator[Json]:
+    """Without a figure that only joins its years, which are listed themselves."""
+    return (item for item in body["inputs"] if item["origin"] != "by_year")
+
+
+def _for_its_years(plan: Json, monitored: Json) -> Iterator[Json]:
+    """The plan's inputs for the monitored years. Where the monitored file has one plain figure, so has this."""
+    period = monitored["project"]["period"]
+    years = [str(year) for year in range(int(period["start"][:4]), int(period["end"][:4]) + 1)]
+    made_up, still = ({item["part_of"] for item in body["inputs"] if "part_of" in item} for body in (plan, monitored))
+    in_its_days = inputs_in(Calculation.from_json(plan), period_from(period)) if made_up - still else {}
+    for item in plan["inputs"]:
+        year = item["key"].partition(".by_year.")[2]
+        if item["key"] in made_up - still:
+            number, unit = in_its_days.get(item["key"], (Decimal(item["value"]), item.get("unit", "")))
+            yield {**item, "value": exact_text(_SHOWN.plus(number)), "unit": unit}
+        elif item["origin"] != "by_year" and item.get("part_of", "") in (*still, "") and year[:4] in (*years, ""):
+            yield item
+
+
+def _unmeasured(earlier: Json, item: Json) -> str:
+    if item["origin"] == "default":
+        return "" if earlier["origin"] == "default" else "is a default, where a measurement is in"
+    typed = item["origin"] == "given" and not item.get("inherited_from") and Decimal(item["value"])
+    return "is exactly the planned value in" if typed and _equal(earlier, item) else ""
+
+
+def _setup(body: Json) -> dict[str, str]:
+    def pin(used: Json) -> str:
+        return f"{used['id']}@{used['version']}"
+
+    return (
+        {"methodology": pin(body["methodology"])}
+        | {key: body["project"].get(key, "") for key in ("country", "gwp")}
+        | {f"rules.{rule['id']}": pin(rule) for rule in body.get("rules", ())}
+        | {f"tables.{table['name']}": _table_text(table) for table in body.get("tables", ())}
+    )
+
+
+def _table_text(table: Json) -> str:
+    """A user's table has its content's hash for a version, wherever it lies."""
+    return f"version {table['version']}" if table.get("file") else f"{table['id']}@{table['version']}"
+
+
+def _inputs(items: Iterable[Json]) -> dict[tuple[str, str, int], Json]:
+    """By key and label, so that the order of a list makes no difference."""
+    seen: Counter[tuple[str, str]] = Counter()
+    found = {}
+    for item in items:
+        place = _POSITION.sub("[]", item["key"]), fold(item.get("label", ""))
+        seen[place] += 1
+        found[*place, seen[place]] = item
+    return found
+
+
+def _about(item: Json, message: str, *, code: str) -> Notice:
+    key, label = item["key"], item.get("label", "")
+    subject = f"{key} ({label})" if label and not label.isdigit() else key
+    return Notice.of(code, message, [key], subject=subject).named(item_labels(key, label))
+
+
+def _text(item: Json) -> str:
+    return f"{item['value']} {item.get('unit', '')}".rstrip() if item.get("symbol") else f"'{item['value']}'"
+
+
+def _equal(one: Json, other: Json) -> bool:
+    if not (one.get("symbol") and other.get("symbol")):
+        return bool(one["value"] == other["value"] or fold(one["value"]) == fold(other["value"]) != "")
+    try:
+        scale = scale_between(*(parse_unit(item.get("unit", "").removesuffix("/yr")) for item in (one, other)))
+    except UnitError:
+        return False
+    converted, stated = rescale(Decimal(one["value"]), scale), Decimal(other["value"])
+    return CONTEXT.abs(CONTEXT.subtract(converted, stated)) <= CONTEXT.multiply(stated.copy_abs(), _ROUNDING)

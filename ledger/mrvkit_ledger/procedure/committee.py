@@ -10,14 +10,18 @@ from typing import Any
 
 import attrs
 
-from mrvkit_ledger.entry import Entry
+from mrvkit import Notice
+from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.entry import Entry, filed, reading
+from mrvkit_ledger.errors import AgainstProcedure
 from mrvkit_ledger.names import same_person
-from mrvkit_ledger.procedure import kinds
-from mrvkit_ledger.procedure.errors import AgainstProcedure, reading
-from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
 from mrvkit_ledger.procedure.voting import OUR_READING, Rules
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.lookup import amending
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["Committee", "Term", "adopt_rules", "appoint", "dismiss", "term_end"]
 
 MOST_MEMBERS = 7
 TERM_YEARS = 3
@@ -92,7 +96,7 @@ class Committee:
             if undone := [name.replace("_", "-") for name, value in changes.items() if getattr(later, name) != value]:
                 return [
                     f"the rules of entry {later.entry} undo this choice of {', '.join(undone)} from {start}. "
-                    f"To keep it, record it again with --date {start}"
+                    f"To keep it, record it again with the date {start}"
                 ]
         return []
 
@@ -148,7 +152,9 @@ def dismiss(ledger: Ledger, member: str, day: date, reason: str, actor: Actor) -
         committee = Committee.of(ledger)
         if not (term := committee.term_of(member, day)):
             cause = f"{member} is not a member on {day}"
-            raise AgainstProcedure(cause, "Annex 1, III.3", "`mrv committee members` lists those who are")
+            raise AgainstProcedure(cause, "Annex 1, III.3", "check the name and the date").advising(
+                NextStep(Action.SEE_MEMBERS)
+            )
         _refuse_backdating(committee, day, "III.3")
         return append_step(
             ledger, actor, kinds.DISMISSAL, "", {"member": term.member, "date": str(day), "text": reason}
@@ -168,8 +174,8 @@ def adopt_rules(
         rules = attrs.asdict(attrs.evolve(committee.rules(day), **changes))
         del rules["entry"]
         body = {"date": str(day), "rules": rules, "text": note.strip()}
-        warnings = committee._undone_later(day, changes)
-        return append_step(ledger, actor, kinds.RULES, "", body, files, {"warnings": warnings} if warnings else None)
+        undone = (Notice.of("rules-undone-later", text) for text in committee._undone_later(day, changes))
+        return append_step(ledger, actor, kinds.RULES, "", body, files, filed(undone))
 
 
 def _refuse_backdating(committee: Committee, day: date, article: str) -> None:

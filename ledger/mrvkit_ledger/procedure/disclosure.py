@@ -9,17 +9,21 @@ from typing import Any
 
 import attrs
 
+from mrvkit import Notice
 from mrvkit.errors import suggest
 from mrvkit.quantities.numbers import exact_text
-from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.entry import Entry, reading
+from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import key_of
-from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.alerts import unscreened_alerts
-from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading
-from mrvkit_ledger.procedure.figures import period_json
 from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, lines_by
 from mrvkit_ledger.procedure.steps import Actor, append_step
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.figures import period_json
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["Disclosure", "prepare_disclosure", "record_disclosure"]
 
 _RULE = "Section 5"
 Owners = Mapping[int, str]
@@ -37,11 +41,12 @@ class Disclosure:
     withheld: list[str]
     exposures: list[str]
     warnings: list[str]
+    notices: tuple[Notice, ...] = ()  # the exposures and the warnings, as data
 
     def refuse_exposures(self) -> None:
         if self.exposures:
-            fix = "hide another project of that year with --withhold PROJECT, or accept this with --allow-inference"
-            raise AgainstProcedure("; ".join(self.exposures), _RULE, fix)
+            fix = "withhold another project of that year, or allow the inference"
+            raise AgainstProcedure("; ".join(self.exposures), _RULE, fix).advising(NextStep(Action.WITHHOLD))
 
 
 def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosure:
@@ -55,24 +60,27 @@ def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosu
     secret = withheld | {history.id for history in portfolio.projects if history.confidential}
     verified = [line for line in portfolio.lines if line.verified]
     if not verified:
-        raise AgainstProcedure(
-            "no reductions are verified yet", _RULE, "first have an entry signed off with `mrv review sign-off N`"
+        raise AgainstProcedure("no reductions are verified yet", _RULE, "first have an entry signed off").advising(
+            NextStep(Action.SIGN_OFF)
         )
     named = [line for line in verified if line.project not in secret]
     hidden = [line for line in verified if line.project in secret]
     earlier = list(ledger.entries(kind=kinds.DISCLOSURE))
     compared = _shares(named), _shares(hidden), earlier, portfolio.owners
+    exposures = _exposures(*compared)
+    warnings = [
+        *unscreened_alerts(ledger, (figure for _, figure in portfolio.figures() if figure.verified)),
+        *(Notice.of("awaits-new-measurement", text) for text in _out_of_date(portfolio)),
+        *(Notice.of("confidentiality-changed", text) for text in _changes_of_mind(*compared)),
+    ]
     return Disclosure(
         summary=_summary(ledger, portfolio, named, hidden),
         named=_shares(named),
         hidden=_shares(hidden),
         withheld=sorted(withheld),
-        exposures=_exposures(*compared),
-        warnings=[
-            *unscreened_alerts(ledger, (figure for _, figure in portfolio.figures() if figure.verified)),
-            *_out_of_date(portfolio),
-            *_changes_of_mind(*compared),
-        ],
+        exposures=exposures,
+        warnings=[notice.text for notice in warnings],
+        notices=(*(Notice.of("figure-can-be-inferred", text) for text in exposures), *warnings),
     )
 
 
@@ -83,7 +91,9 @@ def record_disclosure(ledger: Ledger, disclosure: Disclosure, actor: Actor, *, a
     with ledger.writing():
         if ledger.entry(len(ledger)).hash != disclosure.summary["ledger_hash"]:
             raise AgainstProcedure("the ledger has grown since this summary was made", _RULE, "make it again")
-        return append_step(ledger, actor, kinds.DISCLOSURE, "", attrs.asdict(disclosure))
+        return append_step(
+            ledger, actor, kinds.DISCLOSURE, "", attrs.asdict(disclosure, filter=attrs.filters.exclude("notices"))
+        )
 
 
 def _out_of_date(portfolio: Portfolio) -> Iterator[str]:

@@ -12,14 +12,16 @@ from mrvkit import Period
 from mrvkit.declarations.context import Stage
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.entry import Entry
-from mrvkit_ledger.procedure import kinds
+from mrvkit_ledger.errors import AgainstProcedure
 from mrvkit_ledger.procedure.admission import filing_for
-from mrvkit_ledger.procedure.errors import AgainstProcedure
-from mrvkit_ledger.procedure.facts import Facts
-from mrvkit_ledger.procedure.figures import period_json
-from mrvkit_ledger.procedure.lookup import amending
+from mrvkit_ledger.procedure.alerts import Measurements
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.figures import period_json
+from mrvkit_ledger.state.lookup import amending
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["ExternalFigure", "record_external"]
 
 
 @attrs.frozen(kw_only=True)
@@ -44,7 +46,7 @@ def record_external(
 ) -> Entry:
     if not figure.equivalence.strip():
         cause = "another institution's figure is taken only once its mechanism is confirmed to be equivalent"
-        raise AgainstProcedure(cause, "Section 1(3)", "say how that was confirmed, with --equivalence")
+        raise AgainstProcedure(cause, "Section 1(3)", "say how that was confirmed, as its equivalence")
     project, files = stated(figure.project, "the project's id"), snapshots(figure.evidence)
     optional = {"name": figure.name.strip(), "country": figure.country, "confidential": figure.confidential}
     body = {
@@ -55,7 +57,7 @@ def record_external(
         "mechanism": stated(figure.mechanism, "the mechanism"),
         "equivalence": figure.equivalence.strip(),
     }
-    facts = Facts(project=project, stage=figure.stage, period=figure.period, reductions=figure.reductions)
+    facts = Measurements(project=project, stage=figure.stage, period=figure.period, reductions=figure.reductions)
     with ledger.writing() if supersedes is None else amending(ledger):
         filing = filing_for(ledger, facts, None, supersedes, reason)
         return append_step(ledger, actor, kinds.EXTERNAL, project, body, files, filing)

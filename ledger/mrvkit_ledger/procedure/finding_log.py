@@ -6,15 +6,18 @@ from typing import Any
 
 import attrs
 
-from mrvkit_ledger.entry import Entry
-from mrvkit_ledger.procedure import kinds, lookup
-from mrvkit_ledger.procedure.errors import AgainstProcedure, reading
-from mrvkit_ledger.procedure.figures import Figure
-from mrvkit_ledger.procedure.findings import Finding
-from mrvkit_ledger.procedure.history import History, standing_figure
+from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.entry import Entry, reading
+from mrvkit_ledger.errors import AgainstProcedure
 from mrvkit_ledger.procedure.verification import RULE
 from mrvkit_ledger.signatures import Signer, signer_of
+from mrvkit_ledger.state import kinds, lookup
+from mrvkit_ledger.state.entry_states import state_in
+from mrvkit_ledger.state.figures import Figure, Finding
+from mrvkit_ledger.state.history import History, standing_figure
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["Said", "Thread", "Verified", "finding_log", "project_threads", "threads_about", "threads_of"]
 
 
 @attrs.frozen(kw_only=True)
@@ -130,10 +133,11 @@ class Verified:
         """Raises AgainstProcedure unless the figure is verified today."""
         history, figure = standing_figure(ledger, number, RULE)
         if not figure.sign_off:
-            lost = history.lost_sign_off(figure)
-            why = f"its sign-off was {history.lapse_of(lost)}" if lost else "it is not signed off"
-            fix = "sign it off first" + (", and give your response with --response FILE" if ledger.omissions else "")
-            raise AgainstProcedure(f"there is no statement for entry {number}, as {why}", RULE, fix)
+            lost = state_in(history, number).cause
+            why = f"its sign-off was {lost.brief}" if lost else "it is not signed off"
+            fix = "sign it off first" + (", and give your response beside the bundle" if ledger.omissions else "")
+            refusal = AgainstProcedure(f"there is no statement for entry {number}, as {why}", RULE, fix)
+            raise refusal.advising(NextStep(Action.ADD_RESPONSE if ledger.omissions else Action.SIGN_OFF, entry=number))
         step = ledger.entry(figure.sign_off)
         return cls(
             entry=ledger.entry(number),

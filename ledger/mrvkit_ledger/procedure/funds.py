@@ -11,16 +11,19 @@ import attrs
 from mrvkit import Period
 from mrvkit.errors import suggest
 from mrvkit.quantities.numbers import CONTEXT, EXACT, ZERO, add_exactly, exact_text
-from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.entry import Entry, reading
+from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import key_of
-from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.admission import correction
-from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, reading
-from mrvkit_ledger.procedure.figures import Figure, amount_from, period_from, period_json
-from mrvkit_ledger.procedure.history import History
-from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
+from mrvkit_ledger.state import kinds, lookup
+from mrvkit_ledger.state.figures import Figure, amount_from, period_from, period_json
+from mrvkit_ledger.state.history import History
+from mrvkit_ledger.state.lookup import amending
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["Fund", "attach", "find_fund", "plan_fund"]
 
 _RULE = "Section 4"
 
@@ -98,8 +101,10 @@ def plan_fund(
         earlier = find_fund(ledger, fund)
         if supersedes != (earlier and earlier.entry):
             cause = f"{fund} has its planned total in entry {earlier.entry}" if earlier else f"{fund} is a new fund"
-            fix = f"correct it with --supersedes {earlier.entry}" if earlier else "leave out --supersedes"
-            raise AgainstProcedure(cause, _RULE, fix)
+            refusal = AgainstProcedure(
+                cause, _RULE, "supersede that entry" if earlier else "record it without superseding"
+            )
+            raise refusal.advising(earlier and NextStep(Action.SUPERSEDE, entry=earlier.entry))
         body |= {"name": name.strip(), "country": country}
         return append_step(ledger, actor, kinds.FUND, earlier.id if earlier else fund, body, files, filing)
 
@@ -109,8 +114,10 @@ def attach(ledger: Ledger, fund: str, projects: Sequence[str], actor: Actor) -> 
     with amending(ledger):
         if not (found := find_fund(ledger, fund)):
             known = [entry.project for entry in ledger.entries(kind=kinds.FUND)]
-            fix = "record it with `mrv fund plan`" + (f", or {suggest(fund, known)}" if known else "")
-            raise AgainstProcedure(f"{fund} has no planned total yet", _RULE, fix)
+            fix = "record that first" + (f", or {suggest(fund, known)}" if known else "")
+            raise AgainstProcedure(f"{fund} has no planned total yet", _RULE, fix).advising(
+                NextStep(Action.PLAN_FUND, name=fund)
+            )
         entries = []
         for project in {key_of(project): project for project in projects}.values():
             history = History.of(ledger, project)

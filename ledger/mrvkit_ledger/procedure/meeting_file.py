@@ -9,10 +9,12 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Files, InputError, Problem, Snapshot
+from mrvkit import Files, InputError, Notice, Problem, Snapshot
 from mrvkit.project import scalars
 from mrvkit.project.document import LARGEST_PROJECT_FILE, parse_toml
 from mrvkit_ledger.procedure.voting import VOTES, Vote
+
+__all__ = ["AgendaItem", "Meeting", "read_meeting"]
 
 Readers = dict[str, Callable[[object, str], Any]]
 
@@ -58,6 +60,7 @@ class Meeting:
     notes: str = ""
     file: Snapshot | None = None
     warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()  # the same, as data
 
 
 def read_meeting(path: Path, *, held: bool = True) -> Meeting:
@@ -76,7 +79,10 @@ def read_meeting(path: Path, *, held: bool = True) -> Meeting:
             raise InputError(*problems)
     except InputError as error:
         raise InputError(*(attrs.evolve(problem, file=str(path)) for problem in error.problems)) from None
-    return Meeting(**read, items=tuple(items), file=file, warnings=document.warnings)
+    notices = document.notices
+    return Meeting(
+        **read, items=tuple(items), file=file, warnings=tuple(notice.text for notice in notices), notices=notices
+    )
 
 
 def _item(raw: object, key: str, held: bool, problems: list[Problem]) -> AgendaItem:

@@ -8,18 +8,21 @@ from typing import Any
 import attrs
 
 from mrvkit import Registry
+from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import person_key
-from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.committee import Committee
-from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input
-from mrvkit_ledger.procedure.history import standing_figure
-from mrvkit_ledger.procedure.lookup import amending
 from mrvkit_ledger.procedure.meeting_file import AgendaItem, Meeting
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today
 from mrvkit_ledger.procedure.voting import OUR_READING, VOTES, Sitting, Vote, decide
+from mrvkit_ledger.state import kinds, lookup
+from mrvkit_ledger.state.history import standing_figure
+from mrvkit_ledger.state.lookup import amending
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["hold_meeting", "minutes_of", "reviewed_entry"]
 
 EVERYONE = ("all",)
 
@@ -49,7 +52,9 @@ def minutes_of(
     roll = _Roll({person_key(term.member): term.member for term in committee.in_office(day)})
     members = frozenset(roll.names.values())
     if not members:
-        raise AgainstProcedure(f"the committee has no members on {day}", "Annex 1, III.1", "`mrv committee appoint`")
+        raise AgainstProcedure(
+            f"the committee has no members on {day}", "Annex 1, III.1", "appoint them first"
+        ).advising(NextStep(Action.APPOINT))
     present = members if _is_everyone(meeting.present) else roll.of(meeting.present)
     sitting = Sitting(
         members=members,
@@ -87,8 +92,8 @@ def _check_order(committee: Committee, meeting: Meeting, supersedes: int | None)
     if committee.last_met and meeting.date <= committee.last_met:
         last = committee.meetings[-1].number
         cause = f"entry {last} has the minutes of {committee.last_met}, and meetings are recorded in order, one a day"
-        raise AgainstProcedure(
-            cause, rule, f"check the date, or correct those minutes with --supersedes {last}", OUR_READING
+        raise AgainstProcedure(cause, rule, "check the date, or supersede those minutes", OUR_READING).advising(
+            NextStep(Action.SUPERSEDE, entry=last)
         )
 
 

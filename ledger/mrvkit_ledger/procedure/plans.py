@@ -11,14 +11,17 @@ import attrs
 
 from mrvkit import Calculation, Input, show
 from mrvkit.errors import suggest
+from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import Entry
-from mrvkit_ledger.procedure import kinds
-from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input
-from mrvkit_ledger.procedure.figures import period_json
-from mrvkit_ledger.procedure.history import History, standing_figure
-from mrvkit_ledger.procedure.lookup import amending
+from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.figures import period_json
+from mrvkit_ledger.state.history import History, standing_figure
+from mrvkit_ledger.state.lookup import amending
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["Item", "agree_plan", "monitoring_plan", "report_change"]
 
 EACH_PERIOD = "At least once in each monitoring period"
 _RULE = "Section 3(2)"
@@ -100,7 +103,9 @@ def agree_plan(
             raise AgainstProcedure(cause, _RULE, "answer and close it first")
         if unsaid := [item.key.removeprefix("inputs.") for item in items if not item.method]:
             cause = f"a monitoring plan gives a method for each item, and there is none for {', '.join(unsaid)}"
-            raise AgainstProcedure(cause, _RULE, f'add --method "{unsaid[0]}=How it is measured"')
+            raise AgainstProcedure(cause, _RULE, "say how each is measured").advising(
+                NextStep(Action.STATE_METHOD, name=unsaid[0])
+            )
         body = {"entry": number, "hash": plan.hash, "period": period_json(figure.period), "with": counterparty}
         body["items"] = [attrs.asdict(item) for item in items]
         return append_step(ledger, actor, kinds.AGREEMENT, history.id, body, files)
@@ -117,5 +122,7 @@ def report_change(
         history = History.of(ledger, project)
         if not history.agreements and not history.fund and all(f.replayable for f in history.figures.values()):
             cause = f"{history.id} has no agreed monitoring plan, so there can be no material change from it"
-            raise AgainstProcedure(cause, "Section 3(3)", "calculate the plan again, and agree it with `mrv plan`")
+            raise AgainstProcedure(
+                cause, "Section 3(3)", "calculate the plan again, and agree its monitoring plan"
+            ).advising(NextStep(Action.AGREE_PLAN))
         return append_step(ledger, actor, kinds.CHANGE, history.id, body, files)

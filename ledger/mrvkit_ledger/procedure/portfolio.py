@@ -15,11 +15,13 @@ from mrvkit_ledger.entry import FIRST_PREVIOUS
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.integrity import check_link
 from mrvkit_ledger.names import key_of
-from mrvkit_ledger.procedure import kinds
-from mrvkit_ledger.procedure.figures import Figure
 from mrvkit_ledger.procedure.funds import Fund
-from mrvkit_ledger.procedure.history import AgainstPlan, History
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.figures import Figure
+from mrvkit_ledger.state.history import AgainstPlan, History
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["Group", "Line", "Portfolio", "Totals", "grouped", "lines_by", "lines_of", "unattributed_lines"]
 
 MEASURES = ("planned", "monitored", "verified")
 DIMENSIONS = ("year", "country", "methodology", "fund", "project")

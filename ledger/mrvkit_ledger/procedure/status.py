@@ -2,30 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
+from enum import StrEnum
 from typing import Any
 
 import attrs
 
-from mrvkit import Period
+from mrvkit import Notice, Period
 from mrvkit.quantities.numbers import exact_text
+from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import Entry
-from mrvkit_ledger.procedure import kinds, lookup
 from mrvkit_ledger.procedure.committee import Committee
-from mrvkit_ledger.procedure.figures import Figure, period_json
 from mrvkit_ledger.procedure.funds import Fund, find_fund
-from mrvkit_ledger.procedure.history import History
+from mrvkit_ledger.procedure.next_steps import lender_steps, verifier_steps
 from mrvkit_ledger.procedure.portfolio import Group, Totals, lines_by, lines_of, unattributed_lines
-from mrvkit_ledger.procedure.published import last_disclosed
 from mrvkit_ledger.procedure.steps import Signer, signer_of
-from mrvkit_ledger.procedure.verification import obstacle
-from mrvkit_ledger.procedure.verifier_steps import verifier_steps
+from mrvkit_ledger.state import kinds, lookup
+from mrvkit_ledger.state.entry_states import EntryState, state_in
+from mrvkit_ledger.state.figures import Figure, period_json
+from mrvkit_ledger.state.history import History
+from mrvkit_ledger.state.lookup import last_disclosed
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["FundStatus", "Opinion", "ProjectState", "Status", "status", "status_of_entry"]
+
+
+class ProjectState(StrEnum):
+    """Where a project stands as a whole. Each is also its own words."""
+
+    PLANNED = "planned"
+    AGREED = "monitoring plan agreed"
+    MONITORED = "monitored"
+    ALERTS_OPEN = "alerts open"
+    FINDINGS_OPEN = "findings open"
+    AWAITING_MEASUREMENT = "awaiting a new measurement"
+    VERIFIED = "verified"
+    DISCLOSED = "disclosed"
+    WITHDRAWN = "withdrawn"
+    # A bundle may hold only figures that were later corrected.
+    SUPERSEDED = "superseded"
+    REPLACED = "replaced"
 
 
 @attrs.frozen(kw_only=True)
 class Opinion:
+    """What a meeting of the committee decided on an entry."""
+
     meeting: int
     on: int
     text: str
@@ -57,95 +79,41 @@ class Status:
         ]
 
     @property
-    def state(self) -> str:
+    def state(self) -> ProjectState:
         history, measured = self.history, self.history.standing("monitored")
         if history.awaiting_measurement():
-            return "awaiting a new measurement"
+            return ProjectState.AWAITING_MEASUREMENT
         if any(history.open_findings(figure) for figure in history.figures.values() if figure.stands):
-            return "findings open"
+            return ProjectState.FINDINGS_OPEN
         if any(figure.open_alerts for figure in history.figures.values() if figure.stands):
-            return "alerts open"
+            return ProjectState.ALERTS_OPEN
         if not all(figure.verified for figure in measured):
-            return "monitored"
+            return ProjectState.MONITORED
         if measured:
-            return "disclosed" if self.disclosed.issuperset(figure.entry for figure in measured) else "verified"
+            is_public = self.disclosed.issuperset(figure.entry for figure in measured)
+            return ProjectState.DISCLOSED if is_public else ProjectState.VERIFIED
         if not history.standing("planned"):
             last = next(reversed(history.figures.values()))
-            return last.fate if last.fate != "withdrawn" and history.omissions else "withdrawn"
-        return "monitoring plan agreed" if history.agreements else "planned"
+            return ProjectState(last.fate) if history.omissions else ProjectState.WITHDRAWN
+        return ProjectState.AGREED if history.agreements else ProjectState.PLANNED
 
     @property
     def alerts(self) -> list[str]:
-        standing = (figure for figure in self.history.figures.values() if figure.stands)
-        numbered = ((figure, *each) for figure in standing for each in enumerate(self.alerts_of(figure), 1))
-        return [f"Entry {figure.entry}, alert {number}: {alert}" for figure, number, alert in numbered]
+        """The text of `alert_notices`."""
+        return [notice.text for notice in self.alert_notices]
 
     def alerts_of(self, figure: Figure) -> list[str]:
-        """Each with the verifier's reason, if it was accepted."""
-        return [
-            f"{alert}. Accepted by {self.verifiers[figure.entry].name}: {figure.accepted[alert]}"
-            if alert in figure.accepted
-            else alert
-            for alert in figure.alerts
-        ]
+        """Return the text of a figure's alerts, each with the verifier's reason if it was accepted."""
+        return [notice.text for notice in self.notices_of(figure) if notice.severity == "alert"]
 
     @property
     def next_steps(self) -> list[str]:
-        """The lender's on a ledger, and the verifier's on a bundle."""
-        return verifier_steps(self.history) if self.history.omissions else list(dict.fromkeys(self._next_steps()))
-
-    def _next_steps(self) -> Iterator[str]:
-        history = self.history
-        plans, measured = history.standing("planned"), history.standing("monitored")
-        unagreed = [plan for plan in plans if plan.replayable and plan.entry not in history.agreements.values()]
-        if not history.fund:
-            if not plans and not history.agreements and not any(not figure.replayable for figure in measured):
-                yield 'Calculate the planned reductions, from a file with stage = "planned": mrv calc FILE'
-            for plan in unagreed[:1]:
-                yield f"Agree the monitoring plan for entry {plan.entry}: mrv plan {plan.entry} --agree-with NAME"
-        for change in history.awaiting_measurement():
-            yield f"Measure again, for the time from the material change of {change.date}: mrv calc FILE"
-        for figure in (*plans, *measured):
-            for finding in history.open_findings(figure):
-                verb, text = ("close", "") if finding.answered_by else ("answer", " TEXT")
-                yield f"{verb.capitalize()} finding {finding.entry}: mrv review {verb} {finding.entry}{text}"
-        for figure in measured:
-            if figure.verified or history.open_findings(figure):
-                continue
-            if figure.open_alerts:
-                yield (
-                    f"Correct entry {figure.entry}: mrv calc FILE --supersedes {figure.entry}. If it is right, the "
-                    f'verifier accepts each alert: mrv review sign-off {figure.entry} --accept 1 "REASON"'
-                )
-            elif refusal := obstacle(history, figure):
-                yield f"Entry {figure.entry} cannot be signed off, as {refusal.cause}: {refusal.fix.replace('`', '')}"
-            else:
-                yield f"Have someone other than {figure.recorded_by} verify it: mrv review sign-off {figure.entry}"
-        for figure in history.figures.values():
-            if figure.entry in self.disclosed and not figure.verified:
-                now = f"has since been {figure.fate}" if figure.fate else "is no longer verified"
-                yield f"Entry {figure.entry} was published and {now}. Make a new disclosure: mrv disclose -o FILE"
-        if any(figure.verified and figure.entry not in self.disclosed for figure in measured):
-            yield "Disclose the verified reductions: mrv disclose -o FILE"
-        if plans and not measured and (history.agreements or history.fund or not unagreed):
-            yield 'Report the first year of operation, from a file with stage = "monitored": mrv calc FILE'
-        if self.state == "disclosed" and all(
-            figure.verified for figure in history.figures.values() if figure.entry in self.disclosed
-        ):
-            after = max(figure.period.end for figure in measured) + timedelta(days=1)
-            yield f"Nothing is due. A further monitored period may start on {after}"
+        """The text of `steps`."""
+        return [step.text for step in self.steps]
 
     def state_of(self, figure: Figure) -> str:
-        if not figure.stands:
-            return f"{figure.fate} by entry {figure.ended_by}"
-        if figure.verified:
-            return f"verified by {self.verifiers[figure.entry]}"
-        agreed = [number for number, plan in self.history.agreements.items() if plan == figure.entry]
-        if figure.stage == "planned":
-            return f"monitoring plan agreed in entry {agreed[-1]}" if agreed else "no monitoring plan"
-        if lost := self.history.lost_sign_off(figure):
-            return f"not verified: the sign-off of entry {lost} was {self.history.lapse_of(lost)}"
-        return "not verified"
+        """Return a figure's state in words."""
+        return self.entry_state(figure).phrase
 
     def to_json(self) -> dict[str, Any]:
         history, waiting = self.history, self.history.awaiting_measurement()
@@ -155,6 +123,7 @@ class Status:
             "state": self.state,
             "alerts": self.alerts,
             "next": self.next_steps,
+            "notices": [notice.summary() for notice in self.notices],
             **self.whole.to_json(),
             "by_year": [{"year": year.value, **year.to_json()} for year in self.years],
             "fund": history.fund or None,
@@ -170,7 +139,9 @@ class Status:
 
     def _described(self, figure: Figure) -> dict[str, Any]:
         verifier = self.verifiers.get(figure.entry)
-        return attrs.asdict(figure) | {
+        settled = {notice.text for notice in figure.notices} - {notice.text for notice in self.notices_of(figure)}
+        return attrs.asdict(figure, filter=attrs.filters.exclude("notices")) | {
+            "flags": [flag for flag in figure.flags if flag in figure.alerts or flag not in settled],
             "period": period_json(figure.period),
             "reductions": exact_text(figure.reductions),
             "by_year": {str(year): exact_text(amount) for year, amount in figure.by_year.items()},
@@ -181,6 +152,62 @@ class Status:
             "verifier": verifier and attrs.asdict(verifier),
             "disclosed": figure.entry in self.disclosed,
         }
+
+    def entry_state(self, figure: Figure) -> EntryState:
+        return state_in(self.history, figure.entry, self.verifiers.get(figure.entry))
+
+    @property
+    def steps(self) -> list[NextStep]:
+        """What comes next: for the lender on a ledger, and for the verifier on a bundle."""
+        history = self.history
+        if history.omissions:
+            return list(dict.fromkeys(verifier_steps(history)))
+        return list(dict.fromkeys(lender_steps(history, self.disclosed, self.state is ProjectState.DISCLOSED)))
+
+    @property
+    def alert_notices(self) -> list[Notice]:
+        """The alerts of the figures that count, each under its entry and its number there."""
+        return [
+            alert.under(f"Entry {figure.entry}, alert {number}")
+            for figure in self.history.figures.values()
+            if figure.stands
+            for number, alert in enumerate(self.notices_of(figure)[: len(figure.alerts)], 1)
+        ]
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The alerts and the `flags` of the figures that count."""
+        counting = (figure for figure in self.history.figures.values() if figure.stands)
+        flags = (flag.under(f"Entry {figure.entry}") for figure in counting for flag in self.flags_of(figure))
+        return [*self.alert_notices, *flags]
+
+    def notices_of(self, figure: Figure) -> list[Notice]:
+        """Return a figure's alerts, and then its other notices, without the requests that have since been met.
+
+        An alert that was accepted says by whom, and why.
+        """
+        notices = []
+        for text in figure.alerts:
+            alert = figure.alert_notice(text)
+            if text in figure.accepted:
+                accepted = f"Accepted by {self.verifiers[figure.entry].name}: {figure.accepted[text]}"
+                alert = alert._replace(message=f"{alert.message}. {accepted}")
+            notices.append(alert)
+        others = (notice for notice in figure.notices if notice.text not in figure.alerts)
+        return [*notices, *(notice for notice in others if not self._is_met(notice, figure))]
+
+    def flags_of(self, figure: Figure) -> list[Notice]:
+        """Return the warnings that the ledger gave as a figure was recorded, and that still hold."""
+        return [each for each in self.notices_of(figure) if each.severity != "alert" and each.text in figure.flags]
+
+    def _is_met(self, notice: Notice, figure: Figure) -> bool:
+        if notice.code == "needs-new-sign-off":
+            return figure.sign_off is not None
+        if notice.code == "disclosure-out-of-date":
+            return not self.history.omissions and figure.supersedes not in self.disclosed
+        if notice.code == "forward-action-due":
+            return all(found.blocks for found in self.history.open_findings(figure))
+        return notice.code == "no-agreed-plan" and (figure.sign_off is not None or bool(self.history.fund))
 
 
 @attrs.frozen(kw_only=True)
@@ -200,9 +227,8 @@ class FundStatus:
 
     @property
     def next_steps(self) -> list[str]:
-        attach = [f"Attach each project once it is known: mrv fund attach {self.fund.id} PROJECT"]
-        follow = ["Follow each project: mrv status PROJECT"] if self.projects else []
-        return attach + follow if self.unattributed.planned or not self.projects else follow
+        """The text of `steps`."""
+        return [step.text for step in self.steps]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -217,11 +243,17 @@ class FundStatus:
             "opinions": [attrs.asdict(opinion) for opinion in self.opinions],
         }
 
+    @property
+    def steps(self) -> list[NextStep]:
+        attach = [NextStep(Action.ATTACH, "Attach each project once it is known", name=self.fund.id)]
+        follow = [NextStep(Action.SEE_STATUS, "Follow each project")] if self.projects else []
+        return attach + follow if self.unattributed.planned or not self.projects else follow
+
 
 class _FundInBundle(FundStatus):
     @property
-    def next_steps(self) -> list[str]:
-        return ["Follow each project: mrv status PROJECT --ledger BUNDLE.zip"] if self.projects else []
+    def steps(self) -> list[NextStep]:
+        return [NextStep(Action.SEE_STATUS, "Follow each project", in_response=True)] if self.projects else []
 
 
 def status(ledger: Ledger, project: str) -> Status | FundStatus:
@@ -237,12 +269,12 @@ def status(ledger: Ledger, project: str) -> Status | FundStatus:
         history=history,
         verifiers={number: signer_of(ledger.entry(step)) for number, step in signed.items()},
         opinions=_opinions(ledger, set(history.figures)),
-        disclosed=last_disclosed(ledger),
+        disclosed=_disclosed(ledger, history),
     )
 
 
 def status_of_entry(ledger: Ledger, entry: Entry) -> Status:
-    """That of the project which a figure belongs to."""
+    """Return the status of the project that contains this entry."""
     found = status(ledger, entry.project)
     assert isinstance(found, Status)
     return found
@@ -255,3 +287,10 @@ def _opinions(ledger: Ledger, entries: set[int]) -> list[Opinion]:
         for item in meeting.body["items"]
         if item.get("entry") in entries
     ]
+
+
+def _disclosed(ledger: Ledger, history: History) -> set[int]:
+    """Return the entries in the latest disclosure. It lists no figure of zero, but covers those that were verified."""
+    latest = max((entry.number for entry in lookup.last_disclosure(ledger)), default=0)
+    zeros = (figure for figure in history.figures.values() if figure.verified and not any(figure.by_year.values()))
+    return last_disclosed(ledger) | {figure.entry for figure in zeros if (figure.sign_off or latest) < latest}

@@ -11,9 +11,9 @@ import attrs
 
 from mrvkit import Files, Snapshot
 from mrvkit_ledger.entry import Draft, Entry
+from mrvkit_ledger.errors import bad_input
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.names import key_of, same_person
-from mrvkit_ledger.procedure.errors import bad_input
 from mrvkit_ledger.signatures import Signer, append_signed, signer_of
 from mrvkit_ledger.store import Ledger, current_user
 

@@ -8,70 +8,90 @@ from typing import Any
 
 import attrs
 
-from mrvkit import Registry, Snapshot
-from mrvkit_ledger.entry import Entry
+from mrvkit import Notice, Registry, Snapshot
+from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.entry import Entry, filed, wrong_kind
+from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import same_person
-from mrvkit_ledger.procedure import kinds
 from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.alerts import alerts_at_sign_off
-from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input, wrong_kind
-from mrvkit_ledger.procedure.figures import Figure
-from mrvkit_ledger.procedure.findings import CORRECTIVE, Finding, finding_body
-from mrvkit_ledger.procedure.history import History, standing_figure
-from mrvkit_ledger.procedure.lookup import amending, successor_of
-from mrvkit_ledger.procedure.published import published_in
+from mrvkit_ledger.procedure.findings import finding_body
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
 from mrvkit_ledger.replaying import replay
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.figures import CORRECTIVE, Figure, Finding
+from mrvkit_ledger.state.history import History, standing_figure
+from mrvkit_ledger.state.lookup import amending, published_in, successor_of
 from mrvkit_ledger.store import Ledger
+
+__all__ = [
+    "Step",
+    "admit_step",
+    "answer_finding",
+    "close_finding",
+    "obstacle",
+    "plan_is_unseen",
+    "prepare_closure",
+    "prepare_finding",
+    "prepare_sign_off",
+    "raise_finding",
+    "screened",
+    "sign_off",
+    "take_step",
+    "withdraw",
+]
 
 RULE = "Section 3(4)"
 _ASK_FOR_ALL = "ask the sender for a bundle of the whole project"
+_ASK_SENDER = NextStep(Action.ASK_SENDER)
 _DONE = "nothing more is needed"
 
 
 def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
-    """What keeps a standing figure from being signed off, whoever the verifier is."""
+    """Return what keeps a figure that counts from being signed off, whoever the verifier is."""
     number = figure.entry
-    again = f"record the measurement again with `mrv calc FILE --supersedes {number}`"
+    again, correct = f"record the measurement again, superseding entry {number}", NextStep(Action.CORRECT, entry=number)
     if history.omissions:
-        again = "ask the sender to record the measurement again, and to send a new bundle"
+        again, correct = "ask the sender to record the measurement again, and to send a new bundle", _ASK_SENDER
     if figure.stage != "monitored":
         cause = f"entry {number} is planned, and only measured reductions are verified"
-        return AgainstProcedure(cause, RULE, "sign off a monitored entry, or agree this one with `mrv plan`")
+        refusal = AgainstProcedure(cause, RULE, "sign off a monitored entry, or agree this one's monitoring plan")
+        return refusal.advising(_ASK_SENDER if history.omissions else NextStep(Action.AGREE_PLAN, entry=number))
     if figure.sign_off:
         return AgainstProcedure(f"entry {number} is already signed off, in entry {figure.sign_off}", RULE, _DONE)
     if figure.period.end > latest_today():
         cause = f"the period of entry {number} runs to {figure.period.end}, so it cannot have been measured yet"
-        return AgainstProcedure(cause, "Section 3(3)", f"once the period is over, {again}")
+        return AgainstProcedure(cause, "Section 3(3)", f"once the period is over, {again}").advising(correct)
     for item in history.omissions.about(number, kinds.SIGN_OFF, kinds.CHANGE) if history.omissions else ():
-        return AgainstProcedure(str(item), RULE, _ASK_FOR_ALL)
+        return AgainstProcedure(str(item), RULE, _ASK_FOR_ALL).advising(_ASK_SENDER)
     if _shows_no_plan(history, figure) and not plan_is_unseen(history, figure):
-        agree = "have one agreed, then " if history.omissions else "agree one with `mrv plan`, then "
-        first = "" if history.agreements else agree
-        return AgainstProcedure(f"no monitoring plan was agreed before entry {number}", "Section 3(2)", first + again)
+        first = "" if history.agreements else "have one agreed, then "
+        cause = f"no monitoring plan was agreed before entry {number}"
+        return AgainstProcedure(cause, "Section 3(2)", first + again).advising(correct)
     for change in history.changes:
         if change.entry > number and change.precedes(figure):
             cause = f"the material change of entry {change.entry} calls for a new measurement from {change.date}"
-            return AgainstProcedure(cause, "Section 3(3)", again)
+            return AgainstProcedure(cause, "Section 3(3)", again).advising(correct)
     for finding in history.open_findings(figure):
-        fix = _how_to_close(history, finding)
+        cause = f"finding {finding.entry} is not closed"
         if not finding.blocks:
             cause = (
                 f"the forward action of finding {finding.entry}, raised on entry {finding.on}, is due and not closed"
             )
-            return AgainstProcedure(cause, RULE, fix)
-        return AgainstProcedure(f"finding {finding.entry} is not closed", RULE, fix)
+        fix, step = _how_to_close(history, finding)
+        return AgainstProcedure(cause, RULE, fix).advising(step)
     return None
 
 
-def _how_to_close(history: History, finding: Finding) -> str:
+def _how_to_close(history: History, finding: Finding) -> tuple[str, NextStep]:
     if finding.answered_by:
-        return f"`mrv review close {finding.entry}`"
+        step = NextStep(Action.CLOSE_FINDING, entry=finding.entry, in_response=bool(history.omissions))
+        return "close it, if you accept the answer", step
     if not history.omissions:
-        return f"`mrv review answer {finding.entry} TEXT`"
+        return "have it answered, and then close it", NextStep(Action.ANSWER_FINDING, entry=finding.entry)
     if history.omissions.hides_part_of(finding.entry):
-        return _ASK_FOR_ALL
-    return "ask the sender to answer it, and to send a new bundle"
+        return _ASK_FOR_ALL, _ASK_SENDER
+    return "ask the sender to answer it, and to send a new bundle", _ASK_SENDER
 
 
 def _shows_no_plan(history: History, figure: Figure) -> bool:
@@ -112,8 +132,7 @@ def admit_step(ledger: Ledger, kind: str, number: int, actor: Actor) -> dict[str
             raise AgainstProcedure(cause, RULE, "send the response, and wait for a bundle with the answer")
     if refusal := obstacle(history, figure):
         raise refusal
-    warnings = _own_interest(ledger, history, actor)
-    return {"warnings": warnings} if warnings else {}
+    return filed(Notice.of("verifier-not-independent", text) for text in _own_interest(ledger, history, actor))
 
 
 def take_step(ledger: Ledger, step: Step, actor: Actor) -> Entry:
@@ -155,7 +174,7 @@ def prepare_sign_off(
     files, entry = snapshots(evidence), ledger.entry(number)
     depth, alerts = screened(ledger, number, registry)
     body = {"entry": number, "hash": entry.hash, "depth": depth, "text": note.strip()}
-    if accepted := _accepted(number, alerts, accept or {}):
+    if accepted := _accepted(entry, alerts, accept or {}, bool(ledger.omissions)):
         body["accepted"] = accepted
     return Step(kinds.SIGN_OFF, History.of(ledger, entry.project).id, body, files)
 
@@ -165,24 +184,32 @@ def screened(ledger: Ledger, number: int, registry: Registry | None = None) -> t
     outcome = replay(ledger, number, registry)
     if not outcome.identical:
         cause = f"entry {number} does not replay: {outcome.difference.rstrip('.')}"
-        raise AgainstProcedure(cause, RULE, f"see `mrv replay {number}`, and raise a finding")
+        raise AgainstProcedure(cause, RULE, "replay it, and raise a finding").advising(
+            NextStep(Action.REPLAY, entry=number)
+        )
     return outcome.depth, alerts_at_sign_off(ledger, ledger.entry(number), registry)
 
 
-def _accepted(number: int, alerts: Sequence[str], reasons: Mapping[int, str]) -> list[dict[str, str]]:
+def _accepted(
+    entry: Entry, alerts: Sequence[str], reasons: Mapping[int, str], in_response: bool
+) -> list[dict[str, str]]:
+    number = entry.number
     for place in reasons:
         if not 0 < place <= len(alerts):
             raise bad_input(
-                f"entry {number} has no alert {place}; it has {len(alerts)}", "correct the number after --accept"
+                f"entry {number} has no alert {place}; it has {len(alerts)}", "correct the number of the alert"
             )
     if still_open := [place for place in range(1, len(alerts) + 1) if place not in reasons]:
-        listed = " ".join(f"Alert {place}: {alerts[place - 1]}." for place in still_open)
-        fix = (
-            f"have the figure corrected with `mrv calc FILE --supersedes {number}`. If you have checked that it is "
-            f'right, add --accept {still_open[0]} "REASON" for each alert'
-        )
-        raise AgainstProcedure(f"entry {number} is almost certainly wrong. {listed.rstrip('.')}", RULE, fix)
+        listed = " ".join(f"Alert {place}: {_in_words(entry, alerts[place - 1])}." for place in still_open)
+        fix = "have the figure corrected. If you have checked that it is right, accept each alert with a reason"
+        refusal = AgainstProcedure(f"entry {number} is almost certainly wrong. {listed.rstrip('.')}", RULE, fix)
+        numbers = tuple(range(1, len(alerts) + 1))
+        raise refusal.advising(NextStep(Action.SETTLE_ALERTS, entry=number, alerts=numbers, in_response=in_response))
     return [{"alert": alerts[place - 1], "reason": stated(reasons[place], "the reason")} for place in sorted(reasons)]
+
+
+def _in_words(entry: Entry, alert: str) -> str:
+    return next((notice.in_words for notice in entry.notices if notice.text == alert), alert)
 
 
 def _own_interest(ledger: Ledger, history: History, actor: Actor) -> list[str]:
@@ -237,7 +264,9 @@ def _check_closure(ledger: Ledger, number: int, actor: Actor) -> None:
     if not finding.answered_by:
         if ledger.omissions:
             raise AgainstProcedure(f"the bundle has no answer to finding {number}", RULE, "ask the sender for one")
-        raise AgainstProcedure(f"finding {number} has no answer", RULE, f"run `mrv review answer {number} TEXT` first")
+        raise AgainstProcedure(f"finding {number} has no answer", RULE, "have it answered first").advising(
+            NextStep(Action.ANSWER_FINDING, entry=number)
+        )
     for figure in history.figures.values():
         if figure.entry == finding.on or (figure.stands and finding in history.open_findings(figure)):
             _refuse_own_work(figure, actor)
@@ -255,8 +284,7 @@ def withdraw(ledger: Ledger, number: int, reason: str, actor: Actor) -> Entry:
             standing_figure(ledger, number, RULE)
         elif later := successor_of(ledger, number):
             raise AgainstProcedure(f"entry {number} was already withdrawn, by entry {later}", RULE, _DONE)
-        if warnings := published_in(ledger, number):
-            filing["warnings"] = warnings
+        filing = filed(published_in(ledger, number), filing)
         return append_step(ledger, actor, kinds.WITHDRAWAL, entry.project, {"entry": number}, filing=filing)
 
 

@@ -11,7 +11,8 @@ from typing import Literal
 import attrs
 from attrs.validators import in_
 
-from mrvkit_ledger.procedure.errors import AgainstProcedure
+from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.errors import AgainstProcedure
 
 Vote = Literal["for", "against", "abstain"]
 VOTES: tuple[Vote, ...] = ("for", "against", "abstain")
@@ -77,14 +78,17 @@ class Sitting:
             return
         cause = f"there is no quorum: {len(counted)} of {len(self.members)} members are present"
         cause += " or have given a proxy" if rules.proxies_in_quorum else ""
-        fix, reading = f"decide it when at least {needed} are present", ""
+        fix, rule = f"decide it when at least {needed} are present", ""
         if conflicts:
-            cause += " without a conflict of interest"
-            fix, reading = f"{fix}, or see `mrv committee rules --conflicts-in-quorum yes`", rules.whose
+            cause, rule = f"{cause} without a conflict of interest", "conflicts_in_quorum"
         elif len(self.present | self.proxies) >= needed:
-            cause += ", and a proxy does not count"
-            fix, reading = f"{fix}, or see `mrv committee rules --proxies-in-quorum yes`", rules.whose
-        raise AgainstProcedure(cause, "Annex 1, VII.2", fix, reading)
+            cause, rule = f"{cause}, and a proxy does not count", "proxies_in_quorum"
+        if not rule:
+            raise AgainstProcedure(cause, "Annex 1, VII.2", fix)
+        refusal = AgainstProcedure(
+            cause, "Annex 1, VII.2", f"{fix}, or have the committee change that rule", rules.whose
+        )
+        raise refusal.advising(NextStep(Action.CHANGE_RULES, name=rule))
 
     def voters(self, conflicts: Set[str]) -> Set[str]:
         """A chair who may not vote cannot vote for others either."""

@@ -11,13 +11,15 @@ import attrs
 from mrvkit import FactorTable, Files, MrvError, Overrides, Registry
 from mrvkit.project.factor_tables import is_table_file, table_in
 from mrvkit.quantities.numbers import EXACT, add_exactly
-from mrvkit_ledger.entry import Entry
-from mrvkit_ledger.errors import Altered, LedgerError
-from mrvkit_ledger.procedure.errors import bad_input, reading
-from mrvkit_ledger.procedure.figures import Figure
+from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.entry import Entry, reading
+from mrvkit_ledger.errors import Altered, LedgerError, bad_input
 from mrvkit_ledger.procedure.portfolio import Portfolio, Totals
 from mrvkit_ledger.replaying import Replayer
+from mrvkit_ledger.state.figures import Figure
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["Move", "overrides_from", "total_change", "what_if"]
 
 
 @attrs.frozen(kw_only=True)
@@ -49,7 +51,9 @@ def overrides_from(registry: Registry, tables: Mapping[str, str], versions: tupl
     for pin in versions:
         id_, _, version = (part.strip() for part in pin.partition("@"))
         if not version:
-            raise bad_input(f"'{pin}' names no version", "write ID@VERSION; `mrv methodologies` lists them")
+            raise bad_input(f"'{pin}' names no version", "write ID@VERSION").advising(
+                NextStep(Action.SEE_METHODOLOGIES)
+            )
         if f"{id_}@{version}" not in registry.rules:
             registry.methodologies.get(pin)
         pins[id_] = version
@@ -85,7 +89,7 @@ def what_if(ledger: Ledger, portfolio: Portfolio, instead: Overrides, registry: 
             yield Move(project=history.id, figure=figure, after=after)
     if unused:
         cause = f"no entry that counts uses {', '.join(sorted(unused))}"
-        raise bad_input(cause, "check the name; `mrv explain N` shows what an entry uses")
+        raise bad_input(cause, "check the name against the tables and versions in an entry's report")
 
 
 def _applied_to(entry: Entry, instead: Overrides, registry: Registry) -> tuple[set[str], Overrides]:

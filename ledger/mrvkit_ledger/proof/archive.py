@@ -47,7 +47,7 @@ def open_zip(file: BinaryIO, shown_as: str) -> tuple[zipfile.ZipFile, bool]:
     tail = file.read()
     sealed = tail.startswith(form.SEAL_PREFIX)
     if not sealed and start != b"PK":
-        raise InputError(Problem("", "this is not a bundle", "give the zip that `mrv bundle` wrote", shown_as))
+        raise InputError(Problem("", "this is not a bundle", "give the bundle's zip, as you received it", shown_as))
     with _altered_by(_ZIP_FAULTS, "the zip is damaged or was cut short"):
         archive = zipfile.ZipFile(file)
     members = archive.infolist()

@@ -11,6 +11,7 @@ from pathlib import Path
 import attrs
 
 from mrvkit import InputError, Problem
+from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.integrity import Integrity, verify
@@ -18,6 +19,8 @@ from mrvkit_ledger.keys import PublicKey, SigningKey, read_small_text
 from mrvkit_ledger.proof.merkle import Tree
 from mrvkit_ledger.proof.notes import Note
 from mrvkit_ledger.store import Ledger
+
+__all__ = ["Checkpoint", "make_checkpoint", "verify_against"]
 
 OnEntry = Callable[[Entry], object]
 OnHash = Callable[[int, str], object]
@@ -47,7 +50,7 @@ class Checkpoint:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Checkpoint:
         """From a file, which mail or an editor may have given other line endings or another encoding."""
-        fix = "give a file that `mrv checkpoint` wrote"
+        fix = "give the checkpoint's file, as it was written"
         lines = re.split(r"\r*\n|\r", read_small_text(Path(path), fix))
         try:
             return cls.parse("".join(_LOST_DASH.sub("— ", line).rstrip() + "\n" for line in lines))
@@ -122,6 +125,8 @@ def make_checkpoint(
     if fault := survey.over(ledger, on_entry, workers).fault:
         raise Altered(f"{ledger.path} is NOT intact: {fault.rstrip('.')}. Nothing was written.")
     if not survey.tree.size:
-        raise LedgerError(f"{ledger.path}: the ledger has no entries yet. Fix: run `mrv calc` first.")
+        raise LedgerError(f"{ledger.path}: the ledger has no entries yet. Fix: record a calculation first.").advising(
+            NextStep(Action.CALCULATE)
+        )
     origin = key.name if key else f"mrvkit/{ledger.entry(1).hash[:16]}"
     return Checkpoint.of(origin, survey.tree.size, survey.tree.head()[0], key)

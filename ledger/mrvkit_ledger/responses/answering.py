@@ -6,15 +6,17 @@ from datetime import UTC, datetime
 
 import attrs
 
-from mrvkit import MrvError, Refused
-from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry
-from mrvkit_ledger.procedure import kinds, verification
-from mrvkit_ledger.procedure.errors import AgainstProcedure, bad_input
-from mrvkit_ledger.procedure.history import standing_figure
+from mrvkit import MrvError, Notice, Refused
+from mrvkit_ledger.actions import SEE_LOG
+from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry, notices_in
+from mrvkit_ledger.errors import AgainstProcedure, bad_input
+from mrvkit_ledger.procedure import verification
 from mrvkit_ledger.procedure.steps import Actor
 from mrvkit_ledger.proof.bundles import BundleLedger
 from mrvkit_ledger.responses.importing import admit_statement, check_binding, recorded_as
 from mrvkit_ledger.responses.response_file import MOST_EVIDENCE, Response, Statement
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.history import standing_figure
 
 
 def show_with(bundle: BundleLedger, response: Response) -> None:
@@ -43,11 +45,19 @@ def show_with(bundle: BundleLedger, response: Response) -> None:
 def respond(
     bundle: BundleLedger, response: Response, step: verification.Step, actor: Actor
 ) -> tuple[Response, list[str]]:
-    """The response with one more step, and warnings. Prepare a sign-off after `show_with`, so that closures count."""
+    """Return the response with one more step, and warnings. Prepare a sign-off after `show_with`, so closures count."""
+    response, notices = add_step(bundle, response, step, actor)
+    return response, [notice.text for notice in notices]
+
+
+def add_step(
+    bundle: BundleLedger, response: Response, step: verification.Step, actor: Actor
+) -> tuple[Response, list[Notice]]:
+    """As `respond`, with the warnings as notices."""
     show_with(bundle, response)
     number = step.body["entry"]
     if number in bundle.pending:
-        raise bad_input(f"there is no entry {number} in the bundle", f"see `mrv log --ledger {bundle.path}`")
+        raise bad_input(f"there is no entry {number} in the bundle", "check its number").advising(SEE_LOG)
     if sum(file.size for file in step.files) > MOST_EVIDENCE:
         raise bad_input(f"a response may hold {MOST_EVIDENCE // 2**20} MB of evidence", "send large files apart")
     statement = Statement(
@@ -66,7 +76,8 @@ def respond(
     for place, earlier in enumerate(response.steps, 1):
         if attrs.evolve(earlier, made=statement.made, signature=None) == statement and step.kind == kinds.FINDING:
             raise AgainstProcedure(f"step {place} of the response is this same finding", verification.RULE, "leave it")
-    warnings = list(admit_statement(bundle, statement).get("warnings", ()))
+    warnings = list(notices_in(admit_statement(bundle, statement)))
     if step.kind == kinds.SIGN_OFF and verification.plan_is_unseen(*standing_figure(bundle, number, verification.RULE)):
-        warnings.append("the bundle does not show the monitoring plan; the import is refused if none was agreed")
+        message = "the bundle does not show the monitoring plan; the import is refused if none was agreed"
+        warnings.append(Notice.of("plan-not-in-bundle", message))
     return response.adding(statement, {file.sha256: file.read() for file in step.files}, actor.key), warnings

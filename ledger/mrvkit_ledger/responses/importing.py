@@ -10,17 +10,19 @@ from typing import Any
 import attrs
 
 from mrvkit import InputError, Refused, Registry
+from mrvkit_ledger.actions import CHOOSE_LEDGER
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.errors import AgainstProcedure
 from mrvkit_ledger.keys import PublicKey
 from mrvkit_ledger.names import key_of
-from mrvkit_ledger.procedure import kinds, lookup, verification
-from mrvkit_ledger.procedure.errors import AgainstProcedure
+from mrvkit_ledger.procedure import verification
 from mrvkit_ledger.procedure.findings import finding_body
-from mrvkit_ledger.procedure.history import History
 from mrvkit_ledger.procedure.steps import Actor
 from mrvkit_ledger.proof.merkle import Tree
 from mrvkit_ledger.responses.response_file import Response, Statement, id_of
 from mrvkit_ledger.signatures import append_signed, statement_in
+from mrvkit_ledger.state import kinds, lookup
+from mrvkit_ledger.state.history import History
 from mrvkit_ledger.store import Ledger, current_user
 
 _NEW_BUNDLE = "send the verifier a new bundle, and ask for a new response file"
@@ -152,5 +154,5 @@ def _check_ledger(ledger: Ledger, response: Response) -> None:
 def _of_another_ledger(ledger: Ledger, cause: str) -> Refused:
     return Refused(
         f"the response is for another ledger than {ledger.path}: {cause}. "
-        "Fix: give the ledger that the bundle came from with --ledger."
-    )
+        "Fix: give the ledger that the bundle came from."
+    ).advising(CHOOSE_LEDGER)

@@ -17,9 +17,9 @@ from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, canonical, sha256
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.names import key_of
-from mrvkit_ledger.procedure import kinds
-from mrvkit_ledger.procedure.findings import TITLES
 from mrvkit_ledger.signatures import Signer, checked, response_message, signature_of
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.figures import TITLES
 
 FORMAT = 1
 LARGEST_FILE = 64 * 2**20
@@ -119,7 +119,7 @@ class Response:
     def adding(self, step: Statement, evidence: Mapping[str, bytes], key: SigningKey | None) -> Response:
         if self.key and self.key != (key and str(key.public)):
             cause = f"this response is signed by the key {self.key.rsplit('+')[0]}, and only that key can add to it"
-            raise InputError(Problem("", cause, "give that key with --key, or name a new file after -o"))
+            raise InputError(Problem("", cause, "sign with that key, or start a new response file"))
         signed = attrs.evolve(step, signature=signature_of(response_message(step.said), key) if key else None)
         longer = Response((*self.steps, signed), {**self.evidence, **evidence})
         try:
@@ -230,7 +230,7 @@ def _check_shape(data: Any, shape: Any, where: str) -> None:
 
 
 def _json_in(path: str | os.PathLike[str]) -> dict[str, Any]:
-    def refusal(cause: str, fix: str = "give a file that `mrv review` wrote with -o") -> InputError:
+    def refusal(cause: str, fix: str = "give the response's file, as the verifier sent it") -> InputError:
         return InputError(Problem("", cause, fix, str(path)))
 
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

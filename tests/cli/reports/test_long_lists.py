@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from pytest import approx
 
-from mrvkit_cli.reports.workbook.names import Names
+from mrvkit_app.documents.workbook.formulas import Names
 from spreadsheets import Workbook
 from support import EXAMPLES, wind_project
 

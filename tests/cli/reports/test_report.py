@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from mrvkit import Value, fixed
-from mrvkit_cli.reports.charts import Bar, placed
-from mrvkit_cli.reports.markdown import render_markdown
+from mrvkit_app.documents.charts import Bar, placed
+from mrvkit_app.documents.entry_report import render_markdown
 from support import EXAMPLES, tamper, wind_project
 
 

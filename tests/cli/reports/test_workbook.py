@@ -25,7 +25,7 @@ from mrvkit import (
     together,
     total,
 )
-from mrvkit_cli.reports.workbook import write_workbook
+from mrvkit_app.documents.workbook import write_workbook
 from spreadsheets import Workbook
 from support import EXAMPLES
 

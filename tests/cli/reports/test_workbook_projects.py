@@ -10,7 +10,7 @@ import pytest
 
 from mrvkit import RESULTS, Files, MrvError, calculate, calculate_from
 from mrvkit.project.document import load_document
-from mrvkit_cli.reports.workbook import write_workbook
+from mrvkit_app.documents.workbook import write_workbook
 from mrvkit_ledger import Ledger, record
 from spreadsheets import Workbook
 from support import EXAMPLES, ROOT

@@ -11,8 +11,8 @@ import pytest
 from faults_support import OUTCOMES
 from mrvkit import Input, calculate
 from mrvkit.analysis import difference
-from mrvkit_cli.reports.text import worded
-from mrvkit_cli.reports.workbook import write_workbook
+from mrvkit_app.documents.text import worded
+from mrvkit_app.documents.workbook import write_workbook
 from procedure_support import asked, calc, measure
 from reference.methodologies import CASES
 from reference.projects import random_report

@@ -141,7 +141,7 @@ def test_admission_does_no_more_work_in_a_larger_ledger(registry, stage):
 
     def steps_to_admit(year):
         steps, admitted = [], claim(stage=stage, start=f"{year}-01-01", end=f"{year}-12-31")
-        connection = ledger._connect().conn
+        connection = ledger._connect()
         connection.set_progress_handler(lambda: steps.append(1), 1)
         admit(ledger, admitted)
         connection.set_progress_handler(None, 1)

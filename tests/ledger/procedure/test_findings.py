@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from python_calamine import CalamineWorkbook
 
-from mrvkit_cli.summary import SHARED_BY_DAYS
+from mrvkit_app.wording import SHARED_BY_DAYS
 from procedure_support import agreed, asked, measure, refused, totals, verified
 from support import EXAMPLES
 

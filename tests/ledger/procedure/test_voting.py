@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mrvkit_ledger.procedure.errors import AgainstProcedure
+from mrvkit_ledger.errors import AgainstProcedure
 from mrvkit_ledger.procedure.voting import Rules, Sitting, decide
 
 STATES = list(product(("present", "proxy", "absent"), (False, True), ("for", "against", "abstain", None)))

@@ -1,0 +1,47 @@
+"""What many jobs give back: a refusal, a file that was written, and notices as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mrvkit import MrvError, Notice
+from mrvkit_ledger.actions import NextStep
+
+
+class Refusal(NamedTuple):
+    """Why one of several things was not done. `notices` may explain it, and `next_step` would mend it."""
+
+    messages: tuple[str, ...]
+    exit_code: int
+    notices: tuple[Notice, ...] = ()
+    next_step: NextStep | None = None
+
+    @classmethod
+    def of(cls, error: MrvError, place: str = "") -> Refusal:
+        """`place` is the file that the error's own messages do not name."""
+        messages = tuple(f"{place}: {text}" if place else text for text in error.messages())
+        return cls(messages, error.exit_code, error.notices, error.next_step)
+
+
+class Written(NamedTuple):
+    """A file that was written, and the reports that were written beside it. `about` says what it is of."""
+
+    file: Path
+    about: dict[str, Any]
+    notices: tuple[Notice, ...] = ()
+    reports: tuple[Path, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        return self.about | {"file": str(self.file)} | warnings_json(self.notices)
+
+
+def warnings_json(notices: Sequence[Notice]) -> dict[str, Any]:
+    """Return the notices as `--json` prints them: as text in `warnings`, and as data beside that."""
+    return {"warnings": [notice.text for notice in notices], "notices": [notice.summary() for notice in notices]}
+
+
+def alerts_json(notices: Sequence[Notice]) -> dict[str, Any]:
+    """As `warnings_json`, with the texts of the alerts alone too."""
+    return {"alerts": [notice.text for notice in notices if notice.severity == "alert"]} | warnings_json(notices)

@@ -1,0 +1,268 @@
+"""Replay, checks of a ledger or a bundle, checkpoints, bundles and keys."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from mrvkit_app import PublicKey, Refusal, SigningKey, Workspace
+from mrvkit_app.checking import BundleView, LedgerCheck, ReplayView
+from mrvkit_cli.next_steps import command_for, hint_for
+from mrvkit_cli.options import (
+    checkpoint_option,
+    json_option,
+    key_option,
+    ledger_option,
+    output_option,
+    public_key_option,
+)
+from mrvkit_cli.output import (
+    print_json,
+    report_refusal,
+    say,
+    tell,
+)
+from mrvkit_cli.progress import tracking
+
+
+@click.command("replay", epilog="Example: mrv replay 1")
+@click.argument("numbers", metavar="[N]...", nargs=-1, type=int)
+@click.option("--all", "every", is_flag=True, help="Replay every entry.")
+@json_option
+@ledger_option()
+@click.pass_context
+def replay(ctx: click.Context, numbers: tuple[int, ...], every: bool, as_json: bool, workspace: Workspace) -> None:
+    """Calculate entries again from the ledger alone, and compare.
+
+    \b
+    Depth 1: the entry and its files are unaltered.
+    Depth 2: the recorded arithmetic gives the same results.
+    Depth 3: the installed methodology gives the same terms from the stored files.
+    """
+    if every == bool(numbers):
+        raise click.UsageError("give entry numbers, or --all")
+    last, worst = len(workspace.ledger), 0
+    if every and not last and not as_json:
+        say("No entries.")
+    for view in tracking(workspace.replay(numbers or None), len(numbers) or last, "Replaying"):
+        if isinstance(view, Refusal):
+            report_refusal(view)
+            worst = max(worst, view.exit_code)
+            continue
+        worst = max(worst, 0 if view.replay.identical else 1)
+        if as_json:
+            print_json(view.to_json())
+        else:
+            _print_replay(view)
+            if view.state:
+                say(f"  This entry no longer counts: {view.state}.")
+    ctx.exit(worst)
+
+
+def _print_replay(view: ReplayView) -> None:
+    say(view.verdict, bold=not view.replay.identical)
+    for remark in view.replay.remarks:
+        say(f"  Note: {remark}.")
+    if view.next_step:
+        say(f"  To do that: {command_for(view.next_step)}")
+
+
+@click.command("verify", epilog="Example: mrv verify --checkpoint 2025-03.checkpoint --public-key ledger.pub")
+@checkpoint_option("Also check that no entry was cut off or rewritten since this checkpoint or earlier bundle.")
+@click.option(
+    "--bundle",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="Check this bundle, and calculate its entries again.",
+)
+@public_key_option
+@json_option
+@ledger_option(opened=False)
+@click.pass_context
+def verify(
+    ctx: click.Context,
+    checkpoint: str | None,
+    bundle: Path | None,
+    public_key: PublicKey | None,
+    as_json: bool,
+    workspace: Workspace,
+) -> None:
+    """Check that no entry or stored file was altered, in the ledger or a bundle.
+
+    To check who signed a checkpoint or a bundle, give their public key with --public-key.
+    """
+    check = (
+        workspace.verify_bundle(bundle, checkpoint, public_key) if bundle else workspace.verify(checkpoint, public_key)
+    )
+    if isinstance(check, BundleView):
+        tell(check.notices, str(check.path))
+    if as_json:
+        print_json(check.to_json())
+    elif isinstance(check, BundleView):
+        _print_bundle_check(check)
+    else:
+        _print_ledger_check(check)
+    ctx.exit(0 if check.holds else 1)
+
+
+def _print_ledger_check(check: LedgerCheck) -> None:
+    integrity, checkpoint = check.integrity, check.checkpoint
+    if not check.holds:
+        say(f"{check.path} {'FAILS' if checkpoint else 'is NOT intact'}: {integrity.fault.rstrip('.')}.", bold=True)
+        return
+    say(f"{check.path} is intact. Entries: {integrity.entries:,}. Stored files: {integrity.files:,}.")
+    say(f"Last hash: {integrity.head}")
+    if checkpoint:
+        say(f"It agrees with the checkpoint, which covers entries up to {checkpoint.size:,}.")
+        _print_signing(check.signing, bool(checkpoint.note.signers) and not check.key)
+    else:
+        say("To check that entries were not cut off the end, or all rewritten, add --checkpoint.", dim=True)
+
+
+def _print_bundle_check(view: BundleView) -> None:
+    path, check = view.path, view.check
+    if not check.checkpoint:
+        say(f"{path} FAILS: {check.fault.rstrip('.')}.{hint_for(check.next_step)}", bold=True)
+        return
+    for replayed in view.replays:
+        _print_replay(replayed)
+        say(f"  {replayed.claim}")
+        if replayed.state:
+            say(f"  State: {replayed.state}.", bold=True)
+    share = f"Entries: {len(view.replays):,} of the ledger's {check.checkpoint.size:,}"
+    state = "is intact" if view.holds else "FAILS: its hashes hold, but a replay differs"
+    say(f"{path} {state}. {share}. Stored files: {check.files:,}.", bold=not view.holds)
+    if view.agrees_with:
+        say(f"It agrees with the checkpoint: its ledger begins with the same {view.agrees_with.size:,} entries.")
+    say(f"The ledger's root: {check.checkpoint.root_text}")
+    if check.pages:
+        say("Its index.html, reports and workbooks are unaltered, but they are the sender's rendering.")
+        say(f"To make your own from the checked entries, run: mrv report N --ledger {path} -o FILE", dim=True)
+    _print_signing(view.signing, bool(check.checkpoint.note.signers) and not view.key)
+
+
+def _print_signing(sentence: str, is_unchecked: bool) -> None:
+    say(sentence + " To check it, give --public-key." * is_unchecked)
+
+
+def _signed_by(what: str, key: SigningKey | None) -> str:
+    return (
+        f"Signed by {key.name}." if key else f"The {what} is unsigned: it does not show who made it. Sign with --key."
+    )
+
+
+@click.command("checkpoint", epilog="Example: mrv checkpoint -o 2025-03.checkpoint --key ledger.key")
+@output_option
+@key_option
+@json_option
+@ledger_option()
+def checkpoint(output: Path, key: SigningKey | None, as_json: bool, workspace: Workspace) -> None:
+    """Write a fingerprint of the ledger, for someone else to keep.
+
+    With it, `mrv verify --checkpoint FILE` shows if entries are later cut off or rewritten.
+    It says nothing about what the entries hold.
+    Given a bundle as --ledger, it writes the checkpoint that the bundle holds.
+    """
+    proof = workspace.checkpoint(output, key)
+    if as_json:
+        print_json(proof.to_json())
+        return
+    say(f"Wrote {output}. Entries covered: {proof.checkpoint.size:,}. Root: {proof.checkpoint.root_text}")
+    if workspace.is_bundle:
+        say("Keep it, and check the next bundle with `mrv verify --bundle FILE --checkpoint` and this file.")
+    else:
+        say(_signed_by("checkpoint", key))
+        say("Give a copy to someone who cannot write to the ledger.")
+
+
+@click.command("bundle", epilog="Example: mrv bundle 3 4 -o kiln-2.zip --key ledger.key")
+@click.argument("numbers", metavar="[N]...", nargs=-1, type=int)
+@click.option("--project", metavar="ID", help="Include every entry of this project.")
+@output_option
+@key_option
+@checkpoint_option("Make the bundle against this earlier checkpoint or bundle, which the verifier holds.")
+@click.option(
+    "--since",
+    metavar="FILE",
+    multiple=True,
+    help="Prove that entries were only added since this checkpoint. May be repeated.",
+)
+@click.option("--no-pages", is_flag=True, help="Leave out index.html, the reports and the workbooks.")
+@json_option
+@ledger_option()
+def bundle(
+    numbers: tuple[int, ...],
+    project: str | None,
+    output: Path,
+    key: SigningKey | None,
+    checkpoint: str | None,
+    since: tuple[str, ...],
+    no_pages: bool,
+    as_json: bool,
+    workspace: Workspace,
+) -> None:
+    """Zip chosen entries with their files and proofs, for a verifier.
+
+    No other entry is in it. `mrv verify --bundle FILE` checks it with no ledger, as does the Python script inside.
+    Commands that only read take it as --ledger FILE. Unzipped, its index.html opens in a browser.
+    """
+    if not numbers and not project:
+        raise click.UsageError("give entry numbers, or --project")
+    proof = workspace.bundle(
+        output, numbers, project=project, key=key, checkpoint=checkpoint, since=since, with_pages=not no_pages
+    )
+    tell(proof.notices)
+    if as_json:
+        print_json(proof.to_json())
+    else:
+        share = f"{len(proof.numbers):,} of {proof.checkpoint.size:,}"
+        say(f"Wrote {output}. Entries: {share}. Stored files: {proof.files:,}.")
+        say(_signed_by("bundle", key))
+
+
+@click.group("key", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
+@ledger_option(on_group=True, used=False)
+def key() -> None:
+    """Make a key to sign with, or show its public key."""
+
+
+@key.command("new", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
+@click.argument("name")
+@output_option
+@json_option
+@ledger_option(used=False)
+def new(name: str, output: Path, as_json: bool, workspace: Workspace) -> None:
+    """Make a private key (Ed25519) to sign with. NAME says whose it is, and has no spaces."""
+    public = workspace.new_key(name, output)
+    if as_json:
+        print_json(_described(public, output))
+    else:
+        say(f"Wrote the private key to {output}. Keep it secret, and apart from the ledger.")
+        say("Give this public key to whoever checks your signatures:")
+        click.echo(_line(public), nl=False)
+
+
+@key.command("show", epilog="Example: mrv key show ledger.key -o ledger.pub")
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@click.option("-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write it to this file.")
+@json_option
+@ledger_option(used=False)
+def show_key(file: Path, output: Path | None, as_json: bool, workspace: Workspace) -> None:
+    """Print the public key, with which others can check your signature."""
+    public = workspace.public_key(file, output)
+    if as_json:
+        print_json(_described(public, file))
+    elif output:
+        say(f"Wrote the public key to {output}.")
+    else:
+        click.echo(_line(public), nl=False)
+
+
+def _line(key: PublicKey) -> bytes:
+    """In UTF-8 whatever the system's code page, as the name is part of the key and must not change."""
+    return f"{key}\n".encode()
+
+
+def _described(key: PublicKey, file: Path) -> dict[str, str]:
+    return {"name": key.name, "public_key": str(key), "file": str(file)}

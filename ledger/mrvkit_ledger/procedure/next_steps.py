@@ -1,0 +1,101 @@
+"""What comes next in a project: for the lender, who keeps the ledger, and for a verifier, who has a bundle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Set
+from datetime import timedelta
+
+from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.errors import AgainstProcedure
+from mrvkit_ledger.procedure.verification import obstacle
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.figures import Figure
+from mrvkit_ledger.state.history import History
+
+
+def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) -> Iterator[NextStep]:
+    """Yield the steps in the order of the procedure. `disclosed` are the entries in the latest disclosure."""
+    plans, measured = history.standing("planned"), history.standing("monitored")
+    unagreed = [plan for plan in plans if plan.replayable and plan.entry not in history.agreements.values()]
+    if not history.fund:
+        if not plans and not history.agreements and all(figure.replayable for figure in measured):
+            yield NextStep(Action.CALCULATE, 'Calculate the planned reductions, from a file with stage = "planned"')
+        for plan in unagreed[:1]:
+            yield NextStep(Action.AGREE_PLAN, f"Agree the monitoring plan for entry {plan.entry}", plan.entry)
+    for change in history.awaiting_measurement():
+        yield NextStep(Action.CALCULATE, f"Measure again, for the time from the material change of {change.date}")
+    for figure in (*plans, *measured):
+        for finding in history.open_findings(figure):
+            verb, action = ("Close", Action.CLOSE_FINDING) if finding.answered_by else ("Answer", Action.ANSWER_FINDING)
+            yield NextStep(action, f"{verb} finding {finding.entry}", finding.entry)
+    for figure in measured:
+        if not figure.verified and not history.open_findings(figure):
+            yield _towards_sign_off(history, figure)
+    out_of_date = [figure for figure in history.figures.values() if figure.entry in disclosed and not figure.verified]
+    for figure in out_of_date:
+        now = f"has since been {figure.fate}" if figure.fate else "is no longer verified"
+        yield NextStep(Action.DISCLOSE, f"Entry {figure.entry} was published and {now}. Make a new disclosure")
+    if any(figure.verified and figure.entry not in disclosed for figure in measured):
+        yield NextStep(Action.DISCLOSE, "Disclose the verified reductions")
+    if plans and not measured and (history.agreements or history.fund or not unagreed):
+        yield NextStep(Action.CALCULATE, 'Report the first year of operation, from a file with stage = "monitored"')
+    if is_all_disclosed and not out_of_date:
+        after = max(figure.period.end for figure in measured) + timedelta(days=1)
+        yield NextStep(Action.WAIT, f"Nothing is due. A further monitored period may start on {after}")
+
+
+def _towards_sign_off(history: History, figure: Figure) -> NextStep:
+    number = figure.entry
+    if figure.open_alerts:
+        text = f"Correct entry {number}. If it is right, the verifier accepts each alert with a reason"
+        return NextStep(Action.SETTLE_ALERTS, text, number, alerts=_alert_numbers(figure))
+    if refusal := obstacle(history, figure):
+        return _past(refusal, number)
+    return NextStep(Action.SIGN_OFF, f"Have someone other than {figure.recorded_by} verify it", number)
+
+
+def verifier_steps(history: History) -> list[NextStep]:
+    """Return the steps of a verifier, who can only answer the bundle."""
+    steps = [step._replace(in_response=True) for step in _in_bundle(history)]
+    return steps or [NextStep(Action.WAIT, "This bundle holds no figure that awaits a sign-off")]
+
+
+def _in_bundle(history: History) -> Iterator[NextStep]:
+    assert history.omissions
+    held = {*history.figures, *history.findings, *history.sign_offs}
+    if missing := sorted({item.entry for item in history.omissions.left_out if item.about in held}):
+        listed = f"{'entries' if missing[1:] else 'entry'} {', '.join(map(str, missing))}"
+        text = f"Ask the sender for a bundle of the whole project: this one leaves out {listed}"
+        yield NextStep(Action.ASK_SENDER, text)
+    for change in history.awaiting_measurement():
+        text = f"Wait for a new measurement, for the time from the material change of {change.date}"
+        yield NextStep(Action.WAIT, text)
+    measured = history.standing("monitored")
+    for figure in (*history.standing("planned"), *measured):
+        for finding in history.open_findings(figure):
+            number = finding.entry
+            if finding.answered_by:
+                yield NextStep(Action.CLOSE_FINDING, f"If you accept the answer, close finding {number}", number)
+            elif not history.omissions.hides_part_of(number):
+                text = f"Ask the sender to answer finding {number}, and to send a new bundle"
+                yield NextStep(Action.ASK_SENDER, text, number)
+    for figure in measured:
+        number = figure.entry
+        if figure.verified or history.open_findings(figure) or history.omissions.about(number, kinds.SIGN_OFF):
+            continue
+        if refusal := obstacle(history, figure):
+            yield _past(refusal, number)
+            continue
+        yield NextStep(Action.RAISE_FINDING, f"If something is wrong in entry {number}, raise a finding", number)
+        text = f"If entry {number} is right, sign it off"
+        yield NextStep(Action.SIGN_OFF, text, number, alerts=_alert_numbers(figure))
+
+
+def _past(refusal: AgainstProcedure, number: int) -> NextStep:
+    """Return the step that would remove what keeps a figure from being signed off."""
+    step: NextStep = refusal.next_step or NextStep(Action.WAIT)
+    return step._replace(text=f"Entry {number} cannot be signed off, as {refusal.cause}: {refusal.fix}")
+
+
+def _alert_numbers(figure: Figure) -> tuple[int, ...]:
+    return tuple(range(1, len(figure.alerts) + 1))
