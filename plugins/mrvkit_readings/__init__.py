@@ -1,4 +1,8 @@
-"""Meter readings, from the file that a plant exported. The readers load only when a project has readings."""
+"""Meter readings, from the file that a plant exported. The readers load only when a project has readings.
+
+`meters.py` takes a file through five stages, each a folder: `open`, `layout`, `parse`, `check` and `total`. A stage
+imports only those before it, and the modules that they all share, such as `options.py` and `clock.py`.
+"""
 
 from mrvkit import FigureSource, MeterFormat, hookimpl
 
@@ -11,12 +15,14 @@ KEYS = (
 
 @hookimpl
 def register_figure_sources() -> list[FigureSource]:
-    return [FigureSource(key="readings", title="Meter readings", module="mrvkit_readings.reading", options=KEYS[1:])]
+    return [
+        FigureSource(key="readings", title="Meter readings", module="mrvkit_readings.figure_source", options=KEYS[1:])
+    ]
 
 
 @hookimpl
 def register_meter_formats() -> list[MeterFormat]:
     return [
-        MeterFormat(id="nem12", title="NEM12", module="mrvkit_readings.formats.nem12"),
-        MeterFormat(id="green-button", title="Green Button XML", module="mrvkit_readings.formats.green_button"),
+        MeterFormat(id="nem12", title="NEM12", module="mrvkit_readings.open.formats.nem12"),
+        MeterFormat(id="green-button", title="Green Button XML", module="mrvkit_readings.open.formats.green_button"),
     ]

@@ -8,28 +8,28 @@ from typing import Any
 import polars as pl
 
 
-def facts(frame: pl.DataFrame, *questions: pl.Expr) -> tuple[Any, ...]:
+def aggregate(frame: pl.DataFrame, *questions: pl.Expr) -> tuple[Any, ...]:
     named = (question.alias(str(at)) for at, question in enumerate(questions))
     return frame.lazy().select(named).collect(engine="streaming").row(0)
 
 
-def changed(frame: pl.DataFrame, **columns: pl.Expr) -> pl.DataFrame:
+def with_columns(frame: pl.DataFrame, **columns: pl.Expr) -> pl.DataFrame:
     return frame.lazy().with_columns(**columns).collect(engine="streaming")
 
 
-def chosen(frame: pl.DataFrame, test: pl.Expr, **columns: pl.Expr) -> pl.DataFrame:
+def filtered(frame: pl.DataFrame, test: pl.Expr, **columns: pl.Expr) -> pl.DataFrame:
     """The rows that pass, with `columns` worked out before the others go."""
     return frame.lazy().with_columns(**columns).filter(test).collect(engine="streaming")
 
 
-def in_order(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+def sorted_by(frame: pl.DataFrame, name: str) -> pl.DataFrame:
     """Rows that tie keep their order."""
-    (least,) = facts(frame, pl.col(name).diff().min())
+    (least,) = aggregate(frame, pl.col(name).diff().min())
     return frame.sort(name, maintain_order=True) if (least or 0) < 0 else frame
 
 
-def having(frame: pl.DataFrame, name: str) -> pl.DataFrame:
-    return chosen(frame, pl.col(name).is_not_null()) if frame[name].null_count() else frame
+def without_nulls(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+    return filtered(frame, pl.col(name).is_not_null()) if frame[name].null_count() else frame
 
 
 def each_row(column: pl.Expr, work: Callable[[pl.Series], pl.Series], kind: type[pl.DataType] = pl.Int64) -> pl.Expr:
@@ -43,6 +43,6 @@ def with_constant(frame: pl.DataFrame, name: str, value: int) -> pl.DataFrame:
     return frame.hstack([pl.concat([longest[:length] for length in lengths], rechunk=False)])
 
 
-def only(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
+def only_columns(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
     """Those of these columns that it has. Polars' own select may copy them."""
     return pl.DataFrame([frame[name] for name in names if name in frame])

@@ -1,33 +1,45 @@
-"""Reads a `readings` value, from its keys to its readings."""
+"""Takes a `readings` value through all the stages, from its keys to its totals."""
 
 from __future__ import annotations
 
 import decimal
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import attrs
 
-from mrvkit import Files, InputError, Period, Problem, UnitError
-from mrvkit.parsing import Unit, show_moment
-from mrvkit_readings.checks import Finding, coverage, cross_check, percent
+from mrvkit import Files, InputError, Period, Problem, Snapshot, UnitError
+from mrvkit.parsing import Unit
+from mrvkit_readings.check.checks import (
+    Finding,
+    check_coverage,
+    counter_alerts,
+    coverage,
+    cross_check,
+    edge_warnings,
+    extent,
+    fraction_alerts,
+    percent,
+)
+from mrvkit_readings.check.single_meter import EXACT, SingleMeter, is_level, measure_of
 from mrvkit_readings.clock import HOUR, Step, moment_of, seconds_of
-from mrvkit_readings.columns import Column
 from mrvkit_readings.corrections import TIME_FORMS, UNIT_IN_FILE
 from mrvkit_readings.errors import MeterFileError, Remarks, quote
-from mrvkit_readings.layout import Layout
-from mrvkit_readings.measure import is_level, measure_of
-from mrvkit_readings.meter_readings import MeterReadings
-from mrvkit_readings.opening import ReadChannels, read_installed
+from mrvkit_readings.layout.header import Layout, find_layout
+from mrvkit_readings.open.files import ReadChannels, open_tables, read_installed
 from mrvkit_readings.options import Amount, Options, read_options
-from mrvkit_readings.records import Pick
-from mrvkit_readings.single_meter import EXACT, SingleMeter, stretch_of
-from mrvkit_readings.sources import find_layouts, find_picks, read_columns
-from mrvkit_readings.suspicions import like_a_counter, like_fractions
-from mrvkit_readings.totals import Totals
-from mrvkit_readings.units import check_heading, heading_unit, settle_unit, unit_column
+from mrvkit_readings.parse.columns import Column, as_one_meter, column_of, find_picks
+from mrvkit_readings.parse.records import Pick, Records, read_records
+from mrvkit_readings.parse.units import check_heading, heading_unit, settle_unit, unit_column
+from mrvkit_readings.total.meter_readings import MeterReadings
+from mrvkit_readings.total.totals import Totals
+
+Kept = TypeVar("Kept")
+_KEPT: WeakKeyDictionary[Files, dict[tuple[Snapshot, Hashable], Any]] = WeakKeyDictionary()
 
 
 @attrs.frozen(kw_only=True)
@@ -71,10 +83,10 @@ def read_meter(request: Request, files: Files, options: Options | None = None) -
         for column in columns:
             first, last = (column.timing.clock.instant(seconds_of(moment)) for moment in period.span)
             meters.append(meter := SingleMeter(column, measure, options, (first, last), signed))
-            _check_coverage(meter, period)
+            check_coverage(meter, period)
             remarks.add(column.records.remarks)
             remarks.corrections += [TIME_FORMS] * bool(options.calibration and meter.clock.changes)
-            remarks.add(Remarks(_across_the_edges(meter), [*like_a_counter(meter), *like_fractions(meter, layouts)]))
+            remarks.add(Remarks(edge_warnings(meter), [*counter_alerts(meter), *fraction_alerts(meter, layouts)]))
         readings = MeterReadings(meters, period, layouts, request.options)
         readings.remarks.add(remarks)
         readings.cross_check = _cross_check(readings, attrs.evolve(request, period=period, level=level), files)
@@ -100,46 +112,9 @@ def _unit(
     return settle_unit(stated, options, request.units, is_hourly, remarks)
 
 
-def _extent(column: Column) -> tuple[int, int]:
-    """On the site's clock."""
-    wall = column.timing.clock.wall
-    return wall(column.frame["at"][0]), wall(stretch_of(column.frame, -1)[1])
-
-
 def _days_of(columns: Sequence[Column]) -> Period:
-    walls = [wall for each in columns for wall in (*_extent(each), *map(each.timing.clock.wall, each.stamped))]
+    walls = [wall for each in columns for wall in (*extent(each), *map(each.timing.clock.wall, each.stamped))]
     return Period(moment_of(min(walls)).date(), moment_of(max(walls) - 1).date())
-
-
-def _check_coverage(meter: SingleMeter, period: Period) -> None:
-    covered, least = coverage(meter), meter.options.minimum_coverage
-    if covered and covered >= least:
-        return
-    first, last = (show_moment(moment_of(wall)) for wall in _extent(meter.column))
-    cause = (
-        f"the readings of {quote(meter.column.name)} cover {percent(covered)} of the period {period}; "
-        f"they run from {first} to {last}, at an interval of {meter.step}"
-    )
-    fix = "check the period, the files and interval"
-    if meter.options.kind == "register":
-        fix = "give the register's readings at the period's start and end, and check stamp"
-    for correction in meter.column.records.remarks.corrections:
-        correction.applies()
-    raise MeterFileError(
-        cause, fix + (f'; or allow it with minimum_coverage = "{percent(covered)}"' if covered else "")
-    )
-
-
-def _across_the_edges(meter: SingleMeter) -> list[str]:
-    (first, last), text, warnings = meter.period, meter.clock.text, []
-    for edge, row in (("first", 0), ("last", -1)) if not meter.measure.level else ():
-        start, end = stretch_of(meter.present, row)
-        if (start < first if edge == "first" else end > last) and not meter.options.already_partial:
-            reading = f"the reading from {text(start)} to {text(end)}"
-            question = f'. If it holds only the days in the period, add already_partial = "{edge}"; if not, "none"'
-            asked = "" if meter.measure.is_average else question
-            warnings.append(f"{reading} runs past the period, and counts by its share of the time{asked}")
-    return warnings
 
 
 def _cross_check(totals: Totals, request: Request, files: Files) -> Finding | None:
@@ -158,3 +133,57 @@ def _as_read(totals: Totals) -> Decimal:
     meter = totals.meters[0]
     first, last = meter.period
     return totals.as_read([first, last], [last - first - meter.missing])[0]
+
+
+def _once(files: Files, file: Snapshot, key: Hashable, make: Callable[[], Kept]) -> Kept:
+    """Kept for as long as the project's `files` are."""
+    kept = _KEPT.setdefault(files, {})
+    if (file, key) not in kept:
+        kept[file, key] = make()
+    found: Kept = kept[file, key]
+    return found
+
+
+def find_layouts(files: Files, options: Options, key: str, read_channels: ReadChannels) -> list[Layout]:
+    layouts: list[Layout] = []
+    for name in options.readings:
+        file = files.open(name, key)
+        opening = (
+            options.sheet,
+            options.format,
+            options.encoding,
+            *(name for name in options.headings if not name.isascii()),
+        )
+        found, errors = [], []
+        for table in _once(files, file, opening, partial(open_tables, file, options, read_channels)):
+            try:
+                layout = find_layout(table, options, layouts[-1] if layouts else None)
+                if not layout.hours:
+                    list(map(layout.index, options.column))
+                found.append(layout)
+            except MeterFileError as error:
+                errors.append(error)
+        if not found:
+            raise next((error for error in errors if "headed" in error.cause), errors[0])
+        if len(found) > 1:
+            sheets = ", ".join(quote(layout.table.form["sheet"]) for layout in found)
+            raise MeterFileError(f"the sheets {sheets} could each be meant", 'add sheet = "...", naming one', file.name)
+        layouts += found
+    return layouts
+
+
+def read_columns(
+    files: Files, layouts: Sequence[Layout], picks: Sequence[Pick], options: Options, country: str
+) -> list[tuple[Column, Sequence[Pick]]]:
+    """Each meter, with what was picked for it: one column, or those of several tariffs."""
+
+    def records(pick: Pick) -> Records:
+        return read_records(layouts, pick, options, options.unit or heading_unit(layouts[0], pick.columns[0]), country)
+
+    def read() -> list[tuple[Column, Sequence[Pick]]]:
+        each = list(map(records, picks))
+        if len(each) > 1 and options.kind != "register" and (joined := as_one_meter(picks, each)):
+            return [(column_of(" + ".join(pick.name for pick in picks), joined, options), picks)]
+        return [(column_of(pick.name, each.pop(0), options), [pick]) for pick in picks]
+
+    return _once(files, layouts[0].table.file, (options, country), read)

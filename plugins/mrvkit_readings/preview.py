@@ -10,12 +10,11 @@ import attrs
 
 from mrvkit import Files, Period
 from mrvkit.parsing import exact_text
-from mrvkit_readings.meter_readings import describe
-from mrvkit_readings.meters import Request, explained, read_meter
-from mrvkit_readings.opening import read_installed
+from mrvkit_readings.meters import Request, explained, find_layouts, read_meter
+from mrvkit_readings.open.files import read_installed
 from mrvkit_readings.options import read_options
-from mrvkit_readings.sources import find_layouts
-from mrvkit_readings.units import heading_unit
+from mrvkit_readings.parse.units import heading_unit
+from mrvkit_readings.total.meter_readings import describe
 
 
 def preview(stated: Mapping[str, Any], period: Period | None = None, country: str = "") -> dict[str, Any]:

@@ -1,31 +1,34 @@
-"""Finds the header of a table, and which of its columns hold the time."""
+"""Finds the header of a table and the columns that hold the time, and finds a row again by its number."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise, takewhile
+from itertools import groupby, pairwise, takewhile
 
 import attrs
 
 from mrvkit.parsing import suggest, time_of_day
 from mrvkit_readings.clock import DAY, HOUR
 from mrvkit_readings.errors import MeterFileError, quote
-from mrvkit_readings.figures import MISSING, folded, is_number
-from mrvkit_readings.headings import (
+from mrvkit_readings.layout.cells import (
     DATE_PARTS,
     DATE_WORD,
     END_WORD,
     HOUR_WORD,
     SLOT_WORD,
     START_WORD,
+    is_stamp,
+    range_joint,
+    slot_length,
+    split_stamp,
     unit_in,
     without_unit,
 )
+from mrvkit_readings.open.tables import MISSING, Piece, Table, folded, is_number
 from mrvkit_readings.options import Options
-from mrvkit_readings.stamps import is_stamp, range_joint, slot_length, split
-from mrvkit_readings.tables import Piece, Table
 
 _SAMPLE_ROWS = 30
 _MOST_SLOTS = 300
@@ -247,7 +250,7 @@ def _with_its_time(layout: Layout, at: int) -> tuple[int, ...]:
 
 
 def _has_time(layout: Layout, at: int) -> bool:
-    return len({split(cell)[1] for cell in layout.filled(at)} - {""}) > (len(layout.sample) > 1)
+    return len({split_stamp(cell)[1] for cell in layout.filled(at)} - {""}) > (len(layout.sample) > 1)
 
 
 def _time_columns(layout: Layout, headings: dict[int, str], taken: list[int]) -> list[int]:
@@ -264,3 +267,40 @@ def _time_columns(layout: Layout, headings: dict[int, str], taken: list[int]) ->
         return is_likely and _mostly([bool(time_of_day(cell, ranges=True) or time_of_day(cell)) for cell in cells])
 
     return [at for at in headings if at not in taken and holds_times(at)]
+
+
+@attrs.define(eq=False)
+class Rows:
+    """The lines under the headers are numbered from 0, through all the files."""
+
+    layouts: Sequence[Layout]
+    file_starts: list[int] = attrs.Factory(list)
+    piece_starts: list[list[int]] = attrs.Factory(list)  # for each file
+
+    def file_of(self, row: int) -> int:
+        return bisect_right(self.file_starts, row) - 1
+
+    def layout(self, row: int) -> Layout:
+        return self.layouts[self.file_of(row)]
+
+    def line(self, row: int) -> int:
+        return self.layout(row).header_line + 1 + row - self.file_starts[self.file_of(row)]
+
+    def place(self, row: int) -> str:
+        return self.layout(row).table.place(self.line(row))
+
+    def cells(self, rows: Iterable[int]) -> dict[int, list[str]]:
+        """Each as wide as its header."""
+        found = {}
+        for file, in_file in groupby(sorted(set(rows)), self.file_of):
+            layout, starts = self.layouts[file], self.piece_starts[file]
+            wanted = {at: list(own) for at, own in groupby(in_file, lambda row: bisect_right(starts, row) - 1)}  # noqa: B023
+            for at, piece in zip(range(max(wanted) + 1), layout.pieces(), strict=False):
+                if own := wanted.get(at):
+                    for row, cells in zip(own, piece.cells([row - starts[at] for row in own]), strict=True):
+                        found[row] = cells + [""] * (len(layout.names) - len(cells))
+        return found
+
+    def stamp(self, row: int) -> str:
+        cells = self.cells([row])[row]
+        return quote(" ".join(cells[at] for at in self.layout(row).time))

@@ -12,16 +12,22 @@ import polars as pl
 
 from mrvkit.parsing import DECIMAL_COMMA, Unit, on_all_cores, suggest
 from mrvkit_readings.corrections import WORKBOOK_CELLS
-from mrvkit_readings.decimals import Decimals, aligned, read_decimals, telling_cells
 from mrvkit_readings.errors import MeterFileError, Remarks, quote
-from mrvkit_readings.figures import Spelling, Uncalculated, decimal_mark, evidence, folded, is_number
-from mrvkit_readings.frames import chosen, having
-from mrvkit_readings.layout import Layout
+from mrvkit_readings.frames import filtered, without_nulls
+from mrvkit_readings.layout.header import Layout, Rows
+from mrvkit_readings.open.tables import Piece, Uncalculated, folded, is_number
 from mrvkit_readings.options import Options
-from mrvkit_readings.rows import Rows
-from mrvkit_readings.stamp_columns import Coded, Spellings, StampCoder, Stamps, read_stamps
-from mrvkit_readings.tables import Piece
-from mrvkit_readings.units import in_one_unit, unit_column
+from mrvkit_readings.parse.numbers import (
+    Decimals,
+    NumberFormat,
+    aligned,
+    cells_that_show_the_mark,
+    decimal_mark,
+    mark_in_cells,
+    read_decimals,
+)
+from mrvkit_readings.parse.stamps import Coded, StampCoder, Stamps, TextCodes, read_stamps
+from mrvkit_readings.parse.units import in_one_unit, unit_column
 
 _TOTAL = re.compile(
     r"\b((sub|grand)?tota(l|ls|le|al|ux)|sum|summe|gesamt|suma|soma|jumlah|average|avg|mean|m(ax|in)(imum)?|count|peak"
@@ -73,14 +79,14 @@ class _Part:
     units: pl.Series | None
     faulty: pl.Series
     headers: pl.Series
-    telling: list[str]
+    mark_cells: list[str]
     has_percent: bool
 
 
 class _Reader:
     def __init__(self, layouts: Sequence[Layout], pick: Pick, options: Options, unit: Unit | None) -> None:
         self.layouts, self.pick, self.options, self.unit = layouts, pick, options, unit
-        self.coder, self.units = StampCoder(options.date_format), Spellings()
+        self.coder, self.units = StampCoder(options.date_format), TextCodes()
         self.rows, self.remarks = Rows(layouts), Remarks()
         self.marks = [self._known_mark(file) for file in range(len(layouts))]
         self.guesses = [mark or "." for mark in self.marks]
@@ -92,7 +98,7 @@ class _Reader:
         layout, columns = self.layouts[file], self._columns(file)
         if columns[0] in layout.table.typed:
             return "."
-        return self.options.decimal or evidence(row[at] for row in layout.sample for at in columns)[0]
+        return self.options.decimal or mark_in_cells(row[at] for row in layout.sample for at in columns)[0]
 
     def _parts(self, files: Sequence[int]) -> list[_Part]:
         pieces = ((file, piece) for file in files for piece in self.layouts[file].pieces())
@@ -136,8 +142,8 @@ class _Reader:
             stamps = [Coded(stamps[0].days.gather(rows), times)]
         elif len(rows) < len(frame):
             cells, stamps = cells.gather(rows), [each.at(rows) for each in stamps]
-        spelling = self._spelling(file)
-        values, faulty = read_decimals(cells, spelling)
+        number_format = self._number_format(file)
+        values, faulty = read_decimals(cells, number_format)
         return _Part(
             file=file,
             height=len(frame),
@@ -148,25 +154,25 @@ class _Reader:
             units=None if units is None else self.units.codes(frame[str(units)].gather(rows)).rechunk(),
             faulty=rows.gather(faulty),
             headers=headers,
-            telling=[] if self.marks[file] else telling_cells(cells),
-            has_percent=spelling.percent == 100 and bool(cells.str.ends_with("%").any()),
+            mark_cells=[] if self.marks[file] else cells_that_show_the_mark(cells),
+            has_percent=number_format.percent == 100 and bool(cells.str.ends_with("%").any()),
         )
 
-    def _spelling(self, file: int) -> Spelling:
+    def _number_format(self, file: int) -> NumberFormat:
         options, percent = self.options, 0
         if "sheet" in self.layouts[file].table.form:
             # With multiplier = 100, the project file has already allowed for percent cells.
             percent = 100 if self.unit and self.unit.text == "%" and options.multiplier != 100 else 1
         suffix = self.layouts[file].suffix(self._columns(file)[0]) or (self.unit.text if self.unit else "")
-        return Spelling(self.guesses[file], options.missing, suffix, percent)
+        return NumberFormat(self.guesses[file], options.missing, suffix, percent)
 
     def settled_parts(self, country: str) -> list[_Part]:
         """A file is read again if its last rows show that the point is not its decimal mark."""
         parts = self._parts(range(len(self.layouts)))
         for file, layout in enumerate(self.layouts):
             if not self.marks[file]:
-                telling = [cell for part in parts if part.file == file for cell in part.telling]
-                self.marks[file] = _mark_of(layout, telling, country)
+                mark_cells = [cell for part in parts if part.file == file for cell in part.mark_cells]
+                self.marks[file] = _mark_of(layout, mark_cells, country)
         if again := [file for file, mark in enumerate(self.marks) if mark != self.guesses[file]]:
             self.guesses = self.marks
             parts = [part for part in parts if part.file not in again] + self._parts(again)
@@ -193,7 +199,7 @@ class _Reader:
                 self._check_headers((part.headers + first).to_list())
                 if len(part.faulty):
                     self._check_numbers(
-                        having(frame, "at").filter(pl.col("row").is_in((part.faulty + first).implode()))
+                        without_nulls(frame, "at").filter(pl.col("row").is_in((part.faulty + first).implode()))
                     )
                 first += part.height
                 yield frame
@@ -209,7 +215,7 @@ class _Reader:
         for row, cells in self.rows.cells(faulty["row"].head(1)).items():
             file = self.rows.file_of(row)
             texts = [cells[at] for at in self._columns(file)]
-            cell = texts[read_decimals(pl.Series(texts), self._spelling(file))[1].first() or 0]  # type: ignore[index]
+            cell = texts[read_decimals(pl.Series(texts), self._number_format(file))[1].first() or 0]  # type: ignore[index]
             _check_calculated([cell], self.rows.place(row))
             cause, fix = "is not a number", f'if it means no reading, add missing = "{cell.strip()[:30]}"'
             if is_number(cell):
@@ -220,7 +226,7 @@ class _Reader:
     def check_undated(self, undated: pl.DataFrame, dated: pl.Series) -> None:
         """A number with no stamp is left out only if it is a total, or stands under the table."""
         warnings = []
-        for row, cells in self.rows.cells(having(undated, "value")["row"]).items():
+        for row, cells in self.rows.cells(without_nulls(undated, "value")["row"]).items():
             if _TOTAL.search(folded(" ".join(cells))):
                 continue
             file, place, after = self.rows.file_of(row), self.rows.place(row), dated.search_sorted(row)
@@ -267,9 +273,9 @@ def read_records(layouts: Sequence[Layout], pick: Pick, options: Options, unit: 
     values = aligned([part.values for part in parts])
     places, is_cut = values[0].places, values[0].is_cut
     whole = pl.concat(reader.dated(parts, values, stamps), how="diagonal", rechunk=False)
-    frame = having(whole, "at")
+    frame = without_nulls(whole, "at")
     if undated := len(whole) - len(frame):
-        reader.check_undated(chosen(whole, pl.col("at").is_null()), frame["row"])
+        reader.check_undated(filtered(whole, pl.col("at").is_null()), frame["row"])
     if is_cut:
         remarks.warnings.append(
             f"some readings have more digits than can be added up, and are cut to {places} decimals"

@@ -1,24 +1,68 @@
-"""A column of text as exact numbers: whole numbers, and how many of their last digits are decimals.
+"""Reads a column of text as exact numbers: whole numbers, and how many of their last digits are decimals.
 
-Polars' own cast to a decimal rounds in silence, so it is never used.
+The decimal mark is settled by a whole column, never by one cell. Polars reads the usual spellings, and must give what
+`number_in` gives. Its own cast to a decimal rounds in silence, so it is never used.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
 from decimal import Context, Decimal
 from typing import cast
 
 import attrs
 import polars as pl
 
-from mrvkit.parsing import GROUP_MARKS, number_in
-from mrvkit_readings.figures import MISSING, Spelling, folded
+from mrvkit.parsing import CONTEXT, DECIMAL_MARKS, GROUP_MARKS, bare_numeral, mark_shown, number_in, reads_both_ways
+from mrvkit_readings.errors import MeterFileError, quote
+from mrvkit_readings.open.tables import MISSING, Typed, folded
 
 _MOST_DIGITS = 37  # that 128 bits hold, with room for a difference
 _FEW_DIGITS = 18  # that 64 bits do
 _MOST_WORDS = 1000
 _TRIMMED = Context(prec=_MOST_DIGITS)
+
+
+def mark_in_cells(cells: Iterable[str]) -> tuple[str, str]:
+    """Return the mark of the first cell that can be read only one way, or else a cell that can be read both ways."""
+    doubtful = ""
+    for cell in cells:
+        if not cell.isdecimal() and not isinstance(cell, Typed) and (numeral := bare_numeral(cell)):
+            if mark := mark_shown(numeral[0]):
+                return mark, ""
+            if not doubtful and reads_both_ways(numeral[0]):
+                doubtful = cell
+    return "", doubtful
+
+
+def decimal_mark(cells: Iterable[str], neighbours: Iterable[str], point_is_usual: bool) -> str:
+    """`neighbours` are cells of the file's other columns."""
+    mark, doubtful = mark_in_cells(cells)
+    if mark or not doubtful:
+        return mark or "."
+    if point_is_usual and "." in folded(doubtful):
+        return "."
+    if mark := mark_in_cells(neighbours)[0]:
+        return mark
+    either = " or ".join(f"{number_in(doubtful, mark):f}" for mark in DECIMAL_MARKS)
+    cause = f"{quote(doubtful)} could be {either}, and no number in the file settles it"
+    raise MeterFileError(cause, 'add decimal = "." or decimal = ",", whichever is the decimal mark')
+
+
+@attrs.frozen
+class NumberFormat:
+    """How one column writes its numbers."""
+
+    mark: str
+    missing: Collection[str]
+    suffix: str  # their unit
+    percent: int  # what a workbook's percent cell is multiplied by; 0 in any other file
+
+    def number(self, cell: str) -> Decimal | None:
+        if self.percent and (match := re.fullmatch(r"(-?\d+e-?\d+)%", cell)):
+            return (number := number_in(match[1], ".")) and CONTEXT.multiply(number, self.percent)
+        return number_in(cell.strip().removesuffix(self.suffix), self.mark)
 
 
 @attrs.frozen
@@ -76,7 +120,7 @@ def _plain(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
     return digits, (cells.str.len_bytes() - at).reinterpret(signed=True).fill_null(1) - 1
 
 
-def _dressed(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
+def _formatted(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
     """As `_plain`, with spaces around, groups of thousands, or a small exponent."""
     groups = GROUP_MARKS[mark]
     whole = "|".join(["[0-9]+", *(f"[1-9][0-9]{{0,2}}(?:[{each}][0-9]{{3}})+" for each in groups)])
@@ -85,22 +129,22 @@ def _dressed(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
     return digits, places - parts.struct[1].cast(pl.Int32).fill_null(0)
 
 
-def read_decimals(cells: pl.Series, spelling: Spelling) -> tuple[Decimals, pl.Series]:
+def read_decimals(cells: pl.Series, number_format: NumberFormat) -> tuple[Decimals, pl.Series]:
     """The numbers, and the places of the cells that are neither a number nor a sign for no reading."""
-    digits, places = _plain(cells, spelling.mark)
+    digits, places = _plain(cells, number_format.mark)
     faulty = pl.Series(dtype=pl.UInt32)
     if digits.null_count() > cells.null_count():
         rows = (digits.is_null() & cells.is_not_null()).arg_true()
-        found, found_places = _dressed(odd := cells.gather(rows), spelling.mark)
+        found, found_places = _formatted(odd := cells.gather(rows), number_format.mark)
         digits = digits.cast(pl.Int128).scatter(rows, found)
         places.scatter(rows, found_places)
         rows, odd = rows.filter(found.is_null()), odd.filter(found.is_null())
-        known = odd.to_frame("text").join(_one_by_one(odd, spelling), on="text", how="left", maintain_order="left")
+        known = odd.to_frame("text").join(_one_by_one(odd, number_format), on="text", how="left", maintain_order="left")
         digits.scatter(rows, known["digits"])
         places.scatter(rows, known["places"])
         faulty = rows.filter(known["places"].is_null())
     numbers = with_places(digits, places)
-    for marker in spelling.missing:
+    for marker in number_format.missing:
         code = number_in(marker, ".")
         if code is not None and (code := code.scaleb(numbers.places, _TRIMMED)) == int(code) and abs(code) < 1e38:
             is_code = numbers.digits.cast(pl.Int128).eq_missing(pl.Series([int(code)], dtype=pl.Int128))
@@ -108,12 +152,12 @@ def read_decimals(cells: pl.Series, spelling: Spelling) -> tuple[Decimals, pl.Se
     return numbers, faulty
 
 
-def _one_by_one(cells: pl.Series, spelling: Spelling) -> pl.DataFrame:
+def _one_by_one(cells: pl.Series, number_format: NumberFormat) -> pl.DataFrame:
     """Each spelling that is a number, or a sign for no reading."""
-    markers = MISSING | {folded(marker) for marker in spelling.missing}
+    markers = MISSING | {folded(marker) for marker in number_format.missing}
     known: list[tuple[str, int | None, int]] = []
     for count, text in enumerate(cells.unique(maintain_order=True)):
-        number: Decimal | None = spelling.number(text)
+        number: Decimal | None = number_format.number(text)
         if number is not None:
             places = max(-int((number := _TRIMMED.normalize(number)).as_tuple().exponent), 0)
             known.append((text, int(number.scaleb(places, _TRIMMED)), places))
@@ -124,7 +168,7 @@ def _one_by_one(cells: pl.Series, spelling: Spelling) -> pl.DataFrame:
     return pl.DataFrame(known, {"text": pl.String, "digits": pl.Int128, "places": pl.Int32}, orient="row")
 
 
-def telling_cells(cells: pl.Series) -> list[str]:
+def cells_that_show_the_mark(cells: pl.Series) -> list[str]:
     """A few cells that say as much about the decimal mark as all of them do."""
     if cells.cast(pl.Int64, strict=False).null_count() == cells.null_count():
         return []

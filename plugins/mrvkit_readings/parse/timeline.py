@@ -12,13 +12,20 @@ import polars as pl
 from mrvkit_readings.clock import DAY, GRAINS, HOUR, Clock, Step, moment_of
 from mrvkit_readings.corrections import STAMPED_AT_END, TIME_FORMS
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.figures import folded
-from mrvkit_readings.frames import changed, chosen, each_row, facts, in_order, only, with_constant
-from mrvkit_readings.headings import BILL_DATE, END_WORD, READ_DATE, START_WORD
-from mrvkit_readings.instants import clock_for, count_from_midnight, to_instants
+from mrvkit_readings.frames import (
+    aggregate,
+    each_row,
+    filtered,
+    only_columns,
+    sorted_by,
+    with_columns,
+    with_constant,
+    without_nulls,
+)
+from mrvkit_readings.layout.cells import BILL_DATE, END_WORD, READ_DATE, START_WORD
+from mrvkit_readings.open.tables import folded
 from mrvkit_readings.options import Options
-from mrvkit_readings.records import Records
-from mrvkit_readings.steps import (
+from mrvkit_readings.parse.intervals import (
     ROWS_THAT_SHOW_A_STEP,
     SINGLE_STAMP,
     are_month_ends,
@@ -29,8 +36,9 @@ from mrvkit_readings.steps import (
     median,
     spacings,
 )
+from mrvkit_readings.parse.records import Records
 
-_AT, _UNTIL = pl.col("at"), pl.col("until")
+_AT, _UNTIL, _OFFSET = pl.col("at"), pl.col("until"), pl.col("offset")
 _LONGEST = 2**31 - 1
 
 
@@ -47,7 +55,7 @@ def place_in_time(records: Records, options: Options) -> Timing:
     """Leaves `at` as the instant at which each reading starts. But for a register, it adds `seconds`."""
     placing = _Placing(records, options)
     step = placing.place()
-    records.frame = only(records.frame, "row", "at", "value", "seconds")
+    records.frame = only_columns(records.frame, "row", "at", "value", "seconds")
     return Timing(clock=placing.clock, step=step, stamp=placing.stamp)
 
 
@@ -113,25 +121,25 @@ class _Placing:
         elif len(stamps.slots) > 24 or (stamps.slots and stamps.slots.step < HOUR):
             self.stamp, self.is_open = "end" if stamps.slots.start else "start", False
         elif options.stamp != "start" and self._spacings() and _has_midnights_after_their_day(records.frame):
-            records.frame, self.gaps = changed(records.frame, at=_AT + DAY * (_AT % DAY == 0)), None
+            records.frame, self.gaps = with_columns(records.frame, at=_AT + DAY * (_AT % DAY == 0)), None
             self._take_as_ends("each day closes with 00:00 of the same date, read as 24:00")
-        elif stamps.has_24 and any(facts(records.frame, _AT.min() % DAY, (_AT % DAY == 0).all())):
+        elif stamps.has_24 and any(aggregate(records.frame, _AT.min() % DAY, (_AT % DAY == 0).all())):
             self._take_as_ends("the days run to 24:00")
         if options.interval == Step() or not (size := mark_size(records.frame, self._spacings(), options.interval)):
             return
         moved = (_AT + size // 2) // size * size
-        if facts(records.frame, (moved - _AT).is_in([1, 60]).all())[0]:
+        if aggregate(records.frame, (moved - _AT).is_in([1, 60]).all())[0]:
             self._take_as_ends("each stamp is the last minute or second of an interval")
         else:
             self.remarks.warnings.append("the stamps are a little uneven, and each is moved to its nearest mark")
-        records.frame, self.gaps = changed(records.frame, at=moved), None
+        records.frame, self.gaps = with_columns(records.frame, at=moved), None
 
     def _look_for_ends(self) -> None:
         if not self.is_open or self.grain not in ("time", "day") or START_WORD.search(self.heading):
             return
         frame, gaps = self.records.frame, self._spacings()
         usual, sign = median(gaps) if gaps else 0, ""
-        first, last = map(self.clock.wall, facts(frame, _AT.min(), _AT.max()))
+        first, last = map(self.clock.wall, aggregate(frame, _AT.min(), _AT.max()))
         are_bills = usual >= 7 * DAY - HOUR or (self.options.interval == Step() and usual >= DAY)
         if are_bills and are_month_ends(self._walls(frame).to_list()) and self.options.interval != Step():
             return
@@ -199,7 +207,7 @@ class _Placing:
     def _lasting(self, step: Step, frame: pl.DataFrame) -> pl.DataFrame:
         is_end = self.stamp == "end" and self.grain in ("time", "day")
         if not step.by_calendar:
-            frame = changed(frame, at=_AT - step.seconds) if is_end else frame
+            frame = with_columns(frame, at=_AT - step.seconds) if is_end else frame
             return with_constant(frame, "seconds", step.seconds)
         walls = self._walls(frame)
         if step.months and are_month_ends(walls.to_list()) and self.options.stamp != "start":
@@ -212,7 +220,7 @@ class _Placing:
         """A register is read at the end of a range of times."""
         frame = self.records.frame.drop("offset", strict=False).with_columns(at=_UNTIL, wall=_UNTIL)
         frame = frame.rename({"until_offset": "offset"}, strict=False).drop("until")
-        self.records.frame = chosen(frame, _AT.is_not_null())
+        self.records.frame = filtered(frame, _AT.is_not_null())
 
     def _register(self) -> Step:
         frame, stamp, grain = self.records.frame, self.options.stamp, self.grain
@@ -228,14 +236,14 @@ class _Placing:
     def _untils(self) -> Step:
         records, clock, wall = self.records, self.clock, pl.col("wall")
         frame = records.frame
-        if len(endless := chosen(frame, _UNTIL.is_null())):
+        if len(endless := filtered(frame, _UNTIL.is_null())):
             raise MeterFileError("the row has no end", "correct it, or until", records.rows.place(endless["row"][0]))
         if self.grain == "time":
-            if not facts(frame, ((_UNTIL % 300 == 240) & (wall.shift(-1).eq(_UNTIL) | wall.shift().eq(_UNTIL))).any())[
-                0
-            ]:
-                frame = changed(frame, until=_UNTIL + (_UNTIL % 60 == 59) + 60 * (_UNTIL % 300 == 240))
-        elif not facts(frame, _UNTIL.filter(wall < _UNTIL).is_in(wall.implode()).any())[0]:
+            if not aggregate(
+                frame, ((_UNTIL % 300 == 240) & (wall.shift(-1).eq(_UNTIL) | wall.shift().eq(_UNTIL))).any()
+            )[0]:
+                frame = with_columns(frame, until=_UNTIL + (_UNTIL % 60 == 59) + 60 * (_UNTIL % 300 == 240))
+        elif not aggregate(frame, _UNTIL.filter(wall < _UNTIL).is_in(wall.implode()).any())[0]:
             # The last day of a bill is part of it, unless the next bill starts on that day.
             frame = frame.with_columns(until=_by_wall(frame["until"], lambda day: GRAINS[self.grain].after(day, 1)))
         end = each_row(_UNTIL, clock.instants)
@@ -248,21 +256,21 @@ class _Placing:
             self.remarks.corrections.append(TIME_FORMS)
         if "until_offset" in frame:
             end = pl.coalesce(_UNTIL - pl.col("until_offset"), end)
-        records.frame = changed(frame, seconds=_seconds(end - _AT))
-        shortest, longest = facts(records.frame, pl.col("seconds").min(), pl.col("seconds").max())
+        records.frame = with_columns(frame, seconds=_seconds(end - _AT))
+        shortest, longest = aggregate(records.frame, pl.col("seconds").min(), pl.col("seconds").max())
         return Step(seconds=shortest) if 0 < shortest == longest < DAY - HOUR else Step()
 
     def _until_the_next(self) -> Step:
         if not (gaps := self._spacings()):
             raise MeterFileError(*SINGLE_STAMP)
-        self.records.frame = in_order(self.records.frame, "at")
+        self.records.frame = sorted_by(self.records.frame, "at")
         is_end = self.stamp == "end"
         length = _AT.diff() if is_end else _AT.shift(-1) - _AT
         if gaps.total() < len(self.records.frame) - 1:  # a time comes twice
             length = length.replace(0, None).forward_fill() if is_end else length.replace(0, None).backward_fill()
-        self.records.frame = changed(self.records.frame, seconds=_seconds(length.fill_null(median(gaps))))
+        self.records.frame = with_columns(self.records.frame, seconds=_seconds(length.fill_null(median(gaps))))
         if is_end:
-            self.records.frame = changed(self.records.frame, at=_AT - pl.col("seconds"))
+            self.records.frame = with_columns(self.records.frame, at=_AT - pl.col("seconds"))
         return Step()
 
 
@@ -272,9 +280,81 @@ def _has_midnights_after_their_day(frame: pl.DataFrame) -> bool:
     closes = (spacing > 0) & (spacing == _AT.shift(1) - _AT.shift(2)) & (spacing == _AT.shift(2) - _AT.shift(3))
 
     def found(rows: pl.DataFrame) -> tuple[int, int]:
-        return facts(rows, (_AT % DAY == 0).sum(), ((_AT % DAY == 0) & closes).sum())
+        return aggregate(rows, (_AT % DAY == 0).sum(), ((_AT % DAY == 0) & closes).sum())
 
     midnights, closing = found(frame.head(5000))
     if len(frame) > 5000 and midnights == closing:
         midnights, closing = found(frame)
     return 0 < midnights == closing
+
+
+def clock_for(records: Records, timezone: str) -> Clock:
+    frame = records.frame
+    if timezone:
+        return Clock.of_zone(timezone, *aggregate(frame, _AT.min(), _AT.max()))
+    if "offset" not in frame or not frame["offset"].count():
+        return Clock()
+    if frame["offset"].null_count():
+        raise MeterFileError("some stamps have an offset from UTC and some have none", "add the site's timezone")
+    if (offsets := aggregate(frame, _OFFSET.min(), _OFFSET.max()))[0] == offsets[1]:
+        return Clock(offsets[:1])
+    known = sorted_by(with_columns(frame.select("at", "offset"), at=_AT - _OFFSET), "at")
+    return Clock.through(filtered(known, _OFFSET.ne_missing(_OFFSET.shift())).rows())
+
+
+def count_from_midnight(records: Records, clock: Clock) -> None:
+    """A day of 23 or 25 numbered hours does not follow the clock: its hours count from its midnight."""
+    slots, frame = records.stamps.slots, records.frame
+    elapsed = _AT - pl.col("day") + slots.step - slots.start
+    offsets = {}
+    for day, reached in without_nulls(frame, "value").group_by("day").agg(elapsed.max()).sort("day").rows():
+        midnight = clock.instant(day)
+        length = clock.instant(day + DAY) - midnight
+        if reached == length != DAY:
+            offsets[day] = day - midnight
+        elif reached > DAY:
+            TIME_FORMS.applies()
+            row = without_nulls(frame, "value").filter(pl.col("day") == day, elapsed > DAY)["row"][0]
+            fix = "check timezone and interval" if clock.changes else "if summer time ends that day, add timezone"
+            raise MeterFileError(f"{records.rows.stamp(row)} is past the end of its day", fix, records.rows.place(row))
+    records.remarks.corrections += [TIME_FORMS] * (bool(offsets) or len(slots) > 24)
+    offset = pl.col("day").replace_strict(offsets, default=None, return_dtype=pl.Int32)
+    frame = with_columns(frame, offset=offset) if offsets else frame
+    records.frame = filtered(
+        frame, pl.col("value").is_not_null() | (elapsed <= DAY) & ~pl.col("day").is_in(list(offsets))
+    )
+
+
+def to_instants(records: Records, clock: Clock, stamp: str, options: Options) -> None:
+    """Rows in the hour that summer time skips are left out, if they hold nothing."""
+    frame, instant = records.frame, each_row(_AT, clock.instants)
+    is_bare = _OFFSET.is_null() if "offset" in frame else pl.lit(True)
+    if "offset" in frame:
+        instant = pl.coalesce(_AT - _OFFSET, instant)
+    elif clock == Clock():
+        return
+    near = frame.clear()
+    if clock.changes and records.stamps.grain == "time":
+        near = filtered(frame, is_bare & each_row(_AT, clock.are_changing, pl.Boolean))
+    seen, times, mended = Counter[tuple[int, int]](), Counter(near["at"]), {}
+    is_newest_first = near["at"].diff().sign().sum() < 0
+    records.remarks.corrections += [TIME_FORMS] * is_newest_first
+    near = near.reverse() if is_newest_first else near
+    for row, wall, value in near.select("row", "at", "value").rows():
+        found = clock.instants_at(wall)
+        if stamp == "end" and (not found or times[wall] > 1):
+            found = sorted({*found, *(instant + 1 for instant in clock.instants_at(wall - 1))})
+        if not found and value and options.kind != "register":
+            cause = f"{records.rows.stamp(row)} never comes in {options.timezone}: summer time skips it"
+            fix = "if the meter's clock keeps to standard time, give its offset from UTC as timezone"
+            raise MeterFileError(cause, fix, records.rows.place(row))
+        key = records.rows.file_of(row), wall
+        mended[row, wall] = found[seen[key] % len(found)] - wall if found else None
+        seen[key] += 1
+    if mended:
+        # In a table with the hours as columns, one row has several times.
+        name = pl.col("row").cast(pl.Int64) * DAY + _AT % DAY
+        moves = {row * DAY + wall % DAY: move for (row, wall), move in mended.items()}
+        instant = _AT + name.replace_strict(moves, default=instant - _AT, return_dtype=pl.Int64)
+    del frame
+    records.frame = without_nulls(with_columns(records.frame, at=instant), "at").drop("offset", strict=False)

@@ -7,8 +7,7 @@ from datetime import date, datetime, time, timedelta
 from mrvkit import InputError, Snapshot, from_float
 from mrvkit.parsing import exact_text, suggest
 from mrvkit_readings.errors import MeterFileError, quote
-from mrvkit_readings.figures import Percent, Typed, Uncalculated, folded
-from mrvkit_readings.tables import Table, table_of
+from mrvkit_readings.open.tables import Percent, Table, Typed, Uncalculated, folded, table_of
 from mrvkit_sheets.workbooks import Limits, Worksheet, read_workbook
 from mrvkit_sheets.xlsx_survey import NOT_CALCULATED
 

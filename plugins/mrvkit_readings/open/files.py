@@ -10,10 +10,9 @@ import attrs
 
 from mrvkit import Channel, InputError, Registry, Snapshot, parsing
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.figures import Typed
+from mrvkit_readings.open.tables import Table, Typed, table_of
+from mrvkit_readings.open.text import open_text
 from mrvkit_readings.options import Options
-from mrvkit_readings.tables import Table, table_of
-from mrvkit_readings.text_files import open_text
 
 ReadChannels = Callable[[str, Snapshot], list[Channel]]
 # Only mrvkit's own formats are told by content, so that installing a plugin cannot change how a file is read.
@@ -32,7 +31,7 @@ def open_tables(file: Snapshot, options: Options, read_channels: ReadChannels) -
     """One table, or one for each sheet that could be meant."""
     start = next(file.chunks(), b"")
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) and not options.format:
-        from mrvkit_readings.spreadsheets import open_sheets
+        from mrvkit_readings.open.workbook import open_sheets
 
         return open_sheets(file, options.sheet)
     if options.sheet:
@@ -45,7 +44,7 @@ def open_tables(file: Snapshot, options: Options, read_channels: ReadChannels) -
             problem = error.problems[0]
             raise MeterFileError(problem.cause, problem.fix, f"{file.name}, {problem.place}".rstrip(", ")) from None
     if start.startswith(b"PAR1"):
-        from mrvkit_readings.parquet import open_parquet
+        from mrvkit_readings.open.parquet import open_parquet
 
         return [open_parquet(file)]
     return [open_text(file, start, options.encoding, options.headings)]

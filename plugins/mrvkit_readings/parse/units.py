@@ -12,14 +12,13 @@ import polars as pl
 
 from mrvkit.parsing import PLAIN, Unit, parse_unit, product
 from mrvkit_readings.corrections import UNIT_IN_FILE
-from mrvkit_readings.decimals import Decimals, with_places
 from mrvkit_readings.errors import MeterFileError, Remarks, quote
-from mrvkit_readings.figures import folded
-from mrvkit_readings.frames import having
-from mrvkit_readings.headings import BRACKETED, UNIT_WORD, unit_in
-from mrvkit_readings.layout import Layout
+from mrvkit_readings.frames import without_nulls
+from mrvkit_readings.layout.cells import BRACKETED, UNIT_WORD, unit_in
+from mrvkit_readings.layout.header import Layout, Rows
+from mrvkit_readings.open.tables import folded
 from mrvkit_readings.options import Options
-from mrvkit_readings.rows import Rows
+from mrvkit_readings.parse.numbers import Decimals, with_places
 
 _ENDING = re.compile(r"(?:^|[ _/,.-]|(?<=[^\0-\x7f]))([kKMG](?:W[hH]?|wh|J)|Wh|kwh|N?m3|kg|[кМ]Вт[·*. -]?ч)$")
 _FACTORS = {
@@ -42,11 +41,13 @@ def _in_heading(heading: str) -> Unit | None:
     ending, outer = _ENDING.search(heading), re.search(r"[(\[](.*)[)\]]$", heading)
     if unit := outer and unit_in(outer[1]):
         return unit
-    inner = (unit for text in reversed(BRACKETED.findall(heading)) if (unit := unit_in(text)) and _is_telling(unit))
+    inner = (
+        unit for text in reversed(BRACKETED.findall(heading)) if (unit := unit_in(text)) and _is_surely_a_unit(unit)
+    )
     return next(inner, None) or (unit_in(ending[1]) if ending else None)
 
 
-def _is_telling(unit: Unit) -> bool:
+def _is_surely_a_unit(unit: Unit) -> bool:
     """A heading's (day), (min) or (Unit) is more often a word than a unit."""
     return unit.text == "%" or not any(unit.fits(parse_unit(name)) for name in ("", "s", "m", "yr"))
 
@@ -65,12 +66,12 @@ def heading_unit(layout: Layout, at: int) -> Unit | None:
             return None
         heading = unit_in(layout.suffix(at)) or _in_heading(texts[0])
         others = [unit_in(text) or _in_heading(text) for text in texts[1:] if text != texts[0]]
-        if (heading and _is_telling(heading)) or any(others):
-            return next((unit for unit in (heading, *others) if unit and _is_telling(unit)), None)
+        if (heading and _is_surely_a_unit(heading)) or any(others):
+            return next((unit for unit in (heading, *others) if unit and _is_surely_a_unit(unit)), None)
         if heading:
             return heading
     for title in layout.titles:
-        if (match := _TITLE.fullmatch(title)) and (unit := unit_in(match[1])) and _is_telling(unit):
+        if (match := _TITLE.fullmatch(title)) and (unit := unit_in(match[1])) and _is_surely_a_unit(unit):
             return unit if layout.hours or len(layout.number_columns) == 1 else None
     return None
 
@@ -81,7 +82,7 @@ def unit_column(layout: Layout, at: int) -> int | None:
 
     def holds_units(column: int) -> bool:
         cells = layout.filled(column)
-        units = [unit for unit in map(unit_in, cells) if unit and _is_telling(unit)]
+        units = [unit for unit in map(unit_in, cells) if unit and _is_surely_a_unit(unit)]
         is_named = UNIT_WORD.search(folded(layout.names[column])) and column not in layout.number_columns
         return bool(units) and bool(is_named or (len(units) == len(cells) and column == at + 1))
 
@@ -100,7 +101,7 @@ def in_one_unit(
     frame: pl.DataFrame, places: int, spellings: pl.Series, rows: Rows, given: Unit | None
 ) -> tuple[Decimals, list[Unit]]:
     """The values in the smallest of the rows' units, and those units with that one first."""
-    firsts = having(frame, "value").unique("unit", keep="first", maintain_order=True)
+    firsts = without_nulls(frame, "value").unique("unit", keep="first", maintain_order=True)
     texts = {code: ("" if code is None else spellings[code], row) for code, row in firsts.select("unit", "row").rows()}
     units = {code: unit for code, (text, _) in texts.items() if (unit := unit_in(text))}
     ordered = sorted(
@@ -141,7 +142,7 @@ def settle_unit(
         return mixed[0]
     if given:
         if in_file and not _same(said := in_file[0], given):
-            is_alert = _is_telling(said) and not _comes_to_the_same(said, given, options, hourly)
+            is_alert = _is_surely_a_unit(said) and not _comes_to_the_same(said, given, options, hourly)
             text = f"the file gives its readings in {said}, but they are taken as {given}, as unit says"
             (remarks.alerts if is_alert else remarks.warnings).append(text + "; correct unit, or remove it" * is_alert)
         return given

@@ -15,8 +15,7 @@ import polars as pl
 from mrvkit import Snapshot
 from mrvkit.parsing import LEGACY_ENCODINGS, UnclosedQuote, detect_encoding, likely_delimiters, numbered_rows
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.figures import folded, is_number
-from mrvkit_readings.tables import HEAD_ROWS, ListedPiece, Piece, Table
+from mrvkit_readings.open.tables import HEAD_ROWS, ListedPiece, Piece, Table, folded, is_number
 
 _LONGEST_LINE = 2**20
 _MOST_LINES_IN_A_CELL = 50

@@ -1,7 +1,8 @@
-"""A file of any kind as a table of text, which is read in pieces."""
+"""Holds a file of any kind as a table of text, which is read in pieces."""
 
 from __future__ import annotations
 
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Sequence
 from decimal import Decimal
@@ -10,10 +11,17 @@ import attrs
 import polars as pl
 
 from mrvkit import Snapshot
-from mrvkit_readings.figures import Percent, Typed
+from mrvkit.parsing import DECIMAL_MARKS, number_in
 
 HEAD_ROWS = 200
 _ROWS_IN_A_PIECE = 100_000
+MISSING = frozenset(
+    (
+        *("", "-", "--", "---", "----", "‐", "–", "—", "―", "ー", "−", "?", "*", "***", "...", "n/a", "na", "n.a."),
+        *("n/d", "nan", "null", "none", "no data", "missing", "bad", "error", "欠測", "欠損"),
+        *("#n/a", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!"),
+    )
+)
 
 
 class Piece(ABC):
@@ -82,3 +90,24 @@ def table_of(file: Snapshot, form: dict[str, str], rows: list[list[str]], first_
             yield ListedPiece(rows[start : start + _ROWS_IN_A_PIECE])
 
     return Table(file, form, list(enumerate(rows[:HEAD_ROWS], first_line)), pieces)
+
+
+class Typed(str):
+    """A number that a spreadsheet or Parquet holds as one, so that its point is surely the decimal mark."""
+
+
+class Percent(Typed):
+    """A workbook's 0.012 that it shows as 1.2%."""
+
+
+class Uncalculated(str):
+    """A formula with no saved result."""
+
+
+def folded(text: str) -> str:
+    """Without regard to case, width or stray spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "").casefold().split())
+
+
+def is_number(text: str) -> bool:
+    return isinstance(text, Uncalculated) or any(number_in(text, mark) is not None for mark in DECIMAL_MARKS)

@@ -1,22 +1,25 @@
-"""Columns of stamps as seconds. There are few dates and few times of day, so Python reads each spelling only once."""
+"""Reads columns of time stamps as seconds.
+
+There are few dates and few times of day, so `date_meanings` and `time_of_day` read each spelling only once. The order
+of day and month is settled by a whole column, never by one cell.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 
 import attrs
 import polars as pl
 
-from mrvkit.parsing import time_of_day
+from mrvkit.parsing import DATE_ORDERS, Meanings, date_meanings, orders_that_fit, time_of_day
 from mrvkit_readings.clock import DAY, HOUR, seconds_of
-from mrvkit_readings.dates import read_dates
-from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.layout import Layout
+from mrvkit_readings.errors import MeterFileError, quote
+from mrvkit_readings.layout.cells import UNIX_TIME, are_ranges, is_stamp, slot_length, split_stamp
+from mrvkit_readings.layout.header import Layout
 from mrvkit_readings.options import Options
-from mrvkit_readings.stamps import UNIX_TIME, are_ranges, is_stamp, slot_length, split
 
 _TIME = r"(?:午[前後]\s*)?[0-9]{1,2}:.*"
 _COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})([0-9]{2})?$"
@@ -28,7 +31,7 @@ Halves = tuple[pl.Series, pl.Series]
 """The date and the time of each stamp. Where the time is null, the date is the whole stamp."""
 
 
-class Spellings:
+class TextCodes:
     """Numbers each different text, so that a column can hold the numbers. Threads may share it."""
 
     def __init__(self) -> None:
@@ -63,7 +66,7 @@ class Coded:
 
 class StampCoder:
     def __init__(self, date_format: str) -> None:
-        self.date_format, self.days, self.times = date_format, Spellings(), Spellings()
+        self.date_format, self.days, self.times = date_format, TextCodes(), TextCodes()
 
     def columns(self, frame: pl.DataFrame, layout: Layout) -> list[Coded]:
         """The stamps; and the ends, if the file gives them."""
@@ -170,7 +173,7 @@ def read_stamps(days: pl.Series, times: pl.Series, layout: Layout, options: Opti
     """From each spelling of a date, and of a time."""
     if _needs_pattern(layout, options.date_format):
         return _by_pattern(days.to_list(), options.date_format)
-    parts = [split(_BEFORE_THE_TIME.sub("", text)) for text in days]
+    parts = [split_stamp(_BEFORE_THE_TIME.sub("", text)) for text in days]
     dates, order = read_dates(dict.fromkeys(date for date, _ in parts), options.date_format, country)
     own = {time for date, time in parts if time and date in dates}
     # Without their seconds, uneven times have few spellings too.
@@ -233,3 +236,40 @@ def _by_pattern(texts: Sequence[str], pattern: str) -> Stamps:
     return Stamps(
         days=pl.DataFrame(rows, _DAYS, orient="row"), times=pl.DataFrame(schema=_TIMES), grain=grain, order=""
     )
+
+
+def order_in(date_format: str) -> str:
+    """From "DMY", "day-first", "dd/mm/yyyy" or "%d/%m/%Y"."""
+    for order, words in DATE_ORDERS.items():
+        if date_format.casefold().replace("-", " ").replace("_", " ") == words:
+            return order
+    letters = "".join(re.findall("%-?([dmbByY])", date_format)) if "%" in date_format else date_format
+    order = "".join(dict.fromkeys(re.findall("[DMY]", letters.upper().replace("B", "M"))))
+    if "%" not in date_format and order not in DATE_ORDERS:
+        raise MeterFileError(
+            f"date_format {quote(date_format)} is not understood", 'write "DMY", "MDY", "YMD" or a strptime pattern'
+        )
+    return order
+
+
+def read_dates(texts: Collection[str], date_format: str, country: str) -> tuple[dict[str, tuple[int, str]], str]:
+    """Return the first second and the grain of each text that is a date, and the order that they are written in."""
+    every = {text: found for text in texts if (found := date_meanings(text, country))}
+    open_ = {text: found for text, found in every.items() if "" not in found}
+    order = order_in(date_format) if date_format else _settle(open_) if open_ else ""
+    dates = {text: dated for text, found in every.items() if (dated := found.get("") or found.get(order))}
+    return {text: (seconds_of(moment), grain) for text, (moment, grain) in dates.items()}, order if open_ else ""
+
+
+def _settle(dates: Mapping[str, Meanings]) -> str:
+    if not (orders := orders_that_fit(dates, is_series=True)):
+        day, month = (next((text for text in dates if order not in dates[text]), "") for order in ("MDY", "DMY"))
+        cause = f"the dates are not in one order: {quote(day)} and {quote(month)}"
+        raise MeterFileError(cause, "export the file again with dates such as 2024-12-31")
+    for text, found in dates.items():
+        if len({found[order] for order in orders}) > 1:
+            days = dict.fromkeys(found[order][0] for order in orders)
+            either = " or ".join(f"{day.day} {day:%B %Y}" for day in days)
+            fix = " or ".join(f'date_format = "{order}" ({DATE_ORDERS[order]})' for order in orders)
+            raise MeterFileError(f"{quote(text)} could be {either}, and no date in the file settles it", f"add {fix}")
+    return orders[0]

@@ -9,8 +9,7 @@ import polars as pl
 
 from mrvkit import Snapshot, from_float
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.figures import Typed
-from mrvkit_readings.tables import HEAD_ROWS, Piece, Table
+from mrvkit_readings.open.tables import HEAD_ROWS, Piece, Table, Typed
 
 _ROWS_IN_A_PIECE = 500_000
 

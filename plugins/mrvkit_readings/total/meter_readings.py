@@ -12,12 +12,11 @@ import attrs
 
 from mrvkit import Correction, Fill, Interval, Period
 from mrvkit.parsing import CONTEXT, exact_text
-from mrvkit_readings.checks import Finding, coverage, findings, percent
+from mrvkit_readings.check.checks import Finding, coverage, findings, percent, spike_alerts
+from mrvkit_readings.check.single_meter import SingleMeter, Stretch, overlaps, stretch_of
 from mrvkit_readings.errors import Remarks, counted
-from mrvkit_readings.layout import Layout
-from mrvkit_readings.single_meter import SingleMeter, Stretch, overlaps, stretch_of
-from mrvkit_readings.suspicions import spikes
-from mrvkit_readings.totals import Totals
+from mrvkit_readings.layout.header import Layout
+from mrvkit_readings.total.totals import Totals
 
 _MOST_GAPS, _MOST_POINTS = 100, 400
 _PLOTTED = decimal.Context(prec=15)
@@ -34,7 +33,7 @@ class MeterReadings(Totals):
 
     @property
     def varies(self) -> bool:
-        return any(each.filling("low") != each.filling("high") or len(each.sound) < each.count for each in self.meters)
+        return any(each.filling("low") != each.filling("high") or len(each.valid) < each.count for each in self.meters)
 
     def filled(self, interval: Interval) -> frozenset[int]:
         gaps = self._gaps()
@@ -47,14 +46,14 @@ class MeterReadings(Totals):
 
     def checks(self, fill: Fill) -> list[Finding]:
         with decimal.localcontext(CONTEXT):
-            return [*findings(self, fill), *filter(None, [self.cross_check])]
+            return [*findings(self.meters, self.uncalibrated, fill), *filter(None, [self.cross_check])]
 
     def warnings(self, fill: Fill) -> list[str]:
         return [*self.remarks.warnings, *(check.detail for check in self.checks(fill) if not check.passed)]
 
     def alerts(self, fill: Fill) -> list[str]:
         if fill not in self._spikes:
-            self._spikes[fill] = [alert for meter in self.meters for alert in spikes(meter, fill)]
+            self._spikes[fill] = [alert for meter in self.meters for alert in spike_alerts(meter, fill)]
         return [*self.remarks.alerts, *self._spikes[fill]]
 
     def corrections(self) -> list[Correction]:

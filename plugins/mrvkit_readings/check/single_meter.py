@@ -1,4 +1,4 @@
-"""One meter over the period: its readings, its gaps, and both ways of filling them."""
+"""Sets one meter against the period: what its readings measure, which are valid, and where they have gaps."""
 
 from __future__ import annotations
 
@@ -8,25 +8,74 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Context, Decimal, DivisionByZero, InvalidOperation, Overflow
 from fractions import Fraction
 from functools import cached_property
-from operator import add
 
+import attrs
 import polars as pl
 
 from mrvkit import Fill
-from mrvkit.parsing import ZERO
-from mrvkit_readings.clock import HOUR, months_at
-from mrvkit_readings.columns import Column
+from mrvkit.parsing import ZERO, Unit, compose, parse_unit, product
+from mrvkit_readings.clock import HOUR
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.frames import chosen, facts
-from mrvkit_readings.measure import Measure
-from mrvkit_readings.options import Options
-from mrvkit_readings.sums import amounts_between
+from mrvkit_readings.frames import aggregate, filtered
+from mrvkit_readings.options import Amount, Options
+from mrvkit_readings.parse.columns import Column
 
+_TIMES = {"s": 1, "min": 60, "h": HOUR, "d": 24 * HOUR}
 Stretch = tuple[int, int]
 _AT, _SECONDS, _VALUE = pl.col("at"), pl.col("seconds"), pl.col("value")
 _END = _AT + _SECONDS
 EXACT = Context(prec=200, traps=[InvalidOperation, DivisionByZero, Overflow])
 """Has room for any sum of readings, so that only the finished figure is ever rounded."""
+
+
+@attrs.frozen(kw_only=True)
+class Measure:
+    read: Unit  # of a reading
+    unit: Unit  # of the figure
+    level: bool = False
+    seconds: int = 0  # for a power or a flow that is added up: the seconds in its unit of time
+
+    @property
+    def is_average(self) -> bool:
+        """Such readings are weighted by their seconds."""
+        return self.level or bool(self.seconds)
+
+    def limit(self, capacity: Amount) -> tuple[Decimal, bool]:
+        """The most that a reading can be, and whether that is for each hour of it."""
+        if capacity.unit.fits(self.read):
+            return capacity.to(self.read), False
+        if not self.is_average and capacity.unit.fits(hourly := product(self.read, parse_unit("h"), -1)):
+            return capacity.to(hourly), True
+        raise MeterFileError(
+            f"a capacity in {capacity.unit or 'no unit'} does not fit readings in {self.read}", "correct capacity"
+        )
+
+
+def is_level(unit: Unit) -> bool:
+    """For a unit that no input declares."""
+    return unit.is_temperature or unit.is_ratio or unit.fits(parse_unit("Pa"))
+
+
+def _added_up(rate: Unit) -> tuple[Unit, int] | None:
+    for name, seconds in _TIMES.items():
+        if (name, -1) in rate.powers:
+            return compose(tuple(power for power in rate.powers if power[0] != name)), seconds
+    if rate.text in ("W", "kW", "MW", "GW"):
+        return parse_unit(rate.text + "h"), HOUR
+    return (product(rate, parse_unit("h")), HOUR) if rate.fits(parse_unit("W")) else None
+
+
+def measure_of(unit: Unit, wanted: Sequence[Unit], level: bool, options: Options, meters: int) -> Measure:
+    total = None if level or any(map(unit.fits, wanted)) else _added_up(unit)
+    if options.kind == "register" and (level or total):
+        raise MeterFileError(
+            f"a register counts an amount, and this is an average in {unit}", "remove kind, or correct unit"
+        )
+    if level and meters > 1 and not _added_up(unit):
+        raise MeterFileError(f"readings in {unit or 'a plain ratio'} cannot be added up", "give one column")
+    if total and wanted and not any(map(total[0].fits, wanted)):
+        total = None
+    return Measure(read=unit, unit=total[0], seconds=total[1]) if total else Measure(read=unit, unit=unit, level=level)
 
 
 def overlaps(stretches: Iterable[Stretch], edges: Sequence[int]) -> Iterator[tuple[int, int, int]]:
@@ -40,11 +89,11 @@ def stretch_of(frame: pl.DataFrame, row: int) -> Stretch:
     return frame["at"][row], frame["at"][row] + frame["seconds"][row]
 
 
-def _stretches(frame: pl.DataFrame) -> list[Stretch]:
+def covered_stretches(frame: pl.DataFrame) -> list[Stretch]:
     """Those that the readings cover with no break."""
     if not len(frame):
         return []
-    breaks = chosen(frame, pl.col("before") < _AT, before=_END.shift())
+    breaks = filtered(frame, pl.col("before") < _AT, before=_END.shift())
     starts, ends = [frame["at"][0], *breaks["at"]], [*breaks["before"], stretch_of(frame, -1)[1]]
     return list(zip(starts, ends, strict=True))
 
@@ -62,19 +111,19 @@ class SingleMeter:
         self.scale = options.multiplier.scaleb(-column.records.places)  # of the whole numbers in the frames
         self.present = present = self._inside(column.frame)
         self.count, self.outside = len(present), len(column.frame) - len(present)
-        self.shortest, self.longest, lowest, self.highest, covered = facts(
+        self.shortest, self.longest, lowest, self.highest, covered = aggregate(
             present, _SECONDS.min(), _SECONDS.max(), _VALUE.min(), _VALUE.max(), _SECONDS.cast(pl.Int64).sum()
         )
         self.below_capacity, self.over, self.negative = present, present.clear(), present.clear()
-        if options.capacity and self.count and len(over := chosen(present, is_over := self._is_over())):
-            self.below_capacity, self.over = chosen(present, ~is_over), over
-        self.sound = below = self.below_capacity
+        if options.capacity and self.count and len(over := filtered(present, is_over := self._is_over())):
+            self.below_capacity, self.over = filtered(present, ~is_over), over
+        self.valid = below = self.below_capacity
         if not signed and (lowest or 0) < 0:
-            self.sound, self.negative = chosen(below, _VALUE >= 0), chosen(below, _VALUE < 0)
-        if self.count and not len(self.sound):
+            self.valid, self.negative = filtered(below, _VALUE >= 0), filtered(below, _VALUE < 0)
+        if self.count and not len(self.valid):
             raise MeterFileError("every reading is negative, or over the capacity", "check column, unit and capacity")
         extent = [(present["at"][0], stretch_of(present, -1)[1])] if self.count else []
-        read = extent if not extent or extent[0][1] - extent[0][0] == covered else _stretches(present)
+        read = extent if not extent or extent[0][1] - extent[0][0] == covered else covered_stretches(present)
         between = zip([period[0], *(end for _, end in read)], [*(start for start, _ in read), period[1]], strict=True)
         self.gaps = [(start, end) for start, end in between if start < end]
         self.missing = sum(end - start for start, end in self.gaps)
@@ -108,21 +157,14 @@ class SingleMeter:
         limits = pl.Series([min(most * seconds // HOUR, 10**38) for seconds in lengths], dtype=pl.Int128)
         return _SECONDS.replace_strict(lengths, limits) < _VALUE
 
-    def _length(self, start: int, end: int) -> Fraction | int:
-        """In the measure in which all readings are equally long, so that a missing February is one whole reading."""
-        if self.measure.is_average or not self.step.by_calendar or self.options.kind == "register":
-            return end - start
-        first, last = self.clock.wall(start), self.clock.wall(end)
-        return months_at(last) - months_at(first) if self.step.months else last - first
-
     @cached_property
     def _extremes(self) -> dict[Fill, tuple[int, int]]:
         """The lowest and the highest reading, each with its length."""
         length = 1 if self.measure.is_average else self.step.months or self.step.seconds
         if self.measure.is_average or (length and self.options.kind != "register"):
-            found = [(value, length) for value in facts(self.sound, _VALUE.min(), _VALUE.max())]
+            found = [(value, length) for value in aggregate(self.valid, _VALUE.min(), _VALUE.max())]
         else:
-            ends = self.sound.lazy().group_by("seconds").agg(low=_VALUE.min(), high=_VALUE.max()).sort("seconds")
+            ends = self.valid.lazy().group_by("seconds").agg(low=_VALUE.min(), high=_VALUE.max()).sort("seconds")
             found = [
                 (value, seconds) for seconds, *values in ends.collect(engine="streaming").rows() for value in values
             ]
@@ -140,35 +182,6 @@ class SingleMeter:
     def running(self, above: Decimal, fill: Fill) -> list[Stretch]:
         """For a level: the stretches in which it is above this fraction of its highest reading."""
         least = self.filling("high")[0] * above
-        stretches = _stretches(chosen(self.sound, _at_most(Fraction(least) / Fraction(self.scale)) < _VALUE))
-        stretches += _stretches(self.over) if fill == "high" else []
+        stretches = covered_stretches(filtered(self.valid, _at_most(Fraction(least) / Fraction(self.scale)) < _VALUE))
+        stretches += covered_stretches(self.over) if fill == "high" else []
         return stretches + (self.gaps if self.filling(fill)[0] > least else [])
-
-    def _amounts(self, frame: pl.DataFrame, edges: list[int]) -> list[Decimal]:
-        return list(map(self.scale.__mul__, amounts_between(frame, edges, self.measure.is_average)))
-
-    def as_read(self, edges: list[int]) -> list[Decimal]:
-        return self._amounts(self.present, edges)
-
-    def rows(
-        self, edges: list[int], fill: Fill, uncalibrated: Sequence[Stretch], error: tuple[Decimal, Decimal]
-    ) -> list[Decimal]:
-        """`error` is a share of a reading, and an amount for each second."""
-        rows = self._amounts(self.sound, edges)
-        kept, dropped = (self.negative, self.over) if fill == "low" else (self.over, self.negative)
-        if len(kept):
-            rows = list(map(add, rows, self._amounts(kept, edges)))
-        unknown = [*self.gaps, *_stretches(dropped)]
-        value, length = self.filling(fill) if unknown else (ZERO, 1)
-        for row, start, end in overlaps(unknown if value else (), edges):
-            share = self._length(start, end)
-            rows[row] += value * share.numerator / (share.denominator * length)
-        for lapse in uncalibrated:
-            parts = list(overlaps([lapse], edges))
-            amounts = self.rows([lapse[0], *(end for _, _, end in parts)], fill, (), error)
-            # One sign for the whole lapse, so that the rows of any interval add up to the same.
-            sign = -1 if sum(amounts) < 0 else 1
-            for (row, start, end), amount in zip(parts, amounts, strict=True):
-                correction = sign * amount * error[0] + error[1] * (end - start)
-                rows[row] += correction if fill == "high" else -correction
-        return rows

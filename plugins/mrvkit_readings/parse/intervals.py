@@ -10,7 +10,7 @@ import polars as pl
 
 from mrvkit_readings.clock import DAY, GRAINS, HOUR, Clock, Step, moment_of
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.frames import chosen, facts, in_order
+from mrvkit_readings.frames import aggregate, filtered, sorted_by
 
 ROWS_THAT_SHOW_A_STEP = 10
 _ROWS_AT_AN_END = 4
@@ -28,7 +28,7 @@ _AT = pl.col("at")
 
 def spacings(frame: pl.DataFrame) -> Counter[int]:
     """Between the different times in `at`, taken in order."""
-    least, most = facts(frame, _AT.diff().min(), _AT.diff().max())
+    least, most = aggregate(frame, _AT.diff().min(), _AT.diff().max())
     if least is not None and least < 0:
         return spacings(frame.select("at").sort("at"))
     if least == most:
@@ -68,7 +68,7 @@ def mark_size(frame: pl.DataFrame, gaps: Counter[int], step: Step | None) -> int
         # An even series is where it is meant to be, unless it is stamped 23:59 or 23:59:59.
         early = -frame["at"][0] % size
         return size if early in (1, 60) and early * 2 <= size else 0
-    (farthest,) = facts(frame, ((_AT + size // 2) % size - size // 2).abs().max())
+    (farthest,) = aggregate(frame, ((_AT + size // 2) % size - size // 2).abs().max())
     return size if farthest <= min(size // 10, _MOST_SLACK) else 0
 
 
@@ -79,8 +79,8 @@ def even_stretches(
     lasting = [size for size, count in gaps.items() if count >= _ROWS_AT_AN_END and not DAY % size]
     if len(lasting) + (max(gaps) >= _MONTH) < 2:
         return []
-    frame = in_order(frame, "at")
-    marks = chosen(frame.select("at"), _AT.diff().ne_missing(0))["at"]
+    frame = sorted_by(frame, "at")
+    marks = filtered(frame.select("at"), _AT.diff().ne_missing(0))["at"]
     sizes = marks.diff().slice(1)
     long = {at: [clock.wall(mark) for mark in marks[at : at + 2]] for at in (sizes >= _MONTH).arg_true()}
     ends = [at for at, walls in long.items() if are_month_ends(walls)]

@@ -1,0 +1,1 @@
+"""Stage 4: sets the readings against the period, and finds their gaps and faults."""

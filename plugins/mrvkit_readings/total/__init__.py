@@ -1,0 +1,1 @@
+"""Stage 5: adds the readings up, with their gaps filled, and gives the engine its `Meter`."""
