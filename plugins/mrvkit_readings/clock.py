@@ -13,11 +13,16 @@ from itertools import pairwise
 import attrs
 import polars as pl
 
+from mrvkit import Days
 from mrvkit.parsing import offset_of, show_moment, suggest
 from mrvkit_readings.corrections import ZONE_NAME
 from mrvkit_readings.errors import MeterFileError, counted, quote
 
+Stretch = tuple[int, int]
+"""From one instant up to another, which is not included."""
+
 HOUR, DAY = 3600, 86400
+_MOST_RUNS_OF_DAYS = 100
 _EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
 
 
@@ -152,6 +157,26 @@ class Clock:
 
     def text(self, instant: int) -> str:
         return show_moment(moment_of(self.wall(instant)))
+
+    def days(self, stretches: Iterable[Stretch]) -> tuple[Days, ...]:
+        """Return the dates that these stretches touch, for a notice. The stretches must be in order.
+
+        Dates that follow each other are joined, and only the first hundred runs of them are kept.
+        """
+        runs: list[list[int]] = []
+        for start, end in stretches:
+            first, last = self.wall(start) // DAY, self.wall(end - 1) // DAY
+            if runs and first <= runs[-1][1] + 1:
+                runs[-1][1] = max(runs[-1][1], last)
+            elif len(runs) < _MOST_RUNS_OF_DAYS:
+                runs.append([first, last])
+            else:
+                break
+        return tuple(Days(*(moment_of(day * DAY).date() for day in run)) for run in runs)
+
+    def days_at(self, *instants: int) -> tuple[Days, ...]:
+        """Return the dates of these instants, as `days` does."""
+        return self.days((instant, instant + 1) for instant in sorted(instants))
 
 
 @cache

@@ -38,6 +38,7 @@ from mrvkit_readings.parse.units import check_heading, heading_unit, settle_unit
 from mrvkit_readings.total.meter_readings import MeterReadings
 from mrvkit_readings.total.totals import Totals
 
+_ABOUT_A_HEADING = ("unknown-heading", "repeated-heading")
 Kept = TypeVar("Kept")
 _KEPT: WeakKeyDictionary[Files, dict[tuple[Snapshot, Hashable], Any]] = WeakKeyDictionary()
 
@@ -63,9 +64,11 @@ def explained(key: str, options: Options) -> Iterator[None]:
             yield
     except MeterFileError as error:
         where = error.where or options.readings[0] + (" and the rest" if options.readings[1:] else "")
-        raise InputError(Problem(key, f"{where}: {error.cause}", error.fix)) from None
+        raise InputError(
+            Problem(key, f"{where}: {error.cause}", error.fix, code=error.code, wanted=error.wanted)
+        ) from None
     except UnitError as error:
-        raise InputError(Problem(key, error.cause, error.fix)) from None
+        raise error.at(key) from None
 
 
 def read_meter(request: Request, files: Files, options: Options | None = None) -> MeterReadings:
@@ -86,7 +89,7 @@ def read_meter(request: Request, files: Files, options: Options | None = None) -
             check_coverage(meter, period)
             remarks.add(column.records.remarks)
             remarks.corrections += [TIME_FORMS] * bool(options.calibration and meter.clock.changes)
-            remarks.add(Remarks(edge_warnings(meter), [*counter_alerts(meter), *fraction_alerts(meter, layouts)]))
+            remarks.add(Remarks([*edge_warnings(meter), *counter_alerts(meter), *fraction_alerts(meter, layouts)]))
         readings = MeterReadings(meters, period, layouts, request.options)
         readings.remarks.add(remarks)
         readings.cross_check = _cross_check(readings, attrs.evolve(request, period=period, level=level), files)
@@ -164,7 +167,8 @@ def find_layouts(files: Files, options: Options, key: str, read_channels: ReadCh
             except MeterFileError as error:
                 errors.append(error)
         if not found:
-            raise next((error for error in errors if "headed" in error.cause), errors[0])
+            # A sheet that lacks only the named column is the likeliest to be the one that was meant.
+            raise next((error for error in errors if error.code in _ABOUT_A_HEADING), errors[0])
         if len(found) > 1:
             sheets = ", ".join(quote(layout.table.form["sheet"]) for layout in found)
             raise MeterFileError(f"the sheets {sheets} could each be meant", 'add sheet = "...", naming one', file.name)

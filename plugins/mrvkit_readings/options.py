@@ -113,7 +113,7 @@ def read_options(stated: Mapping[str, Any], key: str) -> Options:
         except InputError as error:
             problems += error.problems
         except UnitError as error:
-            problems.append(Problem(child(key, name), error.cause, error.fix))
+            problems += error.at(child(key, name)).problems
     for name in ("rollover", "replacements", "resets"):
         if name in read and read.get("kind") != "register":
             problems.append(Problem(child(key, name), "only a register has this", 'add kind = "register"'))
@@ -173,7 +173,9 @@ def _name(raw: object, key: str) -> str:
 
 def _table(raw: object, key: str, names: Collection[str]) -> dict[str, Any]:
     table = read_table(raw, key)
-    missing = [Problem(f"{key}.{name}", "this is missing", "add it") for name in names if name not in table]
+    missing = [
+        Problem(f"{key}.{name}", "this is missing", "add it", code="missing") for name in names if name not in table
+    ]
     if problems := unknown_keys(table, names, key) or missing:
         raise InputError(*problems)
     return table

@@ -8,10 +8,10 @@ from decimal import Decimal
 import attrs
 import polars as pl
 
-from mrvkit import Fill, Period, show
+from mrvkit import Days, Fill, Notice, Period, show
 from mrvkit.parsing import show_moment
-from mrvkit_readings.check.single_meter import SingleMeter, Stretch, stretch_of
-from mrvkit_readings.clock import CYCLES, DAY, HOUR, Step, moment_of
+from mrvkit_readings.check.single_meter import SingleMeter, stretch_of
+from mrvkit_readings.clock import CYCLES, DAY, HOUR, Step, Stretch, moment_of
 from mrvkit_readings.errors import MeterFileError, counted, quote
 from mrvkit_readings.frames import aggregate, filtered
 from mrvkit_readings.layout.cells import COUNTER_WORD
@@ -28,9 +28,19 @@ _FULL_COUNTERS = {2**31 - 1, 2**32 - 1, 2**63 - 1, 2**64 - 1}
 
 @attrs.frozen
 class Finding:
+    """The outcome of one check. If it failed, it is also a warning with this `code` and these `days`."""
+
     name: str
     passed: bool
     detail: str
+    code: str = attrs.field(kw_only=True)
+    days: tuple[Days, ...] = attrs.field(default=(), kw_only=True)
+
+    def notice(self) -> Notice:
+        return Notice.of(self.code, self.detail, days=self.days)
+
+    def record(self) -> dict[str, object]:
+        return {"name": self.name, "passed": self.passed, "detail": self.detail}
 
 
 def coverage(meter: SingleMeter) -> Decimal:
@@ -81,19 +91,21 @@ def _of_meter(meter: SingleMeter, fill: Fill) -> Iterator[Finding]:
             gaps = f"There are {len(meter.gaps):,} gaps of {duration(meter.missing)} in all, "
             gaps += f"the first from {start} to {end}. They are"
         detail = f"readings cover {percent(coverage(meter))} of the period. {gaps} filled with {_filling(meter, fill)}"
-    yield Finding("coverage", not meter.gaps, detail)
+    yield Finding("coverage", not meter.gaps, detail, code="data-gap", days=meter.clock.days(meter.gaps))
     first, last = meter.period
     detail = "no time comes twice"
     if repeats := [instant for instant in column.repeats if first <= instant < last]:
         detail = f"{_are(len(repeats), 'row')} repeated exactly and counted once. The first is on {text(min(repeats))}"
-    yield Finding("duplicates", not repeats, detail)
+    yield Finding("duplicates", not repeats, detail, code="duplicate-rows", days=meter.clock.days_at(*repeats))
     if not meter.signed:
         found = _invalid_readings(meter, meter.negative, "below zero", "low", fill)
-        yield Finding("negative values", not found, found or "no reading is below zero")
+        detail, days = found or "no reading is below zero", meter.days_of(meter.negative)
+        yield Finding("negative values", not found, detail, code="negative-readings", days=days)
     if capacity := options.capacity:
         over = f"over the capacity of {show(capacity.number)} {capacity.unit}"
         found = _invalid_readings(meter, meter.over, over, "high", fill)
-        yield Finding("capacity", not found, found or f"no reading is {over}")
+        detail, days = found or f"no reading is {over}", meter.days_of(meter.over)
+        yield Finding("capacity", not found, detail, code="readings-over-capacity", days=days)
     if options.kind == "register":
         rollovers = counted(sum(first < instant <= last for instant in column.rollovers), "rollover")
         changes = counted(
@@ -106,7 +118,7 @@ def _of_meter(meter: SingleMeter, fill: Fill) -> Iterator[Finding]:
                 f"{_are(len(false), 'reading')} left out as a logger's zero, a dip or a spike, which a register "
                 f"cannot truly show. The first is on {text(min(false))}"
             )
-        yield Finding("register", not false, detail)
+        yield Finding("register", not false, detail, code="false-register-readings", days=meter.clock.days_at(*false))
 
 
 def _calibration(meter: SingleMeter, lapses: Sequence[Stretch], fill: Fill) -> Iterator[Finding]:
@@ -120,7 +132,7 @@ def _calibration(meter: SingleMeter, lapses: Sequence[Stretch], fill: Fill) -> I
             f"{start} to {end}; those readings are {'lowered' if fill == 'low' else 'raised'} by its error of "
             f"{show(calibration.error.number)} {calibration.error.unit}"
         )
-    yield Finding("calibration", not lapses, detail)
+    yield Finding("calibration", not lapses, detail, code="late-calibration", days=meter.clock.days(lapses))
 
 
 def cross_check(own: Decimal, other: Decimal, tolerance: Decimal, unit: str, name: str) -> Finding:
@@ -130,7 +142,7 @@ def cross_check(own: Decimal, other: Decimal, tolerance: Decimal, unit: str, nam
         f"the readings give {show(own)} {unit} and {name} {show(other)} {unit}{apart}: "
         f"{'within' if passed else 'outside'} the tolerance of {show(tolerance * 100)} %"
     )
-    return Finding("cross-check", passed, detail)
+    return Finding("cross-check", passed, detail, code="cross-check-failed")
 
 
 def findings(meters: Sequence[SingleMeter], uncalibrated: Sequence[Stretch], fill: Fill) -> list[Finding]:
@@ -141,7 +153,7 @@ def findings(meters: Sequence[SingleMeter], uncalibrated: Sequence[Stretch], fil
     return [*found, *_calibration(meters[0], uncalibrated, fill)]
 
 
-def counter_alerts(meter: SingleMeter) -> Iterator[str]:
+def counter_alerts(meter: SingleMeter) -> Iterator[Notice]:
     """Adding up a counter's readings would overstate the amount many times over."""
     resets_as = meter.options.resets
     # With one reading between its resets, a counter's readings are added up too.
@@ -168,21 +180,24 @@ def counter_alerts(meter: SingleMeter) -> Iterator[str]:
     is_named = COUNTER_WORD.search(name) and not (is_daily and ("today" in name or "daily" in name))
     if climbs or creeps or (is_named and not resets_as and rises >= max(falls * 2, 1)):
         fix = 'add kind = "register", with resets if it starts again each day or month'
-        yield (
+        yield Notice.of(
+            "counter-added-up",
             f"the readings rise {counted(rises, 'time')} and fall {counted(falls, 'time')}, as a counter's do, but "
             f"they are added up. If the meter counts up, {'correct resets, or remove it' if resets_as else fix}; "
-            'if each reading is the amount in its interval, add kind = "interval"'
+            'if each reading is the amount in its interval, add kind = "interval"',
+            severity="alert",
         )
 
 
-def fraction_alerts(meter: SingleMeter, layouts: Sequence[Layout]) -> Iterator[str]:
+def fraction_alerts(meter: SingleMeter, layouts: Sequence[Layout]) -> Iterator[Notice]:
     """The reader of the old .xls format cannot tell a cell that shows 1.2% from one that shows 0.012."""
     is_old = any(layout.table.form["format"] == "xls" for layout in layouts)
     if is_old and meter.measure.read.text == "%" and 0 < meter.highest * meter.scale <= 1:
-        yield "no reading is above 1 %, so the cells may be formatted as percentages; save the workbook as .xlsx"
+        message = "no reading is above 1 %, so the cells may be formatted as percentages; save the workbook as .xlsx"
+        yield Notice.of("percent-cells-in-xls", message, severity="alert")
 
 
-def spike_alerts(meter: SingleMeter, fill: Fill) -> Iterator[str]:
+def spike_alerts(meter: SingleMeter, fill: Fill) -> Iterator[Notice]:
     """A few readings that are far above all the others."""
     frame = meter.present if fill == "high" else meter.below_capacity
     size = _VALUE.abs().cast(pl.Float64)
@@ -197,7 +212,7 @@ def spike_alerts(meter: SingleMeter, fill: Fill) -> Iterator[str]:
     count, others, next_highest = aggregate(
         frame, is_high.sum(), (~is_high & (size > 0)).sum(), size.filter(~is_high).max()
     )
-    at, value = filtered(frame, size == highest).select("at", "value").row(0)
+    at, seconds, value = filtered(frame, size == highest).select("at", "seconds", "value").row(0)
     stands_out = count <= 3 and others >= 3 * count
     stands_out |= others >= 4 * count and highest > _REPEATED_SPIKE * next_highest
     is_register = meter.options.kind == "register"
@@ -211,7 +226,8 @@ def spike_alerts(meter: SingleMeter, fill: Fill) -> Iterator[str]:
         amount = f"{show(Decimal(value) * meter.scale, 15)} {meter.measure.read}".rstrip()
         what = f"the register gains {amount} in one step" if is_register else f"the reading is {amount}"
         fix = "add replacements, if the meter was changed" if is_register else "add it to missing, if it is no reading"
-        yield f"on {meter.clock.text(at)} {what}, far above the others; correct the file, or {fix}"
+        message = f"on {meter.clock.text(at)} {what}, far above the others; correct the file, or {fix}"
+        yield Notice.of("spike-in-readings", message, severity="alert", days=meter.clock.days([(at, at + seconds)]))
 
 
 def extent(column: Column) -> tuple[int, int]:
@@ -229,23 +245,24 @@ def check_coverage(meter: SingleMeter, period: Period) -> None:
         f"the readings of {quote(meter.column.name)} cover {percent(covered)} of the period {period}; "
         f"they run from {first} to {last}, at an interval of {meter.step}"
     )
-    fix = "check the period, the files and interval"
+    fix, code = "check the period, the files and interval", "too-few-readings"
     if meter.options.kind == "register":
         fix = "give the register's readings at the period's start and end, and check stamp"
+        code = "too-few-register-readings"
     for correction in meter.column.records.remarks.corrections:
         correction.applies()
-    raise MeterFileError(
-        cause, fix + (f'; or allow it with minimum_coverage = "{percent(covered)}"' if covered else "")
-    )
+    wanted = percent(covered) if covered else ""
+    fix += f'; or allow it with minimum_coverage = "{wanted}"' if wanted else ""
+    raise MeterFileError(cause, fix, code=code, wanted=wanted)
 
 
-def edge_warnings(meter: SingleMeter) -> list[str]:
-    (first, last), text, warnings = meter.period, meter.clock.text, []
+def edge_warnings(meter: SingleMeter) -> Iterator[Notice]:
+    (first, last), text = meter.period, meter.clock.text
     for edge, row in (("first", 0), ("last", -1)) if not meter.measure.level else ():
         start, end = stretch_of(meter.present, row)
         if (start < first if edge == "first" else end > last) and not meter.options.already_partial:
             reading = f"the reading from {text(start)} to {text(end)}"
             question = f'. If it holds only the days in the period, add already_partial = "{edge}"; if not, "none"'
             asked = "" if meter.measure.is_average else question
-            warnings.append(f"{reading} runs past the period, and counts by its share of the time{asked}")
-    return warnings
+            message = f"{reading} runs past the period, and counts by its share of the time{asked}"
+            yield Notice.of("reading-past-period", message, days=meter.clock.days([(start, end)]))

@@ -12,16 +12,15 @@ from functools import cached_property
 import attrs
 import polars as pl
 
-from mrvkit import Fill
+from mrvkit import Days, Fill
 from mrvkit.parsing import ZERO, Unit, compose, parse_unit, product
-from mrvkit_readings.clock import HOUR
+from mrvkit_readings.clock import DAY, HOUR, Stretch
 from mrvkit_readings.errors import MeterFileError
-from mrvkit_readings.frames import aggregate, filtered
+from mrvkit_readings.frames import aggregate, each_row, filtered
 from mrvkit_readings.options import Amount, Options
 from mrvkit_readings.parse.columns import Column
 
 _TIMES = {"s": 1, "min": 60, "h": HOUR, "d": 24 * HOUR}
-Stretch = tuple[int, int]
 _AT, _SECONDS, _VALUE = pl.col("at"), pl.col("seconds"), pl.col("value")
 _END = _AT + _SECONDS
 EXACT = Context(prec=200, traps=[InvalidOperation, DivisionByZero, Overflow])
@@ -185,3 +184,10 @@ class SingleMeter:
         stretches = covered_stretches(filtered(self.valid, _at_most(Fraction(least) / Fraction(self.scale)) < _VALUE))
         stretches += covered_stretches(self.over) if fill == "high" else []
         return stretches + (self.gaps if self.filling(fill)[0] > least else [])
+
+    def days_of(self, frame: pl.DataFrame) -> tuple[Days, ...]:
+        """Return the dates that these readings touch. There may be millions, so each day's are joined first."""
+        if not len(frame):
+            return ()
+        by_day = frame.lazy().group_by(day=each_row(_AT, self.clock.walls) // DAY).agg(_AT.min(), end=_END.max())
+        return self.clock.days(by_day.select("at", "end").sort("at").collect(engine="streaming").rows())

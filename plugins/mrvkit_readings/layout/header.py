@@ -59,13 +59,15 @@ class Layout:
                 if found:
                     cause = f"{len(found)} columns are headed {quote(name)}"
                     places = " or ".join(f'"#{at + 1}" for {quote(self.name(at))}' for at in found[:6])
-                    raise MeterFileError(cause, f"give the whole heading, or its place: {places}", self.place)
+                    raise MeterFileError(
+                        cause, f"give the whole heading, or its place: {places}", self.place, code="repeated-heading"
+                    )
         if re.fullmatch(r"#[1-9]\d{0,4}", name) and int(name[1:]) <= len(self.names):
             return int(name[1:]) - 1
         fix = suggest(name, (heading.strip() for heading in self.names if heading.strip()))
         if not name.isascii() and not self.table.form.get("encoding", "utf").startswith("utf"):
             fix += ". If the headings are garbled, add encoding, naming the file's code page"
-        raise MeterFileError(f"no column is headed {quote(name)}", fix, self.place)
+        raise MeterFileError(f"no column is headed {quote(name)}", fix, self.place, code="unknown-heading")
 
     @property
     def date_parts(self) -> int:
@@ -235,9 +237,8 @@ def _with_time_found(layout: Layout, options: Options) -> Layout:
             rivals = " and ".join(quote(layout.name(at)) for at in time)
             cause = f"{rivals} could each be the time" if time else "no column of dates is found"
             fix = "add time, naming the column that holds it"
-            raise MeterFileError(
-                cause, fix + ("" if time else ", and date_format if its form is unusual"), layout.place
-            )
+            fix += "" if time else ", and date_format if its form is unusual"
+            raise MeterFileError(cause, fix, layout.place, code="no-time-column")
     if not layout.hours and not _has_time(layout, time[0]) and not any(map(range_joint, layout.filled(time[0])[:1])):
         time += _time_columns(layout, headings, time)[:1]
     return attrs.evolve(layout, time=tuple(time))

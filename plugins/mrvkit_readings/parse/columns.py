@@ -134,9 +134,11 @@ def order_readings(records: Records, options: Options) -> pl.Series:
         row, earlier = clash["row"], clash["earlier"]
         one, other = (f"{records.number(clash[name]).normalize():f}" for name in ("value", "earlier_value"))
         cause = f"{rows.stamp(row)} has two values: {one} here, and {other} ({rows.place(earlier)})"
+        if fix := _where_fix(rows, rows.cells([earlier, row]), earlier, row):
+            raise MeterFileError(cause, fix, rows.place(row))
         fix = "keep the right row; or add where, if the file has several meters"
         fix += "" if options.timezone else ", or timezone, if summer time repeats this hour"
-        raise MeterFileError(cause, _where_fix(rows, rows.cells([earlier, row]), earlier, row) or fix, rows.place(row))
+        raise MeterFileError(cause, fix, rows.place(row), code="repeated-reading")
     pairs = [pair for pair in again.select("earlier", "row").rows() if rows.file_of(pair[0]) == rows.file_of(pair[1])]
     cells = rows.cells(row for pair in pairs for row in pair)
     for earlier, row in pairs:

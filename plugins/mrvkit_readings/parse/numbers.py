@@ -47,7 +47,9 @@ def decimal_mark(cells: Iterable[str], neighbours: Iterable[str], point_is_usual
         return mark
     either = " or ".join(f"{number_in(doubtful, mark):f}" for mark in DECIMAL_MARKS)
     cause = f"{quote(doubtful)} could be {either}, and no number in the file settles it"
-    raise MeterFileError(cause, 'add decimal = "." or decimal = ",", whichever is the decimal mark')
+    raise MeterFileError(
+        cause, 'add decimal = "." or decimal = ",", whichever is the decimal mark', code="no-decimal-mark"
+    )
 
 
 @attrs.frozen

@@ -239,7 +239,8 @@ class _Reader:
                 )
                 raise MeterFileError(cause, "check time and date_format, or correct the row", place)
             warnings.append(f"{place}: {quote(cells[self._columns(file)[0]])} has no time, and is left out as a total")
-        self.remarks.warnings += warnings[:3]
+        for warning in warnings[:3]:
+            self.remarks.warn(warning, code="undated-reading-left-out")
 
 
 def _check_calculated(cells: Sequence[str], place: str) -> None:
@@ -255,13 +256,15 @@ def _mark_of(layout: Layout, cells: Sequence[str], country: str) -> str:
     try:
         return decimal_mark(cells, neighbours, delimiter == "," or (delimiter != ";" and country not in DECIMAL_COMMA))
     except MeterFileError as error:
-        raise MeterFileError(error.cause, error.fix, layout.table.file.name) from None
+        raise MeterFileError(error.cause, error.fix, layout.table.file.name, code=error.code) from None
 
 
 def read_records(layouts: Sequence[Layout], pick: Pick, options: Options, unit: Unit | None, country: str) -> Records:
     """`unit` is that of the project file, or else of the heading."""
     if len({layout.until is None and not layout.range_joint for layout in layouts}) > 1:
-        raise MeterFileError("only some of the files say when each reading ends", "add time, naming the start")
+        raise MeterFileError(
+            "only some of the files say when each reading ends", "add time, naming the start", code="no-time-column"
+        )
     reader = _Reader(layouts, pick, options, unit)
     parts, remarks = reader.settled_parts(country), reader.remarks
     if pick.where and not any(len(part.rows) for part in parts):
@@ -277,16 +280,17 @@ def read_records(layouts: Sequence[Layout], pick: Pick, options: Options, unit: 
     if undated := len(whole) - len(frame):
         reader.check_undated(filtered(whole, pl.col("at").is_null()), frame["row"])
     if is_cut:
-        remarks.warnings.append(
-            f"some readings have more digits than can be added up, and are cut to {places} decimals"
+        remarks.warn(
+            f"some readings have more digits than can be added up, and are cut to {places} decimals",
+            code="decimals-cut",
         )
     units: list[Unit] = []
     if "unit" in frame:
         numbers, units = in_one_unit(frame, places, reader.units.texts(), reader.rows, unit)
         frame, places = frame.drop("unit").with_columns(value=numbers.digits), numbers.places
-    remarks.warnings += (
-        text for each, at in zip(layouts, pick.columns, strict=True) for text in each.table.warnings.get(at, ())
-    )
+    for layout, at in zip(layouts, pick.columns, strict=True):
+        for warning in layout.table.warnings.get(at, ()):
+            remarks.warn(warning, code="meter-format-warning")
     return Records(
         frame=frame,
         places=places,

@@ -75,9 +75,11 @@ def leave_out(records: Records, clock: Clock, false: Sequence[range]) -> pl.Seri
     records.remarks.corrections.append(FALSE_READINGS)
     at, value = gone.sort("value").select("at", "value").row(-1)
     if value > _FAR_ABOVE * (aggregate(records.frame, _VALUE.max())[0] or value):
-        records.remarks.alerts.append(
+        records.remarks.alert(
             f"the register reads {show(records.number(value), 15)} on {clock.text(at)}, far above its other readings; "
-            "that reading is left out. If it means no reading, add it to missing"
+            "that reading is left out. If it means no reading, add it to missing",
+            code="register-spike-left-out",
+            days=clock.days_at(at),
         )
     return gone["at"]
 
@@ -250,9 +252,11 @@ class _Counter:
         self.runs_on = bool(own) and value < values[own[0] - 1] and values[own[0]] < values[stop - 1]
         for fall in own[resets_late or not first :][:1]:
             if values[fall:stop].max() != values[fall] and not self.records.remarks.alerts:
-                self.records.remarks.alerts.append(
+                self.records.remarks.alert(
                     f"the counter starts again on {self.clock.text(times[fall])}, when no reset is due, and what it "
-                    "then shows is counted anew; if those readings are false, remove them"
+                    "then shows is counted anew; if those readings are false, remove them",
+                    code="unexpected-reset",
+                    days=self.clock.days_at(times[fall]),
                 )
         if resets_late:
             return

@@ -87,8 +87,8 @@ class _Placing:
     def place(self) -> Step:
         records, options = self.records, self.options
         if "offset" in records.frame and not options.timezone and self.clock == Clock():
-            self.remarks.warnings.append(
-                "the stamps are in UTC, so the period's days are too; add timezone for the site's"
+            self.remarks.warn(
+                "the stamps are in UTC, so the period's days are too; add timezone for the site's", code="stamps-in-utc"
             )
         if records.stamps.slots:
             count_from_midnight(records, self.clock)
@@ -110,8 +110,9 @@ class _Placing:
     def _take_as_ends(self, sign: str) -> None:
         if self.is_open:
             self.stamp, self.is_open = "end", False
-            self.remarks.warnings.append(
-                f'{sign}, so the stamps are taken as the ends of their intervals; add stamp = "end" to confirm'
+            self.remarks.warn(
+                f'{sign}, so the stamps are taken as the ends of their intervals; add stamp = "end" to confirm',
+                code="stamps-taken-as-ends",
             )
 
     def _mend_times(self) -> None:
@@ -131,7 +132,9 @@ class _Placing:
         if aggregate(records.frame, (moved - _AT).is_in([1, 60]).all())[0]:
             self._take_as_ends("each stamp is the last minute or second of an interval")
         else:
-            self.remarks.warnings.append("the stamps are a little uneven, and each is moved to its nearest mark")
+            self.remarks.assume(
+                "the stamps are a little uneven, and each is moved to its nearest mark", code="uneven-stamps"
+            )
         records.frame, self.gaps = with_columns(records.frame, at=moved), None
 
     def _look_for_ends(self) -> None:
@@ -154,9 +157,10 @@ class _Placing:
         elif usual > 20 * DAY and (
             BILL_DATE.search(self.heading) or any(moment_of(wall).day > 1 for wall in self._walls(frame).unique())
         ):
-            self.remarks.alerts.append(
+            self.remarks.alert(
                 "the readings are dated like bills, and each is taken to start on its date, though a bill most often "
-                'ends on it; add stamp = "end" or stamp = "start"'
+                'ends on it; add stamp = "end" or stamp = "start"',
+                code="dated-like-bills",
             )
         if sign:
             self._take_as_ends(sign)
@@ -191,9 +195,11 @@ class _Placing:
                 (before, _), (after, rows) = stretches[:2]
                 start = self._lasting(after, rows.head(1))["at"][0]
                 self.remarks.corrections.append(TIME_FORMS)
-                self.remarks.warnings.append(
+                self.remarks.warn(
                     f"the interval changes from {before} to {after} on {self.clock.text(start)}, and each reading "
-                    "counts for its own interval; if readings are missing there instead, add interval"
+                    "counts for its own interval; if readings are missing there instead, add interval",
+                    code="interval-changes",
+                    days=self.clock.days_at(start),
                 )
                 return stretches
         return [(self._step_of(frame, gaps), frame)]

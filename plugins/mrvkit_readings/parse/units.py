@@ -142,9 +142,11 @@ def settle_unit(
         return mixed[0]
     if given:
         if in_file and not _same(said := in_file[0], given):
-            is_alert = _is_surely_a_unit(said) and not _comes_to_the_same(said, given, options, hourly)
             text = f"the file gives its readings in {said}, but they are taken as {given}, as unit says"
-            (remarks.alerts if is_alert else remarks.warnings).append(text + "; correct unit, or remove it" * is_alert)
+            if _is_surely_a_unit(said) and not _comes_to_the_same(said, given, options, hourly):
+                remarks.alert(f"{text}; correct unit, or remove it", code="file-contradicts-unit")
+            else:
+                remarks.warn(text, code="unit-differs-from-file")
         return given
     if len(in_file) == len(stated):
         return in_file[0]
@@ -172,16 +174,18 @@ def check_heading(layout: Layout, at: int, options: Options, remarks: Remarks) -
     titles = [title for title in layout.titles if not re.search(r"\d", title)]
     for text in [*texts, *(titles if len(layout.number_columns) == 1 or layout.hours else ())]:
         if text in texts and (reactive := _REACTIVE.search(text)):
-            remarks.alerts.append(
+            remarks.alert(
                 f"the readings are in {reactive[1]}, which is not real power or energy, but are taken as "
-                f"{given}; check column"
+                f"{given}; check column",
+                code="not-real-power",
             )
         factor, said = _mentioned(text)
         if said and said.fits(given) and not is_stated:
             if said.size * factor != given.size * Fraction(options.multiplier):
-                remarks.alerts.append(
+                remarks.alert(
                     f"the heading {quote(text)} counts in {f'{factor:,} ' * (factor > 1)}{said}, but the readings are "
-                    f"taken as {given}; correct unit or multiplier"
+                    f"taken as {given}; correct unit or multiplier",
+                    code="heading-contradicts-unit",
                 )
             return
 

@@ -8,12 +8,11 @@ from decimal import Decimal
 from operator import sub
 from typing import Any
 
-import attrs
-
-from mrvkit import Correction, Fill, Interval, Period
+from mrvkit import Correction, Fill, Interval, Notice, Period
 from mrvkit.parsing import CONTEXT, exact_text
 from mrvkit_readings.check.checks import Finding, coverage, findings, percent, spike_alerts
-from mrvkit_readings.check.single_meter import SingleMeter, Stretch, overlaps, stretch_of
+from mrvkit_readings.check.single_meter import SingleMeter, overlaps, stretch_of
+from mrvkit_readings.clock import Stretch
 from mrvkit_readings.errors import Remarks, counted
 from mrvkit_readings.layout.header import Layout
 from mrvkit_readings.total.totals import Totals
@@ -29,7 +28,8 @@ class MeterReadings(Totals):
         super().__init__(meters, period)
         self.layouts, self.stated, self.remarks = layouts, stated, Remarks()
         self.cross_check: Finding | None = None
-        self._spikes: dict[Fill, list[str]] = {}
+        self._findings: dict[Fill, list[Finding]] = {}
+        self._spikes: dict[Fill, list[Notice]] = {}
 
     @property
     def varies(self) -> bool:
@@ -45,13 +45,24 @@ class MeterReadings(Totals):
         return CONTEXT.divide(sum(end - start for _, start, end in overlaps(running, [first, last])), last - first)
 
     def checks(self, fill: Fill) -> list[Finding]:
-        with decimal.localcontext(CONTEXT):
-            return [*findings(self.meters, self.uncalibrated, fill), *filter(None, [self.cross_check])]
+        if fill not in self._findings:
+            with decimal.localcontext(CONTEXT):
+                self._findings[fill] = findings(self.meters, self.uncalibrated, fill)
+        return [*self._findings[fill], *filter(None, [self.cross_check])]
+
+    def notices(self, fill: Fill) -> list[Notice]:
+        return [*self._alerts(fill), *self._warnings(fill)]
 
     def warnings(self, fill: Fill) -> list[str]:
-        return [*self.remarks.warnings, *(check.detail for check in self.checks(fill) if not check.passed)]
+        return [notice.text for notice in self._warnings(fill)]
 
     def alerts(self, fill: Fill) -> list[str]:
+        return [notice.text for notice in self._alerts(fill)]
+
+    def _warnings(self, fill: Fill) -> list[Notice]:
+        return [*self.remarks.warnings, *(check.notice() for check in self.checks(fill) if not check.passed)]
+
+    def _alerts(self, fill: Fill) -> list[Notice]:
         if fill not in self._spikes:
             self._spikes[fill] = [alert for meter in self.meters for alert in spike_alerts(meter, fill)]
         return [*self.remarks.alerts, *self._spikes[fill]]
@@ -88,8 +99,8 @@ class MeterReadings(Totals):
             "gaps": [{"start": text(start), "end": text(end)} for start, end in gaps[:_MOST_GAPS]],
             "gap_count": len(gaps),
             "side": fill if self.needs_filling else "",
-            "checks": [attrs.asdict(check) for check in self.checks(fill)],
-            "notes": list(self.remarks.warnings),
+            "checks": [check.record() for check in self.checks(fill)],
+            "notes": [notice.text for notice in self.remarks.warnings],
             "alerts": self.alerts(fill),
             "plot": self._plot(),
         } | ({"calibration": str(options.calibration)} if options.calibration else {})

@@ -14,8 +14,8 @@ import polars as pl
 
 from mrvkit import Fill, Interval, Meter, Period
 from mrvkit.parsing import CONTEXT, INTERVALS, ZERO, Unit, difference_unit, scale_between
-from mrvkit_readings.check.single_meter import EXACT, SingleMeter, Stretch, covered_stretches, overlaps
-from mrvkit_readings.clock import DAY, HOUR, Step, months_at, seconds_of
+from mrvkit_readings.check.single_meter import EXACT, SingleMeter, covered_stretches, overlaps
+from mrvkit_readings.clock import DAY, HOUR, Step, Stretch, months_at, seconds_of
 from mrvkit_readings.errors import MeterFileError
 
 _LONGEST: tuple[tuple[Interval, int], ...] = (("hour", HOUR), ("day", DAY + HOUR), ("month", 31 * DAY + HOUR))
