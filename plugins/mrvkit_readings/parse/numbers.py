@@ -14,13 +14,23 @@ from typing import cast
 import attrs
 import polars as pl
 
-from mrvkit.parsing import CONTEXT, DECIMAL_MARKS, GROUP_MARKS, bare_numeral, mark_shown, number_in, reads_both_ways
+from mrvkit.parsing import (
+    CONTEXT,
+    DECIMAL_MARKS,
+    GROUP_MARKS,
+    LARGEST,
+    bare_numeral,
+    mark_shown,
+    number_in,
+    reads_both_ways,
+)
 from mrvkit_readings.errors import MeterFileError, quote
 from mrvkit_readings.open.tables import MISSING, Typed, folded
 
 _MOST_DIGITS = 37  # that 128 bits hold, with room for a difference
 _FEW_DIGITS = 18  # that 64 bits do
 _MOST_WORDS = 1000
+_LONGEST_USUAL = 40  # characters, or decimals
 _TRIMMED = Context(prec=_MOST_DIGITS)
 
 
@@ -119,7 +129,12 @@ def _plain(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
     digits = digits.cast(pl.Int64, strict=False)
     if at.min() == 0:  # or .-5 would pass
         digits = digits.set(at.eq_missing(0), None)
-    return digits, (cells.str.len_bytes() - at).reinterpret(signed=True).fill_null(1) - 1
+    lengths = cells.str.len_bytes()
+    places = (lengths - at).reinterpret(signed=True).fill_null(1) - 1
+    longest = cast("int", lengths.max() or 0)
+    if longest > _LONGEST_USUAL or (longest > _FEW_DIGITS and Decimals(digits, 0).whole_digits > _FEW_DIGITS):
+        digits = _without_extremes(digits, places, lengths)
+    return digits, places
 
 
 def _formatted(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
@@ -128,7 +143,14 @@ def _formatted(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
     whole = "|".join(["[0-9]+", *(f"[1-9][0-9]{{0,2}}(?:[{each}][0-9]{{3}})+" for each in groups)])
     parts = cells.str.extract_groups(f"^ *([+-]?(?:{whole})(?:[{mark}][0-9]*)?)(?:[eE](-[0-9][0-9]?|[+]?0?[0-9]))? *$")
     digits, places = _plain(parts.struct[0].str.replace_all(f"[{groups}]", ""), mark)
-    return digits, places - parts.struct[1].cast(pl.Int32).fill_null(0)
+    places -= parts.struct[1].cast(pl.Int32).fill_null(0)
+    return _without_extremes(digits, places, cells.str.len_bytes()), places
+
+
+def _without_extremes(digits: pl.Series, places: pl.Series, lengths: pl.Series) -> pl.Series:
+    """Make null the digits of very large, small or long numbers, so that `number_in` applies its own limits to them."""
+    is_large = digits.cast(pl.Float64).abs().log10() - places > LARGEST.adjusted() - 1
+    return digits.set((is_large | (places > _LONGEST_USUAL) | (lengths > _LONGEST_USUAL)).fill_null(False), None)
 
 
 def read_decimals(cells: pl.Series, number_format: NumberFormat) -> tuple[Decimals, pl.Series]:
@@ -174,9 +196,10 @@ def cells_that_show_the_mark(cells: pl.Series) -> list[str]:
     """A few cells that say as much about the decimal mark as all of them do."""
     if cells.cast(pl.Int64, strict=False).null_count() == cells.null_count():
         return []
-    either = {mark: cells.str.contains(f"^[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}$") for mark in ".,"}
-    others = cells.filter(~(either["."] | either[","]))
-    others = others.filter(others.str.contains("[.,．，]") & ~others.str.contains("^ *[+-]?[1-9][0-9]?[0-9]?[.,]...$"))
+    reads_either_way = cells.str.contains("^ *[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$")
+    others = cells.filter(~reads_either_way)
+    others = others.filter(others.str.contains("[.,．，]"))
+    either = {mark: cells.str.contains(f"^[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}$") for mark in DECIMAL_MARKS}
     doubtful = [cells[found.arg_max() or 0] for found in either.values() if found.any()]
-    signed = cells.filter(cells.str.contains("^[ +-].*[.,]")).head(not doubtful)
+    signed = cells.filter(reads_either_way).head(not doubtful)
     return [*others.unique(maintain_order=True).head(_MOST_WORDS), *doubtful, *signed]

@@ -7,6 +7,7 @@ of day and month is settled by a whole column, never by one cell.
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -23,9 +24,10 @@ from mrvkit_readings.options import Options
 
 _TIME = r"(?:午[前後]\s*)?[0-9]{1,2}:.*"
 _COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})([0-9]{2})?$"
-_SECONDS = r"^(\s*[0-9]{1,2}:[0-9]{2}):([0-5][0-9])(?:[.,]([0-9])[0-9]*)?(.*)$"
+_SECONDS = r"^(\s*[0-9]{1,2}:[0-9]{2}):([0-5][0-9])(?:[.,]([0-9])[0-9]*)?([^0-9.,:].*)?$"
 _IN_DIGITS = re.compile(r"(?=.{10}[ T])(\d{4}|\d\d)([-/.])\d\d\2\d+([ T])\d\d:\d\d(:\d\d)?", re.ASCII)
 _BEFORE_THE_TIME = re.compile(r"(?<=\d)T$|[\s,_]+$")
+_MARK_BEFORE_THE_TIME = re.compile(r"[-/.]$")  # as in 01/04/2024-10:00
 
 Halves = tuple[pl.Series, pl.Series]
 """The date and the time of each stamp. Where the time is null, the date is the whole stamp."""
@@ -94,11 +96,12 @@ class StampCoder:
                 date = order.replace(" ", shape[2])
                 pattern = f"{date}{shape[3]}%H:%M{':%S' * bool(shape[4])}"
                 moments = stamps.str.to_datetime(pattern, time_unit="ms", strict=False, cache=False)
-                if not moments.null_count():
+                # Polars takes a sixtieth second, and `time_of_day` does not.
+                if not moments.null_count() and not (shape[4] and stamps.str.ends_with("60").any()):
                     walls = moments.to_physical().rechunk() // 1000
                     days = (walls // DAY).rle().struct["value"].unique(maintain_order=True)
                     self.times.codes(pl.Series(["00:00"]))  # so that the stamps are known to have times
-                    codes = self.days.codes(days.cast(pl.Date).dt.strftime(date))
+                    codes = self.days.codes(days.cast(pl.Date).dt.strftime(date + shape[3]))
                     return Coded(codes, walls=walls, guessed=days * DAY)
         return self._coded(_cut(stamps))
 
@@ -173,7 +176,7 @@ def read_stamps(days: pl.Series, times: pl.Series, layout: Layout, options: Opti
     """From each spelling of a date, and of a time."""
     if _needs_pattern(layout, options.date_format):
         return _by_pattern(days.to_list(), options.date_format)
-    parts = [split_stamp(_BEFORE_THE_TIME.sub("", text)) for text in days]
+    parts = list(map(_date_and_time, days))
     dates, order = read_dates(dict.fromkeys(date for date, _ in parts), options.date_format, country)
     own = {time for date, time in parts if time and date in dates}
     # Without their seconds, uneven times have few spellings too.
@@ -196,18 +199,37 @@ def read_stamps(days: pl.Series, times: pl.Series, layout: Layout, options: Opti
         else (None, None, None)
         for date, time in parts
     ]
-    table = pl.DataFrame([(text, *found) for text, found in known.items()], {"text": pl.String, **_TIMES}, orient="row")
+    time_rows = [(text, *found) for text, found in known.items()]
+    if len(layout.time) == 1 and not layout.hours and len(times):
+        # Polars cut these stamps in two. A half counts only if the core would have cut there too.
+        halves = zip(days, parts, day_rows, strict=True)
+        day_rows = [row if not time and _is_cut(text, "00:00") else (None, *row[1:]) for text, (_, time), row in halves]
+        time_rows = [row for row in time_rows if _is_cut("2000-01-01 ", row[0])]
+    table = pl.DataFrame(time_rows, {"text": pl.String, **_TIMES}, orient="row")
     table = minutes.to_frame("text").join(table, on="text", how="left", maintain_order="left")
     second, tenth = (times.str.extract(_SECONDS, group).cast(pl.Int64).fill_null(0) for group in (2, 3))
+    seconds = table["seconds"] + second + (tenth >= 5)
+    is_past_24 = (table["seconds"] == DAY) & (seconds > DAY)
     return Stamps(
         days=pl.DataFrame(day_rows, _DAYS, orient="row"),
-        times=table.with_columns(seconds=table["seconds"] + second + (tenth >= 5)),
+        times=table.with_columns(seconds=seconds.set(is_past_24.fill_null(False), None)),
         grain=grain,
         order=order,
         ranges=ranges,
         has_24=any(seconds == DAY for seconds, _ in known.values()),
         slots=slots,
     )
+
+
+def _date_and_time(text: str) -> tuple[str, str]:
+    """Return the date and the time in a text that is a whole stamp, or only its part before the time."""
+    bare = _BEFORE_THE_TIME.sub("", text)
+    return (bare.strip(), "") if bare != text and date_meanings(bare) else split_stamp(bare)
+
+
+def _is_cut(date: str, time: str) -> bool:
+    """Return whether a stamp of these two halves has its time where the second begins."""
+    return split_stamp(_MARK_BEFORE_THE_TIME.sub(" ", date) + time)[1] == unicodedata.normalize("NFKC", time).strip()
 
 
 def _slots(times: Sequence[str], options: Options) -> range:
