@@ -51,7 +51,7 @@ class Step:
 
     @property
     def by_calendar(self) -> bool:
-        """Days and months follow the wall clock, so summer time changes their length."""
+        """Whether it is in days or months. These follow the wall clock, so summer time changes their length."""
         return bool(self.months or (self.seconds and not self.seconds % DAY))
 
     def after(self, wall: int, count: int) -> int:
@@ -75,14 +75,14 @@ def months_at(wall: int) -> Fraction:
 
 @attrs.frozen
 class Clock:
-    """`offsets[n]` holds up to the instant `changes[n]`, and the last one for ever after."""
+    """The site's offsets from UTC. `offsets[n]` holds up to the instant `changes[n]`, and the last one for ever."""
 
     offsets: tuple[int, ...] = (0,)
     changes: tuple[int, ...] = ()
 
     @classmethod
     def through(cls, known: Iterable[tuple[int, int]]) -> Clock:
-        """From instants in order, each with its offset."""
+        """Make a clock from instants that are in order, each with its offset."""
         offsets: list[int] = []
         changes = []
         for instant, offset in known:
@@ -120,18 +120,18 @@ class Clock:
         return instant + self.offsets[bisect_right(self.changes, instant)]
 
     def instants_at(self, wall: int) -> list[int]:
-        """None in the hour that summer time skips, and two in the hour that it repeats."""
+        """Return the instants of a wall time: none in the hour that summer time skips, and two where it repeats."""
         near = self.offsets[bisect_right(self.changes, wall - DAY) : bisect_right(self.changes, wall + DAY) + 1]
         return sorted({wall - offset for offset in near if self.wall(wall - offset) == wall})
 
     def instant(self, wall: int) -> int:
-        """When the clock first reaches this time."""
+        """Return the instant at which the clock first reaches this time."""
         if found := self.instants_at(wall):
             return found[0]
         return next(change for change in self.changes if self.wall(change) > wall)
 
     def instants(self, walls: pl.Series) -> pl.Series:
-        """As `instant`, for a column."""
+        """Do as `instant` does, for a column."""
         if not self.changes:
             return walls - self.offsets[0] if self.offsets[0] else walls
         passed = pl.Series(
@@ -147,7 +147,7 @@ class Clock:
         return instants + pl.Series(self.offsets).gather(changes.search_sorted(instants, "right"))
 
     def are_changing(self, walls: pl.Series) -> pl.Series:
-        """Whether each is in, or at an end of, an hour that is skipped or repeated."""
+        """Return whether each time is in, or at an end of, an hour that is skipped or repeated."""
         pairs = zip(self.changes, pairwise(self.offsets), strict=True)
         edges = [edge for change, pair in pairs for edge in (change + min(pair), change + max(pair) + 1)]
         return pl.Series(edges, dtype=pl.Int64).search_sorted(walls, "right") % 2 == 1

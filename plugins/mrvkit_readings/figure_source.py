@@ -1,4 +1,4 @@
-"""The source of figures. It loads the engine while the files are being copied."""
+"""The source of figures for `{ readings = ... }`. It loads Polars and the readers while the files are being copied."""
 
 from __future__ import annotations
 

@@ -45,7 +45,7 @@ _KEPT: WeakKeyDictionary[Files, dict[tuple[Snapshot, Hashable], Any]] = WeakKeyD
 
 @attrs.frozen(kw_only=True)
 class Request:
-    """As a FigureRequest, but it needs no project."""
+    """What a `FigureRequest` asks of a meter. It needs no project."""
 
     key: str
     options: Mapping[str, Any]
@@ -59,6 +59,7 @@ class Request:
 
 @contextmanager
 def explained(key: str, options: Options) -> Iterator[None]:
+    """Turn the errors of the stages into an `InputError` about this key. Inside it, sums are exact."""
     try:
         with decimal.localcontext(EXACT):
             yield
@@ -72,6 +73,7 @@ def explained(key: str, options: Options) -> Iterator[None]:
 
 
 def read_meter(request: Request, files: Files, options: Options | None = None) -> MeterReadings:
+    """Open, parse and check the files of a `readings` value, and return the readings."""
     options = options or read_options(request.options, request.key)
     with explained(request.key, options):
         layouts, remarks = find_layouts(files, options, request.key, request.read_channels), Remarks()
@@ -139,7 +141,7 @@ def _as_read(totals: Totals) -> Decimal:
 
 
 def _once(files: Files, file: Snapshot, key: Hashable, make: Callable[[], Kept]) -> Kept:
-    """Kept for as long as the project's `files` are."""
+    """Return what `make` gives. It is made once, and kept for as long as the project's `files` are."""
     kept = _KEPT.setdefault(files, {})
     if (file, key) not in kept:
         kept[file, key] = make()
@@ -148,6 +150,7 @@ def _once(files: Files, file: Snapshot, key: Hashable, make: Callable[[], Kept])
 
 
 def find_layouts(files: Files, options: Options, key: str, read_channels: ReadChannels) -> list[Layout]:
+    """Open each file, and return the layout of its one table that fits the options."""
     layouts: list[Layout] = []
     for name in options.readings:
         file = files.open(name, key)
@@ -179,7 +182,7 @@ def find_layouts(files: Files, options: Options, key: str, read_channels: ReadCh
 def read_columns(
     files: Files, layouts: Sequence[Layout], picks: Sequence[Pick], options: Options, country: str
 ) -> list[tuple[Column, Sequence[Pick]]]:
-    """Each meter, with what was picked for it: one column, or those of several tariffs."""
+    """Return each meter with what was picked for it: one column, or the columns of several tariffs."""
 
     def records(pick: Pick) -> Records:
         return read_records(layouts, pick, options, options.unit or heading_unit(layouts[0], pick.columns[0]), country)

@@ -150,7 +150,7 @@ def _share(raw: object, key: str) -> Decimal:
 
 
 def _percentage(raw: object, key: str) -> Decimal:
-    """A bare 0.5 could be half, or half of one per cent."""
+    """Read a share that must have its % sign, because a bare 0.5 could be half, or half of one per cent."""
     if _amount(raw, key).unit.text != "%":
         wrong(raw, key, "a percentage", 'write it with its sign, as in "0.5 %"')
     return _share(raw, key)
@@ -167,7 +167,7 @@ def _each(read: Callable[[Any, str], Item]) -> Callable[[Any, str], tuple[Item, 
 
 
 def _name(raw: object, key: str) -> str:
-    """A heading, or what a cell holds, may well be a number."""
+    """Read a heading or the content of a cell, which may be written as a number."""
     return str(raw) if isinstance(raw, int | Decimal) and not isinstance(raw, bool) else read_text(raw, key)
 
 

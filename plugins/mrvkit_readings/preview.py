@@ -1,4 +1,4 @@
-"""How a file would be read, with no project."""
+"""Shows how a file would be read, with no project."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ from mrvkit_readings.total.meter_readings import describe
 
 
 def preview(stated: Mapping[str, Any], period: Period | None = None, country: str = "") -> dict[str, Any]:
-    """`stated` is a `readings` value. If it leaves open which column is meant, `readings` is None."""
+    """Describe how the `readings` value `stated` is read.
+
+    If it leaves open which column is meant, `readings` is None.
+    """
     options, files = read_options(stated, ""), Files.in_folder(Path())
     with explained("", options):
         layouts = find_layouts(files, options, "", read_installed)

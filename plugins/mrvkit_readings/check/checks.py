@@ -49,7 +49,7 @@ def coverage(meter: SingleMeter) -> Decimal:
 
 
 def percent(share: Decimal) -> str:
-    """Rounded down, so that 100 % means all."""
+    """Write a share as a percentage. It is rounded down, so that 100 % means all."""
     return f"{show(Decimal(int(share * 10000)) / 100)} %"
 
 
@@ -146,6 +146,7 @@ def cross_check(own: Decimal, other: Decimal, tolerance: Decimal, unit: str, nam
 
 
 def findings(meters: Sequence[SingleMeter], uncalibrated: Sequence[Stretch], fill: Fill) -> list[Finding]:
+    """Return the outcome of each check of these meters. `uncalibrated` are the stretches with no valid calibration."""
     found = []
     for meter in meters:
         label = f"{meter.column.name}: " if len(meters) > 1 else ""
@@ -154,7 +155,7 @@ def findings(meters: Sequence[SingleMeter], uncalibrated: Sequence[Stretch], fil
 
 
 def counter_alerts(meter: SingleMeter) -> Iterator[Notice]:
-    """Adding up a counter's readings would overstate the amount many times over."""
+    """Yield an alert if readings that are added up climb as a counter's do. Their sum would be many times too high."""
     resets_as = meter.options.resets
     # With one reading between its resets, a counter's readings are added up too.
     is_read_once = resets_as and meter.shortest >= CYCLES[resets_as].after(0, 1) * 0.9
@@ -190,7 +191,7 @@ def counter_alerts(meter: SingleMeter) -> Iterator[Notice]:
 
 
 def fraction_alerts(meter: SingleMeter, layouts: Sequence[Layout]) -> Iterator[Notice]:
-    """The reader of the old .xls format cannot tell a cell that shows 1.2% from one that shows 0.012."""
+    """Yield an alert if an .xls file may hold percent cells, because its reader cannot tell 1.2% from 0.012."""
     is_old = any(layout.table.form["format"] == "xls" for layout in layouts)
     if is_old and meter.measure.read.text == "%" and 0 < meter.highest * meter.scale <= 1:
         message = "no reading is above 1 %, so the cells may be formatted as percentages; save the workbook as .xlsx"
@@ -198,7 +199,7 @@ def fraction_alerts(meter: SingleMeter, layouts: Sequence[Layout]) -> Iterator[N
 
 
 def spike_alerts(meter: SingleMeter, fill: Fill) -> Iterator[Notice]:
-    """A few readings that are far above all the others."""
+    """Yield an alert if a few readings are far above all the others, or one is the limit of a counter."""
     frame = meter.present if fill == "high" else meter.below_capacity
     size = _VALUE.abs().cast(pl.Float64)
     if not meter.measure.is_average and not (meter.shortest * 2 > meter.longest):
@@ -231,12 +232,13 @@ def spike_alerts(meter: SingleMeter, fill: Fill) -> Iterator[Notice]:
 
 
 def extent(column: Column) -> tuple[int, int]:
-    """On the site's clock."""
+    """Return the start of the first reading and the end of the last, on the site's clock."""
     wall = column.timing.clock.wall
     return wall(column.frame["at"][0]), wall(stretch_of(column.frame, -1)[1])
 
 
 def check_coverage(meter: SingleMeter, period: Period) -> None:
+    """Refuse readings that cover less of the period than `minimum_coverage`."""
     covered, least = coverage(meter), meter.options.minimum_coverage
     if covered and covered >= least:
         return
@@ -257,6 +259,7 @@ def check_coverage(meter: SingleMeter, period: Period) -> None:
 
 
 def edge_warnings(meter: SingleMeter) -> Iterator[Notice]:
+    """Yield a warning for each reading that runs past the start or the end of the period."""
     (first, last), text = meter.period, meter.clock.text
     for edge, row in (("first", 0), ("last", -1)) if not meter.measure.level else ():
         start, end = stretch_of(meter.present, row)

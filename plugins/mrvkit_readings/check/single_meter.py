@@ -29,6 +29,8 @@ EXACT = Context(prec=200, traps=[InvalidOperation, DivisionByZero, Overflow])
 
 @attrs.frozen(kw_only=True)
 class Measure:
+    """What a reading's unit makes of it: an amount in its interval, or an average over it."""
+
     read: Unit  # of a reading
     unit: Unit  # of the figure
     level: bool = False
@@ -36,11 +38,11 @@ class Measure:
 
     @property
     def is_average(self) -> bool:
-        """Such readings are weighted by their seconds."""
+        """Whether the readings are averages, which are weighted by their seconds."""
         return self.level or bool(self.seconds)
 
     def limit(self, capacity: Amount) -> tuple[Decimal, bool]:
-        """The most that a reading can be, and whether that is for each hour of it."""
+        """Return the most that a reading can be, and whether that is for each hour of it."""
         if capacity.unit.fits(self.read):
             return capacity.to(self.read), False
         if not self.is_average and capacity.unit.fits(hourly := product(self.read, parse_unit("h"), -1)):
@@ -51,7 +53,7 @@ class Measure:
 
 
 def is_level(unit: Unit) -> bool:
-    """For a unit that no input declares."""
+    """Return whether readings in this unit are averaged. It is asked only where no input declares it."""
     return unit.is_temperature or unit.is_ratio or unit.fits(parse_unit("Pa"))
 
 
@@ -78,7 +80,7 @@ def measure_of(unit: Unit, wanted: Sequence[Unit], level: bool, options: Options
 
 
 def overlaps(stretches: Iterable[Stretch], edges: Sequence[int]) -> Iterator[tuple[int, int, int]]:
-    """Each row that a stretch touches, with the start and the end of what they share."""
+    """Yield each row that a stretch touches, with the start and the end of what they share."""
     for start, end in stretches:
         for row in range(max(bisect_right(edges, start) - 1, 0), min(bisect_left(edges, end), len(edges) - 1)):
             yield row, max(start, edges[row]), min(end, edges[row + 1])
@@ -89,7 +91,7 @@ def stretch_of(frame: pl.DataFrame, row: int) -> Stretch:
 
 
 def covered_stretches(frame: pl.DataFrame) -> list[Stretch]:
-    """Those that the readings cover with no break."""
+    """Return the stretches that the readings cover with no break."""
     if not len(frame):
         return []
     breaks = filtered(frame, pl.col("before") < _AT, before=_END.shift())
@@ -102,7 +104,10 @@ def _at_most(limit: Fraction) -> pl.Expr:
 
 
 class SingleMeter:
-    """An amount here is what a reading adds to the period: its value, times its seconds if it is an average."""
+    """One meter's readings in the period, with its gaps and the values that may fill them.
+
+    The `present` readings are divided into `valid`, `negative` and `over` the capacity.
+    """
 
     def __init__(self, column: Column, measure: Measure, options: Options, period: Stretch, signed: bool) -> None:
         self.column, self.measure, self.options, self.period = column, measure, options, period
@@ -138,7 +143,7 @@ class SingleMeter:
         return self._cut_to_period(frame[start:stop])
 
     def _cut_to_period(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """A reading that holds only the period's part of its month is not prorated again."""
+        """Shorten the readings that `already_partial` names to the period, so that they are not prorated again."""
         partial, (first, last) = self.options.already_partial, self.period
         if partial in ("", "none"):
             return frame
@@ -173,13 +178,13 @@ class SingleMeter:
         }
 
     def filling(self, fill: Fill) -> tuple[Decimal, int]:
-        """What stands in for a missing reading, and its length."""
+        """Return the value that stands in for a missing reading, and its length."""
         digits, length = self._extremes[fill]
         value = EXACT.multiply(digits, self.scale)
         return (value if self.measure.level else (min if fill == "low" else max)(value, ZERO)), length
 
     def running(self, above: Decimal, fill: Fill) -> list[Stretch]:
-        """For a level: the stretches in which it is above this fraction of its highest reading."""
+        """Return the stretches in which a level is above this fraction of its highest reading."""
         least = self.filling("high")[0] * above
         stretches = covered_stretches(filtered(self.valid, _at_most(Fraction(least) / Fraction(self.scale)) < _VALUE))
         stretches += covered_stretches(self.over) if fill == "high" else []

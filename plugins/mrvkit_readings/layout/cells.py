@@ -80,7 +80,7 @@ def split_stamp(text: str) -> tuple[str, str]:
 
 
 def slot_length(count: int) -> int:
-    """The seconds of each, if a day has this many slots. Summer time adds or takes away those of one hour."""
+    """Return the seconds of a slot, if a day has this many. Summer time adds or takes away the slots of one hour."""
     return next((length for length in _SLOT_LENGTHS if count * length in (DAY, DAY - HOUR, DAY + HOUR)), 0)
 
 
@@ -98,7 +98,7 @@ def _is_one_stamp(text: str) -> bool:
 
 
 def range_joint(text: str) -> str:
-    """The pattern of what stands between the two stamps of a cell such as "1 March 2024 - 31 March 2024"."""
+    """Return the pattern of what stands between the two stamps of a cell such as "1 March 2024 - 31 March 2024"."""
     for joint in _JOINTS if len(text) > 12 else ():
         ends = re.split(joint, text.strip(), maxsplit=1)
         if len(ends) == 2 and all(len(end) > 5 and _is_one_stamp(end) for end in ends):

@@ -37,6 +37,8 @@ _MOST_HEADER_ROWS = 6
 
 @attrs.frozen(eq=False, slots=False)
 class Layout:
+    """A table with its header, its first rows of data, and the columns that hold the time."""
+
     table: Table
     header_line: int
     names: list[str]
@@ -96,7 +98,7 @@ class Layout:
         return at in self.table.typed or _mostly(list(map(is_number, self.filled(at)))) or bool(self.suffix(at))
 
     def suffix(self, at: int) -> str:
-        """The unit that stands in the cells themselves, as in "950 kWh"."""
+        """Return the unit that stands in the cells themselves, as in "950 kWh"."""
         found = [re.fullmatch(r"\s*-?[\d.,]+ ?([^\d\s.,:/-]\S*)\s*", cell) for cell in self.filled(at)]
         return found[0][1] if found and found[0] and all(found) and unit_in(found[0][1]) else ""
 
@@ -115,7 +117,7 @@ def _is_data(cells: list[str]) -> bool:
 
 
 def _hours_in(cells: list[str]) -> dict[int, str]:
-    """The headings that are times of day, if they divide a whole day evenly."""
+    """Return the headings that are times of day, if they divide a whole day evenly."""
     if len(cells) < 24:
         return {}
     spelled = [re.sub(r"^(he|hour|hr|h)[ _]?|h$", "", folded(cell)) for cell in cells]
@@ -132,7 +134,7 @@ def _hours_in(cells: list[str]) -> dict[int, str]:
 
 
 def _header(table: Table, rows: list[tuple[int, list[str]]], wanted: Sequence[str]) -> int:
-    """Of the rows of words that have data soon after them, the likeliest."""
+    """Return the likeliest header among the rows of words that have data soon after them."""
     if not table.has_lines:
         return 0
     labels: list[int] = []
@@ -170,7 +172,7 @@ def _header(table: Table, rows: list[tuple[int, list[str]]], wanted: Sequence[st
 
 
 def find_layout(table: Table, options: Options, like: Layout | None = None) -> Layout:
-    """`like` is the layout of the file before, which serves again if the header and the stamps look the same."""
+    """Find a table's layout. `like` is that of the file before, and is used again if header and stamps look alike."""
     rows = [row for row in table.head if "".join(row[1]).strip()]
     known = [row for row in like.table.head if row[0] <= like.header_line and "".join(row[1]).strip()] if like else []
     is_known = bool(known) and rows[: len(known)] == known
@@ -197,7 +199,7 @@ def find_layout(table: Table, options: Options, like: Layout | None = None) -> L
 
 
 def _continues_the_header(cells: list[str], names: list[str]) -> bool:
-    """As against a title such as "Capacity, 5 MW"."""
+    """Return whether a row above the names is part of the header, and not a title such as "Capacity, 5 MW"."""
     first = folded(cells[0])
     return any(cells[1:]) and (
         not first or not names[0].strip() or bool(DATE_WORD.search(first)) or all(cells[2:] or [""])
@@ -245,7 +247,7 @@ def _with_time_found(layout: Layout, options: Options) -> Layout:
 
 
 def _with_its_time(layout: Layout, at: int) -> tuple[int, ...]:
-    """A date's column, and the next one if that holds times of day."""
+    """Return a date's column, and the next one if that holds times of day."""
     after = layout.filled(at + 1) if at + 1 < len(layout.names) else []
     return (at, at + 1) if _mostly([":" in cell and bool(time_of_day(cell)) for cell in after]) else (at,)
 
@@ -272,7 +274,7 @@ def _time_columns(layout: Layout, headings: dict[int, str], taken: list[int]) ->
 
 @attrs.define(eq=False)
 class Rows:
-    """The lines under the headers are numbered from 0, through all the files."""
+    """Finds the place and the cells of a row. Lines under the headers are numbered from 0, through all the files."""
 
     layouts: Sequence[Layout]
     file_starts: list[int] = attrs.Factory(list)
@@ -291,7 +293,7 @@ class Rows:
         return self.layout(row).table.place(self.line(row))
 
     def cells(self, rows: Iterable[int]) -> dict[int, list[str]]:
-        """Each as wide as its header."""
+        """Return the cells of these rows. Each row is made as wide as its header."""
         found = {}
         for file, in_file in groupby(sorted(set(rows)), self.file_of):
             layout, starts = self.layouts[file], self.piece_starts[file]

@@ -23,12 +23,12 @@ _SIGNATURES = {
 
 
 def read_installed(meter_format: str, file: Snapshot) -> list[Channel]:
-    """Where there is no project, and so no registry."""
+    """Read a file with an installed meter format. This serves where there is no project, and so no registry."""
     return parsing.read_channels(Registry.installed().meter_format(meter_format), file)
 
 
 def open_tables(file: Snapshot, options: Options, read_channels: ReadChannels) -> list[Table]:
-    """One table, or one for each sheet that could be meant."""
+    """Return the file's table, or one for each sheet that could be meant."""
     start = next(file.chunks(), b"")
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) and not options.format:
         from mrvkit_readings.open.workbook import open_sheets
@@ -51,7 +51,7 @@ def open_tables(file: Snapshot, options: Options, read_channels: ReadChannels) -
 
 
 def _of_channels(file: Snapshot, name: str, channels: list[Channel]) -> Table:
-    """A column for each channel, and a row for each reading."""
+    """Return a table with a column for each channel, and a row for each reading."""
     rows = [["Start", "End", *(f"{each.name} ({each.unit})" if each.unit else each.name for each in channels)]]
     for at, channel in enumerate(channels):
         rows += (

@@ -29,7 +29,7 @@ class Piece(ABC):
 
     @abstractmethod
     def frame(self, columns: Sequence[int], numbers: Collection[int], first_line: int) -> pl.DataFrame:
-        """These columns as text, each named by its place. `numbers` are those of them that hold readings."""
+        """Return these columns as text, each named by its place. `numbers` are those of them that hold readings."""
 
     @abstractmethod
     def cells(self, rows: Sequence[int]) -> list[list[str]]: ...
@@ -52,7 +52,7 @@ class ListedPiece(Piece):
 
 
 def _with_no_mark(cell: str) -> str:
-    """A number that is held as one, as 12345e-1, which reads the same whatever the decimal mark of the text cells."""
+    """Write a `Typed` number as 12345e-1, which reads the same whatever the decimal mark of the text cells."""
     if not isinstance(cell, Typed) or not (number := Decimal(cell)).is_finite():
         return cell
     sign, digits, exponent = number.as_tuple()
@@ -105,7 +105,7 @@ class Uncalculated(str):
 
 
 def folded(text: str) -> str:
-    """Without regard to case, width or stray spaces."""
+    """Return a text in a form that ignores case, width and stray spaces."""
     return " ".join(unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("\u200b", "").casefold().split())
 
 

@@ -23,7 +23,7 @@ _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
 def open_text(file: Snapshot, start: bytes, encoding: str, headings: Sequence[str]) -> Table:
-    """`headings` are those that the project file names."""
+    """Open a delimited text file. `headings` are those that the project file names, and help to find the encoding."""
     encoding = encoding or _encoding(file, start, headings)
     first = next(_blocks(file, encoding), b"")
     lines = [_text(match[0]) for match in islice(_LINE.finditer(first), HEAD_ROWS)]
@@ -54,7 +54,7 @@ def _encoding(file: Snapshot, start: bytes, headings: Sequence[str]) -> str:
 
 
 def _blocks(file: Snapshot, encoding: str, first_line: bytes = b"") -> Iterator[bytes]:
-    """Whole rows in UTF-8, each time after `first_line`."""
+    """Yield the file as blocks of whole rows in UTF-8. Each block begins with `first_line`."""
     decoder, rest, left = codecs.getincrementaldecoder(encoding)(), b"", file.size
     try:
         for chunk in file.chunks():
@@ -76,7 +76,7 @@ def _blocks(file: Snapshot, encoding: str, first_line: bytes = b"") -> Iterator[
 
 
 def _last_row_end(before: bytes, chunk: bytes) -> int:
-    """A cell in quotation marks may hold line breaks."""
+    """Return where the chunk's last whole row ends. A cell in quotation marks may hold line breaks."""
     cut = last = chunk.rfind(b"\n") + 1
     marks = before.count(b'"') + (chunk.count(b'"', 0, cut) if b'"' in chunk else 0)
     for _ in range(_MOST_LINES_IN_A_CELL):
@@ -124,7 +124,7 @@ class _TextPiece(Piece):
         return ListedPiece(rows).frame(columns, (), first_line)
 
     def _regular(self, columns: Sequence[int]) -> pl.DataFrame | None:
-        """None unless each line is one row, with no cell beyond the header's."""
+        """Parse the block with Polars. Return None unless each line is one row, with no cell beyond the header's."""
         block, is_quoted = self.block, b'"' in self.block
         with suppress(pl.exceptions.PolarsError):
             frame = pl.read_csv(

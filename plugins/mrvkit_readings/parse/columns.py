@@ -67,7 +67,10 @@ def column_of(name: str, records: Records, options: Options) -> Column:
 
 
 def as_one_meter(picks: Sequence[Pick], each: Sequence[Records]) -> Records | None:
-    """Day and night tariffs are one meter: where one has a reading, the other is not missing."""
+    """Join the columns if they are tariffs of one meter, such as day and night. Otherwise return None.
+
+    Where one tariff has a reading, the other is not missing.
+    """
     times = [without_nulls(records.frame, "value").select("at") for records in each]
     if (
         not all(map(len, times))
@@ -99,6 +102,7 @@ def _only_column(layout: Layout, options: Options) -> int:
 
 
 def find_picks(layouts: Sequence[Layout], options: Options) -> list[Pick]:
+    """Return one `Pick` for each meter that `column` and `where` name."""
     if any(layout.hours for layout in layouts) and options.column:
         cause = "the hours are the columns of this table, so no one column holds the readings"
         raise MeterFileError(cause, "remove column", next(layout.place for layout in layouts if layout.hours))
@@ -117,7 +121,7 @@ def find_picks(layouts: Sequence[Layout], options: Options) -> list[Pick]:
 
 
 def order_readings(records: Records, options: Options) -> pl.Series:
-    """Drops the rows that have no reading. Returns the starts of those that were repeated exactly."""
+    """Sort the readings, drop empty and repeated rows, and refuse overlaps. Return the starts of the repeated rows."""
     frame = records.frame = without_nulls(records.frame, "value")
     rows, is_register = records.rows, options.kind == "register"
     room = _AT.diff() - (1 if is_register else _SECONDS.shift())
@@ -153,7 +157,7 @@ def order_readings(records: Records, options: Options) -> pl.Series:
 
 
 def _where_fix(rows: Rows, cells: dict[int, list[str]], first: int, second: int) -> str:
-    """The fix, if two rows differ in a column of words: it may name their meters."""
+    """Return the advice to add `where`, if two rows differ in a column of words that may name their meters."""
     layout, one, other = rows.layout(first), cells[first], cells[second]
     if one == other or layout is not rows.layout(second):
         return ""

@@ -1,4 +1,4 @@
-"""How long each reading lasts, judged from the spacing of the stamps."""
+"""Finds how long each reading lasts, from the spacing of the stamps."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _AT = pl.col("at")
 
 
 def spacings(frame: pl.DataFrame) -> Counter[int]:
-    """Between the different times in `at`, taken in order."""
+    """Count the spacings between the different times in `at`, taken in order."""
     least, most = aggregate(frame, _AT.diff().min(), _AT.diff().max())
     if least is not None and least < 0:
         return spacings(frame.select("at").sort("at"))
@@ -57,7 +57,7 @@ def are_month_ends(walls: Sequence[int]) -> bool:
 
 
 def mark_size(frame: pl.DataFrame, gaps: Counter[int], step: Step | None) -> int:
-    """If a logger wrote its stamps a little early or late: the seconds between the marks that it meant. Otherwise 0."""
+    """Return the seconds between the marks that a logger meant, if its stamps are a little early or late. Else 0."""
     if not gaps:
         return 0
     usual = median(gaps, high=True)
@@ -75,7 +75,7 @@ def mark_size(frame: pl.DataFrame, gaps: Counter[int], step: Step | None) -> int
 def even_stretches(
     frame: pl.DataFrame, gaps: Counter[int], is_end: bool, clock: Clock
 ) -> list[tuple[Step, pl.DataFrame]]:
-    """The rows, cut where the interval changes and stays changed. Empty if it never does."""
+    """Cut the rows where the interval changes and stays changed. Return an empty list if it never does."""
     lasting = [size for size, count in gaps.items() if count >= _ROWS_AT_AN_END and not DAY % size]
     if len(lasting) + (max(gaps) >= _MONTH) < 2:
         return []
@@ -107,7 +107,10 @@ def even_stretches(
 
 
 def find_step(walls: Sequence[int] | None, gaps: Counter[int], grain: str) -> Step:
-    """`gaps` are between instants. `walls` are the different wall times in order, if they are a day or more apart."""
+    """Return how long a reading lasts.
+
+    `gaps` are between instants. `walls` are the different wall times in order, if they are a day or more apart.
+    """
     if not gaps and grain == "time":
         raise MeterFileError(*SINGLE_STAMP)
     if not gaps or grain == "year":

@@ -47,7 +47,7 @@ def mark_in_cells(cells: Iterable[str]) -> tuple[str, str]:
 
 
 def decimal_mark(cells: Iterable[str], neighbours: Iterable[str], point_is_usual: bool) -> str:
-    """`neighbours` are cells of the file's other columns."""
+    """Return the decimal mark of these cells. `neighbours`, the cells of the other columns, settle a doubt."""
     mark, doubtful = mark_in_cells(cells)
     if mark or not doubtful:
         return mark or "."
@@ -98,7 +98,7 @@ def _times_ten(digits: pl.Series, power: int, is_wide: bool) -> pl.Series:
 
 
 def aligned(parts: Collection[Decimals]) -> list[Decimals]:
-    """With the same places and type: the narrowest that holds them all."""
+    """Give these columns the same decimal places, and the narrowest type that holds them all."""
     whole, most = max(part.whole_digits for part in parts), max(part.places for part in parts)
     places = max(min(most, _MOST_DIGITS - whole), 0)
     is_cut, is_wide = places < most or any(part.is_cut for part in parts), whole + places > _FEW_DIGITS
@@ -106,7 +106,7 @@ def aligned(parts: Collection[Decimals]) -> list[Decimals]:
 
 
 def with_places(digits: pl.Series, places: pl.Series) -> Decimals:
-    """From numbers that each have their own places."""
+    """Make one column of numbers that each have their own decimal places."""
     if places.min() == places.max():
         return aligned([Decimals(digits, places.min() or 0)])[0]  # type: ignore[arg-type]
     most, least = cast("tuple[int, int]", (places.max(), places.min()))
@@ -123,7 +123,7 @@ def with_places(digits: pl.Series, places: pl.Series) -> Decimals:
 
 
 def _plain(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
-    """The digits and places of cells such as -12.5. The digits of any other are null."""
+    """Return the digits and the decimal places of cells such as -12.5. The digits of any other cell are null."""
     at = cells.str.find(mark, literal=True)
     digits = cells if at.null_count() == len(at) else cells.str.replace(mark, "", literal=True)
     digits = digits.cast(pl.Int64, strict=False)
@@ -138,7 +138,7 @@ def _plain(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
 
 
 def _formatted(cells: pl.Series, mark: str) -> tuple[pl.Series, pl.Series]:
-    """As `_plain`, with spaces around, groups of thousands, or a small exponent."""
+    """Do as `_plain` does, for cells with spaces around, groups of thousands, or a small exponent."""
     groups = GROUP_MARKS[mark]
     whole = "|".join(["[0-9]+", *(f"[1-9][0-9]{{0,2}}(?:[{each}][0-9]{{3}})+" for each in groups)])
     parts = cells.str.extract_groups(f"^ *([+-]?(?:{whole})(?:[{mark}][0-9]*)?)(?:[eE](-[0-9][0-9]?|[+]?0?[0-9]))? *$")
@@ -154,7 +154,7 @@ def _without_extremes(digits: pl.Series, places: pl.Series, lengths: pl.Series) 
 
 
 def read_decimals(cells: pl.Series, number_format: NumberFormat) -> tuple[Decimals, pl.Series]:
-    """The numbers, and the places of the cells that are neither a number nor a sign for no reading."""
+    """Return the numbers, and the rows of the cells that are neither a number nor a sign for no reading."""
     digits, places = _plain(cells, number_format.mark)
     faulty = pl.Series(dtype=pl.UInt32)
     if digits.null_count() > cells.null_count():
@@ -177,7 +177,7 @@ def read_decimals(cells: pl.Series, number_format: NumberFormat) -> tuple[Decima
 
 
 def _one_by_one(cells: pl.Series, number_format: NumberFormat) -> pl.DataFrame:
-    """Each spelling that is a number, or a sign for no reading."""
+    """Read each different cell with `number_in`. Return those that are a number, or a sign for no reading."""
     markers = MISSING | {folded(marker) for marker in number_format.missing}
     known: list[tuple[str, int | None, int]] = []
     for count, text in enumerate(cells.unique(maintain_order=True)):
@@ -193,7 +193,7 @@ def _one_by_one(cells: pl.Series, number_format: NumberFormat) -> pl.DataFrame:
 
 
 def cells_that_show_the_mark(cells: pl.Series) -> list[str]:
-    """A few cells that say as much about the decimal mark as all of them do."""
+    """Return a few cells that say as much about the decimal mark as all of them do."""
     if cells.cast(pl.Int64, strict=False).null_count() == cells.null_count():
         return []
     reads_either_way = cells.str.contains("^ *[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$")

@@ -48,8 +48,9 @@ class Pick:
 
 @attrs.define(kw_only=True, eq=False)
 class Records:
-    """`frame` has `row`, `at` and `value`; and `offset`, `until`, `until_offset` and `day` where the file gives them.
+    """One meter's rows from all its files.
 
+    `frame` has `row`, `at` and `value`; and `offset`, `until`, `until_offset` and `day` where the file gives them.
     Each later step puts its own frame here, so that the one before can be freed.
     """
 
@@ -167,7 +168,7 @@ class _Reader:
         return NumberFormat(self.guesses[file], options.missing, suffix, percent)
 
     def settled_parts(self, country: str) -> list[_Part]:
-        """A file is read again if its last rows show that the point is not its decimal mark."""
+        """Read every piece. A file is read again if its later rows show that the point is not its decimal mark."""
         parts = self._parts(range(len(self.layouts)))
         for file, layout in enumerate(self.layouts):
             if not self.marks[file]:
@@ -179,7 +180,7 @@ class _Reader:
         return sorted(parts, key=lambda part: part.file)
 
     def dated(self, parts: list[_Part], values: list[Decimals], stamps: Stamps) -> Iterator[pl.DataFrame]:
-        """Empties the lists as it goes, to free their memory."""
+        """Yield the rows of each part with their times. It empties the lists as it goes, to free their memory."""
         first, last_day = 0, None
         for file in range(len(self.layouts)):
             self.rows.file_starts.append(first)
@@ -224,7 +225,7 @@ class _Reader:
             raise MeterFileError(f"{quote(cell)}, at {self.rows.stamp(row)}, {cause}", fix, self.rows.place(row))
 
     def check_undated(self, undated: pl.DataFrame, dated: pl.Series) -> None:
-        """A number with no stamp is left out only if it is a total, or stands under the table."""
+        """Refuse a number with no stamp, unless it is a total or stands under the table."""
         warnings = []
         for row, cells in self.rows.cells(without_nulls(undated, "value")["row"]).items():
             if _TOTAL.search(folded(" ".join(cells))):
@@ -260,7 +261,7 @@ def _mark_of(layout: Layout, cells: Sequence[str], country: str) -> str:
 
 
 def read_records(layouts: Sequence[Layout], pick: Pick, options: Options, unit: Unit | None, country: str) -> Records:
-    """`unit` is that of the project file, or else of the heading."""
+    """Read one meter's rows from all its files. `unit` is that of the project file, or else of the heading."""
     if len({layout.until is None and not layout.range_joint for layout in layouts}) > 1:
         raise MeterFileError(
             "only some of the files say when each reading ends", "add time, naming the start", code="no-time-column"

@@ -32,7 +32,7 @@ _FAR_ABOVE = 20
 
 
 def falls_in(frame: pl.DataFrame) -> list[int]:
-    """The places of the readings that are lower than the one before."""
+    """Return the places of the readings that are lower than the one before."""
     return filtered(frame.select("value").with_row_index(), _VALUE.diff() < 0)["index"].to_list()
 
 
@@ -44,7 +44,7 @@ def fall_error(records: Records, clock: Clock, at: int, more: str = "", fix: str
 
 
 def dip_at(values: pl.Series, fall: int, stop: int) -> range:
-    """The readings from this fall until the register is back at its level, if they do not climb as after a reset."""
+    """Return the readings from this fall until the register is back at its level, unless they climb from a reset."""
     level, seen, at = values[fall - 1], set(), fall
     while at < stop:
         for value in values[at : min(stop, 2 * at - fall + 16)]:
@@ -58,7 +58,7 @@ def dip_at(values: pl.Series, fall: int, stop: int) -> range:
 
 
 def spike_before(values: pl.Series, fall: int, start: int = 0) -> range:
-    """The few readings before this fall that are above it, if the register then goes on from where it was."""
+    """Return the few readings before this fall that are above it, if the register then goes on from where it was."""
     first, value = fall - 1, values[fall]
     while first >= start and values[first] > value and fall - first <= _MOST_IN_A_SPIKE:
         first -= 1
@@ -66,7 +66,7 @@ def spike_before(values: pl.Series, fall: int, start: int = 0) -> range:
 
 
 def leave_out(records: Records, clock: Clock, false: Sequence[range]) -> pl.Series:
-    """Returns the instants of those readings."""
+    """Drop these false readings, and return their instants."""
     if not false:
         return records.frame["at"].clear()
     frame, places = records.frame, sorted({at for each in false for at in each})
@@ -102,7 +102,7 @@ class _Register:
         return int(number.scaleb(self.records.places))
 
     def _near_a_change(self) -> list[int]:
-        """The readings whose advance a replacement may fall in."""
+        """Return the readings whose advance may include a replacement of the meter."""
         times = self.records.frame["at"]
         found = {times.search_sorted(instant, side) for instant in self.instants for side in ("left", "right")}
         return sorted(at for at in found if 0 < at < len(times))
@@ -129,7 +129,7 @@ class _Register:
         return false
 
     def zeros_at_the_start(self) -> list[range]:
-        """A new meter starts at zero too, but does not then leap."""
+        """Return the first readings if they are a logger's zeros. A new meter starts at zero too, but does not leap."""
         frame = self.records.frame
         if (
             len(frame) < 3
@@ -143,7 +143,7 @@ class _Register:
         return [range(first)] if first and most and leap > _FAR_ABOVE * max(most, fastest * seconds) else []
 
     def advances(self) -> list[int]:
-        """Returns the instants by which the register had rolled over."""
+        """Turn the readings into advances, and return the instants by which the register had rolled over."""
         records, rollovers, mended = self.records, [], dict[int, int | None]()
         times, values = records.frame["at"], records.frame["value"]
         if self.limit and len(over := filtered(records.frame, pl.lit(self.limit, pl.Int128) < _VALUE)):
@@ -173,7 +173,10 @@ class _Register:
 
 
 def to_advances(records: Records, mended: dict[int, int | None]) -> None:
-    """`mended` has, by their starts, the advances that are not the difference between two readings."""
+    """Replace each reading with its advance to the next.
+
+    `mended` has, by their starts, the advances that are not the difference between two readings.
+    """
     advance, kind = _VALUE.shift(-1) - _VALUE, records.frame["value"].dtype
     if mended:
         advance = _AT.replace_strict(list(mended), pl.Series(mended.values(), dtype=kind), default=advance)
@@ -185,7 +188,7 @@ def to_advances(records: Records, mended: dict[int, int | None]) -> None:
 
 
 def read_register(records: Records, options: Options, clock: Clock) -> tuple[pl.Series, list[int]]:
-    """Turns the readings into advances. Returns the instants of the readings left out, and of the rollovers."""
+    """Turn a register's readings into advances. Return the instants of the readings left out, and of the rollovers."""
     register = _Register(records, options, clock)
     left_out = leave_out(records, clock, register.false_readings())
     left_out.append(leave_out(records, clock, register.zeros_at_the_start()))
@@ -193,7 +196,7 @@ def read_register(records: Records, options: Options, clock: Clock) -> tuple[pl.
 
 
 def _boundaries(times: pl.Series, cycle: Step, clock: Clock) -> list[int]:
-    """The starts of the cycles, from one before the first reading to one after the last."""
+    """Return the starts of the cycles, from one before the first reading to one after the last."""
     first = moment_of(clock.wall(times[0] - 1) // DAY * DAY)
     first = first.replace(day=1, month=1 if cycle.months == 12 else first.month) if cycle.months else first
     walls = [seconds_of(first)]
@@ -203,7 +206,7 @@ def _boundaries(times: pl.Series, cycle: Step, clock: Clock) -> list[int]:
 
 
 def _false_readings(frame: pl.DataFrame, boundaries: list[int]) -> list[range]:
-    """Dips and spikes that pass within one cycle."""
+    """Return the dips and spikes that pass within one cycle."""
     values, false = frame["value"], list[range]()
     firsts = frame["at"].search_sorted(pl.Series(boundaries), "right").to_list()
     for fall in falls_in(frame):
@@ -219,7 +222,10 @@ def _false_readings(frame: pl.DataFrame, boundaries: list[int]) -> list[range]:
 
 
 class _Counter:
-    """A cycle's readings are those after its start, up to and including one at its very end."""
+    """Finds the advances of a counter that resets.
+
+    A cycle's readings are those after its start, up to and including one at its very end.
+    """
 
     def __init__(self, records: Records, boundaries: list[int], clock: Clock) -> None:
         self.records, self.boundaries, self.clock = records, boundaries, clock
@@ -273,7 +279,7 @@ class _Counter:
             self.close_cycle(first - 1)
 
     def close_cycle(self, last: int) -> None:
-        """From a cycle's last reading to its end. Any whole cycles that follow with no reading are a gap."""
+        """Settle the time from a cycle's last reading to its end. Whole cycles after it with no reading are a gap."""
         cycle = bisect_left(self.boundaries, at := self.times[last])
         self.marks.append(closes := self.boundaries[cycle])
         self.amounts.setdefault(closes, None)
@@ -282,7 +288,7 @@ class _Counter:
 
 
 def read_counter(records: Records, resets: str, clock: Clock) -> pl.Series:
-    """Turns the readings into advances. Returns the instants of the readings left out."""
+    """Turn the readings of a counter that resets into advances. Return the instants of the readings left out."""
     boundaries = _boundaries(records.frame["at"], CYCLES[resets], clock)
     left_out = leave_out(records, clock, _false_readings(records.frame, boundaries))
     counter = _Counter(records, boundaries, clock)
@@ -302,7 +308,7 @@ def read_counter(records: Records, resets: str, clock: Clock) -> pl.Series:
 
 
 def _after_the_last(frame: pl.DataFrame, first: int, last: int) -> int | None:
-    """What a counter gained before it started again is not known, unless it had all but stopped."""
+    """Return what a counter gained before its reset: 0 if it had almost stopped, and otherwise None for unknown."""
     if last <= first:
         return None
     times, values = frame["at"], frame["value"]

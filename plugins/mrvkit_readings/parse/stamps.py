@@ -71,7 +71,7 @@ class StampCoder:
         self.date_format, self.days, self.times = date_format, TextCodes(), TextCodes()
 
     def columns(self, frame: pl.DataFrame, layout: Layout) -> list[Coded]:
-        """The stamps; and the ends, if the file gives them."""
+        """Return the codes of the stamps, and of the ends if the file gives them."""
         first, *others = cells = [frame[str(at)] for at in layout.time]
         ends = [] if layout.until is None else [frame[str(layout.until)]]
         if layout.range_joint:
@@ -89,7 +89,10 @@ class StampCoder:
         return Coded(self.days.codes(halves[0]).rechunk(), self.times.codes(halves[1]).rechunk())
 
     def _whole(self, stamps: pl.Series) -> Coded:
-        """Polars is quickest where every stamp is digits in one shape."""
+        """Code stamps that each stand in one cell.
+
+        If all are digits in one shape, Polars reads them, as is quickest.
+        """
         shape = _IN_DIGITS.fullmatch(stamps[0] or "") if len(stamps) and not stamps.null_count() else None
         if shape and (lengths := stamps.str.len_bytes()).min() == lengths.max():
             for order in ("%Y %m %d",) if len(shape[1]) == 4 else ("%d %m %Y", "%m %d %Y"):
@@ -107,14 +110,14 @@ class StampCoder:
 
 
 def _apart(dates: pl.Series, times: Sequence[pl.Series]) -> Halves:
-    """The date may be written only on each day's first row."""
+    """Return the halves of stamps that stand in several columns. A date may be only on its day's first row."""
     if dates.str.len_bytes().lt(6).any():
         dates = dates.str.strip_chars().replace("", None)
     return dates.forward_fill(), (times[0] if len(times) == 1 else _joined(times, ":", digits=2)).fill_null("?")
 
 
 def _needs_pattern(layout: Layout, date_format: str) -> bool:
-    """For a form that only the user's own strptime pattern describes."""
+    """Return whether the stamps have a form that only the user's own strptime pattern describes."""
     return "%" in date_format and not any(map(is_stamp, layout.filled(layout.time[0]))) and not layout.range_joint
 
 
@@ -124,6 +127,7 @@ def _joined(parts: Sequence[pl.Series], joint: str, digits: int = 0) -> pl.Serie
 
 
 def _cut(stamps: pl.Series) -> Halves:
+    """Cut each stamp before its time of day."""
     sample = stamps[len(stamps) // 2] or "" if len(stamps) else ""
     if UNIX_TIME.fullmatch(sample):
         unix = pl.lit(stamps).str.extract(f"^({UNIX_TIME.pattern})$").str.head(10).cast(pl.Int64)
@@ -152,7 +156,7 @@ class Stamps:
     slots: range = range(0)  # where the times are numbered: the seconds that those numbers stand for
 
     def read(self, coded: Coded) -> tuple[pl.Series, pl.Series | None]:
-        """The wall times, and their offsets from UTC if any stamp has one."""
+        """Return the wall times, and their offsets from UTC if any stamp has one."""
         days, times, dates = coded.days, coded.times, self.days["date"].gather(coded.days)
         if coded.walls is not None and coded.guessed is not None:
             if dates.equals(coded.guessed):
@@ -173,7 +177,7 @@ _TIMES = {"seconds": pl.Int64, "offset": pl.Int32}
 
 
 def read_stamps(days: pl.Series, times: pl.Series, layout: Layout, options: Options, country: str) -> Stamps:
-    """From each spelling of a date, and of a time."""
+    """Read each different spelling of a date and of a time."""
     if _needs_pattern(layout, options.date_format):
         return _by_pattern(days.to_list(), options.date_format)
     parts = list(map(_date_and_time, days))
@@ -233,7 +237,7 @@ def _is_cut(date: str, time: str) -> bool:
 
 
 def _slots(times: Sequence[str], options: Options) -> range:
-    """For times that are numbered through the day, such as 1 to 48."""
+    """Return the seconds that the times stand for, if they are numbered through the day, such as 1 to 48."""
     numbers = sorted({int(text) for text in times if text.strip().isdecimal()})
     if len(numbers) < 3 or numbers[0] > 1 or numbers[-1] > 2 * len(numbers) or any(":" in text for text in times):
         return range(0)
@@ -261,7 +265,7 @@ def _by_pattern(texts: Sequence[str], pattern: str) -> Stamps:
 
 
 def order_in(date_format: str) -> str:
-    """From "DMY", "day-first", "dd/mm/yyyy" or "%d/%m/%Y"."""
+    """Return the order of day, month and year in "DMY", "day-first", "dd/mm/yyyy" or "%d/%m/%Y"."""
     for order, words in DATE_ORDERS.items():
         if date_format.casefold().replace("-", " ").replace("_", " ") == words:
             return order

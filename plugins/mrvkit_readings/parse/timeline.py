@@ -52,7 +52,7 @@ class Timing:
 
 
 def place_in_time(records: Records, options: Options) -> Timing:
-    """Leaves `at` as the instant at which each reading starts. But for a register, it adds `seconds`."""
+    """Make `at` the instant at which each reading starts, and add its `seconds` unless the meter is a register."""
     placing = _Placing(records, options)
     step = placing.place()
     records.frame = only_columns(records.frame, "row", "at", "value", "seconds")
@@ -60,7 +60,7 @@ def place_in_time(records: Records, options: Options) -> Timing:
 
 
 def _by_wall(walls: pl.Series, move: Callable[[int], int]) -> pl.Series:
-    """For days and months, which are few."""
+    """Apply `move` to each different wall time. This suits days and months, which are few."""
     return walls.replace_strict({wall: move(wall) for wall in walls.unique()}, return_dtype=pl.Int64)
 
 
@@ -174,7 +174,7 @@ class _Placing:
         return find_step(self._walls(frame).unique().sort().to_list() if is_long else None, gaps, self.grain)
 
     def _parts(self) -> list[tuple[Step, pl.DataFrame]]:
-        """One step for all the rows, unless files or long stretches show steps of their own."""
+        """Return the rows with their step: one for all, unless files or long stretches show steps of their own."""
         frame = self.records.frame
         if self.options.interval:
             return [(self.options.interval, frame)]
@@ -223,7 +223,7 @@ class _Placing:
         return frame.with_columns(at=far if is_end else near, seconds=_seconds((far - near).abs()))
 
     def _close_ranges(self) -> None:
-        """A register is read at the end of a range of times."""
+        """Move each row to the end of its range of times, which is when a register is read."""
         frame = self.records.frame.drop("offset", strict=False).with_columns(at=_UNTIL, wall=_UNTIL)
         frame = frame.rename({"until_offset": "offset"}, strict=False).drop("until")
         self.records.frame = filtered(frame, _AT.is_not_null())
@@ -281,7 +281,7 @@ class _Placing:
 
 
 def _has_midnights_after_their_day(frame: pl.DataFrame) -> bool:
-    """Whether every row stamped 00:00 comes straight after the last readings of the same date."""
+    """Return whether every row stamped 00:00 comes straight after the last readings of the same date."""
     spacing = _AT + DAY - _AT.shift(1)
     closes = (spacing > 0) & (spacing == _AT.shift(1) - _AT.shift(2)) & (spacing == _AT.shift(2) - _AT.shift(3))
 
@@ -295,6 +295,7 @@ def _has_midnights_after_their_day(frame: pl.DataFrame) -> bool:
 
 
 def clock_for(records: Records, timezone: str) -> Clock:
+    """Return the site's clock: that of `timezone`, or else the one that the stamps' offsets show."""
     frame = records.frame
     if timezone:
         return Clock.of_zone(timezone, *aggregate(frame, _AT.min(), _AT.max()))
@@ -309,7 +310,7 @@ def clock_for(records: Records, timezone: str) -> Clock:
 
 
 def count_from_midnight(records: Records, clock: Clock) -> None:
-    """A day of 23 or 25 numbered hours does not follow the clock: its hours count from its midnight."""
+    """Count the numbered hours of a day of 23 or 25 hours from its midnight, because they do not follow the clock."""
     slots, frame = records.stamps.slots, records.frame
     elapsed = _AT - pl.col("day") + slots.step - slots.start
     offsets = {}
@@ -332,7 +333,7 @@ def count_from_midnight(records: Records, clock: Clock) -> None:
 
 
 def to_instants(records: Records, clock: Clock, stamp: str, options: Options) -> None:
-    """Rows in the hour that summer time skips are left out, if they hold nothing."""
+    """Turn wall times into instants. Rows in the hour that summer time skips are left out, if they hold nothing."""
     frame, instant = records.frame, each_row(_AT, clock.instants)
     is_bare = _OFFSET.is_null() if "offset" in frame else pl.lit(True)
     if "offset" in frame:

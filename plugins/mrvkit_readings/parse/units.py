@@ -1,4 +1,4 @@
-"""The unit that a file states, wherever it does, set against the one that the project file gives."""
+"""Finds the unit that a file states, wherever it does, and compares it with the one that the project file gives."""
 
 from __future__ import annotations
 
@@ -48,18 +48,18 @@ def _in_heading(heading: str) -> Unit | None:
 
 
 def _is_surely_a_unit(unit: Unit) -> bool:
-    """A heading's (day), (min) or (Unit) is more often a word than a unit."""
+    """Return whether this can only be a unit. A heading's (day), (min) or (Unit) is more often a word."""
     return unit.text == "%" or not any(unit.fits(parse_unit(name)) for name in ("", "s", "m", "yr"))
 
 
 def _texts(layout: Layout, at: int) -> list[str]:
-    """The column's heading, and those under and over it."""
+    """Return the column's heading, and those under and over it."""
     cells = (row[at] if at < len(row) else "" for row in (layout.names, *layout.under, *layout.over))
     return [unicodedata.normalize("NFKC", re.sub("10(?=[³⁴⁶])", "10^", cell)).strip() for cell in cells]
 
 
 def heading_unit(layout: Layout, at: int) -> Unit | None:
-    """From "Supplied (kWh)", from "Supplied_kWh", from another row of the header, or from a title such as Unit: kWh."""
+    """Return the unit in "Supplied (kWh)", "Supplied_kWh", another row of the header, or a title like "Unit: kWh"."""
     if not layout.hours:
         texts = _texts(layout, at)
         if any(map(_SCALED.search, texts)):
@@ -78,7 +78,7 @@ def heading_unit(layout: Layout, at: int) -> Unit | None:
 
 @lru_cache(maxsize=16)
 def unit_column(layout: Layout, at: int) -> int | None:
-    """The column that gives the unit of each row of this one."""
+    """Return the column that gives the unit of each row of this one."""
 
     def holds_units(column: int) -> bool:
         cells = layout.filled(column)
@@ -100,7 +100,7 @@ def unit_column(layout: Layout, at: int) -> int | None:
 def in_one_unit(
     frame: pl.DataFrame, places: int, spellings: pl.Series, rows: Rows, given: Unit | None
 ) -> tuple[Decimals, list[Unit]]:
-    """The values in the smallest of the rows' units, and those units with that one first."""
+    """Return the values in the smallest of the rows' units, and those units with that one first."""
     firsts = without_nulls(frame, "value").unique("unit", keep="first", maintain_order=True)
     texts = {code: ("" if code is None else spellings[code], row) for code, row in firsts.select("unit", "row").rows()}
     units = {code: unit for code, (text, _) in texts.items() if (unit := unit_in(text))}
@@ -130,7 +130,10 @@ def _same(one: Unit, other: Unit) -> bool:
 def settle_unit(
     stated: Sequence[list[Unit]], options: Options, wanted: Sequence[Unit], hourly: bool, remarks: Remarks
 ) -> Unit:
-    """`stated` has the units of each column in each file, with first the one that its values are in."""
+    """Return the unit of the readings, and tell the user if the file and the project file disagree.
+
+    `stated` has the units of each column in each file, with first the one that its values are in.
+    """
     in_file, given = [units[0] for units in stated if units], options.unit
     if not all(_same(unit, in_file[0]) for unit in in_file):
         cause = f"the headings give different units: {' and '.join(dict.fromkeys(unit.text for unit in in_file))}"
@@ -167,7 +170,7 @@ def _comes_to_the_same(said: Unit, given: Unit, options: Options, hourly: bool) 
 
 
 def check_heading(layout: Layout, at: int, options: Options, remarks: Remarks) -> None:
-    """For headings that give no unit of ours, but rule one out: "Out (1000 kWh)", "Out (kvarh)" or "kWh out"."""
+    """Raise an alert if a heading rules out the given unit, as "Out (1000 kWh)", "Out (kvarh)" or "kWh out" may."""
     if not (given := options.unit):
         return
     texts, is_stated = [] if layout.hours else _texts(layout, at), heading_unit(layout, at) or unit_column(layout, at)

@@ -106,7 +106,7 @@ class MeterReadings(Totals):
         } | ({"calibration": str(options.calibration)} if options.calibration else {})
 
     def identities(self) -> tuple[str, ...]:
-        """Each file's SHA-256, a colon, and what picks the meter in it."""
+        """Return each file's SHA-256, with a colon and what picks the meter in it."""
         columns = self.stated.get("column", "")
         narrowed = [str(self.stated[name]) for name in ("sheet", "where") if name in self.stated]
         named = (" ".join([str(each), *narrowed]) for each in (columns if isinstance(columns, list) else [columns]))
@@ -129,11 +129,11 @@ class MeterReadings(Totals):
         return f"{how} of {what} of {columns} in {files}, covering {percent(covered)} of the period{left_out}"
 
     def _gaps(self) -> list[Stretch]:
-        """Where any of the meters has one."""
+        """Return the stretches in which any of the meters has a gap."""
         return _merged(gap for meter in self.meters for gap in meter.gaps)
 
     def _plot(self) -> dict[str, Any]:
-        """The readings as they were read, by the finest interval that gives few enough points."""
+        """Return the readings as they were read, by the finest interval that gives few enough points."""
         days = self.period.day_count
         interval = self.finest
         if interval == "hour" and days * 24 > _MOST_POINTS:

@@ -105,7 +105,7 @@ class Totals(Meter):
         return self._rows[interval, fill]
 
     def as_read(self, edges: list[int], seconds: list[int]) -> tuple[Decimal, ...]:
-        """With nothing filled or corrected. `seconds` is how much of each row has readings."""
+        """Return the rows with nothing filled or corrected. `seconds` is how much of each row has readings."""
         with decimal.localcontext(EXACT):
             amounts = _summed([_amounts(meter, meter.present, edges) for meter in self.meters])
         return self._finished(amounts, seconds)
@@ -132,7 +132,10 @@ def _summed(meters: list[list[Decimal]]) -> list[Decimal]:
 def _filled_rows(
     meter: SingleMeter, edges: list[int], fill: Fill, uncalibrated: Sequence[Stretch], error: tuple[Decimal, Decimal]
 ) -> list[Decimal]:
-    """`error` is a share of a reading, and an amount for each second."""
+    """Return a meter's amounts between the edges, with its gaps filled and its error applied where uncalibrated.
+
+    `error` is a share of a reading, and an amount for each second.
+    """
     rows = _amounts(meter, meter.valid, edges)
     kept, dropped = (meter.negative, meter.over) if fill == "low" else (meter.over, meter.negative)
     if len(kept):
@@ -154,11 +157,15 @@ def _filled_rows(
 
 
 def _amounts(meter: SingleMeter, frame: pl.DataFrame, edges: list[int]) -> list[Decimal]:
+    """Return what these readings add to each row: their values, times their seconds if they are averages."""
     return list(map(meter.scale.__mul__, _amounts_between(frame, edges, meter.measure.is_average)))
 
 
 def _length(meter: SingleMeter, start: int, end: int) -> Fraction | int:
-    """In the measure in which all readings are equally long, so that a missing February is one whole reading."""
+    """Return a stretch's length in the measure in which all readings are equally long.
+
+    A missing February is then one whole reading.
+    """
     if meter.measure.is_average or not meter.step.by_calendar or meter.options.kind == "register":
         return end - start
     first, last = meter.clock.wall(start), meter.clock.wall(end)
@@ -166,7 +173,10 @@ def _length(meter: SingleMeter, start: int, end: int) -> Fraction | int:
 
 
 def _amounts_between(frame: pl.DataFrame, edges: list[int], by_seconds: bool) -> list[Decimal | int]:
-    """Each reading is spread evenly over its time. With `by_seconds`, it counts once for each of its seconds."""
+    """Return the sum of the readings between each two edges.
+
+    Each reading is spread evenly over its time. With `by_seconds`, it counts once for each of its seconds.
+    """
     if not len(frame):
         return [0] * (len(edges) - 1)
     # The last reading that starts before each edge, and its share that is before the edge.
@@ -183,7 +193,7 @@ def _amounts_between(frame: pl.DataFrame, edges: list[int], by_seconds: bool) ->
 
 
 def _before(frame: pl.DataFrame, places: pl.Series, by_seconds: bool) -> list[int]:
-    """The sum of the rows before each of these places, which are in order."""
+    """Return the sum of the rows before each of these places, which are in order."""
     half = pl.Series([_HALF], dtype=pl.Int128)
     if frame["value"].dtype == pl.Int128 and (frame["value"].abs() > half).any():
         # Their sum might not fit in 128 bits, but those of their halves do.

@@ -86,7 +86,10 @@ def _local(instant: int, clock: Element | None) -> datetime:
 
 
 def _change(rule: int, year: int) -> datetime:
-    """The bits are, from the top: month 4, operator 3, day 5, weekday 3, hour 5 and second 12."""
+    """Return when a rule of summer time changes the clock in this year.
+
+    Its bits are, from the top: month 4, operator 3, day 5, weekday 3, hour 5 and second 12.
+    """
     month, operator, day, weekday = rule >> 28, rule >> 25 & 7, rule >> 20 & 31, rule >> 17 & 7
     # 0 is that day; 1 the weekday on or after it; 2 to 6 the first to the fifth such weekday; 7 the last.
     earliest = day if operator < 2 else monthrange(year, month)[1] - 6 if operator == 7 else operator * 7 - 13
