@@ -113,7 +113,7 @@ def read_options(stated: Mapping[str, Any], key: str) -> Options:
         except InputError as error:
             problems += error.problems
         except UnitError as error:
-            problems.append(Problem(child(key, name), error.cause, error.fix))
+            problems += error.at(child(key, name)).problems
     for name in ("rollover", "replacements", "resets"):
         if name in read and read.get("kind") != "register":
             problems.append(Problem(child(key, name), "only a register has this", 'add kind = "register"'))
@@ -150,7 +150,7 @@ def _share(raw: object, key: str) -> Decimal:
 
 
 def _percentage(raw: object, key: str) -> Decimal:
-    """A bare 0.5 could be half, or half of one per cent."""
+    """Read a share that must have its % sign, because a bare 0.5 could be half, or half of one per cent."""
     if _amount(raw, key).unit.text != "%":
         wrong(raw, key, "a percentage", 'write it with its sign, as in "0.5 %"')
     return _share(raw, key)
@@ -167,13 +167,15 @@ def _each(read: Callable[[Any, str], Item]) -> Callable[[Any, str], tuple[Item, 
 
 
 def _name(raw: object, key: str) -> str:
-    """A heading, or what a cell holds, may well be a number."""
+    """Read a heading or the content of a cell, which may be written as a number."""
     return str(raw) if isinstance(raw, int | Decimal) and not isinstance(raw, bool) else read_text(raw, key)
 
 
 def _table(raw: object, key: str, names: Collection[str]) -> dict[str, Any]:
     table = read_table(raw, key)
-    missing = [Problem(f"{key}.{name}", "this is missing", "add it") for name in names if name not in table]
+    missing = [
+        Problem(f"{key}.{name}", "this is missing", "add it", code="missing") for name in names if name not in table
+    ]
     if problems := unknown_keys(table, names, key) or missing:
         raise InputError(*problems)
     return table
