@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from mrvkit import Problem
-from mrvkit_sheets.figures import Row
+from mrvkit_sheets.given_as import Row
 from mrvkit_sheets.origins import COLUMN, GIVEN_AS, MONTHLY, UNIT, VALUE, Origin
 
 # Each is the whole of a fix, and what takes its place.

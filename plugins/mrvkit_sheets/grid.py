@@ -76,11 +76,11 @@ def csv_sheets(data: bytes) -> Iterator[Sheet]:
     for delimiter, lines in rows_by_delimiter(text):
         rows = [[tidy(cell) for cell in line] for line in lines]
         if header := Sheet("", [list(row) for row in rows[:HEADER_WITHIN]]).header():
-            yield Sheet("", _checked(rows, header[0], delimiter), encoding_warnings(encoding))
+            yield Sheet("", _checked_cells(rows, header[0], delimiter), encoding_warnings(encoding))
             return
 
 
-def _checked(rows: list[list[str]], header: int, delimiter: str) -> list[list[Cell]]:
+def _checked_cells(rows: list[list[str]], header: int, delimiter: str) -> list[list[Cell]]:
     """Numbers get a decimal point, where the file shows that it writes commas; a doubt makes the cell unreadable."""
     numerals = (split_numeral(cell) for row in rows[header:] for cell in row)
     shown = {mark_shown(numeral[0].rstrip(".,")) for numeral in numerals if numeral and numeral[2] in ("", "%")}

@@ -22,7 +22,7 @@ _NO_UNIT = ("", "-", "–", "1")
 
 
 @attrs.frozen
-class Written:
+class KeyValue:
     """One key and what stands beside it. `details` are its unit, source and the like, each with its place."""
 
     key: str
@@ -53,7 +53,7 @@ class _Branch:
         return any(isinstance(value, str) and value[0].isalpha() for value in values)
 
 
-def assemble(entries: Iterable[Written], place: str) -> tuple[dict[str, Any], dict[str, str]]:
+def assemble(entries: Iterable[KeyValue], place: str) -> tuple[dict[str, Any], dict[str, str]]:
     """The content, and the place of every key, blank ones included. A blank gives nothing, never zero."""
     root, problems = _Branch(place), list[Problem]()
     for entry in entries:
@@ -81,7 +81,7 @@ def _steps(key: str) -> tuple[tuple[str, str | None], ...]:
     return tuple(steps)
 
 
-def _add(root: _Branch, entry: Written) -> None:
+def _add(root: _Branch, entry: KeyValue) -> None:
     branch, steps = root, _steps(entry.key)
     for depth, (name, number) in enumerate(steps, 1):
         branch = branch.step(name, entry.place)

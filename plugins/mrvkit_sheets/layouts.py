@@ -10,9 +10,9 @@ from functools import lru_cache
 import attrs
 
 from mrvkit import InputError, Problem, Snapshot
-from mrvkit_sheets.figures import HEADINGS, Row
+from mrvkit_sheets.given_as import HEADINGS, Row
 from mrvkit_sheets.grid import Sheet, csv_sheets, is_comment
-from mrvkit_sheets.keys import Written
+from mrvkit_sheets.keys import KeyValue
 from mrvkit_sheets.origins import GIVEN_AS, TYPED
 from mrvkit_sheets.side_sheets import folded
 from mrvkit_sheets.xlsx_survey import Unreadable
@@ -95,7 +95,7 @@ class Spreadsheet:
             if not is_given and any(cell for name, (cell, _) in details.items() if name != "unit"):
                 warnings.append(f"{place}: {key} has a source or the like but no value, so it is left out")
             rows.append(
-                Row(Written(key, value, place, details if key.startswith(("inputs.", "rules.")) else {}), cells)
+                Row(KeyValue(key, value, place, details if key.startswith(("inputs.", "rules.")) else {}), cells)
             )
         return rows, warnings
 
@@ -111,7 +111,7 @@ class Spreadsheet:
             and not is_comment(cells, len(headings))
         ]
 
-    def row(self, number: int) -> Iterator[Written]:
+    def row(self, number: int) -> Iterator[KeyValue]:
         sheet, row = self.sheet, number - 1
         if not self.header < row < len(sheet.rows):
             raise InputError(Problem("", f"the table has no project in row {number}", "name a row below its headings"))
@@ -125,9 +125,9 @@ class Spreadsheet:
                     raise InputError(Problem("", "this value is under no heading", fix, place=place))
             elif not heading.startswith("#"):
                 key, unit = _key_and_unit(heading)
-                yield Written(key, value, place, {"unit": (unit, place)})
+                yield KeyValue(key, value, place, {"unit": (unit, place)})
 
-    def extract(self, number: int, entries: Sequence[Written]) -> bytes:
+    def extract(self, number: int, entries: Sequence[KeyValue]) -> bytes:
         """One row as a file of its own, which says nothing of the other rows."""
         cells = [[entry.key, entry.value, entry.details["unit"][0]] for entry in entries if entry.value]
         record = {"table": self.file, "sha256": self.snapshot.sha256, "row": number, "cells": cells}
@@ -142,11 +142,11 @@ def _key_and_unit(heading: str) -> tuple[str, str]:
     return key.lower().replace(" ", "_") if key[:1].isupper() else key, unit.strip()
 
 
-def extracted(data: bytes) -> list[Written]:
+def read_extract(data: bytes) -> list[KeyValue]:
     """The cells of a row that `Spreadsheet.extract` wrote."""
     try:
         cells = json.loads(data)["cells"]
-        return [Written(str(key), str(value), "", {"unit": (str(unit), "")}) for key, value, unit in cells]
+        return [KeyValue(str(key), str(value), "", {"unit": (str(unit), "")}) for key, value, unit in cells]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(Problem("", "this is not a row that was taken from a table", "name the table")) from None
 
@@ -158,6 +158,6 @@ def sheets_in(snapshot: Snapshot) -> list[Sheet]:
     data = snapshot.read()
     if snapshot.name.lower().endswith((".csv", ".tsv")) and not data.startswith(b"PK\3\4"):
         return list(csv_sheets(data))
-    from mrvkit_sheets.workbook_text import workbook_sheets
+    from mrvkit_sheets.workbooks import workbook_sheets
 
     return workbook_sheets(data)

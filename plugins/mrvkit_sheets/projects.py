@@ -9,11 +9,10 @@ from contextlib import suppress
 import attrs
 
 from mrvkit import Document, Files, InputError, ListItem, ListRequest, Problem, Snapshot
-from mrvkit_sheets.cautions import totals_of_a_long_plan
-from mrvkit_sheets.figures import Figures, Row
 from mrvkit_sheets.fixes import Fixes
+from mrvkit_sheets.given_as import OriginReader, Row, totals_of_a_long_plan
 from mrvkit_sheets.keys import assemble
-from mrvkit_sheets.layouts import Spreadsheet, extracted, sheets_in
+from mrvkit_sheets.layouts import Spreadsheet, read_extract, sheets_in
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 _ROW_NAME = re.compile(r"(.+)#row(\d{1,7})", re.DOTALL)
@@ -95,7 +94,7 @@ def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
         raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
     inputs, warnings = spreadsheet.inputs()
     if spreadsheet.has_origins:
-        figures = Figures(spreadsheet.file, spreadsheet.others, inputs)
+        figures = OriginReader(spreadsheet.file, spreadsheet.others, inputs)
         content, places = figures.content(sheet.place())
         warnings += [*figures.unused_columns(), *totals_of_a_long_plan(inputs, content)]
     else:
@@ -114,7 +113,7 @@ def _load_row(table: str, number: int, files: Files) -> Document:
         except InputError:
             pass  # only a ledger or a bundle has the row as a file
         else:
-            return Document(stored.name, assemble(extracted(stored.read()), "")[0])
+            return Document(stored.name, assemble(read_extract(stored.read()), "")[0])
     spreadsheet = _spreadsheet(table, files)
     if not spreadsheet.is_table:
         raise InputError(Problem("", "this file holds one project, not a table of them", f"name it as {table}"))

@@ -11,6 +11,8 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
 from itertools import product
 from typing import IO, Any
 from xml.parsers import expat
@@ -18,8 +20,9 @@ from xml.parsers import expat
 import attrs
 from python_calamine import CalamineError, CalamineWorkbook
 
-from mrvkit import InputError, Problem
-from mrvkit.parsing import CHUNK_SIZE
+from mrvkit import InputError, Problem, from_float
+from mrvkit.parsing import CHUNK_SIZE, CONTEXT, exact_text
+from mrvkit_sheets.grid import Cell, Sheet, tidy, unambiguous
 from mrvkit_sheets.xlsx_survey import Position, Survey, Unreadable, surveys
 
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
@@ -54,7 +57,7 @@ class Worksheet:
 def read_workbook(data: bytes, limits: Limits, choose: Callable[[list[str]], Sequence[str]] = list) -> list[Worksheet]:
     """`choose` picks among the names of the sheets. Raises InputError with problems that name no file."""
     try:
-        kind, surveyed, percents = _looked_over(data, limits)
+        kind, surveyed, percents = _survey_workbook(data, limits)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             names = choose(list(surveyed) or book.sheet_names)
             by_name = dict(zip(book.sheet_names, percents, strict=False))
@@ -89,7 +92,7 @@ def _worksheet(
     )
 
 
-def _looked_over(data: bytes, limits: Limits) -> tuple[str, dict[str, Survey], list[dict[Position, int]]]:
+def _survey_workbook(data: bytes, limits: Limits) -> tuple[str, dict[str, Survey], list[dict[Position, int]]]:
     """The kind of workbook; the surveys of an xlsx; and the percent cells of an ods."""
     if not data.startswith(b"PK"):
         return "xls", {}, []
@@ -141,3 +144,45 @@ def _ods_surveys(chunks: Iterator[bytes], limits: Limits) -> list[dict[Position,
                 if b'value-type="percentage"' in attributes:
                     sheets[-1] |= dict.fromkeys(product(range(top, row), range(column - repeats, column)), 100)
     return sheets
+
+
+LIMITS = Limits(unpacked=200 * 2**20, cells=5_000_000, advice="keep meter readings in files of their own")
+_MERGED = Unreadable("this cell is merged with the one above", "unmerge them, and fill in each")
+
+
+def workbook_sheets(data: bytes) -> list[Sheet]:
+    """Only an .xlsx shows its percent formats and its errors, so no other kind may hold a project's figures."""
+    worksheets = read_workbook(data, LIMITS) if data.startswith(b"PK") else None
+    if worksheets is None or any(worksheet.kind != "xlsx" for worksheet in worksheets):
+        fix = "open it in a spreadsheet, and save it as .xlsx with no password"
+        raise InputError(Problem("", "this is not an .xlsx workbook, or it is damaged", fix))
+    return [_sheet(worksheet) for worksheet in worksheets]
+
+
+def _sheet(worksheet: Worksheet) -> Sheet:
+    rows: list[list[Cell]] = [
+        [
+            "" if value == "" else _text(value, worksheet.percents.get((row, column)))
+            for column, value in enumerate(cells)
+        ]
+        for row, cells in enumerate(worksheet.values)
+    ]
+    for (row, column), fault in worksheet.unreadable.items():
+        rows[row][column] = fault
+    for (top, column), (bottom, _) in worksheet.merged:
+        if top < len(rows) and column < len(rows[top]) and rows[top][column]:
+            for below in rows[top + 1 : bottom + 1]:
+                below[column] = _MERGED
+    return Sheet(worksheet.name, rows)
+
+
+def _text(value: object, percent: int | None) -> str:
+    """What the cell shows, with all of its digits."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        number = CONTEXT.multiply(from_float(value) if isinstance(value, float) else Decimal(value), percent or 1)
+        return unambiguous(exact_text(number)) + (" %" if percent else "")
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    return value.isoformat() if isinstance(value, date | time) else tidy(str(value))

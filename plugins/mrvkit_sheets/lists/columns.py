@@ -1,9 +1,12 @@
-"""`columns`: which column gives each key of an item, and how its cells are read."""
+"""`columns`: which column gives each key of an item, and how its cells are read.
+
+A column's decimal mark, and its order of day and month, are settled by all of its cells, never by one.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime
 from fnmatch import fnmatchcase
@@ -13,11 +16,23 @@ from typing import Any
 import attrs
 
 from mrvkit import InputError, ListField, ListRequest, Problem, UnitError
-from mrvkit.parsing import CellText, parse_unit, read_table, read_text, read_texts, unknown_keys
+from mrvkit.parsing import (
+    DECIMAL_COMMA,
+    CellText,
+    mark_shown,
+    orders_that_fit,
+    parse_unit,
+    read_table,
+    read_text,
+    read_texts,
+    reads_both_ways,
+    split_numeral,
+    typed_date_meanings,
+    unknown_keys,
+    with_point,
+)
 from mrvkit_sheets.grid import unambiguous
-from mrvkit_sheets.lists.dates import Dates
-from mrvkit_sheets.lists.numbers import Numbers
-from mrvkit_sheets.lists.table import Table, folded, is_unit
+from mrvkit_sheets.lists.table import Number, Table, folded, is_unit
 
 Reader = Callable[[int], Any]
 """Gives a key's value in the row of that number, or None if the row leaves it blank."""
@@ -196,3 +211,72 @@ class Columns:
         if differs and not _SCALED.search(heading):
             self.request.warn(f"the column '{heading}' is read in {unit}, although the file says {own}")
         return unit or own
+
+
+_PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
+
+
+def _marks_shown(cells: Iterable[object]) -> Iterator[str]:
+    """Yield the decimal mark of each cell that can be read only one way."""
+    numerals = (split_numeral(cell) for cell in cells if isinstance(cell, str) and not isinstance(cell, Number))
+    return filter(None, (mark_shown(numeral[0]) for numeral in numerals if numeral))
+
+
+class Numbers:
+    """Rewrites one column's figures with a decimal point and no grouping."""
+
+    def __init__(self, table: Table, column: int, stated_mark: str, country: str, key: str) -> None:
+        self._table, self._column, self._key = table, column, key
+        self._mark = stated_mark or next(_marks_shown(cells[column] for cells in table.rows.values()), "")
+        self._point_is_usual = table.delimiter != ";" and country not in DECIMAL_COMMA
+
+    def read(self, text: str, row: int) -> tuple[str, str]:
+        """The number, and the unit that the cell itself gives. Text that is no figure is given back as it is."""
+        if (self._mark == "." or isinstance(text, Number)) and _PLAIN.fullmatch(text):
+            return text, ""
+        if (parts := split_numeral(text)) is None:
+            return text, ""
+        digits, exponent, unit = parts
+        mark = "." if isinstance(text, Number) else self._mark or self._find_mark(digits, row)
+        if (plain := with_point(digits, mark)) is None:
+            cause = f"'{text}' is not a number where the decimal mark is '{mark}', as it is in this column"
+            raise self._table.fault(row, self._column, self._key, cause, "write all of its numbers in one way")
+        return plain + exponent, unit
+
+    def _find_mark(self, digits: str, row: int) -> str:
+        if not reads_both_ways(digits):
+            return "."
+        shown = set(_marks_shown(cell for cells in self._table.rows.values() for cell in cells))
+        if len(shown) != 1 and not (self._point_is_usual and "." in digits and not shown):
+            cause = f"the mark in '{digits}' may be a decimal mark or group thousands, and no other number settles it"
+            fix = 'add decimal = "." or decimal = "," beside rows, whichever is the decimal mark'
+            raise self._table.fault(row, self._column, self._key, cause, fix)
+        self._mark = shown.pop() if shown else "."
+        return self._mark
+
+
+class Dates:
+    """Reads one column's dates."""
+
+    def __init__(self, table: Table, column: int, order: str, key: str, warn: Callable[[str], None]) -> None:
+        self._table, self._column, self._key, self._warn = table, column, key, warn
+        texts = {cell for cells in table.rows.values() if isinstance(cell := cells[column], str) and cell}
+        self._meanings = {text: typed_date_meanings(text) for text in texts}
+        self._orders = [order] if order else orders_that_fit(self._meanings)
+
+    def read(self, text: str, row: int) -> datetime | str:
+        """Return the date, or the text itself if it is no date."""
+        if not (found := self._meanings[text]):
+            return text
+        instants = {found[order] for order in ("", *self._orders) if order in found}
+        if len(instants) != 1:
+            cause = f"in '{text}' either the day or the month may come first, and no other date settles it"
+            if not instants:
+                cause = f"'{text}' is not in the same order as the other dates"
+            fix = 'write dates as in 2024-12-31, or add date_format = "DMY" or "MDY" beside rows'
+            raise self._table.fault(row, self._column, self._key, cause, fix)
+        moment, grain = instants.pop()
+        if grain in ("month", "year"):
+            heading = self._table.headings[self._column]
+            self._warn(f"some dates under '{heading}' have no day, and are taken as the first of their month or year")
+        return moment

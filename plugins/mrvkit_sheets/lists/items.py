@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterator
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from itertools import product
+from math import isclose
 from typing import Any
 
 import attrs
 
 from mrvkit import InputError, ListItem, ListRequest, Problem
 from mrvkit.parsing import DATE_ORDERS, read_choice, read_table, read_text, unknown_keys
-from mrvkit_sheets.lists import table as tables
 from mrvkit_sheets.lists.columns import Columns, Reader, headings_in, matcher
-from mrvkit_sheets.lists.table import Table, name_and_unit
-from mrvkit_sheets.lists.totals import rows_of_totals
+from mrvkit_sheets.lists.table import Table, find_table, folded, name_and_unit
 
 _OPTIONS = ("sheet", "where", "unless", "decimal", "date_format")
 
@@ -32,7 +33,7 @@ def items_in(request: ListRequest) -> list[ListItem]:
     order = (
         read_choice(stated["date_format"], f"{key}.date_format", list(DATE_ORDERS)) if "date_format" in stated else ""
     )
-    for fixed in _each(request):
+    for fixed in _for_each_values(request):
         read = _reader(Columns(table, request, fixed, decimal, order, used, figures))
         found += [(row, raw) for row in rows if (raw := read(row)) is not None]
     totals = rows_of_totals(table, figures, request.warn)
@@ -52,7 +53,7 @@ def _table(request: ListRequest) -> Table:
     wanted += [name for test in ("where", "unless") for name in read_table(stated.get(test, {}), f"{key}.{test}")]
     sheet = read_text(stated["sheet"], f"{key}.sheet") if "sheet" in stated else ""
     try:
-        return tables.read_table(request.file, sheet, wanted, request.warn)
+        return find_table(request.file, sheet, wanted, request.warn)
     except InputError as error:
         raise InputError(*(attrs.evolve(one, key=key, file=request.file.name) for one in error.problems)) from None
 
@@ -75,7 +76,7 @@ def _chosen_rows(table: Table, request: ListRequest) -> list[int]:
     return rows
 
 
-def _each(request: ListRequest) -> Iterator[dict[str, Any]]:
+def _for_each_values(request: ListRequest) -> Iterator[dict[str, Any]]:
     """The values that `for_each` gives to keys, in every combination."""
     key = f"{request.key}.for_each"
     each = read_table(request.stated.get("for_each", {}), key)
@@ -145,3 +146,69 @@ def _warn_of_repeats(table: Table, rows: list[int], request: ListRequest) -> Non
     if repeats := [(earlier, row) for row in rows if (earlier := first.setdefault(tuple(table.rows[row]), row)) != row]:
         more = f", and {len(repeats) - 1} more rows repeat others" if repeats[1:] else ""
         request.warn(f"{table.file}, {table.place(repeats[0][1])} repeats row {repeats[0][0]}{more}. Each is counted")
+
+
+RowFigures = Mapping[int, float]
+"""A row's figures, by column."""
+
+_TOTAL_WORD = re.compile(r"\b(?:(?:sub|grand)?totals?|sum|summe|gesamt|insgesamt|jumlah)\b|[合総小]計|รวม")
+_ROUNDING = 0.01  # how far a row that is named a total may be from the sum
+_COINCIDENCE = 0.0001  # and any other row
+
+
+def rows_of_totals(table: Table, figures: Mapping[int, RowFigures], warn: Callable[[str], None]) -> set[int]:
+    """Those that are named totals and add up as such. A row with only one of these signs counts, with a warning."""
+    rows = sorted(figures)
+    named = {row for row in rows if _TOTAL_WORD.search(folded(" | ".join(map(str, table.rows[row]))))}
+    if len(named) > 1 and len(named) * 2 > len(rows):  # a word such as "monthly total" describes the items
+        named = set()
+    totals, doubtful = set[int](), list[int]()
+    above, block, below = _Sum(), _Sum(), _Sum()
+    for row in rows[1:]:
+        if row not in named:
+            below.add(figures[row])
+    for row in rows:
+        if row - 1 not in table.rows:
+            block = _Sum()
+        sums = (below,) if row == rows[0] else (above, block)
+        if row in named and any(one.gives(figures[row], _ROUNDING) for one in sums):
+            totals.add(row)
+            warn(f"{table.file}, {table.place(row)} is a total of other rows, so it is not taken as an item")
+        elif any(one.gives(figures[row], _COINCIDENCE) and one.is_no_coincidence(figures[row]) for one in sums):
+            doubtful.append(row)
+        else:
+            above.add(figures[row])
+            block.add(figures[row])
+            continue
+        block = _Sum()
+    for found, sign in ((doubtful, "is the sum of other rows"), (sorted(named - totals), "has a word for a total")):
+        if found:
+            more = f", like {len(found) - 1} more" if found[1:] else ""
+            advice = "It is counted as an item. If it is a total, remove it, or leave it out with unless"
+            warn(f"{table.file}, {table.place(found[0])} {sign}{more}. {advice}")
+    return totals
+
+
+class _Sum:
+    def __init__(self) -> None:
+        self._sums: dict[int, float] = {}
+        self._counts = Counter[int]()
+
+    def add(self, figures: RowFigures) -> None:
+        for column, figure in figures.items():
+            self._sums[column] = self._sums.get(column, 0) + figure
+            self._counts[column] += bool(figure)
+
+    def _matching(self, figures: RowFigures, tolerance: float) -> list[int]:
+        return [at for at, one in figures.items() if one and isclose(one, self._sums.get(at, 0), rel_tol=tolerance)]
+
+    def gives(self, figures: RowFigures, tolerance: float) -> bool:
+        """In half of the columns at least, because a column of ratios does not add up."""
+        return 0 < sum(map(bool, figures.values())) <= 2 * len(self._matching(figures, tolerance))
+
+    def is_no_coincidence(self, figures: RowFigures) -> bool:
+        """10, 20 and 30 may well be three items."""
+        columns = [at for at in self._matching(figures, _COINCIDENCE) if self._counts[at] > 1]
+        return len(columns) > 1 or any(
+            self._counts[at] > 2 or len(f"{figures[at]:f}".replace(".", "").strip("-0")) > 2 for at in columns
+        )

@@ -126,7 +126,7 @@ class _Candidate:
         return max(map(likelihood, range(min(len(self.rows), _HEADER_WITHIN))), default=(0, 0, 0))
 
 
-def read_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[[str], None]) -> Table:
+def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[[str], None]) -> Table:
     """`wanted` are headings that may be there. Raises InputError with problems that may name no file."""
     if file.size > LARGEST_LIST:
         raise InputError(Problem("", f"a list may have {LARGEST_LIST // 2**20} MB at most", "split it"))
@@ -142,8 +142,8 @@ def read_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callab
     if is_workbook and len(rivals := [one.sheet for rank, one in ranked if rank[0] == found and rank[1]]) > 1:
         cause = "the list could be on any of the sheets " + ", ".join(rivals)
         raise InputError(Problem("", cause, f'add sheet = "{rivals[0]}", or whichever holds it'))
-    chosen = best if is_workbook else attrs.evolve(best, rows=_split(decode(data, "")[0], best.delimiter))
-    return _under(chosen, -position, file.name, warn)
+    chosen = best if is_workbook else attrs.evolve(best, rows=_csv_rows(decode(data, "")[0], best.delimiter))
+    return _table_under(chosen, -position, file.name, warn)
 
 
 def _delimited(data: bytes, warn: Callable[[str], None]) -> Iterator[_Candidate]:
@@ -157,7 +157,7 @@ def _delimited(data: bytes, warn: Callable[[str], None]) -> Iterator[_Candidate]
         yield _Candidate("", delimiter, [[tidy(cell) for cell in cells] for _, cells in top])
 
 
-def _split(text: str, delimiter: str) -> list[list[Cell]]:
+def _csv_rows(text: str, delimiter: str) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
     try:
         for _, cells in numbered_rows(io.StringIO(text), delimiter, lambda cell: _holds_rows(cell, delimiter, rows)):
@@ -173,8 +173,7 @@ def _holds_rows(cell: str, delimiter: str, above: list[list[Cell]]) -> bool:
 
 
 def _sheets(data: bytes, sheet: str) -> Iterator[_Candidate]:
-    from mrvkit_sheets.workbook_text import LIMITS
-    from mrvkit_sheets.workbooks import read_workbook
+    from mrvkit_sheets.workbooks import LIMITS, read_workbook
 
     def choose(names: list[str]) -> list[str]:
         if chosen := [name for name in names if not sheet or folded(name) == folded(sheet)]:
@@ -206,7 +205,7 @@ def _shown(value: object, percent: int | None) -> str:
     return value.isoformat() if isinstance(value, date | time) else tidy(str(value))
 
 
-def _under(found: _Candidate, header: int, file: str, warn: Callable[[str], None]) -> Table:
+def _table_under(found: _Candidate, header: int, file: str, warn: Callable[[str], None]) -> Table:
     headings = [cell if isinstance(cell, str) else "" for cell in found.rows[header]]
     width = max(at for at, heading in enumerate(headings, 1) if heading)
     units = [name_and_unit(heading)[1] for heading in headings]

@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from mrvkit import InputError, calculate
-from mrvkit_sheets import workbook_text
+from mrvkit_sheets import workbooks
 from sheets_support import write_sheet
 
 WIND = [
@@ -149,7 +149,7 @@ def test_a_workbook_in_doubt_is_refused(tmp_path, registry, edit, message):
 
 
 def test_a_workbook_may_not_unpack_without_limit(wind, monkeypatch):
-    monkeypatch.setattr(workbook_text, "LIMITS", attrs.evolve(workbook_text.LIMITS, unpacked=2000))
+    monkeypatch.setattr(workbooks, "LIMITS", attrs.evolve(workbooks.LIMITS, unpacked=2000))
     with pytest.raises(InputError, match="unpacks to more than"):
         wind(["name", "A title that no other test has"])
 

@@ -1,4 +1,4 @@
-"""Turns a workbook's rows into keys, by the origin that each has in the column "Given as"."""
+"""Turns a workbook's rows into keys, by the origin that each has in the column "Given as", and checks that choice."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from typing import Any
 import attrs
 
 from mrvkit import InputError, Problem
+from mrvkit.parsing import read_date
 from mrvkit_sheets import origins
 from mrvkit_sheets.grid import Cell, Sheet
-from mrvkit_sheets.keys import Written, assemble, readable, with_unit
-from mrvkit_sheets.monthly_questions import answer
-from mrvkit_sheets.origins import COLUMN, FILE, GIVEN_AS, UNIT, VALUE, Origin
-from mrvkit_sheets.side_sheets import SideColumn, folded, sheet_named
+from mrvkit_sheets.keys import KeyValue, assemble, readable, with_unit
+from mrvkit_sheets.origins import COLUMN, FILE, GIVEN_AS, UNIT, VALUE, YEARLY_CHANGE, Origin
+from mrvkit_sheets.side_sheets import SideColumn, apply_monthly_answers, folded, sheet_named
 
 HEADINGS = (GIVEN_AS, "Description", *origins.COLUMNS)
 _SHEETS = {Origin.YEARLY: origins.YEARLY, Origin.MONTHLY: origins.MONTHLY}
@@ -26,7 +26,7 @@ _SHEETS = {Origin.YEARLY: origins.YEARLY, Origin.MONTHLY: origins.MONTHLY}
 class Row:
     """`written` is what the row says if its figure is typed. `cells` are by heading, each with its place."""
 
-    written: Written
+    written: KeyValue
     cells: Mapping[str, tuple[Cell, str]]
 
     def text(self, heading: str) -> str:
@@ -52,7 +52,7 @@ class Row:
 
 
 @attrs.define
-class Figures:
+class OriginReader:
     """`file` is the workbook's own name."""
 
     file: str
@@ -62,7 +62,7 @@ class Figures:
 
     def content(self, place: str) -> tuple[dict[str, Any], dict[str, str]]:
         """As `assemble` gives them."""
-        entries: list[Written] = []
+        entries: list[KeyValue] = []
         problems: list[Problem] = []
         for row in self.rows:
             try:
@@ -73,7 +73,7 @@ class Figures:
         if problems:
             raise InputError(*problems)
         content, places = assemble(entries, place)
-        answer(content, places, list(self._monthly_in(content)))
+        apply_monthly_answers(content, places, list(self._monthly_in(content)))
         return content, places
 
     def _monthly_in(self, raw: object) -> Iterator[dict[str, Any]]:
@@ -132,7 +132,7 @@ class Figures:
                             f"and clear {VALUE}"
                         )
 
-    def _entries_of(self, row: Row) -> Iterator[Written]:
+    def _entries_of(self, row: Row) -> Iterator[KeyValue]:
         origin, written = row.origin, row.written
         stated = {key: (row.text(heading), row.place(heading)) for heading, key in origins.keys_of(origin).items()}
         if origin in origins.TYPED:
@@ -150,10 +150,10 @@ class Figures:
             del stated["column"]
             stated |= self._from_sheet(row)
         provenance = {name: cell for name, cell in written.details.items() if name != "unit"}
-        yield Written(key, "", place)
-        yield from (Written(f"{key}.{name}", *cell) for name, cell in (provenance | stated).items() if cell[0])
+        yield KeyValue(key, "", place)
+        yield from (KeyValue(f"{key}.{name}", *cell) for name, cell in (provenance | stated).items() if cell[0])
         if origin == Origin.TABLE and not row.text(COLUMN):
-            yield Written(f"{key}.use", "", row.place(COLUMN))  # so that an error about it names this cell
+            yield KeyValue(f"{key}.use", "", row.place(COLUMN))  # so that an error about it names this cell
 
     def _from_sheet(self, row: Row) -> dict[str, tuple[str, str]]:
         column = self._column_of(row)
@@ -180,7 +180,7 @@ class Figures:
         return column
 
 
-def _typed(row: Row, more: Mapping[str, tuple[str, str]]) -> Written:
+def _typed(row: Row, more: Mapping[str, tuple[str, str]]) -> KeyValue:
     written, value = row.written, row.text(VALUE)
     details = {**written.details, **{key: cell for key, cell in more.items() if cell[0]}}
     if not value and (filled := next((place for text, place in more.values() if text), None)):
@@ -200,3 +200,29 @@ def _by_year(column: SideColumn, unit: str) -> dict[str, tuple[str, str]]:
             raise InputError(Problem("", f"{year} is also given in {earlier[1]}", "keep one of them", place=place))
         stated[f"by_year.{year}"] = figure, place
     return stated
+
+
+_LONGEST_YEAR = 366
+
+
+def totals_of_a_long_plan(rows: Sequence[Row], content: Mapping[str, Any]) -> Iterator[str]:
+    """Name the cell to change. The core says of any such total that it was spread evenly."""
+    if str(content.get("stage", "")).casefold() != "planned" or any(map(_is_by_year, rows)):
+        return
+    with suppress(InputError, KeyError, TypeError):  # a faulty period is reported where it is read
+        start, end = (read_date(content["period"][edge], "") for edge in ("start", "end"))
+        for row in rows if (end - start).days + 1 > _LONGEST_YEAR else ():
+            if row.origin == Origin.TOTAL and row.text(VALUE) not in ("", "0"):
+                figure = f"{row.text(VALUE)} {row.text(UNIT)}".strip()
+                yield (
+                    f"{row.place(GIVEN_AS)}: {row.text('Description') or row.written.key}: {figure} was taken as the "
+                    f"total for the whole plan, {start} to {end}. If it is the figure for one year, choose "
+                    f"'{Origin.PER_YEAR}' in this cell"
+                )
+
+
+def _is_by_year(row: Row) -> bool:
+    if not row.is_given or not row.written.key.startswith(("inputs.", "rules.")):
+        return False
+    is_yearly = row.origin in (Origin.PER_YEAR, Origin.LOAD, Origin.YEARLY) or bool(row.text(YEARLY_CHANGE))
+    return is_yearly or (row.origin == Origin.TOTAL and bool(origins.PER_YEAR.search(row.text(VALUE) + row.text(UNIT))))
