@@ -13,10 +13,10 @@ import attrs
 from mrvkit import InputError, Problem
 from mrvkit.parsing import read_date
 from mrvkit_sheets import origins
-from mrvkit_sheets.grid import Cell, Sheet
+from mrvkit_sheets.grid import Cell, Sheet, folded
 from mrvkit_sheets.keys import KeyValue, assemble, readable, with_unit
 from mrvkit_sheets.origins import COLUMN, FILE, GIVEN_AS, UNIT, VALUE, YEARLY_CHANGE, Origin
-from mrvkit_sheets.side_sheets import SideColumn, apply_monthly_answers, folded, sheet_named
+from mrvkit_sheets.side_sheets import SideColumn, apply_monthly_answers, sheet_named
 
 HEADINGS = (GIVEN_AS, "Description", *origins.COLUMNS)
 _SHEETS = {Origin.YEARLY: origins.YEARLY, Origin.MONTHLY: origins.MONTHLY}

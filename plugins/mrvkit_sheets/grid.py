@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 import attrs
@@ -108,3 +109,18 @@ def _checked_cells(rows: list[list[str]], header: int, delimiter: str) -> list[l
         return [read(cell) for cell in row]
 
     return [read_row(row) if at > header else list(row) for at, row in enumerate(rows)]
+
+
+class Number(str):
+    """A number that a workbook holds as one, so that its point is surely the decimal mark."""
+
+    __slots__ = ()
+
+
+def folded(cell: object) -> str:
+    return normalized(cell).casefold()
+
+
+def normalized(cell: object) -> str:
+    """Without full-width letters or stray spaces."""
+    return " ".join(unicodedata.normalize("NFKC", cell).split()) if isinstance(cell, str) else ""

@@ -11,10 +11,9 @@ import attrs
 
 from mrvkit import InputError, Problem, Snapshot
 from mrvkit_sheets.given_as import HEADINGS, Row
-from mrvkit_sheets.grid import Sheet, csv_sheets, is_comment
+from mrvkit_sheets.grid import Sheet, csv_sheets, folded, is_comment
 from mrvkit_sheets.keys import KeyValue
 from mrvkit_sheets.origins import GIVEN_AS, TYPED
-from mrvkit_sheets.side_sheets import folded
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 LARGEST_SPREADSHEET = 20 * 2**20

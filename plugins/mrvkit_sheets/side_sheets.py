@@ -6,7 +6,6 @@ The workbook also asks questions about its sheet Monthly. The answers become key
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
@@ -16,19 +15,10 @@ import attrs
 
 from mrvkit import InputError, Problem
 from mrvkit.parsing import read_choice, read_date, read_table, unknown_keys
-from mrvkit_sheets.grid import HEADER_WITHIN, Sheet
+from mrvkit_sheets.grid import HEADER_WITHIN, Sheet, folded, normalized
 from mrvkit_sheets.keys import readable, with_unit
 
 _YEAR = re.compile(r"(\d{4})(?:年|-01-01)?")
-
-
-def folded(cell: object) -> str:
-    return _plain(cell).casefold()
-
-
-def _plain(cell: object) -> str:
-    """Without full-width letters or stray spaces."""
-    return " ".join(unicodedata.normalize("NFKC", cell).split()) if isinstance(cell, str) else ""
 
 
 def sheet_named(sheets: Sequence[Sheet], name: str) -> Sheet | None:
@@ -47,9 +37,9 @@ class SideColumn:
     @classmethod
     def find(cls, sheet: Sheet, heading: str) -> SideColumn | None:
         """The heading may have a unit after it, in brackets."""
-        wanted = re.compile(re.escape(_plain(heading)) + r"(?: ?[(\[](.+)[)\]])?", re.IGNORECASE)
+        wanted = re.compile(re.escape(normalized(heading)) + r"(?: ?[(\[](.+)[)\]])?", re.IGNORECASE)
         for row, cells in enumerate(sheet.rows[:HEADER_WITHIN] if heading else ()):
-            matches = (wanted.fullmatch(_plain(cell)) for cell in cells)
+            matches = (wanted.fullmatch(normalized(cell)) for cell in cells)
             found = [cls(sheet, row, column, match[1] or "") for column, match in enumerate(matches) if match]
             if len(found) > 1:
                 raise _fault(sheet.place(row), f"two columns have the heading '{heading}'", "rename one of them")
@@ -83,7 +73,7 @@ class SideColumn:
         """It is stated beside the figures, where whoever pastes them sees it."""
         place = self.sheet.place(self.header + self._has_unit_row, self.column)
         below = readable(self.sheet.cell(self.header + 1, self.column), place) if self._has_unit_row else ""
-        if below and self.headed_unit and _plain(below) != self.headed_unit:
+        if below and self.headed_unit and normalized(below) != self.headed_unit:
             raise _fault(place, f"this says {below}, and the heading says {self.headed_unit}", "keep the right unit")
         if is_needed and not (below or self.headed_unit):
             fix = "type the unit in this cell" if self._has_unit_row else "add the unit to the heading, in brackets"

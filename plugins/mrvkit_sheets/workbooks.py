@@ -22,7 +22,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from mrvkit import InputError, Problem, from_float
 from mrvkit.parsing import CHUNK_SIZE, CONTEXT, exact_text
-from mrvkit_sheets.grid import Cell, Sheet, tidy, unambiguous
+from mrvkit_sheets.grid import Cell, Number, Sheet, tidy, unambiguous
 from mrvkit_sheets.xlsx_survey import Position, Survey, Unreadable, surveys
 
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^>]*)?>")
@@ -156,13 +156,18 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
     if worksheets is None or any(worksheet.kind != "xlsx" for worksheet in worksheets):
         fix = "open it in a spreadsheet, and save it as .xlsx with no password"
         raise InputError(Problem("", "this is not an .xlsx workbook, or it is damaged", fix))
-    return [_sheet(worksheet) for worksheet in worksheets]
+    return [Sheet(worksheet.name, text_rows(worksheet, _project_text)) for worksheet in worksheets]
 
 
-def _sheet(worksheet: Worksheet) -> Sheet:
+def text_rows(
+    worksheet: Worksheet,
+    text_of: Callable[[object, int | None], str],
+    fills_down: Callable[[Cell], bool] = lambda cell: False,
+) -> list[list[Cell]]:
+    """Return a sheet's cells as text. Cells merged with one above are unreadable, unless that one `fills_down`."""
     rows: list[list[Cell]] = [
         [
-            "" if value == "" else _text(value, worksheet.percents.get((row, column)))
+            "" if value == "" else text_of(value, worksheet.percents.get((row, column)))
             for column, value in enumerate(cells)
         ]
         for row, cells in enumerate(worksheet.values)
@@ -170,19 +175,28 @@ def _sheet(worksheet: Worksheet) -> Sheet:
     for (row, column), fault in worksheet.unreadable.items():
         rows[row][column] = fault
     for (top, column), (bottom, _) in worksheet.merged:
-        if top < len(rows) and column < len(rows[top]) and rows[top][column]:
+        if top < len(rows) and column < len(rows[top]) and (first := rows[top][column]):
             for below in rows[top + 1 : bottom + 1]:
-                below[column] = _MERGED
-    return Sheet(worksheet.name, rows)
+                below[column] = first if fills_down(first) else _MERGED
+    return rows
 
 
-def _text(value: object, percent: int | None) -> str:
-    """What the cell shows, with all of its digits."""
+def cell_text(value: object, percent: int | None) -> str:
+    """Return what a cell shows, with all of its digits. The text of a number is a `Number`."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
         number = CONTEXT.multiply(from_float(value) if isinstance(value, float) else Decimal(value), percent or 1)
-        return unambiguous(exact_text(number)) + (" %" if percent else "")
+        return Number(exact_text(number) + (" %" if percent else ""))
+    return value.isoformat() if isinstance(value, date | time) else tidy(str(value))
+
+
+def _project_text(value: object, percent: int | None) -> str:
+    """Return a cell as a project file would have it: a date without midnight, and a number that reads one way only."""
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
-    return value.isoformat() if isinstance(value, date | time) else tidy(str(value))
+    text = cell_text(value, percent)
+    if not isinstance(text, Number):
+        return text
+    digits, space, sign = text.partition(" ")
+    return unambiguous(digits) + space + sign

@@ -31,8 +31,8 @@ from mrvkit.parsing import (
     unknown_keys,
     with_point,
 )
-from mrvkit_sheets.grid import unambiguous
-from mrvkit_sheets.lists.table import Number, Table, folded, is_unit
+from mrvkit_sheets.grid import Number, unambiguous
+from mrvkit_sheets.lists.table import Table, folded_words, is_unit
 
 Reader = Callable[[int], Any]
 """Gives a key's value in the row of that number, or None if the row leaves it blank."""
@@ -48,9 +48,11 @@ _UNIT_HEADINGS = ("unit", "units", "uom", "unit of measure")
 
 def matcher(pattern: object) -> Callable[[str], bool]:
     """Whether a cell is this text or number. In a text, * stands for any characters."""
-    wanted = folded(str(pattern)).replace("[", "[[]").replace("?", "[?]")
+    wanted = folded_words(str(pattern)).replace("[", "[[]").replace("?", "[?]")
     return cache(
-        lambda cell: fnmatchcase(re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text := folded(cell)), wanted) or text == wanted
+        lambda cell: (
+            fnmatchcase(re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text := folded_words(cell)), wanted) or text == wanted
+        )
     )
 
 
@@ -143,7 +145,7 @@ class Columns:
 
     def _converter(self, field: ListField, at: int, stated: Mapping[str, Any], key: str) -> Callable[[str, int], Any]:
         if field.kind == "flag":
-            return lambda text, _: _FLAGS.get(folded(text), CellText(text))
+            return lambda text, _: _FLAGS.get(folded_words(text), CellText(text))
         if field.kind in ("date", "time"):
             dates = Dates(self.table, at, self.date_order, key, self.request.warn)
 
@@ -186,7 +188,7 @@ class Columns:
         return lambda row: table.text(row, beside, key)
 
     def _units_under(self, at: int) -> set[str]:
-        if at == len(self.table.headings) or folded(self.table.headings[at]) not in _UNIT_HEADINGS:
+        if at == len(self.table.headings) or folded_words(self.table.headings[at]) not in _UNIT_HEADINGS:
             return set()
         # A power plant's units are numbered, or lettered.
         texts = {str(cells[at]) for cells in self.table.rows.values()}

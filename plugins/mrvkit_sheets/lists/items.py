@@ -15,7 +15,7 @@ import attrs
 from mrvkit import InputError, ListItem, ListRequest, Problem
 from mrvkit.parsing import DATE_ORDERS, read_choice, read_table, read_text, unknown_keys
 from mrvkit_sheets.lists.columns import Columns, Reader, headings_in, matcher
-from mrvkit_sheets.lists.table import Table, find_table, folded, name_and_unit
+from mrvkit_sheets.lists.table import Table, find_table, folded_words, name_and_unit
 
 _OPTIONS = ("sheet", "where", "unless", "decimal", "date_format")
 
@@ -159,7 +159,7 @@ _COINCIDENCE = 0.0001  # and any other row
 def rows_of_totals(table: Table, figures: Mapping[int, RowFigures], warn: Callable[[str], None]) -> set[int]:
     """Those that are named totals and add up as such. A row with only one of these signs counts, with a warning."""
     rows = sorted(figures)
-    named = {row for row in rows if _TOTAL_WORD.search(folded(" | ".join(map(str, table.rows[row]))))}
+    named = {row for row in rows if _TOTAL_WORD.search(folded_words(" | ".join(map(str, table.rows[row]))))}
     if len(named) > 1 and len(named) * 2 > len(rows):  # a word such as "monthly total" describes the items
         named = set()
     totals, doubtful = set[int](), list[int]()

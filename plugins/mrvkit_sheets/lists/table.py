@@ -7,25 +7,21 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
-from datetime import date, time
-from decimal import Decimal
 from itertools import islice
 
 import attrs
 
-from mrvkit import InputError, Problem, Snapshot, UnitError, from_float
+from mrvkit import InputError, Problem, Snapshot, UnitError
 from mrvkit.parsing import (
-    CONTEXT,
     UnclosedQuote,
     decode,
     encoding_warnings,
-    exact_text,
     likely_delimiters,
     numbered_rows,
     parse_unit,
     suggest,
 )
-from mrvkit_sheets.grid import Cell, is_comment, tidy
+from mrvkit_sheets.grid import Cell, Number, folded, is_comment, tidy
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 LARGEST_LIST = 50 * 2**20
@@ -36,15 +32,9 @@ _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum:?|average|summe|gesamt|juml
 _WORKBOOK_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 
 
-class Number(str):
-    """A number that a workbook holds as one, so that its point is surely the decimal mark."""
-
-    __slots__ = ()
-
-
-def folded(text: str) -> str:
-    """Without regard to case, width, underscores or stray spaces."""
-    return " ".join(unicodedata.normalize("NFKC", text).replace("_", " ").casefold().split())
+def folded_words(text: str) -> str:
+    """Return the text as `folded` does, and with each underscore taken as a space."""
+    return " ".join(folded(text).replace("_", " ").split())
 
 
 def is_unit(text: str) -> bool:
@@ -59,7 +49,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     """From "Generation (GWh)" or "Generation GWh". What is in brackets may prove to be no unit."""
     heading = unicodedata.normalize("NFKC", heading)
     match = _IN_BRACKETS.fullmatch(heading) or _UNIT_AT_END.fullmatch(heading)
-    return (folded(match[1]), match[2].strip()) if match else (folded(heading), "")
+    return (folded_words(match[1]), match[2].strip()) if match else (folded_words(heading), "")
 
 
 @attrs.define
@@ -84,9 +74,11 @@ class Table:
 
     def find(self, name: str, key: str) -> int | None:
         """By the whole heading if one fits, or else by the heading without its unit."""
-        spellings: list[Callable[[str], str]] = [folded, lambda heading: name_and_unit(heading)[0]]
+        spellings: list[Callable[[str], str]] = [folded_words, lambda heading: name_and_unit(heading)[0]]
         for spelled in spellings:
-            found = [at for at, heading in enumerate(self.headings) if heading and spelled(heading) == folded(name)]
+            found = [
+                at for at, heading in enumerate(self.headings) if heading and spelled(heading) == folded_words(name)
+            ]
             if len(found) > 1:
                 cause, fix = f"{len(found)} columns are headed '{name}'", 'give the whole heading, or a place, as "#3"'
                 raise InputError(Problem(key, cause, fix, self.file, self.place(self.header)))
@@ -119,7 +111,7 @@ class _Candidate:
 
         def likelihood(at: int) -> tuple[int, int, int]:
             words = [cell for cell in self.rows[at] if isinstance(cell, str) and cell]
-            names = {name for word in words for name in (folded(word), name_and_unit(word)[0])}
+            names = {name for word in words for name in (folded_words(word), name_and_unit(word)[0])}
             found = sum(name in names for name in wanted)
             return found, len(words) if at + 1 < len(self.rows) else 0, -at
 
@@ -130,7 +122,7 @@ def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callab
     """`wanted` are headings that may be there. Raises InputError with problems that may name no file."""
     if file.size > LARGEST_LIST:
         raise InputError(Problem("", f"a list may have {LARGEST_LIST // 2**20} MB at most", "split it"))
-    data, names = file.read(), {folded(name) for name in wanted}
+    data, names = file.read(), {folded_words(name) for name in wanted}
     is_workbook = data.startswith(_WORKBOOK_MARKS)
     if sheet and not is_workbook:
         raise InputError(Problem("", "this file is no workbook, so it has no sheets", "remove sheet"))
@@ -173,36 +165,17 @@ def _holds_rows(cell: str, delimiter: str, above: list[list[Cell]]) -> bool:
 
 
 def _sheets(data: bytes, sheet: str) -> Iterator[_Candidate]:
-    from mrvkit_sheets.workbooks import LIMITS, read_workbook
+    from mrvkit_sheets.workbooks import LIMITS, cell_text, read_workbook, text_rows
 
     def choose(names: list[str]) -> list[str]:
-        if chosen := [name for name in names if not sheet or folded(name) == folded(sheet)]:
+        if chosen := [name for name in names if not sheet or folded_words(name) == folded_words(sheet)]:
             return chosen
         raise InputError(Problem("", f"the workbook has no sheet '{sheet}'", suggest(sheet, names)))
 
     for worksheet in read_workbook(data, LIMITS, choose):
-        rows: list[list[Cell]] = [
-            [_shown(value, worksheet.percents.get((row, column))) for column, value in enumerate(values)]
-            for row, values in enumerate(worksheet.values)
-        ]
-        for (row, column), fault in worksheet.unreadable.items():
-            rows[row][column] = fault
         # A name that is merged down is that of each row. A figure may be each row's, or their total.
-        for (top, column), (bottom, _) in worksheet.merged:
-            if top < len(rows) and column < len(rows[top]) and (first := rows[top][column]):
-                doubt = Unreadable("this cell is merged with the one above", "unmerge them, and fill in each")
-                for below in rows[top + 1 : bottom + 1]:
-                    below[column] = doubt if isinstance(first, Number) else first
+        rows = text_rows(worksheet, cell_text, fills_down=lambda cell: not isinstance(cell, Number))
         yield _Candidate(worksheet.name, "", rows)
-
-
-def _shown(value: object, percent: int | None) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float):
-        number = CONTEXT.multiply(from_float(value) if isinstance(value, float) else Decimal(value), percent or 1)
-        return Number(exact_text(number) + (" %" if percent else ""))
-    return value.isoformat() if isinstance(value, date | time) else tidy(str(value))
 
 
 def _table_under(found: _Candidate, header: int, file: str, warn: Callable[[str], None]) -> Table:
@@ -219,7 +192,7 @@ def _table_under(found: _Candidate, header: int, file: str, warn: Callable[[str]
         words = [cell for cell in cells if cell]
         if cells[:width] == headings[:width] or is_comment(cells, width):
             continue
-        if isinstance(words[0], str) and _TOTAL.fullmatch(folded(words[0])):
+        if isinstance(words[0], str) and _TOTAL.fullmatch(folded_words(words[0])):
             warn(f"{file}, {table.place(number)} is headed '{words[0]}', so it is not taken as an item")
         elif len(cells) == 1 < width and not any(len(later) > 1 for at, later in filled[-9:] if at > number):
             warn(f"{file}, {table.place(number)} is taken as a note under the list: '{str(words[0])[:60]}'")
