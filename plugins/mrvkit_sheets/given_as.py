@@ -10,11 +10,11 @@ from typing import Any
 
 import attrs
 
-from mrvkit import InputError, Problem
+from mrvkit import InputError, Notice, Problem
 from mrvkit.parsing import read_date
 from mrvkit_sheets import origins
 from mrvkit_sheets.grid import Cell, Sheet, folded
-from mrvkit_sheets.keys import KeyValue, assemble, readable, with_unit
+from mrvkit_sheets.keys import KeyValue, assemble, numbered_key, readable, with_unit
 from mrvkit_sheets.origins import COLUMN, FILE, GIVEN_AS, UNIT, VALUE, YEARLY_CHANGE, Origin
 from mrvkit_sheets.side_sheets import SideColumn, apply_monthly_answers, sheet_named
 
@@ -120,16 +120,18 @@ class OriginReader:
             if sheet and (column := SideColumn.find(sheet, row.text("Description"))) and not column.is_empty:
                 yield origin, column
 
-    def unused_columns(self) -> Iterator[str]:
+    def unused_columns(self, places: Mapping[str, str]) -> Iterator[Notice]:
         """After `content`: a warning for each typed figure that also has a column which no row reads."""
         for row in (row for row in self.rows if row.written.value and row.text(GIVEN_AS)):
             with suppress(InputError):  # two columns with its heading are the user's own workings
                 for origin, column in self._filled_columns(row):
                     if column.place not in self._readers:
-                        yield (
-                            f"{row.place(GIVEN_AS)}: {row.text('Description')}: the typed figure is used, and not "
-                            f"those on the sheet {_SHEETS[origin]}. To use those, choose '{origin}' in this cell, "
-                            f"and clear {VALUE}"
+                        yield Notice.of(
+                            "sheet-column-unused",
+                            f"the typed figure is used, and not those on the sheet {_SHEETS[origin]}. To use those, "
+                            f"choose '{origin}' in this cell, and clear {VALUE}",
+                            numbered_key(row.written, places),
+                            subject=f"{row.place(GIVEN_AS)}: {row.text('Description')}",
                         )
 
     def _entries_of(self, row: Row) -> Iterator[KeyValue]:
@@ -205,7 +207,9 @@ def _by_year(column: SideColumn, unit: str) -> dict[str, tuple[str, str]]:
 _LONGEST_YEAR = 366
 
 
-def totals_of_a_long_plan(rows: Sequence[Row], content: Mapping[str, Any]) -> Iterator[str]:
+def totals_of_a_long_plan(
+    rows: Sequence[Row], content: Mapping[str, Any], places: Mapping[str, str]
+) -> Iterator[Notice]:
     """Name the cell to change. The core says of any such total that it was spread evenly."""
     if str(content.get("stage", "")).casefold() != "planned" or any(map(_is_by_year, rows)):
         return
@@ -214,10 +218,12 @@ def totals_of_a_long_plan(rows: Sequence[Row], content: Mapping[str, Any]) -> It
         for row in rows if (end - start).days + 1 > _LONGEST_YEAR else ():
             if row.origin == Origin.TOTAL and row.text(VALUE) not in ("", "0"):
                 figure = f"{row.text(VALUE)} {row.text(UNIT)}".strip()
-                yield (
-                    f"{row.place(GIVEN_AS)}: {row.text('Description') or row.written.key}: {figure} was taken as the "
-                    f"total for the whole plan, {start} to {end}. If it is the figure for one year, choose "
-                    f"'{Origin.PER_YEAR}' in this cell"
+                yield Notice.of(
+                    "total-for-whole-plan",
+                    f"{figure} was taken as the total for the whole plan, {start} to {end}. If it is the figure for "
+                    f"one year, choose '{Origin.PER_YEAR}' in this cell",
+                    numbered_key(row.written, places),
+                    subject=f"{row.place(GIVEN_AS)}: {row.text('Description') or row.written.key}",
                 )
 
 

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 
 import attrs
 
+from mrvkit import Notice
 from mrvkit.parsing import (
     decode,
-    encoding_warnings,
+    encoding_notices,
     mark_shown,
     reads_both_ways,
     rows_by_delimiter,
@@ -28,7 +29,7 @@ Cell = str | Unreadable
 class Sheet:
     name: str  # empty for a CSV file
     rows: list[list[Cell]]
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -77,7 +78,7 @@ def csv_sheets(data: bytes) -> Iterator[Sheet]:
     for delimiter, lines in rows_by_delimiter(text):
         rows = [[tidy(cell) for cell in line] for line in lines]
         if header := Sheet("", [list(row) for row in rows[:HEADER_WITHIN]]).header():
-            yield Sheet("", _checked_cells(rows, header[0], delimiter), encoding_warnings(encoding))
+            yield Sheet("", _checked_cells(rows, header[0], delimiter), encoding_notices(encoding))
             return
 
 

@@ -67,6 +67,11 @@ def assemble(entries: Iterable[KeyValue], place: str) -> tuple[dict[str, Any], d
     return _content(root, "", places) or {}, places
 
 
+def numbered_key(entry: KeyValue, places: Mapping[str, str]) -> str:
+    """Return an entry's key as the core knows it, with a number in each `[]`. `places` is what `assemble` gave."""
+    return max((key for key, place in places.items() if place == entry.place), key=len, default=entry.key)
+
+
 @lru_cache(maxsize=4096)
 def _steps(key: str) -> tuple[tuple[str, str | None], ...]:
     """Each name and, for an item of a list, the text in its brackets."""

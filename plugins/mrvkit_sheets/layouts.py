@@ -65,8 +65,8 @@ class Spreadsheet:
         """Without the column Given as, a column such as Capacity is the user's own, and is not read."""
         return GIVEN_AS.casefold() in self.sheet.headings(self.header)
 
-    def inputs(self) -> tuple[list[Row], list[str]]:
-        """For one project: its rows, and warnings."""
+    def inputs(self) -> tuple[list[Row], list[KeyValue]]:
+        """Return the rows of a single project, and the entries among them that have a source or the like but no value."""
         sheet, headings = self.sheet, self.sheet.headings(self.header)
         more = {name: name.casefold() for name in HEADINGS if self.has_origins and name.casefold() in headings}
         if twice := [name for name in ("key", "value", *DETAILS, *more.values()) if headings.count(name) > 1]:
@@ -74,7 +74,7 @@ class Spreadsheet:
             raise InputError(Problem("", cause, "rename or remove one", place=sheet.place(self.header)))
         keys, values = headings.index("key"), headings.index("value")
         columns = {name: headings.index(name) for name in DETAILS if name in headings}
-        rows, warnings = [], []
+        rows, without_value = [], []
         for row in range(self.header + 1, len(sheet.rows)):
             key, value, place = sheet.cell(row, keys), sheet.cell(row, values), sheet.place(row, values)
             if isinstance(key, Unreadable):
@@ -91,12 +91,11 @@ class Spreadsheet:
             if not key or key.startswith("#") or (key.casefold(), value) == ("key", sheet.cell(self.header, values)):
                 continue
             details = {name: (sheet.cell(row, at), sheet.place(row, at)) for name, at in columns.items()}
+            written = KeyValue(key, value, place, details if key.startswith(("inputs.", "rules.")) else {})
             if not is_given and any(cell for name, (cell, _) in details.items() if name != "unit"):
-                warnings.append(f"{place}: {key} has a source or the like but no value, so it is left out")
-            rows.append(
-                Row(KeyValue(key, value, place, details if key.startswith(("inputs.", "rules.")) else {}), cells)
-            )
-        return rows, warnings
+                without_value.append(written)
+            rows.append(Row(written, cells))
+        return rows, without_value
 
     def project_rows(self) -> list[int]:
         """For a table: the number of each row that is neither blank nor a comment, as a spreadsheet shows it."""

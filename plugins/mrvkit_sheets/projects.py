@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import attrs
 
-from mrvkit import Document, Files, InputError, ListItem, ListRequest, Problem, Snapshot
+from mrvkit import Document, Files, InputError, ListItem, ListRequest, Notice, Problem, Snapshot
 from mrvkit_sheets.fixes import Fixes
 from mrvkit_sheets.given_as import OriginReader, Row, totals_of_a_long_plan
-from mrvkit_sheets.keys import assemble
+from mrvkit_sheets.keys import KeyValue, assemble, numbered_key
 from mrvkit_sheets.layouts import Spreadsheet, read_extract, sheets_in
 from mrvkit_sheets.xlsx_survey import Unreadable
 
@@ -92,16 +92,23 @@ def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
             raise InputError(Problem("", "the table has no project", "fill in a row for each", place=sheet.place()))
         fix = f"name one of its rows, as in {spreadsheet.file}#row{rows[0]}"
         raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
-    inputs, warnings = spreadsheet.inputs()
+    inputs, without_value = spreadsheet.inputs()
     if spreadsheet.has_origins:
-        figures = OriginReader(spreadsheet.file, spreadsheet.others, inputs)
-        content, places = figures.content(sheet.place())
-        warnings += [*figures.unused_columns(), *totals_of_a_long_plan(inputs, content)]
+        reader = OriginReader(spreadsheet.file, spreadsheet.others, inputs)
+        content, places = reader.content(sheet.place())
+        checks = [*reader.unused_columns(places), *totals_of_a_long_plan(inputs, content, places)]
     else:
         content, places = assemble([row.written for row in inputs], sheet.place())
+        checks = []
+    notices = (*sheet.notices, *(_left_out(entry, places) for entry in without_value), *checks)
     files.opened[spreadsheet.file] = spreadsheet.snapshot  # it may have been parsed for another project
     rows_with_origins = inputs if spreadsheet.has_origins else []
-    return _SheetDocument(spreadsheet.file, content, (*sheet.warnings, *warnings), places, rows=rows_with_origins)
+    return _SheetDocument(spreadsheet.file, content, places=places, notices=notices, rows=rows_with_origins)
+
+
+def _left_out(entry: KeyValue, places: Mapping[str, str]) -> Notice:
+    message = f"{entry.key} has a source or the like but no value, so it is left out"
+    return Notice.of("source-without-value", message, numbered_key(entry, places), subject=entry.place)
 
 
 def _load_row(table: str, number: int, files: Files) -> Document:
@@ -122,4 +129,4 @@ def _load_row(table: str, number: int, files: Files) -> Document:
     name = f"{spreadsheet.file}#row{number}"
     files.opened.pop(spreadsheet.file, None)
     files.add(name, spreadsheet.extract(number, entries))
-    return Document(name, content, spreadsheet.sheet.warnings, places)
+    return Document(name, content, places=places, notices=spreadsheet.sheet.notices)

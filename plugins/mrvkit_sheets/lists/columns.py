@@ -182,7 +182,10 @@ class Columns:
         elif unit:
             if others := sorted(one for one in units if parse_unit(one) != parse_unit(unit)):
                 message = f"the column '{table.headings[at]}' is read in {unit}, although the next says {others[0]}"
-                self.request.warn(f'{message}. To follow that, write unit_column = "{table.headings[beside]}"')
+                self.request.warn(
+                    f'{message}. To follow that, write unit_column = "{table.headings[beside]}"',
+                    code="unit-column-differs",
+                )
             return lambda _: ""
         self.used.add(beside)
         return lambda row: table.text(row, beside, key)
@@ -202,7 +205,7 @@ class Columns:
             raise self.table.fault(self.table.header, at, key, cause, fix)
         if not unit and (scale := _SCALED_BY_TITLE.search(self.table.title)):
             message = f"the title says '{scale[0]}', but the column '{heading}' is not scaled"
-            self.request.warn(f"{message}. Give its unit in columns")
+            self.request.warn(f"{message}. Give its unit in columns", code="title-scale-ignored")
         try:
             differs = bool(own) and parse_unit(own) != parse_unit(unit or own)
         except UnitError as error:
@@ -211,7 +214,9 @@ class Columns:
                 raise self.table.fault(self.table.header, at, key, error.cause, fix) from None
             return unit
         if differs and not _SCALED.search(heading):
-            self.request.warn(f"the column '{heading}' is read in {unit}, although the file says {own}")
+            self.request.warn(
+                f"the column '{heading}' is read in {unit}, although the file says {own}", code="heading-unit-differs"
+            )
         return unit or own
 
 
@@ -260,7 +265,7 @@ class Numbers:
 class Dates:
     """Reads one column's dates."""
 
-    def __init__(self, table: Table, column: int, order: str, key: str, warn: Callable[[str], None]) -> None:
+    def __init__(self, table: Table, column: int, order: str, key: str, warn: Callable[..., None]) -> None:
         self._table, self._column, self._key, self._warn = table, column, key, warn
         texts = {cell for cells in table.rows.values() if isinstance(cell := cells[column], str) and cell}
         self._meanings = {text: typed_date_meanings(text) for text in texts}
@@ -280,5 +285,8 @@ class Dates:
         moment, grain = instants.pop()
         if grain in ("month", "year"):
             heading = self._table.headings[self._column]
-            self._warn(f"some dates under '{heading}' have no day, and are taken as the first of their month or year")
+            self._warn(
+                f"some dates under '{heading}' have no day, and are taken as the first of their month or year",
+                code="dates-without-day",
+            )
         return moment

@@ -71,7 +71,9 @@ def _chosen_rows(table: Table, request: ListRequest) -> list[int]:
             cells = {row: table.text(row, column, key) for row in rows}
             for pattern, matches in zip(_as_list(patterns), matchers, strict=True):
                 if not any(map(matches, cells.values())):
-                    request.warn(f"no row has '{pattern}' under '{heading}', which {test} names")
+                    request.warn(
+                        f"no row has '{pattern}' under '{heading}', which {test} names", code="filter-matches-nothing"
+                    )
             rows = [row for row in rows if any(matches(cells[row]) for matches in matchers) == (test == "where")]
     return rows
 
@@ -124,19 +126,23 @@ def _warn_of_unread_columns(table: Table, used: set[int], request: ListRequest) 
         unread = [heading for heading in unread if difflib.get_close_matches(name_and_unit(heading)[0], keys, 1, 0.85)]
     if unread:
         names = ", ".join(f"'{heading}'" for heading in unread)
-        request.warn(f"these columns of {table.file} are not read: {names}. Name those that count in columns")
+        request.warn(
+            f"these columns of {table.file} are not read: {names}. Name those that count in columns",
+            code="columns-not-read",
+        )
 
 
 def _warn_of_blanks(table: Table, rows: list[int], with_items: set[int], used: set[int], request: ListRequest) -> None:
     """A missing month would lower a sum, and a missing year would move the later ones."""
-    failed = [row for row in rows if any(table.rows[row][at] == "#N/A" for at in used) and row in with_items]
-    for found, what in (
-        ([row for row in rows if row not in with_items], "is left out, because the cells that are read are blank"),
-        (failed, "has #N/A, which is read as a blank cell"),
-    ):
-        if found:
-            more = f", as in {len(found) - 1} more rows" if found[1:] else ""
-            request.warn(f"{table.file}, {table.place(found[0])} {what}{more}. Fill it in, with 0 if that is meant")
+
+    def warning(found: list[int], what: str) -> str:
+        more = f", as in {len(found) - 1} more rows" if found[1:] else ""
+        return f"{table.file}, {table.place(found[0])} {what}{more}. Fill it in, with 0 if that is meant"
+
+    if blank := [row for row in rows if row not in with_items]:
+        request.warn(warning(blank, "is left out, because the cells that are read are blank"), code="blank-row-skipped")
+    if failed := [row for row in rows if any(table.rows[row][at] == "#N/A" for at in used) and row in with_items]:
+        request.warn(warning(failed, "has #N/A, which is read as a blank cell"), code="error-read-as-blank")
 
 
 def _warn_of_repeats(table: Table, rows: list[int], request: ListRequest) -> None:
@@ -145,7 +151,10 @@ def _warn_of_repeats(table: Table, rows: list[int], request: ListRequest) -> Non
     first: dict[object, int] = {}
     if repeats := [(earlier, row) for row in rows if (earlier := first.setdefault(tuple(table.rows[row]), row)) != row]:
         more = f", and {len(repeats) - 1} more rows repeat others" if repeats[1:] else ""
-        request.warn(f"{table.file}, {table.place(repeats[0][1])} repeats row {repeats[0][0]}{more}. Each is counted")
+        request.warn(
+            f"{table.file}, {table.place(repeats[0][1])} repeats row {repeats[0][0]}{more}. Each is counted",
+            code="repeated-rows",
+        )
 
 
 RowFigures = Mapping[int, float]
@@ -156,7 +165,7 @@ _ROUNDING = 0.01  # how far a row that is named a total may be from the sum
 _COINCIDENCE = 0.0001  # and any other row
 
 
-def rows_of_totals(table: Table, figures: Mapping[int, RowFigures], warn: Callable[[str], None]) -> set[int]:
+def rows_of_totals(table: Table, figures: Mapping[int, RowFigures], warn: Callable[..., None]) -> set[int]:
     """Those that are named totals and add up as such. A row with only one of these signs counts, with a warning."""
     rows = sorted(figures)
     named = {row for row in rows if _TOTAL_WORD.search(folded_words(" | ".join(map(str, table.rows[row]))))}
@@ -173,7 +182,10 @@ def rows_of_totals(table: Table, figures: Mapping[int, RowFigures], warn: Callab
         sums = (below,) if row == rows[0] else (above, block)
         if row in named and any(one.gives(figures[row], _ROUNDING) for one in sums):
             totals.add(row)
-            warn(f"{table.file}, {table.place(row)} is a total of other rows, so it is not taken as an item")
+            warn(
+                f"{table.file}, {table.place(row)} is a total of other rows, so it is not taken as an item",
+                code="total-row-skipped",
+            )
         elif any(one.gives(figures[row], _COINCIDENCE) and one.is_no_coincidence(figures[row]) for one in sums):
             doubtful.append(row)
         else:
@@ -181,12 +193,17 @@ def rows_of_totals(table: Table, figures: Mapping[int, RowFigures], warn: Callab
             block.add(figures[row])
             continue
         block = _Sum()
-    for found, sign in ((doubtful, "is the sum of other rows"), (sorted(named - totals), "has a word for a total")):
-        if found:
-            more = f", like {len(found) - 1} more" if found[1:] else ""
-            advice = "It is counted as an item. If it is a total, remove it, or leave it out with unless"
-            warn(f"{table.file}, {table.place(found[0])} {sign}{more}. {advice}")
+    if doubtful:
+        warn(_possible_total(table, doubtful, "is the sum of other rows"), code="row-equals-sum")
+    if only_named := sorted(named - totals):
+        warn(_possible_total(table, only_named, "has a word for a total"), code="row-named-total")
     return totals
+
+
+def _possible_total(table: Table, found: list[int], sign: str) -> str:
+    more = f", like {len(found) - 1} more" if found[1:] else ""
+    advice = "It is counted as an item. If it is a total, remove it, or leave it out with unless"
+    return f"{table.file}, {table.place(found[0])} {sign}{more}. {advice}"
 
 
 class _Sum:

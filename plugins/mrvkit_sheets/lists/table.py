@@ -15,7 +15,7 @@ from mrvkit import InputError, Problem, Snapshot, UnitError
 from mrvkit.parsing import (
     UnclosedQuote,
     decode,
-    encoding_warnings,
+    encoding_notices,
     likely_delimiters,
     numbered_rows,
     parse_unit,
@@ -118,7 +118,7 @@ class _Candidate:
         return max(map(likelihood, range(min(len(self.rows), _HEADER_WITHIN))), default=(0, 0, 0))
 
 
-def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[[str], None]) -> Table:
+def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[..., None]) -> Table:
     """`wanted` are headings that may be there. Raises InputError with problems that may name no file."""
     if file.size > LARGEST_LIST:
         raise InputError(Problem("", f"a list may have {LARGEST_LIST // 2**20} MB at most", "split it"))
@@ -138,10 +138,10 @@ def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callab
     return _table_under(chosen, -position, file.name, warn)
 
 
-def _delimited(data: bytes, warn: Callable[[str], None]) -> Iterator[_Candidate]:
+def _delimited(data: bytes, warn: Callable[..., None]) -> Iterator[_Candidate]:
     text, encoding = decode(data, "")
-    for warning in encoding_warnings(encoding):
-        warn(warning)
+    for notice in encoding_notices(encoding):
+        warn(notice.text, code=notice.code)
     lines = list(io.StringIO(text[: csv.field_size_limit()]))
     # A list of one column may have a semicolon in a name, so where the headings fit equally well, it is a comma.
     for delimiter in sorted(likely_delimiters(lines[:_HEADER_WITHIN]), key=lambda delimiter: delimiter != ","):
@@ -178,7 +178,7 @@ def _sheets(data: bytes, sheet: str) -> Iterator[_Candidate]:
         yield _Candidate(worksheet.name, "", rows)
 
 
-def _table_under(found: _Candidate, header: int, file: str, warn: Callable[[str], None]) -> Table:
+def _table_under(found: _Candidate, header: int, file: str, warn: Callable[..., None]) -> Table:
     headings = [cell if isinstance(cell, str) else "" for cell in found.rows[header]]
     width = max(at for at, heading in enumerate(headings, 1) if heading)
     units = [name_and_unit(heading)[1] for heading in headings]
@@ -193,9 +193,15 @@ def _table_under(found: _Candidate, header: int, file: str, warn: Callable[[str]
         if cells[:width] == headings[:width] or is_comment(cells, width):
             continue
         if isinstance(words[0], str) and _TOTAL.fullmatch(folded_words(words[0])):
-            warn(f"{file}, {table.place(number)} is headed '{words[0]}', so it is not taken as an item")
+            warn(
+                f"{file}, {table.place(number)} is headed '{words[0]}', so it is not taken as an item",
+                code="total-row-skipped",
+            )
         elif len(cells) == 1 < width and not any(len(later) > 1 for at, later in filled[-9:] if at > number):
-            warn(f"{file}, {table.place(number)} is taken as a note under the list: '{str(words[0])[:60]}'")
+            warn(
+                f"{file}, {table.place(number)} is taken as a note under the list: '{str(words[0])[:60]}'",
+                code="note-row-skipped",
+            )
         elif found.delimiter and (len(cells) < width or any(cells[len(headings) :])):
             # A comma that is not quoted, or a row cut short, puts figures under the wrong headings.
             cause = f"this row has {len(cells)} cells and the headings {width}"
