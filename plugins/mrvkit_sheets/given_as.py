@@ -35,8 +35,8 @@ class Row:
     def place(self, heading: str) -> str:
         return self.cells.get(heading, self.cells[GIVEN_AS])[1]
 
-    def fault(self, heading: str, cause: str, fix: str) -> InputError:
-        return InputError(Problem("", cause, fix, place=self.place(heading)))
+    def fault(self, heading: str, cause: str, fix: str, *, code: str = "") -> InputError:
+        return InputError(Problem("", cause, fix, place=self.place(heading), code=code))
 
     @property
     def origin(self) -> Origin:
@@ -96,7 +96,7 @@ class OriginReader:
                 raise row.fault(heading, cause, f"clear this cell, or choose {readers} under {GIVEN_AS}")
         for heading in origins.NEEDS.get(origin, ()):
             if not row.text(heading):
-                raise row.fault(heading, f"{heading} is missing, and '{origin}' needs it", "fill it in")
+                raise row.fault(heading, f"{heading} is missing, and '{origin}' needs it", "fill it in", code="missing")
         holder, _, name = row.written.key.rpartition(".")
         if name in origins.MARGINS and row.written.value:
             above = [other for other in self.rows[: self.rows.index(row)] if other.written.key == holder]
@@ -187,7 +187,7 @@ def _typed(row: Row, more: Mapping[str, tuple[str, str]]) -> KeyValue:
     details = {**written.details, **{key: cell for key, cell in more.items() if cell[0]}}
     if not value and (filled := next((place for text, place in more.values() if text), None)):
         fix = f"fill it in, choose another origin under {GIVEN_AS}, or clear {filled.rpartition(', ')[2]}"
-        raise row.fault(VALUE, "the figure is missing, and the rest of its row would be ignored", fix)
+        raise row.fault(VALUE, "the figure is missing, and the rest of its row would be ignored", fix, code="missing")
     if row.origin == Origin.PER_YEAR and re.match(r"[+-]?[\d.]", value):
         value = with_unit(value, row.text(UNIT))
         value += "" if origins.PER_YEAR.search(value) else "/yr"

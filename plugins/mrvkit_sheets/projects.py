@@ -39,7 +39,9 @@ def read_project(name: str, files: Files) -> Document:
 
 
 def restate(problem: Problem, document: Document) -> list[Problem]:
-    return Fixes(document.rows, document.places)(problem) if isinstance(document, _SheetDocument) else [problem]
+    if not isinstance(document, _SheetDocument):
+        return [problem]
+    return Fixes(document.rows, document.content, document.places)(problem)
 
 
 def holds_projects(file: Snapshot) -> bool:

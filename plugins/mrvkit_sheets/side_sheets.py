@@ -74,10 +74,11 @@ class SideColumn:
         place = self.sheet.place(self.header + self._has_unit_row, self.column)
         below = readable(self.sheet.cell(self.header + 1, self.column), place) if self._has_unit_row else ""
         if below and self.headed_unit and normalized(below) != self.headed_unit:
-            raise _fault(place, f"this says {below}, and the heading says {self.headed_unit}", "keep the right unit")
+            cause = f"this says {below}, and the heading says {self.headed_unit}"
+            raise _fault(place, cause, "keep the right unit", code="unit-twice")
         if is_needed and not (below or self.headed_unit):
             fix = "type the unit in this cell" if self._has_unit_row else "add the unit to the heading, in brackets"
-            raise _fault(place, "the unit of this column is missing", fix)
+            raise _fault(place, "the unit of this column is missing", fix, code="no-unit")
         return below or self.headed_unit
 
     def check_months(self) -> None:
@@ -111,8 +112,8 @@ def _day_in(cell: object) -> date | None:
     return None
 
 
-def _fault(place: str, cause: str, fix: str) -> InputError:
-    return InputError(Problem("", cause, fix, place=place))
+def _fault(place: str, cause: str, fix: str, *, code: str = "") -> InputError:
+    return InputError(Problem("", cause, fix, place=place, code=code))
 
 
 SECTION = "monthly"
@@ -135,7 +136,7 @@ def apply_monthly_answers(content: dict[str, Any], places: Mapping[str, str], mo
         if problems := [_question(name, how) for name, how in cut.items() if name not in answers]:
             raise InputError(*problems)
     except InputError as error:
-        located = (Problem(one.key, one.cause, one.fix, place=places.get(one.key, "")) for one in error.problems)
+        located = (attrs.evolve(one, place=places.get(one.key, "")) for one in error.problems)
         raise InputError(*located) from None
     partial = [name.removesuffix("_month") for name in cut if answers[name] == IN_PERIOD]
     for figure in monthly:

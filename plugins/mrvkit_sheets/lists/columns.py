@@ -257,7 +257,7 @@ class Numbers:
         if len(shown) != 1 and not (self._point_is_usual and "." in digits and not shown):
             cause = f"the mark in '{digits}' may be a decimal mark or group thousands, and no other number settles it"
             fix = 'add decimal = "." or decimal = "," beside rows, whichever is the decimal mark'
-            raise self._table.fault(row, self._column, self._key, cause, fix)
+            raise self._table.fault(row, self._column, self._key, cause, fix, code="no-decimal-mark")
         self._mark = shown.pop() if shown else "."
         return self._mark
 

@@ -92,7 +92,9 @@ def _reader(columns: Columns) -> Reader:
     item, key, stated = request.item, request.key, request.stated
     if item.kind != "table":
         if "column" not in stated and len(named := list(filter(None, table.headings))) != 1:
-            raise InputError(Problem(f"{key}.column", "this is missing", "add one of: " + ", ".join(named)))
+            wanted = ", ".join(named)
+            fix = f"add one of: {wanted}"
+            raise InputError(Problem(f"{key}.column", "this is missing", fix, code="no-column", wanted=wanted))
         mapping = {name: stated[name] for name in ("column", "unit", "values") if name in stated}
         return columns.reader(item, {"column": max(table.headings)} | mapping, key)
     mapped = {name: {"value": value} for name, value in columns.fixed.items()}

@@ -68,9 +68,9 @@ class Table:
     def place(self, row: int) -> str:
         return f"sheet {self.sheet}, row {row}" if self.sheet else f"row {row}"
 
-    def fault(self, row: int, column: int, key: str, cause: str, fix: str) -> InputError:
+    def fault(self, row: int, column: int, key: str, cause: str, fix: str, *, code: str = "") -> InputError:
         place = f"{self.place(row)}, column '{' '.join(self.headings[column].split())}'"
-        return InputError(Problem(key, cause, fix, self.file, place))
+        return InputError(Problem(key, cause, fix, self.file, place, code=code))
 
     def find(self, name: str, key: str) -> int | None:
         """By the whole heading if one fits, or else by the heading without its unit."""
