@@ -1,4 +1,4 @@
-"""Restates an error's fix in the workbook's words. The core and the meter reader give theirs in keys, as in TOML."""
+"""Restates an error's fix in the workbook's words, by the problem's code. Other modules give theirs as for TOML."""
 
 from __future__ import annotations
 

@@ -24,7 +24,7 @@ _SHEETS = {Origin.YEARLY: origins.YEARLY, Origin.MONTHLY: origins.MONTHLY}
 
 @attrs.frozen(eq=False)
 class Row:
-    """`written` is what the row says if its figure is typed. `cells` are by heading, each with its place."""
+    """A row of a project. `written` is what it says if its figure is typed. `cells` are by heading, with places."""
 
     written: KeyValue
     cells: Mapping[str, tuple[Cell, str]]
@@ -53,7 +53,7 @@ class Row:
 
 @attrs.define
 class OriginReader:
-    """`file` is the workbook's own name."""
+    """Reads each row's figure from where "Given as" says that it is. `file` is the workbook's own name."""
 
     file: str
     sheets: Sequence[Sheet]
@@ -61,7 +61,7 @@ class OriginReader:
     _readers: dict[str, Row] = attrs.Factory(dict)  # by the place of a column's heading
 
     def content(self, place: str) -> tuple[dict[str, Any], dict[str, str]]:
-        """As `assemble` gives them."""
+        """Return the project's content and the place of every key, as `assemble` does."""
         entries: list[KeyValue] = []
         problems: list[Problem] = []
         for row in self.rows:
@@ -121,7 +121,7 @@ class OriginReader:
                 yield origin, column
 
     def unused_columns(self, places: Mapping[str, str]) -> Iterator[Notice]:
-        """After `content`: a warning for each typed figure that also has a column which no row reads."""
+        """Yield a warning for each typed figure that also has a column which no row reads. Call `content` first."""
         for row in (row for row in self.rows if row.written.value and row.text(GIVEN_AS)):
             with suppress(InputError):  # two columns with its heading are the user's own workings
                 for origin, column in self._filled_columns(row):
@@ -210,7 +210,10 @@ _LONGEST_YEAR = 366
 def totals_of_a_long_plan(
     rows: Sequence[Row], content: Mapping[str, Any], places: Mapping[str, str]
 ) -> Iterator[Notice]:
-    """Name the cell to change. The core says of any such total that it was spread evenly."""
+    """Yield a warning for each total in a plan of over a year, for "Given as" may be as the template had it.
+
+    The warning names the cell to change. The core says of any such total that it was spread evenly.
+    """
     if str(content.get("stage", "")).casefold() != "planned" or any(map(_is_by_year, rows)):
         return
     with suppress(InputError, KeyError, TypeError):  # a faulty period is reported where it is read

@@ -43,7 +43,7 @@ class Sheet:
         return [cell.casefold() if isinstance(cell, str) else "" for cell in self.rows[row]]
 
     def header(self) -> tuple[int, bool] | None:
-        """The row of headings, and whether they are those of a table of projects."""
+        """Return the row of headings, and whether they are those of a table of projects."""
         for row in range(min(len(self.rows), HEADER_WITHIN)):
             headings = set(self.headings(row))
             if {"key", "value"} <= headings:
@@ -62,18 +62,18 @@ def tidy(text: str) -> str:
 
 
 def is_comment(row: Sequence[Cell], width: int) -> bool:
-    """An id may be "#12", so the mark alone is not enough: the row must also lack the shape of the others."""
+    """Return whether a row is a comment. An id may be "#12", so the row must also lack the shape of the others."""
     filled = [cell for cell in row if cell]
     return bool(filled) and str(filled[0]).startswith("#") and (len(filled) == 1 or len(row) < width)
 
 
 def unambiguous(number: str) -> str:
-    """A number whose decimal mark is known, spelled so that no one could take it for thousands."""
+    """Spell a number whose decimal mark is a point, so that no one could take the point for a mark of thousands."""
     return f"{number}0" if reads_both_ways(number) else number
 
 
 def csv_sheets(data: bytes) -> Iterator[Sheet]:
-    """The file's one sheet, if some delimiter shows its headings."""
+    """Yield the one sheet of a CSV file, if some delimiter shows its headings."""
     text, encoding = decode(data, "")
     for delimiter, lines in rows_by_delimiter(text):
         rows = [[tidy(cell) for cell in line] for line in lines]
@@ -83,7 +83,7 @@ def csv_sheets(data: bytes) -> Iterator[Sheet]:
 
 
 def _checked_cells(rows: list[list[str]], header: int, delimiter: str) -> list[list[Cell]]:
-    """Numbers get a decimal point, where the file shows that it writes commas; a doubt makes the cell unreadable."""
+    """Give numbers a decimal point, if the file shows that it writes commas. A number in doubt becomes unreadable."""
     numerals = (split_numeral(cell) for row in rows[header:] for cell in row)
     shown = {mark_shown(numeral[0].rstrip(".,")) for numeral in numerals if numeral and numeral[2] in ("", "%")}
     commas, points = "," in shown, "." in shown
@@ -113,15 +113,16 @@ def _checked_cells(rows: list[list[str]], header: int, delimiter: str) -> list[l
 
 
 class Number(str):
-    """A number that a workbook holds as one, so that its point is surely the decimal mark."""
+    """The text of a number that a workbook holds as one, so that its point is surely the decimal mark."""
 
     __slots__ = ()
 
 
 def folded(cell: object) -> str:
+    """Return a cell's text for comparing, without regard to case, full-width letters or stray spaces."""
     return normalized(cell).casefold()
 
 
 def normalized(cell: object) -> str:
-    """Without full-width letters or stray spaces."""
+    """Return a cell's text without full-width letters or stray spaces. An unreadable cell gives empty text."""
     return " ".join(unicodedata.normalize("NFKC", cell).split()) if isinstance(cell, str) else ""

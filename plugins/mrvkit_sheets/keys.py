@@ -54,7 +54,7 @@ class _Branch:
 
 
 def assemble(entries: Iterable[KeyValue], place: str) -> tuple[dict[str, Any], dict[str, str]]:
-    """The content, and the place of every key, blank ones included. A blank gives nothing, never zero."""
+    """Return the content, and the place of every key, blank ones included. A blank gives nothing, never zero."""
     root, problems = _Branch(place), list[Problem]()
     for entry in entries:
         try:
@@ -74,7 +74,7 @@ def numbered_key(entry: KeyValue, places: Mapping[str, str]) -> str:
 
 @lru_cache(maxsize=4096)
 def _steps(key: str) -> tuple[tuple[str, str | None], ...]:
-    """Each name and, for an item of a list, the text in its brackets."""
+    """Return each name in a key and, for an item of a list, the text in its brackets."""
     steps: list[tuple[str, str | None]] = []
     position = 0
     while position < len(key):
@@ -109,7 +109,7 @@ def _add(root: _Branch, entry: KeyValue) -> None:
 
 
 def _refuse_year_as_day(text: str) -> None:
-    """A spreadsheet counts days from 1900, so a year that is typed in a cell for a date becomes a day of 1905."""
+    """Refuse a day of 1905. A spreadsheet counts days from 1900, and makes that of a year typed as a date."""
     if text.startswith("1905-"):
         with suppress(ValueError):
             year = (date.fromisoformat(text) - _DAY_ZERO).days
@@ -122,7 +122,7 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def _adds_unit(unit: str, value: object) -> bool:
-    """Readings, a table's row and the word "planned" need none, whatever a template put in the column."""
+    """Return whether the value needs the unit beside it. Readings, a table's row and the word "planned" need none."""
     if unit in _NO_UNIT or not isinstance(value, str) or value.isalpha():
         return False
     return not re.fullmatch(rf"[+-]?[\d.,\s]+{re.escape(unit)}", value)
@@ -142,7 +142,7 @@ def _put(branch: _Branch, value: object, place: str) -> None:
 
 
 def _value(text: str) -> Any:
-    """A cell may hold a table or a list, written as in TOML."""
+    """Return what a cell holds: its text, or a table or a list that is written as in TOML."""
     if text[0] + text[-1] not in ("{}", "[]"):
         return CellText(text)
     try:
@@ -156,7 +156,10 @@ def _value(text: str) -> Any:
 
 
 def _items(branch: _Branch, key: str) -> list[_Branch]:
-    """Without the blank ones. An item with no name may be known by its position, such as a year, and must keep it."""
+    """Return a list's items without the blank ones.
+
+    An item with no name may be known by its position, such as a year, so a blank before it is refused.
+    """
     items: list[_Branch] = []
     for number in sorted(step for step in branch.below if isinstance(step, int)):
         item = branch.below[number]

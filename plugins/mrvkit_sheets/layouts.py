@@ -39,7 +39,7 @@ class Spreadsheet:
 
     @classmethod
     def read(cls, snapshot: Snapshot) -> Spreadsheet:
-        """A batch opens its table again for each group of rows, so the last one is kept."""
+        """Read a file. The last one is kept, because a batch opens its table again for each group of rows."""
         identity = snapshot.name, snapshot.sha256
         if not (spreadsheet := _last_read.get(identity)):
             spreadsheet = cls._parse(snapshot)
@@ -62,11 +62,11 @@ class Spreadsheet:
 
     @property
     def has_origins(self) -> bool:
-        """Without the column Given as, a column such as Capacity is the user's own, and is not read."""
+        """Whether the sheet has the column Given as. If not, a column such as Capacity is the user's, and not read."""
         return GIVEN_AS.casefold() in self.sheet.headings(self.header)
 
     def inputs(self) -> tuple[list[Row], list[KeyValue]]:
-        """Return the rows of a single project, and the entries among them that have a source or the like but no value."""
+        """Return the rows of a single project, and the entries that have a source or the like but no value."""
         sheet, headings = self.sheet, self.sheet.headings(self.header)
         more = {name: name.casefold() for name in HEADINGS if self.has_origins and name.casefold() in headings}
         if twice := [name for name in ("key", "value", *DETAILS, *more.values()) if headings.count(name) > 1]:
@@ -98,7 +98,7 @@ class Spreadsheet:
         return rows, without_value
 
     def project_rows(self) -> list[int]:
-        """For a table: the number of each row that is neither blank nor a comment, as a spreadsheet shows it."""
+        """Return the numbers of a table's rows that are neither blank nor comments, as a spreadsheet shows them."""
         rows, headings = self.sheet.rows, self.sheet.headings(self.header)
         notes = {column for column, heading in enumerate(headings) if heading.startswith("#")}
         return [
@@ -126,7 +126,7 @@ class Spreadsheet:
                 yield KeyValue(key, value, place, {"unit": (unit, place)})
 
     def extract(self, number: int, entries: Sequence[KeyValue]) -> bytes:
-        """One row as a file of its own, which says nothing of the other rows."""
+        """Return one row as a file of its own, which says nothing of the other rows."""
         cells = [[entry.key, entry.value, entry.details["unit"][0]] for entry in entries if entry.value]
         record = {"table": self.file, "sha256": self.snapshot.sha256, "row": number, "cells": cells}
         return json.dumps(record, ensure_ascii=False).encode() + b"\n"
@@ -141,7 +141,7 @@ def _key_and_unit(heading: str) -> tuple[str, str]:
 
 
 def read_extract(data: bytes) -> list[KeyValue]:
-    """The cells of a row that `Spreadsheet.extract` wrote."""
+    """Return the cells of a row that `Spreadsheet.extract` wrote."""
     try:
         cells = json.loads(data)["cells"]
         return [KeyValue(str(key), str(value), "", {"unit": (str(unit), "")}) for key, value, unit in cells]

@@ -42,7 +42,7 @@ COLUMNS = (VALUE, UNIT, CAPACITY, LOAD_FACTOR, YEARLY_CHANGE, FILE, COLUMN, FILE
 
 
 def keys_of(origin: Origin) -> dict[str, str]:
-    """By column: the key of a project file that its cell stands for."""
+    """Return, for each column that an origin reads, the key of a project file that its cell stands for."""
     keys = {VALUE: "value", UNIT: "unit", CAPACITY: "capacity", LOAD_FACTOR: "load_factor"}
     keys |= {YEARLY_CHANGE: "yearly_change", FILE: "readings", COLUMN: "column", FILE_UNIT: "unit"}
     keys |= {Origin.TABLE: {FILE: "table", COLUMN: "use"}, Origin.ROWS: {FILE: "rows"}}.get(origin, {})

@@ -24,7 +24,10 @@ class _SheetDocument(Document):
 
 
 def project_names(name: str, files: Files) -> list[str]:
-    """A file that cannot be read counts as a single project, so that its fault is reported where any other's is."""
+    """Return the name of each project in a file.
+
+    A file that cannot be read counts as a single project, so that its fault is reported where any other's is.
+    """
     with suppress(InputError):
         spreadsheet = _spreadsheet(name, files.for_one_project())
         if spreadsheet.is_table:
@@ -45,7 +48,10 @@ def restate(problem: Problem, document: Document) -> list[Problem]:
 
 
 def holds_projects(file: Snapshot) -> bool:
-    """An exported workbook has the headings Key and Value too, but no row that names a methodology or a plan."""
+    """Return whether a spreadsheet is a project file.
+
+    An exported workbook has the headings Key and Value too, but no row that names a methodology or a plan.
+    """
     with suppress(InputError):
         for sheet in sheets_in(file):
             if header := sheet.header():
@@ -57,7 +63,7 @@ def holds_projects(file: Snapshot) -> bool:
 
 
 def read_rows(file: Snapshot) -> list[list[str]]:
-    """The cells of a factor table."""
+    """Return the cells of a factor table."""
     try:
         sheets = [sheet for sheet in sheets_in(file) if any(map(any, sheet.rows))]
     except InputError as error:
@@ -73,7 +79,7 @@ def read_rows(file: Snapshot) -> list[list[str]]:
 
 
 def read_list(request: ListRequest) -> list[ListItem]:
-    """The items of a list, one for each row."""
+    """Return the items of a list, one for each row."""
     from mrvkit_sheets.lists.items import items_in
 
     return items_in(request)
@@ -114,7 +120,7 @@ def _left_out(entry: KeyValue, places: Mapping[str, str]) -> Notice:
 
 
 def _load_row(table: str, number: int, files: Files) -> Document:
-    """Puts the row in place of the table among the opened files: an entry must not hold the other rows."""
+    """Read a row's project. The row replaces the table among the opened files: an entry must not hold other rows."""
     name = f"{table}#row{number}"
     if table not in files.parsed:
         try:

@@ -27,7 +27,7 @@ def sheet_named(sheets: Sequence[Sheet], name: str) -> Sheet | None:
 
 @attrs.frozen(eq=False)
 class SideColumn:
-    """`header` is the row of its heading. The row under that holds its unit, if it starts with the word Unit."""
+    """A figure's column. `header` is the row of its heading. A row under that which starts with Unit has its unit."""
 
     sheet: Sheet
     header: int
@@ -36,7 +36,7 @@ class SideColumn:
 
     @classmethod
     def find(cls, sheet: Sheet, heading: str) -> SideColumn | None:
-        """The heading may have a unit after it, in brackets."""
+        """Return the column with this heading, if there is one. The heading may have a unit after it, in brackets."""
         wanted = re.compile(re.escape(normalized(heading)) + r"(?: ?[(\[](.+)[)\]])?", re.IGNORECASE)
         for row, cells in enumerate(sheet.rows[:HEADER_WITHIN] if heading else ()):
             matches = (wanted.fullmatch(normalized(cell)) for cell in cells)
@@ -70,7 +70,7 @@ class SideColumn:
         return not self._rows
 
     def unit(self, is_needed: bool) -> str:
-        """It is stated beside the figures, where whoever pastes them sees it."""
+        """Return the column's unit. It is stated beside the figures, where whoever pastes them sees it."""
         place = self.sheet.place(self.header + self._has_unit_row, self.column)
         below = readable(self.sheet.cell(self.header + 1, self.column), place) if self._has_unit_row else ""
         if below and self.headed_unit and normalized(below) != self.headed_unit:
@@ -82,7 +82,10 @@ class SideColumn:
         return below or self.headed_unit
 
     def check_months(self) -> None:
-        """A cell that shows 2025-04 may hold 21 April, and the month would then be read from that day on."""
+        """Refuse a day where a month is needed.
+
+        A cell that shows 2025-04 may hold 21 April, and the month would then be read from that day on.
+        """
         sheet, headings = self.sheet, self.sheet.headings(self.header)
         months = headings.index("month") if "month" in headings else 0
         days = {row: day for row in self._rows if (day := _day_in(sheet.cell(row, months)))}
@@ -94,7 +97,7 @@ class SideColumn:
                 raise _fault(sheet.place(row, months), f"this is the day {days[row]}, where a month is needed", fix)
 
     def by_year(self, unit: str) -> Iterator[tuple[str, str, str]]:
-        """Each year, its figure and its place."""
+        """Yield each year, its figure and its place."""
         sheet, headings = self.sheet, self.sheet.headings(self.header)
         years = headings.index("year") if "year" in headings else 0
         for row in self._rows:
@@ -126,7 +129,7 @@ QUESTIONS = {
 
 
 def apply_monthly_answers(content: dict[str, Any], places: Mapping[str, str], monthly: list[dict[str, Any]]) -> None:
-    """Moves the answers from `content` to the `monthly` figures."""
+    """Move the answers about the sheet Monthly from `content` to the `monthly` figures."""
     given = read_table(content.pop(SECTION, {}), SECTION)
     try:
         if problems := unknown_keys(given, QUESTIONS, SECTION):
@@ -147,7 +150,7 @@ def apply_monthly_answers(content: dict[str, Any], places: Mapping[str, str], mo
 
 
 def _cut_months(content: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """A faulty period is reported where it is read."""
+    """Yield the question for each month that the period cuts, and why. A faulty period is reported elsewhere."""
     with suppress(InputError, KeyError, TypeError):
         start, end = (read_date(content["period"][edge], "") for edge in ("start", "end"))
         if start.day != 1:

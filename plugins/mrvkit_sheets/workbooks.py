@@ -35,7 +35,7 @@ _DAMAGE = (
 
 @attrs.frozen(kw_only=True)
 class Limits:
-    """A small file could unpack to fill the memory: a sheet is held whole, up to its farthest cell."""
+    """How large a workbook may be. A small file could fill the memory: a sheet is held up to its farthest cell."""
 
     unpacked: int
     cells: int
@@ -55,7 +55,7 @@ class Worksheet:
 
 
 def read_workbook(data: bytes, limits: Limits, choose: Callable[[list[str]], Sequence[str]] = list) -> list[Worksheet]:
-    """`choose` picks among the names of the sheets. Raises InputError with problems that name no file."""
+    """Return the sheets that `choose` picks by name. Raise InputError with problems that name no file."""
     try:
         kind, surveyed, percents = _survey_workbook(data, limits)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
@@ -93,7 +93,7 @@ def _worksheet(
 
 
 def _survey_workbook(data: bytes, limits: Limits) -> tuple[str, dict[str, Survey], list[dict[Position, int]]]:
-    """The kind of workbook; the surveys of an xlsx; and the percent cells of an ods."""
+    """Check the limits, and return the kind of workbook, the surveys of an xlsx, and the percent cells of an ods."""
     if not data.startswith(b"PK"):
         return "xls", {}, []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -125,7 +125,7 @@ def _whole_tags(part: IO[bytes]) -> Iterator[bytes]:
 
 
 def _ods_surveys(chunks: Iterator[bytes], limits: Limits) -> list[dict[Position, int]]:
-    """The percent cells of each sheet. Rows and cells have a count of repeats, and take room up to the last value."""
+    """Return each sheet's percent cells. Rows and cells have a count of repeats, and take room to the last value."""
     sheets: list[dict[Position, int]] = []
     cells = width = height = top = row = column = 0
     for chunk in chunks:
@@ -151,7 +151,10 @@ _MERGED = Unreadable("this cell is merged with the one above", "unmerge them, an
 
 
 def workbook_sheets(data: bytes) -> list[Sheet]:
-    """Only an .xlsx shows its percent formats and its errors, so no other kind may hold a project's figures."""
+    """Return the sheets of a project file or a factor table as text.
+
+    Only an .xlsx shows its percent formats and its errors, so no other kind may hold a project's figures.
+    """
     worksheets = read_workbook(data, LIMITS) if data.startswith(b"PK") else None
     if worksheets is None or any(worksheet.kind != "xlsx" for worksheet in worksheets):
         fix = "open it in a spreadsheet, and save it as .xlsx with no password"

@@ -71,7 +71,7 @@ def surveys(archive: zipfile.ZipFile) -> Iterator[tuple[str, Survey]]:
 
 
 def _percent_styles(archive: zipfile.ZipFile) -> dict[str, int]:
-    """For each style that shows a percent sign, what it multiplies the number by."""
+    """Return, for each style that shows a percent sign, what it multiplies the number by."""
     elements = _elements(archive, "xl/styles.xml") if "xl/styles.xml" in archive.namelist() else []
     tags = [tag for tag, _ in elements]
     start = tags.index("cellXfs") if "cellXfs" in tags else len(tags)

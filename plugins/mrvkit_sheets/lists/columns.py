@@ -47,7 +47,7 @@ _UNIT_HEADINGS = ("unit", "units", "uom", "unit of measure")
 
 
 def matcher(pattern: object) -> Callable[[str], bool]:
-    """Whether a cell is this text or number. In a text, * stands for any characters."""
+    """Return a test of whether a cell is this text or number. In a text, * stands for any characters."""
     wanted = folded_words(str(pattern)).replace("[", "[[]").replace("?", "[?]")
     return cache(
         lambda cell: (
@@ -57,7 +57,7 @@ def matcher(pattern: object) -> Callable[[str], bool]:
 
 
 def headings_in(mapping: object) -> Iterator[str]:
-    """The headings that a mapping names, at any depth."""
+    """Yield the headings that a mapping names, at any depth."""
     if isinstance(mapping, str):
         yield mapping
     elif isinstance(mapping, list):
@@ -78,7 +78,7 @@ class Columns:
     date_order: str
     used: set[int] = attrs.Factory(set)
     figures: dict[int, dict[int, float]] = attrs.Factory(dict)
-    """Those that were read, by row and column."""
+    """The figures that were read, by row and column."""
 
     def reader(self, field: ListField, mapping: Any, key: str) -> Reader:
         is_joined = field.kind == "text" and not field.is_list
@@ -92,7 +92,7 @@ class Columns:
         return self._cells(field, mapping if isinstance(mapping, dict) else {"column": mapping}, key)
 
     def item(self, field: ListField, mapping: Mapping[str, Any], key: str) -> Reader:
-        """A table of keys. It is blank where all of its cells are, whatever is fixed for each row."""
+        """Return the reader of a table of keys. It is blank where all its cells are, whatever is fixed for each row."""
         fields = {inner.name: inner for inner in field.fields}
         if problems := unknown_keys(mapping, fields, key):
             raise InputError(*problems)
@@ -173,7 +173,10 @@ class Columns:
         return figure
 
     def _units_by_row(self, at: int, unit: str, stated: Mapping[str, Any], key: str) -> Callable[[int], str]:
-        """From `unit_column`, or else from a column of units that comes next. `unit` is that of the whole column."""
+        """Return what gives a row's unit: `unit_column`, or else a column of units that comes next.
+
+        `unit` is that of the whole column.
+        """
         table, beside = self.table, at + 1
         if "unit_column" in stated:
             beside = self.column(read_text(stated["unit_column"], f"{key}.unit_column"), key)
@@ -238,7 +241,7 @@ class Numbers:
         self._point_is_usual = table.delimiter != ";" and country not in DECIMAL_COMMA
 
     def read(self, text: str, row: int) -> tuple[str, str]:
-        """The number, and the unit that the cell itself gives. Text that is no figure is given back as it is."""
+        """Return the number, and the unit that the cell itself gives. Text that is no figure is returned as it is."""
         if (self._mark == "." or isinstance(text, Number)) and _PLAIN.fullmatch(text):
             return text, ""
         if (parts := split_numeral(text)) is None:

@@ -79,7 +79,7 @@ def _chosen_rows(table: Table, request: ListRequest) -> list[int]:
 
 
 def _for_each_values(request: ListRequest) -> Iterator[dict[str, Any]]:
-    """The values that `for_each` gives to keys, in every combination."""
+    """Return the values that `for_each` gives to keys, in every combination."""
     key = f"{request.key}.for_each"
     each = read_table(request.stated.get("for_each", {}), key)
     if problems := unknown_keys(each, [field.name for field in request.item.fields], key):
@@ -114,7 +114,10 @@ def _reader(columns: Columns) -> Reader:
 
 
 def _warn_of_unread_columns(table: Table, used: set[int], request: ListRequest) -> None:
-    """A figure under a misspelt heading would give way to its default. Those who map columns leave others out."""
+    """Warn of columns that are not read, because a figure under a misspelt heading would give way to its default.
+
+    Someone who maps columns means to leave others out, so then only a heading that is close to a key is named.
+    """
     stated = request.stated
     tested = {table.find(name, request.key) for test in ("where", "unless") for name in stated.get(test, {})}
     unread = [
@@ -135,7 +138,7 @@ def _warn_of_unread_columns(table: Table, used: set[int], request: ListRequest) 
 
 
 def _warn_of_blanks(table: Table, rows: list[int], with_items: set[int], used: set[int], request: ListRequest) -> None:
-    """A missing month would lower a sum, and a missing year would move the later ones."""
+    """Warn of blank rows and of #N/A. A missing month would lower a sum, and a missing year move the later ones."""
 
     def warning(found: list[int], what: str) -> str:
         more = f", as in {len(found) - 1} more rows" if found[1:] else ""
@@ -168,7 +171,10 @@ _COINCIDENCE = 0.0001  # and any other row
 
 
 def rows_of_totals(table: Table, figures: Mapping[int, RowFigures], warn: Callable[..., None]) -> set[int]:
-    """Those that are named totals and add up as such. A row with only one of these signs counts, with a warning."""
+    """Return the rows that are named totals and add up as such. As items, they would count other rows twice.
+
+    A row with only one of these two signs stays an item, with a warning.
+    """
     rows = sorted(figures)
     named = {row for row in rows if _TOTAL_WORD.search(folded_words(" | ".join(map(str, table.rows[row]))))}
     if len(named) > 1 and len(named) * 2 > len(rows):  # a word such as "monthly total" describes the items
@@ -222,11 +228,11 @@ class _Sum:
         return [at for at, one in figures.items() if one and isclose(one, self._sums.get(at, 0), rel_tol=tolerance)]
 
     def gives(self, figures: RowFigures, tolerance: float) -> bool:
-        """In half of the columns at least, because a column of ratios does not add up."""
+        """Return whether the sums match a row in at least half of its columns. A column of ratios does not add up."""
         return 0 < sum(map(bool, figures.values())) <= 2 * len(self._matching(figures, tolerance))
 
     def is_no_coincidence(self, figures: RowFigures) -> bool:
-        """10, 20 and 30 may well be three items."""
+        """Return whether the match is too good to be chance. 10, 20 and 30 may well be three items."""
         columns = [at for at in self._matching(figures, _COINCIDENCE) if self._counts[at] > 1]
         return len(columns) > 1 or any(
             self._counts[at] > 2 or len(f"{figures[at]:f}".replace(".", "").strip("-0")) > 2 for at in columns

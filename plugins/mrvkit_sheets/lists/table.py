@@ -46,7 +46,7 @@ def is_unit(text: str) -> bool:
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    """From "Generation (GWh)" or "Generation GWh". What is in brackets may prove to be no unit."""
+    """Split a heading such as "Generation (GWh)" or "Generation GWh". What is in brackets may prove to be no unit."""
     heading = unicodedata.normalize("NFKC", heading)
     match = _IN_BRACKETS.fullmatch(heading) or _UNIT_AT_END.fullmatch(heading)
     return (folded_words(match[1]), match[2].strip()) if match else (folded_words(heading), "")
@@ -54,7 +54,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 
 @attrs.define
 class Table:
-    """`rows` are those under the headings, by their numbers as a spreadsheet shows them."""
+    """A list's cells. `rows` are those under the headings, by their numbers as a spreadsheet shows them."""
 
     file: str
     sheet: str
@@ -73,7 +73,7 @@ class Table:
         return InputError(Problem(key, cause, fix, self.file, place, code=code))
 
     def find(self, name: str, key: str) -> int | None:
-        """By the whole heading if one fits, or else by the heading without its unit."""
+        """Return a column's position: by the whole heading if one fits, or else by the heading without its unit."""
         spellings: list[Callable[[str], str]] = [folded_words, lambda heading: name_and_unit(heading)[0]]
         for spelled in spellings:
             found = [
@@ -107,7 +107,7 @@ class _Candidate:
     rows: list[list[Cell]]
 
     def header(self, wanted: Collection[str]) -> tuple[int, int, int]:
-        """How many of the wanted headings the likeliest row has, how many headings in all, and minus its position."""
+        """Rank the likeliest row of headings: its count of wanted headings, of all headings, and minus its position."""
 
         def likelihood(at: int) -> tuple[int, int, int]:
             words = [cell for cell in self.rows[at] if isinstance(cell, str) and cell]
@@ -119,7 +119,7 @@ class _Candidate:
 
 
 def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[..., None]) -> Table:
-    """`wanted` are headings that may be there. Raises InputError with problems that may name no file."""
+    """Find the list in a file. `wanted` are headings that it may have. An InputError's problems may name no file."""
     if file.size > LARGEST_LIST:
         raise InputError(Problem("", f"a list may have {LARGEST_LIST // 2**20} MB at most", "split it"))
     data, names = file.read(), {folded_words(name) for name in wanted}
