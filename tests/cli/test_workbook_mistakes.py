@@ -125,3 +125,30 @@ def test_an_exported_year_does_not_claim_all_the_readings(wind, mrv, tmp_path):
     comments = {row[1]: row[9] for row in openpyxl.load_workbook(tmp_path / "out.xlsx")["Inputs"].values}
     assert "Sum of 12 readings" in comments["EG_y"]
     assert comments["EG_y[2025]"] == "Readings: The part for 2025"
+
+
+@pytest.mark.parametrize(
+    ("changes", "sheets", "code"), [(TEN_YEARS, {}, "total-for-whole-plan"), ({}, monthly(), "sheet-column-unused")]
+)
+def test_a_warning_about_a_cell_has_its_code_and_key(wind, changes, sheets, code):
+    (notice,) = [notice for notice in wind(changes, **sheets).notices if notice.code == code]
+    assert (notice.keys, notice.subject) == ((GENERATED,), "sheet Project, cell C22: Electricity generated")
+
+
+@pytest.mark.parametrize("origin", ["Total for the period", "Amount per year"])
+def test_a_second_unit_in_the_value_is_named(wind, origin):
+    with pytest.raises(InputError, match="this cell has a unit, and the column Unit has another, MWh"):
+        wind({GENERATED: {"Given as": origin, "Value": "1000 kg"}})
+
+
+@pytest.mark.parametrize("value", [1000, "1e3", "1000 kg"])
+def test_one_wrong_unit_is_not_taken_for_two(wind, value):
+    with pytest.raises(InputError, match="Fix: under Unit, type MWh or the like"):
+        wind({GENERATED: {"Given as": "Amount per year", "Value": value, "Unit": "kg"}})
+
+
+@pytest.mark.parametrize("edge", ["start", "end"])
+def test_one_blank_day_of_the_period_is_named(wind, edge):
+    with pytest.raises(InputError) as refusal:
+        wind({f"period.{edge}": None})
+    assert [(problem.key, problem.code) for problem in refusal.value.problems] == [(f"period.{edge}", "missing")]

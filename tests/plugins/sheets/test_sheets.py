@@ -180,3 +180,10 @@ def test_a_damaged_workbook_gets_a_message(tmp_path, registry, damage):
 def test_a_factor_table_may_show_a_ratio_as_a_percentage(wind, tmp_path, heading, cell, shown):
     write_sheet(tmp_path / "own.xlsx", [["country", f"use {heading}"], ["IDN", cell]], {"B2": shown})
     assert wind(["inputs.electricity_rate", '{ table = "own.xlsx" }']).reductions == (1000 - 20) * 0.5
+
+
+def test_a_warning_about_an_item_has_its_numbered_key(wind):
+    rows = [["inputs.fuels[].consumption", 1, "TJ"], ["inputs.fuels[].density", None, None, "A certificate"]]
+    (notice,) = [notice for notice in wind(*FUEL, *rows).notices if notice.code == "source-without-value"]
+    assert notice.keys == ("inputs.fuels[1].density",)
+    assert notice.text.endswith("B16: inputs.fuels[].density has a source or the like but no value, so it is left out")
