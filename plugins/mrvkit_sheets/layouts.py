@@ -10,11 +10,10 @@ from functools import lru_cache
 import attrs
 
 from mrvkit import InputError, Problem, Snapshot
-from mrvkit_sheets.figures import HEADINGS, Row
-from mrvkit_sheets.grid import Sheet, csv_sheets, is_comment
-from mrvkit_sheets.keys import Written
+from mrvkit_sheets.given_as import HEADINGS, Row
+from mrvkit_sheets.grid import Sheet, csv_sheets, folded, is_comment
+from mrvkit_sheets.keys import KeyValue
 from mrvkit_sheets.origins import GIVEN_AS, TYPED
-from mrvkit_sheets.side_sheets import folded
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 LARGEST_SPREADSHEET = 20 * 2**20
@@ -40,7 +39,7 @@ class Spreadsheet:
 
     @classmethod
     def read(cls, snapshot: Snapshot) -> Spreadsheet:
-        """A batch opens its table again for each group of rows, so the last one is kept."""
+        """Read a file. The last one is kept, because a batch opens its table again for each group of rows."""
         identity = snapshot.name, snapshot.sha256
         if not (spreadsheet := _last_read.get(identity)):
             spreadsheet = cls._parse(snapshot)
@@ -63,11 +62,11 @@ class Spreadsheet:
 
     @property
     def has_origins(self) -> bool:
-        """Without the column Given as, a column such as Capacity is the user's own, and is not read."""
+        """Whether the sheet has the column Given as. If not, a column such as Capacity is the user's, and not read."""
         return GIVEN_AS.casefold() in self.sheet.headings(self.header)
 
-    def inputs(self) -> tuple[list[Row], list[str]]:
-        """For one project: its rows, and warnings."""
+    def inputs(self) -> tuple[list[Row], list[KeyValue]]:
+        """Return the rows of a single project, and the entries that have a source or the like but no value."""
         sheet, headings = self.sheet, self.sheet.headings(self.header)
         more = {name: name.casefold() for name in HEADINGS if self.has_origins and name.casefold() in headings}
         if twice := [name for name in ("key", "value", *DETAILS, *more.values()) if headings.count(name) > 1]:
@@ -75,7 +74,7 @@ class Spreadsheet:
             raise InputError(Problem("", cause, "rename or remove one", place=sheet.place(self.header)))
         keys, values = headings.index("key"), headings.index("value")
         columns = {name: headings.index(name) for name in DETAILS if name in headings}
-        rows, warnings = [], []
+        rows, without_value = [], []
         for row in range(self.header + 1, len(sheet.rows)):
             key, value, place = sheet.cell(row, keys), sheet.cell(row, values), sheet.place(row, values)
             if isinstance(key, Unreadable):
@@ -92,15 +91,14 @@ class Spreadsheet:
             if not key or key.startswith("#") or (key.casefold(), value) == ("key", sheet.cell(self.header, values)):
                 continue
             details = {name: (sheet.cell(row, at), sheet.place(row, at)) for name, at in columns.items()}
+            written = KeyValue(key, value, place, details if key.startswith(("inputs.", "rules.")) else {})
             if not is_given and any(cell for name, (cell, _) in details.items() if name != "unit"):
-                warnings.append(f"{place}: {key} has a source or the like but no value, so it is left out")
-            rows.append(
-                Row(Written(key, value, place, details if key.startswith(("inputs.", "rules.")) else {}), cells)
-            )
-        return rows, warnings
+                without_value.append(written)
+            rows.append(Row(written, cells))
+        return rows, without_value
 
     def project_rows(self) -> list[int]:
-        """For a table: the number of each row that is neither blank nor a comment, as a spreadsheet shows it."""
+        """Return the numbers of a table's rows that are neither blank nor comments, as a spreadsheet shows them."""
         rows, headings = self.sheet.rows, self.sheet.headings(self.header)
         notes = {column for column, heading in enumerate(headings) if heading.startswith("#")}
         return [
@@ -111,7 +109,7 @@ class Spreadsheet:
             and not is_comment(cells, len(headings))
         ]
 
-    def row(self, number: int) -> Iterator[Written]:
+    def row(self, number: int) -> Iterator[KeyValue]:
         sheet, row = self.sheet, number - 1
         if not self.header < row < len(sheet.rows):
             raise InputError(Problem("", f"the table has no project in row {number}", "name a row below its headings"))
@@ -125,10 +123,10 @@ class Spreadsheet:
                     raise InputError(Problem("", "this value is under no heading", fix, place=place))
             elif not heading.startswith("#"):
                 key, unit = _key_and_unit(heading)
-                yield Written(key, value, place, {"unit": (unit, place)})
+                yield KeyValue(key, value, place, {"unit": (unit, place)})
 
-    def extract(self, number: int, entries: Sequence[Written]) -> bytes:
-        """One row as a file of its own, which says nothing of the other rows."""
+    def extract(self, number: int, entries: Sequence[KeyValue]) -> bytes:
+        """Return one row as a file of its own, which says nothing of the other rows."""
         cells = [[entry.key, entry.value, entry.details["unit"][0]] for entry in entries if entry.value]
         record = {"table": self.file, "sha256": self.snapshot.sha256, "row": number, "cells": cells}
         return json.dumps(record, ensure_ascii=False).encode() + b"\n"
@@ -142,11 +140,11 @@ def _key_and_unit(heading: str) -> tuple[str, str]:
     return key.lower().replace(" ", "_") if key[:1].isupper() else key, unit.strip()
 
 
-def extracted(data: bytes) -> list[Written]:
-    """The cells of a row that `Spreadsheet.extract` wrote."""
+def read_extract(data: bytes) -> list[KeyValue]:
+    """Return the cells of a row that `Spreadsheet.extract` wrote."""
     try:
         cells = json.loads(data)["cells"]
-        return [Written(str(key), str(value), "", {"unit": (str(unit), "")}) for key, value, unit in cells]
+        return [KeyValue(str(key), str(value), "", {"unit": (str(unit), "")}) for key, value, unit in cells]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(Problem("", "this is not a row that was taken from a table", "name the table")) from None
 
@@ -158,6 +156,6 @@ def sheets_in(snapshot: Snapshot) -> list[Sheet]:
     data = snapshot.read()
     if snapshot.name.lower().endswith((".csv", ".tsv")) and not data.startswith(b"PK\3\4"):
         return list(csv_sheets(data))
-    from mrvkit_sheets.workbook_text import workbook_sheets
+    from mrvkit_sheets.workbooks import workbook_sheets
 
     return workbook_sheets(data)

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import attrs
 
-from mrvkit import Document, Files, InputError, ListItem, ListRequest, Problem, Snapshot
-from mrvkit_sheets.cautions import totals_of_a_long_plan
-from mrvkit_sheets.figures import Figures, Row
+from mrvkit import Document, Files, InputError, ListItem, ListRequest, Notice, Problem, Snapshot
 from mrvkit_sheets.fixes import Fixes
-from mrvkit_sheets.keys import assemble
-from mrvkit_sheets.layouts import Spreadsheet, extracted, sheets_in
+from mrvkit_sheets.given_as import OriginReader, Row, totals_of_a_long_plan
+from mrvkit_sheets.keys import KeyValue, assemble, numbered_key
+from mrvkit_sheets.layouts import Spreadsheet, read_extract, sheets_in
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 _ROW_NAME = re.compile(r"(.+)#row(\d{1,7})", re.DOTALL)
@@ -25,7 +24,10 @@ class _SheetDocument(Document):
 
 
 def project_names(name: str, files: Files) -> list[str]:
-    """A file that cannot be read counts as a single project, so that its fault is reported where any other's is."""
+    """Return the name of each project in a file.
+
+    A file that cannot be read counts as a single project, so that its fault is reported where any other's is.
+    """
     with suppress(InputError):
         spreadsheet = _spreadsheet(name, files.for_one_project())
         if spreadsheet.is_table:
@@ -40,11 +42,16 @@ def read_project(name: str, files: Files) -> Document:
 
 
 def restate(problem: Problem, document: Document) -> list[Problem]:
-    return Fixes(document.rows, document.places)(problem) if isinstance(document, _SheetDocument) else [problem]
+    if not isinstance(document, _SheetDocument):
+        return [problem]
+    return Fixes(document.rows, document.content, document.places)(problem)
 
 
 def holds_projects(file: Snapshot) -> bool:
-    """An exported workbook has the headings Key and Value too, but no row that names a methodology or a plan."""
+    """Return whether a spreadsheet is a project file.
+
+    An exported workbook has the headings Key and Value too, but no row that names a methodology or a plan.
+    """
     with suppress(InputError):
         for sheet in sheets_in(file):
             if header := sheet.header():
@@ -56,7 +63,7 @@ def holds_projects(file: Snapshot) -> bool:
 
 
 def read_rows(file: Snapshot) -> list[list[str]]:
-    """The cells of a factor table."""
+    """Return the cells of a factor table."""
     try:
         sheets = [sheet for sheet in sheets_in(file) if any(map(any, sheet.rows))]
     except InputError as error:
@@ -72,7 +79,7 @@ def read_rows(file: Snapshot) -> list[list[str]]:
 
 
 def read_list(request: ListRequest) -> list[ListItem]:
-    """The items of a list, one for each row."""
+    """Return the items of a list, one for each row."""
     from mrvkit_sheets.lists.items import items_in
 
     return items_in(request)
@@ -93,20 +100,27 @@ def _load_sheet(spreadsheet: Spreadsheet, files: Files) -> Document:
             raise InputError(Problem("", "the table has no project", "fill in a row for each", place=sheet.place()))
         fix = f"name one of its rows, as in {spreadsheet.file}#row{rows[0]}"
         raise InputError(Problem("", "this is a table with a project in each row, where one project is needed", fix))
-    inputs, warnings = spreadsheet.inputs()
+    inputs, without_value = spreadsheet.inputs()
     if spreadsheet.has_origins:
-        figures = Figures(spreadsheet.file, spreadsheet.others, inputs)
-        content, places = figures.content(sheet.place())
-        warnings += [*figures.unused_columns(), *totals_of_a_long_plan(inputs, content)]
+        reader = OriginReader(spreadsheet.file, spreadsheet.others, inputs)
+        content, places = reader.content(sheet.place())
+        checks = [*reader.unused_columns(places), *totals_of_a_long_plan(inputs, content, places)]
     else:
         content, places = assemble([row.written for row in inputs], sheet.place())
+        checks = []
+    notices = (*sheet.notices, *(_left_out(entry, places) for entry in without_value), *checks)
     files.opened[spreadsheet.file] = spreadsheet.snapshot  # it may have been parsed for another project
     rows_with_origins = inputs if spreadsheet.has_origins else []
-    return _SheetDocument(spreadsheet.file, content, (*sheet.warnings, *warnings), places, rows=rows_with_origins)
+    return _SheetDocument(spreadsheet.file, content, places=places, notices=notices, rows=rows_with_origins)
+
+
+def _left_out(entry: KeyValue, places: Mapping[str, str]) -> Notice:
+    message = f"{entry.key} has a source or the like but no value, so it is left out"
+    return Notice.of("source-without-value", message, numbered_key(entry, places), subject=entry.place)
 
 
 def _load_row(table: str, number: int, files: Files) -> Document:
-    """Puts the row in place of the table among the opened files: an entry must not hold the other rows."""
+    """Read a row's project. The row replaces the table among the opened files: an entry must not hold other rows."""
     name = f"{table}#row{number}"
     if table not in files.parsed:
         try:
@@ -114,7 +128,7 @@ def _load_row(table: str, number: int, files: Files) -> Document:
         except InputError:
             pass  # only a ledger or a bundle has the row as a file
         else:
-            return Document(stored.name, assemble(extracted(stored.read()), "")[0])
+            return Document(stored.name, assemble(read_extract(stored.read()), "")[0])
     spreadsheet = _spreadsheet(table, files)
     if not spreadsheet.is_table:
         raise InputError(Problem("", "this file holds one project, not a table of them", f"name it as {table}"))
@@ -123,4 +137,4 @@ def _load_row(table: str, number: int, files: Files) -> Document:
     name = f"{spreadsheet.file}#row{number}"
     files.opened.pop(spreadsheet.file, None)
     files.add(name, spreadsheet.extract(number, entries))
-    return Document(name, content, spreadsheet.sheet.warnings, places)
+    return Document(name, content, places=places, notices=spreadsheet.sheet.notices)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterator
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from itertools import product
+from math import isclose
 from typing import Any
 
 import attrs
 
 from mrvkit import InputError, ListItem, ListRequest, Problem
 from mrvkit.parsing import DATE_ORDERS, read_choice, read_table, read_text, unknown_keys
-from mrvkit_sheets.lists import table as tables
 from mrvkit_sheets.lists.columns import Columns, Reader, headings_in, matcher
-from mrvkit_sheets.lists.table import Table, name_and_unit
-from mrvkit_sheets.lists.totals import rows_of_totals
+from mrvkit_sheets.lists.table import Table, find_table, folded_words, name_and_unit
 
 _OPTIONS = ("sheet", "where", "unless", "decimal", "date_format")
 
@@ -32,7 +33,7 @@ def items_in(request: ListRequest) -> list[ListItem]:
     order = (
         read_choice(stated["date_format"], f"{key}.date_format", list(DATE_ORDERS)) if "date_format" in stated else ""
     )
-    for fixed in _each(request):
+    for fixed in _for_each_values(request):
         read = _reader(Columns(table, request, fixed, decimal, order, used, figures))
         found += [(row, raw) for row in rows if (raw := read(row)) is not None]
     totals = rows_of_totals(table, figures, request.warn)
@@ -52,7 +53,7 @@ def _table(request: ListRequest) -> Table:
     wanted += [name for test in ("where", "unless") for name in read_table(stated.get(test, {}), f"{key}.{test}")]
     sheet = read_text(stated["sheet"], f"{key}.sheet") if "sheet" in stated else ""
     try:
-        return tables.read_table(request.file, sheet, wanted, request.warn)
+        return find_table(request.file, sheet, wanted, request.warn)
     except InputError as error:
         raise InputError(*(attrs.evolve(one, key=key, file=request.file.name) for one in error.problems)) from None
 
@@ -70,13 +71,15 @@ def _chosen_rows(table: Table, request: ListRequest) -> list[int]:
             cells = {row: table.text(row, column, key) for row in rows}
             for pattern, matches in zip(_as_list(patterns), matchers, strict=True):
                 if not any(map(matches, cells.values())):
-                    request.warn(f"no row has '{pattern}' under '{heading}', which {test} names")
+                    request.warn(
+                        f"no row has '{pattern}' under '{heading}', which {test} names", code="filter-matches-nothing"
+                    )
             rows = [row for row in rows if any(matches(cells[row]) for matches in matchers) == (test == "where")]
     return rows
 
 
-def _each(request: ListRequest) -> Iterator[dict[str, Any]]:
-    """The values that `for_each` gives to keys, in every combination."""
+def _for_each_values(request: ListRequest) -> Iterator[dict[str, Any]]:
+    """Return the values that `for_each` gives to keys, in every combination."""
     key = f"{request.key}.for_each"
     each = read_table(request.stated.get("for_each", {}), key)
     if problems := unknown_keys(each, [field.name for field in request.item.fields], key):
@@ -89,7 +92,9 @@ def _reader(columns: Columns) -> Reader:
     item, key, stated = request.item, request.key, request.stated
     if item.kind != "table":
         if "column" not in stated and len(named := list(filter(None, table.headings))) != 1:
-            raise InputError(Problem(f"{key}.column", "this is missing", "add one of: " + ", ".join(named)))
+            wanted = ", ".join(named)
+            fix = f"add one of: {wanted}"
+            raise InputError(Problem(f"{key}.column", "this is missing", fix, code="no-column", wanted=wanted))
         mapping = {name: stated[name] for name in ("column", "unit", "values") if name in stated}
         return columns.reader(item, {"column": max(table.headings)} | mapping, key)
     mapped = {name: {"value": value} for name, value in columns.fixed.items()}
@@ -109,7 +114,10 @@ def _reader(columns: Columns) -> Reader:
 
 
 def _warn_of_unread_columns(table: Table, used: set[int], request: ListRequest) -> None:
-    """A figure under a misspelt heading would give way to its default. Those who map columns leave others out."""
+    """Warn of columns that are not read, because a figure under a misspelt heading would give way to its default.
+
+    Someone who maps columns means to leave others out, so then only a heading that is close to a key is named.
+    """
     stated = request.stated
     tested = {table.find(name, request.key) for test in ("where", "unless") for name in stated.get(test, {})}
     unread = [
@@ -123,19 +131,23 @@ def _warn_of_unread_columns(table: Table, used: set[int], request: ListRequest) 
         unread = [heading for heading in unread if difflib.get_close_matches(name_and_unit(heading)[0], keys, 1, 0.85)]
     if unread:
         names = ", ".join(f"'{heading}'" for heading in unread)
-        request.warn(f"these columns of {table.file} are not read: {names}. Name those that count in columns")
+        request.warn(
+            f"these columns of {table.file} are not read: {names}. Name those that count in columns",
+            code="columns-not-read",
+        )
 
 
 def _warn_of_blanks(table: Table, rows: list[int], with_items: set[int], used: set[int], request: ListRequest) -> None:
-    """A missing month would lower a sum, and a missing year would move the later ones."""
-    failed = [row for row in rows if any(table.rows[row][at] == "#N/A" for at in used) and row in with_items]
-    for found, what in (
-        ([row for row in rows if row not in with_items], "is left out, because the cells that are read are blank"),
-        (failed, "has #N/A, which is read as a blank cell"),
-    ):
-        if found:
-            more = f", as in {len(found) - 1} more rows" if found[1:] else ""
-            request.warn(f"{table.file}, {table.place(found[0])} {what}{more}. Fill it in, with 0 if that is meant")
+    """Warn of blank rows and of #N/A. A missing month would lower a sum, and a missing year move the later ones."""
+
+    def warning(found: list[int], what: str) -> str:
+        more = f", as in {len(found) - 1} more rows" if found[1:] else ""
+        return f"{table.file}, {table.place(found[0])} {what}{more}. Fill it in, with 0 if that is meant"
+
+    if blank := [row for row in rows if row not in with_items]:
+        request.warn(warning(blank, "is left out, because the cells that are read are blank"), code="blank-row-skipped")
+    if failed := [row for row in rows if any(table.rows[row][at] == "#N/A" for at in used) and row in with_items]:
+        request.warn(warning(failed, "has #N/A, which is read as a blank cell"), code="error-read-as-blank")
 
 
 def _warn_of_repeats(table: Table, rows: list[int], request: ListRequest) -> None:
@@ -144,4 +156,84 @@ def _warn_of_repeats(table: Table, rows: list[int], request: ListRequest) -> Non
     first: dict[object, int] = {}
     if repeats := [(earlier, row) for row in rows if (earlier := first.setdefault(tuple(table.rows[row]), row)) != row]:
         more = f", and {len(repeats) - 1} more rows repeat others" if repeats[1:] else ""
-        request.warn(f"{table.file}, {table.place(repeats[0][1])} repeats row {repeats[0][0]}{more}. Each is counted")
+        request.warn(
+            f"{table.file}, {table.place(repeats[0][1])} repeats row {repeats[0][0]}{more}. Each is counted",
+            code="repeated-rows",
+        )
+
+
+RowFigures = Mapping[int, float]
+"""A row's figures, by column."""
+
+_TOTAL_WORD = re.compile(r"\b(?:(?:sub|grand)?totals?|sum|summe|gesamt|insgesamt|jumlah)\b|[合総小]計|รวม")
+_ROUNDING = 0.01  # how far a row that is named a total may be from the sum
+_COINCIDENCE = 0.0001  # and any other row
+
+
+def rows_of_totals(table: Table, figures: Mapping[int, RowFigures], warn: Callable[..., None]) -> set[int]:
+    """Return the rows that are named totals and add up as such. As items, they would count other rows twice.
+
+    A row with only one of these two signs stays an item, with a warning.
+    """
+    rows = sorted(figures)
+    named = {row for row in rows if _TOTAL_WORD.search(folded_words(" | ".join(map(str, table.rows[row]))))}
+    if len(named) > 1 and len(named) * 2 > len(rows):  # a word such as "monthly total" describes the items
+        named = set()
+    totals, doubtful = set[int](), list[int]()
+    above, block, below = _Sum(), _Sum(), _Sum()
+    for row in rows[1:]:
+        if row not in named:
+            below.add(figures[row])
+    for row in rows:
+        if row - 1 not in table.rows:
+            block = _Sum()
+        sums = (below,) if row == rows[0] else (above, block)
+        if row in named and any(one.gives(figures[row], _ROUNDING) for one in sums):
+            totals.add(row)
+            warn(
+                f"{table.file}, {table.place(row)} is a total of other rows, so it is not taken as an item",
+                code="total-row-skipped",
+            )
+        elif any(one.gives(figures[row], _COINCIDENCE) and one.is_no_coincidence(figures[row]) for one in sums):
+            doubtful.append(row)
+        else:
+            above.add(figures[row])
+            block.add(figures[row])
+            continue
+        block = _Sum()
+    if doubtful:
+        warn(_possible_total(table, doubtful, "is the sum of other rows"), code="row-equals-sum")
+    if only_named := sorted(named - totals):
+        warn(_possible_total(table, only_named, "has a word for a total"), code="row-named-total")
+    return totals
+
+
+def _possible_total(table: Table, found: list[int], sign: str) -> str:
+    more = f", like {len(found) - 1} more" if found[1:] else ""
+    advice = "It is counted as an item. If it is a total, remove it, or leave it out with unless"
+    return f"{table.file}, {table.place(found[0])} {sign}{more}. {advice}"
+
+
+class _Sum:
+    def __init__(self) -> None:
+        self._sums: dict[int, float] = {}
+        self._counts = Counter[int]()
+
+    def add(self, figures: RowFigures) -> None:
+        for column, figure in figures.items():
+            self._sums[column] = self._sums.get(column, 0) + figure
+            self._counts[column] += bool(figure)
+
+    def _matching(self, figures: RowFigures, tolerance: float) -> list[int]:
+        return [at for at, one in figures.items() if one and isclose(one, self._sums.get(at, 0), rel_tol=tolerance)]
+
+    def gives(self, figures: RowFigures, tolerance: float) -> bool:
+        """Return whether the sums match a row in at least half of its columns. A column of ratios does not add up."""
+        return 0 < sum(map(bool, figures.values())) <= 2 * len(self._matching(figures, tolerance))
+
+    def is_no_coincidence(self, figures: RowFigures) -> bool:
+        """Return whether the match is too good to be chance. 10, 20 and 30 may well be three items."""
+        columns = [at for at in self._matching(figures, _COINCIDENCE) if self._counts[at] > 1]
+        return len(columns) > 1 or any(
+            self._counts[at] > 2 or len(f"{figures[at]:f}".replace(".", "").strip("-0")) > 2 for at in columns
+        )

@@ -7,25 +7,21 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator
-from datetime import date, time
-from decimal import Decimal
 from itertools import islice
 
 import attrs
 
-from mrvkit import InputError, Problem, Snapshot, UnitError, from_float
+from mrvkit import InputError, Problem, Snapshot, UnitError
 from mrvkit.parsing import (
-    CONTEXT,
     UnclosedQuote,
     decode,
-    encoding_warnings,
-    exact_text,
+    encoding_notices,
     likely_delimiters,
     numbered_rows,
     parse_unit,
     suggest,
 )
-from mrvkit_sheets.grid import Cell, is_comment, tidy
+from mrvkit_sheets.grid import Cell, Number, folded, is_comment, tidy
 from mrvkit_sheets.xlsx_survey import Unreadable
 
 LARGEST_LIST = 50 * 2**20
@@ -36,15 +32,9 @@ _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum:?|average|summe|gesamt|juml
 _WORKBOOK_MARKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 
 
-class Number(str):
-    """A number that a workbook holds as one, so that its point is surely the decimal mark."""
-
-    __slots__ = ()
-
-
-def folded(text: str) -> str:
-    """Without regard to case, width, underscores or stray spaces."""
-    return " ".join(unicodedata.normalize("NFKC", text).replace("_", " ").casefold().split())
+def folded_words(text: str) -> str:
+    """Return the text as `folded` does, and with each underscore taken as a space."""
+    return " ".join(folded(text).replace("_", " ").split())
 
 
 def is_unit(text: str) -> bool:
@@ -56,15 +46,15 @@ def is_unit(text: str) -> bool:
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    """From "Generation (GWh)" or "Generation GWh". What is in brackets may prove to be no unit."""
+    """Split a heading such as "Generation (GWh)" or "Generation GWh". What is in brackets may prove to be no unit."""
     heading = unicodedata.normalize("NFKC", heading)
     match = _IN_BRACKETS.fullmatch(heading) or _UNIT_AT_END.fullmatch(heading)
-    return (folded(match[1]), match[2].strip()) if match else (folded(heading), "")
+    return (folded_words(match[1]), match[2].strip()) if match else (folded_words(heading), "")
 
 
 @attrs.define
 class Table:
-    """`rows` are those under the headings, by their numbers as a spreadsheet shows them."""
+    """A list's cells. `rows` are those under the headings, by their numbers as a spreadsheet shows them."""
 
     file: str
     sheet: str
@@ -78,15 +68,17 @@ class Table:
     def place(self, row: int) -> str:
         return f"sheet {self.sheet}, row {row}" if self.sheet else f"row {row}"
 
-    def fault(self, row: int, column: int, key: str, cause: str, fix: str) -> InputError:
+    def fault(self, row: int, column: int, key: str, cause: str, fix: str, *, code: str = "") -> InputError:
         place = f"{self.place(row)}, column '{' '.join(self.headings[column].split())}'"
-        return InputError(Problem(key, cause, fix, self.file, place))
+        return InputError(Problem(key, cause, fix, self.file, place, code=code))
 
     def find(self, name: str, key: str) -> int | None:
-        """By the whole heading if one fits, or else by the heading without its unit."""
-        spellings: list[Callable[[str], str]] = [folded, lambda heading: name_and_unit(heading)[0]]
+        """Return a column's position: by the whole heading if one fits, or else by the heading without its unit."""
+        spellings: list[Callable[[str], str]] = [folded_words, lambda heading: name_and_unit(heading)[0]]
         for spelled in spellings:
-            found = [at for at, heading in enumerate(self.headings) if heading and spelled(heading) == folded(name)]
+            found = [
+                at for at, heading in enumerate(self.headings) if heading and spelled(heading) == folded_words(name)
+            ]
             if len(found) > 1:
                 cause, fix = f"{len(found)} columns are headed '{name}'", 'give the whole heading, or a place, as "#3"'
                 raise InputError(Problem(key, cause, fix, self.file, self.place(self.header)))
@@ -115,22 +107,22 @@ class _Candidate:
     rows: list[list[Cell]]
 
     def header(self, wanted: Collection[str]) -> tuple[int, int, int]:
-        """How many of the wanted headings the likeliest row has, how many headings in all, and minus its position."""
+        """Rank the likeliest row of headings: its count of wanted headings, of all headings, and minus its position."""
 
         def likelihood(at: int) -> tuple[int, int, int]:
             words = [cell for cell in self.rows[at] if isinstance(cell, str) and cell]
-            names = {name for word in words for name in (folded(word), name_and_unit(word)[0])}
+            names = {name for word in words for name in (folded_words(word), name_and_unit(word)[0])}
             found = sum(name in names for name in wanted)
             return found, len(words) if at + 1 < len(self.rows) else 0, -at
 
         return max(map(likelihood, range(min(len(self.rows), _HEADER_WITHIN))), default=(0, 0, 0))
 
 
-def read_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[[str], None]) -> Table:
-    """`wanted` are headings that may be there. Raises InputError with problems that may name no file."""
+def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[..., None]) -> Table:
+    """Find the list in a file. `wanted` are headings that it may have. An InputError's problems may name no file."""
     if file.size > LARGEST_LIST:
         raise InputError(Problem("", f"a list may have {LARGEST_LIST // 2**20} MB at most", "split it"))
-    data, names = file.read(), {folded(name) for name in wanted}
+    data, names = file.read(), {folded_words(name) for name in wanted}
     is_workbook = data.startswith(_WORKBOOK_MARKS)
     if sheet and not is_workbook:
         raise InputError(Problem("", "this file is no workbook, so it has no sheets", "remove sheet"))
@@ -142,14 +134,14 @@ def read_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callab
     if is_workbook and len(rivals := [one.sheet for rank, one in ranked if rank[0] == found and rank[1]]) > 1:
         cause = "the list could be on any of the sheets " + ", ".join(rivals)
         raise InputError(Problem("", cause, f'add sheet = "{rivals[0]}", or whichever holds it'))
-    chosen = best if is_workbook else attrs.evolve(best, rows=_split(decode(data, "")[0], best.delimiter))
-    return _under(chosen, -position, file.name, warn)
+    chosen = best if is_workbook else attrs.evolve(best, rows=_csv_rows(decode(data, "")[0], best.delimiter))
+    return _table_under(chosen, -position, file.name, warn)
 
 
-def _delimited(data: bytes, warn: Callable[[str], None]) -> Iterator[_Candidate]:
+def _delimited(data: bytes, warn: Callable[..., None]) -> Iterator[_Candidate]:
     text, encoding = decode(data, "")
-    for warning in encoding_warnings(encoding):
-        warn(warning)
+    for notice in encoding_notices(encoding):
+        warn(notice.text, code=notice.code)
     lines = list(io.StringIO(text[: csv.field_size_limit()]))
     # A list of one column may have a semicolon in a name, so where the headings fit equally well, it is a comma.
     for delimiter in sorted(likely_delimiters(lines[:_HEADER_WITHIN]), key=lambda delimiter: delimiter != ","):
@@ -157,7 +149,7 @@ def _delimited(data: bytes, warn: Callable[[str], None]) -> Iterator[_Candidate]
         yield _Candidate("", delimiter, [[tidy(cell) for cell in cells] for _, cells in top])
 
 
-def _split(text: str, delimiter: str) -> list[list[Cell]]:
+def _csv_rows(text: str, delimiter: str) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
     try:
         for _, cells in numbered_rows(io.StringIO(text), delimiter, lambda cell: _holds_rows(cell, delimiter, rows)):
@@ -173,40 +165,20 @@ def _holds_rows(cell: str, delimiter: str, above: list[list[Cell]]) -> bool:
 
 
 def _sheets(data: bytes, sheet: str) -> Iterator[_Candidate]:
-    from mrvkit_sheets.workbook_text import LIMITS
-    from mrvkit_sheets.workbooks import read_workbook
+    from mrvkit_sheets.workbooks import LIMITS, cell_text, read_workbook, text_rows
 
     def choose(names: list[str]) -> list[str]:
-        if chosen := [name for name in names if not sheet or folded(name) == folded(sheet)]:
+        if chosen := [name for name in names if not sheet or folded_words(name) == folded_words(sheet)]:
             return chosen
         raise InputError(Problem("", f"the workbook has no sheet '{sheet}'", suggest(sheet, names)))
 
     for worksheet in read_workbook(data, LIMITS, choose):
-        rows: list[list[Cell]] = [
-            [_shown(value, worksheet.percents.get((row, column))) for column, value in enumerate(values)]
-            for row, values in enumerate(worksheet.values)
-        ]
-        for (row, column), fault in worksheet.unreadable.items():
-            rows[row][column] = fault
         # A name that is merged down is that of each row. A figure may be each row's, or their total.
-        for (top, column), (bottom, _) in worksheet.merged:
-            if top < len(rows) and column < len(rows[top]) and (first := rows[top][column]):
-                doubt = Unreadable("this cell is merged with the one above", "unmerge them, and fill in each")
-                for below in rows[top + 1 : bottom + 1]:
-                    below[column] = doubt if isinstance(first, Number) else first
+        rows = text_rows(worksheet, cell_text, fills_down=lambda cell: not isinstance(cell, Number))
         yield _Candidate(worksheet.name, "", rows)
 
 
-def _shown(value: object, percent: int | None) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int | float):
-        number = CONTEXT.multiply(from_float(value) if isinstance(value, float) else Decimal(value), percent or 1)
-        return Number(exact_text(number) + (" %" if percent else ""))
-    return value.isoformat() if isinstance(value, date | time) else tidy(str(value))
-
-
-def _under(found: _Candidate, header: int, file: str, warn: Callable[[str], None]) -> Table:
+def _table_under(found: _Candidate, header: int, file: str, warn: Callable[..., None]) -> Table:
     headings = [cell if isinstance(cell, str) else "" for cell in found.rows[header]]
     width = max(at for at, heading in enumerate(headings, 1) if heading)
     units = [name_and_unit(heading)[1] for heading in headings]
@@ -220,10 +192,16 @@ def _under(found: _Candidate, header: int, file: str, warn: Callable[[str], None
         words = [cell for cell in cells if cell]
         if cells[:width] == headings[:width] or is_comment(cells, width):
             continue
-        if isinstance(words[0], str) and _TOTAL.fullmatch(folded(words[0])):
-            warn(f"{file}, {table.place(number)} is headed '{words[0]}', so it is not taken as an item")
+        if isinstance(words[0], str) and _TOTAL.fullmatch(folded_words(words[0])):
+            warn(
+                f"{file}, {table.place(number)} is headed '{words[0]}', so it is not taken as an item",
+                code="total-row-skipped",
+            )
         elif len(cells) == 1 < width and not any(len(later) > 1 for at, later in filled[-9:] if at > number):
-            warn(f"{file}, {table.place(number)} is taken as a note under the list: '{str(words[0])[:60]}'")
+            warn(
+                f"{file}, {table.place(number)} is taken as a note under the list: '{str(words[0])[:60]}'",
+                code="note-row-skipped",
+            )
         elif found.delimiter and (len(cells) < width or any(cells[len(headings) :])):
             # A comma that is not quoted, or a row cut short, puts figures under the wrong headings.
             cause = f"this row has {len(cells)} cells and the headings {width}"

@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from mrvkit import InputError, calculate
-from mrvkit_sheets import workbook_text
+from mrvkit_sheets import workbooks
 from sheets_support import write_sheet
 
 WIND = [
@@ -149,7 +149,7 @@ def test_a_workbook_in_doubt_is_refused(tmp_path, registry, edit, message):
 
 
 def test_a_workbook_may_not_unpack_without_limit(wind, monkeypatch):
-    monkeypatch.setattr(workbook_text, "LIMITS", attrs.evolve(workbook_text.LIMITS, unpacked=2000))
+    monkeypatch.setattr(workbooks, "LIMITS", attrs.evolve(workbooks.LIMITS, unpacked=2000))
     with pytest.raises(InputError, match="unpacks to more than"):
         wind(["name", "A title that no other test has"])
 
@@ -180,3 +180,10 @@ def test_a_damaged_workbook_gets_a_message(tmp_path, registry, damage):
 def test_a_factor_table_may_show_a_ratio_as_a_percentage(wind, tmp_path, heading, cell, shown):
     write_sheet(tmp_path / "own.xlsx", [["country", f"use {heading}"], ["IDN", cell]], {"B2": shown})
     assert wind(["inputs.electricity_rate", '{ table = "own.xlsx" }']).reductions == (1000 - 20) * 0.5
+
+
+def test_a_warning_about_an_item_has_its_numbered_key(wind):
+    rows = [["inputs.fuels[].consumption", 1, "TJ"], ["inputs.fuels[].density", None, None, "A certificate"]]
+    (notice,) = [notice for notice in wind(*FUEL, *rows).notices if notice.code == "source-without-value"]
+    assert notice.keys == ("inputs.fuels[1].density",)
+    assert notice.text.endswith("B16: inputs.fuels[].density has a source or the like but no value, so it is left out")

@@ -1,4 +1,4 @@
-"""Turns a workbook's rows into keys, by the origin that each has in the column "Given as"."""
+"""Turns a workbook's rows into keys, by the origin that each has in the column "Given as", and checks that choice."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ from typing import Any
 
 import attrs
 
-from mrvkit import InputError, Problem
+from mrvkit import InputError, Notice, Problem
+from mrvkit.parsing import read_date
 from mrvkit_sheets import origins
-from mrvkit_sheets.grid import Cell, Sheet
-from mrvkit_sheets.keys import Written, assemble, readable, with_unit
-from mrvkit_sheets.monthly_questions import answer
-from mrvkit_sheets.origins import COLUMN, FILE, GIVEN_AS, UNIT, VALUE, Origin
-from mrvkit_sheets.side_sheets import SideColumn, folded, sheet_named
+from mrvkit_sheets.grid import Cell, Sheet, folded
+from mrvkit_sheets.keys import KeyValue, assemble, numbered_key, readable, with_unit
+from mrvkit_sheets.origins import COLUMN, FILE, GIVEN_AS, UNIT, VALUE, YEARLY_CHANGE, Origin
+from mrvkit_sheets.side_sheets import SideColumn, apply_monthly_answers, sheet_named
 
 HEADINGS = (GIVEN_AS, "Description", *origins.COLUMNS)
 _SHEETS = {Origin.YEARLY: origins.YEARLY, Origin.MONTHLY: origins.MONTHLY}
@@ -24,9 +24,9 @@ _SHEETS = {Origin.YEARLY: origins.YEARLY, Origin.MONTHLY: origins.MONTHLY}
 
 @attrs.frozen(eq=False)
 class Row:
-    """`written` is what the row says if its figure is typed. `cells` are by heading, each with its place."""
+    """A row of a project. `written` is what it says if its figure is typed. `cells` are by heading, with places."""
 
-    written: Written
+    written: KeyValue
     cells: Mapping[str, tuple[Cell, str]]
 
     def text(self, heading: str) -> str:
@@ -35,8 +35,8 @@ class Row:
     def place(self, heading: str) -> str:
         return self.cells.get(heading, self.cells[GIVEN_AS])[1]
 
-    def fault(self, heading: str, cause: str, fix: str) -> InputError:
-        return InputError(Problem("", cause, fix, place=self.place(heading)))
+    def fault(self, heading: str, cause: str, fix: str, *, code: str = "") -> InputError:
+        return InputError(Problem("", cause, fix, place=self.place(heading), code=code))
 
     @property
     def origin(self) -> Origin:
@@ -52,8 +52,8 @@ class Row:
 
 
 @attrs.define
-class Figures:
-    """`file` is the workbook's own name."""
+class OriginReader:
+    """Reads each row's figure from where "Given as" says that it is. `file` is the workbook's own name."""
 
     file: str
     sheets: Sequence[Sheet]
@@ -61,8 +61,8 @@ class Figures:
     _readers: dict[str, Row] = attrs.Factory(dict)  # by the place of a column's heading
 
     def content(self, place: str) -> tuple[dict[str, Any], dict[str, str]]:
-        """As `assemble` gives them."""
-        entries: list[Written] = []
+        """Return the project's content and the place of every key, as `assemble` does."""
+        entries: list[KeyValue] = []
         problems: list[Problem] = []
         for row in self.rows:
             try:
@@ -73,7 +73,7 @@ class Figures:
         if problems:
             raise InputError(*problems)
         content, places = assemble(entries, place)
-        answer(content, places, list(self._monthly_in(content)))
+        apply_monthly_answers(content, places, list(self._monthly_in(content)))
         return content, places
 
     def _monthly_in(self, raw: object) -> Iterator[dict[str, Any]]:
@@ -96,7 +96,7 @@ class Figures:
                 raise row.fault(heading, cause, f"clear this cell, or choose {readers} under {GIVEN_AS}")
         for heading in origins.NEEDS.get(origin, ()):
             if not row.text(heading):
-                raise row.fault(heading, f"{heading} is missing, and '{origin}' needs it", "fill it in")
+                raise row.fault(heading, f"{heading} is missing, and '{origin}' needs it", "fill it in", code="missing")
         holder, _, name = row.written.key.rpartition(".")
         if name in origins.MARGINS and row.written.value:
             above = [other for other in self.rows[: self.rows.index(row)] if other.written.key == holder]
@@ -120,19 +120,21 @@ class Figures:
             if sheet and (column := SideColumn.find(sheet, row.text("Description"))) and not column.is_empty:
                 yield origin, column
 
-    def unused_columns(self) -> Iterator[str]:
-        """After `content`: a warning for each typed figure that also has a column which no row reads."""
+    def unused_columns(self, places: Mapping[str, str]) -> Iterator[Notice]:
+        """Yield a warning for each typed figure that also has a column which no row reads. Call `content` first."""
         for row in (row for row in self.rows if row.written.value and row.text(GIVEN_AS)):
             with suppress(InputError):  # two columns with its heading are the user's own workings
                 for origin, column in self._filled_columns(row):
                     if column.place not in self._readers:
-                        yield (
-                            f"{row.place(GIVEN_AS)}: {row.text('Description')}: the typed figure is used, and not "
-                            f"those on the sheet {_SHEETS[origin]}. To use those, choose '{origin}' in this cell, "
-                            f"and clear {VALUE}"
+                        yield Notice.of(
+                            "sheet-column-unused",
+                            f"the typed figure is used, and not those on the sheet {_SHEETS[origin]}. To use those, "
+                            f"choose '{origin}' in this cell, and clear {VALUE}",
+                            numbered_key(row.written, places),
+                            subject=f"{row.place(GIVEN_AS)}: {row.text('Description')}",
                         )
 
-    def _entries_of(self, row: Row) -> Iterator[Written]:
+    def _entries_of(self, row: Row) -> Iterator[KeyValue]:
         origin, written = row.origin, row.written
         stated = {key: (row.text(heading), row.place(heading)) for heading, key in origins.keys_of(origin).items()}
         if origin in origins.TYPED:
@@ -150,10 +152,10 @@ class Figures:
             del stated["column"]
             stated |= self._from_sheet(row)
         provenance = {name: cell for name, cell in written.details.items() if name != "unit"}
-        yield Written(key, "", place)
-        yield from (Written(f"{key}.{name}", *cell) for name, cell in (provenance | stated).items() if cell[0])
+        yield KeyValue(key, "", place)
+        yield from (KeyValue(f"{key}.{name}", *cell) for name, cell in (provenance | stated).items() if cell[0])
         if origin == Origin.TABLE and not row.text(COLUMN):
-            yield Written(f"{key}.use", "", row.place(COLUMN))  # so that an error about it names this cell
+            yield KeyValue(f"{key}.use", "", row.place(COLUMN))  # so that an error about it names this cell
 
     def _from_sheet(self, row: Row) -> dict[str, tuple[str, str]]:
         column = self._column_of(row)
@@ -180,12 +182,12 @@ class Figures:
         return column
 
 
-def _typed(row: Row, more: Mapping[str, tuple[str, str]]) -> Written:
+def _typed(row: Row, more: Mapping[str, tuple[str, str]]) -> KeyValue:
     written, value = row.written, row.text(VALUE)
     details = {**written.details, **{key: cell for key, cell in more.items() if cell[0]}}
     if not value and (filled := next((place for text, place in more.values() if text), None)):
         fix = f"fill it in, choose another origin under {GIVEN_AS}, or clear {filled.rpartition(', ')[2]}"
-        raise row.fault(VALUE, "the figure is missing, and the rest of its row would be ignored", fix)
+        raise row.fault(VALUE, "the figure is missing, and the rest of its row would be ignored", fix, code="missing")
     if row.origin == Origin.PER_YEAR and re.match(r"[+-]?[\d.]", value):
         value = with_unit(value, row.text(UNIT))
         value += "" if origins.PER_YEAR.search(value) else "/yr"
@@ -200,3 +202,36 @@ def _by_year(column: SideColumn, unit: str) -> dict[str, tuple[str, str]]:
             raise InputError(Problem("", f"{year} is also given in {earlier[1]}", "keep one of them", place=place))
         stated[f"by_year.{year}"] = figure, place
     return stated
+
+
+_LONGEST_YEAR = 366
+
+
+def totals_of_a_long_plan(
+    rows: Sequence[Row], content: Mapping[str, Any], places: Mapping[str, str]
+) -> Iterator[Notice]:
+    """Yield a warning for each total in a plan of over a year, for "Given as" may be as the template had it.
+
+    The warning names the cell to change. The core says of any such total that it was spread evenly.
+    """
+    if str(content.get("stage", "")).casefold() != "planned" or any(map(_is_by_year, rows)):
+        return
+    with suppress(InputError, KeyError, TypeError):  # a faulty period is reported where it is read
+        start, end = (read_date(content["period"][edge], "") for edge in ("start", "end"))
+        for row in rows if (end - start).days + 1 > _LONGEST_YEAR else ():
+            if row.origin == Origin.TOTAL and row.text(VALUE) not in ("", "0"):
+                figure = f"{row.text(VALUE)} {row.text(UNIT)}".strip()
+                yield Notice.of(
+                    "total-for-whole-plan",
+                    f"{figure} was taken as the total for the whole plan, {start} to {end}. If it is the figure for "
+                    f"one year, choose '{Origin.PER_YEAR}' in this cell",
+                    numbered_key(row.written, places),
+                    subject=f"{row.place(GIVEN_AS)}: {row.text('Description') or row.written.key}",
+                )
+
+
+def _is_by_year(row: Row) -> bool:
+    if not row.is_given or not row.written.key.startswith(("inputs.", "rules.")):
+        return False
+    is_yearly = row.origin in (Origin.PER_YEAR, Origin.LOAD, Origin.YEARLY) or bool(row.text(YEARLY_CHANGE))
+    return is_yearly or (row.origin == Origin.TOTAL and bool(origins.PER_YEAR.search(row.text(VALUE) + row.text(UNIT))))
