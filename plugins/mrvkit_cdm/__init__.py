@@ -20,4 +20,4 @@ def register_methodologies() -> list[Methodology]:
 
 @hookimpl
 def register_figure_sources() -> list[FigureSource]:
-    return [FigureSource(key="tool", title="A CDM tool", module="mrvkit_cdm.figures", options=None)]
+    return [FigureSource(key="tool", title="A CDM tool", module="mrvkit_cdm.figure_source", options=None)]

@@ -33,7 +33,7 @@ from mrvkit import (
     together,
     total,
 )
-from mrvkit_cdm.acm0012 import corrections, notes
+from mrvkit_cdm.acm0012 import notes
 
 _FINENESS = {"period": 0, "month": 1, "day": 2, "hour": 3}
 
@@ -102,7 +102,7 @@ class CreditedHours:
         guide = _finer_than(amount, beside)
         if guide is None or resolution_of(amount) != "period" or self.window == self.period.window:
             return during(amount, self.window, self.period, self.named("all hours"))
-        corrections.TOTAL_BESIDE_READINGS.applies()
+        notes.TOTAL_BESIDE_READINGS.applies()
         return amount * (self.in_all_hours(guide) / total(guide)).to("")
 
     def in_normal_hours(self, amount: Value, beside: Sequence[Value] = (), *, against: bool = False) -> Value:
@@ -121,7 +121,7 @@ class CreditedHours:
         else:
             dated = self.in_all_hours(amount, beside) * (_hours(self.normal) / _hours(self.window))
         if counts_against and self.normal != self.window:
-            corrections.TOTAL_BESIDE_READINGS.applies()
+            notes.TOTAL_BESIDE_READINGS.applies()
         return dated if self.undated is None else dated * self.undated
 
     def _with_normal_hours(self, interval: Interval) -> Window:

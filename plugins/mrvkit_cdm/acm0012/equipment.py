@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import attrs
 
 from mrvkit import Context, Value, cited, forbid, key_of, maximum, minimum, required, setting, term
-from mrvkit_cdm.acm0012 import corrections, notes
+from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.crediting import CreditedHours
 from mrvkit_cdm.efficiency import Rated, stated_efficiency
 from mrvkit_factors.fuels import Fuel, fuel_factor
@@ -129,7 +129,7 @@ def lowest(symbol: str, values: Sequence[Value], label: str, *, of_loss: bool = 
     if len(values) == 1:
         return values[0]
     if of_loss:
-        corrections.LOWEST_ALTERNATIVE.applies()
+        notes.LOWEST_ALTERNATIVE.applies()
         description = "The highest among the alternatives that remain, as less is supplied than before"
         return term(symbol, maximum(*values), None, ref="section 5.2.3", description=description, label=label)
     description = "The lowest among the alternatives that remain"

@@ -8,10 +8,7 @@ from typing import ClassVar, Literal
 import attrs
 
 from mrvkit import FRACTION, Need, Value, at_most_one, fixed, forbid, refuse, required, setting
-from mrvkit_cdm.acm0012.additionality import Investment
-from mrvkit_cdm.acm0012.appendix1 import AlternativeDesign, Survey
-from mrvkit_cdm.acm0012.appendix2 import Validation
-from mrvkit_cdm.acm0012.appendix3 import OtherGas
+from mrvkit_cdm.acm0012.appendices import AlternativeDesign, Benchmarks, OtherGas, Survey, Validation
 from mrvkit_cdm.acm0012.cap import Cap
 from mrvkit_cdm.acm0012.crediting import Abnormal
 from mrvkit_cdm.acm0012.equipment import tables_in
@@ -22,6 +19,7 @@ from mrvkit_cdm.acm0012.waste_share import WasteShare
 from mrvkit_cdm.tool01 import Additionality
 from mrvkit_cdm.tool03 import Combustion
 from mrvkit_cdm.tool05 import ElectricityUse
+from mrvkit_cdm.tool27 import Analysis
 
 WasteScenario = Literal["W1", "W2", "W3", "W4", "W5", "W6"]
 # From the lowest baseline emissions to the highest: all used anyway, some used, vented, flared.
@@ -42,6 +40,11 @@ class Eligibility:
     reaction_heat_recovered: bool | None = setting(
         "The baseline would recover some as heat of reaction (para 9)", conditional=True
     )
+
+
+@attrs.frozen
+class Investment(Analysis, Benchmarks):
+    """The cash flows, with the benchmarks that Appendix 4 chooses between."""
 
 
 @attrs.frozen

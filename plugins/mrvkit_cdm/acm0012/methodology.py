@@ -21,29 +21,22 @@ from mrvkit import (
     term,
 )
 from mrvkit_cdm.acm0012 import boundary as sources
-from mrvkit_cdm.acm0012 import corrections, notes
-from mrvkit_cdm.acm0012.additionality import section_5_3
-from mrvkit_cdm.acm0012.appendix1 import from_design, from_survey
-from mrvkit_cdm.acm0012.appendix2 import warn_of_missing_evidence
-from mrvkit_cdm.acm0012.appendix3 import recovery_check
-from mrvkit_cdm.acm0012.baseline_plants import check_supply_shares, warn_of_doubtful_plants
+from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012.appendices import from_design, from_survey, recovery_check, warn_of_missing_evidence
+from mrvkit_cdm.acm0012.applicability import conditions, investment_required_by, scenario_checks, section_5_3
+from mrvkit_cdm.acm0012.baseline_energy import ENERGY, cogeneration_baseline, power_baseline, thermal_baseline
 from mrvkit_cdm.acm0012.cap import capping_factor, method_checks
-from mrvkit_cdm.acm0012.cogeneration import ENERGY, cogeneration_baseline
-from mrvkit_cdm.acm0012.conditions import conditions, investment_required_by
+from mrvkit_cdm.acm0012.checks import check_supply_shares, screen, warn_of_doubtful_plants
 from mrvkit_cdm.acm0012.crediting import CreditedHours, credited_hours
-from mrvkit_cdm.acm0012.electricity import power_baseline
 from mrvkit_cdm.acm0012.flaring import flaring_emissions
 from mrvkit_cdm.acm0012.inputs import Inputs
 from mrvkit_cdm.acm0012.partial_recovery import Recovery, check_generation
-from mrvkit_cdm.acm0012.scenarios import scenario_checks
-from mrvkit_cdm.acm0012.screening import screen
-from mrvkit_cdm.acm0012.thermal import thermal_baseline
 from mrvkit_cdm.acm0012.waste_share import waste_fraction
 from mrvkit_cdm.tool03 import combustion_emissions
 from mrvkit_cdm.tool05 import consumption_emissions
 
 NOTES = notes.NOTES
-CORRECTIONS = corrections.CORRECTIONS
+CORRECTIONS = notes.CORRECTIONS
 TOTALS = Totals(
     baseline=("BE_y", "eq. 1"),
     project_emissions=("PE_y", "eq. 46"),
@@ -102,7 +95,7 @@ def _without_abnormal_hours(inputs: Inputs, credited: CreditedHours, context: Co
         if of_all_hours is None or _total(emissions).number <= of_all_hours.number + _NOISE:
             keep()
             return emissions
-    corrections.ABNORMAL_HOURS.applies()
+    notes.ABNORMAL_HOURS.applies()
     advice = f"leaving these hours out would raise the baseline to {_total(emissions)}, so they stay in after all"
     context.warn(advice, "inputs.abnormal_operation")
     return _baseline(inputs, credited.with_abnormal_hours, context)

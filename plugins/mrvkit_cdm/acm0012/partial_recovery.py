@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import attrs
 
 from mrvkit import Note, Value, add_up, constant, mean, monitored, refuse, required, term
-from mrvkit_cdm.acm0012 import corrections, notes
+from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.crediting import CreditedHours, Supply
 from mrvkit_cdm.acm0012.recipients import Electricity, Motor, Process, Recipient, Turbine, three_years
 
@@ -80,7 +80,7 @@ class Recovery:
         else:
             ref, note = adjustment.existing_ref, adjustment.note or notes.PAST_RECOVERY
             if fraction.number != 1:
-                corrections.PAST_RECOVERY_WHOLE.applies()
+                notes.PAST_RECOVERY_WHOLE.applies()
             if isinstance(item, Electricity):
                 value = self._additional_power(supply, label)
             else:

@@ -31,7 +31,7 @@ from mrvkit import (
     term,
     together,
 )
-from mrvkit_cdm.acm0012 import corrections
+from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.crediting import CreditedHours
 from mrvkit_cdm.acm0012.equipment import TEXT, labelled
 from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, pressure_field, temperature_field, with_state
@@ -233,7 +233,7 @@ def _superheat(boiler: Boiler, credited: CreditedHours, context: Context) -> Che
     if rows and resolution_of(boiler.quantity) != "period":
         if not wet:
             return Check(_SUPERHEATED, True, "para 117(a)", f"{name} does so in each reading in which steam flows.")
-        corrections.SUPERHEAT.applies()
+        notes.SUPERHEAT_IN_EACH_READING.applies()
         start, (pressure, temperature) = wet[0]
         detail = (
             f"{name} does not in {len(wet):,} readings in which steam flows. The first is from {start:%Y-%m-%d %H:%M}, "

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from mrvkit import Context, Value, add_up, key_of, minimum, refuse, required, term
-from mrvkit_cdm.tool07.corrections import FOSSIL_MUST_RUN
-from mrvkit_cdm.tool07.supplies import Burned, Emitter, Plant
+from mrvkit_cdm.tool07.inputs import Burned, Emitter, Plant
+from mrvkit_cdm.tool07.notes import FOSSIL_MUST_RUN
 from mrvkit_factors.fuels import FUELS, fuel_co2, fuel_energy, fuel_factor, is_biomass
 
 FACTOR = "tCO2/MWh"

@@ -1,6 +1,6 @@
-"""How TOOL07 is read where it is unclear or silent."""
+"""Notes on how TOOL07 is read where it is unclear or silent, and corrections to released versions."""
 
-from mrvkit import Note
+from mrvkit import Correction, Note
 
 IMPORTS = Note(
     "TOOL07 para 10(j), 25",
@@ -41,3 +41,15 @@ ISOLATED = Note(
 )
 
 NOTES = [note for note in list(globals().values()) if isinstance(note, Note)]
+
+
+FOSSIL_MUST_RUN = Correction(
+    "fossil-must-run",
+    "A plant that burns fossil fuel is now must-run only if the file says so, whatever its type is called.",
+)
+EX_POST_YEARS = Correction(
+    "ex-post-years",
+    "A monitored period is now refused if one ex post margin serves for too many years.",
+)
+
+CORRECTIONS = [correction for correction in list(globals().values()) if isinstance(correction, Correction)]

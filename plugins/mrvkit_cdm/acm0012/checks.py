@@ -1,4 +1,8 @@
-"""What the text asks of the plants that would have supplied the recipients: their shares, fuels and efficiencies."""
+"""Checks of the figures, which change none of them.
+
+The first are of the plants that would have supplied the recipients: their shares, fuels and efficiencies. The others
+look for slips in a finished calculation: energy out against energy in, mass against mass, and the past years.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +10,23 @@ from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 
-from mrvkit import Context, constant, key_of, refuse, show
-from mrvkit_cdm.acm0012 import corrections
+from mrvkit import Context, Plausible, Results, Value, add_up, constant, key_of, refuse, show
+from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.equipment import COGENERATION, HEAT, POWER, Equipment, Kind, Plant, tables_in
 from mrvkit_cdm.acm0012.inputs import Inputs
-from mrvkit_cdm.acm0012.recipients import Electricity, HeatPlant, MotorBaseline, PowerBaseline, PowerSource, Recipient
+from mrvkit_cdm.acm0012.recipients import (
+    Electricity,
+    HeatPlant,
+    Motor,
+    MotorBaseline,
+    PowerBaseline,
+    PowerSource,
+    Recipient,
+    Turbine,
+)
 from mrvkit_cdm.efficiency import stated_efficiency
 from mrvkit_factors.fuels import FUELS, fuel_factor, is_fossil
+from mrvkit_factors.plausibility import energy_supplied, screen_against_past, screen_output, screen_size
 from mrvkit_factors.shares import refuse_excess_readings
 
 _NEW_PLANTS = {"P8": "para 79", "H7": "para 87", "P3": "para 91"}
@@ -29,7 +43,7 @@ def check_supply_shares(recipients: Sequence[Recipient], context: Context) -> No
             if not items[0].supplied.number or all(item.share is None for item in items) or _are_named_apart(items):
                 continue
             if _whole(items) > 1:
-                corrections.SUPPLY_SHARES.applies()
+                notes.SUPPLY_SHARES.applies()
                 cause = f"the shares of the supply of {items[0].supplied} add up to {show(_whole(items) * 100)} %"
                 fix = "make them add up to at most 100 %; if these are separate supplies, give each its own name"
                 refuse(recipient, "electricity", cause, fix)
@@ -122,3 +136,76 @@ def _warn_of_cleanest_fuel(recipient: Recipient, context: Context) -> None:
             if fuel_factor(plant, context).to(stated.unit).number < stated.number:
                 advice = f"the recipient also burns {plant.fuel_label}, which is cleaner than {fuel.fuel_label}"
                 context.assume(f"{advice}; para 41, 44 and 48 take the cleanest that it has", key_of(fuel))
+
+
+# Eq. 40 to 42 count only part of some media's energy, such as the expansion of a gas, so there is room above 1.
+_WASTE_ENERGY = Plausible(
+    "Supply against waste energy",
+    "the project supplies {} times the waste energy that it uses",
+    "",
+    (None, 10),
+    ("0.002", "1.5"),
+)
+_RECOVERED = Plausible(
+    "Supply against recovered energy",
+    "the project supplies {} times the energy that the cap says is recovered",
+    "",
+    (None, 10),
+    ("0.01", "1.5"),
+)
+_CAP = Plausible(
+    "Waste energy against the past",
+    "the project uses {} times the waste energy that there was before",
+    "",
+    ("0.002", 300),
+    ("0.02", 20),
+)
+_MASS = Plausible(
+    "Mass balance of a process", "{} times as much mass leaves the process as enters it", "", ("0.003", 100)
+)
+_GENERATED = Plausible("Supply against generation", "the recipients get {} of what is generated", "%", usual=(2, None))
+
+
+def screen(inputs: Inputs, results: Results, context: Context) -> None:
+    powers = [item.supplied for recipient in inputs.recipients for item in recipient.electricity]
+    drives: list[Motor | Turbine] = [item for recipient in inputs.recipients for item in recipient.motors]
+    drives += (item for recipient in inputs.recipients for item in recipient.turbines)
+    # A supply that is apportioned among several sources is listed once for each.
+    shared = [item.supplied * (item.share or 1) for recipient in inputs.recipients for item in recipient.electricity]
+    power, heat = energy_supplied(*shared), results.total("HG_n")
+    supplied = energy_supplied(power, heat, *(drive.supplied for drive in drives))
+    if supplied is not None:
+        _screen_cap(inputs, supplied, results, context)
+    for output in powers:
+        screen_output("waste-energy", "electricity", output, context)
+    for drive in drives:
+        screen_output("waste-energy", "mechanical energy", drive.supplied, context)
+        screen_against_past(drive.supplied, drive.past_supplied or [], context)
+    for process in (process for recipient in inputs.recipients for process in recipient.heat):
+        screen_output("waste-energy", "heat", process.supplied, context)
+        screen_against_past(process.supplied, process.past_supplied or [], context)
+        if process.inlet:
+            leaving, entering = (add_up(stream.quantity for stream in side) for side in (process.outlet, process.inlet))
+            context.screen(_MASS, leaving, per=entering)
+    if recovery := inputs.partial_recovery:
+        context.screen(_GENERATED, power, per=recovery.electricity_generated)
+        screen_against_past(recovery.electricity_generated, recovery.past_electricity, context)
+    if inputs.flaring is not None:
+        screen_against_past(inputs.flaring.gas_used, inputs.flaring.past_gas_flared, context)
+    screen_size("waste energy", results, context, [] if heat or drives or inputs.flaring else powers)
+
+
+def _screen_cap(inputs: Inputs, supplied: Value, results: Results, context: Context) -> None:
+    cap, fractions = inputs.cap, results.terms("f_wcm", "f_wcm,n")
+    if fractions:
+        supplied *= min(fractions, key=lambda fraction: fraction.number)
+    if cap is None:
+        context.screen(
+            _WASTE_ENERGY, None, lacking="With no cap, the file does not say how much waste energy there is."
+        )
+    elif cap.recovered is not None:
+        context.screen(_RECOVERED, supplied, per=cap.recovered)
+        screen_against_past(cap.recovered, [cap.maximum_recoverable] if cap.maximum_recoverable else [], context)
+    elif (used := cap.waste_energy_used or results.total("E_WCM,y")) is not None:
+        context.screen(_WASTE_ENERGY, supplied, per=used)
+        context.screen(_CAP, used, per=results.total("E_WCM,BL", "Q_WCM,BL"))

@@ -1,14 +1,21 @@
-"""Section 2.2: the conditions of applicability, and when section 5.3 demands an investment analysis."""
+"""The conditions that a project must meet.
+
+They are those of applicability (section 2.2), the baseline's W, P, H and M alternatives against the two rows of Table 3
+(section 5.2), and additionality by TOOL01, which in some cases must rest on an investment analysis (section 5.3).
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from mrvkit import Check, Context, Value, consult, key_of, required
-from mrvkit_cdm.acm0012 import corrections
+from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012.appendices import benchmark
 from mrvkit_cdm.acm0012.equipment import tables_in
-from mrvkit_cdm.acm0012.inputs import Inputs
+from mrvkit_cdm.acm0012.inputs import Inputs, Investment
 from mrvkit_cdm.acm0012.recipients import Process
+from mrvkit_cdm.tool01 import Additionality, additionality_checks, sensitivity_check
+from mrvkit_cdm.tool27 import Appraisal, appraise
 
 
 def _answer(inputs: Inputs, name: str) -> str:
@@ -51,7 +58,7 @@ def conditions(inputs: Inputs, partly_recovered: bool, context: Context) -> Iter
     has_reactions = any(process.reactions for one in inputs.recipients for process in one.heat)
     if has_reactions and (consult(answers, "reaction_heat_recovered") or partly_recovered):
         if not partly_recovered:
-            corrections.REACTION_HEAT.applies()
+            notes.REACTION_HEAT.applies()
         yield _reaction_heat(inputs)
     yield Check(
         "Waste energy from a single-cycle power plant is used for heat only",
@@ -116,3 +123,98 @@ def investment_required_by(inputs: Inputs) -> dict[str, str]:
         "para 53(d)": (added, "the supply goes beyond a recipient's old equipment"),
     }
     return {ref: reason for ref, (applies, reason) in cases.items() if applies}
+
+
+_REF = "para 51, Table 3"
+_MECHANICAL = ("M2", "M3", "M7", "M8")
+_SEPARATE: tuple[str, ...] = ("P6", "P8", "P10", "P11", "H6", "H7", "H12", *_MECHANICAL)
+_COGENERATION = {"P2": "H2", "P3": "H3", "P12": "H13"}
+_FROM_WASTE_ENERGY = {"P11": "para 40", "P12": "para 40", "H12": "para 43", "H13": "para 43"}
+
+
+def scenario_checks(inputs: Inputs, partly_recovered: bool) -> Iterator[Check]:
+    waste, plant = inputs.waste_scenario, inputs.cogeneration
+    lowest = ", the lowest of those that remain (section 5.2.3)" if inputs.waste_energy_alternatives else ""
+    yield Check(
+        "The waste energy's baseline is W1, W2 or W5", waste in ("W1", "W2", "W5"), _REF, f"It is {waste}{lowest}."
+    )
+    named = {
+        key_of(table, "scenario"): table.scenario
+        for table in tables_in([inputs.recipients, plant])
+        if getattr(table, "scenario", None)
+    }
+    plant_key = key_of(plant, "scenario") if plant else ""
+    if plant is not None:
+        requirement = "A cogeneration baseline is a fossil plant, P2 or P3; any past recovery (P12) is given beside it"
+        ref = "para 40" if plant.scenario == "P12" else _REF
+        yield Check(requirement, plant.scenario in ("P2", "P3"), ref, f"{plant_key} is {plant.scenario}.")
+    if plant is None or plant.is_alternative:
+        allowed, requirement = _SEPARATE, "With separate generation, each baseline is one of "
+    else:
+        own = (plant.scenario, _COGENERATION[plant.scenario]) if plant.scenario in ("P2", "P3") else ()
+        allowed = (*own, "P12", "H13", *_MECHANICAL)
+        requirement = "With a cogeneration plant common to all recipients, each baseline is one of "
+    outside = {key: scenario for key, scenario in named.items() if scenario not in allowed and key != plant_key}
+    detail = " ".join(f"{key} is {scenario}." for key, scenario in outside.items())
+    if plant is None and set(outside.values()) & {*_COGENERATION, *_COGENERATION.values()}:
+        detail += " A cogeneration plant is described under inputs.cogeneration."
+    yield Check(requirement + ", ".join(allowed), not outside, _REF, detail or _listed(named))
+    for key, scenario in named.items():
+        if scenario in _FROM_WASTE_ENERGY and key != plant_key:
+            fossil = [other for other in named.values() if other[0] == scenario[0] and other not in _FROM_WASTE_ENERGY]
+            yield Check(
+                f"{scenario} goes with partial recovery (W5), and with another scenario for the additional energy",
+                partly_recovered and bool(fossil or plant),
+                _FROM_WASTE_ENERGY[scenario],
+                f"{key} is {scenario}.",
+            )
+        if key.endswith(".beyond.scenario"):
+            requirement = "Supply beyond the old equipment's maximum displaces the grid or new equipment"
+            yield Check(requirement, scenario in ("P8", "P10", "M8"), "para 65 and 72", f"{key} is {scenario}.")
+
+
+def _listed(named: dict[str, str]) -> str:
+    return f"The project has {', '.join(dict.fromkeys(named.values()))}." if named else ""
+
+
+def section_5_3(
+    investment: Investment | None,
+    steps: Additionality | None,
+    required_by: Mapping[str, str],
+    generates_power: bool,
+    context: Context,
+) -> Iterator[Check]:
+    """`required_by` maps each paragraph that demands an investment analysis to the reason."""
+    appraisal = None
+    if investment is not None:
+        if "para 53(b)" in required_by and not investment.alternatives:
+            context.warn("para 53(b) asks for a comparison with other designs", key_of(investment, "alternatives"))
+        rate, parts = benchmark(investment, generates_power)
+        appraisal = appraise(investment, rate, context, ref="para 53", parts=parts)
+        yield from appraisal.checks
+        if required_by or steps is None:
+            yield from appraisal.grounds
+            yield from _verdict(appraisal, ", ".join(required_by), key_of(investment), context)
+        if appraisal.tipping:
+            message = f"the project is attractive without credits at {', '.join(appraisal.tipping)}"
+            context.warn(message, key_of(investment))
+        if required_by and steps is not None and appraisal.unattractive:
+            yield sensitivity_check(appraisal)
+    elif required_by:
+        reasons = "; ".join(f"{reason} ({ref})" for ref, reason in required_by.items())
+        if steps is None:
+            context.warn(f"an investment analysis is required, and none is given: {reasons}", "inputs.investment")
+        else:
+            detail = f"None is given, although {reasons}."
+            yield Check("Additionality rests on an investment analysis", False, ", ".join(required_by), detail)
+            return
+    if steps is not None:
+        yield from additionality_checks(steps, appraisal, context)
+
+
+def _verdict(appraisal: Appraisal, required_at: str, key: str, context: Context) -> Iterator[Check]:
+    if appraisal.unattractive or required_at:
+        requirement = "Without carbon credits, the project is not the financially attractive course"
+        yield Check(requirement, appraisal.unattractive, required_at or "para 52", f"{appraisal.detail}.")
+    else:
+        context.warn(f"{appraisal.detail}, so additionality must rest on barriers (para 52)", key)

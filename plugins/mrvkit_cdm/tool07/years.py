@@ -1,20 +1,25 @@
-"""A grid's plants, totals and imports, sorted into years."""
+"""A grid's plants, totals and imports, sorted into years.
+
+The checks here look for slips in a list of plants, and at the years for which an ex post margin may serve (para 42(b)
+and 72(b)).
+"""
 
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 
 import attrs
 
-from mrvkit import Context, Selection, Value, add_up, constant, forbid, key_of, refuse, required, term
+from mrvkit import Context, Period, Selection, Value, add_up, constant, forbid, key_of, refuse, required, term
 from mrvkit_cdm.tool07 import notes
-from mrvkit_cdm.tool07.doubts import warn_across_years, warn_of_double_counting
 from mrvkit_cdm.tool07.emissions import burned, co2_of, co2_of_totals, is_must_run, label_of, warn_of
-from mrvkit_cdm.tool07.inputs import Grid
-from mrvkit_cdm.tool07.supplies import Import, Plant, YearTotals
+from mrvkit_cdm.tool07.inputs import Grid, Import, Plant, YearTotals
+from mrvkit_cdm.tool07.notes import EX_POST_YEARS
 
 _YEAR = re.compile(r"\D*((?:19|20|25)\d\d)(?:\s*[-–/]\s*(\d\d|\d{4}))?\D*")
 _BUDDHIST_ERA = 543
@@ -183,3 +188,99 @@ def latest(years: Sequence[Year], count: int, purpose: str, grid: Grid, context:
         labels = ", ".join(year.label for year in chosen)
         context.warn(f"{purpose} needs the {count} latest years, but rests on {labels}", key_of(grid))
     return chosen
+
+
+def _output(plant: Plant) -> Decimal:
+    return Decimal(0) if plant.generation is None else plant.generation.number
+
+
+def warn_of_double_counting(plants: Sequence[Plant], context: Context) -> None:
+    """`plants` are of one year."""
+    first: dict[object, Plant] = {}
+    repeats, by_name = [], defaultdict[str, list[Plant]](list)
+    for plant in filter(_output, plants):
+        if first.setdefault((plant.name, plant.unit, plant.commissioned, _output(plant)), plant) is plant:
+            by_name[plant.name].append(plant)
+        else:
+            repeats.append(plant)
+    advice = "Remove one, or give each its unit"
+    warn_of(repeats, f"listed twice with the same generation, and counted twice. {advice}", context)
+    stations = []
+    for namesakes in by_name.values():
+        largest = max(namesakes, key=_output)
+        rest = sum(map(_output, namesakes)) - _output(largest)
+        has_units = any(one.unit not in (None, "0") for one in namesakes)
+        if rest and largest.unit in (None, "0") and (has_units or abs(_output(largest) - rest) * 100 <= rest):
+            stations.append(largest)
+    advice = "List stations in plants and their units in units, or give each item its unit"
+    warn_of(stations, f"seems to be listed both as a whole and by its units, and is counted twice. {advice}", context)
+
+
+def warn_across_years(years: Sequence[Sequence[Plant]], context: Context) -> None:
+    """`years` has each year's plants, from the oldest year."""
+    histories = defaultdict[object, list[Plant]](list)
+    for plant in (plant for plants in years for plant in plants):
+        histories[plant.name, plant.unit].append(plant)
+    blank, copied = [], []
+    for history in histories.values():
+        running = [at for at, plant in enumerate(history) if _output(plant)]
+        if running:
+            gaps = history[running[0] : running[-1]]
+        else:
+            gaps = [plant for plant in history[-1:] if plant.electricity_factor or plant.efficiency]
+        blank += [plant for plant in gaps if plant.generation is None and not is_must_run(plant, context)]
+        fuelled = [plant for plant in history if _output(plant) and any(_amounts(plant))]
+        if len({one.year for one in fuelled}) > 1 == len(set(map(_amounts, fuelled))) < len(set(map(_output, fuelled))):
+            copied.append(fuelled[0])
+    warn_of(blank, "left out because no generation is given. Give it, or write 0 if it delivered nothing", context)
+    advice = "Check that each year is read from its own column"
+    warn_of(copied, f"the same fuel or emissions in every year, although the generation differs. {advice}", context)
+
+
+def _amounts(plant: Plant) -> tuple[Decimal, ...]:
+    amounts = [plant.emissions] if plant.emissions else [fuel.consumption for fuel in burned(plant)]
+    return tuple(amount.number for amount in amounts if amount)
+
+
+_FIX = "give a factor for each year in by_year, each from its own year of data, or make each year a period of its own"
+
+
+def _served(grid: Grid, context: Context) -> Period:
+    """Return the days that this factor is for: its own year inside by_year, or else the whole period."""
+    period = context.whole_period
+    if found := re.search(r"\.by_year\.(\d{4})$", key_of(grid)):
+        return next(part for part in period.calendar_years() if part.start.year == int(found[1]))
+    return period
+
+
+def check_operating_margin(grid: Grid, label: str | None, context: Context) -> None:
+    """Refuse or warn if an ex post margin serves for other years than it may. `label` is the year of its data."""
+    served, key = _served(grid, context), key_of(grid, "vintage")
+    start, end, is_long = served.start.year, served.end.year, len(served.twelve_months()) > 1
+    yearly = f"an ex post margin must be updated each year (TOOL07 para 42(b)), but this one serves for {served}"
+    if context.stage != "monitored":
+        if is_long:
+            context.assume(f"{yearly}. That is only an estimate, and each monitored year needs its own margin", key)
+        return
+    first, last = calendar_years(grid, label) if label else (start, end)
+    if is_long and end - min(last, start) > 2:
+        EX_POST_YEARS.applies()
+        refuse(grid, "vintage", f"{yearly}. The data of one year may be used at most two years later", _FIX)
+    if is_long:
+        context.warn(f"{yearly}. To correct this, {_FIX}", key)
+    if not start - 2 <= first <= start or end - last > 2:
+        rule = "an ex post margin is of the period's year, or one or two before it (TOOL07 para 42(b))"
+        context.warn(f"{rule}, not {label}. Give the data that belong to {served}", key)
+    elif last < start and served != context.whole_period:
+        # Each year of by_year is read alone, so their delays cannot be compared here.
+        message = f"the ex post data of {label} serve for {start}. TOOL07 para 42(b) needs the same delay in every year"
+        context.assume(f"{message}. Check that no other year uses these data", key)
+
+
+def check_build_margin(grid: Grid, context: Context) -> None:
+    """Only warn, because a shared grid's `vintage` may be meant for its operating margin alone."""
+    served = _served(grid, context)
+    if context.stage == "monitored" and grid.crediting_period in (None, 1) and len(served.twelve_months()) > 1:
+        rule = "in the first crediting period, an ex post build margin must be updated each year (TOOL07 para 72(b))"
+        fix = f'If it was fixed in advance, write vintage = "ex-ante". If not, {_FIX}'
+        context.warn(f"{rule}, but this one serves for {served}. {fix}", key_of(grid, "vintage"))
