@@ -41,11 +41,11 @@ def _one_fuel(fuel: Combustion, symbol: str, context: Context) -> Value:
         co2 = fuel_co2(fuel.consumption, fuel, context, limit="high")
     else:
         co2 = carbon_to_co2(as_gas(fuel_mass(fuel.consumption, fuel, context) * fuel.carbon, "C"))
-    _doubt_low_figures(fuel, context)
+    _check_low_figures(fuel, context)
     return term(symbol, co2, "tCO2e", ref="TOOL03", description="CO2 from one fuel", label=fuel.fuel_label, note=NOTE)
 
 
-def _doubt_low_figures(fuel: Combustion, context: Context) -> None:
+def _check_low_figures(fuel: Combustion, context: Context) -> None:
     """The data tables ask for more evidence where a figure is under the IPCC's range, since it lowers the emissions."""
     own = fuel.carbon or (fuel.ncv if fuel.ncv and fuel.ncv.fits("GJ/t") else None)
     row = context.find_row(FUELS, fuel.fuel) if fuel.fuel and own else None

@@ -79,10 +79,12 @@ class CaptivePlant:
             forbid(self, "boiler_efficiency", "fuel_mix", "earlier_fuels", because="no heat is given")
 
 
-def captive_factor(plants: Sequence[CaptivePlant], errs_high: bool, label: str, context: Context) -> Value:
-    """`errs_high` says whether the higher figure is the conservative one, as it is for a project's consumption."""
+def captive_factor(plants: Sequence[CaptivePlant], high_is_conservative: bool, label: str, context: Context) -> Value:
+    """`high_is_conservative` says whether the higher figure is the conservative one, as it is for a project's consumption."""
     co2 = add_up(
-        _co2_of_power(plant, "high" if errs_high else "low", plant.name or f"{label}, plant {number}", context)
+        _co2_of_power(
+            plant, "high" if high_is_conservative else "low", plant.name or f"{label}, plant {number}", context
+        )
         for number, plant in enumerate(plants, 1)
     )
     ref = "TOOL05 eq. 5" if any(plant.heat for plant in plants) else "TOOL05 eq. 4"
@@ -232,7 +234,7 @@ class Consumption:
     def emissions(self, role: Role, purpose: str, context: Context | None) -> Value:
         """Eq. 1, 2 or 3, with a term for each use."""
         uses: Sequence[ElectricityUse] = getattr(self, role)
-        grid_high, captive_high = (self._errs_high(role, supply) for supply in ("from_grid", "from_captive"))
+        grid_high, captive_high = (self._high_is_conservative(role, supply) for supply in ("from_grid", "from_captive"))
         each = []
         for number, use in enumerate(uses, 1):
             label = use.name or (purpose if len(uses) == 1 else f"{purpose}, {number}")
@@ -243,7 +245,7 @@ class Consumption:
             each.append(term(_SYMBOLS[role], co2, "tCO2e", ref=ref, description=description, label=label, note=note))
         return add_up(each, "tCO2e")
 
-    def _errs_high(self, role: Role, supply: str) -> bool:
+    def _high_is_conservative(self, role: Role, supply: str) -> bool:
         """Whether the higher figure is the conservative one."""
         sides = [
             [use.consumed for use in uses if getattr(use, supply) and use.consumed is not None]
@@ -261,10 +263,12 @@ def _one_use(
     if use.consumed is None:
         return _whole_plant(use, _context_for(use, context))
     if not use.from_grid:
-        return use.consumed * (use.electricity_factor or _captive(use, label, captive_high, context)), "TOOL05"
+        return use.consumed * (
+            use.electricity_factor or _captive_or_default(use, label, captive_high, context)
+        ), "TOOL05"
     factor = use.electricity_factor or _grid_default(use, grid_high)
     if use.from_captive:
-        factor = (maximum if grid_high else minimum)(factor, _captive(use, label, grid_high, context))
+        factor = (maximum if grid_high else minimum)(factor, _captive_or_default(use, label, grid_high, context))
         description = "The more conservative of the grid's and the captive plants' factors"
         factor = term("EF_EL,C", factor, _FACTOR, ref="TOOL05 para 31", description=description, label=label)
     losses = use.grid_losses
@@ -274,17 +278,17 @@ def _one_use(
     return use.consumed * factor * (1 + losses), "TOOL05"
 
 
-def _grid_default(use: ElectricityUse, errs_high: bool) -> Value:
-    if errs_high:
+def _grid_default(use: ElectricityUse, high_is_conservative: bool) -> Value:
+    if high_is_conservative:
         return cited("EF_EL,grid", "1.3", _FACTOR, "TOOL05 para 20(a), option A2", "Default factor of the grid")
     number = "0.4" if required(use, "hydro_share", "for the default factor (option A2)") < constant("0.5") else "0.25"
     return cited("EF_EL,grid", number, _FACTOR, "TOOL05 para 20(b), option A2", "Default factor of the grid")
 
 
-def _captive(use: ElectricityUse, label: str, errs_high: bool, context: Context | None) -> Value:
+def _captive_or_default(use: ElectricityUse, label: str, high_is_conservative: bool, context: Context | None) -> Value:
     if use.captive_plants:
-        return captive_factor(use.captive_plants, errs_high, label, _context_for(use, context))
-    number, place = ("1.3", "(a)") if errs_high else ("0.4", "(b)")
+        return captive_factor(use.captive_plants, high_is_conservative, label, _context_for(use, context))
+    number, place = ("1.3", "(a)") if high_is_conservative else ("0.4", "(b)")
     return cited("EF_EL,captive", number, _FACTOR, f"TOOL05 para 28{place}, option B2", "Default for captive power")
 
 

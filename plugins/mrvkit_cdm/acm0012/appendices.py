@@ -39,7 +39,7 @@ _DESCRIPTION = "Share of the waste energy that the reference facility would reco
 
 
 @attrs.frozen
-class Surveyed:
+class SurveyedFacility:
     name: str = setting("A facility of the same sector, product, raw material and technology")
     recovery: Value = fixed("r", "", "Share of the waste energy that a surveyed facility recovers", within=FRACTION)
     capacity: Value | None = fixed("C", ANY_UNIT, "Capacity of a surveyed facility", within=POSITIVE, nature="yearly")
@@ -52,10 +52,12 @@ class Survey:
     capacity: Value | None = fixed(
         "C_PJ", ANY_UNIT, "Capacity of the project's facility", within=POSITIVE, nature="yearly"
     )
-    facilities: list[Surveyed] = setting("The facilities surveyed; at least five must be comparable", at_least=1)
+    facilities: list[SurveyedFacility] = setting(
+        "The facilities surveyed; at least five must be comparable", at_least=1
+    )
 
     def validate(self) -> None:
-        tables: list[Survey | Surveyed] = [self, *self.facilities]
+        tables: list[Survey | SurveyedFacility] = [self, *self.facilities]
         if any(table.capacity is not None for table in tables):
             for table in tables:
                 required(table, "capacity", "to compare the capacities")
@@ -71,13 +73,13 @@ class AlternativeDesign:
             refuse(self, "recovered", "this is more than is available", "correct one of the two")
 
 
-def from_design(design: AlternativeDesign) -> Value:
+def practice_from_design(design: AlternativeDesign) -> Value:
     return term(
         "f_practice", design.recovered / design.available, "", ref="Appendix 1, para 3", description=_DESCRIPTION
     )
 
 
-def from_survey(survey: Survey, context: Context) -> Value:
+def practice_from_survey(survey: Survey, context: Context) -> Value:
     recoveries = []
     for facility in survey.facilities:
         reason = _why_not_comparable(facility, survey)
@@ -97,7 +99,7 @@ def from_survey(survey: Survey, context: Context) -> Value:
     return term("f_practice", factor, "", ref="Appendix 1, 1(f)", description=_DESCRIPTION, note=notes.SURVEY)
 
 
-def _why_not_comparable(facility: Surveyed, survey: Survey) -> str:
+def _why_not_comparable(facility: SurveyedFacility, survey: Survey) -> str:
     if facility.capacity is not None and survey.capacity is not None:
         ratio = (facility.capacity / survey.capacity).to("")
         if ratio < constant("0.9") or ratio > constant("1.1"):

@@ -32,11 +32,11 @@ from mrvkit_cdm.acm0012 import boundary, notes
 from mrvkit_cdm.acm0012.boundary import ELECTRICITY, ELEMENT_PROCESS
 from mrvkit_cdm.acm0012.crediting import CreditedHours, Supply
 from mrvkit_cdm.acm0012.equipment import (
+    CITATION,
     COGENERATION,
     HEAT,
     MOTOR,
     POWER,
-    TEXT,
     TURBINE,
     candidates,
     labelled,
@@ -155,7 +155,7 @@ def power_factor(source: PowerSource, part: CreditedHours, label: str, context: 
     if scenario == "P11":
         advice = "this supply earns nothing, and eq. 23 takes off the past recovery as well; to take it off once"
         context.warn(f"{advice}, list all the supply under the other scenario", key_of(source))
-        return cited("EF_Elec,P11", 0, "tCO2/MWh", f"{TEXT}, para 40", "Power from waste energy emits nothing")
+        return cited("EF_Elec,P11", 0, "tCO2/MWh", f"{CITATION}, para 40", "Power from waste energy emits nothing")
     if source.electricity_factor is not None:
         return source.electricity_factor
     symbol, ref = ("EF_NEW,EL", "eq. 11") if scenario == "P8" else ("EF_Elec,is", "eq. 10")
@@ -271,7 +271,7 @@ def _plant_factor(plant: HeatPlant, part: CreditedHours, label: str, context: Co
     if plant.scenario == "H12":
         advice = "this share earns nothing, and eq. 26 takes off the past recovery as well; to take it off once"
         context.warn(f"{advice}, share the heat among the other sources", key_of(plant))
-        return cited("EF_heat,H12", 0, "tCO2/TJ", f"{TEXT}, para 43", "Heat from waste energy emits nothing")
+        return cited("EF_heat,H12", 0, "tCO2/TJ", f"{CITATION}, para 43", "Heat from waste energy emits nothing")
     return with_expiry(fuel_factor(plant, context) / HEAT.efficiency(plant, label), plant, HEAT, part, label, context)
 
 

@@ -32,7 +32,7 @@ from mrvkit import (
 )
 from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.crediting import CreditedHours
-from mrvkit_cdm.acm0012.equipment import TEXT
+from mrvkit_cdm.acm0012.equipment import CITATION
 from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, enthalpy_field, pressure_field, temperature_field
 from mrvkit_cdm.acm0012.waste_share import MEDIUM_UNITS, REFERENCE_TEMPERATURE, SPECIFIC_HEAT_UNITS
 from mrvkit_cdm.steam import specific_enthalpy
@@ -56,7 +56,7 @@ _TABLE_3 = REFERENCE_TEMPERATURE.source
 
 
 @attrs.frozen
-class Before:
+class MediumBefore:
     quantity: Value = fixed("Q_WCM,BL", MEDIUM_UNITS, "Medium released in a year, averaged over three", nature="yearly")
     temperature: Value | None = fixed(
         "t_wcm,BL", "degC", "Average temperature of the medium before the project", within=SIGNED
@@ -77,7 +77,7 @@ class Before:
 
 
 @attrs.frozen
-class Now:
+class MediumInPeriod:
     quantity: Value = monitored(
         "Q_WCM,y",
         MEDIUM_UNITS,
@@ -110,8 +110,8 @@ class Cap:
     monitoring_feasible: bool | None = setting(
         "The waste energy can be measured directly, which rules out Method-3", conditional=True
     )
-    baseline: Before | None = setting("Method-1: the medium in the three years before the project")
-    project: Now | None = setting("Method-1: the medium in the period")
+    baseline: MediumBefore | None = setting("Method-1: the medium in the three years before the project")
+    project: MediumInPeriod | None = setting("Method-1: the medium in the period")
     specific_heat: Value | None = fixed(
         "Cp_WCM",
         SPECIFIC_HEAT_UNITS,
@@ -206,7 +206,7 @@ def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Contex
 def capping_factor(cap: Cap | None, credited: CreditedHours, context: Context, *, is_idle: bool) -> Value:
     """`is_idle` if nothing was supplied. No waste energy need then have been used, and the period is still recorded."""
     if cap is None:
-        return cited("f_cap", 1, "", f"{TEXT}, eq. 3", "Capping factor of a Greenfield facility")
+        return cited("f_cap", 1, "", f"{CITATION}, eq. 3", "Capping factor of a Greenfield facility")
     if cap.method == "production":
         ref, available, used = (
             "eq. 43",
@@ -246,7 +246,7 @@ def _from_history(cap: Cap, credited: CreditedHours, context: Context) -> tuple[
                 required(other, name, f"because {key_of(given, name)} is given")
     ref, per_unit = _METHOD_1[cap.method]
 
-    def energy(symbol: str, quantity: Value, state: Before | Now, description: str) -> Value:
+    def energy(symbol: str, quantity: Value, state: MediumBefore | MediumInPeriod, description: str) -> Value:
         note = notes.CAP_PRESSURE if cap.method == "heat" else None
         amount = quantity * per_unit(cap, _Medium(state, credited, context))
         if amount.number < 0:
@@ -263,7 +263,7 @@ def _from_history(cap: Cap, credited: CreditedHours, context: Context) -> tuple[
 
 @attrs.frozen
 class _Medium:
-    state: Before | Now
+    state: MediumBefore | MediumInPeriod
     credited: CreditedHours
     context: Context
 
@@ -299,7 +299,7 @@ def _pressure(cap: Cap, medium: _Medium) -> Value:
 def _enthalpy(cap: Cap, medium: _Medium) -> Value:
     if medium.has("enthalpy"):
         return medium.average("enthalpy") - cap.reference_enthalpy
-    symbol = "H_WCM,BL" if isinstance(medium.state, Before) else "H_WCM,y"
+    symbol = "H_WCM,BL" if isinstance(medium.state, MediumBefore) else "H_WCM,y"
     pressure, temperature = (medium.average(name) if medium.has(name) else None for name in ("pressure", "temperature"))
     if (pressure is None) != (temperature is None):
         advice = (

@@ -12,7 +12,7 @@ from decimal import Decimal
 
 from mrvkit import Context, Plausible, Results, Value, add_up, constant, key_of, refuse, show
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.equipment import COGENERATION, HEAT, POWER, Equipment, Kind, Plant, tables_in
+from mrvkit_cdm.acm0012.equipment import COGENERATION, HEAT, POWER, Equipment, EquipmentKind, Plant, tables_in
 from mrvkit_cdm.acm0012.inputs import Inputs
 from mrvkit_cdm.acm0012.recipients import (
     Electricity,
@@ -42,14 +42,14 @@ def check_supply_shares(recipients: Sequence[Recipient], context: Context) -> No
         for items in supplies.values():
             if not items[0].supplied.number or all(item.share is None for item in items) or _are_named_apart(items):
                 continue
-            if _whole(items) > 1:
+            if _total_share(items) > 1:
                 notes.SUPPLY_SHARES.applies()
-                cause = f"the shares of the supply of {items[0].supplied} add up to {show(_whole(items) * 100)} %"
+                cause = f"the shares of the supply of {items[0].supplied} add up to {show(_total_share(items) * 100)} %"
                 fix = "make them add up to at most 100 %; if these are separate supplies, give each its own name"
                 refuse(recipient, "electricity", cause, fix)
             refuse_excess_readings(recipient, "electricity", [item.share for item in items if item.share])
-        partly = [items for items in supplies.values() if _whole(items) < 1]
-        if (whole := sum(map(_whole, partly))) > 1:
+        partly = [items for items in supplies.values() if _total_share(items) < 1]
+        if (whole := sum(map(_total_share, partly))) > 1:
             advice = (
                 f"the shares add up to {show(Decimal(whole) * 100)} %. They are taken as parts of separate supplies, "
                 "because the amounts differ. If this is one supply, give the same amount with each share"
@@ -57,17 +57,17 @@ def check_supply_shares(recipients: Sequence[Recipient], context: Context) -> No
             context.warn(advice, key_of(recipient, "electricity"))
 
 
-def _whole(items: Sequence[Electricity]) -> Decimal:
+def _total_share(items: Sequence[Electricity]) -> Decimal:
     return sum((Decimal(1) if item.share is None else item.share.number for item in items), Decimal(0))
 
 
 def _are_named_apart(items: Sequence[Electricity]) -> bool:
     """Whether these are several equal supplies, each with a name and wholly apportioned."""
     names = {item.name for item in items}
-    return None not in names and all(_whole([item for item in items if item.name == name]) == 1 for name in names)
+    return None not in names and all(_total_share([item for item in items if item.name == name]) == 1 for name in names)
 
 
-def warn_of_doubtful_plants(inputs: Inputs, context: Context) -> None:
+def check_baseline_plants(inputs: Inputs, context: Context) -> None:
     if plant := inputs.cogeneration:
         is_new = any(map(inputs.is_new, inputs.recipients))
         _warn_of_efficiency(plant, COGENERATION, "para 91" if is_new else _NEW_PLANTS.get(plant.scenario), context)
@@ -93,7 +93,7 @@ def warn_of_doubtful_plants(inputs: Inputs, context: Context) -> None:
         _warn_of_cleanest_fuel(recipient, context)
 
 
-def _warn_of_efficiency(plant: Plant, kind: Kind, ref: str | None, context: Context) -> None:
+def _warn_of_efficiency(plant: Plant, kind: EquipmentKind, ref: str | None, context: Context) -> None:
     """`ref` is the paragraph on a plant that does not exist yet, if this is one."""
     if ref is None or plant.quoted_efficiencies:
         return
@@ -166,7 +166,7 @@ _MASS = Plausible(
 _GENERATED = Plausible("Supply against generation", "the recipients get {} of what is generated", "%", usual=(2, None))
 
 
-def screen(inputs: Inputs, results: Results, context: Context) -> None:
+def check_plausibility(inputs: Inputs, results: Results, context: Context) -> None:
     powers = [item.supplied for recipient in inputs.recipients for item in recipient.electricity]
     drives: list[Motor | Turbine] = [item for recipient in inputs.recipients for item in recipient.motors]
     drives += (item for recipient in inputs.recipients for item in recipient.turbines)
@@ -175,7 +175,7 @@ def screen(inputs: Inputs, results: Results, context: Context) -> None:
     power, heat = energy_supplied(*shared), results.total("HG_n")
     supplied = energy_supplied(power, heat, *(drive.supplied for drive in drives))
     if supplied is not None:
-        _screen_cap(inputs, supplied, results, context)
+        _check_against_cap(inputs, supplied, results, context)
     for output in powers:
         screen_output("waste-energy", "electricity", output, context)
     for drive in drives:
@@ -195,7 +195,7 @@ def screen(inputs: Inputs, results: Results, context: Context) -> None:
     screen_size("waste energy", results, context, [] if heat or drives or inputs.flaring else powers)
 
 
-def _screen_cap(inputs: Inputs, supplied: Value, results: Results, context: Context) -> None:
+def _check_against_cap(inputs: Inputs, supplied: Value, results: Results, context: Context) -> None:
     cap, fractions = inputs.cap, results.terms("f_wcm", "f_wcm,n")
     if fractions:
         supplied *= min(fractions, key=lambda fraction: fraction.number)

@@ -222,7 +222,7 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
     if not abnormal or not life.spans:
         return CreditedHours(period, life, life)
     for number, item in enumerate(abnormal, 1):
-        _show(item, item.name or str(number), context)
+        _record_event(item, item.name or str(number), context)
     normal = life.without(item.span for item in abnormal if item.span)
     undated = [item.hours for item in abnormal if item.start is None and item.hours is not None]
     if undated and add_up(undated) > _hours(normal):
@@ -252,7 +252,7 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
     return CreditedHours(period, life, normal, share)
 
 
-def _show(item: Abnormal, label: str, context: Context) -> None:
+def _record_event(item: Abnormal, label: str, context: Context) -> None:
     if item.span is None:
         return
     start, end = item.span

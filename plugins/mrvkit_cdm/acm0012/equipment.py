@@ -14,7 +14,7 @@ from mrvkit_cdm.acm0012.crediting import CreditedHours
 from mrvkit_cdm.efficiency import Rated, stated_efficiency
 from mrvkit_factors.fuels import Fuel, fuel_factor
 
-TEXT = "ACM0012 version 05.0 (draft)"
+CITATION = "ACM0012 version 05.0 (draft)"
 
 
 @attrs.frozen(slots=False)
@@ -29,7 +29,7 @@ class Plant(Equipment, Fuel):
 
 
 @attrs.frozen
-class Kind:
+class EquipmentKind:
     """A kind of equipment: the symbol and default of its efficiency, and the paragraphs on that and on its expiry."""
 
     symbol: str
@@ -41,7 +41,9 @@ class Kind:
         stated = stated_efficiency(equipment, ref=self.ref, label=label)
         if stated is not None:
             return stated
-        default = cited("η_default", self.default, "", f"{TEXT}, {self.ref}", "Default efficiency", label=self.symbol)
+        default = cited(
+            "η_default", self.default, "", f"{CITATION}, {self.ref}", "Default efficiency", label=self.symbol
+        )
         description = "Efficiency of the baseline equipment, by default"
         return term(self.symbol, default, "", ref=self.ref, description=description, label=label, note=notes.DEFAULTS)
 
@@ -49,18 +51,18 @@ class Kind:
     def expired_efficiency(self) -> Value:
         number = self.default if self is POWER else 1
         description = "Default efficiency after the equipment's lifetime"
-        return cited("η_expired", number, "", f"{TEXT}, {self.expiry_ref}", description, label=self.symbol)
+        return cited("η_expired", number, "", f"{CITATION}, {self.expiry_ref}", description, label=self.symbol)
 
 
-POWER = Kind("η_Plant", "0.6", "para 75", "para 41")
-HEAT = Kind("η_EP", "1", "para 86", "para 44")
-MOTOR = Kind("η_mech,mot", "1", "data table 1", "para 48")
-TURBINE = Kind("η_mech,tur", "1", "data table 1", "para 48")
-COGENERATION = Kind("η_Cogen", "0.9", "para 90", "para 44")
+POWER = EquipmentKind("η_Plant", "0.6", "para 75", "para 41")
+HEAT = EquipmentKind("η_EP", "1", "para 86", "para 44")
+MOTOR = EquipmentKind("η_mech,mot", "1", "data table 1", "para 48")
+TURBINE = EquipmentKind("η_mech,tur", "1", "data table 1", "para 48")
+COGENERATION = EquipmentKind("η_Cogen", "0.9", "para 90", "para 44")
 
 
 def with_expiry(
-    factor: Value, equipment: Equipment, kind: Kind, part: CreditedHours, label: str, context: Context
+    factor: Value, equipment: Equipment, kind: EquipmentKind, part: CreditedHours, label: str, context: Context
 ) -> Value:
     """CO2 per unit of useful energy: `factor` within the equipment's lifetime, and the default after it."""
     last_day, expired = equipment.equipment_lifetime_end, part.is_after(equipment.equipment_lifetime_end)
@@ -86,7 +88,7 @@ def with_expiry(
     return default if expired else factor
 
 
-def warn_of_expiry(equipment: Equipment, kind: Kind, context: Context) -> None:
+def warn_of_expiry(equipment: Equipment, kind: EquipmentKind, context: Context) -> None:
     context.warn(
         f"after {equipment.equipment_lifetime_end} the default of {kind.expiry_ref} applies; "
         "footnote 14 would allow no claim at all for this equipment",

@@ -9,13 +9,13 @@ import attrs
 from mrvkit import Context, Value, add_up, forbid, maximum, monitored, setting, term
 from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.crediting import CreditedHours
-from mrvkit_cdm.acm0012.equipment import Kind
+from mrvkit_cdm.acm0012.equipment import EquipmentKind
 from mrvkit_cdm.acm0012.recipients import three_years
 from mrvkit_cdm.acm0012.waste_share import MEDIUM_UNITS
 from mrvkit_cdm.efficiency import Rated
 from mrvkit_factors.fuels import Fuel, fuel_factor
 
-_BOILER = Kind("η_Boiler,fl", "1", "para 86", "para 44")
+_BOILER = EquipmentKind("η_Boiler,fl", "1", "para 86", "para 44")
 
 
 @attrs.frozen

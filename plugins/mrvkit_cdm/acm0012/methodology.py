@@ -22,11 +22,16 @@ from mrvkit import (
 )
 from mrvkit_cdm.acm0012 import boundary as sources
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.appendices import from_design, from_survey, recovery_check, warn_of_missing_evidence
+from mrvkit_cdm.acm0012.appendices import (
+    practice_from_design,
+    practice_from_survey,
+    recovery_check,
+    warn_of_missing_evidence,
+)
 from mrvkit_cdm.acm0012.applicability import conditions, investment_required_by, scenario_checks, section_5_3
 from mrvkit_cdm.acm0012.baseline_energy import ENERGY, cogeneration_baseline, power_baseline, thermal_baseline
 from mrvkit_cdm.acm0012.cap import capping_factor, method_checks
-from mrvkit_cdm.acm0012.checks import check_supply_shares, screen, warn_of_doubtful_plants
+from mrvkit_cdm.acm0012.checks import check_baseline_plants, check_plausibility, check_supply_shares
 from mrvkit_cdm.acm0012.crediting import CreditedHours, credited_hours
 from mrvkit_cdm.acm0012.flaring import flaring_emissions
 from mrvkit_cdm.acm0012.inputs import Inputs
@@ -79,7 +84,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     check_supply_shares(inputs.recipients, context)
     if inputs.partial_recovery is not None:
         check_generation(inputs.partial_recovery, inputs.recipients, credited)
-    warn_of_doubtful_plants(inputs, context)
+    check_baseline_plants(inputs, context)
     if credited.normal == credited.window and credited.undated is None:
         return _baseline(inputs, credited, context)
     return _without_abnormal_hours(inputs, credited, context)
@@ -150,13 +155,15 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
 
 @hookimpl
 def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
-    screen(inputs, results, context)
+    check_plausibility(inputs, results, context)
 
 
 def _practice_factor(inputs: Inputs, context: Context) -> Value | None:
     if inputs.practice_survey is not None:
-        return from_survey(inputs.practice_survey, context)
-    return inputs.practice_factor if inputs.alternative_design is None else from_design(inputs.alternative_design)
+        return practice_from_survey(inputs.practice_survey, context)
+    return (
+        inputs.practice_factor if inputs.alternative_design is None else practice_from_design(inputs.alternative_design)
+    )
 
 
 def _energy(inputs: Inputs, f_cap: Value, credited: CreditedHours, context: Context) -> list[Emission]:

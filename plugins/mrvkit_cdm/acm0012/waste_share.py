@@ -33,14 +33,14 @@ from mrvkit import (
 )
 from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.crediting import CreditedHours
-from mrvkit_cdm.acm0012.equipment import TEXT, labelled
+from mrvkit_cdm.acm0012.equipment import CITATION, labelled
 from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, pressure_field, temperature_field, with_state
 from mrvkit_cdm.steam import is_above_boiling, is_superheated
 from mrvkit_factors.fuels import CALORIFIC_UNITS, VOLUME_UNITS, FuelUse, fuel_energy
 
 MEDIUM_UNITS = ("t", *VOLUME_UNITS)
 SPECIFIC_HEAT_UNITS = tuple(f"kJ/{unit}/K" for unit in ("kg", *VOLUME_UNITS))
-REFERENCE_TEMPERATURE = Default(0, f"{TEXT}, data table 3")
+REFERENCE_TEMPERATURE = Default(0, f"{CITATION}, data table 3")
 _SUPERHEATED = "All the boilers on the common header give superheated steam"
 
 
@@ -126,7 +126,7 @@ class WasteShare:
 def waste_fraction(share: WasteShare | None, credited: CreditedHours, context: Context, process: str = "") -> Value:
     """For the whole project, or for the process with this label."""
     if share is None:
-        return cited("f_wcm", 1, "", f"{TEXT}, eq. 3", "Share of waste energy where no other fuel is fired with it")
+        return cited("f_wcm", 1, "", f"{CITATION}, eq. 3", "Share of waste energy where no other fuel is fired with it")
     if share.method == "hourly":
         waste, other = _energy_fed(share, credited, context, process)
         ref = "eq. 37" if process else "eq. 36"

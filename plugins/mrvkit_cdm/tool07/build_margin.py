@@ -18,7 +18,7 @@ from mrvkit_cdm.tool07.emissions import (
     is_must_run,
     label_of,
     own_efficiency,
-    warn_of,
+    warn_of_plants,
 )
 from mrvkit_cdm.tool07.inputs import Grid, Plant
 from mrvkit_cdm.tool07.years import Year, calendar_years, warn_of_double_counting
@@ -46,10 +46,10 @@ def years_before(day: date, years: int) -> date:
 
 
 @attrs.frozen
-class Procedure:
-    """`fifth` is the 20% that the sample must reach. `owner` and `key` name the list of units, for messages."""
+class SampleProcedure:
+    """`threshold` is the 20% that the sample must reach. `owner` and `key` name the list of units, for messages."""
 
-    fifth: Value
+    threshold: Value
     as_of: date
     selection: Selection
     context: Context
@@ -58,11 +58,13 @@ class Procedure:
 
     def sample(self, newest_first: Sequence[Unit]) -> Sample:
         others = [unit for unit in newest_first if not unit.plant.cdm]
-        five, twenty = others[:5], self._topping_up([], others)
+        five, twenty = others[:5], self._add_until_threshold([], others)
         of_five = _generation("AEG_SET-5-units", five, "(a)", "Generation of the five newest units")
         of_twenty = _generation("AEG_SET-20%", twenty, "(b)", "Generation of the newest units that make up 20%")
-        if of_twenty < self.fifth:
-            cause = f"the units that can enter the build margin supply {of_twenty}, and 20% of the grid is {self.fifth}"
+        if of_twenty < self.threshold:
+            cause = (
+                f"the units that can enter the build margin supply {of_twenty}, and 20% of the grid is {self.threshold}"
+            )
             refuse(self.owner, self.key, cause, "list older units too, each with commissioned and generation")
         if of_five > of_twenty:
             chosen, reason = five, "Step (a): one of the five newest units"
@@ -71,38 +73,38 @@ class Procedure:
         cutoff = years_before(self.as_of, 10)
         sample = Sample({unit: reason for unit in chosen if unit.commissioned >= cutoff})
         if len(sample.reasons) == len(chosen):
-            self._doubt_the_cut(chosen, others)
+            self._check_same_day_units(chosen, others)
             return sample
         for unit in chosen[len(sample.reasons) :]:
             self.selection.leave_out(unit.plant, f"Step (d): more than ten years old on {self.as_of}")
         registered = [unit for unit in newest_first if unit.plant.cdm]
-        added = self._topping_up(sample.reasons, registered)
+        added = self._add_until_threshold(sample.reasons, registered)
         sample.reasons |= dict.fromkeys(added, "Step (d): a CDM unit, in place of old units")
         description = "Generation of the sample without old units, and with CDM units"
-        if _generation("AEG_SET-sample-CDM", sample.reasons, "(d)", description) >= self.fifth:
-            self._doubt_the_cut(added, registered)
+        if _generation("AEG_SET-sample-CDM", sample.reasons, "(d)", description) >= self.threshold:
+            self._check_same_day_units(added, registered)
             return sample
         old = [unit for unit in others if unit.commissioned < cutoff]
-        sample.old = self._topping_up(sample.reasons, old)
-        self._doubt_the_cut(sample.old, old)
+        sample.old = self._add_until_threshold(sample.reasons, old)
+        self._check_same_day_units(sample.old, old)
         sample.reasons |= dict.fromkeys(sample.old, "Step (e): more than ten years old, but needed to reach 20%")
         return sample
 
-    def _topping_up(self, taken: Iterable[Unit], candidates: Sequence[Unit]) -> list[Unit]:
+    def _add_until_threshold(self, taken: Iterable[Unit], candidates: Sequence[Unit]) -> list[Unit]:
         """The first of the candidates, until they and those taken reach 20%."""
         before, added = list(taken), list[Unit]()
         reached = sum((unit.generation.number for unit in before), Decimal(0))
         for unit in candidates:
-            if reached >= self.fifth.number:
+            if reached >= self.threshold.number:
                 break
             added.append(unit)
             reached += unit.generation.number
         # Comparing values records the branch, so that a workbook can tell when an edit makes the last unit needless.
         if added:
-            _ = add_up((unit.generation for unit in (*before, *added[:-1])), "MWh") < self.fifth
+            _ = add_up((unit.generation for unit in (*before, *added[:-1])), "MWh") < self.threshold
         return added
 
-    def _doubt_the_cut(self, taken: Sequence[Unit], candidates: Sequence[Unit]) -> None:
+    def _check_same_day_units(self, taken: Sequence[Unit], candidates: Sequence[Unit]) -> None:
         if taken:
             last = taken[-1]
             rest = candidates[len(taken) :]
@@ -112,7 +114,7 @@ class Procedure:
             what = (
                 f"commissioned on the same day as {last.plant.name}, which is the last in the build margin, but left "
             )
-            warn_of(twins, f"{what}out by the order of their names. Give the exact days", self.context)
+            warn_of_plants(twins, f"{what}out by the order of their names. Give the exact days", self.context)
 
 
 def _generation(symbol: str, units: Iterable[Unit], step: str, description: str) -> Value:
@@ -130,7 +132,7 @@ def build_margin(grid: Grid, years: Sequence[Year], context: Context) -> Value:
     if grid.build_sample is not None:
         generation = grid.build_sample.generation
         co2 = co2_of_totals(grid.build_sample, generation, "build margin", context)
-        _doubt_a_small_sample(generation, years, context)
+        _check_sample_size(generation, years, context)
     else:
         sample, selection = _sample(grid, years, context)
         note = notes.OLD_UNITS if sample.old else None
@@ -143,7 +145,7 @@ def build_margin(grid: Grid, years: Sequence[Year], context: Context) -> Value:
     return margin
 
 
-def _doubt_a_small_sample(generation: Value, years: Sequence[Year], context: Context) -> None:
+def _check_sample_size(generation: Value, years: Sequence[Year], context: Context) -> None:
     if not years:
         return
     year = years[-1]
@@ -156,7 +158,7 @@ def _doubt_a_small_sample(generation: Value, years: Sequence[Year], context: Con
         context.warn(f"{message}. TOOL07 para 75 needs 20% of the generation without CDM units", generation.key)
 
 
-def _doubt_the_year_of_units(grid: Grid, year: Year, context: Context) -> None:
+def _check_year_of_units(grid: Grid, year: Year, context: Context) -> None:
     dated = {one.year: one for one in grid.plants} | {one.year: one for one in grid.years}
     later = [label for label, one in dated.items() if label and calendar_years(one, label)[0] > year.number]
     if later and not all(unit.year for unit in grid.units):
@@ -175,15 +177,15 @@ def _sample(grid: Grid, years: Sequence[Year], context: Context) -> tuple[Sample
     if grid.units:
         plants = [one for one in grid.units if not one.year or calendar_years(one, one.year)[0] == year.number]
         warn_of_double_counting(plants, context)
-        _doubt_the_year_of_units(grid, year, context)
+        _check_year_of_units(grid, year, context)
     as_of = grid.as_of or date(calendar_years(grid, year.label)[1], 12, 31)
     selection = Selection(f"Build margin, {year.label}", ref="TOOL07 para 75")
     if not plants:
         fix = "list that year's units, or choose another year"
         refuse(grid, "units", f"no unit is listed for {year.label}", fix)
     units = _candidates(plants, as_of, selection)
-    procedure = Procedure(
-        _fifth(grid, year, plants), as_of, selection, context, grid, "units" if grid.units else "plants"
+    procedure = SampleProcedure(
+        _sample_threshold(grid, year, plants), as_of, selection, context, grid, "units" if grid.units else "plants"
     )
     sample = procedure.sample(units)
     oldest = min(unit.commissioned for unit in sample.reasons)
@@ -217,7 +219,7 @@ def _candidates(plants: Sequence[Plant], as_of: date, selection: Selection) -> l
     return units
 
 
-def _fifth(grid: Grid, year: Year, units: Sequence[Plant]) -> Value:
+def _sample_threshold(grid: Grid, year: Year, units: Sequence[Plant]) -> Value:
     total = year.own_generation(False) + year.own_generation(True)
     description = "Generation of the whole grid, with CDM units"
     if grid.sample_share_of != "all-generation":
@@ -236,11 +238,11 @@ def _fifth(grid: Grid, year: Year, units: Sequence[Plant]) -> Value:
 def _warn_of_missing_data(plants: Sequence[Plant], oldest: date, as_of: date, context: Context) -> None:
     others = [plant for plant in plants if not (plant.cdm or plant.retrofit)]
     undated = [one for one in others if not one.commissioned and one.generation is not None and one.generation.number]
-    warn_of(undated, "with no date of commissioning, taken to be too old for the build margin", context)
+    warn_of_plants(undated, "with no date of commissioning, taken to be too old for the build margin", context)
     blank = [
         one for one in others if one.generation is None and one.commissioned and oldest < one.commissioned <= as_of
     ]
-    warn_of(blank, "new enough for the build margin, but left out because no generation is given", context)
+    warn_of_plants(blank, "new enough for the build margin, but left out because no generation is given", context)
 
 
 def _co2_of_units(sample: Sample, selection: Selection, context: Context) -> list[Value]:
@@ -262,7 +264,7 @@ def _co2_of_units(sample: Sample, selection: Selection, context: Context) -> lis
         elif unit.generation.number and not is_must_run(plant, context):
             unknown.append(plant)
     advice = "Give its fuel's consumption, its efficiency or its emissions; or its type, if it burns no fuel"
-    warn_of(unknown, f"counted at zero CO2 in the build margin (TOOL07 Option A3). {advice}", context)
+    warn_of_plants(unknown, f"counted at zero CO2 in the build margin (TOOL07 Option A3). {advice}", context)
     return parts
 
 

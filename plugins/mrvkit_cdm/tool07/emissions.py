@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from mrvkit import Context, Value, add_up, key_of, minimum, refuse, required, term
-from mrvkit_cdm.tool07.inputs import Burned, Emitter, Plant
+from mrvkit_cdm.tool07.inputs import BurnedFuel, Emitter, Plant
 from mrvkit_cdm.tool07.notes import FOSSIL_MUST_RUN
 from mrvkit_factors.fuels import FUELS, fuel_co2, fuel_energy, fuel_factor, is_biomass
 
@@ -34,7 +34,7 @@ def is_must_run(plant: Plant, context: Context) -> bool:
     return True
 
 
-def _is_burned_fossil(fuel: Burned, plant: Plant, context: Context) -> bool:
+def _is_burned_fossil(fuel: BurnedFuel, plant: Plant, context: Context) -> bool:
     amount = fuel.consumption or plant.emissions or plant.electricity_factor
     if amount is not None and not amount.number:
         return False
@@ -67,20 +67,20 @@ def check_must_run_types(plants: Sequence[Plant], context: Context) -> None:
         if co2 or _THERMAL.search(kind) or any(fuel.consumption or plant.efficiency for fuel in unknown):
             unclear.append(plant)
     advice = "If it runs whatever the load is, write must_run = true (TOOL07 para 10(j)). If not, write false"
-    warn_of(fossil, f"not counted as must-run, because it burns fossil fuel. {advice}", context)
+    warn_of_plants(fossil, f"not counted as must-run, because it burns fossil fuel. {advice}", context)
     advice = "Write must_run = false if it does, or true if it does not"
-    warn_of(unclear, f"counted as must-run because of its type, but it may burn fossil fuel. {advice}", context)
+    warn_of_plants(unclear, f"counted as must-run because of its type, but it may burn fossil fuel. {advice}", context)
 
 
 def label_of(plant: Plant) -> str:
     return ", ".join(filter(None, [plant.name, plant.unit, plant.year]))
 
 
-def burned(source: Emitter) -> list[Burned]:
+def burned(source: Emitter) -> list[BurnedFuel]:
     return [fuel for fuel in source.all_fuels if fuel.consumption is not None and fuel.consumption.number]
 
 
-def _amount(fuel: Burned) -> Value:
+def _amount(fuel: BurnedFuel) -> Value:
     assert fuel.consumption is not None
     return fuel.consumption
 
@@ -129,7 +129,7 @@ def own_efficiency(unit: Plant, generation: Value, context: Context) -> Value:
     return efficiency
 
 
-def warn_of(plants: Sequence[Plant], what: str, context: Context) -> None:
+def warn_of_plants(plants: Sequence[Plant], what: str, context: Context) -> None:
     """One warning for any number of plants. `what` follows their names."""
     if plants:
         more = f" and {len(plants) - 3} more" if plants[3:] else ""

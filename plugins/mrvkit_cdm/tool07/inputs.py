@@ -19,17 +19,17 @@ def year_field(description: str = 'The year of the figures, such as 2024 or "202
 
 
 @attrs.frozen
-class Burned(Fuel):
+class BurnedFuel(Fuel):
     consumption: Value | None = fixed("FC", FUEL_UNITS, "Fuel burned in the year (Option A1 or B)", nature="yearly")
 
 
 @attrs.frozen
-class Emitter(Burned):
+class Emitter(BurnedFuel):
     """The keys of one fuel may stand here directly."""
 
     shorthand: ClassVar[str | None] = None
 
-    fuels: Sequence[Burned] = setting("The fuels, if there are several")
+    fuels: Sequence[BurnedFuel] = setting("The fuels, if there are several")
     emissions: Value | None = fixed("CO2", "tCO2", "CO2 emitted in the year, in place of the fuel", nature="yearly")
     electricity_factor: Value | None = fixed(
         "EF_EL", "tCO2/MWh", "CO2 for each unit of electricity, in place of the fuel", usual=USUAL_FACTOR
@@ -37,7 +37,7 @@ class Emitter(Burned):
     efficiency: Value | None = fixed("η", "", "Net efficiency, with the type of fuel (Option A2)", within=EFFICIENCY)
 
     @property
-    def all_fuels(self) -> Sequence[Burned]:
+    def all_fuels(self) -> Sequence[BurnedFuel]:
         has_own = self.fuel is not None or self.emission_factor is not None or self.consumption is not None
         return [self, *self.fuels] if has_own else self.fuels
 
@@ -112,7 +112,7 @@ def _metered_fuel() -> Any:
 
 
 @attrs.frozen
-class DispatchedFuel(Burned):
+class DispatchedFuel(BurnedFuel):
     consumption: Value | None = _metered_fuel()
 
 

@@ -63,21 +63,23 @@ def operating_margin(grid: Grid, method: Method, years: Sequence[Year], context:
     else:
         ref = "TOOL07 para 42(a)"
         chosen = latest(years, 3, f"an ex ante operating margin ({ref})", grid, context)
-    margins = [_of_year(year, method, grid, years, context) for year in chosen]
+    margins = [_margin_of_year(year, method, grid, years, context) for year in chosen]
     mean = margins[0][0]
     if margins[1:]:
         mean = add_up(margin * weight for margin, weight in margins) / add_up(weight for _, weight in margins)
     return term("EF_grid,OM", mean, FACTOR, ref=ref, description="Operating margin", note=notes.WEIGHTING)
 
 
-def _of_year(year: Year, method: Method, grid: Grid, years: Sequence[Year], context: Context) -> tuple[Value, Value]:
+def _margin_of_year(
+    year: Year, method: Method, grid: Grid, years: Sequence[Year], context: Context
+) -> tuple[Value, Value]:
     """The margin, and the generation that it is weighted by."""
     selection, others = year.selection(), year.generation(False)
     generation = others if method == "simple" else others + year.generation(True)
     if not (generation if method == "average" else others).number:
         refuse(grid, "", f"in {year.label} no generation is in the {method} margin", "check which plants are must-run")
     co2 = year.co2(False, selection)
-    _screen(co2, others, year, context)
+    _check_plausible(co2, others, year, context)
     if method == "simple":
         _require_option_b(year, context)
         margin = co2 / others
@@ -92,7 +94,7 @@ def _of_year(year: Year, method: Method, grid: Grid, years: Sequence[Year], cont
     return term(symbol, margin, FACTOR, ref=ref, description=description, label=year.label), generation
 
 
-def _screen(co2: Value, generation: Value, year: Year, context: Context) -> None:
+def _check_plausible(co2: Value, generation: Value, year: Year, context: Context) -> None:
     says = f"in {year.label} the plants that are not must-run emit {{}}"
     name = f"Emissions of the grid's plants, {year.label}"
     context.screen(Plausible(name, says, FACTOR, ("0.02", 4), ("0.15", "1.7")), co2, per=generation)
@@ -160,7 +162,7 @@ def require_simple_method(grid: Grid, years: Sequence[Year], context: Context) -
 def lambda_of(year: Year, grid: Grid, years: Sequence[Year], context: Context) -> Value:
     totals = year.totals
     if totals is not None and at_most_one(totals, "must_run_on_margin", "loads"):
-        return totals.must_run_on_margin or _from_loads(year, totals.loads, context)
+        return totals.must_run_on_margin or _lambda_from_loads(year, totals.loads, context)
     lowest, highest = _load(year), _load(year, highest=True)
     if lowest is None or highest is None:
         fix = "in years, give its loads, or its lowest_load and highest_load, or must_run_on_margin"
@@ -183,7 +185,7 @@ def _default_lambda(percent: Decimal) -> Decimal:
     return Decimal("0.05") * sum(percent >= Decimal(step) for step in _LAMBDA_STEPS)
 
 
-def _from_loads(year: Year, loads: Sequence[Value], context: Context) -> Value:
+def _lambda_from_loads(year: Year, loads: Sequence[Value], context: Context) -> Value:
     if len(loads) not in (_HOURS, _HOURS + 24):
         refuse(year.totals, "loads", f"there are {len(loads)} loads", "give one for each of the 8,760 or 8,784 hours")
     area = add_up(loads) * constant(1, "h")

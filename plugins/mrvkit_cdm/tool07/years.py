@@ -17,7 +17,7 @@ import attrs
 
 from mrvkit import Context, Period, Selection, Value, add_up, constant, forbid, key_of, refuse, required, term
 from mrvkit_cdm.tool07 import notes
-from mrvkit_cdm.tool07.emissions import burned, co2_of, co2_of_totals, is_must_run, label_of, warn_of
+from mrvkit_cdm.tool07.emissions import burned, co2_of, co2_of_totals, is_must_run, label_of, warn_of_plants
 from mrvkit_cdm.tool07.inputs import Grid, Import, Plant, YearTotals
 from mrvkit_cdm.tool07.notes import EX_POST_YEARS
 
@@ -125,7 +125,7 @@ class Year:
             if generation.number and not must_run and (co2 is None or not co2.number):
                 unknown.append(plant)
         advice = "Give its fuel's consumption, its efficiency or its emissions; or say that it is must-run"
-        warn_of(unknown, f"counted at zero CO2 in the operating margin. {advice}", self.context)
+        warn_of_plants(unknown, f"counted at zero CO2 in the operating margin. {advice}", self.context)
         return parts
 
     def selection(self) -> Selection:
@@ -204,7 +204,7 @@ def warn_of_double_counting(plants: Sequence[Plant], context: Context) -> None:
         else:
             repeats.append(plant)
     advice = "Remove one, or give each its unit"
-    warn_of(repeats, f"listed twice with the same generation, and counted twice. {advice}", context)
+    warn_of_plants(repeats, f"listed twice with the same generation, and counted twice. {advice}", context)
     stations = []
     for namesakes in by_name.values():
         largest = max(namesakes, key=_output)
@@ -213,7 +213,9 @@ def warn_of_double_counting(plants: Sequence[Plant], context: Context) -> None:
         if rest and largest.unit in (None, "0") and (has_units or abs(_output(largest) - rest) * 100 <= rest):
             stations.append(largest)
     advice = "List stations in plants and their units in units, or give each item its unit"
-    warn_of(stations, f"seems to be listed both as a whole and by its units, and is counted twice. {advice}", context)
+    warn_of_plants(
+        stations, f"seems to be listed both as a whole and by its units, and is counted twice. {advice}", context
+    )
 
 
 def warn_across_years(years: Sequence[Sequence[Plant]], context: Context) -> None:
@@ -232,9 +234,13 @@ def warn_across_years(years: Sequence[Sequence[Plant]], context: Context) -> Non
         fuelled = [plant for plant in history if _output(plant) and any(_amounts(plant))]
         if len({one.year for one in fuelled}) > 1 == len(set(map(_amounts, fuelled))) < len(set(map(_output, fuelled))):
             copied.append(fuelled[0])
-    warn_of(blank, "left out because no generation is given. Give it, or write 0 if it delivered nothing", context)
+    warn_of_plants(
+        blank, "left out because no generation is given. Give it, or write 0 if it delivered nothing", context
+    )
     advice = "Check that each year is read from its own column"
-    warn_of(copied, f"the same fuel or emissions in every year, although the generation differs. {advice}", context)
+    warn_of_plants(
+        copied, f"the same fuel or emissions in every year, although the generation differs. {advice}", context
+    )
 
 
 def _amounts(plant: Plant) -> tuple[Decimal, ...]:
@@ -245,7 +251,7 @@ def _amounts(plant: Plant) -> tuple[Decimal, ...]:
 _FIX = "give a factor for each year in by_year, each from its own year of data, or make each year a period of its own"
 
 
-def _served(grid: Grid, context: Context) -> Period:
+def _period_served(grid: Grid, context: Context) -> Period:
     """Return the days that this factor is for: its own year inside by_year, or else the whole period."""
     period = context.whole_period
     if found := re.search(r"\.by_year\.(\d{4})$", key_of(grid)):
@@ -255,7 +261,7 @@ def _served(grid: Grid, context: Context) -> Period:
 
 def check_operating_margin(grid: Grid, label: str | None, context: Context) -> None:
     """Refuse or warn if an ex post margin serves for other years than it may. `label` is the year of its data."""
-    served, key = _served(grid, context), key_of(grid, "vintage")
+    served, key = _period_served(grid, context), key_of(grid, "vintage")
     start, end, is_long = served.start.year, served.end.year, len(served.twelve_months()) > 1
     yearly = f"an ex post margin must be updated each year (TOOL07 para 42(b)), but this one serves for {served}"
     if context.stage != "monitored":
@@ -279,7 +285,7 @@ def check_operating_margin(grid: Grid, label: str | None, context: Context) -> N
 
 def check_build_margin(grid: Grid, context: Context) -> None:
     """Only warn, because a shared grid's `vintage` may be meant for its operating margin alone."""
-    served = _served(grid, context)
+    served = _period_served(grid, context)
     if context.stage == "monitored" and grid.crediting_period in (None, 1) and len(served.twelve_months()) > 1:
         rule = "in the first crediting period, an ex post build margin must be updated each year (TOOL07 para 72(b))"
         fix = f'If it was fixed in advance, write vintage = "ex-ante". If not, {_FIX}'
