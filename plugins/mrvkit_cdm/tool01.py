@@ -88,7 +88,7 @@ def _step_2(appraisal: Appraisal) -> Iterator[Check]:
 
 def sensitivity_check(appraisal: Appraisal) -> Check:
     detail = f"It is attractive at {', '.join(appraisal.tipping)}." if appraisal.tipping else ""
-    if detail and not appraisal.is_excused:
+    if appraisal.tipping and not appraisal.is_excused:
         detail += " If that is unlikely, say why in unlikely_because."
     name = "Step 2d: no likely variation of capital, revenue or costs makes the project attractive"
     return Check(name, not appraisal.tipping or appraisal.is_excused, "TOOL01 para 43", detail)

@@ -230,7 +230,8 @@ def appraise(
     with_debt, of_equity = _benchmark_kinds(parts or [benchmark])
     if analysis.irr == "equity":
         found = f"{with_debt[0]} has a cost of debt in it. Give the cost of equity alone." if with_debt else ""
-        checks.append(Check("An equity IRR is compared with a return on equity", not found, "TOOL27 para 16", found))
+        name = "An equity IRR is compared with a return on equity"
+        checks.append(Check(name, not with_debt, "TOOL27 para 16", found))
     elif of_equity and unattractive:
         PROJECT_BENCHMARK.applies()
         name = "A project IRR is compared with a lending rate or a weighted average cost of capital"

@@ -6,15 +6,15 @@ They are those of applicability (section 2.2), the baseline's W, P, H and M alte
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from mrvkit import Check, Context, Value, consult, key_of, required
 from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.appendices import benchmark
 from mrvkit_cdm.acm0012.equipment import tables_in
-from mrvkit_cdm.acm0012.inputs import Inputs, Investment
+from mrvkit_cdm.acm0012.inputs import Inputs
 from mrvkit_cdm.acm0012.recipients import Process
-from mrvkit_cdm.tool01 import Additionality, additionality_checks, sensitivity_check
+from mrvkit_cdm.tool01 import additionality_checks, sensitivity_check
 from mrvkit_cdm.tool27 import Appraisal, appraise
 
 
@@ -110,7 +110,7 @@ def _reaction_heat(inputs: Inputs) -> Check:
     return Check(requirement, not recovered, "para 9", _answer(inputs, "reaction_heat_recovered"))
 
 
-def investment_required_by(inputs: Inputs) -> dict[str, str]:
+def _investment_required_by(inputs: Inputs) -> dict[str, str]:
     existing = [recipient for recipient in inputs.recipients if not inputs.is_new(recipient)]
     added = any(
         getattr(table, "beyond", None) or getattr(table, "scenario", None) in ("P8", "M8")
@@ -177,19 +177,13 @@ def _listed(named: dict[str, str]) -> str:
     return f"The project has {', '.join(dict.fromkeys(named.values()))}." if named else ""
 
 
-def section_5_3(
-    investment: Investment | None,
-    steps: Additionality | None,
-    required_by: Mapping[str, str],
-    generates_power: bool,
-    context: Context,
-) -> Iterator[Check]:
-    """`required_by` maps each paragraph that demands an investment analysis to the reason."""
+def section_5_3(inputs: Inputs, context: Context) -> Iterator[Check]:
+    investment, steps, required_by = inputs.investment, inputs.additionality, _investment_required_by(inputs)
     appraisal = None
     if investment is not None:
-        if "para 53(b)" in required_by and not investment.alternatives:
+        if not inputs.is_existing and not investment.alternatives:
             context.warn("para 53(b) asks for a comparison with other designs", key_of(investment, "alternatives"))
-        rate, parts = benchmark(investment, generates_power)
+        rate, parts = benchmark(investment, inputs.supplies("electricity"))
         appraisal = appraise(investment, rate, context, ref="para 53", parts=parts)
         yield from appraisal.checks
         if required_by or steps is None:

@@ -16,6 +16,7 @@ from mrvkit import (
     Check,
     Context,
     Emission,
+    Note,
     Value,
     add_up,
     cited,
@@ -81,8 +82,7 @@ class _Displaced:
         most = self.supply.reference(yearly_maximum)
         return minimum(self.energy, most) * old_factor + maximum(0, self.energy - most) * new_factor
 
-    def emissions(self, symbol: str, co2: Value, ref: str, description: str) -> Value:
-        note = notes.BEYOND if ref in ("eq. 6", "eq. 9") else None
+    def emissions(self, symbol: str, co2: Value, ref: str, description: str, note: Note | None) -> Value:
         label = self.supply.part.named(self.label)
         return term(symbol, co2, "tCO2e", ref=ref, description=description, label=label, note=note)
 
@@ -114,23 +114,23 @@ def power_baseline(
 
 def _electricity(baseline: PowerBaseline, displaced: _Displaced) -> Value:
     part, label, context = displaced.supply.part, displaced.label, displaced.context
-    factor = power_factor(baseline, part, label, context)
+    factor, note = power_factor(baseline, part, label, context), None
     if baseline.beyond is not None and baseline.maximum is not None:
         added = power_factor(baseline.beyond, part, f"{label}, beyond", context)
-        co2, ref = displaced.in_two_tiers(baseline.maximum, factor, added), "eq. 6"
+        co2, ref, note = displaced.in_two_tiers(baseline.maximum, factor, added), "eq. 6", notes.BEYOND
     else:
         displaced.check_within_maximum(baseline)
         co2, ref = displaced.energy * factor, "eq. 5" if baseline.scenario == "P8" else "eq. 4"
-    return displaced.emissions("BE_EL", co2, ref, "CO2 from the electricity that is displaced")
+    return displaced.emissions("BE_EL", co2, ref, "CO2 from the electricity that is displaced", note)
 
 
 def _motor(baseline: MotorBaseline, displaced: _Displaced) -> Value:
     part, label, context = displaced.supply.part, displaced.label, displaced.context
-    factor = _motor_power(baseline, part, f"{label}, motor", context)
+    factor, note = _motor_power(baseline, part, f"{label}, motor", context), None
     if baseline.beyond is not None and baseline.maximum is not None:
         added = _motor_power(baseline.beyond, part, f"{label}, motor, beyond", context)
         factor = with_expiry(factor, baseline, MOTOR, part, f"{label}, motor", context)
-        co2, ref = displaced.in_two_tiers(baseline.maximum, factor, added), "eq. 9"
+        co2, ref, note = displaced.in_two_tiers(baseline.maximum, factor, added), "eq. 9", notes.BEYOND
         if (stated := stated_efficiency(baseline, ref=MOTOR.ref, label=label)) is not None:
             description = "Efficiency of the motor, which eq. 9 leaves out"
             term("η_unused", stated, "", ref="eq. 9", description=description, label=label, note=notes.BEYOND)
@@ -140,7 +140,7 @@ def _motor(baseline: MotorBaseline, displaced: _Displaced) -> Value:
         factor = factor / MOTOR.efficiency(baseline, f"{label}, motor")
         co2 = displaced.energy * with_expiry(factor, baseline, MOTOR, part, f"{label}, motor", context)
         ref = "eq. 8" if baseline.scenario == "M8" else "eq. 7"
-    return displaced.emissions("BE_ME", co2, ref, "CO2 from the power of the motor that is displaced")
+    return displaced.emissions("BE_ME", co2, ref, "CO2 from the power of the motor that is displaced", note)
 
 
 def _motor_power(motor: MotorPower, part: CreditedHours, label: str, context: Context) -> Value:

@@ -28,7 +28,7 @@ from mrvkit_cdm.acm0012.appendices import (
     recovery_check,
     warn_of_missing_evidence,
 )
-from mrvkit_cdm.acm0012.applicability import conditions, investment_required_by, scenario_checks, section_5_3
+from mrvkit_cdm.acm0012.applicability import conditions, scenario_checks, section_5_3
 from mrvkit_cdm.acm0012.baseline_energy import ENERGY, cogeneration_baseline, power_baseline, thermal_baseline
 from mrvkit_cdm.acm0012.cap import capping_factor, method_checks
 from mrvkit_cdm.acm0012.checks import check_baseline_plants, check_plausibility, check_supply_shares
@@ -59,9 +59,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     if inputs.cap is not None:
         checks += method_checks(inputs.cap, not inputs.is_existing, inputs.waste_energy, context)
     checks += (recovery_check(gas, context) for gas in inputs.other_gases)
-    checks += section_5_3(
-        inputs.investment, inputs.additionality, investment_required_by(inputs), inputs.supplies("electricity"), context
-    )
+    checks += section_5_3(inputs, context)
     warn_of_missing_evidence(inputs.validation, inputs.is_existing, inputs.waste_energy == "gas", context)
     if practice is None and not inputs.is_existing:
         advice = "Appendix 1 asks what a like facility would recover; nothing is given, so none is taken off"

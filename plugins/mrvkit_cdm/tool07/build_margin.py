@@ -38,6 +38,7 @@ class Sample:
     """`reasons` has each unit of the sample. `old` are those of more than ten years, which step (e) alone adds."""
 
     reasons: dict[Unit, str]
+    cdm: Sequence[Unit] = ()
     old: Sequence[Unit] = ()
 
 
@@ -78,11 +79,11 @@ class SampleProcedure:
         for unit in chosen[len(sample.reasons) :]:
             self.selection.leave_out(unit.plant, f"Step (d): more than ten years old on {self.as_of}")
         registered = [unit for unit in newest_first if unit.plant.cdm]
-        added = self._add_until_threshold(sample.reasons, registered)
-        sample.reasons |= dict.fromkeys(added, "Step (d): a CDM unit, in place of old units")
+        sample.cdm = self._add_until_threshold(sample.reasons, registered)
+        sample.reasons |= dict.fromkeys(sample.cdm, "Step (d): a CDM unit, in place of old units")
         description = "Generation of the sample without old units, and with CDM units"
         if _generation("AEG_SET-sample-CDM", sample.reasons, "(d)", description) >= self.threshold:
-            self._check_same_day_units(added, registered)
+            self._check_same_day_units(sample.cdm, registered)
             return sample
         old = [unit for unit in others if unit.commissioned < cutoff]
         sample.old = self._add_until_threshold(sample.reasons, old)
@@ -190,7 +191,7 @@ def _sample(grid: Grid, years: Sequence[Year], context: Context) -> tuple[Sample
     sample = procedure.sample(units)
     oldest = min(unit.commissioned for unit in sample.reasons)
     _warn_of_missing_data(plants, oldest, as_of, context)
-    if grid.as_of is None and (oldest < years_before(as_of, 8) or "Step (d)" in "".join(sample.reasons.values())):
+    if grid.as_of is None and (oldest < years_before(as_of, 8) or sample.cdm):
         message = (
             f"the units' ages are counted on {as_of}. Give the day on which the project was submitted for validation"
         )

@@ -12,7 +12,6 @@ from mrvkit_cdm.tool07.notes import FOSSIL_MUST_RUN
 from mrvkit_factors.fuels import FUELS, fuel_co2, fuel_energy, fuel_factor, is_biomass
 
 FACTOR = "tCO2/MWh"
-NO_DATA = "Option A3: no data on its fuel, so it counts as emitting nothing"
 _MUST_RUN = re.compile(r"hydro(?!gen|carb)|geotherm|wind|solar|\bpv\b|photovolt|nuclear", re.IGNORECASE)
 _MIXED = re.compile(r"hybrid|\b(?:non|not|diesel|coal|lignite|gas|oil|fossil)\b", re.IGNORECASE)
 _FOSSIL_NAME = re.compile(r"\b(?:diesel|coal|lignite|gas|oil)\b", re.IGNORECASE)
@@ -101,7 +100,7 @@ def co2_of(source: Emitter, generation: Value, label: str, context: Context) -> 
         return named, "Option A1: from the fuel burned"
     if source.efficiency is not None:
         return generation * by_efficiency(source, source.efficiency, label, context), "Option A2: from its efficiency"
-    return None, NO_DATA
+    return None, "Option A3: no data on its fuel, so it counts as emitting nothing"
 
 
 def co2_of_totals(totals: Emitter, generation: Value, label: str, context: Context) -> Value:

@@ -31,7 +31,7 @@ from mrvkit import (
     total,
 )
 from mrvkit_cdm.tool07 import notes
-from mrvkit_cdm.tool07.emissions import FACTOR, NO_DATA, burned, check_must_run_types, co2_of
+from mrvkit_cdm.tool07.emissions import FACTOR, burned, check_must_run_types, co2_of
 from mrvkit_cdm.tool07.inputs import DispatchedUnit, Grid, Method
 from mrvkit_cdm.tool07.years import Year, check_operating_margin, latest
 from mrvkit_factors.fuels import fuel_co2
@@ -103,9 +103,10 @@ def _check_plausible(co2: Value, generation: Value, year: Year, context: Context
 def _require_option_b(year: Year, context: Context) -> None:
     if not year.plants and year.totals is not None and burned(year.totals):
         emitted = year.totals.must_run_emissions
+        emits = bool(emitted and emitted.number)
         name = "For a simple margin from the grid's total fuel, only nuclear and renewable plants are must-run"
-        detail = f"The must-run plants of {year.label} emit CO2. List the plants." if emitted and emitted.number else ""
-        context.require(Check(name, not detail, "TOOL07 para 47(b)", detail))
+        detail = f"The must-run plants of {year.label} emit CO2. List the plants." if emits else ""
+        context.require(Check(name, not emits, "TOOL07 para 47(b)", detail))
 
 
 _HOURS = 8760
@@ -248,14 +249,14 @@ def dispatch_margin(grid: Grid, context: Context) -> Value:
         in_top = lookup(
             "n_h", lambda filled, size: Decimal(filled < size), [above, top], "", source=source, label=unit.name
         )
-        emitted, how = _hourly_co2(unit, output, context)
+        emitted, how, has_data = _hourly_co2(unit, output, context)
         generation.append(output * in_top)
         co2.append(emitted * in_top)
         if hours := sum(bool(own and its) for own, its in zip(_rows(displaced), _rows(generation[-1]), strict=True)):
             selection.take(unit, f"In the margin in {hours:,} of the project's hours. {how}")
-            if how == NO_DATA and not (unit.fuel or unit.fuels):
+            if not has_data and not (unit.fuel or unit.fuels):
                 context.assume("this unit has no fuel, so it counts at zero CO2 (TOOL07 Option A3)", key_of(unit))
-            elif how == NO_DATA:
+            elif not has_data:
                 context.warn("with no consumption or efficiency, this counts at zero CO2 (Option A3)", key_of(unit))
         else:
             selection.leave_out(unit, "Never at the top of the dispatch while the project ran")
@@ -282,19 +283,19 @@ def _hourly(owner: object, name: str) -> Value:
     return series
 
 
-def _hourly_co2(unit: DispatchedUnit, output: Value, context: Context) -> tuple[Value, str]:
+def _hourly_co2(unit: DispatchedUnit, output: Value, context: Context) -> tuple[Value, str, bool]:
     fuels = burned(unit)
     amounts = [fuel.consumption for fuel in fuels if fuel.consumption and fuel.consumption.metered]
     if fuels and len(amounts) == len(fuels) and all(one.metered and one.metered.finest == "hour" for one in amounts):
         each = (
             fuel_co2(by_interval(one, "hour"), fuel, context, "low") for one, fuel in zip(amounts, fuels, strict=True)
         )
-        return add_up(co2.to("tCO2") for co2 in each), "From the fuel burned in each hour"
+        return add_up(co2.to("tCO2") for co2 in each), "From the fuel burned in each hour", True
     co2, how = co2_of(unit, unit.generation, unit.name, context)
     if co2 is None or not unit.generation.number:
-        return output * constant(0, FACTOR), how
+        return output * constant(0, FACTOR), how, co2 is not None
     description = "Emission factor of a unit over the period"
     factor = term(
         "EF_EL,n", co2 / unit.generation, FACTOR, ref="TOOL07 para 67", description=description, label=unit.name
     )
-    return (output * factor).to("tCO2"), how
+    return (output * factor).to("tCO2"), how, True
