@@ -93,5 +93,10 @@ def specific_enthalpy(
             cause = f"at {state[0]} (absolute) water boils at {other_phase[0]:.2f} °C, so at {state[1]} it is {other}"
             fix = f"correct the figures; for saturated {phase}, give only one of them"
             raise InputError(Problem(at, cause, fix))
-        context.warn(f"in {len(other_phase)} rows the readings are those of {other}, whose enthalpy was used", at)
+        message = f"in {len(other_phase)} rows the readings are those of {other}, whose enthalpy was used"
+        # A boiler's steam and its feed water share one key, so each has a code of its own.
+        if phase == "steam":
+            context.warn(message, at, code="steam-readings-show-water")
+        else:
+            context.warn(message, at, code="water-readings-show-steam")
     return result

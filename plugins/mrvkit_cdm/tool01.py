@@ -73,7 +73,11 @@ def additionality_checks(given: Additionality, appraisal: Appraisal | None, cont
             yield from step
         elif step:
             failed = next(check for check in step if not check.passed)
-            context.warn(f"additionality rests on the other step, because this fails. {failed.name}", key_of(given))
+            context.warn(
+                f"additionality rests on the other step, because this fails. {failed.name}",
+                key_of(given),
+                code="additionality-step-fails",
+            )
     assert given.common_practice is not None
     yield common_practice(given.common_practice)
 

@@ -57,5 +57,7 @@ def _check_low_figures(fuel: Combustion, context: Context) -> None:
     if own.to(least.unit).number < least.number:
         message = f"{own} is under the IPCC's range for {row.key}, which starts at {show(least.number, 3)} {least.unit}"
         context.assume(
-            f"{message.rstrip()}. TOOL03 asks for the laboratory's explanation, or more measurements", own.key
+            f"{message.rstrip()}. TOOL03 asks for the laboratory's explanation, or more measurements",
+            own.key,
+            code="below-ipcc-range",
         )

@@ -104,7 +104,7 @@ def _co2_of_power(plant: CaptivePlant, limit: Limit, label: str, context: Contex
     if plant.heat is None:
         if limit == "low":
             message = "this plant is taken to make no heat. If it does, the heat must be given (TOOL05 para 22)"
-            context.assume(message, key_of(plant, "heat"))
+            context.assume(message, key_of(plant, "heat"), code="captive-heat-not-given")
         return add_up(fuel_co2(fuel.consumption, fuel, context, limit).to("tCO2") for fuel in plant.fuels)
     energies = [fuel_energy(fuel.consumption, fuel, context, limit).to("GJ") for fuel in plant.fuels]
     efficiency = plant.boiler_efficiency or cited(

@@ -267,9 +267,13 @@ def _too_short(analysis: Analysis, context: Context) -> dict[int, str]:
         if years < own and _net(attrs.evolve(running[-1], capital=None, fair_value=None), {}).number < 0:
             SHORT_ALTERNATIVE.applies()
             short[id(design)] = f"The {cause}, so it looks cheaper than it is. {fix}."
-            context.warn(f"the {cause}, so it cannot show that the project is unattractive. {fix}", key)
+            context.warn(
+                f"the {cause}, so it cannot show that the project is unattractive. {fix}",
+                key,
+                code="alternative-too-short",
+            )
         else:
-            context.assume(f"the {cause}. {fix}, unless their lifetimes differ", key)
+            context.assume(f"the {cause}. {fix}, unless their lifetimes differ", key, code="alternative-years-differ")
     return short
 
 
@@ -304,13 +308,21 @@ def _period_checks(analysis: Analysis, context: Context) -> list[Check]:
     if lifetime is None:
         if operating < 10:
             message = f"the cash flows have {operating} years of operation, which is enough only if that is the "
-            context.assume(f"{message}project's whole life (TOOL27 para 6)", key_of(analysis, "technical_lifetime"))
+            context.assume(
+                f"{message}project's whole life (TOOL27 para 6)",
+                key_of(analysis, "technical_lifetime"),
+                code="short-cash-flows",
+            )
         return []
     has_value = flows[-1].fair_value is not None
     needed = min(lifetime, 10) if has_value else lifetime
     if needed <= operating < lifetime and not _has(flows[-1], "fair_value"):
         message = f"this is zero, although the assets can operate for {lifetime - operating} more years (TOOL27 para 7)"
-        context.warn(f"{message}. Give their value, or the cash flows of those years", key_of(flows[-1], "fair_value"))
+        context.warn(
+            f"{message}. Give their value, or the cash flows of those years",
+            key_of(flows[-1], "fair_value"),
+            code="zero-fair-value",
+        )
     name = "The cash flows cover the technical lifetime, or at least ten years and the assets' fair value"
     detail = f"They have {operating} of {lifetime} years of operation, and {'a' if has_value else 'no'} fair value."
     if operating < needed <= listed:

@@ -114,3 +114,31 @@ def test_the_steelworks_example(registry, tmp_path):
     with Ledger(tmp_path / "mrv.db") as ledger:
         outcome = replay(ledger, record(ledger, calculation).number, Registry())
     assert (outcome.difference, outcome.depth) == ("", 2)
+
+
+def days_of(calculation, code):
+    (notice,) = (notice for notice in calculation.notices if notice.code == code)
+    return [(str(start), str(end)) for start, end in notice.days]
+
+
+@pytest.mark.parametrize(
+    ("listed", "days"),
+    [
+        ('{ start = 2024-03-01T22:00:00, hours = "2 h" }', [("2024-03-01", "2024-03-01")]),
+        ('{ start = 2024-03-01T22:00:00, hours = "3 h" }', [("2024-03-01", "2024-03-02")]),
+        ('{ start = 2024-03-02T22:00:00, hours = "30 h" }', [("2024-03-02", "2024-03-02")]),
+        ('{ start = 2024-03-01T22:00:00, hours = "2 h" }, { hours = "1 h" }', []),
+    ],
+)
+def test_the_notice_of_abnormal_hours_has_their_days_if_all_are_known(run, listed, days):
+    calculation = run(f"{LIFETIME}abnormal_operation = [{listed}]\n{GRID}", [(1,)] * 48)
+    assert days_of(calculation, "abnormal-hours-left-out") == days
+
+
+def test_the_notices_of_a_lifetime_have_the_days_after_it(run):
+    ended = run("equipment_lifetime_end = 2024-03-01\n" + GRID, [(1,)] * 48)
+    assert days_of(ended, "waste-equipment-expired") == [("2024-03-02", "2024-03-02")]
+    plant = 'scenario = "P6", fuel = "diesel", equipment_lifetime_end = 2020-01-01, cleanest_fuel = "natural-gas"'
+    recipients = f'recipients = [{{ name = "A", electricity = [{{ {plant}, supplied = {column("a", "MWh")} }}] }}]\n'
+    expired = run(LIFETIME + recipients, [(1,)] * 48)
+    assert days_of(expired, "baseline-equipment-expired") == [("2024-03-01", "2024-03-02")]

@@ -86,7 +86,11 @@ def practice_from_survey(survey: Survey, context: Context) -> Value:
         description = f"Recovery at a facility that is left out: {reason}" if reason else "Recovery at a like facility"
         recovery = term("r_i", facility.recovery, "", ref="Appendix 1", description=description, label=facility.name)
         if reason:
-            context.warn(f"{facility.name} is left out of the survey: {reason} (Appendix 1)", key_of(facility))
+            context.warn(
+                f"{facility.name} is left out of the survey: {reason} (Appendix 1)",
+                key_of(facility),
+                code="facility-not-comparable",
+            )
         else:
             recoveries.append(recovery)
     count = len(recoveries)
@@ -133,7 +137,9 @@ def warn_of_missing_evidence(validation: Validation | None, existing: bool, is_g
         needed["gas_balance"] = "Appendix 3"
     if missing := [f"{name} ({ref})" for name, ref in needed.items() if getattr(validation, name, None) is None]:
         context.warn(
-            f"a validator will ask for evidence that is not recorded: {', '.join(missing)}", "inputs.validation"
+            f"a validator will ask for evidence that is not recorded: {', '.join(missing)}",
+            "inputs.validation",
+            code="validation-evidence-missing",
         )
 
 
@@ -165,7 +171,11 @@ def recovery_check(gas: OtherGas, context: Context) -> Check:
     fell = change < 0
     detail = f"Recovery of {gas.name} fell by {-change}" if fell else f"Recovery of {gas.name} did not fall"
     if fell and gas.justification:
-        context.warn(f"{detail}; nothing can be claimed unless the verifier accepts the justification", key_of(gas))
+        context.warn(
+            f"{detail}; nothing can be claimed unless the verifier accepts the justification",
+            key_of(gas),
+            code="other-gas-recovery-fell",
+        )
     elif fell:
         detail += f", and {key_of(gas, 'justification')} is not given"
     requirement = "The project does not reduce the recovery of any other waste gas"

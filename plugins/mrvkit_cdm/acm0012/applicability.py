@@ -54,7 +54,9 @@ def conditions(inputs: Inputs, partly_recovered: bool, context: Context) -> Iter
         advice = (
             "a facility that has run for three years is an existing one and needs a cap, unless this is added capacity"
         )
-        context.warn(f"{advice} (para 7(c) and 24)", key_of(answers, "years_in_operation"))
+        context.warn(
+            f"{advice} (para 7(c) and 24)", key_of(answers, "years_in_operation"), code="greenfield-already-operating"
+        )
     has_reactions = any(process.reactions for one in inputs.recipients for process in one.heat)
     if has_reactions and (consult(answers, "reaction_heat_recovered") or partly_recovered):
         if not partly_recovered:
@@ -82,7 +84,7 @@ def conditions(inputs: Inputs, partly_recovered: bool, context: Context) -> Iter
     for recipient in inputs.recipients:
         if recipient.heat and recipient.maximum_heat is None and not inputs.is_new(recipient):
             advice = "this is not given, so para 8's limit on heat to an existing recipient is not checked"
-            context.warn(advice, key_of(recipient, "maximum_heat"))
+            context.warn(advice, key_of(recipient, "maximum_heat"), code="maximum-heat-not-given")
 
 
 def _same_kind_of_energy(inputs: Inputs) -> Check:
@@ -182,7 +184,11 @@ def section_5_3(inputs: Inputs, context: Context) -> Iterator[Check]:
     appraisal = None
     if investment is not None:
         if not inputs.is_existing and not investment.alternatives:
-            context.warn("para 53(b) asks for a comparison with other designs", key_of(investment, "alternatives"))
+            context.warn(
+                "para 53(b) asks for a comparison with other designs",
+                key_of(investment, "alternatives"),
+                code="no-alternative-designs",
+            )
         rate, parts = benchmark(investment, inputs.supplies("electricity"))
         appraisal = appraise(investment, rate, context, ref="para 53", parts=parts)
         yield from appraisal.checks
@@ -191,13 +197,17 @@ def section_5_3(inputs: Inputs, context: Context) -> Iterator[Check]:
             yield from _verdict(appraisal, ", ".join(required_by), key_of(investment), context)
         if appraisal.tipping:
             message = f"the project is attractive without credits at {', '.join(appraisal.tipping)}"
-            context.warn(message, key_of(investment))
+            context.warn(message, key_of(investment), code="attractive-under-variation")
         if required_by and steps is not None and appraisal.unattractive:
             yield sensitivity_check(appraisal)
     elif required_by:
         reasons = "; ".join(f"{reason} ({ref})" for ref, reason in required_by.items())
         if steps is None:
-            context.warn(f"an investment analysis is required, and none is given: {reasons}", "inputs.investment")
+            context.warn(
+                f"an investment analysis is required, and none is given: {reasons}",
+                "inputs.investment",
+                code="investment-analysis-missing",
+            )
         else:
             detail = f"None is given, although {reasons}."
             yield Check("Additionality rests on an investment analysis", False, ", ".join(required_by), detail)
@@ -211,4 +221,8 @@ def _verdict(appraisal: Appraisal, required_at: str, key: str, context: Context)
         requirement = "Without carbon credits, the project is not the financially attractive course"
         yield Check(requirement, appraisal.unattractive, required_at or "para 52", f"{appraisal.detail}.")
     else:
-        context.warn(f"{appraisal.detail}, so additionality must rest on barriers (para 52)", key)
+        context.warn(
+            f"{appraisal.detail}, so additionality must rest on barriers (para 52)",
+            key,
+            code="attractive-without-credits",
+        )

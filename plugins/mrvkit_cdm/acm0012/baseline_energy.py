@@ -134,7 +134,11 @@ def _motor(baseline: MotorBaseline, displaced: _Displaced) -> Value:
         if (stated := stated_efficiency(baseline, ref=MOTOR.ref, label=label)) is not None:
             description = "Efficiency of the motor, which eq. 9 leaves out"
             term("η_unused", stated, "", ref="eq. 9", description=description, label=label, note=notes.BEYOND)
-            context.warn("eq. 9 has no motor efficiency, so this is not used; that errs low", key_of(baseline))
+            context.warn(
+                "eq. 9 has no motor efficiency, so this is not used; that errs low",
+                key_of(baseline),
+                code="motor-efficiency-unused",
+            )
     else:
         displaced.check_within_maximum(baseline)
         factor = factor / MOTOR.efficiency(baseline, f"{label}, motor")
@@ -154,7 +158,9 @@ def power_factor(source: PowerSource, part: CreditedHours, label: str, context: 
     scenario = required(source, "scenario", "unless the baseline is a cogeneration plant")
     if scenario == "P11":
         advice = "this supply earns nothing, and eq. 23 takes off the past recovery as well; to take it off once"
-        context.warn(f"{advice}, list all the supply under the other scenario", key_of(source))
+        context.warn(
+            f"{advice}, list all the supply under the other scenario", key_of(source), code="past-power-deducted-twice"
+        )
         return cited("EF_Elec,P11", 0, "tCO2/MWh", f"{CITATION}, para 40", "Power from waste energy emits nothing")
     if source.electricity_factor is not None:
         return source.electricity_factor
@@ -261,7 +267,11 @@ def heat_factor(recipient: Recipient, part: CreditedHours, context: Context, *, 
         if (whole := add_up(shares)) > 1:
             refuse(recipient, "heat_sources", f"the shares add up to {whole}", "make them add up to 1")
         if whole < 1:
-            context.warn(f"the shares add up to {whole}; the rest earns nothing", key_of(recipient, "heat_sources"))
+            context.warn(
+                f"the shares add up to {whole}; the rest earns nothing",
+                key_of(recipient, "heat_sources"),
+                code="heat-shares-incomplete",
+            )
     description = "Emission factor of the heat that is displaced"
     label = part.named(recipient.name)
     return term("EF_heat", add_up(weighted), "tCO2/TJ", ref="eq. 21", description=description, label=label)
@@ -270,7 +280,9 @@ def heat_factor(recipient: Recipient, part: CreditedHours, context: Context, *, 
 def _plant_factor(plant: HeatPlant, part: CreditedHours, label: str, context: Context) -> Value:
     if plant.scenario == "H12":
         advice = "this share earns nothing, and eq. 26 takes off the past recovery as well; to take it off once"
-        context.warn(f"{advice}, share the heat among the other sources", key_of(plant))
+        context.warn(
+            f"{advice}, share the heat among the other sources", key_of(plant), code="past-heat-deducted-twice"
+        )
         return cited("EF_heat,H12", 0, "tCO2/TJ", f"{CITATION}, para 43", "Heat from waste energy emits nothing")
     return with_expiry(fuel_factor(plant, context) / HEAT.efficiency(plant, label), plant, HEAT, part, label, context)
 

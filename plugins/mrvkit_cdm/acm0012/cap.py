@@ -191,14 +191,18 @@ def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Contex
         yield Check("The cap's equation suits the form of the waste energy", fits, "para 120", detail)
         if cap.method == "heat" and waste_energy == "gas" and cap.project is not None and cap.project.ncv is None:
             advice = "this is not given, so a richer gas would escape the cap; eq. 40 includes it for a waste gas"
-            context.assume(advice, key_of(cap.project, "ncv"))
+            context.assume(advice, key_of(cap.project, "ncv"), code="cap-without-calorific-value")
         return
     reasons = {} if greenfield else {"history_available": "Method-1 of the cap is used where there is a history"}
     if rank == 3:
         reasons["monitoring_feasible"] = "Method-3 of the cap is used only where the waste energy cannot be measured"
     for name, requirement in reasons.items():
         if (answer := consult(cap, name)) is None:
-            context.warn(f"para 118 allows Method-{rank} only if this is false; state it", key_of(cap, name))
+            context.warn(
+                f"para 118 allows Method-{rank} only if this is false; state it",
+                key_of(cap, name),
+                code="cap-condition-not-stated",
+            )
         else:
             yield Check(requirement, not answer, "para 118", f"{chosen}, and {name} is {str(answer).lower()}.")
 
@@ -306,7 +310,7 @@ def _enthalpy(cap: Cap, medium: _Medium) -> Value:
             "with only a pressure or only a temperature, the medium is taken to be saturated steam. For superheated "
             "steam give both; for any other medium give its enthalpy, or use the method heat or pressure"
         )
-        medium.context.assume(advice, key_of(medium.state))
+        medium.context.assume(advice, key_of(medium.state), code="steam-taken-as-saturated")
     enthalpy = specific_enthalpy(symbol, "steam", pressure, temperature, medium.context, at=key_of(medium.state))
     return enthalpy - cap.reference_enthalpy
 

@@ -54,7 +54,7 @@ def check_supply_shares(recipients: Sequence[Recipient], context: Context) -> No
                 f"the shares add up to {show(Decimal(whole) * 100)} %. They are taken as parts of separate supplies, "
                 "because the amounts differ. If this is one supply, give the same amount with each share"
             )
-            context.warn(advice, key_of(recipient, "electricity"))
+            context.warn(advice, key_of(recipient, "electricity"), code="shares-of-separate-supplies")
 
 
 def _total_share(items: Sequence[Electricity]) -> Decimal:
@@ -74,7 +74,7 @@ def check_baseline_plants(inputs: Inputs, context: Context) -> None:
         _warn_of_fuel(plant, context)
         if not (inputs.supplies("heat", "turbines") and inputs.supplies("electricity", "motors", "turbines")):
             advice = "Table 3 has this baseline for a project that supplies both heat and power; this one does not"
-            context.assume(advice, key_of(plant))
+            context.assume(advice, key_of(plant), code="cogeneration-supplies-one-kind")
     for recipient in inputs.recipients:
         is_new = inputs.is_new(recipient)
         for table in tables_in(recipient):
@@ -89,7 +89,7 @@ def check_baseline_plants(inputs: Inputs, context: Context) -> None:
             is_limited = isinstance(table, PowerBaseline | MotorBaseline) and table.scenario in ("P6", "M7")
             if is_limited and table.maximum is None and not is_new:
                 advice = "this is not given, so the old equipment is taken to have been able to give the whole supply"
-                context.assume(f"{advice} (para 61 and 67)", key_of(table, "maximum"))
+                context.assume(f"{advice} (para 61 and 67)", key_of(table, "maximum"), code="maximum-supply-not-given")
         _warn_of_cleanest_fuel(recipient, context)
 
 
@@ -106,7 +106,9 @@ def _warn_of_efficiency(plant: Plant, kind: EquipmentKind, ref: str | None, cont
             f"{stated.to('%')} is lower, and has no makers' figures; give them as quoted_efficiencies. With {default}"
         )
         at = key_of(plant, "efficiency" if plant.efficiency else "efficiency_curve")
-        context.what_if(advice, at, stated if plant.efficiency else stated.args[0], default)
+        context.what_if(
+            advice, at, stated if plant.efficiency else stated.args[0], default, code="low-new-plant-efficiency"
+        )
 
 
 def _warn_of_direct_firing(plant: HeatPlant, context: Context) -> None:
@@ -115,14 +117,18 @@ def _warn_of_direct_firing(plant: HeatPlant, context: Context) -> None:
             "heat of reaction usually comes from fuel that burns in the process itself, which para 85 takes as 100 % "
             "efficient. Say whether it would, with true or false. With 100 %"
         )
-        context.what_if(advice, key_of(plant, "direct_firing"), plant.efficiency, constant(1))
+        context.what_if(
+            advice, key_of(plant, "direct_firing"), plant.efficiency, constant(1), code="direct-firing-not-stated"
+        )
 
 
 def _warn_of_fuel(plant: Plant, context: Context) -> None:
     row = context.find_row(FUELS, plant.fuel) if plant.fuel else None
     if row is not None and (row.key in _WASTE_GASES or not is_fossil(plant, context)):
         advice = f"Table 3 allows only a plant on fossil fuel as the baseline, and {row.key} is biomass or waste"
-        context.assume(f"{advice}; check the scenario (para 37 and 42)", key_of(plant, "fuel"))
+        context.assume(
+            f"{advice}; check the scenario (para 37 and 42)", key_of(plant, "fuel"), code="baseline-fuel-not-fossil"
+        )
 
 
 def _warn_of_cleanest_fuel(recipient: Recipient, context: Context) -> None:
@@ -135,7 +141,11 @@ def _warn_of_cleanest_fuel(recipient: Recipient, context: Context) -> None:
         for plant in burned:
             if fuel_factor(plant, context).to(stated.unit).number < stated.number:
                 advice = f"the recipient also burns {plant.fuel_label}, which is cleaner than {fuel.fuel_label}"
-                context.assume(f"{advice}; para 41, 44 and 48 take the cleanest that it has", key_of(fuel))
+                context.assume(
+                    f"{advice}; para 41, 44 and 48 take the cleanest that it has",
+                    key_of(fuel),
+                    code="cleaner-fuel-available",
+                )
 
 
 # Eq. 40 to 42 count only part of some media's energy, such as the expansion of a gas, so there is room above 1.

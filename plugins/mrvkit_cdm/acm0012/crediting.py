@@ -207,6 +207,25 @@ def _hours(window: Window) -> Value:
     return constant(Decimal(window.seconds) / 3600, "h")
 
 
+def days_after(last_day: date, context: Context) -> list[Period]:
+    """Return the days of the whole period that follow the end of a lifetime, for a notice."""
+    return _days_of(context.whole_period.window.after(_close_of(last_day)))
+
+
+def _abnormal_days(abnormal: Sequence[Abnormal], lifetime_end: date, context: Context) -> list[Period]:
+    """Return the days of the whole period that lose abnormal hours, or none if some of those hours have no date."""
+    if any(item.span is None for item in abnormal):
+        return []
+    life = context.whole_period.window.before(_close_of(lifetime_end))
+    normal = life.without(item.span for item in abnormal if item.span)
+    return _days_of(life.without(normal.spans))
+
+
+def _days_of(window: Window) -> list[Period]:
+    # A span does not include its end, so one that ends at midnight does not touch the next day.
+    return [Period(start.date(), (end - timedelta.resolution).date()) for start, end in window.spans]
+
+
 def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Context) -> CreditedHours:
     """The period, up to the end of the waste energy equipment's lifetime."""
     period = context.period
@@ -218,7 +237,12 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
             f"nothing is credited after {lifetime_end} (para 11). A figure that is only a total is shared out by time, "
             "which is right only if it arose evenly; to avoid that, end the period on that day"
         )
-        context.warn(message, "inputs.equipment_lifetime_end")
+        context.warn(
+            message,
+            "inputs.equipment_lifetime_end",
+            code="waste-equipment-expired",
+            days=days_after(lifetime_end, context),
+        )
     if not abnormal or not life.spans:
         return CreditedHours(period, life, life)
     for number, item in enumerate(abnormal, 1):
@@ -238,7 +262,8 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
     )
     detail = f"{left_out} of abnormal operation are left out of the claim"
     if left_out.number or period == context.whole_period:
-        context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation")
+        days = _abnormal_days(abnormal, lifetime_end, context)
+        context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation", code="abnormal-hours-left-out", days=days)
     if not any(hours > 0 for hours in undated):
         return CreditedHours(period, life, normal)
     description = "Share of the hours that is left by abnormal operation with no date"
@@ -257,9 +282,15 @@ def _record_event(item: Abnormal, label: str, context: Context) -> None:
         return
     start, end = item.span
     if not context.whole_period.window.after(start).before(end).seconds:
-        context.warn("this lies outside the period, and leaves nothing out", key_of(item))
+        context.warn(
+            "this lies outside the period, and leaves nothing out", key_of(item), code="abnormal-hours-outside-period"
+        )
     elif item.end is not None and start.time() == end.time() == time():
-        context.warn(f"{end.date()} itself counts as normal; if it was not, end a day later", key_of(item, "end"))
+        context.warn(
+            f"{end.date()} itself counts as normal; if it was not, end a day later",
+            key_of(item, "end"),
+            code="abnormal-end-day-normal",
+        )
     length = _hours(Window((item.span,))) if item.hours is None else figure_for(item.hours)
     description = f"Abnormal operation from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
     term("h_event", length, "h", ref="para 7(d)", description=description, label=label)

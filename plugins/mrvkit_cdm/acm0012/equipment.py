@@ -10,7 +10,7 @@ import attrs
 
 from mrvkit import Context, Value, cited, forbid, key_of, maximum, minimum, required, setting, term
 from mrvkit_cdm.acm0012 import notes
-from mrvkit_cdm.acm0012.crediting import CreditedHours
+from mrvkit_cdm.acm0012.crediting import CreditedHours, days_after
 from mrvkit_cdm.efficiency import Rated, stated_efficiency
 from mrvkit_factors.fuels import Fuel, fuel_factor
 
@@ -70,7 +70,7 @@ def with_expiry(
         forbid(equipment, "cleanest_fuel", because="equipment_lifetime_end is not given")
     if expired:
         required(equipment, "cleanest_fuel", f"after the equipment's lifetime ({kind.expiry_ref})")
-        warn_of_expiry(equipment, kind, context)
+        _warn_of_expiry(equipment, kind, context)
     if equipment.cleanest_fuel is None:
         return factor
     cleanest = fuel_factor(equipment.cleanest_fuel, context)
@@ -88,11 +88,14 @@ def with_expiry(
     return default if expired else factor
 
 
-def warn_of_expiry(equipment: Equipment, kind: EquipmentKind, context: Context) -> None:
+def _warn_of_expiry(equipment: Equipment, kind: EquipmentKind, context: Context) -> None:
+    assert equipment.equipment_lifetime_end is not None
     context.warn(
         f"after {equipment.equipment_lifetime_end} the default of {kind.expiry_ref} applies; "
         "footnote 14 would allow no claim at all for this equipment",
         key_of(equipment, "equipment_lifetime_end"),
+        code="baseline-equipment-expired",
+        days=days_after(equipment.equipment_lifetime_end, context),
     )
 
 

@@ -178,7 +178,7 @@ def heat_of(flows: HeatFlows, label: str, credited: CreditedHours, context: Cont
         )
         if not flows.inlet:
             advice = "no inlet is given, so all heat from 0 °C counts; eq. 14 takes off the feed water or return flow"
-            context.warn(advice, key_of(flows))
+            context.warn(advice, key_of(flows), code="inlet-not-given")
         else:
             _warn_of_missing_inlet(flows, context)
     reactions = [
@@ -198,7 +198,7 @@ def _warn_of_missing_inlet(flows: HeatFlows, context: Context) -> None:
             f"{leaving} leave and only {entering} enter, so the heat of the rest counts from 0 °C. Eq. 14 takes off "
             "all the feed water and return flow; add the make-up water as another inlet"
         )
-        context.assume(advice, key_of(flows, "inlet"))
+        context.assume(advice, key_of(flows, "inlet"), code="inlet-below-outlet")
 
 
 def _formation(species: Species) -> Value:

@@ -63,9 +63,12 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     warn_of_missing_evidence(inputs.validation, inputs.is_existing, inputs.waste_energy == "gas", context)
     if practice is None and not inputs.is_existing:
         advice = "Appendix 1 asks what a like facility would recover; nothing is given, so none is taken off"
-        context.warn(advice, "inputs.practice_survey")
+        context.warn(advice, "inputs.practice_survey", code="practice-factor-not-given")
     elif practice is not None and practice.number == 1:
-        context.warn("f_practice is 1: the reference facility would recover it all, so no energy is credited")
+        context.warn(
+            "f_practice is 1: the reference facility would recover it all, so no energy is credited",
+            code="full-recovery-anyway",
+        )
     return checks
 
 
@@ -100,7 +103,7 @@ def _without_abnormal_hours(inputs: Inputs, credited: CreditedHours, context: Co
             return emissions
     notes.ABNORMAL_HOURS.applies()
     advice = f"leaving these hours out would raise the baseline to {_total(emissions)}, so they stay in after all"
-    context.warn(advice, "inputs.abnormal_operation")
+    context.warn(advice, "inputs.abnormal_operation", code="abnormal-hours-kept")
     return _baseline(inputs, credited.with_abnormal_hours, context)
 
 
@@ -113,7 +116,7 @@ def _baseline(inputs: Inputs, credited: CreditedHours, context: Context) -> list
     emissions = _energy(inputs, f_cap, credited, context)
     if 0 < f_cap.number < 1 and (loss := _total(emissions)).number < 0:
         advice = f"f_cap shrinks a loss as well, to {loss}; uncapped it would be {(loss / f_cap).to('tCO2e')}"
-        context.assume(advice, "inputs.cap")
+        context.assume(advice, "inputs.cap", code="cap-shrinks-loss")
     if inputs.flaring is not None:
         flaring = sources.FLARING.emits(
             "BE_flst,y", flaring_emissions(inputs.flaring, credited, context), ref="eq. 31", note=notes.FLARING
@@ -121,7 +124,7 @@ def _baseline(inputs: Inputs, credited: CreditedHours, context: Context) -> list
         if f_cap < 1 and flaring.value > 0:
             capped = (flaring.value * f_cap).to("tCO2e")
             advice = f"eq. 31 is not capped and gives {flaring.value}; capped as para 118 intends, it would be {capped}"
-            context.warn(advice, "inputs.flaring")
+            context.warn(advice, "inputs.flaring", code="flaring-not-capped")
         emissions.append(flaring)
     return emissions
 
@@ -134,7 +137,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
             "this is not given, so the project counts as consuming no electricity, although Table 2 includes it. "
             "Give what it consumes. Give 0 MWh if that is nothing, or is already taken off the supply"
         )
-        context.assume(message, key_of(inputs, "supplementary_electricity"))
+        context.assume(message, key_of(inputs, "supplementary_electricity"), code="no-consumption-given")
     if inputs.fuels:
         _warn_of_double_count(inputs, context)
         co2 = combustion_emissions(inputs.fuels, context)
@@ -194,4 +197,4 @@ def _warn_of_double_count(inputs: Inputs, context: Context) -> None:
         for fuel in inputs.fuels:
             if share.method == "steam" or any(other.fuel == fuel.fuel for other in share.fuels):
                 advice = f"if {key_of(share)} already accounts for this fuel, it is counted twice; remove it (para 133)"
-                context.warn(advice, key_of(fuel))
+                context.warn(advice, key_of(fuel), code="fuel-counted-twice")

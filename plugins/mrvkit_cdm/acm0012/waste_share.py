@@ -179,7 +179,9 @@ def _stream_energy(stream: WasteStream, share: WasteShare, context: Context) -> 
         quantity, temperature = together(stream.quantity, stream.temperature)
         if context.stage == "monitored" and not resolution_of(quantity) == resolution_of(stream.temperature) == "hour":
             context.warn(
-                "eq. 36 asks for the quantity and temperature of each hour; averages were used", key_of(stream)
+                "eq. 36 asks for the quantity and temperature of each hour; averages were used",
+                key_of(stream),
+                code="hourly-readings-not-given",
             )
         kinds.append(quantity * stream.specific_heat * (temperature - share.reference_temperature))
     if stream.ncv is not None:
@@ -192,7 +194,11 @@ def _steam_fed(share: WasteShare, credited: CreditedHours, context: Context, pro
     if share.superheated is not None:
         context.require(Check(_SUPERHEATED, share.superheated, "para 117(a)", f"See {key_of(share, 'superheated')}."))
     elif not (share.waste_boilers and share.other_boilers):
-        context.warn("para 117(a) allows eq. 39 only if this is true; state it", key_of(share, "superheated"))
+        context.warn(
+            "para 117(a) allows eq. 39 only if this is true; state it",
+            key_of(share, "superheated"),
+            code="superheat-not-stated",
+        )
     boilers = [*share.waste_boilers, *share.other_boilers]
     for boiler in boilers:
         context.require(_superheat(boiler, credited, context))
@@ -245,7 +251,7 @@ def _superheat(boiler: Boiler, credited: CreditedHours, context: Context) -> Che
             f"{len(wet):,} readings are not superheated, which para 117(a) allows only while the boiler is idle. "
             "Give its steam as readings too, so that this can be checked"
         )
-        context.warn(advice, name)
+        context.warn(advice, name, code="readings-not-superheated")
     detail = f"{name} gives steam at {boiler.pressure} and {boiler.temperature}."
     return Check(_SUPERHEATED, is_superheated(*state), "para 117(a)", detail)
 

@@ -115,7 +115,12 @@ class SampleProcedure:
             what = (
                 f"commissioned on the same day as {last.plant.name}, which is the last in the build margin, but left "
             )
-            warn_of_plants(twins, f"{what}out by the order of their names. Give the exact days", self.context)
+            warn_of_plants(
+                twins,
+                f"{what}out by the order of their names. Give the exact days",
+                self.context,
+                code="build-sample-same-day",
+            )
 
 
 def _generation(symbol: str, units: Iterable[Unit], step: str, description: str) -> Value:
@@ -156,7 +161,11 @@ def _check_sample_size(generation: Value, years: Sequence[Year], context: Contex
     whole = sum(amount.number for amount in amounts if amount is not None)
     if generation.number * 5 < whole:
         message = f"this is {show(generation.number * 100 / whole, 3)}% of the grid's generation in {year.label}"
-        context.warn(f"{message}. TOOL07 para 75 needs 20% of the generation without CDM units", generation.key)
+        context.warn(
+            f"{message}. TOOL07 para 75 needs 20% of the generation without CDM units",
+            generation.key,
+            code="small-build-sample",
+        )
 
 
 def _check_year_of_units(grid: Grid, year: Year, context: Context) -> None:
@@ -164,7 +173,7 @@ def _check_year_of_units(grid: Grid, year: Year, context: Context) -> None:
     later = [label for label, one in dated.items() if label and calendar_years(one, label)[0] > year.number]
     if later and not all(unit.year for unit in grid.units):
         message = f"units with no year are taken to be of {year.label}, although the grid has data up to {max(later)}"
-        context.warn(f"{message}. Give each unit its year", key_of(grid, "units"))
+        context.warn(f"{message}. Give each unit its year", key_of(grid, "units"), code="units-without-year")
 
 
 def _sample(grid: Grid, years: Sequence[Year], context: Context) -> tuple[Sample, Selection]:
@@ -195,7 +204,11 @@ def _sample(grid: Grid, years: Sequence[Year], context: Context) -> tuple[Sample
         message = (
             f"the units' ages are counted on {as_of}. Give the day on which the project was submitted for validation"
         )
-        context.assume(f"{message}, because the ten-year limit of TOOL07 para 75 is near", key_of(grid, "as_of"))
+        context.assume(
+            f"{message}, because the ten-year limit of TOOL07 para 75 is near",
+            key_of(grid, "as_of"),
+            code="age-date-not-given",
+        )
     return sample, selection
 
 
@@ -239,11 +252,21 @@ def _sample_threshold(grid: Grid, year: Year, units: Sequence[Plant]) -> Value:
 def _warn_of_missing_data(plants: Sequence[Plant], oldest: date, as_of: date, context: Context) -> None:
     others = [plant for plant in plants if not (plant.cdm or plant.retrofit)]
     undated = [one for one in others if not one.commissioned and one.generation is not None and one.generation.number]
-    warn_of_plants(undated, "with no date of commissioning, taken to be too old for the build margin", context)
+    warn_of_plants(
+        undated,
+        "with no date of commissioning, taken to be too old for the build margin",
+        context,
+        code="no-commissioning-date",
+    )
     blank = [
         one for one in others if one.generation is None and one.commissioned and oldest < one.commissioned <= as_of
     ]
-    warn_of_plants(blank, "new enough for the build margin, but left out because no generation is given", context)
+    warn_of_plants(
+        blank,
+        "new enough for the build margin, but left out because no generation is given",
+        context,
+        code="new-unit-without-generation",
+    )
 
 
 def _co2_of_units(sample: Sample, selection: Selection, context: Context) -> list[Value]:
@@ -265,7 +288,12 @@ def _co2_of_units(sample: Sample, selection: Selection, context: Context) -> lis
         elif unit.generation.number and not is_must_run(plant, context):
             unknown.append(plant)
     advice = "Give its fuel's consumption, its efficiency or its emissions; or its type, if it burns no fuel"
-    warn_of_plants(unknown, f"counted at zero CO2 in the build margin (TOOL07 Option A3). {advice}", context)
+    warn_of_plants(
+        unknown,
+        f"counted at zero CO2 in the build margin (TOOL07 Option A3). {advice}",
+        context,
+        code="zero-co2-build-margin",
+    )
     return parts
 
 

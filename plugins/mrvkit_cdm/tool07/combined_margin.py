@@ -46,7 +46,7 @@ def grid_factor(grid: Grid, context: Context, technology: str = "") -> Value:
         margin = operating_margin(grid, _method(grid), years, context)
         if grid.operating_margin is not None and grid.method is None:
             message = 'this must be an average margin (TOOL07 para 92). If it is, write method = "average"'
-            context.warn(message, key_of(grid, "operating_margin"))
+            context.warn(message, key_of(grid, "operating_margin"), code="margin-must-be-average")
         if grid.simplified == "default-build-margin":
             margin, ref = weighted(margin, default_build_margin(grid)), "TOOL07 para 91"
         else:
@@ -80,17 +80,25 @@ def _om_weight(grid: Grid, technology: str, context: Context) -> Value:
     if (weight := grid.om_weight) is None:
         if not technology:
             message = "the margins are weighted as for a project that is neither wind nor solar power"
-            context.assume(f'{message}. Write technology = "other", "wind" or "solar"', key_of(grid, "technology"))
+            context.assume(
+                f'{message}. Write technology = "other", "wind" or "solar"',
+                key_of(grid, "technology"),
+                code="technology-not-given",
+            )
         if grid.crediting_period is None and not is_intermittent and context.period.day_count > _LONGEST_CREDITING:
             message = "the first crediting period's weights serve for more than ten years (TOOL07 para 86(b))"
             fix = "Give a factor for each year in by_year, each with its crediting_period"
-            context.warn(f"{message}. {fix}", key_of(grid, "crediting_period"))
+            context.warn(f"{message}. {fix}", key_of(grid, "crediting_period"), code="crediting-period-not-given")
         return default
     if is_first and not constant("0.25").number <= weight.number <= constant("0.75").number:
-        context.warn("in the first crediting period neither weight should be above 75% (TOOL07 para 89)", weight.key)
+        context.warn(
+            "in the first crediting period neither weight should be above 75% (TOOL07 para 89)",
+            weight.key,
+            code="weight-above-limit",
+        )
     elif technology and weight.number != default.number:
         message = f"the default is {default.to('%')}, and another weight needs the CDM's approval (TOOL07 para 87)"
-        context.assume(message, weight.key)
+        context.assume(message, weight.key, code="weight-not-default")
     return weight
 
 

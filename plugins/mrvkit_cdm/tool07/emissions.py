@@ -66,9 +66,16 @@ def check_must_run_types(plants: Sequence[Plant], context: Context) -> None:
         if co2 or _THERMAL.search(kind) or any(fuel.consumption or plant.efficiency for fuel in unknown):
             unclear.append(plant)
     advice = "If it runs whatever the load is, write must_run = true (TOOL07 para 10(j)). If not, write false"
-    warn_of_plants(fossil, f"not counted as must-run, because it burns fossil fuel. {advice}", context)
+    warn_of_plants(
+        fossil, f"not counted as must-run, because it burns fossil fuel. {advice}", context, code="fossil-not-must-run"
+    )
     advice = "Write must_run = false if it does, or true if it does not"
-    warn_of_plants(unclear, f"counted as must-run because of its type, but it may burn fossil fuel. {advice}", context)
+    warn_of_plants(
+        unclear,
+        f"counted as must-run because of its type, but it may burn fossil fuel. {advice}",
+        context,
+        code="must-run-type-unclear",
+    )
 
 
 def label_of(plant: Plant) -> str:
@@ -94,7 +101,7 @@ def co2_of(source: Emitter, generation: Value, label: str, context: Context) -> 
         stated = {fuel.fuel for fuel in source.all_fuels if fuel.consumption is not None}
         if lacking := [fuel.fuel for fuel in source.all_fuels if fuel.fuel and fuel.fuel not in stated]:
             message = f"no consumption of {', '.join(lacking)} is given, so it counts as none. Give it, or write 0"
-            context.warn(message, key_of(source))
+            context.warn(message, key_of(source), code="fuel-consumption-not-given")
         co2 = add_up(fuel_co2(_amount(fuel), fuel, context, "low").to("tCO2") for fuel in fuels)
         named = term("CO2", co2, "tCO2", ref="TOOL07 eq. 4, 9", description="CO2 from the fuel burned", label=label)
         return named, "Option A1: from the fuel burned"
@@ -128,8 +135,8 @@ def own_efficiency(unit: Plant, generation: Value, context: Context) -> Value:
     return efficiency
 
 
-def warn_of_plants(plants: Sequence[Plant], what: str, context: Context) -> None:
+def warn_of_plants(plants: Sequence[Plant], what: str, context: Context, *, code: str) -> None:
     """One warning for any number of plants. `what` follows their names."""
     if plants:
         more = f" and {len(plants) - 3} more" if plants[3:] else ""
-        context.warn(f"{'; '.join(map(label_of, plants[:3]))}{more}: {what}", key_of(plants[0]))
+        context.warn(f"{'; '.join(map(label_of, plants[:3]))}{more}: {what}", key_of(plants[0]), code=code)

@@ -62,7 +62,9 @@ def operating_margin(grid: Grid, method: Method, years: Sequence[Year], context:
         check_operating_margin(grid, chosen[0].label, context)
     else:
         ref = "TOOL07 para 42(a)"
-        chosen = latest(years, 3, f"an ex ante operating margin ({ref})", grid, context)
+        chosen = latest(
+            years, 3, f"an ex ante operating margin ({ref})", grid, context, code="operating-margin-years-missing"
+        )
     margins = [_margin_of_year(year, method, grid, years, context) for year in chosen]
     mean = margins[0][0]
     if margins[1:]:
@@ -122,7 +124,7 @@ def must_run_share(grid: Grid, years: Sequence[Year], context: Context) -> Value
         return grid.must_run_share
     if not (known := [year for year in years[-5:] if year.knows_must_run]):
         return None
-    five = latest(known, 5, "the must-run share (TOOL07 para 40(a))", grid, context)
+    five = latest(known, 5, "the must-run share (TOOL07 para 40(a))", grid, context, code="must-run-years-missing")
     must_run = [year.generation(True) for year in five]
     totals = [part + year.generation(False) for part, year in zip(must_run, five, strict=True)]
     if grid.must_run_average == "of-generation":
@@ -145,7 +147,11 @@ def _load(year: Year, highest: bool = False) -> Value | None:
 def require_simple_method(grid: Grid, years: Sequence[Year], context: Context) -> None:
     if (share := must_run_share(grid, years, context)) is None:
         message = "the simple method needs must-run sources to be under 50% (TOOL07 para 40), which was not checked"
-        context.warn(f"{message}. Give must_run_generation for five years, or must_run_share", key_of(grid))
+        context.warn(
+            f"{message}. Give must_run_generation for five years, or must_run_share",
+            key_of(grid),
+            code="must-run-share-unchecked",
+        )
         return
     passed, detail = share < constant("0.5"), f"They supply {share.to('%')}."
     lowest = [load for year in years[-3:] if year.knows_must_run and (load := _load(year)) is not None]
@@ -195,7 +201,7 @@ def _lambda_from_loads(year: Year, loads: Sequence[Value], context: Context) -> 
     supply = must_run + year.generation(False)
     if not Decimal("0.75") * supply.number <= demand.number <= Decimal("1.25") * supply.number:
         message = f"these loads add up to {demand}, but the grid supplied {supply}. Check their unit and their year"
-        context.alert(message, key_of(year.totals, "loads"))
+        context.alert(message, key_of(year.totals, "loads"), code="loads-differ-from-supply")
     numbers = sorted(load.number for load in loads)
     hours = lookup(
         "h_LCMR",
@@ -255,9 +261,17 @@ def dispatch_margin(grid: Grid, context: Context) -> Value:
         if hours := sum(bool(own and its) for own, its in zip(_rows(displaced), _rows(generation[-1]), strict=True)):
             selection.take(unit, f"In the margin in {hours:,} of the project's hours. {how}")
             if not has_data and not (unit.fuel or unit.fuels):
-                context.assume("this unit has no fuel, so it counts at zero CO2 (TOOL07 Option A3)", key_of(unit))
+                context.assume(
+                    "this unit has no fuel, so it counts at zero CO2 (TOOL07 Option A3)",
+                    key_of(unit),
+                    code="unit-without-fuel",
+                )
             elif not has_data:
-                context.warn("with no consumption or efficiency, this counts at zero CO2 (Option A3)", key_of(unit))
+                context.warn(
+                    "with no consumption or efficiency, this counts at zero CO2 (Option A3)",
+                    key_of(unit),
+                    code="unit-without-consumption",
+                )
         else:
             selection.leave_out(unit, "Never at the top of the dispatch while the project ran")
         description = "Dispatched by this unit and those above it"

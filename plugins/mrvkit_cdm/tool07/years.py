@@ -101,7 +101,11 @@ class Year:
                 selection.take(item, "Imports, at the exporting grid's factor")
                 parts.append((item.imported * item.electricity_factor).to("tCO2"))
             if not must_run:
-                self.context.warn("TOOL07 para 10(j) counts imports as must-run", key_of(item, "must_run"))
+                self.context.warn(
+                    "TOOL07 para 10(j) counts imports as must-run",
+                    key_of(item, "must_run"),
+                    code="imports-not-must-run",
+                )
         description = f"CO2 of the sources that are {'' if must_run else 'not '}must-run"
         symbol = "CO2_k" if must_run else "CO2_m"
         return term(
@@ -125,7 +129,12 @@ class Year:
             if generation.number and not must_run and (co2 is None or not co2.number):
                 unknown.append(plant)
         advice = "Give its fuel's consumption, its efficiency or its emissions; or say that it is must-run"
-        warn_of_plants(unknown, f"counted at zero CO2 in the operating margin. {advice}", self.context)
+        warn_of_plants(
+            unknown,
+            f"counted at zero CO2 in the operating margin. {advice}",
+            self.context,
+            code="zero-co2-operating-margin",
+        )
         return parts
 
     def selection(self) -> Selection:
@@ -181,12 +190,14 @@ def years_of(grid: Grid, context: Context) -> list[Year]:
     return listed
 
 
-def latest(years: Sequence[Year], count: int, purpose: str, grid: Grid, context: Context) -> Sequence[Year]:
+def latest(
+    years: Sequence[Year], count: int, purpose: str, grid: Grid, context: Context, *, code: str
+) -> Sequence[Year]:
     """The last `count` years, with a warning if there are fewer, or if one is missing between them."""
     chosen = years[-count:]
     if len(chosen) < count or any(later.number != earlier.number + 1 for earlier, later in pairwise(chosen)):
         labels = ", ".join(year.label for year in chosen)
-        context.warn(f"{purpose} needs the {count} latest years, but rests on {labels}", key_of(grid))
+        context.warn(f"{purpose} needs the {count} latest years, but rests on {labels}", key_of(grid), code=code)
     return chosen
 
 
@@ -204,7 +215,12 @@ def warn_of_double_counting(plants: Sequence[Plant], context: Context) -> None:
         else:
             repeats.append(plant)
     advice = "Remove one, or give each its unit"
-    warn_of_plants(repeats, f"listed twice with the same generation, and counted twice. {advice}", context)
+    warn_of_plants(
+        repeats,
+        f"listed twice with the same generation, and counted twice. {advice}",
+        context,
+        code="plant-listed-twice",
+    )
     stations = []
     for namesakes in by_name.values():
         largest = max(namesakes, key=_output)
@@ -214,7 +230,10 @@ def warn_of_double_counting(plants: Sequence[Plant], context: Context) -> None:
             stations.append(largest)
     advice = "List stations in plants and their units in units, or give each item its unit"
     warn_of_plants(
-        stations, f"seems to be listed both as a whole and by its units, and is counted twice. {advice}", context
+        stations,
+        f"seems to be listed both as a whole and by its units, and is counted twice. {advice}",
+        context,
+        code="station-beside-its-units",
     )
 
 
@@ -235,11 +254,17 @@ def warn_across_years(years: Sequence[Sequence[Plant]], context: Context) -> Non
         if len({one.year for one in fuelled}) > 1 == len(set(map(_amounts, fuelled))) < len(set(map(_output, fuelled))):
             copied.append(fuelled[0])
     warn_of_plants(
-        blank, "left out because no generation is given. Give it, or write 0 if it delivered nothing", context
+        blank,
+        "left out because no generation is given. Give it, or write 0 if it delivered nothing",
+        context,
+        code="plant-without-generation",
     )
     advice = "Check that each year is read from its own column"
     warn_of_plants(
-        copied, f"the same fuel or emissions in every year, although the generation differs. {advice}", context
+        copied,
+        f"the same fuel or emissions in every year, although the generation differs. {advice}",
+        context,
+        code="same-fuel-every-year",
     )
 
 
@@ -266,21 +291,30 @@ def check_operating_margin(grid: Grid, label: str | None, context: Context) -> N
     yearly = f"an ex post margin must be updated each year (TOOL07 para 42(b)), but this one serves for {served}"
     if context.stage != "monitored":
         if is_long:
-            context.assume(f"{yearly}. That is only an estimate, and each monitored year needs its own margin", key)
+            context.assume(
+                f"{yearly}. That is only an estimate, and each monitored year needs its own margin",
+                key,
+                code="ex-post-margin-estimated",
+            )
         return
     first, last = calendar_years(grid, label) if label else (start, end)
     if is_long and end - min(last, start) > 2:
         EX_POST_YEARS.applies()
         refuse(grid, "vintage", f"{yearly}. The data of one year may be used at most two years later", _FIX)
     if is_long:
-        context.warn(f"{yearly}. To correct this, {_FIX}", key)
+        context.warn(f"{yearly}. To correct this, {_FIX}", key, code="ex-post-not-updated")
+    days = [] if served == context.whole_period else [served]
     if not start - 2 <= first <= start or end - last > 2:
         rule = "an ex post margin is of the period's year, or one or two before it (TOOL07 para 42(b))"
-        context.warn(f"{rule}, not {label}. Give the data that belong to {served}", key)
+        context.warn(
+            f"{rule}, not {label}. Give the data that belong to {served}", key, code="ex-post-wrong-year", days=days
+        )
     elif last < start and served != context.whole_period:
         # Each year of by_year is read alone, so their delays cannot be compared here.
         message = f"the ex post data of {label} serve for {start}. TOOL07 para 42(b) needs the same delay in every year"
-        context.assume(f"{message}. Check that no other year uses these data", key)
+        context.assume(
+            f"{message}. Check that no other year uses these data", key, code="ex-post-delay-unchecked", days=days
+        )
 
 
 def check_build_margin(grid: Grid, context: Context) -> None:
@@ -289,4 +323,6 @@ def check_build_margin(grid: Grid, context: Context) -> None:
     if context.stage == "monitored" and grid.crediting_period in (None, 1) and len(served.twelve_months()) > 1:
         rule = "in the first crediting period, an ex post build margin must be updated each year (TOOL07 para 72(b))"
         fix = f'If it was fixed in advance, write vintage = "ex-ante". If not, {_FIX}'
-        context.warn(f"{rule}, but this one serves for {served}. {fix}", key_of(grid, "vintage"))
+        context.warn(
+            f"{rule}, but this one serves for {served}. {fix}", key_of(grid, "vintage"), code="build-margin-not-updated"
+        )

@@ -78,3 +78,9 @@ def test_twelve_months_across_new_year(run):
 
 def test_an_ex_ante_margin_serves_for_any_number_of_years(run):
     assert float(run(2021, of(2020, vintage="ex-ante")).reductions) == approx(4 * 190)
+
+
+def test_a_notice_about_one_year_s_margin_has_that_year_s_days(run):
+    result = run(2023, {"by_year": {"2023": of(2023), "2024": of(2021)}})
+    found = [(notice.code, notice.days) for notice in result.notices if notice.code.startswith("ex-post")]
+    assert found == [("ex-post-wrong-year", ((date(2024, 1, 1), date(2024, 12, 31)),))]
