@@ -30,6 +30,8 @@ from mrvkit import (
     while_running,
 )
 
+__all__ = ["Curve", "Point", "Rated", "least_squares", "stated_efficiency"]
+
 NOTE = Note(
     "Data table 1",
     "The regression's form is left open. It is a least-squares polynomial, of degree 2 unless stated. A supplier's "
@@ -41,12 +43,16 @@ _FEWEST_LOADS = 10
 
 @attrs.frozen
 class Point:
+    """One point of a load-efficiency curve."""
+
     load: Value = fixed("L", _LOAD_UNITS, "Load at one point of the curve", within=POSITIVE, nature="level")
     efficiency: Value = fixed("η_L", "", "Efficiency at that load", within=EFFICIENCY, ratio_of="energy")
 
 
 @attrs.frozen
 class Curve:
+    """A load-efficiency curve, from the supplier or fitted to measurements, and the load at which it is read."""
+
     load: Value = monitored(
         "L_y", _LOAD_UNITS, "Average load in the period, while it runs", within=POSITIVE, nature="level"
     )
@@ -69,7 +75,7 @@ class Curve:
 
 @attrs.frozen(slots=False)
 class Rated:
-    """Inherit from this wherever equipment has an efficiency."""
+    """The three ways to give the efficiency of equipment. Inherit from this wherever equipment has one."""
 
     efficiency: Value | None = fixed(
         "η", "", "Efficiency of the baseline equipment", within=EFFICIENCY, ratio_of="energy"
@@ -86,7 +92,11 @@ class Rated:
 
 
 def stated_efficiency(equipment: Rated, *, ref: str, label: str) -> Value | None:
-    """None if the project file leaves it to the methodology's default."""
+    """Return the efficiency that the project file gives, or None if it leaves that to the methodology's default.
+
+    Of several makers' figures, the highest counts. A curve is read at the average load while the equipment runs. In
+    both cases the result is a term, with this `ref` and `label`.
+    """
     at_most_one(equipment, "efficiency", "quoted_efficiencies", "efficiency_curve")
     if equipment.quoted_efficiencies:
         best = maximum(*equipment.quoted_efficiencies)
@@ -101,7 +111,7 @@ def stated_efficiency(equipment: Rated, *, ref: str, label: str) -> Value | None
 
 
 def _interpolated(points: Sequence[Point], load: Value) -> Value:
-    """The first point's efficiency, plus each segment's rise as far as the load reaches along it."""
+    """Return the first point's efficiency, plus each segment's rise as far as the load reaches along it."""
     ordered = sorted(points, key=lambda point: point.load)
     rises = (
         (high.efficiency - low.efficiency) * minimum(1, maximum(0, ((load - low.load) / (high.load - low.load)).to("")))
@@ -125,7 +135,10 @@ def _fitted(curve: Curve, at: Value, label: str) -> Value:
 
 
 def least_squares(xs: Sequence[Decimal], ys: Sequence[Decimal], degree: int) -> list[Decimal]:
-    """A polynomial's coefficients, from the constant up. Exact fractions make them the same on every machine."""
+    """Return the coefficients of the polynomial that fits the points best, from the constant up.
+
+    It calculates with exact fractions, so the result is the same on every machine.
+    """
     points, powers = [(Fraction(x), Fraction(y)) for x, y in zip(xs, ys, strict=True)], range(degree + 1)
     rows = [[*(sum(x ** (i + j) for x, _ in points) for j in powers), sum(y * x**i for x, y in points)] for i in powers]
     for i in powers:

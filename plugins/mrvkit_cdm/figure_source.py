@@ -1,4 +1,4 @@
-"""`{ tool = "tool07", ... }`: a figure that a CDM tool calculates."""
+"""Reads `{ tool = "tool07", ... }` or `{ tool = "tool27", ... }`: a figure that a CDM tool calculates."""
 
 from __future__ import annotations
 

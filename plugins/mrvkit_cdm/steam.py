@@ -10,6 +10,8 @@ import seuif97
 
 from mrvkit import Context, InputError, Problem, Value, from_float, lookup, show
 
+__all__ = ["is_above_boiling", "is_superheated", "specific_enthalpy"]
+
 Phase = Literal["steam", "water"]
 SOURCE = "IAPWS-IF97, as computed by seuif97"
 _CRITICAL_PRESSURE, _CRITICAL_TEMPERATURE = 22.064, 373.946  # MPa, °C
@@ -32,11 +34,15 @@ def _boiling_point(pressure: float) -> float:
 
 
 def is_superheated(pressure: Value, temperature: Value) -> bool:
-    """For single figures. A pressure too low for the tables counts as not superheated."""
+    """Return whether the temperature is above the boiling point at this pressure.
+
+    Both must be single figures, not readings. A pressure too low for the tables counts as not superheated.
+    """
     return is_above_boiling(pressure.to("MPa").number, temperature.to("degC").number)
 
 
 def is_above_boiling(megapascals: Decimal, degrees: Decimal) -> bool:
+    """Return what `is_superheated` does, for plain numbers: an absolute pressure in MPa and a temperature in °C."""
     try:
         return float(degrees) > _boiling_point(float(megapascals))
     except _OutOfRange:
@@ -54,9 +60,13 @@ def specific_enthalpy(
     label: str = "",
     flow: Value | None = None,
 ) -> Value:
-    """In kJ/kg. With a pressure or a temperature alone, the steam or water is saturated.
+    """Return the specific enthalpy of steam or water in kJ/kg, row by row where there are readings.
 
-    `at` is the key to blame. Rows in which `flow` is zero are not looked up: an idle boiler's gauges may show anything.
+    With only a pressure or only a temperature, the steam or water is taken as saturated. Single figures that belong to
+    the other phase are refused. Readings that do so take that phase's enthalpy, with a warning.
+
+    `at` is the key that an error or a warning names. Rows in which `flow` is zero are not looked up, because an idle
+    boiler's gauges may show anything.
     """
     state = [value.to(unit) for value, unit in ((pressure, "MPa"), (temperature, "degC")) if value is not None]
     if not state:

@@ -11,6 +11,8 @@ from mrvkit import Check, Context, Need, Note, consult, forbid, key_of, refuse, 
 from mrvkit_cdm.tool24 import CommonPractice, common_practice
 from mrvkit_cdm.tool27 import Appraisal
 
+__all__ = ["Additionality", "Alternative", "Barrier", "additionality_checks", "sensitivity_check"]
+
 SENSITIVITY = Note(
     "TOOL01 para 43",
     "An investment analysis that a variation overturns shows additionality only if the file says why that variation is "
@@ -21,6 +23,8 @@ NOTES = [SENSITIVITY]
 
 @attrs.frozen
 class Alternative:
+    """A realistic alternative to the project (step 1)."""
+
     name: str = setting("A realistic alternative to the project, such as going on as before")
     lawful: bool = setting("Whether it complies with all mandatory laws and regulations", conditional=True)
     law_not_enforced: bool | None = setting("If not: whether that law is widely broken and not enforced (para 25)")
@@ -29,6 +33,8 @@ class Alternative:
 
 @attrs.frozen
 class Barrier:
+    """A barrier that would prevent the project without carbon credits (step 3)."""
+
     name: str = setting("What would prevent the project without carbon credits; give its evidence")
     kind: Literal["investment", "technological", "other"] = setting("Its kind (para 51)", for_record=True)
     alleviated: bool = setting("Whether the carbon credits alleviate it (para 49)")
@@ -36,6 +42,8 @@ class Barrier:
 
 @attrs.frozen
 class Additionality:
+    """The inputs for steps 0, 1, 3 and 4. Step 2, the investment analysis, takes a `tool27.Analysis`."""
+
     first_of_its_kind: bool | None = setting("Whether the project is the first of its kind, which settles it (step 0)")
     alternatives: list[Alternative] = setting("The alternatives, apart from the project itself (step 1)")
     barriers: list[Barrier] = setting("The barriers, in place of an investment analysis or beside it (step 3)")
@@ -56,7 +64,11 @@ class Additionality:
 
 
 def additionality_checks(given: Additionality, appraisal: Appraisal | None, context: Context) -> Iterator[Check]:
-    """`appraisal` is the investment analysis, from `tool27.appraise`, if there is one."""
+    """Yield the checks of steps 0 to 4. The project is additional if all of them pass.
+
+    `appraisal` is the investment analysis from `tool27.appraise`, if there is one. If steps 2 and 3 are both given and
+    only one passes, the other gives a warning in place of its checks.
+    """
     if given.first_of_its_kind:
         yield Check("Step 0: the project is the first of its kind", True, "TOOL01 para 18", "As the file states.")
         return
@@ -91,6 +103,10 @@ def _step_2(appraisal: Appraisal) -> Iterator[Check]:
 
 
 def sensitivity_check(appraisal: Appraisal) -> Check:
+    """Return the check of step 2d.
+
+    It passes if no variation makes the project attractive, or if the file says why those that do are unlikely.
+    """
     detail = f"It is attractive at {', '.join(appraisal.tipping)}." if appraisal.tipping else ""
     if appraisal.tipping and not appraisal.is_excused:
         detail += " If that is unlikely, say why in unlikely_because."

@@ -10,6 +10,8 @@ from mrvkit import FRACTION, Context, Note, Value, add_up, constant, forbid, mon
 from mrvkit_factors.fuels import FUELS, FuelUse, fuel_co2, fuel_mass, is_biomass
 from mrvkit_factors.gases import as_gas, carbon_to_co2
 
+__all__ = ["Combustion", "combustion_emissions"]
+
 NOTE = Note(
     "TOOL03",
     "Option A takes the carbon fraction, and option B the calorific value and the CO2 factor, with the IPCC's upper "
@@ -20,6 +22,8 @@ NOTES = [NOTE]
 
 @attrs.frozen
 class Combustion(FuelUse):
+    """A fuel that is burned, with its carbon fraction (option A) or its calorific value and CO2 factor (option B)."""
+
     carbon: Value | None = monitored(
         "w_C", "", "Mass fraction of carbon in the fuel, in place of its NCV and factor", within=FRACTION
     )
@@ -32,7 +36,7 @@ class Combustion(FuelUse):
 
 
 def combustion_emissions(fuels: Iterable[Combustion], context: Context, *, symbol: str = "PE_FC") -> Value:
-    """The CO2 from all the fuels (eq. 1), with a term for each. For leakage, `symbol` is "LE_FC"."""
+    """Return the CO2 from all the fuels (eq. 1), and record a term for each. For leakage, pass `symbol="LE_FC"`."""
     return add_up((_one_fuel(fuel, symbol, context) for fuel in fuels), "tCO2e")
 
 
@@ -46,7 +50,7 @@ def _one_fuel(fuel: Combustion, symbol: str, context: Context) -> Value:
 
 
 def _check_low_figures(fuel: Combustion, context: Context) -> None:
-    """The data tables ask for more evidence where a figure is under the IPCC's range, since it lowers the emissions."""
+    """Give a notice if a figure is under the IPCC's range. It lowers the emissions, so TOOL03 asks for evidence."""
     own = fuel.carbon or (fuel.ncv if fuel.ncv and fuel.ncv.fits("GJ/t") else None)
     row = context.find_row(FUELS, fuel.fuel) if fuel.fuel and own else None
     if own is None or row is None or not row.has("ncv") or is_biomass(fuel, context):

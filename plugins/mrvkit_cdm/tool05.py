@@ -40,6 +40,8 @@ from mrvkit_cdm.tool03 import Combustion, combustion_emissions
 from mrvkit_factors.energy import electricity_factor_field
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse, fuel_co2, fuel_energy, fuel_factor, is_biomass
 
+__all__ = ["Consumption", "ElectricityUse", "consumption_emissions"]
+
 
 @attrs.frozen
 class CaptiveFuel(FuelUse):
@@ -55,6 +57,8 @@ class EarlierFuel(Fuel):
 
 @attrs.frozen
 class CaptivePlant:
+    """A captive power plant, with or without cogeneration, for option B1."""
+
     name: str | None = setting("The plant")
     generation: Value = monitored(
         "EG_n", "MWh", "Electricity generated", within=POSITIVE, method="Electricity meter", nature="amount"
@@ -80,7 +84,10 @@ class CaptivePlant:
 
 
 def captive_factor(plants: Sequence[CaptivePlant], high_is_conservative: bool, label: str, context: Context) -> Value:
-    """`high_is_conservative` says whether the higher figure is the conservative one, as it is for a project's consumption."""
+    """Return the emission factor of captive plants by option B1 (eq. 4 and 5).
+
+    `high_is_conservative` says whether the higher figure is the conservative one, as it is for a project's consumption.
+    """
     co2 = add_up(
         _co2_of_power(
             plant, "high" if high_is_conservative else "low", plant.name or f"{label}, plant {number}", context
@@ -166,6 +173,8 @@ _WHOLE_PLANT = ("captive_fuels", "captive_capacity")
 
 @attrs.frozen
 class ElectricityUse:
+    """One use of electricity: how much is consumed, and whether it comes from the grid, captive plants or both."""
+
     name: str | None = setting("What uses the electricity")
     consumed: Value | None = monitored(
         "EC_PJ", "MWh", "Electricity consumed", method="Electricity meter", nature="amount"
@@ -216,23 +225,30 @@ class ElectricityUse:
 
 
 def consumption_emissions(uses: Sequence[ElectricityUse], purpose: str, context: Context | None = None) -> Value:
-    """The project's CO2 from all the uses, with a term for each. `purpose` labels those that have no name.
+    """Return the project's CO2 from all the uses (eq. 1), and record a term for each.
 
-    Captive plants need `context`. If the baseline's consumption is calculated by this tool too, use `Consumption`.
+    `purpose` labels the uses that have no name. Captive plants need `context`. If this tool calculates the baseline's
+    consumption too, use `Consumption`.
     """
     return Consumption(project=uses).emissions("project", purpose, context)
 
 
 @attrs.frozen(kw_only=True)
 class Consumption:
-    """All the uses of one site. The tool's defaults depend on which side consumes more."""
+    """All the uses of electricity at one site.
+
+    The tool's defaults depend on which side consumes more: the baseline, or the project and leakage together.
+    """
 
     project: Sequence[ElectricityUse] = ()
     baseline: Sequence[ElectricityUse] = ()
     leakage: Sequence[ElectricityUse] = ()
 
     def emissions(self, role: Role, purpose: str, context: Context | None) -> Value:
-        """Eq. 1, 2 or 3, with a term for each use."""
+        """Return the CO2 of the uses in this role (eq. 1, 2 or 3), and record a term for each.
+
+        `purpose` and `context` are as for `consumption_emissions`.
+        """
         uses: Sequence[ElectricityUse] = getattr(self, role)
         grid_high, captive_high = (self._high_is_conservative(role, supply) for supply in ("from_grid", "from_captive"))
         each = []
@@ -246,7 +262,7 @@ class Consumption:
         return add_up(each, "tCO2e")
 
     def _high_is_conservative(self, role: Role, supply: str) -> bool:
-        """Whether the higher figure is the conservative one."""
+        """Return whether the higher figure is the conservative one."""
         sides = [
             [use.consumed for use in uses if getattr(use, supply) and use.consumed is not None]
             for uses in ((*self.project, *self.leakage), self.baseline)

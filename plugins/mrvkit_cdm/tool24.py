@@ -8,6 +8,8 @@ import attrs
 
 from mrvkit import ANY_UNIT, POSITIVE, Check, Note, Selection, Value, constant, fixed, refuse, setting, term
 
+__all__ = ["CommonPractice", "OtherProject", "common_practice"]
+
 NO_SIMILAR = Note(
     "TOOL24 para 17", "If there is no similar project, F is not defined, and the project is not common practice."
 )
@@ -19,6 +21,8 @@ _NO_REASONS = frozenset(
 
 @attrs.frozen
 class OtherProject:
+    """Another project in the area, with any reason why it is not similar or why its technology differs."""
+
     name: str = setting("Another project of this kind")
     capacity: Value = fixed("CAP_other", ANY_UNIT, "Its capacity or output", within=POSITIVE, nature="yearly")
     started: date = setting("The day on which it started commercial operation")
@@ -36,6 +40,8 @@ class OtherProject:
 
 @attrs.frozen
 class CommonPractice:
+    """The project's size and dates, and the other projects that it is compared with."""
+
     area: str | None = setting("The geographical area; the host country if left out", for_record=True)
     capacity: Value = fixed(
         "CAP", ANY_UNIT, "The project's design capacity or output", within=POSITIVE, nature="yearly"
@@ -46,7 +52,10 @@ class CommonPractice:
 
 
 def common_practice(given: CommonPractice) -> Check:
-    """Steps 1 to 5. The check passes if the project is not common practice."""
+    """Apply steps 1 to 5, and return a check that passes if the project is not common practice.
+
+    The record shows why each of the other projects was counted or left out.
+    """
     low, high = (
         term(symbol, given.capacity * constant(factor), None, ref="TOOL24 para 13", description=description)
         for symbol, factor, description in (

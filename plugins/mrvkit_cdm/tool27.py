@@ -34,6 +34,17 @@ from mrvkit import (
     term,
 )
 
+__all__ = [
+    "Analysis",
+    "Appraisal",
+    "CashFlow",
+    "CostOfCapital",
+    "Design",
+    "appraise",
+    "cost_of_capital",
+    "internal_rate",
+]
+
 EQUATIONS = Note(
     "TOOL27 eq. 1, 2",
     "Both equations are missing from our copy of the text, but it names their terms. They are read as the usual "
@@ -62,6 +73,8 @@ _RATE = Range(above=-1, maximum=1)
 
 @attrs.frozen
 class CostOfCapital:
+    """The inputs of a benchmark: a cost of equity, stated or by eq. 2, and any cost of debt."""
+
     tool: Literal["tool27"] | None = setting("The CDM tool", for_record=True)
     cost_of_equity: Value | None = fixed("r_e", "", "Expected return on equity, after tax", within=FRACTION)
     risk_free_rate: Value | None = fixed("r_f", "", "In its place: yield of long sovereign debt", within=_RATE)
@@ -82,7 +95,10 @@ class CostOfCapital:
 
 
 def cost_of_capital(given: CostOfCapital) -> Value:
-    """The weighted average cost of capital or, with no cost of debt, the cost of equity."""
+    """Return the weighted average cost of capital (eq. 1) or, with no cost of debt, the cost of equity.
+
+    If inflation is given, it is added, so that the rate suits nominal cash flows (para 17).
+    """
     rate = given.cost_of_equity
     if exactly_one(given, "cost_of_equity", "risk_free_rate") == "risk_free_rate":
         free, beta, market = (
@@ -114,6 +130,8 @@ def cost_of_capital(given: CostOfCapital) -> Value:
 
 @attrs.frozen
 class CashFlow:
+    """The amounts of one year, or of each of several years in a row. Costs are positive numbers too."""
+
     years: int = setting("How many years in a row have these figures", default=1, within=Range(minimum=1, maximum=100))
     capital: Value | None = fixed("I", "", "Investment in a year", nature="yearly")
     revenue: Value | None = fixed("R", "", "Sales, savings and residual value, without carbon credits", nature="yearly")
@@ -131,12 +149,16 @@ class CashFlow:
 
 @attrs.frozen
 class Design:
+    """An alternative to the project, with its own cash flows."""
+
     name: str = setting("A realistic alternative to the project")
     cash_flows: list[CashFlow] = setting("Its cash flows, from year 0", at_least=1)
 
 
 @attrs.frozen(slots=False)
 class Analysis:
+    """The inputs of an investment analysis: the cash flows of the project and of any alternatives."""
+
     currency: str | None = setting("The currency of the cash flows, and any multiple, such as thousands")
     cash_flows: list[CashFlow] = setting("The project's cash flows, from year 0", at_least=1)
     alternatives: list[Design] = setting("Designs to compare it with, as para 53(b) asks of a Greenfield facility")
@@ -170,9 +192,14 @@ class Analysis:
 
 @attrs.frozen
 class Appraisal:
-    """`tipping` names the variations that make an unattractive project attractive. `checks` are TOOL27's own.
+    """The result of an investment analysis.
 
-    `grounds` must pass too wherever additionality rests on the project being unattractive.
+    `unattractive` says whether the project, without carbon credits, is worse than the benchmark or its best
+    alternative, and `detail` gives the figures. `tipping` names the variations that make an unattractive project
+    attractive. `is_excused` is true if the file says why they are unlikely.
+
+    `checks` are TOOL27's own conditions, and must always pass. `grounds` must pass too wherever additionality rests on
+    the project being unattractive.
     """
 
     unattractive: bool
@@ -186,9 +213,11 @@ class Appraisal:
 def appraise(
     analysis: Analysis, benchmark: Value, context: Context, *, ref: str = "TOOL01 para 42", parts: Sequence[Value] = ()
 ) -> Appraisal:
-    """Compares the project with its best alternative or, if it has none, with the benchmark.
+    """Compare the project with its best alternative or, if it has none, with the benchmark.
 
-    If the benchmark is a weighted average, `parts` are the rates in it whose weight is not zero.
+    The comparison is of net present values at the benchmark. It is repeated with capital, revenue and costs varied up
+    and down. The terms cite `ref`. If the benchmark is a weighted average, `parts` are the rates in it whose weight is
+    not zero.
     """
     others = [(one, _returns(one.cash_flows, benchmark, one.name, {}, ref)[0]) for one in analysis.alternatives]
     short = _too_short(analysis, context)
@@ -337,7 +366,7 @@ def _period_checks(analysis: Analysis, context: Context) -> list[Check]:
 def _returns(
     flows: Sequence[CashFlow], rate: Value, label: str, factors: Mapping[str, Value], ref: str
 ) -> tuple[Value, Value | None]:
-    """The NPV at the benchmark, and the IRR if there is exactly one."""
+    """Return the NPV at the benchmark, and the IRR if there is exactly one."""
     nets, present, year, growth = [_net(flow, factors) for flow in flows], [], 0, 1 + rate
     for flow, net in zip(flows, nets, strict=True):
         last = year + flow.years - 1
@@ -373,7 +402,11 @@ def _net(flow: CashFlow, factors: Mapping[str, Value]) -> Value:
 
 
 def internal_rate(yearly: Sequence[Decimal]) -> Decimal | None:
-    """To twelve places. None unless the flows change sign once, which makes the rate unique, or if it is extreme."""
+    """Return the internal rate of return of yearly net cash flows, as a fraction to twelve decimal places.
+
+    Return None unless the flows change sign exactly once, which makes the rate unique. Return None too if the rate is
+    outside -99% to 10,000%.
+    """
     signs = [amount > 0 for amount in yearly if amount]
     if sum(first != second for first, second in pairwise(signs)) != 1:
         return None

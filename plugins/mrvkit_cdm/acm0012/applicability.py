@@ -113,6 +113,7 @@ def _reaction_heat(inputs: Inputs) -> Check:
 
 
 def _investment_required_by(inputs: Inputs) -> dict[str, str]:
+    """Return each paragraph that demands an investment analysis of this project, with the reason."""
     existing = [recipient for recipient in inputs.recipients if not inputs.is_new(recipient)]
     added = any(
         getattr(table, "beyond", None) or getattr(table, "scenario", None) in ("P8", "M8")
@@ -180,6 +181,7 @@ def _listed(named: dict[str, str]) -> str:
 
 
 def section_5_3(inputs: Inputs, context: Context) -> Iterator[Check]:
+    """Yield the checks of additionality: the investment analysis, and TOOL01's steps if the file gives them."""
     investment, steps, required_by = inputs.investment, inputs.additionality, _investment_required_by(inputs)
     appraisal = None
     if investment is not None:

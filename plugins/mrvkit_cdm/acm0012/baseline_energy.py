@@ -67,7 +67,7 @@ from mrvkit_factors.shares import refuse_excess_readings
 
 @attrs.frozen
 class _Displaced:
-    """The energy that counts in one part of the period, to be set against one baseline."""
+    """The energy that is credited in one part of the period, to be set against one baseline."""
 
     energy: Value
     supply: Supply
@@ -173,7 +173,7 @@ def power_factor(source: PowerSource, part: CreditedHours, label: str, context: 
 
 
 def processes_of(recipient: Recipient, credited: CreditedHours, context: Context) -> list[tuple[Process, Heat]]:
-    """Each process with its heat, once paragraph 8 is checked."""
+    """Return each process with its heat. Refuse the project if that is more than paragraph 8 allows."""
     processes = [
         (item, heat_of(item, name, credited, context)) for item, name in labelled(recipient.heat, recipient.name)
     ]
@@ -242,7 +242,7 @@ def thermal_baseline(
 def per_mechanical_energy(
     drive: Turbine | Motor, factor: Value, label: str, part: CreditedHours, context: Context, *, of_loss: bool
 ) -> Value:
-    """`factor` / η of the turbine or the motor that the baseline would use; among alternatives, the lowest."""
+    """Return `factor` / η of the baseline's turbine or motor. Among alternatives, the lowest baseline counts."""
     kind, word, symbol = (
         (TURBINE, "turbine", "EF_tur,min") if isinstance(drive, Turbine) else (MOTOR, "motor", "EF_mot,min")
     )

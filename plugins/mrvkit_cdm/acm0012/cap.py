@@ -181,7 +181,7 @@ class Cap:
 
 
 def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Context) -> Iterator[Check]:
-    """Paragraph 118's order of preference."""
+    """Yield the checks that the cap's method follows paragraph 118's order of preference."""
     rank, chosen = _RANKS.get(cap.method, 1), f"{key_of(cap, 'method')} is {cap.method}"
     if rank == 1:
         has_history = not greenfield and consult(cap, "history_available") is not False
@@ -208,7 +208,11 @@ def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Contex
 
 
 def capping_factor(cap: Cap | None, credited: CreditedHours, context: Context, *, is_idle: bool) -> Value:
-    """`is_idle` if nothing was supplied. No waste energy need then have been used, and the period is still recorded."""
+    """Return f_cap.
+
+    `is_idle` says that nothing was supplied. No waste energy need then have been used, and the period is still
+    recorded.
+    """
     if cap is None:
         return cited("f_cap", 1, "", f"{CITATION}, eq. 3", "Capping factor of a Greenfield facility")
     if cap.method == "production":
@@ -275,7 +279,10 @@ class _Medium:
         return getattr(self.state, name) is not None
 
     def average(self, name: str) -> Value:
-        """Readings are weighted by the flow: a cold, idle duct would otherwise lower the energy and lift the cap."""
+        """Return the average of a property of the medium, with its readings weighted by the flow.
+
+        Without that weighting, a cold, idle duct would lower the energy and raise the cap.
+        """
         quantity, level = together(self.state.quantity, _needed(self.state, name))
         if not level.interval or not self.credited.in_all_hours(quantity).number:
             return _needed(self.state, name)

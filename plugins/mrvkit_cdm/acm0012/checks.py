@@ -34,7 +34,10 @@ _WASTE_GASES = ("blast-furnace-gas", "coke-oven-gas", "oxygen-steel-furnace-gas"
 
 
 def check_supply_shares(recipients: Sequence[Recipient], context: Context) -> None:
-    """Paragraph 39 apportions one supply among its sources. Items with the same figure are taken as one supply."""
+    """Refuse shares of one supply that add up to more than 100%.
+
+    Paragraph 39 apportions one supply among its sources. Items with the same figure are taken as one supply.
+    """
     for recipient in recipients:
         supplies: dict[Decimal, list[Electricity]] = defaultdict(list)
         for item in recipient.electricity:
@@ -62,7 +65,7 @@ def _total_share(items: Sequence[Electricity]) -> Decimal:
 
 
 def _are_named_apart(items: Sequence[Electricity]) -> bool:
-    """Whether these are several equal supplies, each with a name and wholly apportioned."""
+    """Return whether these are several equal supplies, each with a name and wholly apportioned."""
     names = {item.name for item in items}
     return None not in names and all(_total_share([item for item in items if item.name == name]) == 1 for name in names)
 
@@ -94,7 +97,10 @@ def check_baseline_plants(inputs: Inputs, context: Context) -> None:
 
 
 def _warn_of_efficiency(plant: Plant, kind: EquipmentKind, ref: str | None, context: Context) -> None:
-    """`ref` is the paragraph on a plant that does not exist yet, if this is one."""
+    """Give a notice if a new plant's stated efficiency is below the default, and has no makers' figures.
+
+    `ref` is the paragraph on new plants, or None if this plant already exists.
+    """
     if ref is None or plant.quoted_efficiencies:
         return
     with context.unrecorded():

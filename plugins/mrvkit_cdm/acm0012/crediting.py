@@ -71,14 +71,14 @@ class Abnormal:
 
 @attrs.frozen
 class Balance:
-    """Energy that leaves less energy that enters. Each amount is a figure or a series."""
+    """The energy that leaves a process, and the energy that enters it. Each amount is a figure or a series."""
 
     leaving: Sequence[Value]
     entering: Sequence[Value] = ()
 
 
 def _finer_than(amount: Value, others: Sequence[Value]) -> Value | None:
-    """The first of the others that has finer readings than this amount, as a series."""
+    """Return, as a series, the first of the others that has finer readings than this amount."""
     finer = [other for other in others if _FINENESS[resolution_of(other)] > _FINENESS[resolution_of(amount)]]
     series = (rows for (rows,) in map(together, finer))
     return next((rows for rows in series if total(rows).number), None)
@@ -86,7 +86,11 @@ def _finer_than(amount: Value, others: Sequence[Value]) -> Value | None:
 
 @attrs.frozen
 class CreditedHours:
-    """A stretch of the period. `normal` lacks its abnormal hours; `undated` is what those with no date leave."""
+    """A part of the period.
+
+    `window` has all its hours, and `normal` those that are not abnormal. `undated` is the share of the normal hours
+    that remains after abnormal operation with no date.
+    """
 
     period: Period
     window: Window
@@ -95,7 +99,7 @@ class CreditedHours:
     label: str = ""
 
     def in_all_hours(self, amount: Value, beside: Sequence[Value] = ()) -> Value:
-        """How much of an amount falls in this part, abnormal hours included.
+        """Return how much of an amount falls in this part, abnormal hours included.
 
         `beside` are the amounts that it is added to or set against. A total follows their readings, if they have any.
         """
@@ -106,9 +110,10 @@ class CreditedHours:
         return amount * (self.in_all_hours(guide) / total(guide)).to("")
 
     def in_normal_hours(self, amount: Value, beside: Sequence[Value] = (), *, against: bool = False) -> Value:
-        """How much of it falls in this part's normal hours. `against` is for an amount that lowers the claim.
+        """Return how much of an amount falls in this part's normal hours.
 
-        Such an amount is not cut by a share of the time while finer readings beside it lose only what they show.
+        `against` is for an amount that lowers the claim. Such an amount is not cut by a share of the time while finer
+        readings beside it lose only what they show.
         """
         interval, is_coarse = resolution_of(amount), _finer_than(amount, beside) is not None
         counts_against = is_coarse and against == (total(amount).number > 0)
@@ -125,7 +130,7 @@ class CreditedHours:
         return dated if self.undated is None else dated * self.undated
 
     def _with_normal_hours(self, interval: Interval) -> Window:
-        """This part, without only those days or months that are abnormal from start to end."""
+        """Return this part's hours, without the days or months that are abnormal from start to end."""
         rows = pairwise(self.period.edges(interval))
         return self.window.without(row for row in rows if not self.normal.after(row[0]).before(row[1]).spans)
 
@@ -167,7 +172,7 @@ class CreditedHours:
         return last_day is not None and self.window.spans[0][0].date() > last_day
 
     def split(self, last_days: Iterable[date]) -> list[CreditedHours]:
-        """The stretches between the ends of these lifetimes."""
+        """Return the parts into which the ends of these lifetimes divide this one."""
         ((start, end),) = self.window.spans
         cuts = sorted({cut for cut in map(_close_of, last_days) if start < cut < end})
         if not cuts:
@@ -192,7 +197,10 @@ class Supply:
     normal_hours: Value
 
     def reference(self, yearly: Value) -> Value:
-        """A yearly figure to set against `normal_hours`. It follows the supply, so listing idle hours gains nothing."""
+        """Return a yearly figure, scaled so that it can be set against `normal_hours`.
+
+        It shrinks in step with the supply, so listing idle hours as abnormal gains nothing.
+        """
         scaled = self.part.yearly(yearly)
         if (self.part.normal == self.part.window and self.part.undated is None) or self.all_hours <= 0:
             return scaled
@@ -227,7 +235,7 @@ def _days_of(window: Window) -> list[Period]:
 
 
 def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Context) -> CreditedHours:
-    """The period, up to the end of the waste energy equipment's lifetime."""
+    """Return the hours of the period up to the end of the waste energy equipment's lifetime."""
     period = context.period
     life = period.window.before(_close_of(lifetime_end))
     if life != period.window:

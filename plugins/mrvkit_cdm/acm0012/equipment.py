@@ -64,7 +64,7 @@ COGENERATION = EquipmentKind("η_Cogen", "0.9", "para 90", "para 44")
 def with_expiry(
     factor: Value, equipment: Equipment, kind: EquipmentKind, part: CreditedHours, label: str, context: Context
 ) -> Value:
-    """CO2 per unit of useful energy: `factor` within the equipment's lifetime, and the default after it."""
+    """Return the CO2 per unit of useful energy: `factor` within the equipment's lifetime, and the default after it."""
     last_day, expired = equipment.equipment_lifetime_end, part.is_after(equipment.equipment_lifetime_end)
     if last_day is None:
         forbid(equipment, "cleanest_fuel", because="equipment_lifetime_end is not given")
@@ -100,7 +100,7 @@ def _warn_of_expiry(equipment: Equipment, kind: EquipmentKind, context: Context)
 
 
 def tables_in(owner: object) -> Iterator[Any]:
-    """A table of inputs, or a list of them, and every table inside."""
+    """Yield a table of inputs, or each in a list of them, and every table inside."""
     if isinstance(owner, list):
         for item in owner:
             yield from tables_in(item)
@@ -111,26 +111,29 @@ def tables_in(owner: object) -> Iterator[Any]:
 
 
 def parts_for(owner: object, credited: CreditedHours) -> list[CreditedHours]:
-    """The credited hours, divided wherever the lifetime of any equipment in `owner` ends."""
+    """Return the credited hours, divided wherever the lifetime of any equipment in `owner` ends."""
     ends = (table.equipment_lifetime_end for table in tables_in(owner) if isinstance(table, Equipment))
     return credited.split(end for end in ends if end is not None)
 
 
 def labelled(items: Sequence[Any], label: str) -> Iterator[tuple[Any, str]]:
-    """Each item of a list, with a label that tells its terms from the others'."""
+    """Yield each item of a list, with a label that tells its terms from those of the others."""
     for number, item in enumerate(items, 1):
         own = getattr(item, "name", None) or (str(number) if len(items) > 1 else "")
         yield item, ", ".join(filter(None, [label, own]))
 
 
 def candidates(first: Any, label: str) -> list[tuple[Any, str]]:
-    """A baseline and the alternatives to it that remain credible."""
+    """Return a baseline and the alternatives to it that remain credible, each with a label."""
     others = enumerate(first.alternatives, 1)
     return [(first, label), *((other, f"{label}, alternative {number}") for number, other in others)]
 
 
 def lowest(symbol: str, values: Sequence[Value], label: str, *, of_loss: bool = False) -> Value:
-    """`of_loss` is for factors that multiply a negative energy, where the highest gives the lowest baseline."""
+    """Return the value, among the alternatives, that gives the lowest baseline (section 5.2.3).
+
+    `of_loss` is for factors that multiply a negative energy, where the highest gives the lowest baseline.
+    """
     if len(values) == 1:
         return values[0]
     if of_loss:

@@ -209,7 +209,10 @@ def _formation(species: Species) -> Value:
 def with_state(
     symbol: str, phase: Phase, mass: Value, pressure: Value | None, temperature: Value | None, **where: Any
 ) -> Value:
-    """The energy in steam or water, row by row where there are readings. `where` is as for `specific_enthalpy`."""
+    """Return the energy in steam or water, row by row where there are readings.
+
+    `where` has the other arguments of `specific_enthalpy`.
+    """
     mass, *levels = together(mass, *(level for level in (pressure, temperature) if level is not None))
     state = [None if level is None else levels.pop(0) for level in (pressure, temperature)]
     return mass * specific_enthalpy(symbol, phase, state[0], state[1], flow=mass, **where)
@@ -232,7 +235,7 @@ def _stream_heat(stream: Stream, side: Side, label: str, context: Context) -> Va
 
 
 def _heat_from_zero(stream: Stream, temperature: Value) -> Value:
-    """The integral of the specific heat from 0 °C."""
+    """Return the integral of the specific heat from 0 °C to this temperature."""
     rise, curve = temperature - constant(0, "degC"), stream.specific_heat_curve
     if curve is None:
         return rise * required(stream, "specific_heat", "unless it varies")  # type: ignore[no-any-return]

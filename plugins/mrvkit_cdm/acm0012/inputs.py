@@ -100,7 +100,7 @@ class Inputs:
 
     @property
     def is_idle(self) -> bool:
-        """Whether every supply, and every stream of heat, is zero."""
+        """Return whether every supply, and every stream of heat, is zero."""
         amounts = (
             getattr(table, name, None) for table in tables_in(self.recipients) for name in ("supplied", "quantity")
         )

@@ -92,7 +92,10 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 
 
 def _without_abnormal_hours(inputs: Inputs, credited: CreditedHours, context: Context) -> list[Emission]:
-    """Hours in which the project lost ground are abnormal too, and leaving those out would raise the claim."""
+    """Return the baseline without the abnormal hours, unless leaving them out would raise it.
+
+    That can happen where the project did worse than its baseline in those hours.
+    """
     of_all_hours = None
     with context.unrecorded(), suppress(InputError, NotEligible):
         of_all_hours = _total(_baseline(inputs, credited.with_abnormal_hours, context))
@@ -168,7 +171,7 @@ def _practice_factor(inputs: Inputs, context: Context) -> Value | None:
 
 
 def _energy(inputs: Inputs, f_cap: Value, credited: CreditedHours, context: Context) -> list[Emission]:
-    """Under baseline scenario 1 or 2 of Table 3, or the lower if both remain."""
+    """Return the emissions from energy under baseline scenario 1 or 2 of Table 3, or the lower if both remain."""
     f_wcm, plant, recipients = (
         waste_fraction(inputs.waste_share, credited, context),
         inputs.cogeneration,

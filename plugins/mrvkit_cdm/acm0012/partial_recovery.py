@@ -62,7 +62,7 @@ class Recovery:
     supplies_of_power: int
 
     def from_waste_energy(self, item: Supplied, supply: Supply, label: str, fraction: Value) -> Value:
-        """As `additional`, and always with the fraction that comes from waste energy applied."""
+        """Return what `additional` does, but always with the fraction that comes from waste energy applied."""
         return (
             self.additional(item, supply, label, fraction)
             if self.has_past
@@ -70,7 +70,11 @@ class Recovery:
         )
 
     def additional(self, item: Supplied, supply: Supply, label: str, fraction: Value | None = None) -> Value:
-        """Beyond the baseline's recovery, which comes off after f_wcm or `fraction` is applied."""
+        """Return the supply beyond what the baseline would have recovered.
+
+        With past recovery, f_wcm or `fraction` is applied first, and that recovery is then taken off. Otherwise no
+        fraction is applied here.
+        """
         fraction = self.f_wcm if fraction is None else fraction
         adjustment, label = _ADJUSTMENTS[type(item)], supply.part.named(label)
         if self.practice is not None:

@@ -124,7 +124,7 @@ class WasteShare:
 
 
 def waste_fraction(share: WasteShare | None, credited: CreditedHours, context: Context, process: str = "") -> Value:
-    """For the whole project, or for the process with this label."""
+    """Return f_wcm for the whole project, or f_wcm,n for the process with this label."""
     if share is None:
         return cited("f_wcm", 1, "", f"{CITATION}, eq. 3", "Share of waste energy where no other fuel is fired with it")
     if share.method == "hourly":
@@ -173,7 +173,7 @@ def _energy_fed(share: WasteShare, credited: CreditedHours, context: Context, pr
 
 
 def _stream_energy(stream: WasteStream, share: WasteShare, context: Context) -> list[Value]:
-    """Its sensible heat and its calorific energy, row by row where there are readings."""
+    """Return the stream's sensible heat and its calorific energy, row by row where there are readings."""
     kinds = []
     if stream.temperature is not None and stream.specific_heat is not None:
         quantity, temperature = together(stream.quantity, stream.temperature)
@@ -227,7 +227,10 @@ def _steam_fed(share: WasteShare, credited: CreditedHours, context: Context, pro
 
 
 def _superheat(boiler: Boiler, credited: CreditedHours, context: Context) -> Check:
-    """In each reading in which steam flows, outside the abnormal hours. Without such readings, on the averages."""
+    """Check that the steam is superheated in each reading in which it flows, outside the abnormal hours.
+
+    Without such readings, the averages are checked.
+    """
     state, name = (boiler.pressure, boiler.temperature), key_of(boiler)
     rows = list(each_reading(*state, flow=boiler.quantity))
     wet = [row for row in rows if not is_above_boiling(*row[1])]

@@ -26,7 +26,7 @@ from mrvkit_cdm.tool07.years import Year, calendar_years, warn_of_double_countin
 
 @attrs.frozen(eq=False)
 class Unit:
-    """A plant that has all that the procedure needs."""
+    """A plant with a date of commissioning and a generation, so that it can enter the sample."""
 
     plant: Plant
     commissioned: date
@@ -35,7 +35,10 @@ class Unit:
 
 @attrs.define
 class Sample:
-    """`reasons` has each unit of the sample. `old` are those of more than ten years, which step (e) alone adds."""
+    """The sample group. `reasons` has each of its units, with the reason why it is there.
+
+    `cdm` are the CDM units that step (d) adds. `old` are the units of more than ten years, which only step (e) adds.
+    """
 
     reasons: dict[Unit, str]
     cdm: Sequence[Unit] = ()
@@ -48,7 +51,11 @@ def years_before(day: date, years: int) -> date:
 
 @attrs.frozen
 class SampleProcedure:
-    """`threshold` is the 20% that the sample must reach. `owner` and `key` name the list of units, for messages."""
+    """Steps (a) to (f) of para 75, which choose the sample group.
+
+    `threshold` is the 20% of the grid's generation that the sample must reach. `owner` and `key` name the list of
+    units, for messages.
+    """
 
     threshold: Value
     as_of: date
@@ -92,7 +99,7 @@ class SampleProcedure:
         return sample
 
     def _add_until_threshold(self, taken: Iterable[Unit], candidates: Sequence[Unit]) -> list[Unit]:
-        """The first of the candidates, until they and those taken reach 20%."""
+        """Return as many of the first candidates as are needed, beside the units already taken, to reach 20%."""
         before, added = list(taken), list[Unit]()
         reached = sum((unit.generation.number for unit in before), Decimal(0))
         for unit in candidates:
@@ -213,7 +220,7 @@ def _sample(grid: Grid, years: Sequence[Year], context: Context) -> tuple[Sample
 
 
 def _candidates(plants: Sequence[Plant], as_of: date, selection: Selection) -> list[Unit]:
-    """The newest first. The order of the list has no say."""
+    """Return the units that can enter the sample, the newest first. The order in the file does not matter."""
     dated = sorted((plant for plant in plants if plant.commissioned), key=label_of)
     units = []
     for plant in selection.by_date(dated, "commissioned", newest_first=True):

@@ -17,7 +17,10 @@ _LONGEST_CREDITING = 3653  # days in ten years
 
 
 def grid_factor(grid: Grid, context: Context, technology: str = "") -> Value:
-    """The margin that `grid.use` names, in tCO2/MWh. `technology` serves if the grid states none."""
+    """Return the margin that `grid.use` names, in tCO2/MWh: the combined, the operating or the build margin.
+
+    `technology`, such as "wind", chooses the default weights if the grid states no technology of its own.
+    """
     # A grid's file is shared, and has more years and more kinds of data than any one project needs.
     may_go_unused(grid, "plants", "units", "years", "imports", "dispatch", "must_run_share")
     if grid.use != "combined-margin":
@@ -126,7 +129,7 @@ def default_build_margin(grid: Grid) -> Value:
 
 
 def isolated_margin(isolated: IsolatedGrid, weighted: Callable[[Value, Value], Value]) -> tuple[Value, str]:
-    """The combined margin, and its place in the text. `weighted` joins an operating and a build margin."""
+    """Return an isolated grid's combined margin, and its citation. `weighted` joins an operating and a build margin."""
 
     def on_liquid_fuel() -> Value:
         source = "TOOL07 para 94(b), 95(b)"

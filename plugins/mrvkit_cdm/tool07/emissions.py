@@ -92,7 +92,7 @@ def _amount(fuel: BurnedFuel) -> Value:
 
 
 def co2_of(source: Emitter, generation: Value, label: str, context: Context) -> tuple[Value | None, str]:
-    """The CO2, or None under Option A3; and how it was found."""
+    """Return the source's CO2, or None under Option A3, and a sentence that says how it was found."""
     if source.emissions is not None:
         return source.emissions, "Its CO2 is given"
     if source.electricity_factor is not None:
@@ -136,7 +136,7 @@ def own_efficiency(unit: Plant, generation: Value, context: Context) -> Value:
 
 
 def warn_of_plants(plants: Sequence[Plant], what: str, context: Context, *, code: str) -> None:
-    """One warning for any number of plants. `what` follows their names."""
+    """Give one warning for any number of plants. In its text, `what` follows their names."""
     if plants:
         more = f" and {len(plants) - 3} more" if plants[3:] else ""
         context.warn(f"{'; '.join(map(label_of, plants[:3]))}{more}: {what}", key_of(plants[0]), code=code)

@@ -25,7 +25,7 @@ class BurnedFuel(Fuel):
 
 @attrs.frozen
 class Emitter(BurnedFuel):
-    """The keys of one fuel may stand here directly."""
+    """A source of CO2. If it burns only one fuel, that fuel's keys may be written here, without a list."""
 
     shorthand: ClassVar[str | None] = None
 
@@ -118,7 +118,7 @@ class DispatchedFuel(BurnedFuel):
 
 @attrs.frozen
 class DispatchedUnit(Emitter):
-    """Its amounts are the period's, as its generation is, and not a year's."""
+    """A unit for the dispatch data method. Its fuel, CO2 and generation are for the period, not for a year."""
 
     consumption: Value | None = _metered_fuel()
     fuels: Sequence[DispatchedFuel] = setting("The fuels, if there are several")
@@ -156,6 +156,8 @@ class IsolatedGrid:
 
 @attrs.frozen
 class Grid:
+    """An electricity system: its published margins or the data to calculate them from, and the options chosen."""
+
     file_key: ClassVar[str] = "grid"
 
     tool: Literal["tool07"] | None = setting("The CDM tool", for_record=True)

@@ -75,7 +75,7 @@ def operating_margin(grid: Grid, method: Method, years: Sequence[Year], context:
 def _margin_of_year(
     year: Year, method: Method, grid: Grid, years: Sequence[Year], context: Context
 ) -> tuple[Value, Value]:
-    """The margin, and the generation that it is weighted by."""
+    """Return one year's margin, and the generation that it is weighted by."""
     selection, others = year.selection(), year.generation(False)
     generation = others if method == "simple" else others + year.generation(True)
     if not (generation if method == "average" else others).number:
@@ -216,7 +216,10 @@ def _lambda_from_loads(year: Year, loads: Sequence[Value], context: Context) -> 
 
 
 def hours_on_margin(rising_loads: Sequence[Decimal], must_run_generation: Decimal) -> int:
-    """Fills the load duration curve from below, one level at a time."""
+    """Return the hours in which must-run plants are on the margin (appendix 3).
+
+    Their generation fills the load duration curve from below, one level at a time.
+    """
     filled = level = Decimal(0)
     for rank, load in enumerate(rising_loads):
         filled += (load - level) * (len(rising_loads) - rank)
@@ -298,6 +301,7 @@ def _hourly(owner: object, name: str) -> Value:
 
 
 def _hourly_co2(unit: DispatchedUnit, output: Value, context: Context) -> tuple[Value, str, bool]:
+    """Return the unit's CO2 in each hour, how it was found, and whether there were data to find it from."""
     fuels = burned(unit)
     amounts = [fuel.consumption for fuel in fuels if fuel.consumption and fuel.consumption.metered]
     if fuels and len(amounts) == len(fuels) and all(one.metered and one.metered.finest == "hour" for one in amounts):

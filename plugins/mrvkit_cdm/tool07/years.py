@@ -26,7 +26,7 @@ _BUDDHIST_ERA = 543
 
 
 def calendar_years(owner: object, label: str) -> tuple[int, int]:
-    """The first and the last that a year such as "2024-25" touches."""
+    """Return the first and the last calendar year of a label such as "2024-25"."""
     if not (match := _YEAR.fullmatch(label)) or (match[2] and int(match[2]) % 100 != (int(match[1]) + 1) % 100):
         refuse(owner, "year", f"'{label}' is not one year", 'write it as 2024, or as "2024-25"')
     first = int(match[1]) - _BUDDHIST_ERA * (int(match[1]) > 2400)
@@ -35,7 +35,7 @@ def calendar_years(owner: object, label: str) -> tuple[int, int]:
 
 @attrs.define(slots=False)
 class Year:
-    """In its methods, `must_run` picks the low-cost/must-run sources or all the others."""
+    """One year of a grid's data. In its methods, `must_run` picks the low-cost/must-run sources or all the others."""
 
     label: str
     number: int
@@ -66,7 +66,7 @@ class Year:
         return [item for item in self.imports if (item.must_run is not False) == must_run]
 
     def own_generation(self, must_run: bool) -> Value:
-        """Without imports."""
+        """Return the generation of the grid's own plants, without imports."""
         if not self.plants:
             name = "must_run_generation" if must_run else "generation"
             stated: Value = required(self.totals, name, "for the whole generation of the grid")
@@ -138,7 +138,7 @@ class Year:
         return parts
 
     def selection(self) -> Selection:
-        """Every source starts as left out, and `co2` takes those that count."""
+        """Return a selection in which every source is left out. `co2` then takes those that are in the margin."""
         selection = Selection(f"Operating margin, {self.label}", ref="TOOL07 para 46, 56, 70")
         for plant in self.plants:
             selection.leave_out(plant, "No generation is given" if plant.generation is None else "Low-cost or must-run")
@@ -153,7 +153,7 @@ def year_of(item: Plant | Import | YearTotals, default: str | None) -> str:
 
 
 def years_of(grid: Grid, context: Context) -> list[Year]:
-    """Those with generation, from the oldest to the grid's `year`."""
+    """Return the years that have generation, from the oldest to the grid's `year`."""
     years: dict[int, Year] = {}
     by_label: dict[str, Year] = {}
 
@@ -193,7 +193,7 @@ def years_of(grid: Grid, context: Context) -> list[Year]:
 def latest(
     years: Sequence[Year], count: int, purpose: str, grid: Grid, context: Context, *, code: str
 ) -> Sequence[Year]:
-    """The last `count` years, with a warning if there are fewer, or if one is missing between them."""
+    """Return the last `count` years. Warn with `code` if there are fewer, or if one is missing between them."""
     chosen = years[-count:]
     if len(chosen) < count or any(later.number != earlier.number + 1 for earlier, later in pairwise(chosen)):
         labels = ", ".join(year.label for year in chosen)
@@ -206,7 +206,7 @@ def _output(plant: Plant) -> Decimal:
 
 
 def warn_of_double_counting(plants: Sequence[Plant], context: Context) -> None:
-    """`plants` are of one year."""
+    """Warn if one year's list has a plant twice, or has a station both as a whole and by its units."""
     first: dict[object, Plant] = {}
     repeats, by_name = [], defaultdict[str, list[Plant]](list)
     for plant in filter(_output, plants):
@@ -238,7 +238,10 @@ def warn_of_double_counting(plants: Sequence[Plant], context: Context) -> None:
 
 
 def warn_across_years(years: Sequence[Sequence[Plant]], context: Context) -> None:
-    """`years` has each year's plants, from the oldest year."""
+    """Warn of a plant whose generation is missing in a year, or whose fuel is the same in every year.
+
+    `years` has each year's plants, from the oldest year.
+    """
     histories = defaultdict[object, list[Plant]](list)
     for plant in (plant for plants in years for plant in plants):
         histories[plant.name, plant.unit].append(plant)
@@ -318,7 +321,10 @@ def check_operating_margin(grid: Grid, label: str | None, context: Context) -> N
 
 
 def check_build_margin(grid: Grid, context: Context) -> None:
-    """Only warn, because a shared grid's `vintage` may be meant for its operating margin alone."""
+    """Warn if an ex post build margin serves for more than twelve months (para 72(b)).
+
+    It never refuses, because a shared grid's `vintage` may be meant for its operating margin alone.
+    """
     served = _period_served(grid, context)
     if context.stage == "monitored" and grid.crediting_period in (None, 1) and len(served.twelve_months()) > 1:
         rule = "in the first crediting period, an ex post build margin must be updated each year (TOOL07 para 72(b))"
