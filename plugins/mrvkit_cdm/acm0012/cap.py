@@ -32,7 +32,7 @@ from mrvkit import (
 )
 from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.crediting import CreditedHours
-from mrvkit_cdm.acm0012.equipment import TEXT
+from mrvkit_cdm.acm0012.equipment import CITATION
 from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, enthalpy_field, pressure_field, temperature_field
 from mrvkit_cdm.acm0012.waste_share import MEDIUM_UNITS, REFERENCE_TEMPERATURE, SPECIFIC_HEAT_UNITS
 from mrvkit_cdm.steam import specific_enthalpy
@@ -56,7 +56,7 @@ _TABLE_3 = REFERENCE_TEMPERATURE.source
 
 
 @attrs.frozen
-class Before:
+class MediumBefore:
     quantity: Value = fixed("Q_WCM,BL", MEDIUM_UNITS, "Medium released in a year, averaged over three", nature="yearly")
     temperature: Value | None = fixed(
         "t_wcm,BL", "degC", "Average temperature of the medium before the project", within=SIGNED
@@ -77,7 +77,7 @@ class Before:
 
 
 @attrs.frozen
-class Now:
+class MediumInPeriod:
     quantity: Value = monitored(
         "Q_WCM,y",
         MEDIUM_UNITS,
@@ -110,8 +110,8 @@ class Cap:
     monitoring_feasible: bool | None = setting(
         "The waste energy can be measured directly, which rules out Method-3", conditional=True
     )
-    baseline: Before | None = setting("Method-1: the medium in the three years before the project")
-    project: Now | None = setting("Method-1: the medium in the period")
+    baseline: MediumBefore | None = setting("Method-1: the medium in the three years before the project")
+    project: MediumInPeriod | None = setting("Method-1: the medium in the period")
     specific_heat: Value | None = fixed(
         "Cp_WCM",
         SPECIFIC_HEAT_UNITS,
@@ -181,7 +181,7 @@ class Cap:
 
 
 def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Context) -> Iterator[Check]:
-    """Paragraph 118's order of preference."""
+    """Yield the checks that the cap's method follows paragraph 118's order of preference."""
     rank, chosen = _RANKS.get(cap.method, 1), f"{key_of(cap, 'method')} is {cap.method}"
     if rank == 1:
         has_history = not greenfield and consult(cap, "history_available") is not False
@@ -191,22 +191,30 @@ def method_checks(cap: Cap, greenfield: bool, waste_energy: str, context: Contex
         yield Check("The cap's equation suits the form of the waste energy", fits, "para 120", detail)
         if cap.method == "heat" and waste_energy == "gas" and cap.project is not None and cap.project.ncv is None:
             advice = "this is not given, so a richer gas would escape the cap; eq. 40 includes it for a waste gas"
-            context.assume(advice, key_of(cap.project, "ncv"))
+            context.assume(advice, key_of(cap.project, "ncv"), code="cap-without-calorific-value")
         return
     reasons = {} if greenfield else {"history_available": "Method-1 of the cap is used where there is a history"}
     if rank == 3:
         reasons["monitoring_feasible"] = "Method-3 of the cap is used only where the waste energy cannot be measured"
     for name, requirement in reasons.items():
         if (answer := consult(cap, name)) is None:
-            context.warn(f"para 118 allows Method-{rank} only if this is false; state it", key_of(cap, name))
+            context.warn(
+                f"para 118 allows Method-{rank} only if this is false; state it",
+                key_of(cap, name),
+                code="cap-condition-not-stated",
+            )
         else:
             yield Check(requirement, not answer, "para 118", f"{chosen}, and {name} is {str(answer).lower()}.")
 
 
 def capping_factor(cap: Cap | None, credited: CreditedHours, context: Context, *, is_idle: bool) -> Value:
-    """`is_idle` if nothing was supplied. No waste energy need then have been used, and the period is still recorded."""
+    """Return f_cap.
+
+    `is_idle` says that nothing was supplied. No waste energy need then have been used, and the period is still
+    recorded.
+    """
     if cap is None:
-        return cited("f_cap", 1, "", f"{TEXT}, eq. 3", "Capping factor of a Greenfield facility")
+        return cited("f_cap", 1, "", f"{CITATION}, eq. 3", "Capping factor of a Greenfield facility")
     if cap.method == "production":
         ref, available, used = (
             "eq. 43",
@@ -246,7 +254,7 @@ def _from_history(cap: Cap, credited: CreditedHours, context: Context) -> tuple[
                 required(other, name, f"because {key_of(given, name)} is given")
     ref, per_unit = _METHOD_1[cap.method]
 
-    def energy(symbol: str, quantity: Value, state: Before | Now, description: str) -> Value:
+    def energy(symbol: str, quantity: Value, state: MediumBefore | MediumInPeriod, description: str) -> Value:
         note = notes.CAP_PRESSURE if cap.method == "heat" else None
         amount = quantity * per_unit(cap, _Medium(state, credited, context))
         if amount.number < 0:
@@ -263,7 +271,7 @@ def _from_history(cap: Cap, credited: CreditedHours, context: Context) -> tuple[
 
 @attrs.frozen
 class _Medium:
-    state: Before | Now
+    state: MediumBefore | MediumInPeriod
     credited: CreditedHours
     context: Context
 
@@ -271,7 +279,10 @@ class _Medium:
         return getattr(self.state, name) is not None
 
     def average(self, name: str) -> Value:
-        """Readings are weighted by the flow: a cold, idle duct would otherwise lower the energy and lift the cap."""
+        """Return the average of a property of the medium, with its readings weighted by the flow.
+
+        Without that weighting, a cold, idle duct would lower the energy and raise the cap.
+        """
         quantity, level = together(self.state.quantity, _needed(self.state, name))
         if not level.interval or not self.credited.in_all_hours(quantity).number:
             return _needed(self.state, name)
@@ -299,14 +310,14 @@ def _pressure(cap: Cap, medium: _Medium) -> Value:
 def _enthalpy(cap: Cap, medium: _Medium) -> Value:
     if medium.has("enthalpy"):
         return medium.average("enthalpy") - cap.reference_enthalpy
-    symbol = "H_WCM,BL" if isinstance(medium.state, Before) else "H_WCM,y"
+    symbol = "H_WCM,BL" if isinstance(medium.state, MediumBefore) else "H_WCM,y"
     pressure, temperature = (medium.average(name) if medium.has(name) else None for name in ("pressure", "temperature"))
     if (pressure is None) != (temperature is None):
         advice = (
             "with only a pressure or only a temperature, the medium is taken to be saturated steam. For superheated "
             "steam give both; for any other medium give its enthalpy, or use the method heat or pressure"
         )
-        medium.context.assume(advice, key_of(medium.state))
+        medium.context.assume(advice, key_of(medium.state), code="steam-taken-as-saturated")
     enthalpy = specific_enthalpy(symbol, "steam", pressure, temperature, medium.context, at=key_of(medium.state))
     return enthalpy - cap.reference_enthalpy
 

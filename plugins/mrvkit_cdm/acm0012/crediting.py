@@ -33,7 +33,7 @@ from mrvkit import (
     together,
     total,
 )
-from mrvkit_cdm.acm0012 import corrections, notes
+from mrvkit_cdm.acm0012 import notes
 
 _FINENESS = {"period": 0, "month": 1, "day": 2, "hour": 3}
 
@@ -71,14 +71,14 @@ class Abnormal:
 
 @attrs.frozen
 class Balance:
-    """Energy that leaves less energy that enters. Each amount is a figure or a series."""
+    """The energy that leaves a process, and the energy that enters it. Each amount is a figure or a series."""
 
     leaving: Sequence[Value]
     entering: Sequence[Value] = ()
 
 
 def _finer_than(amount: Value, others: Sequence[Value]) -> Value | None:
-    """The first of the others that has finer readings than this amount, as a series."""
+    """Return, as a series, the first of the others that has finer readings than this amount."""
     finer = [other for other in others if _FINENESS[resolution_of(other)] > _FINENESS[resolution_of(amount)]]
     series = (rows for (rows,) in map(together, finer))
     return next((rows for rows in series if total(rows).number), None)
@@ -86,7 +86,11 @@ def _finer_than(amount: Value, others: Sequence[Value]) -> Value | None:
 
 @attrs.frozen
 class CreditedHours:
-    """A stretch of the period. `normal` lacks its abnormal hours; `undated` is what those with no date leave."""
+    """A part of the period.
+
+    `window` has all its hours, and `normal` those that are not abnormal. `undated` is the share of the normal hours
+    that remains after abnormal operation with no date.
+    """
 
     period: Period
     window: Window
@@ -95,20 +99,21 @@ class CreditedHours:
     label: str = ""
 
     def in_all_hours(self, amount: Value, beside: Sequence[Value] = ()) -> Value:
-        """How much of an amount falls in this part, abnormal hours included.
+        """Return how much of an amount falls in this part, abnormal hours included.
 
         `beside` are the amounts that it is added to or set against. A total follows their readings, if they have any.
         """
         guide = _finer_than(amount, beside)
         if guide is None or resolution_of(amount) != "period" or self.window == self.period.window:
             return during(amount, self.window, self.period, self.named("all hours"))
-        corrections.TOTAL_BESIDE_READINGS.applies()
+        notes.TOTAL_BESIDE_READINGS.applies()
         return amount * (self.in_all_hours(guide) / total(guide)).to("")
 
     def in_normal_hours(self, amount: Value, beside: Sequence[Value] = (), *, against: bool = False) -> Value:
-        """How much of it falls in this part's normal hours. `against` is for an amount that lowers the claim.
+        """Return how much of an amount falls in this part's normal hours.
 
-        Such an amount is not cut by a share of the time while finer readings beside it lose only what they show.
+        `against` is for an amount that lowers the claim. Such an amount is not cut by a share of the time while finer
+        readings beside it lose only what they show.
         """
         interval, is_coarse = resolution_of(amount), _finer_than(amount, beside) is not None
         counts_against = is_coarse and against == (total(amount).number > 0)
@@ -121,11 +126,11 @@ class CreditedHours:
         else:
             dated = self.in_all_hours(amount, beside) * (_hours(self.normal) / _hours(self.window))
         if counts_against and self.normal != self.window:
-            corrections.TOTAL_BESIDE_READINGS.applies()
+            notes.TOTAL_BESIDE_READINGS.applies()
         return dated if self.undated is None else dated * self.undated
 
     def _with_normal_hours(self, interval: Interval) -> Window:
-        """This part, without only those days or months that are abnormal from start to end."""
+        """Return this part's hours, without the days or months that are abnormal from start to end."""
         rows = pairwise(self.period.edges(interval))
         return self.window.without(row for row in rows if not self.normal.after(row[0]).before(row[1]).spans)
 
@@ -167,7 +172,7 @@ class CreditedHours:
         return last_day is not None and self.window.spans[0][0].date() > last_day
 
     def split(self, last_days: Iterable[date]) -> list[CreditedHours]:
-        """The stretches between the ends of these lifetimes."""
+        """Return the parts into which the ends of these lifetimes divide this one."""
         ((start, end),) = self.window.spans
         cuts = sorted({cut for cut in map(_close_of, last_days) if start < cut < end})
         if not cuts:
@@ -192,7 +197,10 @@ class Supply:
     normal_hours: Value
 
     def reference(self, yearly: Value) -> Value:
-        """A yearly figure to set against `normal_hours`. It follows the supply, so listing idle hours gains nothing."""
+        """Return a yearly figure, scaled so that it can be set against `normal_hours`.
+
+        It shrinks in step with the supply, so listing idle hours as abnormal gains nothing.
+        """
         scaled = self.part.yearly(yearly)
         if (self.part.normal == self.part.window and self.part.undated is None) or self.all_hours <= 0:
             return scaled
@@ -207,8 +215,27 @@ def _hours(window: Window) -> Value:
     return constant(Decimal(window.seconds) / 3600, "h")
 
 
+def days_after(last_day: date, context: Context) -> list[Period]:
+    """Return the days of the whole period that follow the end of a lifetime, for a notice."""
+    return _days_of(context.whole_period.window.after(_close_of(last_day)))
+
+
+def _abnormal_days(abnormal: Sequence[Abnormal], lifetime_end: date, context: Context) -> list[Period]:
+    """Return the days of the whole period that lose abnormal hours, or none if some of those hours have no date."""
+    if any(item.span is None for item in abnormal):
+        return []
+    life = context.whole_period.window.before(_close_of(lifetime_end))
+    normal = life.without(item.span for item in abnormal if item.span)
+    return _days_of(life.without(normal.spans))
+
+
+def _days_of(window: Window) -> list[Period]:
+    # A span does not include its end, so one that ends at midnight does not touch the next day.
+    return [Period(start.date(), (end - timedelta.resolution).date()) for start, end in window.spans]
+
+
 def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Context) -> CreditedHours:
-    """The period, up to the end of the waste energy equipment's lifetime."""
+    """Return the hours of the period up to the end of the waste energy equipment's lifetime."""
     period = context.period
     life = period.window.before(_close_of(lifetime_end))
     if life != period.window:
@@ -218,11 +245,16 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
             f"nothing is credited after {lifetime_end} (para 11). A figure that is only a total is shared out by time, "
             "which is right only if it arose evenly; to avoid that, end the period on that day"
         )
-        context.warn(message, "inputs.equipment_lifetime_end")
+        context.warn(
+            message,
+            "inputs.equipment_lifetime_end",
+            code="waste-equipment-expired",
+            days=days_after(lifetime_end, context),
+        )
     if not abnormal or not life.spans:
         return CreditedHours(period, life, life)
     for number, item in enumerate(abnormal, 1):
-        _show(item, item.name or str(number), context)
+        _record_event(item, item.name or str(number), context)
     normal = life.without(item.span for item in abnormal if item.span)
     undated = [item.hours for item in abnormal if item.start is None and item.hours is not None]
     if undated and add_up(undated) > _hours(normal):
@@ -238,7 +270,8 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
     )
     detail = f"{left_out} of abnormal operation are left out of the claim"
     if left_out.number or period == context.whole_period:
-        context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation")
+        days = _abnormal_days(abnormal, lifetime_end, context)
+        context.warn(f"{detail} (para 7(d))", "inputs.abnormal_operation", code="abnormal-hours-left-out", days=days)
     if not any(hours > 0 for hours in undated):
         return CreditedHours(period, life, normal)
     description = "Share of the hours that is left by abnormal operation with no date"
@@ -252,14 +285,20 @@ def credited_hours(lifetime_end: date, abnormal: Sequence[Abnormal], context: Co
     return CreditedHours(period, life, normal, share)
 
 
-def _show(item: Abnormal, label: str, context: Context) -> None:
+def _record_event(item: Abnormal, label: str, context: Context) -> None:
     if item.span is None:
         return
     start, end = item.span
     if not context.whole_period.window.after(start).before(end).seconds:
-        context.warn("this lies outside the period, and leaves nothing out", key_of(item))
+        context.warn(
+            "this lies outside the period, and leaves nothing out", key_of(item), code="abnormal-hours-outside-period"
+        )
     elif item.end is not None and start.time() == end.time() == time():
-        context.warn(f"{end.date()} itself counts as normal; if it was not, end a day later", key_of(item, "end"))
+        context.warn(
+            f"{end.date()} itself counts as normal; if it was not, end a day later",
+            key_of(item, "end"),
+            code="abnormal-end-day-normal",
+        )
     length = _hours(Window((item.span,))) if item.hours is None else figure_for(item.hours)
     description = f"Abnormal operation from {start:%Y-%m-%d %H:%M} to {end:%Y-%m-%d %H:%M}"
     term("h_event", length, "h", ref="para 7(d)", description=description, label=label)

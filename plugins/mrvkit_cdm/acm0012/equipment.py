@@ -9,12 +9,12 @@ from typing import Any, ClassVar
 import attrs
 
 from mrvkit import Context, Value, cited, forbid, key_of, maximum, minimum, required, setting, term
-from mrvkit_cdm.acm0012 import corrections, notes
-from mrvkit_cdm.acm0012.crediting import CreditedHours
+from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012.crediting import CreditedHours, days_after
 from mrvkit_cdm.efficiency import Rated, stated_efficiency
 from mrvkit_factors.fuels import Fuel, fuel_factor
 
-TEXT = "ACM0012 version 05.0 (draft)"
+CITATION = "ACM0012 version 05.0 (draft)"
 
 
 @attrs.frozen(slots=False)
@@ -29,7 +29,7 @@ class Plant(Equipment, Fuel):
 
 
 @attrs.frozen
-class Kind:
+class EquipmentKind:
     """A kind of equipment: the symbol and default of its efficiency, and the paragraphs on that and on its expiry."""
 
     symbol: str
@@ -41,7 +41,9 @@ class Kind:
         stated = stated_efficiency(equipment, ref=self.ref, label=label)
         if stated is not None:
             return stated
-        default = cited("η_default", self.default, "", f"{TEXT}, {self.ref}", "Default efficiency", label=self.symbol)
+        default = cited(
+            "η_default", self.default, "", f"{CITATION}, {self.ref}", "Default efficiency", label=self.symbol
+        )
         description = "Efficiency of the baseline equipment, by default"
         return term(self.symbol, default, "", ref=self.ref, description=description, label=label, note=notes.DEFAULTS)
 
@@ -49,26 +51,26 @@ class Kind:
     def expired_efficiency(self) -> Value:
         number = self.default if self is POWER else 1
         description = "Default efficiency after the equipment's lifetime"
-        return cited("η_expired", number, "", f"{TEXT}, {self.expiry_ref}", description, label=self.symbol)
+        return cited("η_expired", number, "", f"{CITATION}, {self.expiry_ref}", description, label=self.symbol)
 
 
-POWER = Kind("η_Plant", "0.6", "para 75", "para 41")
-HEAT = Kind("η_EP", "1", "para 86", "para 44")
-MOTOR = Kind("η_mech,mot", "1", "data table 1", "para 48")
-TURBINE = Kind("η_mech,tur", "1", "data table 1", "para 48")
-COGENERATION = Kind("η_Cogen", "0.9", "para 90", "para 44")
+POWER = EquipmentKind("η_Plant", "0.6", "para 75", "para 41")
+HEAT = EquipmentKind("η_EP", "1", "para 86", "para 44")
+MOTOR = EquipmentKind("η_mech,mot", "1", "data table 1", "para 48")
+TURBINE = EquipmentKind("η_mech,tur", "1", "data table 1", "para 48")
+COGENERATION = EquipmentKind("η_Cogen", "0.9", "para 90", "para 44")
 
 
 def with_expiry(
-    factor: Value, equipment: Equipment, kind: Kind, part: CreditedHours, label: str, context: Context
+    factor: Value, equipment: Equipment, kind: EquipmentKind, part: CreditedHours, label: str, context: Context
 ) -> Value:
-    """CO2 per unit of useful energy: `factor` within the equipment's lifetime, and the default after it."""
+    """Return the CO2 per unit of useful energy: `factor` within the equipment's lifetime, and the default after it."""
     last_day, expired = equipment.equipment_lifetime_end, part.is_after(equipment.equipment_lifetime_end)
     if last_day is None:
         forbid(equipment, "cleanest_fuel", because="equipment_lifetime_end is not given")
     if expired:
         required(equipment, "cleanest_fuel", f"after the equipment's lifetime ({kind.expiry_ref})")
-        warn_of_expiry(equipment, kind, context)
+        _warn_of_expiry(equipment, kind, context)
     if equipment.cleanest_fuel is None:
         return factor
     cleanest = fuel_factor(equipment.cleanest_fuel, context)
@@ -86,16 +88,19 @@ def with_expiry(
     return default if expired else factor
 
 
-def warn_of_expiry(equipment: Equipment, kind: Kind, context: Context) -> None:
+def _warn_of_expiry(equipment: Equipment, kind: EquipmentKind, context: Context) -> None:
+    assert equipment.equipment_lifetime_end is not None
     context.warn(
         f"after {equipment.equipment_lifetime_end} the default of {kind.expiry_ref} applies; "
         "footnote 14 would allow no claim at all for this equipment",
         key_of(equipment, "equipment_lifetime_end"),
+        code="baseline-equipment-expired",
+        days=days_after(equipment.equipment_lifetime_end, context),
     )
 
 
 def tables_in(owner: object) -> Iterator[Any]:
-    """A table of inputs, or a list of them, and every table inside."""
+    """Yield a table of inputs, or each in a list of them, and every table inside."""
     if isinstance(owner, list):
         for item in owner:
             yield from tables_in(item)
@@ -106,30 +111,33 @@ def tables_in(owner: object) -> Iterator[Any]:
 
 
 def parts_for(owner: object, credited: CreditedHours) -> list[CreditedHours]:
-    """The credited hours, divided wherever the lifetime of any equipment in `owner` ends."""
+    """Return the credited hours, divided wherever the lifetime of any equipment in `owner` ends."""
     ends = (table.equipment_lifetime_end for table in tables_in(owner) if isinstance(table, Equipment))
     return credited.split(end for end in ends if end is not None)
 
 
 def labelled(items: Sequence[Any], label: str) -> Iterator[tuple[Any, str]]:
-    """Each item of a list, with a label that tells its terms from the others'."""
+    """Yield each item of a list, with a label that tells its terms from those of the others."""
     for number, item in enumerate(items, 1):
         own = getattr(item, "name", None) or (str(number) if len(items) > 1 else "")
         yield item, ", ".join(filter(None, [label, own]))
 
 
 def candidates(first: Any, label: str) -> list[tuple[Any, str]]:
-    """A baseline and the alternatives to it that remain credible."""
+    """Return a baseline and the alternatives to it that remain credible, each with a label."""
     others = enumerate(first.alternatives, 1)
     return [(first, label), *((other, f"{label}, alternative {number}") for number, other in others)]
 
 
 def lowest(symbol: str, values: Sequence[Value], label: str, *, of_loss: bool = False) -> Value:
-    """`of_loss` is for factors that multiply a negative energy, where the highest gives the lowest baseline."""
+    """Return the value, among the alternatives, that gives the lowest baseline (section 5.2.3).
+
+    `of_loss` is for factors that multiply a negative energy, where the highest gives the lowest baseline.
+    """
     if len(values) == 1:
         return values[0]
     if of_loss:
-        corrections.LOWEST_ALTERNATIVE.applies()
+        notes.LOWEST_ALTERNATIVE.applies()
         description = "The highest among the alternatives that remain, as less is supplied than before"
         return term(symbol, maximum(*values), None, ref="section 5.2.3", description=description, label=label)
     description = "The lowest among the alternatives that remain"

@@ -21,29 +21,27 @@ from mrvkit import (
     term,
 )
 from mrvkit_cdm.acm0012 import boundary as sources
-from mrvkit_cdm.acm0012 import corrections, notes
-from mrvkit_cdm.acm0012.additionality import section_5_3
-from mrvkit_cdm.acm0012.appendix1 import from_design, from_survey
-from mrvkit_cdm.acm0012.appendix2 import warn_of_missing_evidence
-from mrvkit_cdm.acm0012.appendix3 import recovery_check
-from mrvkit_cdm.acm0012.baseline_plants import check_supply_shares, warn_of_doubtful_plants
+from mrvkit_cdm.acm0012 import notes
+from mrvkit_cdm.acm0012.appendices import (
+    practice_from_design,
+    practice_from_survey,
+    recovery_check,
+    warn_of_missing_evidence,
+)
+from mrvkit_cdm.acm0012.applicability import conditions, scenario_checks, section_5_3
+from mrvkit_cdm.acm0012.baseline_energy import ENERGY, cogeneration_baseline, power_baseline, thermal_baseline
 from mrvkit_cdm.acm0012.cap import capping_factor, method_checks
-from mrvkit_cdm.acm0012.cogeneration import ENERGY, cogeneration_baseline
-from mrvkit_cdm.acm0012.conditions import conditions, investment_required_by
+from mrvkit_cdm.acm0012.checks import check_baseline_plants, check_plausibility, check_supply_shares
 from mrvkit_cdm.acm0012.crediting import CreditedHours, credited_hours
-from mrvkit_cdm.acm0012.electricity import power_baseline
 from mrvkit_cdm.acm0012.flaring import flaring_emissions
 from mrvkit_cdm.acm0012.inputs import Inputs
 from mrvkit_cdm.acm0012.partial_recovery import Recovery, check_generation
-from mrvkit_cdm.acm0012.scenarios import scenario_checks
-from mrvkit_cdm.acm0012.screening import screen
-from mrvkit_cdm.acm0012.thermal import thermal_baseline
 from mrvkit_cdm.acm0012.waste_share import waste_fraction
 from mrvkit_cdm.tool03 import combustion_emissions
 from mrvkit_cdm.tool05 import consumption_emissions
 
 NOTES = notes.NOTES
-CORRECTIONS = corrections.CORRECTIONS
+CORRECTIONS = notes.CORRECTIONS
 TOTALS = Totals(
     baseline=("BE_y", "eq. 1"),
     project_emissions=("PE_y", "eq. 46"),
@@ -61,15 +59,16 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     if inputs.cap is not None:
         checks += method_checks(inputs.cap, not inputs.is_existing, inputs.waste_energy, context)
     checks += (recovery_check(gas, context) for gas in inputs.other_gases)
-    checks += section_5_3(
-        inputs.investment, inputs.additionality, investment_required_by(inputs), inputs.supplies("electricity"), context
-    )
+    checks += section_5_3(inputs, context)
     warn_of_missing_evidence(inputs.validation, inputs.is_existing, inputs.waste_energy == "gas", context)
     if practice is None and not inputs.is_existing:
         advice = "Appendix 1 asks what a like facility would recover; nothing is given, so none is taken off"
-        context.warn(advice, "inputs.practice_survey")
+        context.warn(advice, "inputs.practice_survey", code="practice-factor-not-given")
     elif practice is not None and practice.number == 1:
-        context.warn("f_practice is 1: the reference facility would recover it all, so no energy is credited")
+        context.warn(
+            "f_practice is 1: the reference facility would recover it all, so no energy is credited",
+            code="full-recovery-anyway",
+        )
     return checks
 
 
@@ -86,14 +85,17 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     check_supply_shares(inputs.recipients, context)
     if inputs.partial_recovery is not None:
         check_generation(inputs.partial_recovery, inputs.recipients, credited)
-    warn_of_doubtful_plants(inputs, context)
+    check_baseline_plants(inputs, context)
     if credited.normal == credited.window and credited.undated is None:
         return _baseline(inputs, credited, context)
     return _without_abnormal_hours(inputs, credited, context)
 
 
 def _without_abnormal_hours(inputs: Inputs, credited: CreditedHours, context: Context) -> list[Emission]:
-    """Hours in which the project lost ground are abnormal too, and leaving those out would raise the claim."""
+    """Return the baseline without the abnormal hours, unless leaving them out would raise it.
+
+    That can happen where the project did worse than its baseline in those hours.
+    """
     of_all_hours = None
     with context.unrecorded(), suppress(InputError, NotEligible):
         of_all_hours = _total(_baseline(inputs, credited.with_abnormal_hours, context))
@@ -102,9 +104,9 @@ def _without_abnormal_hours(inputs: Inputs, credited: CreditedHours, context: Co
         if of_all_hours is None or _total(emissions).number <= of_all_hours.number + _NOISE:
             keep()
             return emissions
-    corrections.ABNORMAL_HOURS.applies()
+    notes.ABNORMAL_HOURS.applies()
     advice = f"leaving these hours out would raise the baseline to {_total(emissions)}, so they stay in after all"
-    context.warn(advice, "inputs.abnormal_operation")
+    context.warn(advice, "inputs.abnormal_operation", code="abnormal-hours-kept")
     return _baseline(inputs, credited.with_abnormal_hours, context)
 
 
@@ -117,7 +119,7 @@ def _baseline(inputs: Inputs, credited: CreditedHours, context: Context) -> list
     emissions = _energy(inputs, f_cap, credited, context)
     if 0 < f_cap.number < 1 and (loss := _total(emissions)).number < 0:
         advice = f"f_cap shrinks a loss as well, to {loss}; uncapped it would be {(loss / f_cap).to('tCO2e')}"
-        context.assume(advice, "inputs.cap")
+        context.assume(advice, "inputs.cap", code="cap-shrinks-loss")
     if inputs.flaring is not None:
         flaring = sources.FLARING.emits(
             "BE_flst,y", flaring_emissions(inputs.flaring, credited, context), ref="eq. 31", note=notes.FLARING
@@ -125,7 +127,7 @@ def _baseline(inputs: Inputs, credited: CreditedHours, context: Context) -> list
         if f_cap < 1 and flaring.value > 0:
             capped = (flaring.value * f_cap).to("tCO2e")
             advice = f"eq. 31 is not capped and gives {flaring.value}; capped as para 118 intends, it would be {capped}"
-            context.warn(advice, "inputs.flaring")
+            context.warn(advice, "inputs.flaring", code="flaring-not-capped")
         emissions.append(flaring)
     return emissions
 
@@ -138,7 +140,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
             "this is not given, so the project counts as consuming no electricity, although Table 2 includes it. "
             "Give what it consumes. Give 0 MWh if that is nothing, or is already taken off the supply"
         )
-        context.assume(message, key_of(inputs, "supplementary_electricity"))
+        context.assume(message, key_of(inputs, "supplementary_electricity"), code="no-consumption-given")
     if inputs.fuels:
         _warn_of_double_count(inputs, context)
         co2 = combustion_emissions(inputs.fuels, context)
@@ -157,17 +159,19 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
 
 @hookimpl
 def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
-    screen(inputs, results, context)
+    check_plausibility(inputs, results, context)
 
 
 def _practice_factor(inputs: Inputs, context: Context) -> Value | None:
     if inputs.practice_survey is not None:
-        return from_survey(inputs.practice_survey, context)
-    return inputs.practice_factor if inputs.alternative_design is None else from_design(inputs.alternative_design)
+        return practice_from_survey(inputs.practice_survey, context)
+    return (
+        inputs.practice_factor if inputs.alternative_design is None else practice_from_design(inputs.alternative_design)
+    )
 
 
 def _energy(inputs: Inputs, f_cap: Value, credited: CreditedHours, context: Context) -> list[Emission]:
-    """Under baseline scenario 1 or 2 of Table 3, or the lower if both remain."""
+    """Return the emissions from energy under baseline scenario 1 or 2 of Table 3, or the lower if both remain."""
     f_wcm, plant, recipients = (
         waste_fraction(inputs.waste_share, credited, context),
         inputs.cogeneration,
@@ -196,4 +200,4 @@ def _warn_of_double_count(inputs: Inputs, context: Context) -> None:
         for fuel in inputs.fuels:
             if share.method == "steam" or any(other.fuel == fuel.fuel for other in share.fuels):
                 advice = f"if {key_of(share)} already accounts for this fuel, it is counted twice; remove it (para 133)"
-                context.warn(advice, key_of(fuel))
+                context.warn(advice, key_of(fuel), code="fuel-counted-twice")

@@ -31,16 +31,16 @@ from mrvkit import (
     term,
     together,
 )
-from mrvkit_cdm.acm0012 import corrections
+from mrvkit_cdm.acm0012 import notes
 from mrvkit_cdm.acm0012.crediting import CreditedHours
-from mrvkit_cdm.acm0012.equipment import TEXT, labelled
+from mrvkit_cdm.acm0012.equipment import CITATION, labelled
 from mrvkit_cdm.acm0012.heat import USUAL_SPECIFIC_HEAT, pressure_field, temperature_field, with_state
 from mrvkit_cdm.steam import is_above_boiling, is_superheated
 from mrvkit_factors.fuels import CALORIFIC_UNITS, VOLUME_UNITS, FuelUse, fuel_energy
 
 MEDIUM_UNITS = ("t", *VOLUME_UNITS)
 SPECIFIC_HEAT_UNITS = tuple(f"kJ/{unit}/K" for unit in ("kg", *VOLUME_UNITS))
-REFERENCE_TEMPERATURE = Default(0, f"{TEXT}, data table 3")
+REFERENCE_TEMPERATURE = Default(0, f"{CITATION}, data table 3")
 _SUPERHEATED = "All the boilers on the common header give superheated steam"
 
 
@@ -124,9 +124,9 @@ class WasteShare:
 
 
 def waste_fraction(share: WasteShare | None, credited: CreditedHours, context: Context, process: str = "") -> Value:
-    """For the whole project, or for the process with this label."""
+    """Return f_wcm for the whole project, or f_wcm,n for the process with this label."""
     if share is None:
-        return cited("f_wcm", 1, "", f"{TEXT}, eq. 3", "Share of waste energy where no other fuel is fired with it")
+        return cited("f_wcm", 1, "", f"{CITATION}, eq. 3", "Share of waste energy where no other fuel is fired with it")
     if share.method == "hourly":
         waste, other = _energy_fed(share, credited, context, process)
         ref = "eq. 37" if process else "eq. 36"
@@ -173,13 +173,15 @@ def _energy_fed(share: WasteShare, credited: CreditedHours, context: Context, pr
 
 
 def _stream_energy(stream: WasteStream, share: WasteShare, context: Context) -> list[Value]:
-    """Its sensible heat and its calorific energy, row by row where there are readings."""
+    """Return the stream's sensible heat and its calorific energy, row by row where there are readings."""
     kinds = []
     if stream.temperature is not None and stream.specific_heat is not None:
         quantity, temperature = together(stream.quantity, stream.temperature)
         if context.stage == "monitored" and not resolution_of(quantity) == resolution_of(stream.temperature) == "hour":
             context.warn(
-                "eq. 36 asks for the quantity and temperature of each hour; averages were used", key_of(stream)
+                "eq. 36 asks for the quantity and temperature of each hour; averages were used",
+                key_of(stream),
+                code="hourly-readings-not-given",
             )
         kinds.append(quantity * stream.specific_heat * (temperature - share.reference_temperature))
     if stream.ncv is not None:
@@ -192,7 +194,11 @@ def _steam_fed(share: WasteShare, credited: CreditedHours, context: Context, pro
     if share.superheated is not None:
         context.require(Check(_SUPERHEATED, share.superheated, "para 117(a)", f"See {key_of(share, 'superheated')}."))
     elif not (share.waste_boilers and share.other_boilers):
-        context.warn("para 117(a) allows eq. 39 only if this is true; state it", key_of(share, "superheated"))
+        context.warn(
+            "para 117(a) allows eq. 39 only if this is true; state it",
+            key_of(share, "superheated"),
+            code="superheat-not-stated",
+        )
     boilers = [*share.waste_boilers, *share.other_boilers]
     for boiler in boilers:
         context.require(_superheat(boiler, credited, context))
@@ -221,7 +227,10 @@ def _steam_fed(share: WasteShare, credited: CreditedHours, context: Context, pro
 
 
 def _superheat(boiler: Boiler, credited: CreditedHours, context: Context) -> Check:
-    """In each reading in which steam flows, outside the abnormal hours. Without such readings, on the averages."""
+    """Check that the steam is superheated in each reading in which it flows, outside the abnormal hours.
+
+    Without such readings, the averages are checked.
+    """
     state, name = (boiler.pressure, boiler.temperature), key_of(boiler)
     rows = list(each_reading(*state, flow=boiler.quantity))
     wet = [row for row in rows if not is_above_boiling(*row[1])]
@@ -233,7 +242,7 @@ def _superheat(boiler: Boiler, credited: CreditedHours, context: Context) -> Che
     if rows and resolution_of(boiler.quantity) != "period":
         if not wet:
             return Check(_SUPERHEATED, True, "para 117(a)", f"{name} does so in each reading in which steam flows.")
-        corrections.SUPERHEAT.applies()
+        notes.SUPERHEAT_IN_EACH_READING.applies()
         start, (pressure, temperature) = wet[0]
         detail = (
             f"{name} does not in {len(wet):,} readings in which steam flows. The first is from {start:%Y-%m-%d %H:%M}, "
@@ -245,7 +254,7 @@ def _superheat(boiler: Boiler, credited: CreditedHours, context: Context) -> Che
             f"{len(wet):,} readings are not superheated, which para 117(a) allows only while the boiler is idle. "
             "Give its steam as readings too, so that this can be checked"
         )
-        context.warn(advice, name)
+        context.warn(advice, name, code="readings-not-superheated")
     detail = f"{name} gives steam at {boiler.pressure} and {boiler.temperature}."
     return Check(_SUPERHEATED, is_superheated(*state), "para 117(a)", detail)
 

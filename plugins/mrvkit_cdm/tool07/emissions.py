@@ -7,12 +7,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from mrvkit import Context, Value, add_up, key_of, minimum, refuse, required, term
-from mrvkit_cdm.tool07.corrections import FOSSIL_MUST_RUN
-from mrvkit_cdm.tool07.supplies import Burned, Emitter, Plant
+from mrvkit_cdm.tool07.inputs import BurnedFuel, Emitter, Plant
+from mrvkit_cdm.tool07.notes import FOSSIL_MUST_RUN
 from mrvkit_factors.fuels import FUELS, fuel_co2, fuel_energy, fuel_factor, is_biomass
 
 FACTOR = "tCO2/MWh"
-NO_DATA = "Option A3: no data on its fuel, so it counts as emitting nothing"
 _MUST_RUN = re.compile(r"hydro(?!gen|carb)|geotherm|wind|solar|\bpv\b|photovolt|nuclear", re.IGNORECASE)
 _MIXED = re.compile(r"hybrid|\b(?:non|not|diesel|coal|lignite|gas|oil|fossil)\b", re.IGNORECASE)
 _FOSSIL_NAME = re.compile(r"\b(?:diesel|coal|lignite|gas|oil)\b", re.IGNORECASE)
@@ -34,7 +33,7 @@ def is_must_run(plant: Plant, context: Context) -> bool:
     return True
 
 
-def _is_burned_fossil(fuel: Burned, plant: Plant, context: Context) -> bool:
+def _is_burned_fossil(fuel: BurnedFuel, plant: Plant, context: Context) -> bool:
     amount = fuel.consumption or plant.emissions or plant.electricity_factor
     if amount is not None and not amount.number:
         return False
@@ -67,26 +66,33 @@ def check_must_run_types(plants: Sequence[Plant], context: Context) -> None:
         if co2 or _THERMAL.search(kind) or any(fuel.consumption or plant.efficiency for fuel in unknown):
             unclear.append(plant)
     advice = "If it runs whatever the load is, write must_run = true (TOOL07 para 10(j)). If not, write false"
-    warn_of(fossil, f"not counted as must-run, because it burns fossil fuel. {advice}", context)
+    warn_of_plants(
+        fossil, f"not counted as must-run, because it burns fossil fuel. {advice}", context, code="fossil-not-must-run"
+    )
     advice = "Write must_run = false if it does, or true if it does not"
-    warn_of(unclear, f"counted as must-run because of its type, but it may burn fossil fuel. {advice}", context)
+    warn_of_plants(
+        unclear,
+        f"counted as must-run because of its type, but it may burn fossil fuel. {advice}",
+        context,
+        code="must-run-type-unclear",
+    )
 
 
 def label_of(plant: Plant) -> str:
     return ", ".join(filter(None, [plant.name, plant.unit, plant.year]))
 
 
-def burned(source: Emitter) -> list[Burned]:
+def burned(source: Emitter) -> list[BurnedFuel]:
     return [fuel for fuel in source.all_fuels if fuel.consumption is not None and fuel.consumption.number]
 
 
-def _amount(fuel: Burned) -> Value:
+def _amount(fuel: BurnedFuel) -> Value:
     assert fuel.consumption is not None
     return fuel.consumption
 
 
 def co2_of(source: Emitter, generation: Value, label: str, context: Context) -> tuple[Value | None, str]:
-    """The CO2, or None under Option A3; and how it was found."""
+    """Return the source's CO2, or None under Option A3, and a sentence that says how it was found."""
     if source.emissions is not None:
         return source.emissions, "Its CO2 is given"
     if source.electricity_factor is not None:
@@ -95,13 +101,13 @@ def co2_of(source: Emitter, generation: Value, label: str, context: Context) -> 
         stated = {fuel.fuel for fuel in source.all_fuels if fuel.consumption is not None}
         if lacking := [fuel.fuel for fuel in source.all_fuels if fuel.fuel and fuel.fuel not in stated]:
             message = f"no consumption of {', '.join(lacking)} is given, so it counts as none. Give it, or write 0"
-            context.warn(message, key_of(source))
+            context.warn(message, key_of(source), code="fuel-consumption-not-given")
         co2 = add_up(fuel_co2(_amount(fuel), fuel, context, "low").to("tCO2") for fuel in fuels)
         named = term("CO2", co2, "tCO2", ref="TOOL07 eq. 4, 9", description="CO2 from the fuel burned", label=label)
         return named, "Option A1: from the fuel burned"
     if source.efficiency is not None:
         return generation * by_efficiency(source, source.efficiency, label, context), "Option A2: from its efficiency"
-    return None, NO_DATA
+    return None, "Option A3: no data on its fuel, so it counts as emitting nothing"
 
 
 def co2_of_totals(totals: Emitter, generation: Value, label: str, context: Context) -> Value:
@@ -129,8 +135,8 @@ def own_efficiency(unit: Plant, generation: Value, context: Context) -> Value:
     return efficiency
 
 
-def warn_of(plants: Sequence[Plant], what: str, context: Context) -> None:
-    """One warning for any number of plants. `what` follows their names."""
+def warn_of_plants(plants: Sequence[Plant], what: str, context: Context, *, code: str) -> None:
+    """Give one warning for any number of plants. In its text, `what` follows their names."""
     if plants:
         more = f" and {len(plants) - 3} more" if plants[3:] else ""
-        context.warn(f"{'; '.join(map(label_of, plants[:3]))}{more}: {what}", key_of(plants[0]))
+        context.warn(f"{'; '.join(map(label_of, plants[:3]))}{more}: {what}", key_of(plants[0]), code=code)
