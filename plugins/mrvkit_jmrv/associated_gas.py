@@ -34,7 +34,8 @@ from mrvkit import (
 from mrvkit_factors.energy import burned_co2
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse, fuel_co2, fuel_energy, is_fossil
 from mrvkit_factors.plausibility import screen_against_past, screen_size
-from mrvkit_jmrv import common
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy
 
 LOST_EQUATION = Note(
     "eq. 2",
@@ -52,7 +53,7 @@ FALLING_PRODUCTION = Note(
     "eq. 3 and 4",
     "When production falls, the project's own use of energy earns credit. The formulas are followed, with a warning.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_EQUATION, GAS_BY_VOLUME, PAST_PRODUCTION, FALLING_PRODUCTION]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, LOST_EQUATION, GAS_BY_VOLUME, PAST_PRODUCTION, FALLING_PRODUCTION]
 TOTALS = Totals(baseline=("BE_y", "eq. 1"), project_emissions=("PE_y", "eq. 5"), reductions=("ER_y", "section 3"))
 
 BASELINE_FLARE = Source("baseline", "Gas that would be flared")
@@ -81,7 +82,7 @@ _POWER_USED = Plausible(
 
 
 @attrs.frozen
-class Inputs(common.Baseline, common.Grid):
+class Inputs(shared.Baseline, energy.Grid):
     gas: Gas | None = setting("The gas; without it, the defaults of natural gas apply")
     gas_produced: Value = monitored(
         "VT_PJ,y", FUEL_UNITS, "Gas produced: net, unless gas_returned is given", method=_METER, nature="amount"
@@ -108,7 +109,7 @@ class Inputs(common.Baseline, common.Grid):
     past_gas_flared: list[Value] = fixed(
         "VF_past", FUEL_UNITS, "Gas flared in each of those years", nature="yearly", at_least=1
     )
-    electricity_consumed: Value | None = common.electricity_consumed_field(
+    electricity_consumed: Value | None = energy.electricity_consumed_field(
         "External electricity for the recovery alone; it may be left out if there are no data (footnote 12)"
     )
     fuels: list[FuelUse] = setting("External fuels for the recovery alone; likewise")
@@ -116,7 +117,7 @@ class Inputs(common.Baseline, common.Grid):
     needs: ClassVar = [Need("gas.ncv", "gas.density"), Need("electricity_factor", when="electricity_consumed")]
 
     def validate(self) -> None:
-        common.Grid.validate(self)
+        energy.Grid.validate(self)
         years = len(self.past_gas_produced)
         for key in ("past_gas_flared", "past_gas_returned"):
             if (given := len(getattr(self, key))) not in (0, years):
@@ -140,7 +141,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
 def boundary() -> list[BoundaryItem]:
     return [
         *(source.included("Section 4") for source in (BASELINE_FLARE, BASELINE_POWER, BASELINE_FUEL)),
-        *(source.included("Section 5") for source in (PROJECT_FLARE, common.POWER_CONSUMED, common.FUEL_BURNED)),
+        *(source.included("Section 5") for source in (PROJECT_FLARE, energy.POWER_CONSUMED, energy.FUEL_BURNED)),
         Source("project", "Using the recovered gas").excluded("It is supplied outside the boundary (section 2)"),
     ]
 
@@ -190,21 +191,21 @@ def _energy_before(inputs: Inputs, produced: Value, past: list[Value], context: 
     emissions = []
     if inputs.electricity_consumed is not None:
         power = scaled("EC_BL,y", inputs.electricity_consumed, "eq. 3", "External electricity in the baseline")
-        factor = common.grid_factor(inputs, context, common.ALL_ENDS)
-        emissions.append(BASELINE_POWER.emits("BE_EC,y", power * factor, ref="eq. 1", note=common.GRID_FACTOR))
+        factor = energy.grid_factor(inputs, context, energy.ALL_ENDS)
+        emissions.append(BASELINE_POWER.emits("BE_EC,y", power * factor, ref="eq. 1", note=energy.GRID_FACTOR))
     if inputs.fuels:
         amounts = [
             (scaled("FC_BL,y", use.consumption, "eq. 4", "One fuel in the baseline", use.fuel_label), use)
             for use in inputs.fuels
         ]
         burned = burned_co2(amounts, context, symbol="BE_FC,i", ref="eq. 1")
-        emissions.append(BASELINE_FUEL.emits("BE_FC,y", burned, ref="eq. 1", note=common.FUEL_FACTORS))
+        emissions.append(BASELINE_FUEL.emits("BE_FC,y", burned, ref="eq. 1", note=energy.FUEL_FACTORS))
     return emissions
 
 
 def _energy(inputs: Inputs, context: Context) -> list[Emission]:
-    power = common.power_consumed(inputs.electricity_consumed, inputs, context, "eq. 5", suitable=common.ALL_ENDS)
-    return power + common.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, "eq. 5")
+    power = energy.power_consumed(inputs.electricity_consumed, inputs, context, "eq. 5", suitable=energy.ALL_ENDS)
+    return power + energy.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, "eq. 5")
 
 
 def _flare(inputs: Inputs, context: Context) -> Emission:
@@ -226,13 +227,13 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     description = "Gas flared in the baseline"
     flared = term("VF_BL,y", produced * ratio, None, ref="eq. 2", description=description, note=LOST_EQUATION)
     flare = BASELINE_FLARE.emits("BE_FG,y", fuel_co2(flared, _gas(inputs), context), ref="eq. 1", note=GAS_BY_VOLUME)
-    energy = _energy_before(inputs, produced, past, context)
-    credit = _total(energy) - _total(_energy(inputs, context))
+    from_energy = _energy_before(inputs, produced, past, context)
+    credit = _total(from_energy) - _total(_energy(inputs, context))
     if credit.number > 0:
         lower = flare.value - _flare(inputs, context).value
         cause = f"production has fallen, so by eq. 3 and 4 the project's own use of energy earns {credit}"
         context.warn(f"{cause}; without that, the reductions before any rule are {lower}", inputs.gas_produced.key)
-    return [flare, *energy]
+    return [flare, *from_energy]
 
 
 @hookimpl

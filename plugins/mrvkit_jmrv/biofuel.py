@@ -31,13 +31,14 @@ from mrvkit_factors import biogas
 from mrvkit_factors.fuel_ranges import screened
 from mrvkit_factors.fuels import FUELS, Fuel, fuel_factor, is_biomass, is_fossil
 from mrvkit_factors.plausibility import screen_against_past, screen_size
-from mrvkit_jmrv import common, supply
-from mrvkit_jmrv.own_energy import OwnEnergy, own_energy_emissions
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, supply
+from mrvkit_jmrv.shared.own_energy import OwnEnergy, own_energy_emissions
 
 SIMILAR_BIOFUEL = Note(
     "section 7", "The IPCC's calorific value for the biofuel that is named serves as the value of a similar biofuel."
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, SIMILAR_BIOFUEL, biogas.NOTE, supply.PAST_OUTPUT]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, SIMILAR_BIOFUEL, biogas.NOTE, supply.PAST_OUTPUT]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 3"), reductions=("ER_y", "eq. 1"))
 
 REPLACED_FUEL = Source("baseline", "The fossil fuel that is replaced")
@@ -66,7 +67,7 @@ class Inputs(supply.Upgrade, OwnEnergy):
         usual={"kg/m3": ("0.5", 1300)},
     )
     methane_share: Value | None = biogas.methane_share_field()
-    past_produced: list[Value] = common.past_years_field("BF_past", ("t", "kl", "Nm3"), "biofuel that it produced")
+    past_produced: list[Value] = supply.past_years_field("BF_past", ("t", "kl", "Nm3"), "biofuel that it produced")
     replaced_fuel: Fuel = setting("The fossil fuel that it replaces; if that is unknown, the country's most used")
 
     needs: ClassVar = [
@@ -92,10 +93,10 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
 def boundary() -> list[BoundaryItem]:
     return [
         REPLACED_FUEL.included("It would supply the same energy (section 4)"),
-        common.POWER_CONSUMED.included("In producing and using the biofuel (section 5)"),
-        common.FUEL_BURNED.included("In producing and using the biofuel (section 5)"),
+        energy.POWER_CONSUMED.included("In producing and using the biofuel (section 5)"),
+        energy.FUEL_BURNED.included("In producing and using the biofuel (section 5)"),
         Source("project", "Burning the biofuel").excluded("Left out by section 5(1)"),
-        common.no_leakage(),
+        shared.no_leakage(),
     ]
 
 
@@ -121,10 +122,10 @@ def _energy_in(produced: Value, inputs: Inputs, context: Context) -> Value:
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     produced = supply.beyond_the_past(inputs, inputs.biofuel_produced, inputs, "past_produced", context)
     note = SIMILAR_BIOFUEL if inputs.biofuel_ncv is None else None
-    energy = _energy_in(produced, inputs, context)
-    energy = term("E_BF,y", energy, "GJ", ref="eq. 2", description="Energy in the biofuel", note=note)
-    emitted = energy * fuel_factor(inputs.replaced_fuel, context)
-    return [REPLACED_FUEL.emits("BE_y", emitted, ref="eq. 2", note=common.FUEL_FACTORS)]
+    in_biofuel = _energy_in(produced, inputs, context)
+    in_biofuel = term("E_BF,y", in_biofuel, "GJ", ref="eq. 2", description="Energy in the biofuel", note=note)
+    emitted = in_biofuel * fuel_factor(inputs.replaced_fuel, context)
+    return [REPLACED_FUEL.emits("BE_y", emitted, ref="eq. 2", note=energy.FUEL_FACTORS)]
 
 
 @hookimpl

@@ -24,14 +24,15 @@ from mrvkit import (
 )
 from mrvkit_factors.energy import displaced_fuel_factor
 from mrvkit_factors.fuels import Fuel
-from mrvkit_jmrv import common, fired_plant
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, fired_plant
 
 BASELINE_FUEL = Note(
     "footnote 6",
     "Unless the project names another, the baseline boiler burns the plant's fuel. Of several fuels, the factor is "
     "their mean by energy.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, BASELINE_FUEL]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, BASELINE_FUEL]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 5"), reductions=("ER_y", "eq. 1"))
 
 # A plant that condenses its flue gas can pass 100 % of the net calorific value, but not the gross, which is 1 / 0.9.
@@ -40,9 +41,9 @@ _MOST_EFFICIENT = "1.12"
 
 @attrs.frozen
 class Heat:
-    supplied: Value = common.heat_supplied_field()
+    supplied: Value = energy.heat_supplied_field()
     baseline_fuel: Fuel | None = setting("The fuel that is saved, if the project's data show it is not the plant's own")
-    baseline_efficiency: Value = common.heat_efficiency_field()
+    baseline_efficiency: Value = energy.heat_efficiency_field()
 
 
 @attrs.frozen
@@ -50,7 +51,7 @@ class Inputs(fired_plant.Plant):
     plant: Literal["new", "rehabilitated"] = setting(
         "Whether the plant is new, or retrofits or replaces existing cogeneration (footnote 1)", default="new"
     )
-    electricity_generated: Value = common.electricity_generated_field(
+    electricity_generated: Value = energy.electricity_generated_field(
         "Electricity generated: net, unless auxiliary_consumption is given"
     )
     auxiliary_consumption: Value | None = monitored(
@@ -83,9 +84,9 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
 def boundary(inputs: Inputs) -> list[BoundaryItem]:
     return [
         fired_plant.displaced_power(inputs),
-        common.DISPLACED_HEAT.included("A separate heat supply would provide it (section 4(1)B)"),
-        common.FUEL_BURNED.included("The plant's fuels (section 5)"),
-        common.no_leakage(),
+        energy.DISPLACED_HEAT.included("A separate heat supply would provide it (section 4(1)B)"),
+        energy.FUEL_BURNED.included("The plant's fuels (section 5)"),
+        shared.no_leakage(),
     ]
 
 
@@ -103,14 +104,16 @@ def _net_generation(inputs: Inputs, context: Context) -> Value:
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     generated, heat = _net_generation(inputs, context), inputs.heat
-    energy = fired_plant.fuel_input(inputs.fuels, context, "eq. 5")
-    fired_plant.check_efficiency(inputs, generated + heat.supplied, energy, context, usual="0.95", most=_MOST_EFFICIENT)
+    in_fuel = fired_plant.fuel_input(inputs.fuels, context, "eq. 5")
+    fired_plant.check_efficiency(
+        inputs, generated + heat.supplied, in_fuel, context, usual="0.95", most=_MOST_EFFICIENT
+    )
     if heat.baseline_fuel is None:
-        factor = fired_plant.own_fuel_factor(inputs.fuels, energy, context, "footnote 6", BASELINE_FUEL)
+        factor = fired_plant.own_fuel_factor(inputs.fuels, in_fuel, context, "footnote 6", BASELINE_FUEL)
     else:
         factor = displaced_fuel_factor(heat.baseline_fuel, context)
-    boiler = common.DISPLACED_HEAT.emits("BE_heat,y", heat.supplied * factor / heat.baseline_efficiency, ref="eq. 4")
-    return [*common.displaced_power(generated, inputs, context, "eq. 3"), boiler]
+    boiler = energy.DISPLACED_HEAT.emits("BE_heat,y", heat.supplied * factor / heat.baseline_efficiency, ref="eq. 4")
+    return [*energy.displaced_power(generated, inputs, context, "eq. 3"), boiler]
 
 
 @hookimpl

@@ -33,7 +33,8 @@ from mrvkit import (
 )
 from mrvkit_factors.fuels import FUEL_UNITS, fuel_energy
 from mrvkit_factors.plausibility import SAVING, screen_size
-from mrvkit_jmrv import common, energy_use
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, equipment
 
 LOST_EQUATIONS = Note(
     "eq. 6 and 7",
@@ -45,7 +46,7 @@ YEAR_BEFORE = Note(
     "the period is not twelve months. Equipment that uses more than before has a negative improvement, which counts "
     "against the project.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, YEAR_BEFORE, LOST_EQUATIONS]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, YEAR_BEFORE, LOST_EQUATIONS]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 6"), reductions=("ER_y", "eq. 1"))
 
 _USUAL_IMPROVEMENT = Decimal("0.5")
@@ -54,7 +55,7 @@ _ONE_ITEM = Plausible("Balance of the items", "one item emits {} times as much a
 
 
 @attrs.frozen
-class Equipment(energy_use.EnergyUser):
+class Equipment(equipment.EnergyUser):
     category: str = setting("Its application category, such as HVAC or lighting")
     name: str = setting("What the equipment is")
     consumption: Value = monitored(
@@ -90,7 +91,7 @@ class Equipment(energy_use.EnergyUser):
 
 
 @attrs.frozen
-class Inputs(common.Baseline, common.Grid):
+class Inputs(shared.Baseline, energy.Grid):
     equipment: list[Equipment] = setting("The equipment that the system monitors or controls", at_least=1)
     equipment_changed: bool = setting(
         "The savings include those of new, replaced or rehabilitated equipment (section 1)", default=False
@@ -112,15 +113,15 @@ def applicability(inputs: Inputs) -> list[Check]:
         ("degrades_other_equipment", "Equipment outside the boundary is no less efficient", "footnote 1"),
         ("includes_behaviour_change", "Savings from changes in behaviour are left out", "footnote 2"),
     ]
-    return [common.ruled_out(inputs, flag, requirement, f"No.10 {place}") for flag, requirement, place in conditions]
+    return [shared.ruled_out(inputs, flag, requirement, f"No.10 {place}") for flag, requirement, place in conditions]
 
 
 @hookimpl
 def boundary() -> list[BoundaryItem]:
     return [
-        *(source.included("The equipment under the system (sections 4 and 5)") for source in energy_use.SOURCES),
+        *(source.included("The equipment under the system (sections 4 and 5)") for source in equipment.SOURCES),
         Source("baseline", "Renewable electricity").excluded("Calculated apart, under jmrv-renewable (footnote 4)"),
-        common.no_leakage(),
+        shared.no_leakage(),
     ]
 
 
@@ -128,12 +129,12 @@ def _improvement(item: Equipment, context: Context) -> Value:
     if item.baseline_consumption is None:
         assert item.improvement is not None
         return item.improvement
-    energy_use.doubt_electricity(item, item.baseline_consumption, context)
+    equipment.doubt_electricity(item, item.baseline_consumption, context)
     after, before = item.consumption, context.period.share_of(item.baseline_consumption)
     if after == 0:
         refuse(item, "consumption", "no consumption is an improvement of 100 %", "leave out equipment that was idle")
     if not item.burns_fuel:
-        energy_use.require_electricity(item, before)
+        equipment.require_electricity(item, before)
     elif not (after / before).fits(""):
         after, before = fuel_energy(after, item, context), fuel_energy(before, item, context)
     description = "Efficiency improvement"
@@ -147,9 +148,9 @@ def _improvement(item: Equipment, context: Context) -> Value:
 
 
 def _with_system(item: Equipment, inputs: Inputs, context: Context) -> Value:
-    energy_use.doubt_electricity(item, item.consumption, context)
-    emitted = energy_use.emitted_by(item, item.consumption, inputs, context, ["receiving"])
-    ref, note = ("eq. 8", common.FUEL_FACTORS) if item.burns_fuel else ("eq. 7", common.GRID_FACTOR)
+    equipment.doubt_electricity(item, item.consumption, context)
+    emitted = equipment.emitted_by(item, item.consumption, inputs, context, energy.CUSTOMER_ENDS)
+    ref, note = ("eq. 8", energy.FUEL_FACTORS) if item.burns_fuel else ("eq. 7", energy.GRID_FACTOR)
     description = "Emissions of one item of equipment"
     return term("PE_i,j", emitted, "tCO2e", ref=ref, description=description, label=item.name, note=note)
 
@@ -160,11 +161,11 @@ def _without_system(item: Equipment, inputs: Inputs, context: Context) -> Value:
     return term("BE_i,j", emitted, "tCO2e", ref=ref, description=description, label=item.name)
 
 
-def _categories(equipment: list[Equipment]) -> dict[str, list[Equipment]]:
+def _categories(items: list[Equipment]) -> dict[str, list[Equipment]]:
     """Names that differ only in case are one category."""
     names: dict[str, str] = {}
     categories: dict[str, list[Equipment]] = {}
-    for item in equipment:
+    for item in items:
         categories.setdefault(names.setdefault(item.category.casefold(), item.category), []).append(item)
     return categories
 
@@ -182,8 +183,8 @@ class _Sum:
 
     def by_category(self, inputs: Inputs, context: Context) -> dict[str, Value]:
         totals = {}
-        for category, equipment in _categories(inputs.equipment).items():
-            if emitted := [self.each(item, inputs, context) for item in equipment if item.burns_fuel == self.of_fuel]:
+        for category, items in _categories(inputs.equipment).items():
+            if emitted := [self.each(item, inputs, context) for item in items if item.burns_fuel == self.of_fuel]:
                 description = f"{self.source.name}, in one category"
                 totals[category] = term(
                     f"{self.symbol},i", add_up(emitted), "tCO2e", ref=self.ref, description=description, label=category
@@ -197,12 +198,12 @@ class _Sum:
 
 
 _BASELINE = (
-    _Sum("BE_elec", energy_use.BASELINE_POWER, False, "eq. 3", _without_system),
-    _Sum("BE_fuel", energy_use.BASELINE_FUEL, True, "eq. 4", _without_system),
+    _Sum("BE_elec", equipment.BASELINE_POWER, False, "eq. 3", _without_system),
+    _Sum("BE_fuel", equipment.BASELINE_FUEL, True, "eq. 4", _without_system),
 )
 _PROJECT = (
-    _Sum("PE_elec", energy_use.PROJECT_POWER, False, "eq. 7", _with_system, LOST_EQUATIONS),
-    _Sum("PE_fuel", energy_use.PROJECT_FUEL, True, "eq. 8", _with_system),
+    _Sum("PE_elec", equipment.PROJECT_POWER, False, "eq. 7", _with_system, LOST_EQUATIONS),
+    _Sum("PE_fuel", equipment.PROJECT_FUEL, True, "eq. 8", _with_system),
 )
 
 

@@ -28,7 +28,8 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.fuels import FUEL_UNITS, FUELS, Fuel, fuel_energy, fuel_row
-from mrvkit_jmrv import common, fired_plant
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, fired_plant
 
 SAME_FUEL = Note(
     "eq. 3",
@@ -40,7 +41,7 @@ LOW_CARBON = Note(
     "A new plant that emits no less per MWh than its baseline is not low-carbon. It is calculated with a warning, so "
     "that a bad period counts against the project.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, SAME_FUEL, LOW_CARBON]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, SAME_FUEL, LOW_CARBON]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 4"), reductions=("ER_y", "eq. 1"))
 
 OLD_PLANT = Source("baseline", "The plant before its rehabilitation")
@@ -61,7 +62,7 @@ class PowerPlantFuel(fired_plant.PlantFuel):
 class Inputs(fired_plant.Plant):
     plant: Literal["new", "rehabilitated"] = setting("Whether the plant is new, or an existing one is rehabilitated")
     cogeneration: bool = setting("The plant also supplies heat (footnote 1)", default=False)
-    electricity_generated: Value = common.electricity_generated_field()
+    electricity_generated: Value = energy.electricity_generated_field()
     fuels: list[PowerPlantFuel] = setting("The fuels that the plant burns", at_least=1)
     baseline_efficiency: Value | None = fixed(
         "η_BL",
@@ -80,7 +81,7 @@ class Inputs(fired_plant.Plant):
     ]
 
     def validate(self) -> None:
-        common.match_baseline_option(self, existing=self.plant == "rehabilitated")
+        shared.match_baseline_option(self, existing=self.plant == "rehabilitated")
         if self.plant == "new":
             forbid(self, "baseline_efficiency", "baseline_fuel", because="a new plant's baseline is the grid")
         else:
@@ -97,12 +98,12 @@ def _kind(fuel: Fuel, context: Context) -> str:
 
 def _same_fuel(inputs: Inputs, baseline_fuel: Fuel, context: Context) -> Check:
     name, ref = "The plant burns the same fuel before and after the project", "No.4 footnote 3"
-    energy: dict[str, Value] = {}
+    by_kind: dict[str, Value] = {}
     for use in inputs.fuels:
         kind = _kind(use, context)
-        energy[kind] = fuel_energy(use.consumption, use, context).to("GJ") + energy.get(kind, 0)
-    before, after = _kind(baseline_fuel, context), max(energy, key=lambda kind: energy[kind].number)
-    if before not in energy:
+        by_kind[kind] = fuel_energy(use.consumption, use, context).to("GJ") + by_kind.get(kind, 0)
+    before, after = _kind(baseline_fuel, context), max(by_kind, key=lambda kind: by_kind[kind].number)
+    if before not in by_kind:
         fuel_row(baseline_fuel, context)  # a name that is merely misspelt is bad input, not another fuel
     return Check(name, before == after, ref, f"Its main fuel was {before}, and is {after}.")
 
@@ -112,7 +113,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     power_only = "The plant generates power only; a new cogeneration plant is for jmrv-cogeneration"
     checks = [
         fired_plant.burns_fossil_fuels(inputs.fuels, context, "No.4 section 1"),
-        common.ruled_out(inputs, "cogeneration", power_only, "No.4 footnote 1"),
+        shared.ruled_out(inputs, "cogeneration", power_only, "No.4 footnote 1"),
     ]
     if inputs.plant == "rehabilitated" and inputs.baseline_fuel is None:
         message = "this is not given, so the plant is taken to have burned the same fuel before, as footnote 3 requires"
@@ -132,26 +133,26 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
         displaced = OLD_PLANT.included("It would generate the same power (section 4(1)B)")
     else:
         displaced = fired_plant.displaced_power(inputs)
-    return [displaced, common.FUEL_BURNED.included("The plant's fuels (section 5)"), common.no_leakage()]
+    return [displaced, energy.FUEL_BURNED.included("The plant's fuels (section 5)"), shared.no_leakage()]
 
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
-    generated, energy = inputs.electricity_generated, fired_plant.fuel_input(inputs.fuels, context, "eq. 4")
-    fired_plant.check_efficiency(inputs, generated, energy, context, usual="0.65", most="1")
+    generated, in_fuel = inputs.electricity_generated, fired_plant.fuel_input(inputs.fuels, context, "eq. 4")
+    fired_plant.check_efficiency(inputs, generated, in_fuel, context, usual="0.65", most="1")
     if inputs.baseline_efficiency is not None:
-        fuel = fired_plant.own_fuel_factor(inputs.fuels, energy, context, "eq. 3", SAME_FUEL)
+        fuel = fired_plant.own_fuel_factor(inputs.fuels, in_fuel, context, "eq. 3", SAME_FUEL)
         description = "CO2 factor of the plant before the project"
         factor = term("EF_elec", fuel / inputs.baseline_efficiency, "tCO2/MWh", ref="eq. 3", description=description)
         return [OLD_PLANT.emits("BE_y", generated * factor, ref="eq. 2")]
-    factor = common.grid_factor(inputs, context)
+    factor = energy.grid_factor(inputs, context)
     if generated.number:
         emitted, description = project_emissions(inputs, context)[0].value, "CO2 factor of the new plant"
         own = term("EF_PJ", emitted / generated, "tCO2/MWh", ref="footnote 2", description=description, note=LOW_CARBON)
         if own >= factor:
             message = f"at {own}, against {factor}, the plant is not low-carbon as footnote 2 defines it"
             context.warn(message, key_of(inputs, "fuels"))
-    return [common.DISPLACED_POWER.emits("BE_y", generated * factor, ref="eq. 2", note=common.GRID_FACTOR)]
+    return [energy.DISPLACED_POWER.emits("BE_y", generated * factor, ref="eq. 2", note=energy.GRID_FACTOR)]
 
 
 @hookimpl

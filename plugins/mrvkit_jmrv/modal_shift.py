@@ -13,6 +13,7 @@ from mrvkit import (
     BoundaryItem,
     Check,
     Context,
+    Correction,
     Emission,
     Need,
     Note,
@@ -36,7 +37,8 @@ from mrvkit import (
 from mrvkit_factors.fuels import FuelUse
 from mrvkit_factors.plausibility import screen_saving, screen_size
 from mrvkit_factors.shares import SHARES_IN_EACH_READING, refuse_excess_readings
-from mrvkit_jmrv import common, corrections, demand, transport
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, transport
 
 LOST_FORMULA = Note(
     "Eq. 2",
@@ -44,8 +46,9 @@ LOST_FORMULA = Note(
     "passengers × share × distance / occupancy × CO2 per vehicle-km. The shares add up to at most 100%; the rest, "
     "such as walking, emits nothing.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_FORMULA]
-CORRECTIONS = [corrections.OCCUPANCY_ADDED_UP, SHARES_IN_EACH_READING]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, LOST_FORMULA]
+OCCUPANCY_ADDED_UP = Correction("occupancy-added-up", "Readings of an occupancy are now averaged, and not added up.")
+CORRECTIONS = [OCCUPANCY_ADDED_UP, SHARES_IN_EACH_READING]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "eq. 3"), reductions=("ER_y", "eq. 1"))
 
 FORMER_MODES = Source("baseline", "The modes that the passengers would have used")
@@ -94,7 +97,7 @@ class Inputs(transport.Urban):
         usual={"km": ("0.3", 100)},
     )
     baseline_modes: list[Mode] = setting("The modes that the passengers would have used", at_least=1)
-    electricity_consumed: Value | None = common.electricity_consumed_field("Formula A: electricity consumed")
+    electricity_consumed: Value | None = energy.electricity_consumed_field("Formula A: electricity consumed")
     fuels: list[FuelUse] = setting("Formula A: fossil fuels burned", never_raises=True)
     project_vehicle: ProjectVehicle | None = setting("Formula B: the project's vehicle")
     distance: Value | None = transport.distance_field("Formula B: vehicle-km run, in place of occupancy (footnote 14)")
@@ -130,19 +133,19 @@ class Inputs(transport.Urban):
 
 @hookimpl
 def applicability(inputs: Inputs) -> list[Check]:
-    passengers = common.ruled_out(inputs, "freight", "The project carries passengers, not freight", "No.5 footnote 1")
+    passengers = shared.ruled_out(inputs, "freight", "The project carries passengers, not freight", "No.5 footnote 1")
     return [*transport.urban_checks(inputs), passengers]
 
 
 @hookimpl
 def boundary(inputs: Inputs) -> list[BoundaryItem]:
-    own = [OPERATION] if inputs.project_vehicle else [common.POWER_CONSUMED, common.FUEL_BURNED]
+    own = [OPERATION] if inputs.project_vehicle else [energy.POWER_CONSUMED, energy.FUEL_BURNED]
     reason = f"Where the project uses formula {'B' if inputs.project_vehicle else 'A'} (section 5)"
     return [
         FORMER_MODES.included("They would carry the same passengers (section 4)"),
         *(source.included(reason) for source in own),
         Source("project", "Trips to and from the stations").excluded("Generally lower than before (footnote 3)"),
-        common.no_leakage("Construction, fuel supply and induced traffic"),
+        shared.no_leakage("Construction, fuel supply and induced traffic"),
     ]
 
 
@@ -168,7 +171,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     vehicle, distance = inputs.project_vehicle, inputs.distance
     if vehicle is None:
         burned = [(use.consumption, use) for use in inputs.fuels]
-        return demand.energy_used(inputs.electricity_consumed, burned, inputs, context, "eq. 3")
+        return energy.customer_emissions(inputs.electricity_consumed, burned, inputs, context, "eq. 3")
     if distance is None:
         driven = _passenger_distance(inputs) / _occupancy(vehicle, "OC_PJ", context)
         distance = term("VK_PJ,y", driven, "km", ref="eq. 4", description="Vehicle-km run")
@@ -186,7 +189,7 @@ def _passenger_distance(inputs: Inputs) -> Value:
 def _occupancy(vehicle: Mode | ProjectVehicle, symbol: str, context: Context) -> Value:
     about = "Average passengers in a vehicle"
     if vehicle.occupancy is not None and vehicle.occupancy.metered:
-        corrections.OCCUPANCY_ADDED_UP.applies()
+        OCCUPANCY_ADDED_UP.applies()
     return vehicle.occupancy or transport.defaults_of(vehicle, "occupancy", context).value("occupancy", symbol, about)
 
 

@@ -27,14 +27,15 @@ from mrvkit import (
 )
 from mrvkit_factors.fuels import FUEL_UNITS
 from mrvkit_factors.plausibility import screen_saving, screen_size
-from mrvkit_jmrv import common, demand, transport
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, transport
 
 SWITCH = Note(
     "Eq. 1",
     "Each term scales the project's use of one kind of energy, so a switch between fuel and electricity would give a "
     "zero baseline. We refuse that; formula B covers it.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, SWITCH]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, SWITCH]
 TOTALS = Totals(baseline=("BE_y", "eq. 1"), project_emissions=("PE_y", "eq. 2"), reductions=("ER_y", "section (1)"))
 
 FORMER_VEHICLES = Source("baseline", "The vehicles without the measure")
@@ -57,7 +58,7 @@ class ProjectVehicle(transport.ProjectVehicle):
 class Inputs(transport.Urban):
     baseline_vehicle: transport.Vehicle = setting("A vehicle before the measure")
     project_vehicle: ProjectVehicle = setting("A vehicle after the measure")
-    electricity_consumed: Value | None = common.electricity_consumed_field(
+    electricity_consumed: Value | None = energy.electricity_consumed_field(
         "Formula A: electricity that all the vehicles consumed"
     )
     distance: Value | None = transport.distance_field("Formula B: vehicle-km that all the vehicles ran")
@@ -87,12 +88,12 @@ def applicability(inputs: Inputs) -> list[Check]:
 
 @hookimpl
 def boundary(inputs: Inputs) -> list[BoundaryItem]:
-    own = [PROJECT_VEHICLES] if inputs.distance else [common.POWER_CONSUMED, common.FUEL_BURNED]
+    own = [PROJECT_VEHICLES] if inputs.distance else [energy.POWER_CONSUMED, energy.FUEL_BURNED]
     reason = f"Where the project uses formula {'B' if inputs.distance else 'A'}"
     return [
         FORMER_VEHICLES.included("They would run the same distance"),
         *(source.included(reason) for source in own),
-        common.no_leakage("Making the vehicles, fuel supply and induced traffic"),
+        shared.no_leakage("Making the vehicles, fuel supply and induced traffic"),
     ]
 
 
@@ -109,7 +110,9 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     else:
         transport.forbid_fuel(before)
     if before.electricity_rate is not None:
-        emitted.append(_distance_on_power(inputs) * before.electricity_rate * demand.grid_factor(inputs, context))
+        emitted.append(
+            _distance_on_power(inputs) * before.electricity_rate * energy.customer_grid_factor(inputs, context)
+        )
     return [FORMER_VEHICLES.emits("BE_y", add_up(emitted), ref="eq. 1", note=SWITCH)]
 
 
@@ -127,7 +130,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     if after.consumption is None:
         transport.forbid_fuel(after)
     burned = [] if after.consumption is None else [(after.consumption, after)]
-    return demand.energy_used(inputs.electricity_consumed, burned, inputs, context, "eq. 2")
+    return energy.customer_emissions(inputs.electricity_consumed, burned, inputs, context, "eq. 2")
 
 
 def _distance_on_fuel(after: ProjectVehicle) -> Value:

@@ -12,6 +12,7 @@ from mrvkit import (
     BoundaryItem,
     Check,
     Context,
+    Correction,
     Default,
     Emission,
     Need,
@@ -35,7 +36,8 @@ from mrvkit import (
     total,
 )
 from mrvkit_factors.plausibility import energy_supplied, screen_size
-from mrvkit_jmrv import common, corrections, methane, supply
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, methane, supply
 
 BASELINE_RECOVERY = Note(
     "Eq. 3",
@@ -48,8 +50,12 @@ ESCAPED = Note(
     "is 0.8, as the digester is anaerobic, or the baseline's if that is higher. The project's power and fuel, which "
     "section 7 monitors, are added.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, common.METHANE_GWP, BASELINE_RECOVERY, ESCAPED, supply.PAST_OUTPUT]
-CORRECTIONS = [corrections.PROJECT_MCF]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, shared.METHANE_GWP, BASELINE_RECOVERY, ESCAPED, supply.PAST_OUTPUT]
+PROJECT_MCF = Correction(
+    "project-mcf",
+    "The methane that a wastewater project does not recover now takes the baseline's MCF where that is above 0.8.",
+)
+CORRECTIONS = [PROJECT_MCF]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "section 5"), reductions=("ER_y", "eq. 1"))
 
 RELEASED = Source("baseline", "Methane released from the wastewater and its sludge", "CH4")
@@ -124,7 +130,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
         )
         context.warn(message, key_of(inputs, "flared_only"))
     name = "The project recovers methane by anaerobic digestion, and uses it"
-    return [common.ruled_out(inputs, "flared_only", name, "No.7 annex section 1")]
+    return [shared.ruled_out(inputs, "flared_only", name, "No.7 annex section 1")]
 
 
 @hookimpl
@@ -133,7 +139,7 @@ def boundary() -> list[BoundaryItem]:
         RELEASED.included("It would go uncollected into the air (section 3)"),
         *methane.energy_boundary(),
         NOT_RECOVERED.included("Zero at a well-managed facility; otherwise by its recovery rate (section 5)"),
-        common.no_leakage(),
+        shared.no_leakage(),
     ]
 
 
@@ -152,7 +158,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     mcf = _default_mcf("MCF_PJ", "anaerobic")
     if inputs.baseline_mcf is not None:
         if inputs.baseline_mcf.number > mcf.number:
-            corrections.PROJECT_MCF.applies()
+            PROJECT_MCF.applies()
         mcf = maximum(mcf, inputs.baseline_mcf)
     generated = _capacity(inputs, context) * mcf * _organic_matter(inputs)
     escaped = generated * (1 - inputs.recovery_rate) * methane.gwp(context)

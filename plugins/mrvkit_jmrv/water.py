@@ -33,7 +33,8 @@ from mrvkit import (
 from mrvkit_factors.energy import burned_co2, warn_of_no_consumption
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel, FuelUse
 from mrvkit_factors.plausibility import SAVING, screen_size
-from mrvkit_jmrv import common, demand
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy
 
 LOST_FORMULA = Note(
     "Eq. 2",
@@ -43,7 +44,7 @@ AVERAGE = Note(
     "Footnote 3",
     "With several baseline plants, BU_y is the plain mean of their emissions per cubic metre, not weighted by volume.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, LOST_FORMULA, AVERAGE]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, LOST_FORMULA, AVERAGE]
 TOTALS = Totals(
     baseline=("BE_y", "eq. 2 and 4"), project_emissions=("PE_y", "eq. 6 and 7"), reductions=("ER_y", "eq. 1")
 )
@@ -83,7 +84,7 @@ class Plant:
 
 
 @attrs.frozen
-class Inputs(common.Baseline, common.Grid):
+class Inputs(shared.Baseline, energy.Grid):
     measure: Literal["efficient-treatment", "water-saving"] = setting("The type of project")
     water_treated: Value | None = monitored(
         "PW_treated,y", "m3", "Efficient treatment: water treated", method=_RECORDS, nature="amount"
@@ -140,16 +141,16 @@ class Inputs(common.Baseline, common.Grid):
 @hookimpl
 def applicability(inputs: Inputs) -> list[Check]:
     name = "The project treats water efficiently or saves it, and is not a water recycling project"
-    return [common.ruled_out(inputs, "water_recycling", name, "No.7 section 1 and footnote 2")]
+    return [shared.ruled_out(inputs, "water_recycling", name, "No.7 section 1 and footnote 2")]
 
 
 @hookimpl
 def boundary() -> list[BoundaryItem]:
     return [
         CONVENTIONAL.included("At the average for the same type of plant in the country or area (section 4)"),
-        common.POWER_CONSUMED.included("Needed for the treatment, or for managing the saving (section 5)"),
-        common.FUEL_BURNED.included("Needed for the treatment, or for managing the saving (section 5)"),
-        common.no_leakage("Upstream and downstream effects, such as laying pipes"),
+        energy.POWER_CONSUMED.included("Needed for the treatment, or for managing the saving (section 5)"),
+        energy.FUEL_BURNED.included("Needed for the treatment, or for managing the saving (section 5)"),
+        shared.no_leakage("Upstream and downstream effects, such as laying pipes"),
     ]
 
 
@@ -167,7 +168,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     ref = "eq. 7" if inputs.measure == "water-saving" else "eq. 6"
     warn_of_no_consumption(inputs, "electricity_consumed", context)
     burned = [(use.consumption, use) for use in inputs.fuels]
-    return demand.energy_used(inputs.electricity_consumed, burned, inputs, context, ref)
+    return energy.customer_emissions(inputs.electricity_consumed, burned, inputs, context, ref)
 
 
 def _average_intensity(inputs: Inputs, context: Context) -> Value:
@@ -186,7 +187,7 @@ def _average_intensity(inputs: Inputs, context: Context) -> Value:
 def _emitted(plant: Plant, inputs: Inputs, context: Context, ref: str) -> Value:
     emitted = []
     if plant.electricity_consumed is not None:
-        emitted.append(plant.electricity_consumed * demand.grid_factor(inputs, context))
+        emitted.append(plant.electricity_consumed * energy.customer_grid_factor(inputs, context))
     if plant.fuels:
         emitted.append(burned_co2([(use.consumption, use) for use in plant.fuels], context, symbol="BE_FC,i", ref=ref))
     return add_up(emitted)

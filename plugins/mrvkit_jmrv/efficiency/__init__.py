@@ -8,20 +8,21 @@ import attrs
 
 from mrvkit import BoundaryItem, Check, Context, Emission, Need, Results, Totals, hookimpl, setting
 from mrvkit_factors.plausibility import screen_size
-from mrvkit_jmrv import common, corrections, energy_use
+from mrvkit_jmrv import shared
 from mrvkit_jmrv.efficiency import equations
 from mrvkit_jmrv.efficiency.checks import check_measure, screen_measure
-from mrvkit_jmrv.efficiency.equipment import Measure, NamedMeasure
+from mrvkit_jmrv.efficiency.measures import Measure, NamedMeasure
+from mrvkit_jmrv.shared import energy, equipment
 
 NOTES = [
-    common.GRID_FACTOR,
-    common.FUEL_FACTORS,
+    energy.GRID_FACTOR,
+    energy.FUEL_FACTORS,
     equations.GRID_END,
     equations.STATED_CONSUMPTION,
     equations.OUTPUT_FROM_CONSUMPTION,
     equations.SHARED_OUTPUT,
 ]
-CORRECTIONS = [corrections.CANCELLING_UNITS, corrections.UPSIDE_DOWN]
+CORRECTIONS = [energy.CANCELLING_UNITS, equipment.UPSIDE_DOWN]
 TOTALS = Totals(
     baseline=("BE_y", "eq. 2 and 4"), project_emissions=("PE_y", "eq. 5 and 7"), reductions=("ER_y", "eq. 1")
 )
@@ -35,7 +36,7 @@ _A_PROGRAMME = 10_000  # units, such as lamps that are handed out
 
 
 @attrs.frozen
-class Inputs(common.Baseline, common.Grid, Measure):
+class Inputs(shared.Baseline, energy.Grid, Measure):
     installation: Literal["new", "existing"] | None = setting(
         "Whether equipment is newly installed (A), or existing equipment is improved or replaced (B)", for_record=True
     )
@@ -49,9 +50,9 @@ class Inputs(common.Baseline, common.Grid, Measure):
         return bool(self.baseline_equipment or self.project_equipment or not self.measures)
 
     def validate(self) -> None:
-        common.Grid.validate(self)
+        energy.Grid.validate(self)
         if self.installation:
-            common.match_baseline_option(self, existing=self.installation == "existing")
+            shared.match_baseline_option(self, existing=self.installation == "existing")
         if self.has_own_equipment:
             Measure.validate(self)
 
@@ -66,13 +67,13 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     for measure in _measures(inputs, context):
         check_measure(measure, context)
     requirement = "The project installs or improves equipment; making it for sale is for jmrv-manufacturing"
-    return [common.ruled_out(inputs, "manufactured_for_sale", requirement, "No.2 section 1, and No.9 footnote 1")]
+    return [shared.ruled_out(inputs, "manufactured_for_sale", requirement, "No.2 section 1, and No.9 footnote 1")]
 
 
 @hookimpl
 def boundary(inputs: Inputs) -> list[BoundaryItem]:
     reasons = {"baseline": _BASELINES[inputs.installation], "project": "The project's equipment (section 5)"}
-    return [*(source.included(reasons[source.scope]) for source in energy_use.SOURCES), common.no_leakage()]
+    return [*(source.included(reasons[source.scope]) for source in equipment.SOURCES), shared.no_leakage()]
 
 
 @hookimpl

@@ -10,9 +10,9 @@ import attrs
 from mrvkit import Context, Plausible, Results, Value, add_up, key_of, refuse
 from mrvkit_factors.fuels import is_biomass
 from mrvkit_factors.plausibility import SAVING, screen_saving
-from mrvkit_jmrv import energy_use
 from mrvkit_jmrv.efficiency.equations import Consumption
-from mrvkit_jmrv.efficiency.equipment import POWERS, Equipment
+from mrvkit_jmrv.efficiency.measures import POWERS, Equipment
+from mrvkit_jmrv.shared import equipment
 
 _ROUNDING = Decimal("0.015")
 
@@ -20,17 +20,17 @@ _ROUNDING = Decimal("0.015")
 def check_measure(consumption: Consumption, context: Context) -> None:
     """Both options rest on the baseline's giving the same output as the project."""
     measure = consumption.measure
-    energy_use.refuse_excess_hours(measure, measure.operating_hours, context)
+    equipment.refuse_excess_hours(measure, measure.operating_hours, context)
     sides = (measure.baseline_equipment, measure.project_equipment)
     would_consume, consumes = (any(consumption.of(item).number for item in side) for side in sides)
     if would_consume and not consumes:
         refuse(measure, "project_equipment", "no consumption is an improvement of 100 %", "leave out what was idle")
     before, after = _hourly_output(measure.baseline_equipment), _hourly_output(measure.project_equipment)
     message = f"this gives {before}, and the project {after}; footnote 5 counts only the same output"
-    energy_use.warn_if_larger(before, after, message, key_of(measure, "baseline_equipment"), context)
+    equipment.warn_if_larger(before, after, message, key_of(measure, "baseline_equipment"), context)
     for item in (*measure.baseline_equipment, *measure.project_equipment):
         for key in (*POWERS, "specific_consumption", "efficiency"):
-            energy_use.doubt_rate_of_electricity(item, key, context)
+            equipment.doubt_rate_of_electricity(item, key, context)
     for item in measure.project_equipment:
         if would_consume and not consumption.of(item).number:
             message = "this consumes nothing. If it stood idle, leave out the baseline's equipment for it as well"
@@ -74,12 +74,12 @@ def screen_measure(consumption: Consumption, results: Results, context: Context)
             compare(Plausible(f"Saving in the {carrier}{of}", says, usual=(None, 100)), burns_fuel)
 
 
-def _shares(equipment: Sequence[Equipment]) -> list[Decimal]:
-    return [item.output_share.number for item in equipment if item.output_share is not None]
+def _shares(items: Sequence[Equipment]) -> list[Decimal]:
+    return [item.output_share.number for item in items if item.output_share is not None]
 
 
-def _hourly_output(equipment: Sequence[Equipment]) -> Value | None:
+def _hourly_output(items: Sequence[Equipment]) -> Value | None:
     """Of the items that state one, if all are of one kind. The others are taken to be auxiliaries."""
-    each = [item.hourly_output * (item.count or 1) for item in equipment if item.hourly_output is not None]
+    each = [item.hourly_output * (item.count or 1) for item in items if item.hourly_output is not None]
     comparable = each and all((output / each[0]).fits("") for output in each)
     return add_up(each) if comparable else None

@@ -14,9 +14,9 @@ import attrs
 
 from mrvkit import Context, Emission, Note, Source, Value, add_up, term, while_running
 from mrvkit_factors.fuels import fuel_co2
-from mrvkit_jmrv import common, energy_use
-from mrvkit_jmrv.efficiency.equipment import POWERS, Equipment, Measure, ProjectEquipment
-from mrvkit_jmrv.energy_use import INDICATORS
+from mrvkit_jmrv.efficiency.measures import POWERS, Equipment, Measure, ProjectEquipment
+from mrvkit_jmrv.shared import energy, equipment
+from mrvkit_jmrv.shared.equipment import INDICATORS
 
 OUTPUT_FROM_CONSUMPTION = Note(
     "Appendix 2",
@@ -40,19 +40,19 @@ GRID_END = Note(
 )
 
 
-def baseline_emissions(measures: Sequence[Consumption], grid: common.Grid, context: Context) -> list[Emission]:
-    power, fuel = (energy_use.BASELINE_POWER, "eq. 2, B1"), (energy_use.BASELINE_FUEL, "eq. 4")
+def baseline_emissions(measures: Sequence[Consumption], grid: energy.Grid, context: Context) -> list[Emission]:
+    power, fuel = (equipment.BASELINE_POWER, "eq. 2, B1"), (equipment.BASELINE_FUEL, "eq. 4")
     return _emissions(measures, grid, context, "baseline_equipment", "BE", power, fuel)
 
 
-def project_emissions(measures: Sequence[Consumption], grid: common.Grid, context: Context) -> list[Emission]:
-    power, fuel = (energy_use.PROJECT_POWER, "eq. 5, B6"), (energy_use.PROJECT_FUEL, "eq. 7")
+def project_emissions(measures: Sequence[Consumption], grid: energy.Grid, context: Context) -> list[Emission]:
+    power, fuel = (equipment.PROJECT_POWER, "eq. 5, B6"), (equipment.PROJECT_FUEL, "eq. 7")
     return _emissions(measures, grid, context, "project_equipment", "PE", power, fuel)
 
 
 def _emissions(
     measures: Sequence[Consumption],
-    grid: common.Grid,
+    grid: energy.Grid,
     context: Context,
     key: str,
     symbol: str,
@@ -67,26 +67,26 @@ def _emissions(
                 f"{symbol}_i",
                 fuel_co2(measure.of(item), item, context)
                 if burns_fuel
-                else _electricity(item, measure) * common.grid_factor(grid, context),
+                else _electricity(item, measure) * energy.grid_factor(grid, context),
                 "tCO2e",
                 ref=ref,
                 description="Emissions of one item of equipment",
                 label=measure.label(item),
-                note=common.FUEL_FACTORS if burns_fuel else GRID_END,
+                note=energy.FUEL_FACTORS if burns_fuel else GRID_END,
             )
             for measure in measures
             for item in getattr(measure.measure, key)
             if item.burns_fuel == burns_fuel
         ]
         if each:
-            kind, note = ("fuel", None) if burns_fuel else ("elec", common.GRID_FACTOR)
+            kind, note = ("fuel", None) if burns_fuel else ("elec", energy.GRID_FACTOR)
             emissions.append(source.emits(f"{symbol}_{kind},y", add_up(each), ref=ref, note=note))
     return emissions
 
 
 def _electricity(item: Equipment, measure: Consumption) -> Value:
     amount = measure.of(item)
-    energy_use.require_electricity(item, amount)
+    equipment.require_electricity(item, amount)
     return amount
 
 
@@ -106,7 +106,7 @@ class Consumption:
         side = "PJ" if in_project else "BL"
         note: Note | None = None
         if item.consumption is not None:
-            energy_use.doubt_electricity(item, item.consumption, self.context)
+            equipment.doubt_electricity(item, item.consumption, self.context)
             if in_project:
                 return item.consumption
             amount, ref, note = self.context.period.share_of(item.consumption), "eq. 4", STATED_CONSUMPTION

@@ -10,6 +10,7 @@ from mrvkit import (
     BoundaryItem,
     Check,
     Context,
+    Correction,
     Emission,
     Need,
     Note,
@@ -26,12 +27,12 @@ from mrvkit import (
     setting,
     term,
 )
-from mrvkit import Plausible as Plausible
 from mrvkit_factors.plausibility import SAVING, screen_size
-from mrvkit_jmrv import common, corrections, energy_use
-from mrvkit_jmrv.energy_use import INDICATORS
+from mrvkit_jmrv import shared
 from mrvkit_jmrv.manufacturing import failures as failing
 from mrvkit_jmrv.manufacturing import markets as selling
+from mrvkit_jmrv.shared import energy, equipment
+from mrvkit_jmrv.shared.equipment import INDICATORS
 
 LOST_EQUATION = Note(
     "eq. 2",
@@ -41,25 +42,33 @@ LOST_EQUATION = Note(
     "longer than the calculation period (footnote 3).",
 )
 NOTES = [
-    common.GRID_FACTOR,
-    common.FUEL_FACTORS,
+    energy.GRID_FACTOR,
+    energy.FUEL_FACTORS,
     LOST_EQUATION,
     selling.NO_BOILER_LOSS,
     failing.WEIBULL,
     failing.PROBABILITY_SHEET,
 ]
+ONE_UNIT_IN_A_YEAR = Correction(
+    "one-unit-in-a-year",
+    "In a period of several years, a unit's hours and consumption are now those of one year, and the size of a "
+    "durability test is not shared between the years.",
+)
+CALCULATION_PERIOD = Correction(
+    "calculation-period", "A period is now refused if it is longer than the calculation period that the mean is for."
+)
 CORRECTIONS = [
-    corrections.CANCELLING_UNITS,
-    corrections.UPSIDE_DOWN,
-    corrections.ONE_UNIT_IN_A_YEAR,
-    corrections.CALCULATION_PERIOD,
+    energy.CANCELLING_UNITS,
+    equipment.UPSIDE_DOWN,
+    ONE_UNIT_IN_A_YEAR,
+    CALCULATION_PERIOD,
 ]
 TOTALS = Totals(baseline=("BE_ave", "eq. 2"), project_emissions=("PE_ave", "eq. 2"), reductions=("ER_ave", "eq. 2"))
 _PER_UNIT = attrs.evolve(SAVING, name="Saving of one unit", says="a baseline unit uses {} times as much as the product")
 
 
 @attrs.frozen
-class Inputs(common.Baseline):
+class Inputs(shared.Baseline):
     product: Literal["efficient-equipment", "renewable-equipment"] = setting("What the project makes and sells")
     installed_by_project: bool = setting("The project installs and uses the equipment (footnote 1)", default=False)
     unrated_component: bool = setting(
@@ -101,16 +110,16 @@ class Inputs(common.Baseline):
 def applicability(inputs: Inputs, context: Context) -> list[Check]:
     context.require_year()
     if (years := len(context.whole_period.twelve_months())) > inputs.years:
-        corrections.CALCULATION_PERIOD.applies()
+        CALCULATION_PERIOD.applies()
         cause = f"the period has {years} years, but the mean of eq. 2 is for a calculation period of {inputs.years}"
         refuse(inputs, "years", cause, "end the period with the calculation period (footnote 3)")
     if years > 1:
-        corrections.ONE_UNIT_IN_A_YEAR.applies()
+        ONE_UNIT_IN_A_YEAR.applies()
     sold = "The project makes and sells the equipment; using it is for jmrv-renewable or jmrv-efficiency"
     finished = "The equipment is a finished product, or its performance in one is clearly stated"
     return [
-        common.ruled_out(inputs, "installed_by_project", sold, "No.9 footnote 1"),
-        common.ruled_out(inputs, "unrated_component", finished, "No.9 footnote 2"),
+        shared.ruled_out(inputs, "installed_by_project", sold, "No.9 footnote 1"),
+        shared.ruled_out(inputs, "unrated_component", finished, "No.9 footnote 2"),
     ]
 
 
@@ -118,16 +127,16 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
 def boundary(inputs: Inputs) -> list[BoundaryItem]:
     if inputs.product == "efficient-equipment":
         items = [
-            source.included("The equipment's use is inside the boundary (section 2)") for source in energy_use.SOURCES
+            source.included("The equipment's use is inside the boundary (section 2)") for source in equipment.SOURCES
         ]
     else:
         items = [
-            common.DISPLACED_POWER.included("The country's average power plant would generate it (section 4(1)B)"),
-            common.DISPLACED_HEAT.included("The country's most used fossil fuel would supply it (section 4(1)B)"),
+            energy.DISPLACED_POWER.included("The country's average power plant would generate it (section 4(1)B)"),
+            energy.DISPLACED_HEAT.included("The country's most used fossil fuel would supply it (section 4(1)B)"),
             Source("project", "Using the equipment").excluded("It burns no fossil fuel (section 5(1)B)"),
         ]
     making = Source("project", "Making and selling the equipment").excluded("Much as in the baseline (section 5(1))")
-    return [*items, making, common.no_leakage("Upstream, downstream and indirect effects, such as refrigerant leaks")]
+    return [*items, making, shared.no_leakage("Upstream, downstream and indirect effects, such as refrigerant leaks")]
 
 
 def _units_in_use(market: selling.Market, failed: list[Value] | None) -> Value:
@@ -155,9 +164,9 @@ def _averaged(symbol: str, per_unit: list[tuple[Source, Value]], inputs: Inputs,
 
 def _baseline_unit(market: selling.Market, context: Context) -> tuple[Source, Value]:
     if (unit := market.baseline_unit) is None:
-        source = common.DISPLACED_POWER if market.baseline_fuel is None else common.DISPLACED_HEAT
+        source = energy.DISPLACED_POWER if market.baseline_fuel is None else energy.DISPLACED_HEAT
         return source, selling.renewable_unit(market, context)
-    source = energy_use.BASELINE_FUEL if unit.burns_fuel else energy_use.BASELINE_POWER
+    source = equipment.BASELINE_FUEL if unit.burns_fuel else equipment.BASELINE_POWER
     return source, selling.efficient_unit(market, unit, context)
 
 
@@ -166,13 +175,13 @@ def _project_unit(market: selling.Market, context: Context) -> tuple[Source, Val
     emitted = selling.efficient_unit(market, unit, context)
     saved = _baseline_unit(market, context)[1] - emitted
     term("ER_unit,y", saved, "tCO2e", ref="eq. 1", description="Yearly reductions of one unit", label=market.label)
-    return energy_use.PROJECT_FUEL if unit.burns_fuel else energy_use.PROJECT_POWER, emitted
+    return equipment.PROJECT_FUEL if unit.burns_fuel else equipment.PROJECT_POWER, emitted
 
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     for market in inputs.markets:
-        energy_use.refuse_excess_hours(market, market.operating_hours, context)
+        equipment.refuse_excess_hours(market, market.operating_hours, context)
         selling.doubt_equivalence(market, context)
     return _averaged("BE_ave,m", [_baseline_unit(market, context) for market in inputs.markets], inputs, context)
 

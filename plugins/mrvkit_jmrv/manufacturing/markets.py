@@ -29,8 +29,8 @@ from mrvkit import (
 )
 from mrvkit_factors.energy import displaced_fuel_factor
 from mrvkit_factors.fuels import FUEL_UNITS, FUELS, Fuel
-from mrvkit_jmrv import common, energy_use
-from mrvkit_jmrv.energy_use import INDICATORS
+from mrvkit_jmrv.shared import energy, equipment
+from mrvkit_jmrv.shared.equipment import INDICATORS
 
 NO_BOILER_LOSS = Note(
     "eq. 11",
@@ -42,7 +42,7 @@ _measured = partial(monitored, method="Records of measurement", frequency="For a
 
 
 @attrs.frozen
-class Unit(energy_use.Performer):
+class Unit(equipment.Performer):
     """Conventional equipment, at the country's minimum standard."""
 
     consumption: Value | None = fixed(
@@ -57,9 +57,9 @@ class Unit(energy_use.Performer):
 class ProjectUnit(Unit):
     consumption: Value | None = _measured("EC_PJ,y", FUEL_UNITS, _CONSUMPTION, within=POSITIVE, nature="yearly")
     capacity: Value | None = _measured("p_PJ", ANY_UNIT, _CAPACITY, within=POSITIVE, nature="level")
-    specific_consumption: Value | None = energy_use.specific_consumption_field(_measured, "PJ")
-    efficiency: Value | None = energy_use.efficiency_field(_measured, "PJ")
-    cop: Value | None = energy_use.cop_field(_measured, "PJ")
+    specific_consumption: Value | None = equipment.specific_consumption_field(_measured, "PJ")
+    efficiency: Value | None = equipment.efficiency_field(_measured, "PJ")
+    cop: Value | None = equipment.cop_field(_measured, "PJ")
     capacity_factor: Value | None = fixed(
         "CF_PJ",
         "",
@@ -71,7 +71,7 @@ class ProjectUnit(Unit):
 
 
 @attrs.frozen
-class Market(common.Grid):
+class Market(energy.Grid):
     country: str = setting("Where the equipment is sold; a table's row is that of this country")
     name: str | None = setting("A name, to tell several products in one country apart")
     shipments: list[Value] = monitored(
@@ -134,26 +134,26 @@ def efficient_unit(market: Market, unit: Unit, context: Context) -> Value:
         total, side, whose, equations = "BE", "BL", "conventional", ((3, 4, 5), (6, 7, 8))
     stated, calculated, consumed = (f"eq. {number}" for number in equations[unit.burns_fuel])
     if unit.consumption is not None:
-        energy_use.doubt_electricity(unit, unit.consumption, context)
+        equipment.doubt_electricity(unit, unit.consumption, context)
         amount, ref = unit.consumption, stated
     else:
         assert unit.capacity is not None and market.operating_hours is not None
-        energy_use.doubt_rate_of_electricity(unit, unit.indicator or "capacity", context)
+        equipment.doubt_rate_of_electricity(unit, unit.indicator or "capacity", context)
         capacity = while_running(unit.capacity)
         amount, ref = unit.consumption_for(capacity * market.operating_hours, context), calculated
         symbol, shown_in = (f"Q_{side},y", None) if unit.burns_fuel else (f"EC_{side},y", "kWh")
         if not unit.burns_fuel:
-            energy_use.require_electricity(unit, amount)
+            equipment.require_electricity(unit, amount)
         description = f"Yearly consumption of one unit of {whose} equipment"
         amount = term(symbol, amount, shown_in, ref=consumed, description=description, label=market.label)
     return term(
         f"{total}_unit,y",
-        energy_use.emitted_by(unit, amount, market, context),
+        equipment.emitted_by(unit, amount, market, context),
         "tCO2e",
         ref=ref,
         description=f"Yearly emissions of one unit of {whose} equipment",
         label=market.label,
-        note=common.FUEL_FACTORS if unit.burns_fuel else common.GRID_FACTOR,
+        note=energy.FUEL_FACTORS if unit.burns_fuel else energy.GRID_FACTOR,
     )
 
 
@@ -163,7 +163,7 @@ def renewable_unit(market: Market, context: Context) -> Value:
     supplied = unit.capacity_factor * (constant(365) * constant(24, "h") * unit.capacity)
     if market.baseline_fuel is None:
         power = term("EG_PJ,y", supplied, "kWh", ref="eq. 10", description="Yearly power from one unit", label=label)
-        emitted, ref, note = power * common.grid_factor(market, context), "eq. 9", common.GRID_FACTOR
+        emitted, ref, note = power * energy.grid_factor(market, context), "eq. 9", energy.GRID_FACTOR
     else:
         heat = term("Q_PJ,y", supplied, "GJ", ref="eq. 12", description="Yearly heat from one unit", label=label)
         emitted, ref, note = heat * displaced_fuel_factor(market.baseline_fuel, context), "eq. 11", NO_BOILER_LOSS
@@ -179,7 +179,7 @@ def doubt_equivalence(market: Market, context: Context) -> None:
     at = key_of(market, "baseline_unit")
     sizes = f"its capacity is {before.capacity}, and the project's {after.capacity}"
     message = f"{sizes}; section 4(1)A asks for equivalent equipment"
-    energy_use.warn_if_larger(before.capacity, after.capacity, message, at, context)
+    equipment.warn_if_larger(before.capacity, after.capacity, message, at, context)
     if (old := _energy(before, context)) != (new := _energy(after, context)):
         context.warn(f"it runs on {old}, and the project's unit on {new}; the text has one factor for both", at)
 

@@ -25,7 +25,8 @@ from mrvkit import (
 )
 from mrvkit_factors.plausibility import energy_supplied, screen_size
 from mrvkit_factors.shares import SHARES_IN_EACH_READING
-from mrvkit_jmrv import common, corrections, methane, supply
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, methane, supply
 from mrvkit_jmrv.waste import composition, decay, treatment
 
 CAPTURE = Note(
@@ -33,9 +34,9 @@ CAPTURE = Note(
     "The text has no capture rate, so all the methane counts as captured and destroyed, with a warning.",
 )
 NOTES = [
-    common.GRID_FACTOR,
-    common.FUEL_FACTORS,
-    common.METHANE_GWP,
+    energy.GRID_FACTOR,
+    energy.FUEL_FACTORS,
+    shared.METHANE_GWP,
     decay.MODEL,
     decay.TIMING,
     decay.WHAT_DECAYS,
@@ -49,7 +50,7 @@ NOTES = [
     treatment.SEMI_AEROBIC,
     supply.PAST_OUTPUT,
 ]
-CORRECTIONS = [SHARES_IN_EACH_READING, corrections.METHANE_BY_TONNAGE]
+CORRECTIONS = [SHARES_IN_EACH_READING, decay.METHANE_BY_TONNAGE]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "section 5"), reductions=("ER_y", "eq. 1"))
 
 LANDFILL = Source("baseline", "The waste's decay in a landfill", "CH4")
@@ -133,7 +134,7 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
     else:
         items.append(ESCAPING_GAS.excluded("Landfill gas recovery counts only power and fuel (section 5(1))"))
     collection = Source("project", "Collecting and transporting the waste").excluded("Relatively small (footnote 4)")
-    return [*items, collection, common.no_leakage()]
+    return [*items, collection, shared.no_leakage()]
 
 
 @hookimpl

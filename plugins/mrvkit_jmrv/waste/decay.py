@@ -9,6 +9,7 @@ import attrs
 from mrvkit import (
     FRACTION,
     Context,
+    Correction,
     Default,
     Note,
     Range,
@@ -28,7 +29,7 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.gases import as_gas
-from mrvkit_jmrv import corrections, methane
+from mrvkit_jmrv.shared import methane
 from mrvkit_jmrv.waste.composition import Composition, Part, parts_of
 
 _IPCC = "2006 IPCC Guidelines, Vol.5"
@@ -51,6 +52,12 @@ WHAT_DECAYS = Note(
     "Rubber and leather do not decay, unless given a decay rate. Nappies decay at the rate of garden waste.",
 )
 CORRECTION = Note("Eq. 3, CCF", "The default is 0.5, as printed, though footnote 13 derives 0.44.")
+
+METHANE_BY_TONNAGE = Correction(
+    "methane-by-tonnage",
+    "A waste plan's avoided methane is now shared among its years by their tonnage, and each year deposits its own "
+    "composition.",
+)
 
 Site = Literal[
     "managed-anaerobic",
@@ -177,7 +184,7 @@ def _tonnages(inputs: Landfill, context: Context) -> list[Value]:
         "each year's own waste decays from that year on, and the methane of all the project years is shared among them "
         "by their tonnage (eq. 3). A monitored year takes its own waste as typical, so it can differ from this plan"
     )
-    corrections.METHANE_BY_TONNAGE.applies()
+    METHANE_BY_TONNAGE.applies()
     context.assume(message, key_of(inputs, "waste_treated"))
     about = "Waste deposited in the year"
     return [

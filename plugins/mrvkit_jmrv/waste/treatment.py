@@ -27,7 +27,8 @@ from mrvkit import (
     term,
 )
 from mrvkit_factors.gases import as_gas, carbon_to_co2, gwp
-from mrvkit_jmrv import common, methane
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import methane
 from mrvkit_jmrv.waste.composition import Part
 from mrvkit_jmrv.waste.decay import Landfill, site_mcf
 
@@ -147,7 +148,7 @@ def _fossil_carbon(inputs: Treatment, part: Part) -> Value:
 
 
 def _as_co2(n2o: Value, ch4: Value, context: Context) -> Value:
-    return n2o * gwp("n2o", context, common.GWP_SET) + ch4 * methane.gwp(context)
+    return n2o * gwp("n2o", context, shared.GWP_SET) + ch4 * methane.gwp(context)
 
 
 def _composted(inputs: Treatment, parts: list[Part], context: Context) -> Value:

@@ -36,7 +36,8 @@ from mrvkit_factors.fuels import (
     is_fossil,
 )
 from mrvkit_factors.plausibility import energy_supplied, screen_output, screen_size
-from mrvkit_jmrv import common
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy
 
 _OF_POWER_ALONE = Plausible("Highest efficiency", "the plant turns {} of its fuel into power", "%", (None, 80))
 _EFFICIENCY = Plausible(
@@ -60,7 +61,7 @@ class PlantFuel(FuelUse):
 
 
 @attrs.frozen
-class Plant(common.Baseline, common.Grid):
+class Plant(shared.Baseline, energy.Grid):
     fuel_constraint: str | None = setting(
         "If electricity_factor is the country's average for the project's fuel type, not for all its power: the "
         "constraint on fuel supply, by policy or economics, that allows this (section 4(1)A)"
@@ -81,27 +82,27 @@ def doubt_fuel_constraint(plant: Plant, context: Context) -> None:
 
 def displaced_power(plant: Plant) -> BoundaryItem:
     plants = "plants on the same type of fuel" if plant.fuel_constraint else "power sources"
-    return common.DISPLACED_POWER.included(f"The average of the country's {plants} (section 4(1)A)")
+    return energy.DISPLACED_POWER.included(f"The average of the country's {plants} (section 4(1)A)")
 
 
 def fuel_input(fuels: Sequence[FuelUse], context: Context, ref: str) -> Value:
-    energy = add_up(fuel_energy(use.consumption, use, context) for use in fuels)
-    return term("E_PJ,y", energy, "GJ", ref=ref, description="Net energy in the plant's fuels")
+    in_fuel = add_up(fuel_energy(use.consumption, use, context) for use in fuels)
+    return term("E_PJ,y", in_fuel, "GJ", ref=ref, description="Net energy in the plant's fuels")
 
 
-def own_fuel_factor(fuels: Sequence[FuelUse], energy: Value, context: Context, ref: str, note: Note) -> Value:
+def own_fuel_factor(fuels: Sequence[FuelUse], in_fuel: Value, context: Context, ref: str, note: Note) -> Value:
     """The factor of the plant's fuel; of several, their mean by energy."""
     if len(fuels) == 1:
         factor = fuel_factor(fuels[0], context)
     else:
-        factor = add_up(fuel_co2(use.consumption, use, context) for use in fuels) / energy
+        factor = add_up(fuel_co2(use.consumption, use, context) for use in fuels) / in_fuel
     about, is_mean = "CO2 factor of the baseline's fuel", len(fuels) > 1
     return term("EF_fuel,BL", factor, "tCO2/GJ", ref=ref, description=about, note=note, whole_year=is_mean)
 
 
-def check_efficiency(plant: Plant, output: Value, energy: Value, context: Context, *, usual: str, most: str) -> None:
+def check_efficiency(plant: Plant, output: Value, in_fuel: Value, context: Context, *, usual: str, most: str) -> None:
     """A fuel in the wrong unit would make the plant look cleaner than any can be. The limits are fractions."""
-    given, burned = output.to("GJ"), energy.to("GJ")
+    given, burned = output.to("GJ"), in_fuel.to("GJ")
     if given.number > burned.number * Decimal(most):
         cause = f"the plant would supply {given} from fuel that holds {burned}"
         refuse(plant, "fuels", cause, "check the amounts and their units, and list every fuel")
@@ -113,7 +114,7 @@ def check_efficiency(plant: Plant, output: Value, energy: Value, context: Contex
 
 def burned(fuels: Sequence[FuelUse], context: Context, ref: str) -> list[Emission]:
     emitted = fuels_co2(fuels, context, symbol="PE_i,y", ref=ref)
-    return [common.FUEL_BURNED.emits("PE_y", emitted, ref=ref, note=common.FUEL_FACTORS)]
+    return [energy.FUEL_BURNED.emits("PE_y", emitted, ref=ref, note=energy.FUEL_FACTORS)]
 
 
 def screen_plant(power: Value, heat: Value | None, results: Results, context: Context) -> None:

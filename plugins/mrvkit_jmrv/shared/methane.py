@@ -10,14 +10,15 @@ from mrvkit import BoundaryItem, Context, Emission, Range, Value, fixed, key_of,
 from mrvkit_factors import gases
 from mrvkit_factors.energy import warn_of_no_consumption
 from mrvkit_factors.fuels import FuelUse
-from mrvkit_jmrv import common, supply
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, supply
 
 
 @attrs.frozen(slots=False)
-class Energy(supply.Supplier, common.Grid):
-    electricity_generated: Value | None = common.electricity_generated_field()
-    heat: common.Heat | None = setting("Heat supplied from the recovered energy")
-    electricity_consumed: Value | None = common.electricity_consumed_field()
+class Energy(supply.Supplier, energy.Grid):
+    electricity_generated: Value | None = energy.electricity_generated_field()
+    heat: supply.Heat | None = setting("Heat supplied from the recovered energy")
+    electricity_consumed: Value | None = energy.electricity_consumed_field()
     fuels: list[FuelUse] = setting("Fossil fuels burned", never_raises=True)
 
     @property
@@ -30,15 +31,15 @@ def baseline_mcf_field(description: str) -> Any:
 
 
 def gwp(context: Context) -> Value:
-    return gases.gwp("ch4-non-fossil", context, common.GWP_SET)
+    return gases.gwp("ch4-non-fossil", context, shared.GWP_SET)
 
 
 def energy_boundary() -> list[BoundaryItem]:
     return [
-        common.DISPLACED_POWER.included("Where power is recovered, the country's average plant would generate it"),
-        common.DISPLACED_HEAT.included("Where heat is recovered, the country's most used fossil fuel would supply it"),
-        common.POWER_CONSUMED.included("Inside the project boundary, and a monitored item (section 7)"),
-        common.FUEL_BURNED.included("Inside the project boundary, and a monitored item (section 7)"),
+        energy.DISPLACED_POWER.included("Where power is recovered, the country's average plant would generate it"),
+        energy.DISPLACED_HEAT.included("Where heat is recovered, the country's most used fossil fuel would supply it"),
+        energy.POWER_CONSUMED.included("Inside the project boundary, and a monitored item (section 7)"),
+        energy.FUEL_BURNED.included("Inside the project boundary, and a monitored item (section 7)"),
     ]
 
 
@@ -49,7 +50,7 @@ def displaced_energy(inputs: Energy, context: Context, ref: str) -> list[Emissio
             "credited. Give only the waste or wastewater beyond what it treated in this way before the project"
         )
         context.assume(message, key_of(inputs, "baseline_option"))
-    power = common.displaced_power(
+    power = energy.displaced_power(
         supply.added_power(inputs, inputs.electricity_generated, context), inputs, context, ref
     )
     return power + supply.displaced_heat(inputs, inputs.heat, context, ref)
@@ -57,5 +58,5 @@ def displaced_energy(inputs: Energy, context: Context, ref: str) -> list[Emissio
 
 def energy_used(inputs: Energy, context: Context, power_ref: str, fuel_ref: str) -> list[Emission]:
     warn_of_no_consumption(inputs, "electricity_consumed", context)
-    power = common.power_consumed(inputs.electricity_consumed, inputs, context, power_ref)
-    return power + common.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, fuel_ref)
+    power = energy.power_consumed(inputs.electricity_consumed, inputs, context, power_ref)
+    return power + energy.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, fuel_ref)

@@ -24,8 +24,8 @@ from mrvkit import (
     setting,
 )
 from mrvkit_factors.fuels import FUEL_UNITS
-from mrvkit_jmrv import energy_use
-from mrvkit_jmrv.energy_use import INDICATORS, Declare
+from mrvkit_jmrv.shared import equipment
+from mrvkit_jmrv.shared.equipment import INDICATORS, Declare
 
 POWERS = {"power": "(i)", "measured_power": "(iii)", "power_loss": "(vi)", "defined_power": "(vii)"}
 """The keys that state the power outright, each with its way in Appendix 1."""
@@ -57,7 +57,7 @@ def _field(declare: Declare, key: str) -> Any:
 
 
 @attrs.frozen
-class Equipment(energy_use.Performer):
+class Equipment(equipment.Performer):
     """As the baseline's equipment has them, the figures are fixed."""
 
     name: str = setting("What the equipment is")
@@ -114,9 +114,9 @@ class ProjectEquipment(Equipment):
     power_loss: Value | None = _field(_measured, "power_loss")
     defined_power: Value | None = _field(_measured, "defined_power")
     output_share: Value | None = _field(_measured, "output_share")
-    specific_consumption: Value | None = energy_use.specific_consumption_field(_measured, "PJ")
-    efficiency: Value | None = energy_use.efficiency_field(_measured, "PJ")
-    cop: Value | None = energy_use.cop_field(_measured, "PJ")
+    specific_consumption: Value | None = equipment.specific_consumption_field(_measured, "PJ")
+    efficiency: Value | None = equipment.efficiency_field(_measured, "PJ")
+    cop: Value | None = equipment.cop_field(_measured, "PJ")
     consumption: Value | None = _measured("PC_i,y", FUEL_UNITS, "The fuel or electricity that it used", nature="amount")
 
 

@@ -23,14 +23,15 @@ from mrvkit import (
     setting,
 )
 from mrvkit_factors.fuels import Fuel, fuel_co2
-from mrvkit_jmrv import common, demand
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy
 
 RECORDS = "The operator's records"
 _AMOUNTS = ("l", "kg", "Nm3", "Sm3", "scf", "MJ")
 
 
 @attrs.frozen(slots=False)
-class Urban(common.Baseline, common.Grid):
+class Urban(shared.Baseline, energy.Grid):
     outside_urban_area: bool = setting("The project is outside an urban area, which is not covered", default=False)
     traffic_flow_measure: bool = setting(
         "The project eases congestion, as a bypass does, which is not covered (footnote 2)", default=False
@@ -39,8 +40,8 @@ class Urban(common.Baseline, common.Grid):
 
 def urban_checks(inputs: Urban) -> list[Check]:
     return [
-        common.ruled_out(inputs, "outside_urban_area", "The project is in an urban area", "No.5 section 1"),
-        common.ruled_out(
+        shared.ruled_out(inputs, "outside_urban_area", "The project is in an urban area", "No.5 section 1"),
+        shared.ruled_out(
             inputs, "traffic_flow_measure", "The project is not a traffic flow measure", "No.5 footnote 2"
         ),
     ]
@@ -145,7 +146,7 @@ def fuel_co2_over(distance: Value, vehicle: Vehicle, context: Context) -> Value:
     return distance * rate
 
 
-def co2_over(distance: Value, vehicle: Vehicle, grid: common.Grid, context: Context) -> Value:
+def co2_over(distance: Value, vehicle: Vehicle, grid: energy.Grid, context: Context) -> Value:
     emitted = []
     if vehicle.burns_fuel:
         emitted.append(fuel_co2_over(distance, vehicle, context))
@@ -155,5 +156,5 @@ def co2_over(distance: Value, vehicle: Vehicle, grid: common.Grid, context: Cont
             message = f"'{row.key}' burns fuel in the table, but with electricity_rate alone it counts as all-electric"
             context.assume(f"{message}. For a hybrid, add fuel_rate; otherwise give it another name", key_of(vehicle))
     if vehicle.electricity_rate is not None:
-        emitted.append(distance * vehicle.electricity_rate * demand.grid_factor(grid, context))
+        emitted.append(distance * vehicle.electricity_rate * energy.customer_grid_factor(grid, context))
     return add_up(emitted)

@@ -9,10 +9,13 @@ from typing import Any, ClassVar
 
 import attrs
 
-from mrvkit import ANY_UNIT, POSITIVE, Context, Source, Value, at_most_one, fixed, key_of, refuse, setting
+from mrvkit import ANY_UNIT, POSITIVE, Context, Correction, Source, Value, at_most_one, fixed, key_of, refuse, setting
 from mrvkit_factors.fuels import Fuel, energy_as_stated, fuel_co2, fuel_energy, on_stated_basis
-from mrvkit_jmrv import common, rates
-from mrvkit_jmrv.corrections import UPSIDE_DOWN
+from mrvkit_jmrv.shared import energy
+
+UPSIDE_DOWN = Correction(
+    "upside-down-efficiency", "An efficiency or a COP in kW per ton of refrigeration is now refused, and not inverted."
+)
 
 BASELINE_POWER = Source("baseline", "Electricity that the equipment would use")
 BASELINE_FUEL = Source("baseline", "Fuel that the equipment would burn")
@@ -88,15 +91,15 @@ class Performer(EnergyUser):
     def consumption_for(self, output: Value, context: Context, *, hourly: bool = False) -> Value:
         assert self.indicator
         inverse = self.specific_consumption is None
-        amount = rates.consumption_at(self, self.indicator, output, inverse=inverse, hourly=hourly)
+        amount = energy.consumption_at(self, self.indicator, output, inverse=inverse, hourly=hourly)
         is_net_energy = inverse and self.burns_fuel and amount.fits("kW" if hourly else "GJ")
         return on_stated_basis(amount, self, context) if is_net_energy else amount
 
     def output_from(self, consumption: Value, context: Context) -> Value:
         assert self.indicator
         inverse = self.specific_consumption is None
-        unit = rates.consumed_in(self, self.indicator, inverse=inverse)
-        if unit == rates.ENERGY and self.burns_fuel:
+        unit = energy.consumed_in(self, self.indicator, inverse=inverse)
+        if unit == energy.ENERGY_UNIT and self.burns_fuel:
             consumption = (fuel_energy if inverse else energy_as_stated)(consumption, self, context)
         if not consumption.fits(unit):
             cause = f"this does not go with a consumption in {consumption.unit}"
@@ -108,15 +111,15 @@ class Performer(EnergyUser):
 def emitted_by(
     user: EnergyUser,
     amount: Value,
-    grid: common.Grid,
+    grid: energy.Grid,
     context: Context,
-    ends: Sequence[common.GridEnd] = common.SUPPLY_ENDS,
+    ends: Sequence[energy.GridEnd] = energy.SUPPLY_ENDS,
 ) -> Value:
     """The CO2 from an amount of the equipment's fuel, or of electricity."""
     if user.burns_fuel:
         return fuel_co2(amount, user, context)
     require_electricity(user, amount)
-    return amount * common.grid_factor(grid, context, ends)
+    return amount * energy.grid_factor(grid, context, ends)
 
 
 def require_electricity(user: EnergyUser, amount: Value) -> None:

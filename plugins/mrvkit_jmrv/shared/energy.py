@@ -1,4 +1,4 @@
-"""The inputs, sources and terms that recur across Annex 3."""
+"""Electricity, heat and fuel: their inputs and emissions, and consumption per unit of output in any unit."""
 
 from __future__ import annotations
 
@@ -9,9 +9,8 @@ import attrs
 
 from mrvkit import (
     EFFICIENCY,
-    BoundaryItem,
-    Check,
     Context,
+    Correction,
     Default,
     Emission,
     Note,
@@ -20,7 +19,6 @@ from mrvkit import (
     constant,
     fixed,
     forbid,
-    is_given,
     key_of,
     monitored,
     refuse,
@@ -28,13 +26,14 @@ from mrvkit import (
     setting,
 )
 from mrvkit_factors.energy import burned_co2, electricity_factor_field
-from mrvkit_factors.fuels import Fuel
+from mrvkit_factors.fuels import FUEL_UNITS, Fuel
 
-BaselineOption = Literal["A(a)", "A(b)", "A(c)", "B(a)", "B(b)", "B(c)"]
 GridEnd = Literal["generating", "sending", "receiving"]
 SUPPLY_ENDS: tuple[GridEnd, ...] = ("generating", "sending")
 ALL_ENDS: tuple[GridEnd, ...] = (*SUPPLY_ENDS, "receiving")
-GWP_SET = "AR6"
+# Appendix 1 gives the receiving end for a customer of the grid.
+CUSTOMER_ENDS: tuple[GridEnd, ...] = ("receiving",)
+ENERGY_UNIT = "GJ"
 
 GRID_FACTOR = Note(
     "Appendix 1",
@@ -44,12 +43,10 @@ FUEL_FACTORS = Note(
     "Appendix 2 and 3",
     "Fuel factors are the IPCC's central values, from its own tables. CO2 from biomass counts as zero.",
 )
-METHANE_GWP = Note(
-    "Appendix 4",
-    "GWPs are AR6 unless the project file says otherwise. Methane is fossil for geothermal steam, and non-fossil for "
-    "waste and wastewater.",
-)
 CONSUMPTION_UNIT = Note("eq. 6", "The electricity consumed is labelled tCO2/yr; it is in MWh.")
+CANCELLING_UNITS = Correction(
+    "cancelling-units", "A rate in t/t or m3/m3 is now fuel per unit of output, and no longer a ratio of energies."
+)
 
 DISPLACED_POWER = Source("baseline", "Displaced electricity")
 DISPLACED_HEAT = Source("baseline", "Fuel for the displaced heat")
@@ -57,22 +54,7 @@ POWER_CONSUMED = Source("project", "External electricity consumed")
 FUEL_BURNED = Source("project", "Fossil fuel burned")
 
 
-def baseline_option_field(*, for_record: bool = False) -> Any:
-    return setting(
-        "The baseline under Section 2(3). A, an existing facility: (a) itself before the project, (b) widely used or "
-        "(c) recent facilities. B, a new one: (a) widely used or (b) recent facilities, (c) the electricity factor",
-        for_record=for_record,
-    )
-
-
 # Without slots, so that it can be one of several base classes.
-@attrs.frozen(slots=False)
-class Baseline:
-    """Every methodology's `Inputs` inherits this."""
-
-    baseline_option: BaselineOption | None = baseline_option_field(for_record=True)
-
-
 @attrs.frozen(slots=False)
 class Grid:
     """Inherited by whatever holds an electricity factor."""
@@ -107,19 +89,6 @@ def heat_efficiency_field() -> Any:
         default=Default("0.9", "J-MRV Annex 3, default efficiency of a heat supply facility"),
         justify="J-MRV, in its footnotes on η_facility,",
     )
-
-
-def past_years_field(symbol: str, unit: str | Sequence[str], what: str) -> Any:
-    description = f"An existing plant: the {what}, in each of the years before the project"
-    return fixed(symbol, unit, description, nature="yearly", never_raises=True)
-
-
-@attrs.frozen
-class Heat:
-    supplied: Value = heat_supplied_field()
-    baseline_fuel: Fuel = setting("The country's most used fossil fuel, or the project's own with an explanation")
-    baseline_efficiency: Value = heat_efficiency_field()
-    past_supplied: list[Value] = past_years_field("Q_past", "GJ", "heat that it supplied from the same source")
 
 
 def electricity_generated_field(description: str = "Electricity generated") -> Any:
@@ -170,21 +139,47 @@ def fuel_burned(amounts: Iterable[tuple[Value, Fuel]], context: Context, ref: st
     return [FUEL_BURNED.emits("PE_FC,y", emitted, ref=ref, note=FUEL_FACTORS)]
 
 
-def no_leakage(what: str = "Upstream, downstream and indirect effects") -> BoundaryItem:
-    reason = "Not counted unless obviously significant (section 6); the rule significant-leakage adds any that is"
-    return Source("leakage", what, "CO2e").excluded(reason)
+def customer_grid_factor(grid: Grid, context: Context) -> Value:
+    return grid_factor(grid, context, CUSTOMER_ENDS)
 
 
-def ruled_out(inputs: object, flag: str, requirement: str, ref: str) -> Check:
-    """A condition that only the project can speak to: it fails if the project file sets `flag`."""
-    found: bool = getattr(inputs, flag)
-    stated = str(found).lower() if is_given(inputs, flag) else "not stated, and is taken as false"
-    return Check(requirement, not found, ref, f"{key_of(inputs, flag)} is {stated}.")
+def customer_emissions(
+    power: Value | None, fuels: Iterable[tuple[Value, Fuel]], grid: Grid, context: Context, ref: str
+) -> list[Emission]:
+    consumed = power_consumed(power, grid, context, ref, suitable=CUSTOMER_ENDS)
+    return consumed + fuel_burned(fuels, context, ref)
 
 
-def match_baseline_option(inputs: Baseline, *, existing: bool) -> None:
-    """Section 2(3) has case A for existing facilities and case B for new ones."""
-    case, facility = ("A", "an existing") if existing else ("B", "a new")
-    if inputs.baseline_option and not inputs.baseline_option.startswith(case):
-        cause = f"{inputs.baseline_option} is not an option for {facility} facility"
-        refuse(inputs, "baseline_option", cause, f"choose among those of case {case}")
+def consumed_in(owner: object, key: str, *, inverse: bool = False) -> str:
+    """The unit of the consumption in a rate: the top of kWh/t, or if `inverse` the bottom of km/l.
+
+    The unit is taken as it was written. Its dimension would not do: kg/t, t/t and GJ/MWh have none, and would turn
+    tonnes of product into tonnes of fuel alike. A bare number is a ratio of energies.
+    """
+    written = next(getattr(owner, key).inputs()).unit
+    side = constant(1)
+    for name, power in written.written or written.powers:
+        if (power < 0) == inverse:
+            side *= constant(1, name) ** abs(power)
+    if any(side.fits(unit) for unit in ("", "kW", ENERGY_UNIT)):
+        return ENERGY_UNIT
+    if not any(side.fits(unit) for unit in FUEL_UNITS):
+        example = "t/kWh or km/l" if inverse else "kWh/t or l/km"
+        refuse(owner, key, f"{written} does not say how much energy or fuel is used", f"write it like {example}")
+    if not written.powers:
+        CANCELLING_UNITS.applies()
+    return side.unit.text
+
+
+def consumption_at(owner: object, key: str, output: Value, *, inverse: bool = False, hourly: bool = False) -> Value:
+    """What it takes to give an output, at the rate that `owner` has under `key`. If `hourly`, both are per hour."""
+    rate: Value = getattr(owner, key)
+    amount, unit = output / rate if inverse else output * rate, consumed_in(owner, key, inverse=inverse)
+    if hourly:
+        unit = "kW" if unit == ENERGY_UNIT else f"{unit}/h"
+    if not amount.fits(unit):
+        written = next(rate.inputs()).unit.text or "a plain number, which is a ratio of energies,"
+        given = f"{'an hourly' if hourly else 'an'} output in {output.unit.text or 'plain units'}"
+        cause = f"{written} does not go with {given}"
+        refuse(owner, key, cause, "write it with the output's unit, as in kWh/t, GJ/t or kg/t for an output in tonnes")
+    return amount.to(unit)

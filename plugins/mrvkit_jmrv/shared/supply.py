@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import attrs
 
-from mrvkit import Context, Emission, Note, Value, is_given, key_of, maximum, mean, refuse, term
+from mrvkit import Context, Emission, Note, Value, fixed, is_given, key_of, maximum, mean, refuse, setting, term
 from mrvkit_factors.energy import boiler_co2
+from mrvkit_factors.fuels import Fuel
 from mrvkit_factors.plausibility import screen_against_past, screen_output
-from mrvkit_jmrv import common
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy
 
 PAST_OUTPUT = Note(
     "Section 2(3), case A",
@@ -16,17 +21,30 @@ PAST_OUTPUT = Note(
 )
 
 
+def past_years_field(symbol: str, unit: str | Sequence[str], what: str) -> Any:
+    description = f"An existing plant: the {what}, in each of the years before the project"
+    return fixed(symbol, unit, description, nature="yearly", never_raises=True)
+
+
+@attrs.frozen
+class Heat:
+    supplied: Value = energy.heat_supplied_field()
+    baseline_fuel: Fuel = setting("The country's most used fossil fuel, or the project's own with an explanation")
+    baseline_efficiency: Value = energy.heat_efficiency_field()
+    past_supplied: list[Value] = past_years_field("Q_past", "GJ", "heat that it supplied from the same source")
+
+
 # Without slots, so that it can be one of several base classes.
 @attrs.frozen(slots=False)
 class Upgrade:
     """Inherited where case A needs the plant's past output."""
 
-    baseline_option: common.BaselineOption | None = common.baseline_option_field()
+    baseline_option: shared.BaselineOption | None = shared.baseline_option_field()
 
 
 @attrs.frozen(slots=False)
 class Supplier(Upgrade):
-    past_electricity: list[Value] = common.past_years_field("EG_past", "MWh", "electricity that it generated")
+    past_electricity: list[Value] = past_years_field("EG_past", "MWh", "electricity that it generated")
 
 
 def beyond_the_past(plant: Upgrade, output: Value, owner: object, key: str, context: Context) -> Value:
@@ -59,18 +77,16 @@ def added_power(plant: Supplier, generated: Value | None, context: Context) -> V
 
 
 def displaced_heat(
-    plant: Supplier, heat: common.Heat | None, context: Context, ref: str, note: Note = common.FUEL_FACTORS
+    plant: Supplier, heat: Heat | None, context: Context, ref: str, note: Note = energy.FUEL_FACTORS
 ) -> list[Emission]:
     if heat is None:
         return []
     supplied = beyond_the_past(plant, heat.supplied, heat, "past_supplied", context)
     emitted = boiler_co2(supplied, heat.baseline_fuel, heat.baseline_efficiency, context)
-    return [common.DISPLACED_HEAT.emits("BE_heat,y", emitted, ref=ref, note=note)]
+    return [energy.DISPLACED_HEAT.emits("BE_heat,y", emitted, ref=ref, note=note)]
 
 
-def screen_supply(
-    technology: str, plant: Supplier, power: Value | None, heat: common.Heat | None, context: Context
-) -> None:
+def screen_supply(technology: str, plant: Supplier, power: Value | None, heat: Heat | None, context: Context) -> None:
     screen_output(technology, "electricity", power, context)
     screen_against_past(power, plant.past_electricity, context)
     if heat is not None:

@@ -23,8 +23,7 @@ from mrvkit import (
 )
 from mrvkit_factors.energy import warn_of_no_consumption
 from mrvkit_factors.fuels import FUEL_UNITS, Fuel
-from mrvkit_jmrv import common
-from mrvkit_jmrv.rates import consumption_at
+from mrvkit_jmrv.shared import energy
 
 
 @attrs.frozen
@@ -45,8 +44,8 @@ class OwnFuel(Fuel):
 
 
 @attrs.frozen
-class OwnEnergy(common.Grid):
-    electricity_consumed: Value | None = common.electricity_consumed_field()
+class OwnEnergy(energy.Grid):
+    electricity_consumed: Value | None = energy.electricity_consumed_field()
     electricity_rate: Value | None = fixed(
         "SEC", ANY_UNIT, "External electricity per unit of output, if its consumption is not known", nature="level"
     )
@@ -61,14 +60,14 @@ def own_energy_emissions(
     power_ref: str,
     fuel_ref: str,
     rate_ref: str,
-    power_note: Note = common.GRID_FACTOR,
+    power_note: Note = energy.GRID_FACTOR,
 ) -> list[Emission]:
     """`output` is what the rates are per unit of, if the project has any."""
 
     def estimated(owner: object, key: str, symbol: str, unit: str | None, label: str = "") -> Value:
         if output is None:
             refuse(owner, key, "a rate is per unit of electricity generated, and there is none", "give the consumption")
-        amount = consumption_at(owner, key, output)
+        amount = energy.consumption_at(owner, key, output)
         if unit and not amount.fits(unit):
             refuse(owner, key, "this is not electricity per unit of output", f"write it in kWh/{output.unit}")
         return term(symbol, amount, unit, ref=rate_ref, description="Consumption estimated from output", label=label)
@@ -84,5 +83,5 @@ def own_energy_emissions(
             burned.append((fuel.consumption, fuel))
         else:
             burned.append((estimated(fuel, "fuel_rate", "FC_i,y", None, fuel.fuel_label), fuel))
-    from_power = common.power_consumed(power, plant, context, power_ref, power_note)
-    return from_power + common.fuel_burned(burned, context, fuel_ref)
+    from_power = energy.power_consumed(power, plant, context, power_ref, power_note)
+    return from_power + energy.fuel_burned(burned, context, fuel_ref)
