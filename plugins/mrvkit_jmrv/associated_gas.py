@@ -172,7 +172,7 @@ def _flaring_before(inputs: Inputs, context: Context) -> tuple[Value, list[Value
     past = [_net(inputs, *year, label=f"past year {number}") for number, year in enumerate(years, 1)]
     if len(past) == 1:
         message = "footnote 11 allows a single year only where the data for several cannot be had"
-        context.warn(message, key_of(inputs, "past_gas_produced"))
+        context.warn(message, key_of(inputs, "past_gas_produced"), code="single-past-year")
     ratio = add_up(inputs.past_gas_flared) / add_up(past)
     description = "Share of the net production that was flared"
     return term("FR", ratio, "", ref="footnote 11", description=description, note=LOST_EQUATION), past
@@ -222,7 +222,9 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     produced = _net(inputs, inputs.gas_produced, inputs.gas_returned, inputs.gas_flared)
     if inputs.past_gas_returned and inputs.gas_returned is None:
         message = "the past years have gas that was returned, but this period has none, so gas_produced counts as net"
-        context.assume(f"{message}. Give the gas returned, or zero", key_of(inputs, "gas_returned"))
+        context.assume(
+            f"{message}. Give the gas returned, or zero", key_of(inputs, "gas_returned"), code="no-returned-gas"
+        )
     ratio, past = _flaring_before(inputs, context)
     description = "Gas flared in the baseline"
     flared = term("VF_BL,y", produced * ratio, None, ref="eq. 2", description=description, note=LOST_EQUATION)
@@ -232,7 +234,11 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     if credit.number > 0:
         lower = flare.value - _flare(inputs, context).value
         cause = f"production has fallen, so by eq. 3 and 4 the project's own use of energy earns {credit}"
-        context.warn(f"{cause}; without that, the reductions before any rule are {lower}", inputs.gas_produced.key)
+        context.warn(
+            f"{cause}; without that, the reductions before any rule are {lower}",
+            inputs.gas_produced.key,
+            code="falling-production-credit",
+        )
     return [flare, *from_energy]
 
 

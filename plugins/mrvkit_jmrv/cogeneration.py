@@ -72,7 +72,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     new = "The plant is new; retrofitting or replacing cogeneration is for jmrv-efficiency"
     if (inputs.baseline_option or "").startswith("A"):
         message = "case A is for an existing facility, but No.8 credits the whole output, as that of a new plant"
-        context.assume(message, key_of(inputs, "baseline_option"))
+        context.assume(message, key_of(inputs, "baseline_option"), code="existing-plant-as-new")
     fired_plant.doubt_fuel_constraint(inputs, context)
     return [
         Check(new, inputs.plant == "new", "No.8 footnote 1", f"inputs.plant is {inputs.plant}."),
@@ -96,7 +96,9 @@ def _net_generation(inputs: Inputs, context: Context) -> Value:
         return generated
     if auxiliary > generated:
         context.warn(
-            f"{auxiliary} is more than the {generated} generated; the difference counts as a loss", auxiliary.key
+            f"{auxiliary} is more than the {generated} generated; the difference counts as a loss",
+            auxiliary.key,
+            code="auxiliary-above-generation",
         )
     return term("EG_net,y", generated - auxiliary, "MWh", ref="footnote 4", description="Net electricity generated")
 

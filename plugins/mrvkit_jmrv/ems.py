@@ -143,7 +143,7 @@ def _improvement(item: Equipment, context: Context) -> Value:
     )
     if improvement.number > _USUAL_IMPROVEMENT:
         message = f"an improvement of {improvement.to('%')} is implausible; footnote 15 leaves out changes in operation"
-        context.warn(message, key_of(item, "baseline_consumption"))
+        context.warn(message, key_of(item, "baseline_consumption"), code="high-efficiency-improvement")
     return improvement
 
 

@@ -117,12 +117,12 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     ]
     if inputs.plant == "rehabilitated" and inputs.baseline_fuel is None:
         message = "this is not given, so the plant is taken to have burned the same fuel before, as footnote 3 requires"
-        context.assume(message, key_of(inputs, "baseline_fuel"))
+        context.assume(message, key_of(inputs, "baseline_fuel"), code="same-fuel-assumed")
     if inputs.baseline_option in ("A(b)", "A(c)"):
         message = (
             f"No.4 compares the plant with itself, so baseline_efficiency must be that of {inputs.baseline_option}"
         )
-        context.assume(message, key_of(inputs, "baseline_option"))
+        context.assume(message, key_of(inputs, "baseline_option"), code="baseline-of-other-plants")
     fired_plant.doubt_fuel_constraint(inputs, context)
     return [*checks, _same_fuel(inputs, inputs.baseline_fuel, context)] if inputs.baseline_fuel else checks
 
@@ -151,7 +151,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
         own = term("EF_PJ", emitted / generated, "tCO2/MWh", ref="footnote 2", description=description, note=LOW_CARBON)
         if own >= factor:
             message = f"at {own}, against {factor}, the plant is not low-carbon as footnote 2 defines it"
-            context.warn(message, key_of(inputs, "fuels"))
+            context.warn(message, key_of(inputs, "fuels"), code="plant-not-low-carbon")
     return [energy.DISPLACED_POWER.emits("BE_y", generated * factor, ref="eq. 2", note=energy.GRID_FACTOR)]
 
 

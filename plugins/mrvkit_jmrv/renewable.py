@@ -168,7 +168,7 @@ class Inputs(supply.Supplier, OwnEnergy):
 def applicability(inputs: Inputs, context: Context) -> list[Check]:
     if inputs.technology == "biomass" and not inputs.sustainability_confirmed:
         message = "footnote 10 has the borrower confirm that the biomass is sustainable; set this once that is done"
-        context.warn(message, key_of(inputs, "sustainability_confirmed"))
+        context.warn(message, key_of(inputs, "sustainability_confirmed"), code="biomass-sustainability-unconfirmed")
     name = "The project generates renewable power, or supplies solar, geothermal or biomass heat"
     covered = inputs.heat is None or inputs.technology in _SUPPLY_HEAT
     return [
@@ -247,7 +247,9 @@ def _steam_emissions(given: Steam | None, generated: Value | None, key: str, con
             raise InputError(Problem(key, cause, "give steam and co2_share, or binary_cycle = true"))
         if not generated.number:
             message = "no electricity was generated, so footnote 13 counts no gas from the steam"
-            context.assume(f"{message}. If steam was used for heat, give steam and co2_share", key)
+            context.assume(
+                f"{message}. If steam was used for heat, give steam and co2_share", key, code="steam-gases-not-counted"
+            )
         return generated * factor
 
     if steam.steam is not None and steam.co2_share is not None:

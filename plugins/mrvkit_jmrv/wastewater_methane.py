@@ -128,7 +128,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
         message = (
             "no power or heat is given, and the methodology is for methane that is used; set this to false if it is"
         )
-        context.warn(message, key_of(inputs, "flared_only"))
+        context.warn(message, key_of(inputs, "flared_only"), code="no-energy-recovered")
     name = "The project recovers methane by anaerobic digestion, and uses it"
     return [shared.ruled_out(inputs, "flared_only", name, "No.7 annex section 1")]
 
@@ -178,7 +178,7 @@ def _capacity(inputs: Inputs, context: Context) -> Value:
         return default
     if inputs.methane_capacity.number > default.number:
         message = f"this is above the IPCC's {default} of {basis.upper()}. Check that it is per {basis.upper()}"
-        context.warn(message, inputs.methane_capacity.key)
+        context.warn(message, inputs.methane_capacity.key, code="high-methane-capacity")
     return inputs.methane_capacity
 
 

@@ -34,20 +34,20 @@ def check_measure(consumption: Consumption, context: Context) -> None:
     for item in measure.project_equipment:
         if would_consume and not consumption.of(item).number:
             message = "this consumes nothing. If it stood idle, leave out the baseline's equipment for it as well"
-            context.assume(message, key_of(item))
+            context.assume(message, key_of(item), code="equipment-consumes-nothing")
     # Items side by side share 100 % between them, and each further stage of a series adds another 100 %.
     shares = _shares(measure.baseline_equipment)
     whole = sum(shares, Decimal(0))
     if 1 not in shares and whole > 1 and abs(whole - round(whole)) > _ROUNDING:
         message = f"the shares of the output add up to {whole:.0%}; side by side, they cannot pass 100 %"
-        context.warn(message, key_of(measure, "baseline_equipment"))
+        context.warn(message, key_of(measure, "baseline_equipment"), code="output-shares-above-whole")
     shares = _shares(measure.project_equipment)
     if len(shares) == len(measure.project_equipment) and sum(shares, _ROUNDING) < 1:
         cause = f"the shares add up to {sum(shares):.0%}, so some of the output would take no energy"
         refuse(measure, "project_equipment", cause, "list all the equipment that gives the output")
     if shares and sum(shares, _ROUNDING) < 1:
         message = f"the shares add up to {sum(shares):.0%}; the other items are taken to give the rest of the output"
-        context.assume(message, key_of(measure, "project_equipment"))
+        context.assume(message, key_of(measure, "project_equipment"), code="output-shares-below-whole")
 
 
 def screen_measure(consumption: Consumption, results: Results, context: Context) -> None:

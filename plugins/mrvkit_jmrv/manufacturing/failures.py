@@ -101,7 +101,7 @@ def failure_rates(failures: Failures | None, years: int, key: str, context: Cont
     """By age, from one year; None if failures are not counted."""
     if failures is None:
         message = "no failures are counted, which footnote 6 allows only with a maintenance contract or a warranty"
-        context.warn(f"{message}; say which, or give a failure rate", key)
+        context.warn(f"{message}; say which, or give a failure rate", key, code="no-failures-counted")
     if failures is None or failures.avoided_by:
         return None
     if failures.rates:
@@ -155,5 +155,5 @@ def _fit(failures: Failures, context: Context) -> tuple[Value, Value]:
     shape = named("m", covariance / add_up((x - mid_across) ** 2 for x in across), "Fitted Weibull shape")
     if shape.number > _USUAL_SHAPE[1]:
         message = f"the fitted shape, {shape}, is implausible: the failures lie very close together"
-        context.warn(message, key_of(failures, "times_to_failure"))
+        context.warn(message, key_of(failures, "times_to_failure"), code="high-weibull-shape")
     return shape, named("η", exp(mid_across - mid_up / shape), "Fitted Weibull scale, in years")

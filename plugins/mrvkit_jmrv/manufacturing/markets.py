@@ -181,7 +181,11 @@ def doubt_equivalence(market: Market, context: Context) -> None:
     message = f"{sizes}; section 4(1)A asks for equivalent equipment"
     equipment.warn_if_larger(before.capacity, after.capacity, message, at, context)
     if (old := _energy(before, context)) != (new := _energy(after, context)):
-        context.warn(f"it runs on {old}, and the project's unit on {new}; the text has one factor for both", at)
+        context.warn(
+            f"it runs on {old}, and the project's unit on {new}; the text has one factor for both",
+            at,
+            code="baseline-energy-differs",
+        )
 
 
 def _energy(unit: Unit, context: Context) -> str:

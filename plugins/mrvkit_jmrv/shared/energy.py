@@ -103,7 +103,7 @@ def grid_factor(grid: Grid, context: Context, suitable: Sequence[GridEnd] = SUPP
     """The electricity factor, now that it is needed. `suitable` are the ends that the methodology names."""
     if grid.grid_end and grid.grid_end not in suitable:
         message = f"this methodology takes the factor at the {' or '.join(suitable)} end, not the {grid.grid_end} end"
-        context.warn(message, key_of(grid, "grid_end"))
+        context.warn(message, key_of(grid, "grid_end"), code="unsuitable-grid-end")
     factor: Value = required(grid, "electricity_factor", "for the electricity; J-MRV has no default")
     return factor
 

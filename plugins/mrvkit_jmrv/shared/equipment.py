@@ -138,7 +138,7 @@ def doubt_electricity(user: EnergyUser, consumption: Value | None, context: Cont
     ):
         return
     message = f"no fuel is named, so {consumption} counts as electricity; name the fuel, or write it in MWh"
-    context.warn(message, key_of(user, "fuel"))
+    context.warn(message, key_of(user, "fuel"), code="consumption-taken-as-electricity")
 
 
 def doubt_rate_of_electricity(user: EnergyUser, key: str, context: Context) -> None:
@@ -149,7 +149,7 @@ def doubt_rate_of_electricity(user: EnergyUser, key: str, context: Context) -> N
     parts = written.unit.written or written.unit.powers
     if any(re.search("J|cal|Btu|therm|toe", name) and (power < 0) == (key == "efficiency") for name, power in parts):
         message = f"no fuel is named, so {written} counts as electricity; name the fuel, or write it with kW or kWh"
-        context.assume(message, key_of(user, "fuel"))
+        context.assume(message, key_of(user, "fuel"), code="rate-taken-as-electricity")
 
 
 def warn_if_larger(baseline: Value | None, project: Value | None, message: str, at: str, context: Context) -> None:
@@ -157,9 +157,13 @@ def warn_if_larger(baseline: Value | None, project: Value | None, message: str, 
     if baseline is None or project is None or not project.number or not (baseline / project).fits(""):
         return
     if (ratio := (baseline / project).to("").number) > _EQUIVALENT:
-        context.warn(message, at)
+        context.warn(message, at, code="baseline-output-larger")
     elif ratio > _SAME:
-        context.assume(f"{message}. The difference of {ratio - 1:.1%} was taken as equivalent", at)
+        context.assume(
+            f"{message}. The difference of {ratio - 1:.1%} was taken as equivalent",
+            at,
+            code="output-taken-as-equivalent",
+        )
 
 
 def refuse_excess_hours(owner: object, hours: Value | None, context: Context) -> None:

@@ -77,7 +77,11 @@ def burns_fossil_fuels(fuels: Sequence[FuelUse], context: Context, ref: str) -> 
 def doubt_fuel_constraint(plant: Plant, context: Context) -> None:
     if plant.fuel_constraint and plant.electricity_factor is not None and table_use(plant.electricity_factor, "ifi"):
         message = "this says that the factor is for plants on one type of fuel, but the table ifi covers all power"
-        context.assume(f"{message}. Give the factor for that fuel, or remove this", key_of(plant, "fuel_constraint"))
+        context.assume(
+            f"{message}. Give the factor for that fuel, or remove this",
+            key_of(plant, "fuel_constraint"),
+            code="factor-covers-all-fuels",
+        )
 
 
 def displaced_power(plant: Plant) -> BoundaryItem:
@@ -109,7 +113,7 @@ def check_efficiency(plant: Plant, output: Value, in_fuel: Value, context: Conte
     if given.number > burned.number * Decimal(usual):
         efficiency = (given / burned).to("%").number
         message = f"an efficiency of {efficiency:.0f} % is implausible; check the amounts and their units"
-        context.warn(message, key_of(plant, "fuels"))
+        context.warn(message, key_of(plant, "fuels"), code="high-plant-efficiency")
 
 
 def burned(fuels: Sequence[FuelUse], context: Context, ref: str) -> list[Emission]:

@@ -49,7 +49,7 @@ def displaced_energy(inputs: Energy, context: Context, ref: str) -> list[Emissio
             f"option {inputs.baseline_option} is for an existing plant, but the methane of all that it treats is "
             "credited. Give only the waste or wastewater beyond what it treated in this way before the project"
         )
-        context.assume(message, key_of(inputs, "baseline_option"))
+        context.assume(message, key_of(inputs, "baseline_option"), code="all-methane-credited")
     power = energy.displaced_power(
         supply.added_power(inputs, inputs.electricity_generated, context), inputs, context, ref
     )

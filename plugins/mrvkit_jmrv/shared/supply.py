@@ -57,7 +57,7 @@ def beyond_the_past(plant: Upgrade, output: Value, owner: object, key: str, cont
                 f"option {option} is for an existing plant, but its output before the project is not given, so all of "
                 f"the {output} is credited. Give the past years' output, or zero if there was none"
             )
-            context.warn(message, key_of(owner, key))
+            context.warn(message, key_of(owner, key), code="no-past-output")
         return output
     if option.startswith("B"):
         refuse(owner, key, f"option {option} is for a new plant, which has no past", "remove it, or choose case A")
@@ -65,7 +65,11 @@ def beyond_the_past(plant: Upgrade, output: Value, owner: object, key: str, cont
     before = context.period.share_of(mean(past))
     before = term(f"{symbol}_BL", before, None, ref=ref, description="Output before the project")
     if output < before:
-        context.warn(f"{output} is less than the {before} before the project, so none of it is credited", output.key)
+        context.warn(
+            f"{output} is less than the {before} before the project, so none of it is credited",
+            output.key,
+            code="output-below-past",
+        )
     description = "Output above that before the project"
     return term(
         f"{symbol}_add,y", maximum(output - before, 0), None, ref=ref, description=description, note=PAST_OUTPUT

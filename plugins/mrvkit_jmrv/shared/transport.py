@@ -154,7 +154,11 @@ def co2_over(distance: Value, vehicle: Vehicle, grid: energy.Grid, context: Cont
         forbid_fuel(vehicle)
         if vehicle.vehicle and (row := context.find_row("jmrv-vehicle-defaults", vehicle.vehicle)):
             message = f"'{row.key}' burns fuel in the table, but with electricity_rate alone it counts as all-electric"
-            context.assume(f"{message}. For a hybrid, add fuel_rate; otherwise give it another name", key_of(vehicle))
+            context.assume(
+                f"{message}. For a hybrid, add fuel_rate; otherwise give it another name",
+                key_of(vehicle),
+                code="vehicle-taken-as-electric",
+            )
     if vehicle.electricity_rate is not None:
         emitted.append(distance * vehicle.electricity_rate * energy.customer_grid_factor(grid, context))
     return add_up(emitted)

@@ -145,6 +145,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
             "all the landfill's methane counts as captured, as the text has no capture rate; each tenth that escapes "
             f"would lower the reductions by {show(avoided.value.number / 10)} tCO2e",
             key_of(inputs, "treatment"),
+            code="all-landfill-gas-captured",
         )
     return [avoided, *methane.displaced_energy(inputs, context, "eq. 4")]
 

@@ -133,7 +133,11 @@ def parts_of(inputs: Composition, context: Context) -> list[Part]:
     at = key_of(inputs, "region")
     region = context.row(REGIONS, inputs.region, at)
     if blanks := [waste for waste in region.table.factors if not region.has(waste)]:
-        context.warn(f"the table has no share of {', '.join(blanks)} for {region.key}, so they are left out", at)
+        context.warn(
+            f"the table has no share of {', '.join(blanks)} for {region.key}, so they are left out",
+            at,
+            code="regional-shares-missing",
+        )
     parts = []
     for waste in region.table.factors:
         if waste not in blanks:
@@ -154,7 +158,7 @@ def check_fit_to_burn(inputs: Composition, parts: list[Part], context: Context) 
         refuse(inputs, key, cause, "give a composition that lists plastic, at 0 % if there is none")
     if (whole := _whole(part.share for part in parts)) < 1 - _ROUNDING:
         message = f"the shares add up to {whole.to('%')}; any fossil carbon in the rest is not counted"
-        context.warn(message, key_of(inputs, key))
+        context.warn(message, key_of(inputs, key), code="waste-composition-incomplete")
 
 
 def screen_carbon(inputs: Composition, context: Context) -> None:

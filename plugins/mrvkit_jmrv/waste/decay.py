@@ -185,7 +185,7 @@ def _tonnages(inputs: Landfill, context: Context) -> list[Value]:
         "by their tonnage (eq. 3). A monitored year takes its own waste as typical, so it can differ from this plan"
     )
     METHANE_BY_TONNAGE.applies()
-    context.assume(message, key_of(inputs, "waste_treated"))
+    context.assume(message, key_of(inputs, "waste_treated"), code="methane-shared-by-tonnage")
     about = "Waste deposited in the year"
     return [
         term("W_T", tonnage, "t", ref="eq. 3", description=about, label=f"year {year}", whole_year=True)

@@ -165,5 +165,5 @@ def _composted(inputs: Treatment, parts: list[Part], context: Context) -> Value:
         refuse(inputs, "waste_composted", f"{given} is more than the waste treated", "correct one of the two")
     if given < degradable:
         message = f"{given} is less than the {degradable} of degradable waste that the baseline's methane comes from"
-        context.warn(message, given.key)
+        context.warn(message, given.key, code="composted-below-degradable")
     return given
