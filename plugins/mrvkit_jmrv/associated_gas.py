@@ -150,26 +150,31 @@ def _gas(inputs: Inputs) -> Fuel:
     return inputs.gas or Fuel(fuel=_NATURAL_GAS)
 
 
-def _net(inputs: Inputs, produced: Value, returned: Value | None, flared: Value, label: str = "") -> Value:
+def _net_production(inputs: Inputs, produced: Value, returned: Value | None, flared: Value, label: str = "") -> Value:
     net = produced
     if returned is not None:
         if returned >= produced and returned.number:
-            refuse(inputs, _name(returned), f"{returned} leaves none of the {produced} produced", "correct the figures")
+            refuse(
+                inputs,
+                _field_name(returned),
+                f"{returned} leaves none of the {produced} produced",
+                "correct the figures",
+            )
         description = "Net production of gas"
         net = term("VT_net", produced - returned, None, ref="footnote 10", description=description, label=label)
     if flared > net:
-        refuse(inputs, _name(flared), f"{flared} is more than the net production, {net}", "correct the figures")
+        refuse(inputs, _field_name(flared), f"{flared} is more than the net production, {net}", "correct the figures")
     return net
 
 
-def _name(value: Value) -> str:
+def _field_name(value: Value) -> str:
     return value.key.rpartition(".")[2]
 
 
 def _flaring_before(inputs: Inputs, context: Context) -> tuple[Value, list[Value]]:
-    """FR, and each past year's net production."""
+    """Return FR, the share that was flared before the project, and each past year's net production."""
     years = zip_longest(inputs.past_gas_produced, inputs.past_gas_returned, inputs.past_gas_flared)
-    past = [_net(inputs, *year, label=f"past year {number}") for number, year in enumerate(years, 1)]
+    past = [_net_production(inputs, *year, label=f"past year {number}") for number, year in enumerate(years, 1)]
     if len(past) == 1:
         message = "footnote 11 allows a single year only where the data for several cannot be had"
         context.warn(message, key_of(inputs, "past_gas_produced"), code="single-past-year")
@@ -203,7 +208,7 @@ def _energy_before(inputs: Inputs, produced: Value, past: list[Value], context: 
     return emissions
 
 
-def _energy(inputs: Inputs, context: Context) -> list[Emission]:
+def _energy_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     power = energy.power_consumed(inputs.electricity_consumed, inputs, context, "eq. 5", suitable=energy.ALL_ENDS)
     return power + energy.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, "eq. 5")
 
@@ -219,7 +224,7 @@ def _total(emissions: list[Emission]) -> Value:
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
-    produced = _net(inputs, inputs.gas_produced, inputs.gas_returned, inputs.gas_flared)
+    produced = _net_production(inputs, inputs.gas_produced, inputs.gas_returned, inputs.gas_flared)
     if inputs.past_gas_returned and inputs.gas_returned is None:
         message = "the past years have gas that was returned, but this period has none, so gas_produced counts as net"
         context.assume(
@@ -230,7 +235,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     flared = term("VF_BL,y", produced * ratio, None, ref="eq. 2", description=description, note=LOST_EQUATION)
     flare = BASELINE_FLARE.emits("BE_FG,y", fuel_co2(flared, _gas(inputs), context), ref="eq. 1", note=GAS_BY_VOLUME)
     from_energy = _energy_before(inputs, produced, past, context)
-    credit = _total(from_energy) - _total(_energy(inputs, context))
+    credit = _total(from_energy) - _total(_energy_emissions(inputs, context))
     if credit.number > 0:
         lower = flare.value - _flare(inputs, context).value
         cause = f"production has fallen, so by eq. 3 and 4 the project's own use of energy earns {credit}"
@@ -244,7 +249,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
-    return [_flare(inputs, context), *_energy(inputs, context)]
+    return [_flare(inputs, context), *_energy_emissions(inputs, context)]
 
 
 @hookimpl

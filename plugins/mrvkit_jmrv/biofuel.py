@@ -120,7 +120,7 @@ def _energy_in(produced: Value, inputs: Inputs, context: Context) -> Value:
 
 @hookimpl
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
-    produced = supply.beyond_the_past(inputs, inputs.biofuel_produced, inputs, "past_produced", context)
+    produced = supply.added_output(inputs, inputs.biofuel_produced, inputs, "past_produced", context)
     note = SIMILAR_BIOFUEL if inputs.biofuel_ncv is None else None
     in_biofuel = _energy_in(produced, inputs, context)
     in_biofuel = term("E_BF,y", in_biofuel, "GJ", ref="eq. 2", description="Energy in the biofuel", note=note)

@@ -73,7 +73,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     if (inputs.baseline_option or "").startswith("A"):
         message = "case A is for an existing facility, but No.8 credits the whole output, as that of a new plant"
         context.assume(message, key_of(inputs, "baseline_option"), code="existing-plant-as-new")
-    fired_plant.doubt_fuel_constraint(inputs, context)
+    fired_plant.check_fuel_constraint(inputs, context)
     return [
         Check(new, inputs.plant == "new", "No.8 footnote 1", f"inputs.plant is {inputs.plant}."),
         fired_plant.burns_fossil_fuels(inputs.fuels, context, "No.8 section 1"),
@@ -83,7 +83,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
 @hookimpl
 def boundary(inputs: Inputs) -> list[BoundaryItem]:
     return [
-        fired_plant.displaced_power(inputs),
+        fired_plant.power_boundary(inputs),
         energy.DISPLACED_HEAT.included("A separate heat supply would provide it (section 4(1)B)"),
         energy.FUEL_BURNED.included("The plant's fuels (section 5)"),
         shared.no_leakage(),
@@ -120,7 +120,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
-    return fired_plant.burned(inputs.fuels, context, "eq. 5")
+    return fired_plant.fuel_emissions(inputs.fuels, context, "eq. 5")
 
 
 @hookimpl

@@ -113,7 +113,9 @@ def applicability(inputs: Inputs) -> list[Check]:
         ("degrades_other_equipment", "Equipment outside the boundary is no less efficient", "footnote 1"),
         ("includes_behaviour_change", "Savings from changes in behaviour are left out", "footnote 2"),
     ]
-    return [shared.ruled_out(inputs, flag, requirement, f"No.10 {place}") for flag, requirement, place in conditions]
+    return [
+        shared.exclusion_check(inputs, flag, requirement, f"No.10 {place}") for flag, requirement, place in conditions
+    ]
 
 
 @hookimpl
@@ -129,7 +131,7 @@ def _improvement(item: Equipment, context: Context) -> Value:
     if item.baseline_consumption is None:
         assert item.improvement is not None
         return item.improvement
-    equipment.doubt_electricity(item, item.baseline_consumption, context)
+    equipment.check_unnamed_fuel(item, item.baseline_consumption, context)
     after, before = item.consumption, context.period.share_of(item.baseline_consumption)
     if after == 0:
         refuse(item, "consumption", "no consumption is an improvement of 100 %", "leave out equipment that was idle")
@@ -148,7 +150,7 @@ def _improvement(item: Equipment, context: Context) -> Value:
 
 
 def _with_system(item: Equipment, inputs: Inputs, context: Context) -> Value:
-    equipment.doubt_electricity(item, item.consumption, context)
+    equipment.check_unnamed_fuel(item, item.consumption, context)
     emitted = equipment.emitted_by(item, item.consumption, inputs, context, energy.CUSTOMER_ENDS)
     ref, note = ("eq. 8", energy.FUEL_FACTORS) if item.burns_fuel else ("eq. 7", energy.GRID_FACTOR)
     description = "Emissions of one item of equipment"
@@ -162,7 +164,7 @@ def _without_system(item: Equipment, inputs: Inputs, context: Context) -> Value:
 
 
 def _categories(items: list[Equipment]) -> dict[str, list[Equipment]]:
-    """Names that differ only in case are one category."""
+    """Group the equipment by category. Names that differ only in case are one category."""
     names: dict[str, str] = {}
     categories: dict[str, list[Equipment]] = {}
     for item in items:
@@ -214,11 +216,11 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
-    _name_reductions_by_category(inputs, context)
+    _record_reductions_by_category(inputs, context)
     return [emission for part in _PROJECT for emission in part.emissions(inputs, context)]
 
 
-def _name_reductions_by_category(inputs: Inputs, context: Context) -> None:
+def _record_reductions_by_category(inputs: Inputs, context: Context) -> None:
     sides = [[part.by_category(inputs, context) for part in side] for side in (_BASELINE, _PROJECT)]
     for category in _categories(inputs.equipment):
         before, after = (add_up(totals[category] for totals in side if category in totals) for side in sides)

@@ -90,7 +90,7 @@ class Inputs(fired_plant.Plant):
             required(self, "baseline_efficiency", "for a rehabilitated plant")
 
 
-def _kind(fuel: Fuel, context: Context) -> str:
+def _fuel_key(fuel: Fuel, context: Context) -> str:
     name = required(fuel, "fuel", "to compare the fuels before and after the project")
     row = context.find_row(FUELS, name)
     return row.key if row else str(name.casefold())
@@ -100,9 +100,9 @@ def _same_fuel(inputs: Inputs, baseline_fuel: Fuel, context: Context) -> Check:
     name, ref = "The plant burns the same fuel before and after the project", "No.4 footnote 3"
     by_kind: dict[str, Value] = {}
     for use in inputs.fuels:
-        kind = _kind(use, context)
+        kind = _fuel_key(use, context)
         by_kind[kind] = fuel_energy(use.consumption, use, context).to("GJ") + by_kind.get(kind, 0)
-    before, after = _kind(baseline_fuel, context), max(by_kind, key=lambda kind: by_kind[kind].number)
+    before, after = _fuel_key(baseline_fuel, context), max(by_kind, key=lambda kind: by_kind[kind].number)
     if before not in by_kind:
         fuel_row(baseline_fuel, context)  # a name that is merely misspelt is bad input, not another fuel
     return Check(name, before == after, ref, f"Its main fuel was {before}, and is {after}.")
@@ -113,7 +113,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     power_only = "The plant generates power only; a new cogeneration plant is for jmrv-cogeneration"
     checks = [
         fired_plant.burns_fossil_fuels(inputs.fuels, context, "No.4 section 1"),
-        shared.ruled_out(inputs, "cogeneration", power_only, "No.4 footnote 1"),
+        shared.exclusion_check(inputs, "cogeneration", power_only, "No.4 footnote 1"),
     ]
     if inputs.plant == "rehabilitated" and inputs.baseline_fuel is None:
         message = "this is not given, so the plant is taken to have burned the same fuel before, as footnote 3 requires"
@@ -123,7 +123,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
             f"No.4 compares the plant with itself, so baseline_efficiency must be that of {inputs.baseline_option}"
         )
         context.assume(message, key_of(inputs, "baseline_option"), code="baseline-of-other-plants")
-    fired_plant.doubt_fuel_constraint(inputs, context)
+    fired_plant.check_fuel_constraint(inputs, context)
     return [*checks, _same_fuel(inputs, inputs.baseline_fuel, context)] if inputs.baseline_fuel else checks
 
 
@@ -132,7 +132,7 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
     if inputs.plant == "rehabilitated":
         displaced = OLD_PLANT.included("It would generate the same power (section 4(1)B)")
     else:
-        displaced = fired_plant.displaced_power(inputs)
+        displaced = fired_plant.power_boundary(inputs)
     return [displaced, energy.FUEL_BURNED.included("The plant's fuels (section 5)"), shared.no_leakage()]
 
 
@@ -157,7 +157,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
-    return fired_plant.burned(inputs.fuels, context, "eq. 4")
+    return fired_plant.fuel_emissions(inputs.fuels, context, "eq. 4")
 
 
 @hookimpl

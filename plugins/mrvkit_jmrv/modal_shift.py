@@ -133,7 +133,9 @@ class Inputs(transport.Urban):
 
 @hookimpl
 def applicability(inputs: Inputs) -> list[Check]:
-    passengers = shared.ruled_out(inputs, "freight", "The project carries passengers, not freight", "No.5 footnote 1")
+    passengers = shared.exclusion_check(
+        inputs, "freight", "The project carries passengers, not freight", "No.5 footnote 1"
+    )
     return [*transport.urban_checks(inputs), passengers]
 
 

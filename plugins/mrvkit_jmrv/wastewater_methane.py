@@ -130,7 +130,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
         )
         context.warn(message, key_of(inputs, "flared_only"), code="no-energy-recovered")
     name = "The project recovers methane by anaerobic digestion, and uses it"
-    return [shared.ruled_out(inputs, "flared_only", name, "No.7 annex section 1")]
+    return [shared.exclusion_check(inputs, "flared_only", name, "No.7 annex section 1")]
 
 
 @hookimpl
@@ -163,7 +163,7 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     generated = _capacity(inputs, context) * mcf * _organic_matter(inputs)
     escaped = generated * (1 - inputs.recovery_rate) * methane.gwp(context)
     leaked = NOT_RECOVERED.emits("PE_CH4,y", escaped, ref="section 5", note=ESCAPED)
-    return [leaked, *methane.energy_used(inputs, context, "section 7", "section 7")]
+    return [leaked, *methane.energy_emissions(inputs, context, "section 7", "section 7")]
 
 
 def _default_mcf(symbol: str, practice: str) -> Value:
@@ -183,7 +183,7 @@ def _capacity(inputs: Inputs, context: Context) -> Value:
 
 
 def _organic_matter(inputs: Inputs) -> Value:
-    """Readings of the concentration are weighted by the flow that goes with them."""
+    """Return TOW. Readings of the concentration are weighted by the flow at the same time."""
     volume, concentration = together(inputs.wastewater, getattr(inputs, exactly_one(inputs, "cod", "bod")))
     return term("TOW", total(volume * concentration), "kg", ref="eq. 5", description="Organic matter in the wastewater")
 

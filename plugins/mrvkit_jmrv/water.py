@@ -141,7 +141,7 @@ class Inputs(shared.Baseline, energy.Grid):
 @hookimpl
 def applicability(inputs: Inputs) -> list[Check]:
     name = "The project treats water efficiently or saves it, and is not a water recycling project"
-    return [shared.ruled_out(inputs, "water_recycling", name, "No.7 section 1 and footnote 2")]
+    return [shared.exclusion_check(inputs, "water_recycling", name, "No.7 section 1 and footnote 2")]
 
 
 @hookimpl

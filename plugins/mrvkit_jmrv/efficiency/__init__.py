@@ -32,7 +32,7 @@ _BASELINES = {
     "existing": "The equipment before the project (section 4(1)B)",
     None: "The equipment before the project, or the country's most common (section 4(1))",
 }
-_A_PROGRAMME = 10_000  # units, such as lamps that are handed out
+_PROGRAMME_UNITS = 10_000  # units, such as lamps that are handed out
 
 
 @attrs.frozen
@@ -67,7 +67,7 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     for measure in _measures(inputs, context):
         check_measure(measure, context)
     requirement = "The project installs or improves equipment; making it for sale is for jmrv-manufacturing"
-    return [shared.ruled_out(inputs, "manufactured_for_sale", requirement, "No.2 section 1, and No.9 footnote 1")]
+    return [shared.exclusion_check(inputs, "manufactured_for_sale", requirement, "No.2 section 1, and No.9 footnote 1")]
 
 
 @hookimpl
@@ -96,4 +96,6 @@ def plausibility(inputs: Inputs, context: Context, results: Results) -> None:
         for item in each.measure.project_equipment
         if item.count
     )
-    screen_size("efficient appliances" if sum(counts) >= _A_PROGRAMME else "industrial efficiency", results, context)
+    screen_size(
+        "efficient appliances" if sum(counts) >= _PROGRAMME_UNITS else "industrial efficiency", results, context
+    )

@@ -1,4 +1,4 @@
-"""What No.2 asks of the equipment that it compares."""
+"""Checks on the equipment that No.2 compares."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _ROUNDING = Decimal("0.015")
 
 
 def check_measure(consumption: Consumption, context: Context) -> None:
-    """Both options rest on the baseline's giving the same output as the project."""
+    """Check that the baseline's equipment gives the same output as the project's, as Options I and II assume."""
     measure = consumption.measure
     equipment.refuse_excess_hours(measure, measure.operating_hours, context)
     sides = (measure.baseline_equipment, measure.project_equipment)
@@ -27,10 +27,10 @@ def check_measure(consumption: Consumption, context: Context) -> None:
         refuse(measure, "project_equipment", "no consumption is an improvement of 100 %", "leave out what was idle")
     before, after = _hourly_output(measure.baseline_equipment), _hourly_output(measure.project_equipment)
     message = f"this gives {before}, and the project {after}; footnote 5 counts only the same output"
-    equipment.warn_if_larger(before, after, message, key_of(measure, "baseline_equipment"), context)
+    equipment.check_same_output(before, after, message, key_of(measure, "baseline_equipment"), context)
     for item in (*measure.baseline_equipment, *measure.project_equipment):
         for key in (*POWERS, "specific_consumption", "efficiency"):
-            equipment.doubt_rate_of_electricity(item, key, context)
+            equipment.check_unnamed_fuel_rate(item, key, context)
     for item in measure.project_equipment:
         if would_consume and not consumption.of(item).number:
             message = "this consumes nothing. If it stood idle, leave out the baseline's equipment for it as well"
@@ -51,7 +51,10 @@ def check_measure(consumption: Consumption, context: Context) -> None:
 
 
 def screen_measure(consumption: Consumption, results: Results, context: Context) -> None:
-    """Of the whole measure and, more gently, of its electricity and its fuel: one may take the other's place."""
+    """Check that the saving of the whole measure is plausible.
+
+    Its electricity and its fuel are also checked apart, with wider limits, because one may replace the other.
+    """
     measure, of = consumption.measure, f" of {consumption.prefix}" if consumption.prefix else ""
 
     def emitted(symbol: str, items: Sequence[Equipment], carriers: tuple[bool, ...]) -> Value:
@@ -79,7 +82,10 @@ def _shares(items: Sequence[Equipment]) -> list[Decimal]:
 
 
 def _hourly_output(items: Sequence[Equipment]) -> Value | None:
-    """Of the items that state one, if all are of one kind. The others are taken to be auxiliaries."""
+    """Return the total hourly output of the items that state one, or None unless all those are of one kind.
+
+    The other items are taken to be auxiliaries.
+    """
     each = [item.hourly_output * (item.count or 1) for item in items if item.hourly_output is not None]
     comparable = each and all((output / each[0]).fits("") for output in each)
     return add_up(each) if comparable else None

@@ -59,7 +59,7 @@ def _emissions(
     power: tuple[Source, str],
     fuel: tuple[Source, str],
 ) -> list[Emission]:
-    """`power` and `fuel` are each a source and its equation."""
+    """Return the emissions of the equipment under `key`. `power` and `fuel` are each a source and its equation."""
     emissions = []
     for burns_fuel, (source, ref) in ((False, power), (True, fuel)):
         each = [
@@ -92,7 +92,7 @@ def _electricity(item: Equipment, measure: Consumption) -> Value:
 
 @attrs.frozen
 class Consumption:
-    """The terms of one measure. `prefix` tells its labels from those of other measures."""
+    """Calculates what each item of one measure consumes. `prefix` tells its labels from those of other measures."""
 
     measure: Measure
     prefix: str
@@ -106,7 +106,7 @@ class Consumption:
         side = "PJ" if in_project else "BL"
         note: Note | None = None
         if item.consumption is not None:
-            equipment.doubt_electricity(item, item.consumption, self.context)
+            equipment.check_unnamed_fuel(item, item.consumption, self.context)
             if in_project:
                 return item.consumption
             amount, ref, note = self.context.period.share_of(item.consumption), "eq. 4", STATED_CONSUMPTION
@@ -127,11 +127,14 @@ class Consumption:
         )
 
     def _running(self, level: Value) -> Value:
-        """The operating hours already leave out the idle time, so the average that they multiply must not hold it."""
+        """Return the average while running, because the operating hours that multiply it leave out the idle time."""
         return while_running(level, self.measure.operating_hours)
 
     def _power_of_all(self, item: Equipment, side: str) -> Value:
-        """Where several of the figures are readings, each reading meets the others of its own time."""
+        """Return the power of all the item's units together.
+
+        Where several figures are readings, those of the same time are multiplied before they are averaged.
+        """
         keys = ("count", "load_factor", "hourly_output", *POWERS, *INDICATORS)
         if sum(getattr(item, key) is not None and getattr(item, key).nature == "level" for key in keys) > 1:
             power = self._power(item, side, lambda level: level)

@@ -1,4 +1,4 @@
-"""The inputs of No.2: equipment before and after, and what the two have in common."""
+"""The inputs of No.2: each measure, with the baseline's equipment and the project's."""
 
 from __future__ import annotations
 
@@ -57,8 +57,8 @@ def _field(declare: Declare, key: str) -> Any:
 
 
 @attrs.frozen
-class Equipment(equipment.Performer):
-    """As the baseline's equipment has them, the figures are fixed."""
+class Equipment(equipment.RatedEquipment):
+    """An item of the baseline's equipment. Its figures are fixed, while those of the project's are monitored."""
 
     name: str = setting("What the equipment is")
     count: Value | None = _field(fixed, "count")
@@ -154,7 +154,7 @@ class Measure:
 
     @property
     def metered(self) -> list[ProjectEquipment]:
-        """The project's equipment whose consumption and performance are both given, and so tell its output."""
+        """Return the project's items that have both a consumption and a performance, from which the output follows."""
         return [item for item in self.project_equipment if item.consumption is not None and item.indicator]
 
     def validate(self) -> None:

@@ -29,8 +29,9 @@ from mrvkit import (
 )
 from mrvkit_factors.plausibility import SAVING, screen_size
 from mrvkit_jmrv import shared
-from mrvkit_jmrv.manufacturing import failures as failing
-from mrvkit_jmrv.manufacturing import markets as selling
+from mrvkit_jmrv.manufacturing import failures, markets
+from mrvkit_jmrv.manufacturing.failures import Failures
+from mrvkit_jmrv.manufacturing.markets import Market
 from mrvkit_jmrv.shared import energy, equipment
 from mrvkit_jmrv.shared.equipment import INDICATORS
 
@@ -45,9 +46,9 @@ NOTES = [
     energy.GRID_FACTOR,
     energy.FUEL_FACTORS,
     LOST_EQUATION,
-    selling.NO_BOILER_LOSS,
-    failing.WEIBULL,
-    failing.PROBABILITY_SHEET,
+    markets.NO_BOILER_LOSS,
+    failures.WEIBULL,
+    failures.PROBABILITY_SHEET,
 ]
 ONE_UNIT_IN_A_YEAR = Correction(
     "one-unit-in-a-year",
@@ -79,8 +80,8 @@ class Inputs(shared.Baseline):
         default=5,
         within=Range(minimum=1, maximum=5),
     )
-    failures: failing.Failures | None = setting("How much of the equipment fails, or why none is counted (footnote 6)")
-    markets: list[selling.Market] = setting("Each country where it is sold (footnote 7)", at_least=1)
+    failures: Failures | None = setting("How much of the equipment fails, or why none is counted (footnote 6)")
+    markets: list[Market] = setting("Each country where it is sold (footnote 7)", at_least=1)
 
     needs: ClassVar = [
         *(
@@ -118,8 +119,8 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
     sold = "The project makes and sells the equipment; using it is for jmrv-renewable or jmrv-efficiency"
     finished = "The equipment is a finished product, or its performance in one is clearly stated"
     return [
-        shared.ruled_out(inputs, "installed_by_project", sold, "No.9 footnote 1"),
-        shared.ruled_out(inputs, "unrated_component", finished, "No.9 footnote 2"),
+        shared.exclusion_check(inputs, "installed_by_project", sold, "No.9 footnote 1"),
+        shared.exclusion_check(inputs, "unrated_component", finished, "No.9 footnote 2"),
     ]
 
 
@@ -139,8 +140,8 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
     return [*items, making, shared.no_leakage("Upstream, downstream and indirect effects, such as refrigerant leaks")]
 
 
-def _units_in_use(market: selling.Market, failed: list[Value] | None) -> Value:
-    """Each year's shipments are in use from the start of that year (footnote 4)."""
+def _units_in_use(market: Market, failed: list[Value] | None) -> Value:
+    """Return the mean number of units in use. A year's shipments count from the start of that year (footnote 4)."""
     each_year = []
     for year in range(len(market.shipments)):
         cohorts = enumerate(market.shipments[: year + 1])
@@ -154,25 +155,25 @@ def _units_in_use(market: selling.Market, failed: list[Value] | None) -> Value:
 
 
 def _averaged(symbol: str, per_unit: list[tuple[Source, Value]], inputs: Inputs, context: Context) -> list[Emission]:
-    """`per_unit` has a figure for each market."""
-    failed = failing.failure_rates(inputs.failures, inputs.years, key_of(inputs, "failures"), context)
+    """Return each market's mean yearly emissions. `per_unit` has the source and emissions of one unit in each."""
+    failed = failures.failure_rates(inputs.failures, inputs.years, key_of(inputs, "failures"), context)
     return [
         source.emits(symbol, _units_in_use(market, failed) * emitted, ref="eq. 2", label=market.label)
         for market, (source, emitted) in zip(inputs.markets, per_unit, strict=True)
     ]
 
 
-def _baseline_unit(market: selling.Market, context: Context) -> tuple[Source, Value]:
+def _baseline_unit(market: Market, context: Context) -> tuple[Source, Value]:
     if (unit := market.baseline_unit) is None:
         source = energy.DISPLACED_POWER if market.baseline_fuel is None else energy.DISPLACED_HEAT
-        return source, selling.renewable_unit(market, context)
+        return source, markets.renewable_unit(market, context)
     source = equipment.BASELINE_FUEL if unit.burns_fuel else equipment.BASELINE_POWER
-    return source, selling.efficient_unit(market, unit, context)
+    return source, markets.efficient_unit(market, unit, context)
 
 
-def _project_unit(market: selling.Market, context: Context) -> tuple[Source, Value]:
+def _project_unit(market: Market, context: Context) -> tuple[Source, Value]:
     unit = market.project_unit
-    emitted = selling.efficient_unit(market, unit, context)
+    emitted = markets.efficient_unit(market, unit, context)
     saved = _baseline_unit(market, context)[1] - emitted
     term("ER_unit,y", saved, "tCO2e", ref="eq. 1", description="Yearly reductions of one unit", label=market.label)
     return equipment.PROJECT_FUEL if unit.burns_fuel else equipment.PROJECT_POWER, emitted
@@ -182,7 +183,7 @@ def _project_unit(market: selling.Market, context: Context) -> tuple[Source, Val
 def baseline(inputs: Inputs, context: Context) -> list[Emission]:
     for market in inputs.markets:
         equipment.refuse_excess_hours(market, market.operating_hours, context)
-        selling.doubt_equivalence(market, context)
+        markets.check_equivalence(market, context)
     return _averaged("BE_ave,m", [_baseline_unit(market, context) for market in inputs.markets], inputs, context)
 
 

@@ -98,7 +98,7 @@ class Failures:
 
 
 def failure_rates(failures: Failures | None, years: int, key: str, context: Context) -> list[Value] | None:
-    """By age, from one year; None if failures are not counted."""
+    """Return the share that has failed by each age, from one year on, or None if failures are not counted."""
     if failures is None:
         message = "no failures are counted, which footnote 6 allows only with a maintenance contract or a warranty"
         context.warn(f"{message}; say which, or give a failure rate", key, code="no-failures-counted")
@@ -128,7 +128,7 @@ def failure_rates(failures: Failures | None, years: int, key: str, context: Cont
 
 
 def _in_years(time: Value, failures: Failures) -> Value:
-    """As a plain number."""
+    """Return a time as a plain number of years."""
     if time.fits("h"):
         hours: Value = required(failures, "hours_per_year", "for a test that is timed in hours")
         return (time / hours).to("")
@@ -136,7 +136,7 @@ def _in_years(time: Value, failures: Failures) -> Value:
 
 
 def _fit(failures: Failures, context: Context) -> tuple[Value, Value]:
-    """The shape, and the scale in years."""
+    """Fit a Weibull distribution to the durability test, and return its shape and its scale in years."""
     times = sorted(_in_years(time, failures) for time in failures.times_to_failure)
     if len({time.number for time in times}) < 3:
         refuse(

@@ -42,7 +42,7 @@ _measured = partial(monitored, method="Records of measurement", frequency="For a
 
 
 @attrs.frozen
-class Unit(equipment.Performer):
+class Unit(equipment.RatedEquipment):
     """Conventional equipment, at the country's minimum standard."""
 
     consumption: Value | None = fixed(
@@ -134,11 +134,11 @@ def efficient_unit(market: Market, unit: Unit, context: Context) -> Value:
         total, side, whose, equations = "BE", "BL", "conventional", ((3, 4, 5), (6, 7, 8))
     stated, calculated, consumed = (f"eq. {number}" for number in equations[unit.burns_fuel])
     if unit.consumption is not None:
-        equipment.doubt_electricity(unit, unit.consumption, context)
+        equipment.check_unnamed_fuel(unit, unit.consumption, context)
         amount, ref = unit.consumption, stated
     else:
         assert unit.capacity is not None and market.operating_hours is not None
-        equipment.doubt_rate_of_electricity(unit, unit.indicator or "capacity", context)
+        equipment.check_unnamed_fuel_rate(unit, unit.indicator or "capacity", context)
         capacity = while_running(unit.capacity)
         amount, ref = unit.consumption_for(capacity * market.operating_hours, context), calculated
         symbol, shown_in = (f"Q_{side},y", None) if unit.burns_fuel else (f"EC_{side},y", "kWh")
@@ -171,16 +171,16 @@ def renewable_unit(market: Market, context: Context) -> Value:
     return term("BE_unit,y", emitted, "tCO2e", ref=ref, description=description, label=label, note=note)
 
 
-def doubt_equivalence(market: Market, context: Context) -> None:
-    """The text compares like with like: the same capacity, on the same energy."""
+def check_equivalence(market: Market, context: Context) -> None:
+    """Give a notice if the baseline's unit is larger or uses another energy. The text compares equivalent units."""
     before, after = market.baseline_unit, market.project_unit
     if before is None:
         return
     at = key_of(market, "baseline_unit")
     sizes = f"its capacity is {before.capacity}, and the project's {after.capacity}"
     message = f"{sizes}; section 4(1)A asks for equivalent equipment"
-    equipment.warn_if_larger(before.capacity, after.capacity, message, at, context)
-    if (old := _energy(before, context)) != (new := _energy(after, context)):
+    equipment.check_same_output(before.capacity, after.capacity, message, at, context)
+    if (old := _energy_carrier(before, context)) != (new := _energy_carrier(after, context)):
         context.warn(
             f"it runs on {old}, and the project's unit on {new}; the text has one factor for both",
             at,
@@ -188,6 +188,6 @@ def doubt_equivalence(market: Market, context: Context) -> None:
         )
 
 
-def _energy(unit: Unit, context: Context) -> str:
+def _energy_carrier(unit: Unit, context: Context) -> str:
     row = context.find_row(FUELS, unit.fuel) if unit.fuel else None
     return row.key if row else unit.fuel_label if unit.burns_fuel else "electricity"

@@ -16,8 +16,14 @@ ONLY_SMALL = Note(
 )
 
 
-def covering(estimate: Value, deduction: Value, net: Value, requirement: str, context: Context) -> list[Value]:
-    """The deductions. The text allows the flat one only where what it stands for has no substantial effect."""
+def checked_deductions(
+    estimate: Value, deduction: Value, net: Value, requirement: str, context: Context
+) -> list[Value]:
+    """Return the flat deduction, and require that it covers the estimate.
+
+    The text allows the flat deduction only for what has no substantial effect. With no net reductions, nothing is
+    required, and the estimate is deducted as well.
+    """
     if net <= 0:
         return [deduction, estimate]
     detail = f"The estimate is {estimate}, against {deduction}."

@@ -7,7 +7,7 @@ from typing import ClassVar
 import attrs
 
 from mrvkit import BoundaryItem, Context, Source, Value, add_up, fixed, hookimpl, setting, term
-from mrvkit_jmrv.rules import BOTH_DEDUCTIONS, ONLY_SMALL, covering, five_percent
+from mrvkit_jmrv.rules import BOTH_DEDUCTIONS, ONLY_SMALL, checked_deductions, five_percent
 
 NOTES = [BOTH_DEDUCTIONS, ONLY_SMALL]
 _REF = "J-MRV Section 2(5)"
@@ -42,5 +42,5 @@ def deductions(inputs: Inputs, context: Context, net: Value) -> list[Value]:
             "E_small,all", add_up(estimates), "tCO2e", ref=_REF, description="All estimates", note=ONLY_SMALL
         )
         name = "The sources left out emit no more than the 5% deducted for them; larger ones must be calculated"
-        return covering(estimated, deduction, net, name, context)
+        return checked_deductions(estimated, deduction, net, name, context)
     return [deduction]

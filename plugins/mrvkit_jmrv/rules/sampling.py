@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from mrvkit import Context, Value, fixed, hookimpl, setting, term
-from mrvkit_jmrv.rules import BOTH_DEDUCTIONS, ONLY_SMALL, covering, five_percent
+from mrvkit_jmrv.rules import BOTH_DEDUCTIONS, ONLY_SMALL, checked_deductions, five_percent
 
 NOTES = [BOTH_DEDUCTIONS, ONLY_SMALL]
 
@@ -27,5 +27,5 @@ def deductions(inputs: Inputs, context: Context, net: Value) -> list[Value]:
             "E_over", inputs.estimate, "tCO2e", ref="J-MRV Section 2(7)", description=description, note=ONLY_SMALL
         )
         name = "Sampling overstates by no more than the 5% deducted for it; otherwise more sources must be measured"
-        return covering(error, deduction, net, name, context)
+        return checked_deductions(error, deduction, net, name, context)
     return [deduction]

@@ -33,7 +33,7 @@ def baseline_option_field(*, for_record: bool = False) -> Any:
 # Without slots, so that it can be one of several base classes.
 @attrs.frozen(slots=False)
 class Baseline:
-    """Every methodology's `Inputs` inherits this."""
+    """The baseline option of Section 2(3), where it is only recorded. A methodology's `Inputs` inherits it."""
 
     baseline_option: BaselineOption | None = baseline_option_field(for_record=True)
 
@@ -43,15 +43,15 @@ def no_leakage(what: str = "Upstream, downstream and indirect effects") -> Bound
     return Source("leakage", what, "CO2e").excluded(reason)
 
 
-def ruled_out(inputs: object, flag: str, requirement: str, ref: str) -> Check:
-    """A condition that only the project can speak to: it fails if the project file sets `flag`."""
+def exclusion_check(inputs: object, flag: str, requirement: str, ref: str) -> Check:
+    """Return a condition that only the project can confirm. It fails if the project file sets `flag`."""
     found: bool = getattr(inputs, flag)
     stated = str(found).lower() if is_given(inputs, flag) else "not stated, and is taken as false"
     return Check(requirement, not found, ref, f"{key_of(inputs, flag)} is {stated}.")
 
 
 def match_baseline_option(inputs: Baseline, *, existing: bool) -> None:
-    """Section 2(3) has case A for existing facilities and case B for new ones."""
+    """Refuse an option of the wrong case. Section 2(3) has A for existing facilities and B for new ones."""
     case, facility = ("A", "an existing") if existing else ("B", "a new")
     if inputs.baseline_option and not inputs.baseline_option.startswith(case):
         cause = f"{inputs.baseline_option} is not an option for {facility} facility"

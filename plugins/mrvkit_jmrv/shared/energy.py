@@ -57,7 +57,7 @@ FUEL_BURNED = Source("project", "Fossil fuel burned")
 # Without slots, so that it can be one of several base classes.
 @attrs.frozen(slots=False)
 class Grid:
-    """Inherited by whatever holds an electricity factor."""
+    """The electricity factor and its end of the grid. Any table of inputs that needs them inherits this."""
 
     electricity_factor: Value | None = electricity_factor_field(justify="J-MRV, in its footnotes on Appendix 1,")
     grid_end: GridEnd | None = setting(
@@ -100,7 +100,7 @@ def electricity_consumed_field(description: str = "External electricity consumed
 
 
 def grid_factor(grid: Grid, context: Context, suitable: Sequence[GridEnd] = SUPPLY_ENDS) -> Value:
-    """The electricity factor, now that it is needed. `suitable` are the ends that the methodology names."""
+    """Return the electricity factor, or refuse if it is missing. Warn if its end of the grid is not `suitable`."""
     if grid.grid_end and grid.grid_end not in suitable:
         message = f"this methodology takes the factor at the {' or '.join(suitable)} end, not the {grid.grid_end} end"
         context.warn(message, key_of(grid, "grid_end"), code="unsuitable-grid-end")
@@ -132,7 +132,7 @@ def power_consumed(
 
 
 def fuel_burned(amounts: Iterable[tuple[Value, Fuel]], context: Context, ref: str) -> list[Emission]:
-    """For a list of `FuelUse`, pass `[(use.consumption, use) for use in fuels]`."""
+    """Return the emissions of the fuels. For a list of `FuelUse`, pass `[(use.consumption, use) for use in fuels]`."""
     if not (burned := list(amounts)):
         return []
     emitted = burned_co2(burned, context, symbol="PE_FC,i", ref=ref)
@@ -140,21 +140,23 @@ def fuel_burned(amounts: Iterable[tuple[Value, Fuel]], context: Context, ref: st
 
 
 def customer_grid_factor(grid: Grid, context: Context) -> Value:
+    """Return the electricity factor for a customer of the grid, such as a transport or water project."""
     return grid_factor(grid, context, CUSTOMER_ENDS)
 
 
 def customer_emissions(
     power: Value | None, fuels: Iterable[tuple[Value, Fuel]], grid: Grid, context: Context, ref: str
 ) -> list[Emission]:
+    """Return the emissions of the electricity and fuels that a customer of the grid uses."""
     consumed = power_consumed(power, grid, context, ref, suitable=CUSTOMER_ENDS)
     return consumed + fuel_burned(fuels, context, ref)
 
 
 def consumed_in(owner: object, key: str, *, inverse: bool = False) -> str:
-    """The unit of the consumption in a rate: the top of kWh/t, or if `inverse` the bottom of km/l.
+    """Return the unit of the consumption in a rate: the top of kWh/t, or if `inverse` the bottom of km/l.
 
-    The unit is taken as it was written. Its dimension would not do: kg/t, t/t and GJ/MWh have none, and would turn
-    tonnes of product into tonnes of fuel alike. A bare number is a ratio of energies.
+    The unit is taken as it was written. Its dimension is not enough: kg/t, t/t and GJ/MWh have none, so tonnes of
+    product could be mistaken for tonnes of fuel. A bare number is a ratio of energies.
     """
     written = next(getattr(owner, key).inputs()).unit
     side = constant(1)
@@ -172,7 +174,10 @@ def consumed_in(owner: object, key: str, *, inverse: bool = False) -> str:
 
 
 def consumption_at(owner: object, key: str, output: Value, *, inverse: bool = False, hourly: bool = False) -> Value:
-    """What it takes to give an output, at the rate that `owner` has under `key`. If `hourly`, both are per hour."""
+    """Return the energy or fuel needed for `output`, at the rate that `owner` has under `key`.
+
+    If `hourly`, the output and the result are both per hour.
+    """
     rate: Value = getattr(owner, key)
     amount, unit = output / rate if inverse else output * rate, consumed_in(owner, key, inverse=inverse)
     if hourly:

@@ -62,8 +62,8 @@ def cop_field(declare: Declare, side: str) -> Any:
 
 
 @attrs.frozen
-class Performer(EnergyUser):
-    """Equipment whose consumption may follow from its output. These are the baseline's; a project's are monitored."""
+class RatedEquipment(EnergyUser):
+    """Equipment whose consumption can be calculated from its output. A project's subclass monitors these fields."""
 
     specific_consumption: Value | None = specific_consumption_field(fixed, "BL")
     efficiency: Value | None = efficiency_field(fixed, "BL")
@@ -71,7 +71,7 @@ class Performer(EnergyUser):
 
     @property
     def indicator(self) -> str | None:
-        """The key under which its performance is given."""
+        """Return the key under which its performance is given, if any."""
         return at_most_one(self, *INDICATORS)
 
     def validate(self) -> None:
@@ -115,7 +115,7 @@ def emitted_by(
     context: Context,
     ends: Sequence[energy.GridEnd] = energy.SUPPLY_ENDS,
 ) -> Value:
-    """The CO2 from an amount of the equipment's fuel, or of electricity."""
+    """Return the CO2 from an amount of the equipment's fuel, or of electricity."""
     if user.burns_fuel:
         return fuel_co2(amount, user, context)
     require_electricity(user, amount)
@@ -128,8 +128,8 @@ def require_electricity(user: EnergyUser, amount: Value) -> None:
         refuse(user, "fuel", cause, "name the fuel, or give the electricity in kWh")
 
 
-def doubt_electricity(user: EnergyUser, consumption: Value | None, context: Context) -> None:
-    """Energy in GJ or kcal is more often a fuel that was left unnamed than it is electricity."""
+def check_unnamed_fuel(user: EnergyUser, consumption: Value | None, context: Context) -> None:
+    """Warn if no fuel is named for a consumption in GJ or kcal, which is more often a fuel than electricity."""
     if (
         consumption is None
         or user.burns_fuel
@@ -141,8 +141,8 @@ def doubt_electricity(user: EnergyUser, consumption: Value | None, context: Cont
     context.warn(message, key_of(user, "fuel"), code="consumption-taken-as-electricity")
 
 
-def doubt_rate_of_electricity(user: EnergyUser, key: str, context: Context) -> None:
-    """As `doubt_electricity`, for a power or a specific consumption in GJ/h or kcal/kg."""
+def check_unnamed_fuel_rate(user: EnergyUser, key: str, context: Context) -> None:
+    """Say that a power or a specific consumption in GJ/h or kcal/kg counts as electricity, if no fuel is named."""
     if user.burns_fuel or (rate := getattr(user, key)) is None:
         return
     written = next(rate.inputs())
@@ -152,8 +152,11 @@ def doubt_rate_of_electricity(user: EnergyUser, key: str, context: Context) -> N
         context.assume(message, key_of(user, "fuel"), code="rate-taken-as-electricity")
 
 
-def warn_if_larger(baseline: Value | None, project: Value | None, message: str, at: str, context: Context) -> None:
-    """Where the baseline's output is above the project's, it is credited with work that the project does not do."""
+def check_same_output(baseline: Value | None, project: Value | None, message: str, at: str, context: Context) -> None:
+    """Give a notice if the baseline's output is above the project's.
+
+    The project would then be credited for work that it does not do.
+    """
     if baseline is None or project is None or not project.number or not (baseline / project).fits(""):
         return
     if (ratio := (baseline / project).to("").number) > _EQUIVALENT:

@@ -39,7 +39,7 @@ from mrvkit_factors.plausibility import energy_supplied, screen_output, screen_s
 from mrvkit_jmrv import shared
 from mrvkit_jmrv.shared import energy
 
-_OF_POWER_ALONE = Plausible("Highest efficiency", "the plant turns {} of its fuel into power", "%", (None, 80))
+_POWER_EFFICIENCY = Plausible("Highest efficiency", "the plant turns {} of its fuel into power", "%", (None, 80))
 _EFFICIENCY = Plausible(
     "Output against fuel", "the plant supplies {} of the energy in its fuel", "%", (1, None), (15, None)
 )
@@ -74,7 +74,7 @@ def burns_fossil_fuels(fuels: Sequence[FuelUse], context: Context, ref: str) -> 
     return Check(name, all(is_fossil(use, context) for use in fuels), ref, detail)
 
 
-def doubt_fuel_constraint(plant: Plant, context: Context) -> None:
+def check_fuel_constraint(plant: Plant, context: Context) -> None:
     if plant.fuel_constraint and plant.electricity_factor is not None and table_use(plant.electricity_factor, "ifi"):
         message = "this says that the factor is for plants on one type of fuel, but the table ifi covers all power"
         context.assume(
@@ -84,7 +84,7 @@ def doubt_fuel_constraint(plant: Plant, context: Context) -> None:
         )
 
 
-def displaced_power(plant: Plant) -> BoundaryItem:
+def power_boundary(plant: Plant) -> BoundaryItem:
     plants = "plants on the same type of fuel" if plant.fuel_constraint else "power sources"
     return energy.DISPLACED_POWER.included(f"The average of the country's {plants} (section 4(1)A)")
 
@@ -95,7 +95,7 @@ def fuel_input(fuels: Sequence[FuelUse], context: Context, ref: str) -> Value:
 
 
 def own_fuel_factor(fuels: Sequence[FuelUse], in_fuel: Value, context: Context, ref: str, note: Note) -> Value:
-    """The factor of the plant's fuel; of several, their mean by energy."""
+    """Return the CO2 factor of the plant's fuel. With several fuels, return their mean by energy."""
     if len(fuels) == 1:
         factor = fuel_factor(fuels[0], context)
     else:
@@ -105,7 +105,10 @@ def own_fuel_factor(fuels: Sequence[FuelUse], in_fuel: Value, context: Context, 
 
 
 def check_efficiency(plant: Plant, output: Value, in_fuel: Value, context: Context, *, usual: str, most: str) -> None:
-    """A fuel in the wrong unit would make the plant look cleaner than any can be. The limits are fractions."""
+    """Warn of an efficiency above `usual`, and refuse one above `most`. Both limits are fractions.
+
+    A fuel in the wrong unit would make the plant look cleaner than any plant can be.
+    """
     given, burned = output.to("GJ"), in_fuel.to("GJ")
     if given.number > burned.number * Decimal(most):
         cause = f"the plant would supply {given} from fuel that holds {burned}"
@@ -116,15 +119,15 @@ def check_efficiency(plant: Plant, output: Value, in_fuel: Value, context: Conte
         context.warn(message, key_of(plant, "fuels"), code="high-plant-efficiency")
 
 
-def burned(fuels: Sequence[FuelUse], context: Context, ref: str) -> list[Emission]:
+def fuel_emissions(fuels: Sequence[FuelUse], context: Context, ref: str) -> list[Emission]:
     emitted = fuels_co2(fuels, context, symbol="PE_i,y", ref=ref)
     return [energy.FUEL_BURNED.emits("PE_y", emitted, ref=ref, note=energy.FUEL_FACTORS)]
 
 
 def screen_plant(power: Value, heat: Value | None, results: Results, context: Context) -> None:
-    """More output than the fuel holds has been refused already."""
+    """Check that the output and size are plausible. More output than the fuel holds has been refused already."""
     if heat is None:
-        context.screen(_OF_POWER_ALONE, power, per=results.total("E_PJ,y"))
+        context.screen(_POWER_EFFICIENCY, power, per=results.total("E_PJ,y"))
     context.screen(_EFFICIENCY, energy_supplied(power, heat), per=results.total("E_PJ,y"))
     screen_output("fossil", "electricity", power, context)
     screen_size("gas-fired power", results, context, [power])

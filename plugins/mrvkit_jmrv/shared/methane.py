@@ -56,7 +56,7 @@ def displaced_energy(inputs: Energy, context: Context, ref: str) -> list[Emissio
     return power + supply.displaced_heat(inputs, inputs.heat, context, ref)
 
 
-def energy_used(inputs: Energy, context: Context, power_ref: str, fuel_ref: str) -> list[Emission]:
+def energy_emissions(inputs: Energy, context: Context, power_ref: str, fuel_ref: str) -> list[Emission]:
     warn_of_no_consumption(inputs, "electricity_consumed", context)
     power = energy.power_consumed(inputs.electricity_consumed, inputs, context, power_ref)
     return power + energy.fuel_burned([(use.consumption, use) for use in inputs.fuels], context, fuel_ref)

@@ -62,7 +62,7 @@ def own_energy_emissions(
     rate_ref: str,
     power_note: Note = energy.GRID_FACTOR,
 ) -> list[Emission]:
-    """`output` is what the rates are per unit of, if the project has any."""
+    """Return the emissions of the plant's own power and fuel. A rate, if one is given, is per unit of `output`."""
 
     def estimated(owner: object, key: str, symbol: str, unit: str | None, label: str = "") -> Value:
         if output is None:

@@ -37,7 +37,7 @@ class Heat:
 # Without slots, so that it can be one of several base classes.
 @attrs.frozen(slots=False)
 class Upgrade:
-    """Inherited where case A needs the plant's past output."""
+    """The baseline option, where it is not only recorded: case A needs the plant's past output."""
 
     baseline_option: shared.BaselineOption | None = shared.baseline_option_field()
 
@@ -47,8 +47,8 @@ class Supplier(Upgrade):
     past_electricity: list[Value] = past_years_field("EG_past", "MWh", "electricity that it generated")
 
 
-def beyond_the_past(plant: Upgrade, output: Value, owner: object, key: str, context: Context) -> Value:
-    """`owner` has the past years under `key`."""
+def added_output(plant: Upgrade, output: Value, owner: object, key: str, context: Context) -> Value:
+    """Return the output above the mean of the past years, which `owner` has under `key`. With none, return all."""
     past: list[Value] = getattr(owner, key)
     option = plant.baseline_option or ""
     if not is_given(owner, key):
@@ -77,7 +77,7 @@ def beyond_the_past(plant: Upgrade, output: Value, owner: object, key: str, cont
 
 
 def added_power(plant: Supplier, generated: Value | None, context: Context) -> Value | None:
-    return None if generated is None else beyond_the_past(plant, generated, plant, "past_electricity", context)
+    return None if generated is None else added_output(plant, generated, plant, "past_electricity", context)
 
 
 def displaced_heat(
@@ -85,7 +85,7 @@ def displaced_heat(
 ) -> list[Emission]:
     if heat is None:
         return []
-    supplied = beyond_the_past(plant, heat.supplied, heat, "past_supplied", context)
+    supplied = added_output(plant, heat.supplied, heat, "past_supplied", context)
     emitted = boiler_co2(supplied, heat.baseline_fuel, heat.baseline_efficiency, context)
     return [energy.DISPLACED_HEAT.emits("BE_heat,y", emitted, ref=ref, note=note)]
 

@@ -40,8 +40,8 @@ class Urban(shared.Baseline, energy.Grid):
 
 def urban_checks(inputs: Urban) -> list[Check]:
     return [
-        shared.ruled_out(inputs, "outside_urban_area", "The project is in an urban area", "No.5 section 1"),
-        shared.ruled_out(
+        shared.exclusion_check(inputs, "outside_urban_area", "The project is in an urban area", "No.5 section 1"),
+        shared.exclusion_check(
             inputs, "traffic_flow_measure", "The project is not a traffic flow measure", "No.5 footnote 2"
         ),
     ]
@@ -72,7 +72,7 @@ def _electricity_rate_field(symbol: str) -> Any:
 
 @attrs.frozen
 class Vehicle(Fuel):
-    """It runs on fuel, on electricity, or on both, with each rate averaged over its whole distance."""
+    """A vehicle that runs on fuel, on electricity, or on both. Each rate is averaged over its whole distance."""
 
     shorthand: ClassVar[str | None] = "vehicle"
 
@@ -119,7 +119,7 @@ class Vehicle(Fuel):
 
 @attrs.frozen
 class ProjectVehicle(Vehicle):
-    """The same keys, under the project's symbols."""
+    """A vehicle of the project. It has the same keys, under the project's symbols."""
 
     fuel_rate: Value | None = _fuel_rate_field("SFC_PJ")
     fuel_economy: Value | None = _fuel_economy_field("FE_PJ")
@@ -127,7 +127,7 @@ class ProjectVehicle(Vehicle):
 
 
 def defaults_of(vehicle: Vehicle, missing: str, context: Context) -> Row:
-    """`missing` is the key that the table stands in for."""
+    """Return the vehicle's row of defaults. `missing` is the key that the row stands in for."""
     if vehicle.vehicle is None:
         refuse(vehicle, missing, "this is missing", "add it, or name a vehicle of the table jmrv-vehicle-defaults")
     return context.row("jmrv-vehicle-defaults", vehicle.vehicle, key_of(vehicle, "vehicle"))

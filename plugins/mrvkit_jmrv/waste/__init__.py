@@ -72,14 +72,14 @@ _TONNAGE = Plausible("Daily tonnage", "the plant treats {}", "t/d", (None, 60_00
 
 
 @attrs.frozen(slots=False)
-class _Choice:
+class _TreatmentChoice:
     treatment: Literal["incineration", "digestion", "rdf", "composting", "landfill-gas", "semi-aerobic-landfill"] = (
         setting("How the project treats the waste. rdf is refuse-derived fuel")
     )
 
 
 @attrs.frozen
-class Inputs(methane.Energy, treatment.Treatment, _Choice):
+class Inputs(methane.Energy, treatment.Treatment, _TreatmentChoice):
     def validate(self) -> None:
         super().validate()
         others = [key for key, treatments in _TREATMENTS_OF.items() if self.treatment not in treatments]
@@ -91,7 +91,7 @@ class Inputs(methane.Energy, treatment.Treatment, _Choice):
         Need("climate"),
         Need("baseline_site", "baseline_mcf"),
         Need("incinerator", "ch4_factor", when="treatment", being=_BURNING),
-        Need("electricity_generated", "heat", when="treatment", being=("incineration", "digestion", "rdf")),
+        Need("electricity_generated", "heat", when="treatment", being=_BURNING),
         Need("electricity_consumed"),
         Need("electricity_factor", when=("electricity_generated", "electricity_consumed")),
     ]
@@ -152,7 +152,7 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
 
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
-    emissions = methane.energy_used(inputs, context, "eq. 5", "eq. 6")
+    emissions = methane.energy_emissions(inputs, context, "eq. 5", "eq. 6")
     parts = composition.parts_of(inputs, context)
     if inputs.treatment == "digestion":
         emissions += treatment.burning(inputs, parts, context, treatment.DIGESTED_CARBON)

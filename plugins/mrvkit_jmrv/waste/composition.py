@@ -92,14 +92,14 @@ class Composition:
         for position, item in enumerate(self.composition):
             if names[position] in names[:position]:
                 refuse(item, "waste", f"{names[position]} is listed twice", "join the two, or give each its own name")
-        if self.composition and (whole := _whole(item.share for item in self.composition)) > 1:
+        if self.composition and (whole := _total_share(item.share for item in self.composition)) > 1:
             cause = f"the shares add up to {whole.to('%')}"
             refuse(self, "composition", cause, "make them add up to at most 100 %")
 
 
 @attrs.frozen
 class Part:
-    """One type of waste: what the project states of it, over the IPCC's defaults."""
+    """One type of waste. The figures that the project states replace the IPCC's defaults."""
 
     label: str
     share: Value
@@ -145,24 +145,27 @@ def parts_of(inputs: Composition, context: Context) -> list[Part]:
             about = "Share of the waste treated"
             share = term("C_j", listed, "", ref="footnote 20", description=about, label=waste, note=REGIONAL_SHARES)
             parts.append(Part(waste, share, context.row(COMPONENTS, waste, at)))
-    if (whole := _whole(part.share for part in parts)) > 1 + _ROUNDING:
+    if (whole := _total_share(part.share for part in parts)) > 1 + _ROUNDING:
         refuse(inputs, "region", f"the table's shares add up to {whole.to('%')}", "correct the table")
     return parts
 
 
 def check_fit_to_burn(inputs: Composition, parts: list[Part], context: Context) -> None:
-    """Waste that is not accounted for emits no fossil CO2, which would overstate the reductions."""
+    """Refuse a composition that lists no plastic, and warn of one that is incomplete.
+
+    Waste that is not accounted for emits no fossil CO2, which would overstate the reductions.
+    """
     key = "composition" if inputs.region is None else "region"
     if not any(part.defaults.key == "plastic" for part in parts):
         cause = "there is no share of plastic, which gives most of the fossil CO2 when waste is burned"
         refuse(inputs, key, cause, "give a composition that lists plastic, at 0 % if there is none")
-    if (whole := _whole(part.share for part in parts)) < 1 - _ROUNDING:
+    if (whole := _total_share(part.share for part in parts)) < 1 - _ROUNDING:
         message = f"the shares add up to {whole.to('%')}; any fossil carbon in the rest is not counted"
         context.warn(message, key_of(inputs, key), code="waste-composition-incomplete")
 
 
 def screen_carbon(inputs: Composition, context: Context) -> None:
-    """The project's own figures for a type of waste, against the IPCC's."""
+    """Compare the project's own carbon figures for each type of waste with the IPCC's."""
     for item in inputs.composition:
         defaults = context.row(COMPONENTS, item.waste)
         for key, column in (("carbon", "carbon"), ("fossil_share", "fossil share"), ("degradable_carbon", "doc")):
@@ -174,5 +177,5 @@ def screen_carbon(inputs: Composition, context: Context) -> None:
                 context.screen(limits, own, per=defaults.value(column, "default"))
 
 
-def _whole(shares: Iterable[Value]) -> Value:
+def _total_share(shares: Iterable[Value]) -> Value:
     return term("C_all", add_up(shares), "", ref="footnote 20", description="Share of the waste that is accounted for")

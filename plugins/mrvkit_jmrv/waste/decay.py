@@ -133,7 +133,7 @@ def site_mcf(inputs: Landfill, context: Context) -> Value:
 
 
 def landfill_methane(inputs: Landfill, context: Context) -> Value:
-    """BE_CH4,y: the mean over the project period or, where the tonnage varies, this year's share."""
+    """Return BE_CH4,y: the mean over the project period or, where the tonnage varies, this year's share."""
     parts = [part for part in parts_of(inputs, context) if part.decays]
     tonnages = _tonnages(inputs, context)
     if all(part.own("decay_rate") for part in parts):
@@ -158,7 +158,7 @@ def landfill_methane(inputs: Landfill, context: Context) -> Value:
 
 
 def _record_years(corrected: list[Value]) -> None:
-    """Beside the result, as project documents publish them."""
+    """Record each year's methane and the total beside the result, because project documents publish them."""
     about = "One year's methane, corrected, as CO2"
     years = [
         term("BE_CH4,T", emitted, "tCO2e", ref="eq. 3", description=about, label=f"year {year}")
@@ -170,7 +170,7 @@ def _record_years(corrected: list[Value]) -> None:
 
 
 def _tonnages(inputs: Landfill, context: Context) -> list[Value]:
-    """Each project year's waste, if this is a plan for all of them and it varies."""
+    """Return each project year's waste, if this is a plan for all of them and it varies. Otherwise return none."""
     years = context.whole_period.twelve_months()
     if len(years) > inputs.project_years:
         cause = f"the period has {len(years)} years, which is more than the project's {inputs.project_years}"
@@ -238,7 +238,10 @@ def _decay_rate(inputs: Landfill, part: Part, context: Context) -> Value:
 
 
 def _decomposed_in(year: int, inputs: Landfill, deposits: list[tuple[Value, Value]]) -> Value:
-    """With equal deposits, the IPCC's recursion telescopes: after t years, a deposit x (1 - e^-kt) decays in a year."""
+    """Return the carbon that decomposes in a project year, where each year's deposit is the same.
+
+    The IPCC's recursion then simplifies: after t years, a deposit x (1 - e^-kt) decays in a year.
+    """
     label = f"year {year}"
     elapsed = constant(year if inputs.decay_starts == "year-of-deposit" else year - 1, "yr")
     about = "Years of decay of the first deposit"
@@ -247,7 +250,10 @@ def _decomposed_in(year: int, inputs: Landfill, deposits: list[tuple[Value, Valu
 
 
 def _decomposed_of_varying(inputs: Landfill, wastes: list[tuple[list[Value], Value]]) -> list[Value]:
-    """The IPCC's recursion, eq. 3.4 and 3.5. `wastes` has each type's carbon in each year, and its decay rate."""
+    """Return the carbon that decomposes in each year, by the IPCC's recursion (eq. 3.4 and 3.5).
+
+    `wastes` has each type's carbon in each year, and its decay rate.
+    """
     by_year: list[list[Value]] = [[] for _ in range(inputs.project_years)]
     for deposits, rate in wastes:
         kept, stock = exp(-(rate * constant(1, "yr"))), constant(0, "tC")
