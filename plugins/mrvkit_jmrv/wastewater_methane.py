@@ -12,6 +12,7 @@ from mrvkit import (
     BoundaryItem,
     Check,
     Context,
+    Correction,
     Default,
     Emission,
     Need,
@@ -35,7 +36,8 @@ from mrvkit import (
     total,
 )
 from mrvkit_factors.plausibility import energy_supplied, screen_size
-from mrvkit_jmrv import common, corrections, methane, supply
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, methane, supply
 
 BASELINE_RECOVERY = Note(
     "Eq. 3",
@@ -48,8 +50,12 @@ ESCAPED = Note(
     "is 0.8, as the digester is anaerobic, or the baseline's if that is higher. The project's power and fuel, which "
     "section 7 monitors, are added.",
 )
-NOTES = [common.GRID_FACTOR, common.FUEL_FACTORS, common.METHANE_GWP, BASELINE_RECOVERY, ESCAPED, supply.PAST_OUTPUT]
-CORRECTIONS = [corrections.PROJECT_MCF]
+NOTES = [energy.GRID_FACTOR, energy.FUEL_FACTORS, shared.METHANE_GWP, BASELINE_RECOVERY, ESCAPED, supply.PAST_OUTPUT]
+PROJECT_MCF = Correction(
+    "project-mcf",
+    "The methane that a wastewater project does not recover now takes the baseline's MCF where that is above 0.8.",
+)
+CORRECTIONS = [PROJECT_MCF]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "section 5"), reductions=("ER_y", "eq. 1"))
 
 RELEASED = Source("baseline", "Methane released from the wastewater and its sludge", "CH4")
@@ -122,9 +128,9 @@ def applicability(inputs: Inputs, context: Context) -> list[Check]:
         message = (
             "no power or heat is given, and the methodology is for methane that is used; set this to false if it is"
         )
-        context.warn(message, key_of(inputs, "flared_only"))
+        context.warn(message, key_of(inputs, "flared_only"), code="no-energy-recovered")
     name = "The project recovers methane by anaerobic digestion, and uses it"
-    return [common.ruled_out(inputs, "flared_only", name, "No.7 annex section 1")]
+    return [shared.exclusion_check(inputs, "flared_only", name, "No.7 annex section 1")]
 
 
 @hookimpl
@@ -133,7 +139,7 @@ def boundary() -> list[BoundaryItem]:
         RELEASED.included("It would go uncollected into the air (section 3)"),
         *methane.energy_boundary(),
         NOT_RECOVERED.included("Zero at a well-managed facility; otherwise by its recovery rate (section 5)"),
-        common.no_leakage(),
+        shared.no_leakage(),
     ]
 
 
@@ -152,12 +158,12 @@ def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
     mcf = _default_mcf("MCF_PJ", "anaerobic")
     if inputs.baseline_mcf is not None:
         if inputs.baseline_mcf.number > mcf.number:
-            corrections.PROJECT_MCF.applies()
+            PROJECT_MCF.applies()
         mcf = maximum(mcf, inputs.baseline_mcf)
     generated = _capacity(inputs, context) * mcf * _organic_matter(inputs)
     escaped = generated * (1 - inputs.recovery_rate) * methane.gwp(context)
     leaked = NOT_RECOVERED.emits("PE_CH4,y", escaped, ref="section 5", note=ESCAPED)
-    return [leaked, *methane.energy_used(inputs, context, "section 7", "section 7")]
+    return [leaked, *methane.energy_emissions(inputs, context, "section 7", "section 7")]
 
 
 def _default_mcf(symbol: str, practice: str) -> Value:
@@ -172,12 +178,12 @@ def _capacity(inputs: Inputs, context: Context) -> Value:
         return default
     if inputs.methane_capacity.number > default.number:
         message = f"this is above the IPCC's {default} of {basis.upper()}. Check that it is per {basis.upper()}"
-        context.warn(message, inputs.methane_capacity.key)
+        context.warn(message, inputs.methane_capacity.key, code="high-methane-capacity")
     return inputs.methane_capacity
 
 
 def _organic_matter(inputs: Inputs) -> Value:
-    """Readings of the concentration are weighted by the flow that goes with them."""
+    """Return TOW. Readings of the concentration are weighted by the flow at the same time."""
     volume, concentration = together(inputs.wastewater, getattr(inputs, exactly_one(inputs, "cod", "bod")))
     return term("TOW", total(volume * concentration), "kg", ref="eq. 5", description="Organic matter in the wastewater")
 

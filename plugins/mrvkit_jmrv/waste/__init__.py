@@ -25,7 +25,8 @@ from mrvkit import (
 )
 from mrvkit_factors.plausibility import energy_supplied, screen_size
 from mrvkit_factors.shares import SHARES_IN_EACH_READING
-from mrvkit_jmrv import common, corrections, methane, supply
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy, methane, supply
 from mrvkit_jmrv.waste import composition, decay, treatment
 
 CAPTURE = Note(
@@ -33,9 +34,9 @@ CAPTURE = Note(
     "The text has no capture rate, so all the methane counts as captured and destroyed, with a warning.",
 )
 NOTES = [
-    common.GRID_FACTOR,
-    common.FUEL_FACTORS,
-    common.METHANE_GWP,
+    energy.GRID_FACTOR,
+    energy.FUEL_FACTORS,
+    shared.METHANE_GWP,
     decay.MODEL,
     decay.TIMING,
     decay.WHAT_DECAYS,
@@ -49,7 +50,7 @@ NOTES = [
     treatment.SEMI_AEROBIC,
     supply.PAST_OUTPUT,
 ]
-CORRECTIONS = [SHARES_IN_EACH_READING, corrections.METHANE_BY_TONNAGE]
+CORRECTIONS = [SHARES_IN_EACH_READING, decay.METHANE_BY_TONNAGE]
 TOTALS = Totals(baseline=("BE_y", "eq. 2"), project_emissions=("PE_y", "section 5"), reductions=("ER_y", "eq. 1"))
 
 LANDFILL = Source("baseline", "The waste's decay in a landfill", "CH4")
@@ -71,14 +72,14 @@ _TONNAGE = Plausible("Daily tonnage", "the plant treats {}", "t/d", (None, 60_00
 
 
 @attrs.frozen(slots=False)
-class _Choice:
+class _TreatmentChoice:
     treatment: Literal["incineration", "digestion", "rdf", "composting", "landfill-gas", "semi-aerobic-landfill"] = (
         setting("How the project treats the waste. rdf is refuse-derived fuel")
     )
 
 
 @attrs.frozen
-class Inputs(methane.Energy, treatment.Treatment, _Choice):
+class Inputs(methane.Energy, treatment.Treatment, _TreatmentChoice):
     def validate(self) -> None:
         super().validate()
         others = [key for key, treatments in _TREATMENTS_OF.items() if self.treatment not in treatments]
@@ -90,7 +91,7 @@ class Inputs(methane.Energy, treatment.Treatment, _Choice):
         Need("climate"),
         Need("baseline_site", "baseline_mcf"),
         Need("incinerator", "ch4_factor", when="treatment", being=_BURNING),
-        Need("electricity_generated", "heat", when="treatment", being=("incineration", "digestion", "rdf")),
+        Need("electricity_generated", "heat", when="treatment", being=_BURNING),
         Need("electricity_consumed"),
         Need("electricity_factor", when=("electricity_generated", "electricity_consumed")),
     ]
@@ -133,7 +134,7 @@ def boundary(inputs: Inputs) -> list[BoundaryItem]:
     else:
         items.append(ESCAPING_GAS.excluded("Landfill gas recovery counts only power and fuel (section 5(1))"))
     collection = Source("project", "Collecting and transporting the waste").excluded("Relatively small (footnote 4)")
-    return [*items, collection, common.no_leakage()]
+    return [*items, collection, shared.no_leakage()]
 
 
 @hookimpl
@@ -144,13 +145,14 @@ def baseline(inputs: Inputs, context: Context) -> list[Emission]:
             "all the landfill's methane counts as captured, as the text has no capture rate; each tenth that escapes "
             f"would lower the reductions by {show(avoided.value.number / 10)} tCO2e",
             key_of(inputs, "treatment"),
+            code="all-landfill-gas-captured",
         )
     return [avoided, *methane.displaced_energy(inputs, context, "eq. 4")]
 
 
 @hookimpl
 def project_emissions(inputs: Inputs, context: Context) -> list[Emission]:
-    emissions = methane.energy_used(inputs, context, "eq. 5", "eq. 6")
+    emissions = methane.energy_emissions(inputs, context, "eq. 5", "eq. 6")
     parts = composition.parts_of(inputs, context)
     if inputs.treatment == "digestion":
         emissions += treatment.burning(inputs, parts, context, treatment.DIGESTED_CARBON)

@@ -9,10 +9,13 @@ from typing import Any, ClassVar
 
 import attrs
 
-from mrvkit import ANY_UNIT, POSITIVE, Context, Source, Value, at_most_one, fixed, key_of, refuse, setting
+from mrvkit import ANY_UNIT, POSITIVE, Context, Correction, Source, Value, at_most_one, fixed, key_of, refuse, setting
 from mrvkit_factors.fuels import Fuel, energy_as_stated, fuel_co2, fuel_energy, on_stated_basis
-from mrvkit_jmrv import common, rates
-from mrvkit_jmrv.corrections import UPSIDE_DOWN
+from mrvkit_jmrv.shared import energy
+
+UPSIDE_DOWN = Correction(
+    "upside-down-efficiency", "An efficiency or a COP in kW per ton of refrigeration is now refused, and not inverted."
+)
 
 BASELINE_POWER = Source("baseline", "Electricity that the equipment would use")
 BASELINE_FUEL = Source("baseline", "Fuel that the equipment would burn")
@@ -59,8 +62,8 @@ def cop_field(declare: Declare, side: str) -> Any:
 
 
 @attrs.frozen
-class Performer(EnergyUser):
-    """Equipment whose consumption may follow from its output. These are the baseline's; a project's are monitored."""
+class RatedEquipment(EnergyUser):
+    """Equipment whose consumption can be calculated from its output. A project's subclass monitors these fields."""
 
     specific_consumption: Value | None = specific_consumption_field(fixed, "BL")
     efficiency: Value | None = efficiency_field(fixed, "BL")
@@ -68,7 +71,7 @@ class Performer(EnergyUser):
 
     @property
     def indicator(self) -> str | None:
-        """The key under which its performance is given."""
+        """Return the key under which its performance is given, if any."""
         return at_most_one(self, *INDICATORS)
 
     def validate(self) -> None:
@@ -88,15 +91,15 @@ class Performer(EnergyUser):
     def consumption_for(self, output: Value, context: Context, *, hourly: bool = False) -> Value:
         assert self.indicator
         inverse = self.specific_consumption is None
-        amount = rates.consumption_at(self, self.indicator, output, inverse=inverse, hourly=hourly)
+        amount = energy.consumption_at(self, self.indicator, output, inverse=inverse, hourly=hourly)
         is_net_energy = inverse and self.burns_fuel and amount.fits("kW" if hourly else "GJ")
         return on_stated_basis(amount, self, context) if is_net_energy else amount
 
     def output_from(self, consumption: Value, context: Context) -> Value:
         assert self.indicator
         inverse = self.specific_consumption is None
-        unit = rates.consumed_in(self, self.indicator, inverse=inverse)
-        if unit == rates.ENERGY and self.burns_fuel:
+        unit = energy.consumed_in(self, self.indicator, inverse=inverse)
+        if unit == energy.ENERGY_UNIT and self.burns_fuel:
             consumption = (fuel_energy if inverse else energy_as_stated)(consumption, self, context)
         if not consumption.fits(unit):
             cause = f"this does not go with a consumption in {consumption.unit}"
@@ -108,15 +111,15 @@ class Performer(EnergyUser):
 def emitted_by(
     user: EnergyUser,
     amount: Value,
-    grid: common.Grid,
+    grid: energy.Grid,
     context: Context,
-    ends: Sequence[common.GridEnd] = common.SUPPLY_ENDS,
+    ends: Sequence[energy.GridEnd] = energy.SUPPLY_ENDS,
 ) -> Value:
-    """The CO2 from an amount of the equipment's fuel, or of electricity."""
+    """Return the CO2 from an amount of the equipment's fuel, or of electricity."""
     if user.burns_fuel:
         return fuel_co2(amount, user, context)
     require_electricity(user, amount)
-    return amount * common.grid_factor(grid, context, ends)
+    return amount * energy.grid_factor(grid, context, ends)
 
 
 def require_electricity(user: EnergyUser, amount: Value) -> None:
@@ -125,8 +128,8 @@ def require_electricity(user: EnergyUser, amount: Value) -> None:
         refuse(user, "fuel", cause, "name the fuel, or give the electricity in kWh")
 
 
-def doubt_electricity(user: EnergyUser, consumption: Value | None, context: Context) -> None:
-    """Energy in GJ or kcal is more often a fuel that was left unnamed than it is electricity."""
+def check_unnamed_fuel(user: EnergyUser, consumption: Value | None, context: Context) -> None:
+    """Warn if no fuel is named for a consumption in GJ or kcal, which is more often a fuel than electricity."""
     if (
         consumption is None
         or user.burns_fuel
@@ -135,28 +138,35 @@ def doubt_electricity(user: EnergyUser, consumption: Value | None, context: Cont
     ):
         return
     message = f"no fuel is named, so {consumption} counts as electricity; name the fuel, or write it in MWh"
-    context.warn(message, key_of(user, "fuel"))
+    context.warn(message, key_of(user, "fuel"), code="consumption-taken-as-electricity")
 
 
-def doubt_rate_of_electricity(user: EnergyUser, key: str, context: Context) -> None:
-    """As `doubt_electricity`, for a power or a specific consumption in GJ/h or kcal/kg."""
+def check_unnamed_fuel_rate(user: EnergyUser, key: str, context: Context) -> None:
+    """Say that a power or a specific consumption in GJ/h or kcal/kg counts as electricity, if no fuel is named."""
     if user.burns_fuel or (rate := getattr(user, key)) is None:
         return
     written = next(rate.inputs())
     parts = written.unit.written or written.unit.powers
     if any(re.search("J|cal|Btu|therm|toe", name) and (power < 0) == (key == "efficiency") for name, power in parts):
         message = f"no fuel is named, so {written} counts as electricity; name the fuel, or write it with kW or kWh"
-        context.assume(message, key_of(user, "fuel"))
+        context.assume(message, key_of(user, "fuel"), code="rate-taken-as-electricity")
 
 
-def warn_if_larger(baseline: Value | None, project: Value | None, message: str, at: str, context: Context) -> None:
-    """Where the baseline's output is above the project's, it is credited with work that the project does not do."""
+def check_same_output(baseline: Value | None, project: Value | None, message: str, at: str, context: Context) -> None:
+    """Give a notice if the baseline's output is above the project's.
+
+    The project would then be credited for work that it does not do.
+    """
     if baseline is None or project is None or not project.number or not (baseline / project).fits(""):
         return
     if (ratio := (baseline / project).to("").number) > _EQUIVALENT:
-        context.warn(message, at)
+        context.warn(message, at, code="baseline-output-larger")
     elif ratio > _SAME:
-        context.assume(f"{message}. The difference of {ratio - 1:.1%} was taken as equivalent", at)
+        context.assume(
+            f"{message}. The difference of {ratio - 1:.1%} was taken as equivalent",
+            at,
+            code="output-taken-as-equivalent",
+        )
 
 
 def refuse_excess_hours(owner: object, hours: Value | None, context: Context) -> None:

@@ -23,14 +23,15 @@ from mrvkit import (
     setting,
 )
 from mrvkit_factors.fuels import Fuel, fuel_co2
-from mrvkit_jmrv import common, demand
+from mrvkit_jmrv import shared
+from mrvkit_jmrv.shared import energy
 
 RECORDS = "The operator's records"
 _AMOUNTS = ("l", "kg", "Nm3", "Sm3", "scf", "MJ")
 
 
 @attrs.frozen(slots=False)
-class Urban(common.Baseline, common.Grid):
+class Urban(shared.Baseline, energy.Grid):
     outside_urban_area: bool = setting("The project is outside an urban area, which is not covered", default=False)
     traffic_flow_measure: bool = setting(
         "The project eases congestion, as a bypass does, which is not covered (footnote 2)", default=False
@@ -39,8 +40,8 @@ class Urban(common.Baseline, common.Grid):
 
 def urban_checks(inputs: Urban) -> list[Check]:
     return [
-        common.ruled_out(inputs, "outside_urban_area", "The project is in an urban area", "No.5 section 1"),
-        common.ruled_out(
+        shared.exclusion_check(inputs, "outside_urban_area", "The project is in an urban area", "No.5 section 1"),
+        shared.exclusion_check(
             inputs, "traffic_flow_measure", "The project is not a traffic flow measure", "No.5 footnote 2"
         ),
     ]
@@ -71,7 +72,7 @@ def _electricity_rate_field(symbol: str) -> Any:
 
 @attrs.frozen
 class Vehicle(Fuel):
-    """It runs on fuel, on electricity, or on both, with each rate averaged over its whole distance."""
+    """A vehicle that runs on fuel, on electricity, or on both. Each rate is averaged over its whole distance."""
 
     shorthand: ClassVar[str | None] = "vehicle"
 
@@ -118,7 +119,7 @@ class Vehicle(Fuel):
 
 @attrs.frozen
 class ProjectVehicle(Vehicle):
-    """The same keys, under the project's symbols."""
+    """A vehicle of the project. It has the same keys, under the project's symbols."""
 
     fuel_rate: Value | None = _fuel_rate_field("SFC_PJ")
     fuel_economy: Value | None = _fuel_economy_field("FE_PJ")
@@ -126,7 +127,7 @@ class ProjectVehicle(Vehicle):
 
 
 def defaults_of(vehicle: Vehicle, missing: str, context: Context) -> Row:
-    """`missing` is the key that the table stands in for."""
+    """Return the vehicle's row of defaults. `missing` is the key that the row stands in for."""
     if vehicle.vehicle is None:
         refuse(vehicle, missing, "this is missing", "add it, or name a vehicle of the table jmrv-vehicle-defaults")
     return context.row("jmrv-vehicle-defaults", vehicle.vehicle, key_of(vehicle, "vehicle"))
@@ -145,7 +146,7 @@ def fuel_co2_over(distance: Value, vehicle: Vehicle, context: Context) -> Value:
     return distance * rate
 
 
-def co2_over(distance: Value, vehicle: Vehicle, grid: common.Grid, context: Context) -> Value:
+def co2_over(distance: Value, vehicle: Vehicle, grid: energy.Grid, context: Context) -> Value:
     emitted = []
     if vehicle.burns_fuel:
         emitted.append(fuel_co2_over(distance, vehicle, context))
@@ -153,7 +154,11 @@ def co2_over(distance: Value, vehicle: Vehicle, grid: common.Grid, context: Cont
         forbid_fuel(vehicle)
         if vehicle.vehicle and (row := context.find_row("jmrv-vehicle-defaults", vehicle.vehicle)):
             message = f"'{row.key}' burns fuel in the table, but with electricity_rate alone it counts as all-electric"
-            context.assume(f"{message}. For a hybrid, add fuel_rate; otherwise give it another name", key_of(vehicle))
+            context.assume(
+                f"{message}. For a hybrid, add fuel_rate; otherwise give it another name",
+                key_of(vehicle),
+                code="vehicle-taken-as-electric",
+            )
     if vehicle.electricity_rate is not None:
-        emitted.append(distance * vehicle.electricity_rate * demand.grid_factor(grid, context))
+        emitted.append(distance * vehicle.electricity_rate * energy.customer_grid_factor(grid, context))
     return add_up(emitted)

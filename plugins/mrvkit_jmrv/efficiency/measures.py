@@ -1,4 +1,4 @@
-"""The inputs of No.2: equipment before and after, and what the two have in common."""
+"""The inputs of No.2: each measure, with the baseline's equipment and the project's."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ from mrvkit import (
     setting,
 )
 from mrvkit_factors.fuels import FUEL_UNITS
-from mrvkit_jmrv import energy_use
-from mrvkit_jmrv.energy_use import INDICATORS, Declare
+from mrvkit_jmrv.shared import equipment
+from mrvkit_jmrv.shared.equipment import INDICATORS, Declare
 
 POWERS = {"power": "(i)", "measured_power": "(iii)", "power_loss": "(vi)", "defined_power": "(vii)"}
 """The keys that state the power outright, each with its way in Appendix 1."""
@@ -57,8 +57,8 @@ def _field(declare: Declare, key: str) -> Any:
 
 
 @attrs.frozen
-class Equipment(energy_use.Performer):
-    """As the baseline's equipment has them, the figures are fixed."""
+class Equipment(equipment.RatedEquipment):
+    """An item of the baseline's equipment. Its figures are fixed, while those of the project's are monitored."""
 
     name: str = setting("What the equipment is")
     count: Value | None = _field(fixed, "count")
@@ -114,9 +114,9 @@ class ProjectEquipment(Equipment):
     power_loss: Value | None = _field(_measured, "power_loss")
     defined_power: Value | None = _field(_measured, "defined_power")
     output_share: Value | None = _field(_measured, "output_share")
-    specific_consumption: Value | None = energy_use.specific_consumption_field(_measured, "PJ")
-    efficiency: Value | None = energy_use.efficiency_field(_measured, "PJ")
-    cop: Value | None = energy_use.cop_field(_measured, "PJ")
+    specific_consumption: Value | None = equipment.specific_consumption_field(_measured, "PJ")
+    efficiency: Value | None = equipment.efficiency_field(_measured, "PJ")
+    cop: Value | None = equipment.cop_field(_measured, "PJ")
     consumption: Value | None = _measured("PC_i,y", FUEL_UNITS, "The fuel or electricity that it used", nature="amount")
 
 
@@ -154,7 +154,7 @@ class Measure:
 
     @property
     def metered(self) -> list[ProjectEquipment]:
-        """The project's equipment whose consumption and performance are both given, and so tell its output."""
+        """Return the project's items that have both a consumption and a performance, from which the output follows."""
         return [item for item in self.project_equipment if item.consumption is not None and item.indicator]
 
     def validate(self) -> None:
