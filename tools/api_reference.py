@@ -42,7 +42,6 @@ _SUMMARIES = {
     "maximum": "The largest of values of one kind.",
     "mean": "The mean of values of one kind.",
     "minimum": "The smallest of values of one kind.",
-    "refuse": "Raises an InputError that names a field's key.",
 }
 _SPELLED_OUT = (
     mrvkit.Value,

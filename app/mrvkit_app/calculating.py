@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from mrvkit import RESULTS, Calculation, Files, MrvError, Notice, Registry, Snapshot, calculate_from
-from mrvkit.files.snapshots import CHUNK_SIZE
+from mrvkit.files import CHUNK_SIZE
 from mrvkit.notices import distinct
 from mrvkit.project.document import project_names
 from mrvkit.quantities.numbers import EXACT, add_exactly
@@ -163,7 +163,7 @@ def _outcomes(jobs: Sequence[Job], registry: Registry) -> Iterator[_Calculated]:
 
 
 def _settled(calculated: _Calculated, settle: Settle) -> Result:
-    """A fault of the ledger itself is raised, and ends the run, because it is not about this project."""
+    """Record one project, or note its refusal. A fault of the ledger itself is raised, and ends the run."""
     result, claim = calculated
     try:
         return _with_receipt(result, settle(claim)) if claim else result
@@ -203,7 +203,10 @@ def _with_files(outcome: _Calculated, change: Callable[[Any], Any]) -> _Calculat
 
 
 def _handed_over(file: Snapshot, spool: Path) -> Snapshot | tuple[str, Path]:
-    """A large snapshot's own temporary file goes when the worker drops it, so the parent gets a copy."""
+    """Return a file in a form that can pass to the parent process.
+
+    A large snapshot's own temporary file goes when the worker drops it, so the parent gets a copy.
+    """
     if file.size <= CHUNK_SIZE // 16:
         return file
     with tempfile.NamedTemporaryFile(dir=spool, delete=False) as copy:

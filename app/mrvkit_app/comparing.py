@@ -28,7 +28,10 @@ _NATURE_GUESSED = (
 
 @attrs.frozen
 class Row:
-    """`part` is the first total that a term goes into, or GIVEN. There is a value, or None, for each calculation."""
+    """One term or input of several calculations.
+
+    `part` is the first total that a term goes into, or GIVEN. There is a value, or None, for each calculation.
+    """
 
     part: str
     name: str

@@ -171,12 +171,12 @@ class EntryView:
 
     @property
     def title(self) -> str:
-        """For a step: its project, and what it is."""
+        """A step's project, and what the step is."""
         return ": ".join(filter(None, [self.entry.project, headline(self.entry)]))
 
     @property
     def details(self) -> list[str]:
-        """For a step: what it says."""
+        """What a step says, line by line."""
         return list(details_of(self.entry))
 
     @property

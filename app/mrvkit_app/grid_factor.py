@@ -103,7 +103,7 @@ class GridView:
 
     @classmethod
     def of(cls, path: Path, keys: Mapping[str, str]) -> GridView:
-        """`keys` take the place of the file's own."""
+        """Calculate the grid's file. `keys` take the place of the file's own."""
         calculation = _calculate(path, {key: CellText(text) for key, text in keys.items()})
         shown = (node for node in calculation.graph.nodes if node.symbol.startswith(_SHOWN))
         return cls(

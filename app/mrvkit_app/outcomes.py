@@ -20,7 +20,7 @@ class Refusal(NamedTuple):
 
     @classmethod
     def of(cls, error: MrvError, place: str = "") -> Refusal:
-        """`place` is the file that the error's own messages do not name."""
+        """Return an error as data. `place` is the file that the error's own messages do not name."""
         messages = tuple(f"{place}: {text}" if place else text for text in error.messages())
         return cls(messages, error.exit_code, error.notices, error.next_step)
 
@@ -43,5 +43,5 @@ def warnings_json(notices: Sequence[Notice]) -> dict[str, Any]:
 
 
 def alerts_json(notices: Sequence[Notice]) -> dict[str, Any]:
-    """As `warnings_json`, with the texts of the alerts alone too."""
+    """Return what `warnings_json` does, with the texts of the alerts alone too."""
     return {"alerts": [notice.text for notice in notices if notice.severity == "alert"]} | warnings_json(notices)

@@ -52,7 +52,7 @@ def _is_project_sheet(path: Path) -> bool:
 
 
 def may_be_evidence(path: Path) -> bool:
-    """Whether it starts as a response, a bundle, a workbook or a checkpoint does."""
+    """Return whether it starts as a response, a bundle, a workbook or a checkpoint does."""
     if not path.is_file():
         return False
     with path.open("rb") as existing:

@@ -25,7 +25,7 @@ from mrvkit_ledger.procedure.disclosure import prepare_disclosure, record_disclo
 from mrvkit_ledger.procedure.portfolio import DIMENSIONS, MEASURES, Group, Portfolio, Totals
 from mrvkit_ledger.procedure.steps import Actor
 from mrvkit_ledger.procedure.what_if import Move, overrides_from, total_change, what_if
-from mrvkit_ledger.state.figures import Figure
+from mrvkit_ledger.state.recorded_figures import Figure
 from mrvkit_ledger.store import Ledger
 
 _COLUMNS = ("entry", *DIMENSIONS, "replayable")
@@ -35,7 +35,7 @@ _MOVE_COLUMNS = ("entry", "project", "stage", "verified", *_AMOUNTS, "error")
 
 
 def _csv(portfolio: Portfolio, group_by: Sequence[str]) -> bytes:
-    """One row for each combination of the columns, and no total row, so that a column can be summed."""
+    """Return one row for each combination of the columns, and no total row, so that a column can be summed."""
     columns = tuple(dict.fromkeys(group_by)) or _COLUMNS
     groups: dict[tuple[Any, ...], list[Any]] = {}
     for line in portfolio.lines:
@@ -189,5 +189,5 @@ class DisclosureView:
         return cls(summary=summary, alerts_in_words=words, recorded=recorded, notices=notices)
 
     def to_json(self) -> dict[str, Any]:
-        """Only what is public, so it has no notices."""
+        """Return only what is public. That leaves out the notices."""
         return {"entry": self.recorded and self.recorded.number, **self.summary}

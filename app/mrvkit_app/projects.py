@@ -19,8 +19,8 @@ from mrvkit_ledger.procedure.funds import Fund
 from mrvkit_ledger.procedure.portfolio import Group, Totals, lines_of
 from mrvkit_ledger.procedure.status import FundStatus, Opinion, ProjectState, Status, status
 from mrvkit_ledger.state.entry_states import EntryState
-from mrvkit_ledger.state.figures import Finding
 from mrvkit_ledger.state.history import Change
+from mrvkit_ledger.state.recorded_figures import Finding
 from mrvkit_ledger.store import Ledger
 
 

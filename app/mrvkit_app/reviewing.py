@@ -53,7 +53,10 @@ class ReviewTarget:
             refusal = bad_input("a bundle cannot be added to", "name a response file, and send that file back")
             raise refusal.advising(NextStep(Action.RESPOND))
         if response and not isinstance(ledger, BundleLedger):
-            raise bad_input("a response answers a bundle", "give the bundle as the ledger, or name no response file")
+            refusal = bad_input(
+                "a response answers a bundle", "give the bundle as the ledger, or name no response file"
+            )
+            raise refusal.advising(NextStep(Action.CHOOSE_LEDGER))
         self._ledger, self._file = ledger, response
         has_steps = response and response.exists() and response.stat().st_size
         self._response = include_response(ledger, response if has_steps else None)

@@ -39,7 +39,7 @@ EXAMPLES = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2] / "exa
 
 
 def example_files() -> dict[str, bytes]:
-    """Each file by its path among the examples."""
+    """Return each file by its path among the examples."""
     paths = {path.relative_to(EXAMPLES): path for path in sorted(EXAMPLES.rglob("*")) if path.is_file()}
     return {
         name.as_posix(): path.read_bytes()
@@ -82,7 +82,7 @@ def _for_monitoring(plan: Path, planned: Calculation, output: Path, outline: Out
 
 
 def _example(methodology: Methodology, registry: Registry) -> tuple[Path, Calculation]:
-    """Its calculation tells which rules it uses, and which other files it reads."""
+    """Return an example's file and its calculation, which tells the rules and the other files that it uses."""
     path = EXAMPLES / f"{methodology.id}.toml"
     calculation = calculate(path, registry=registry) if path.is_file() else None
     if not calculation or calculation.methodology.pin != methodology.pin:

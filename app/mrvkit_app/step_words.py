@@ -15,7 +15,7 @@ from mrvkit_ledger.procedure.finding_log import Thread as Thread
 from mrvkit_ledger.procedure.voting import Rules
 from mrvkit_ledger.replaying import DEPTHS
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import CORRECTIVE, TITLES
+from mrvkit_ledger.state.recorded_figures import CORRECTIVE, TITLES
 
 if TYPE_CHECKING:
     from mrvkit_ledger.responses import Statement
@@ -109,7 +109,7 @@ def turns_of(thread: Thread) -> Iterator[tuple[str, Said]]:
 
 
 def by_place(threads: Sequence[Thread], calculation: Calculation) -> dict[str | int, list[Thread]]:
-    """By the key of the input that each points at, or else by the position of its term."""
+    """Group findings by the key of the input that each points at, or else by the position of its term."""
     keys, names = {item.key for item in calculation.inputs}, calculation.graph.names() if threads else {}
     found: dict[str | int, list[Thread]] = {}
     for thread in threads:

@@ -34,7 +34,7 @@ def in_words(totals: Totals) -> str:
 
 
 def variance(compared: AgainstPlan | None) -> str:
-    """The result against the plan for the same days, as in "-3.1%"."""
+    """Return the result against the plan for the same days, as in "-3.1%"."""
     return f"{compared.monitored / compared.planned - 1:+.1%}" if compared and compared.planned > 0 else ""
 
 
@@ -87,7 +87,7 @@ def remarks_on(portfolio: Portfolio) -> Iterator[str]:
 
 
 def as_csv(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """With the byte-order mark that Excel needs to read UTF-8. No text can run as a formula."""
+    """Return rows as CSV, with the byte-order mark that Excel needs to read UTF-8. No text can run as a formula."""
     text = io.StringIO()
     # Quoted, so that a spreadsheet which parts cells at semicolons cannot start a new one inside some text.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)

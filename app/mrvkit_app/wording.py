@@ -40,14 +40,14 @@ SHARED_BY_DAYS = (
 
 
 def in_brief(nodes: Sequence[Node]) -> list[str]:
-    """Their names. The items of a long list share one, as in EG[540 items]."""
+    """Return their names. The items of a long list share one, as in EG[540 items]."""
     counts = Counter(node.symbol for node in nodes)
     many = {symbol: f"{symbol}[{count:,} items]" for symbol, count in counts.items() if count > _MOST_NAMED}
     return [node.name for node in nodes if node.symbol not in many] + [*many.values()]
 
 
 def against(result: Decimal, plan: Decimal) -> str:
-    """As in "3.1% below". `plan` is above zero."""
+    """Return a result against its plan, as in "3.1% below". `plan` is above zero."""
     return f"{abs(result - plan) / plan:.1%} {'below' if result < plan else 'above'}"
 
 

@@ -177,7 +177,7 @@ class Workspace:
         supersedes: int | None = None,
         reason: str | None = None,
     ) -> Iterator[list[calculating.Result]]:
-        """As `calculate`, for each project in these files. A refusal is one project's result, and stops no other.
+        """Calculate and record each project in these files. A refusal is one project's result, and stops no other.
 
         The results come in groups, each once it is safely on disk. Nothing is done until you loop over them.
         """

@@ -23,7 +23,7 @@ _EXCELS_LOCK = "~$"  # the hidden file that Excel keeps beside an open workbook
 
 @cache
 def expanding_files(command: click.Command) -> click.Command:
-    """The same command. Each of its parameters that names a file, by its type or its metavar, now expands."""
+    """Return the same command. Each of its parameters that names a file, by its type or its metavar, now expands."""
     for parameter in command.params:
         if isinstance(parameter.type, click.Path) or _NAMES_A_FILE.fullmatch(parameter.metavar or ""):
             parameter.callback = partial(_expanded, parameter.callback)
@@ -44,7 +44,10 @@ def _expanded(then: Callable[..., Any] | None, ctx: click.Context, parameter: cl
 
 
 def _names(written: str, wildcards: bool) -> list[str]:
-    """Only * and ? are wildcards. Brackets are common in names, as in a download called plant[1].toml."""
+    """Return the names that an argument stands for.
+
+    Only * and ? are wildcards. Brackets are common in names, as in a download called plant[1].toml.
+    """
     if os.path.lexists(written) or os.path.lexists(re.sub(r"#row\d+$", "", written)):
         return [written]
     name = _VARIABLE.sub(lambda match: os.environ.get(match[match.lastindex or 0], match[0]), written)

@@ -43,7 +43,7 @@ def say(line: str = "", *, bold: bool = False, dim: bool = False) -> None:
 
 
 def say_lines(lines: Sequence[str], bold: Collection[int] = ()) -> None:
-    """`bold` are positions. Off a terminal this is one write, which counts in a long batch."""
+    """Print several lines. `bold` are positions. Off a terminal this is one write, which counts in a long batch."""
     if sys.stdout.isatty():
         for position, line in enumerate(lines):
             say(line, bold=position in bold)
@@ -80,7 +80,10 @@ def _width(text: str) -> int:
 def print_table(
     headers: Sequence[str], rows: Iterable[Sequence[object]], right: Collection[str] = (), indent: str = ""
 ) -> None:
-    """Never cuts a cell short: half a number is worse than a long line. `right` are the columns of figures."""
+    """Print a table.
+
+    Never cuts a cell short: half a number is worse than a long line. `right` are the columns of figures.
+    """
     lines = [list(headers), *([inert(str(cell)) for cell in row] for row in rows)]
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):

@@ -18,7 +18,7 @@ _SECONDS_BEFORE_SHOWING = 1.0
 
 
 class Bar(Progress):
-    """Advance it with `step`. With no total it only shows that the work goes on."""
+    """A progress bar. Advance it with `step`. With no total it only shows that the work goes on."""
 
     def __init__(self, total: int | None, description: str) -> None:
         self._total, self._description, self._done = total, description, 0
@@ -73,7 +73,10 @@ def progress(total: int | None, description: str) -> Iterator[Bar]:
 
 
 def tracking(items: Iterable[Item], total: int, description: str) -> Iterator[Item]:
-    """For a loop that prints as it goes: if that output is on the terminal, it is the progress, and there is no bar."""
+    """Show progress in a loop that prints as it goes.
+
+    For a loop that prints as it goes: if that output is on the terminal, it is the progress, and there is no bar.
+    """
     if sys.stdout.isatty():
         yield from items
         return

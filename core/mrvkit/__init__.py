@@ -12,22 +12,32 @@ from mrvkit.declarations.fields import (
     POSITIVE,
     SIGNED,
     Default,
+    Need,
     Range,
     fixed,
     monitored,
     setting,
 )
-from mrvkit.declarations.formats import Channel, Document, MeterFormat, ProjectFormat
-from mrvkit.declarations.lists import ListField, ListItem, ListRequest
-from mrvkit.declarations.needs import Need
 from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, NotEligible, Results, Rule, Source, Totals
+from mrvkit.declarations.readers import (
+    Channel,
+    Document,
+    FigureRequest,
+    FigureSource,
+    Fill,
+    ListField,
+    ListItem,
+    ListRequest,
+    Meter,
+    MeterFormat,
+    ProjectFormat,
+)
 from mrvkit.declarations.selection import Selection, may_go_unused
-from mrvkit.declarations.sources import FigureRequest, FigureSource, Fill, Meter
 from mrvkit.declarations.tables import FactorTable, Limit, Row
 from mrvkit.declarations.validation import at_most_one, consult, exactly_one, forbid, is_given, key_of, refuse, required
-from mrvkit.engine.running import Overrides, calculate, calculate_from
+from mrvkit.engine.calculation import Overrides, calculate, calculate_from
 from mrvkit.errors import InputError, MrvError, PluginError, Problem, Refused, UnitError
-from mrvkit.files.snapshots import Files, Snapshot
+from mrvkit.files import Files, Snapshot
 from mrvkit.hooks import hookimpl
 from mrvkit.notices import Days, Notice
 from mrvkit.quantities.averages import each_reading, while_running
@@ -35,11 +45,10 @@ from mrvkit.quantities.formula import formula
 from mrvkit.quantities.graph import Graph, Node
 from mrvkit.quantities.numbers import from_float, show
 from mrvkit.quantities.period import Period, Window, figure_for
-from mrvkit.quantities.screening import Plausible
-from mrvkit.quantities.selected import Selected, SelectedItem
+from mrvkit.quantities.plausibility import Plausible
 from mrvkit.quantities.series import average, by_interval, during, resolution_of, together, total
 from mrvkit.quantities.terms import Note, add_up, cited, constant, exp, ln, lookup, maximum, mean, minimum, term
-from mrvkit.quantities.trace import Check, Correction, Screening
+from mrvkit.quantities.trace import Check, Correction, Screening, Selected, SelectedItem
 from mrvkit.quantities.value import Interval, Value
 from mrvkit.record import RESULTS, Calculation, Input, Vintage
 from mrvkit.registry import Registry

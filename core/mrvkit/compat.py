@@ -19,7 +19,7 @@ import attrs
 
 from mrvkit.declarations.fields import ANY_UNIT, Nature, Role, Spec, fields_of, walk_fields
 from mrvkit.errors import UnitError
-from mrvkit.files.snapshots import Snapshot
+from mrvkit.files import Snapshot
 from mrvkit.notices import Notice, Severity, item_labels
 from mrvkit.quantities.corrections import DECLARED_NATURE
 from mrvkit.quantities.graph import Graph, GraphBuilder
@@ -108,7 +108,7 @@ class _Doubling:
                 self._doubled["period"][at] = apply("multiply", [value, _TWO])
 
     def misfit(self, keys: Collection[str]) -> float:
-        """Zero if every emission doubles. It only guides a search, so it need not be exact."""
+        """Return how far the emissions are from doubling. It only guides a search, so it need not be exact."""
         changed = {at: twice for key in (*keys, "period") for at, twice in self._doubled.get(key, {}).items()}
         try:
             data = self._graph.evaluate(changed)
@@ -118,7 +118,10 @@ class _Doubling:
         return sum(abs(math.log(got / due)) if got * due > 0 else 1 for got, due in pairs if not is_close(got, due))
 
     def amounts(self, likely: Collection[str], doubtful: Sequence[str]) -> set[str]:
-        """It starts from the `likely` keys, and changes its mind only about the `doubtful`, the earlier ones first."""
+        """Return the keys which, doubled together, come closest to doubling the emissions.
+
+        It starts from the `likely` keys, and changes its mind only about the `doubtful`, the earlier ones first.
+        """
         by_field: dict[str, set[str]] = defaultdict(set)
         doubtful = [key for key in doubtful if key in self._doubled]
         for key in doubtful:
@@ -134,13 +137,13 @@ class _Doubling:
         return amounts
 
     def could_swap(self, amounts: set[str], one: str, other: str) -> bool:
-        """Whether either could be the amount, as with a count times a distance."""
+        """Return whether either could be the amount, as with a count times a distance."""
         is_pair = {one, other} <= self._doubled.keys() and (one in amounts) != (other in amounts)
         return is_pair and not self.misfit(amounts ^ {one, other})
 
 
 @attrs.define
-class _Doubt:
+class _Guess:
     spec: Spec
     is_likely_amount: bool
     nature: Nature
@@ -153,7 +156,7 @@ class Guesses:
     """The natures that one project's plugins leave undeclared. They are settled once, on its first twelve months."""
 
     _older: set[str] = attrs.Factory(set)
-    _doubts: dict[str, _Doubt] = attrs.Factory(dict)
+    _doubts: dict[str, _Guess] = attrs.Factory(dict)
     _is_settled: bool = False
 
     def take_part(self, key: str, inputs: type) -> None:
@@ -168,7 +171,7 @@ class Guesses:
         """Return the nature to read an undeclared figure with."""
         if key not in self._doubts:
             is_likely = looks_like_a_total(spec.role, unit)
-            self._doubts[key] = _Doubt(spec, is_likely, "amount" if is_likely or form == "readings" else "level")
+            self._doubts[key] = _Guess(spec, is_likely, "amount" if is_likely or form == "readings" else "level")
         self._doubts[key].form = form or self._doubts[key].form
         return self._doubts[key].nature
 
@@ -228,7 +231,7 @@ class Guesses:
             trace.assume("nature-guessed", _assumed(nature), keys)
 
 
-def _assumed(nature: Nature, doubt: _Doubt | None = None) -> str:
+def _assumed(nature: Nature, doubt: _Guess | None = None) -> str:
     said = f"the plugin does not say how this figure stands to time, so it was taken as {_TAKEN_AS[nature]}"
     if doubt and doubt.form == "readings":
         said += f", and its readings were {'averaged' if nature == 'level' else 'added up'}"

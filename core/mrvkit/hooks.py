@@ -18,9 +18,8 @@ from typing import Any
 import pluggy
 
 from mrvkit.declarations.context import Context
-from mrvkit.declarations.formats import MeterFormat, ProjectFormat
 from mrvkit.declarations.plugin import BoundaryItem, Emission, Methodology, Results, Rule
-from mrvkit.declarations.sources import FigureSource
+from mrvkit.declarations.readers import FigureSource, MeterFormat, ProjectFormat
 from mrvkit.declarations.tables import FactorTable
 from mrvkit.quantities.trace import Check
 from mrvkit.quantities.value import Value

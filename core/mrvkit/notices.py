@@ -151,6 +151,9 @@ def _listed(names: Sequence[str], count: int, joint: str) -> str:
 def _key_in_words(key: str, labels: Mapping[str, str]) -> str:
     """Turn "inputs.fuels[2].consumption" into "fuels (diesel), consumption"."""
     items = iter([labels.get(key[: item.end()], item[1]) for item in _ITEM.finditer(key)])
+    whole, _, last = key.rpartition(".")
+    if last == "capacity" and "." in whole:
+        return f"capacity for {_key_in_words(whole, labels)}"
     plain = key.partition(".")[2].replace(".by_year.", " in ").replace(".", ", ").replace("_", " ")
     return _ITEM.sub(lambda _: f" ({next(items)})", plain)
 

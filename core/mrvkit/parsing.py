@@ -1,8 +1,7 @@
 """For plugins that read files: text, numbers, units and the keys of a project file, read as the core reads them."""
 
 from mrvkit.errors import suggest
-from mrvkit.files.snapshots import CHUNK_SIZE
-from mrvkit.files.threads import cores, on_all_cores
+from mrvkit.files import CHUNK_SIZE, cores, on_all_cores
 from mrvkit.project.scalars import (
     CellText,
     child,
@@ -15,7 +14,7 @@ from mrvkit.project.scalars import (
     unknown_keys,
     wrong,
 )
-from mrvkit.project.toml_text import read_toml
+from mrvkit.project.toml import read_toml
 from mrvkit.quantities.numbers import CONTEXT, ONE, ZERO, exact_text
 from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.period import Span, show_moment

@@ -15,15 +15,14 @@ from mrvkit.declarations.context import Project
 from mrvkit.declarations.fields import Nature, Role
 from mrvkit.declarations.plugin import BoundaryItem, Source
 from mrvkit.errors import InputError, Problem
-from mrvkit.files.snapshots import Snapshot
+from mrvkit.files import Snapshot
 from mrvkit.notices import Notice
 from mrvkit.quantities.formula import formula
 from mrvkit.quantities.graph import Graph, Node
 from mrvkit.quantities.numbers import ZERO, exact_text, is_close, show, whole_tonnes
 from mrvkit.quantities.operations import COMPUTED, LEAVES, RELATIONS
 from mrvkit.quantities.period import Period
-from mrvkit.quantities.selected import Selected
-from mrvkit.quantities.trace import Check, Correction, Screening
+from mrvkit.quantities.trace import Check, Correction, Screening, Selected
 
 RESULTS = ("baseline", "project_emissions", "leakage", "deductions", "reductions")
 
@@ -127,7 +126,7 @@ class Calculation:
     files: tuple[Snapshot, ...] = attrs.field(default=(), eq=False, repr=False)  # not in the JSON: a ledger stores them
 
     def result(self, name: str) -> Decimal:
-        """One of RESULTS, in tCO2e."""
+        """Return one of RESULTS, in tCO2e."""
         value = self.graph.nodes[self.results[name]].value
         assert value is not None
         return value
@@ -157,7 +156,7 @@ class Calculation:
         return whole_tonnes(self.reductions)
 
     def result_by_year(self, name: str) -> dict[int, Decimal]:
-        """One of RESULTS in each calendar year. They add up exactly to the period's."""
+        """Return one of RESULTS in each calendar year. They add up exactly to the period's."""
         period, total = self.project.period, self.result(name)
         if not self.vintages:
             return period.shared_by_days(total)
@@ -169,7 +168,7 @@ class Calculation:
         return self.result_by_year("reductions")
 
     def reductions_in(self, period: Period) -> Decimal:
-        """What it gives for these days: see `Period.amount_in`."""
+        """Return what it gives for these days: see `Period.amount_in`."""
         own = self.project.period
         return own.amount_in(period, own.finest_parts(self.by_year.values(), self.by_twelve_months))
 
@@ -180,7 +179,7 @@ class Calculation:
         return bool(self.shared_by_days) or (not self.vintages and period.start.year != period.end.year)
 
     def names(self) -> dict[str, int]:
-        """As the graph's, without the steps that only share the totals between calendar years."""
+        """Return the graph's names, without the steps that only share the totals between calendar years."""
         names, nodes = self.graph.names(), self.graph.nodes
         if not self.vintages:
             return names
@@ -193,7 +192,7 @@ class Calculation:
         return list(dict.fromkeys(node.note for node in self.graph.nodes if node.note))
 
     def term(self, name: str) -> Node:
-        """The term, input or factor with this name, as in "EG_p" or "PE_FC,i[natural-gas]"."""
+        """Return the term, input or factor with this name, as in "EG_p" or "PE_FC,i[natural-gas]"."""
         names = self.graph.names()
         found = [names[name]] if name in names else self.graph.find(name)
         if len(found) > 1 and not self._is_one_level(found):
@@ -202,7 +201,7 @@ class Calculation:
         return self.graph.nodes[found[0]]
 
     def _is_one_level(self, positions: list[int]) -> bool:
-        """Whether these are one term in several years, with the same value in each."""
+        """Return whether these are one term in several years, with the same value in each."""
         nodes = [self.graph.nodes[at] for at in positions]
         first = nodes[0]
         return len({node.year for node in nodes}) == len(nodes) and all(
@@ -238,7 +237,7 @@ class Calculation:
         return next((entry.load()(self) for entry in entry_points(group="mrvkit.notebook", name="html")), None)
 
     def summary(self) -> dict[str, Any]:
-        """The result as `mrv calc --json` prints it."""
+        """Return the result as `mrv calc --json` prints it."""
         return {
             "project": self.project.id,
             "methodology": self.methodology.id,

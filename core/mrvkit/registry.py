@@ -16,12 +16,11 @@ import pluggy
 
 from mrvkit import hooks
 from mrvkit.declarations.fields import walk_fields
-from mrvkit.declarations.formats import Channel, MeterFormat, ProjectFormat
 from mrvkit.declarations.plugin import Methodology, Published, Rule, Totals
-from mrvkit.declarations.sources import FigureSource
+from mrvkit.declarations.readers import Channel, FigureSource, MeterFormat, ProjectFormat
 from mrvkit.declarations.tables import FactorTable
 from mrvkit.errors import InputError, MrvError, PluginError, Problem, UnitError, suggest
-from mrvkit.files.snapshots import Snapshot
+from mrvkit.files import Snapshot
 from mrvkit.quantities.terms import Note
 from mrvkit.quantities.trace import Correction
 from mrvkit.record import Code
@@ -105,7 +104,7 @@ def module_of(declared: Methodology | Rule | AnyReader) -> Any:
 
 
 def read_channels(declared: MeterFormat, file: Snapshot) -> list[Channel]:
-    """A meter file, as this format reads it."""
+    """Return a meter file, as this format reads it."""
     with plugin_at_fault(f"for {declared.title}, while reading {file.name}"):
         return _checked(list(module_of(declared).read_channels(file)), Channel)
 
@@ -143,7 +142,10 @@ class Catalogue(Generic[Item]):
         return None
 
     def get(self, name: str, key: str = "") -> Item:
-        """`name` is `id@version`, or an id for its default version. `key` is the place that names it."""
+        """Return the one that is registered under this name.
+
+        `name` is `id@version`, or an id for its default version. `key` is the place that names it.
+        """
         if name not in self._by_name:
             self._by_name[name] = self._find(name, key)
         return self._by_name[name]
@@ -190,7 +192,7 @@ class Registry:
 
     @classmethod
     def installed(cls) -> Registry:
-        """With every plugin in the entry-point group `mrvkit`."""
+        """Return a registry with every plugin in the entry-point group `mrvkit`."""
         return cls._of(metadata.entry_points(group=hooks.PROJECT_NAME))
 
     @classmethod
@@ -206,7 +208,10 @@ class Registry:
         return registry
 
     def _claims(self, kind: type[Reader]) -> list[tuple[Reader, Plugin]]:
-        """mrvkit's own are first, so that installing another cannot take a key or an ending from them."""
+        """Return the readers of one kind, each with its plugin.
+
+        mrvkit's own are first, so that installing another cannot take a key or an ending from them.
+        """
         if kind not in self._claims_by_kind:
             packages = {plugin.package for _, plugin in _standard()._readers}
             others: list[tuple[AnyReader, Plugin]] = [
@@ -224,7 +229,7 @@ class Registry:
         return claims[0][0] if claims else None
 
     def is_standard(self, reader: AnyReader) -> bool:
-        """Whether it comes with mrvkit."""
+        """Return whether it comes with mrvkit."""
         return any(reader is item for item, _ in _standard()._readers)
 
     @property
@@ -239,7 +244,7 @@ class Registry:
         return self._only(claims, f"the file {file}")
 
     def meter_format(self, name: str, key: str = "") -> MeterFormat:
-        """`key` is the place that names it."""
+        """Return the meter format with this id. `key` is the place that names it."""
         claims = self._claims(MeterFormat)
         if found := self._only([claim for claim in claims if claim[0].id == name], f"the meter format {name}"):
             return found
@@ -247,7 +252,7 @@ class Registry:
         raise InputError(Problem(key, f"no format of meter file '{name}' is installed", fix))
 
     def readers_of(self, plugin: Plugin) -> list[AnyReader]:
-        """The sources of figures and the formats that a plugin registered."""
+        """Return the sources of figures and the formats that a plugin registered."""
         return [item for item, owner in self._readers if owner is plugin]
 
     def plugin_of(self, item: Published | AnyReader) -> Plugin | None:
@@ -261,7 +266,7 @@ class Registry:
         return self.rules if isinstance(item, Rule) else self.methodologies
 
     def provided_by(self, plugin: Plugin) -> list[Published]:
-        """The methodologies, rules and factor tables that a plugin registered."""
+        """Return the methodologies, rules and factor tables that a plugin registered."""
         catalogues: list[Catalogue[Any]] = [self.methodologies, self.rules, self.tables]
         return [item for catalogue in catalogues for item in catalogue if catalogue.plugin_of(item) is plugin]
 
@@ -305,13 +310,16 @@ class Registry:
 
 @cache
 def _standard() -> Registry:
-    """The plugins of mrvkit's own distribution."""
+    """Return the plugins of mrvkit's own distribution."""
     return Registry._of(metadata.distribution(hooks.PROJECT_NAME).entry_points.select(group=hooks.PROJECT_NAME))
 
 
 @cache
 def code_of(package: str, version: str) -> Code:
-    """The digest covers the package's source and data files, whatever their line endings."""
+    """Return a package with the digest of its source.
+
+    The digest covers the package's source and data files, whatever their line endings.
+    """
     digest = hashlib.sha256()
     if location := getattr(sys.modules.get(package), "__file__", None):
         main = Path(location)

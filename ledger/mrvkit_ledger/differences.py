@@ -57,7 +57,7 @@ def from_own_arithmetic(recorded: Calculation) -> Difference | None:
 
 
 def in_figures(recorded: Calculation, again: Calculation) -> Difference | None:
-    """The terms that both have, in the order that they were computed; then the totals, the vintages and the inputs."""
+    """Return the first difference: in the terms that both have, and then in the totals, the vintages and the branches."""
     if has_same_layout(recorded, again):
         return None
     first: dict[str, Difference] = {}
@@ -72,7 +72,7 @@ def has_same_layout(recorded: Calculation, again: Calculation) -> bool:
 
 
 def has_same_terms(recorded: Calculation, again: Calculation) -> bool:
-    """Whether each named step of the one is in the other too."""
+    """Return whether each named step of the one is in the other too."""
     return has_same_layout(recorded, again) or recorded.graph.names().keys() == again.graph.names().keys()
 
 
@@ -81,7 +81,7 @@ def in_totals(recorded: Calculation, again: Calculation) -> Difference | None:
 
 
 def in_vintages(recorded: Calculation, again: Calculation) -> Difference | None:
-    """The first release recorded none, and the second not always those of each twelve months."""
+    """Return how the vintages differ. The first release recorded none, and the second not always all."""
     figures = [
         (f"the {name.replace('_', ' ')} in {year}", amount, again.result_by_year(name).get(year, ZERO))
         for name in (RESULTS[::-1] if recorded.vintages else ())
@@ -102,12 +102,12 @@ def _first_of(figures: Iterable[tuple[str, Decimal, Decimal]], recorded: Calcula
 
 
 def _agree(then: Decimal, now: Decimal, size: Decimal = ZERO) -> bool:
-    """To 20 digits of the figure or, for a difference of larger ones, of `size`."""
+    """Return whether two figures agree to 20 digits: of the figure or, for a difference of larger ones, of `size`."""
     return CONTEXT.subtract(then, now).copy_abs() <= max(then.copy_abs(), now.copy_abs(), size) * _DIGITS
 
 
 def in_inputs(recorded: Calculation, again: Calculation) -> Difference | None:
-    """What the entry says that the files state."""
+    """Return what the entry says that the files state."""
     stated = {_stated(item) for item in again.inputs}
     for item in recorded.inputs:
         if item.origin == "given" and _stated(item) not in stated:
@@ -150,7 +150,7 @@ def _same(old: Node, new: Node) -> bool:
 
 
 def _unit(text: str) -> object:
-    """The first release recorded t/t as no unit. Whether a unit keeps its /yr depends on the field's nature."""
+    """Return an input as it is compared. The first release recorded t/t as no unit, and /yr may or may not be kept."""
     try:
         unit = parse_unit(re.sub(r"^1?/yr$|/yr$", "", text))
     except UnitError:

@@ -36,7 +36,7 @@ _DOUBTFUL = [
 
 
 def canonical(data: object) -> str:
-    """RFC 8785, for JSON whose keys are strings and whose only numbers are small integers."""
+    """Return RFC 8785 canonical JSON, for data whose keys are strings and whose only numbers are small integers."""
     text = _ENCODER.encode(data)
     # Python's order of keys is the standard's unless a character takes two units of UTF-16.
     if text.isascii() or len(text.encode("utf-16-le", "surrogatepass")) == 2 * len(text):
@@ -66,7 +66,7 @@ def parse_json(text: str | bytes) -> Any:
 
 
 def _recordable(data: Mapping[str, Any]) -> str:
-    """Canonical JSON that reads back as it was written. Anything else would make a ledger fail `verify` for ever."""
+    """Return canonical JSON that reads back as it was written. Anything else would fail `verify` for ever."""
     with suppress(TypeError, ValueError, RecursionError):
         text = canonical(data)
         if not any(pattern.search(text) for pattern in _DOUBTFUL):
@@ -128,7 +128,10 @@ class Draft:
 
 @attrs.frozen(kw_only=True, slots=False)
 class Entry:
-    """`filing` holds what was settled as it was recorded, such as the entry that it supersedes."""
+    """One entry of a ledger.
+
+    `filing` holds what was settled as it was recorded, such as the entry that it supersedes.
+    """
 
     number: int
     hash: str
@@ -144,7 +147,7 @@ class Entry:
 
     @classmethod
     def parse(cls, text: bytes, where: str) -> Entry:
-        """`where` names the entry in an error."""
+        """Read an entry from its text. `where` names the entry in an error."""
         try:
             data = parse_json(text.decode())
             version = _typed(data["format"], int)
@@ -221,7 +224,10 @@ def wrong_kind(entry: Entry, wanted: str) -> InputError:
 
 @contextmanager
 def reading(entry: Entry) -> Iterator[None]:
-    """A ledger may be someone else's, and a hash holds for a malformed body too."""
+    """Turn a fault in an entry's body into `Altered`.
+
+    A ledger may be someone else's, and a hash holds for a malformed body too.
+    """
     try:
         yield
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:

@@ -46,7 +46,7 @@ class Excerpt(Ledger):
             raise
 
     def add(self, entry: Entry) -> None:
-        """Only this view of the entries gains it."""
+        """Add an entry to this view only. The bundle is not changed."""
         with self._reporting():
             row = (entry.number, entry.hash, entry.kind, entry.project, entry.text.decode())
             self._index.execute("INSERT INTO entries VALUES (?, ?, ?, ?, ?)", row)
@@ -65,7 +65,7 @@ class Excerpt(Ledger):
         ).advising(NextStep(Action.RESPOND))
 
     def release(self) -> None:
-        """It holds no lock on any ledger."""
+        """Do nothing, because a bundle holds no lock."""
 
     def _missing(self, number: int) -> NoReturn:
         if 0 < number <= self.size:

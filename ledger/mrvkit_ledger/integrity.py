@@ -28,7 +28,10 @@ Fetch = Callable[[str], Iterable[bytes]]
 
 @attrs.frozen(kw_only=True)
 class Integrity:
-    """`entries` and `files` count what was found whole; `fault` names the first thing that was not."""
+    """The result of verifying a ledger.
+
+    `entries` and `files` count what was found whole; `fault` names the first thing that was not.
+    """
 
     entries: int
     files: int
@@ -105,7 +108,7 @@ def _links(ledger: Ledger, on_entry: Callable[[Entry], object] | None, workers: 
 
 
 def _check_part(path: Path, numbers: range | None) -> tuple[list[_Link], str]:
-    """Some entries or, with no numbers, all that lies beside the entries."""
+    """Check some entries or, with no numbers, all that lies beside the entries."""
     links: list[_Link] = []
     with Ledger(path) as ledger:
         try:
@@ -135,7 +138,10 @@ def check_link(entry: Entry | _Link, previous: str) -> None:
 
 
 def check_canonical(entry: Entry) -> None:
-    """A key given twice would let SQL and Python read different figures from one entry."""
+    """Refuse an entry whose text is not canonical.
+
+    A key given twice would let SQL and Python read different figures from one entry.
+    """
     if not entry.is_canonical:
         raise Altered(f"entry {entry.number} was altered: it is not canonical JSON")
 
@@ -208,7 +214,7 @@ def _check_nothing_added(ledger: Ledger) -> None:
 
 
 def _check_schema(ledger: Ledger) -> None:
-    """Someone's own extra views and indexes do no harm; an extra trigger could."""
+    """Check the ledger's own definitions. Someone's own extra views and indexes do no harm; an extra trigger could."""
     found = {name: (kind, sql) for kind, name, sql in ledger.query("SELECT type, name, sql FROM sqlite_master")}
     for name, statement in SCHEMA.items() if found else ():
         if found.pop(name, ("", ""))[1] != statement:

@@ -57,7 +57,7 @@ class PublicKey:
 
     @classmethod
     def parse(cls, text: str, file: object = "") -> PublicKey:
-        """From NAME+ID+KEY. `file` is where the text came from, for an error."""
+        """Read NAME+ID+KEY. `file` is where the text came from, for an error."""
         text = text.strip()
         if text.startswith(PRIVATE_PREFIX):
             raise _refusal("this is a private key, and a public one is needed", _SHOW, file)
@@ -74,7 +74,7 @@ class PublicKey:
 
     @classmethod
     def load(cls, text_or_path: str | os.PathLike[str]) -> PublicKey:
-        """From the key itself, or from a file that holds it."""
+        """Read the key itself, or a file that holds it."""
         if isinstance(text_or_path, str) and "+" in text_or_path and not os.path.exists(text_or_path):
             return cls.parse(text_or_path)
         return cls.parse(read_small_text(Path(text_or_path), _SHOW), text_or_path)
@@ -152,7 +152,7 @@ class SigningKey:
 
 
 def public_half(path: str | os.PathLike[str]) -> PublicKey:
-    """The public key of a file that holds either half."""
+    """Return the public key of a file that holds either half."""
     private = read_small_text(Path(path), "give a key's file").startswith(PRIVATE_PREFIX)
     return SigningKey.load(path).public if private else PublicKey.load(Path(path))
 
@@ -162,7 +162,7 @@ def _written(key: PublicKey, material: bytes) -> str:
 
 
 def _parts(text: str) -> tuple[str, bytes, bytes] | None:
-    """The name, the id and the 32 bytes of an Ed25519 key."""
+    """Return the name, the id and the 32 bytes of an Ed25519 key."""
     if not (match := _KEY.fullmatch(text)):
         return None
     material = base64.b64decode(match[3])

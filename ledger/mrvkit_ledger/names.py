@@ -8,7 +8,10 @@ _NO_JOINERS = str.maketrans("", "", "-_.")
 
 
 def key_of(name: str) -> str:
-    """Case, spacing, width, the kind of dash and invisible marks make no difference."""
+    """Return the form in which two ids or names are compared.
+
+    Case, spacing, width, the kind of dash and invisible marks make no difference.
+    """
     if name.isascii():
         return "".join(name.lower().split())
     folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
@@ -17,7 +20,10 @@ def key_of(name: str) -> str:
 
 
 def same_person(one: str, other: str) -> bool:
-    """A key's name has no spaces, so "Member A" and "member-a" are one person."""
+    """Return whether two names are one person's.
+
+    A key's name has no spaces, so "Member A" and "member-a" are one person.
+    """
     return person_key(one) == person_key(other)
 
 

@@ -28,7 +28,10 @@ _NUMBER = attrs.validators.instance_of(int)
 
 @attrs.frozen(order=True)
 class LeftOut:
-    """`entry` is not in the bundle, and `fact` is what it does to the entry `about`."""
+    """What the sender states of one entry that is left out.
+
+    `entry` is not in the bundle, and `fact` is what it does to the entry `about`.
+    """
 
     entry: int = attrs.field(validator=_NUMBER)
     fact: str = attrs.field(validator=attrs.validators.in_(_WORDS))
@@ -44,7 +47,9 @@ class LeftOut:
 
 @attrs.frozen(slots=False)
 class Omissions:
-    """`alerts` are those that the whole ledger raises on an entry that was recorded before there were alerts.
+    """All that a bundle's sender states about what is left out.
+
+    `alerts` are those that the whole ledger raises on an entry that was recorded before there were alerts.
 
     A bundle of format 1 states nothing, so anything may have been left out of it.
     """
@@ -64,7 +69,7 @@ class Omissions:
         return [item for item in self._by_subject.get(number, ()) if item.fact in facts]
 
     def hides_part_of(self, finding: int) -> bool:
-        """Whether a finding, or an answer to it, was left out."""
+        """Return whether a finding, or an answer to it, was left out."""
         return bool(self.about(finding, "answer")) or any(item.entry == finding for item in self.left_out)
 
     def to_json(self) -> dict[str, Any]:

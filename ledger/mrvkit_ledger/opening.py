@@ -21,7 +21,7 @@ def is_zip(path: str | os.PathLike[str]) -> bool:
 
 
 def looks_like_bundle(path: str | os.PathLike[str]) -> bool:
-    """By its members' names alone. A workbook is a zip too."""
+    """Return whether a zip has a bundle's members, by their names alone. A workbook is a zip too."""
     import zipfile
 
     try:
@@ -32,7 +32,10 @@ def looks_like_bundle(path: str | os.PathLike[str]) -> bool:
 
 
 def open_ledger(path: str | os.PathLike[str] = "mrv.db") -> Ledger:
-    """A bundle is checked first, and raises Altered if it is not whole. It can be read, but not added to."""
+    """Open a ledger or a bundle, whichever the file is.
+
+    A bundle is checked first, and raises Altered if it is not whole. It can be read, but not added to.
+    """
     if os.path.isfile(os.path.join(path, _MARK)):
         raise LedgerError(f"{path}: this is an unzipped bundle. Fix: give the zip itself, as you received it.")
     if not is_zip(path):

@@ -45,7 +45,7 @@ def check(ledger: Ledger, claim: Claim, *, supersedes: int | None = None) -> tup
 
 
 def rehearse(ledger: Ledger, claim: Claim, *, supersedes: int | None = None) -> Receipt:
-    """As `check`. The receipt's number is 0."""
+    """Do as `check` does, and return a receipt whose number is 0."""
     if supersedes is None and not ledger.path.exists():
         return Receipt(0)
     return _receipt(0, filing_for(ledger, claim.facts, claim.draft.body, supersedes))

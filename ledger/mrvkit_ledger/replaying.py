@@ -58,7 +58,10 @@ _MOST_IN_A_PART = 200
 
 @attrs.frozen(kw_only=True)
 class Replay:
-    """`depth` is the last of DEPTHS that held. `difference` is what stopped it, if that was a fault."""
+    """The result of replaying one entry.
+
+    `depth` is the last of DEPTHS that held. `difference` is what stopped it, if that was a fault.
+    """
 
     entry: int
     depth: int
@@ -94,7 +97,7 @@ class Replayer:
         return self.replay(entry)
 
     def replay(self, entry: Entry) -> Replay:
-        """For an entry whose own hash the caller has checked."""
+        """Replay an entry whose own hash the caller has checked."""
         depth = 0
         try:
             check_canonical(entry)
@@ -155,7 +158,7 @@ def replay(ledger: Ledger, number: int, registry: Registry | None = None) -> Rep
 
 
 def replay_all(ledger: Ledger, workers: int = 1) -> Iterator[Replay]:
-    """Every entry in order, with the installed plugins. A large ledger is shared among `workers` processes."""
+    """Yield every entry in order, with the installed plugins. A large ledger is shared among `workers` processes."""
     ((count,),) = ledger.query("SELECT count(*) FROM entries") or [(0,)]
     is_large = count >= _FEWEST_FOR_WORKERS or (count > 1 and ledger.path.stat().st_size >= _FEWEST_BYTES_FOR_WORKERS)
     if workers < 2 or not is_large:
@@ -185,7 +188,10 @@ def _replay_part(kind: Callable[[Path], Ledger], path: Path, numbers: Sequence[i
 
 
 def _compared(number: int, recorded: Calculation, again: Calculation, remarks: tuple[str, ...]) -> Replay:
-    """The same figures are identical in any layout. Other figures differ, and a later correction may say why."""
+    """Compare a recorded calculation with today's.
+
+    The same figures are identical in any layout. Other figures differ, and a later correction may say why.
+    """
     in_figures, in_inputs = differences.in_figures(recorded, again), differences.in_inputs(recorded, again)
     in_project, later = differences.in_project(recorded, again), _later(again.corrections, recorded)
     if in_figures and later and not in_project:
@@ -265,7 +271,7 @@ def _absent(recorded: Calculation, registry: Registry) -> tuple[str, ...]:
 
 
 def _packages_gone(recorded: Calculation, registry: Registry) -> list[str]:
-    """The plugins for its sources of figures and its format, if they are no longer there."""
+    """Return the plugins for its sources of figures and its format, if they are no longer there."""
     working = (plugin for plugin in (*registry.plugins, *Registry.installed().plugins) if not plugin.error)
     present = {"mrvkit", *(plugin.package for plugin in working)}
     return [code.package for code in recorded.code if code.package not in present]

@@ -21,7 +21,7 @@ _IN_A_RESPONSE = "mrvkit response step 1\n"
 
 @attrs.frozen
 class Signer:
-    """`key` is the public key that signed the entry. If it is empty, the name was only declared."""
+    """Who took a step. `key` is the public key that signed the entry. If it is empty, the name was only declared."""
 
     name: str
     key: str = ""
@@ -66,7 +66,7 @@ def signature_of(message: bytes, key: SigningKey) -> dict[str, str]:
 def append_signed(
     ledger: Ledger, draft: Draft, by: str, key: SigningKey | None, filing: Mapping[str, Any]
 ) -> tuple[int, dict[str, Any]]:
-    """For use while writing. Gives the entry's number, and its filing, which warns if the ledger's guards are off."""
+    """Append an entry while writing. Return its number and its filing, which warns if the ledger's guards are off."""
     filing = filed((Notice.of("ledger-unguarded", text) for text in ledger.guard_warnings()), filing)
     if key:
         last = ledger.query("SELECT hash FROM entries ORDER BY number DESC LIMIT 1")
@@ -77,7 +77,7 @@ def append_signed(
 
 
 def statement_in(entry: Entry) -> dict[str, Any]:
-    """What the verifier wrote in the response that an entry was imported from."""
+    """Return what the verifier wrote in the response that an entry was imported from."""
     made = {name: value for name, value in entry.filing["response"].items() if name != "signature"}
     files = [attrs.asdict(file) for file in entry.files]
     said = {"kind": entry.kind, "project": entry.project, "body": entry.body}
@@ -85,18 +85,27 @@ def statement_in(entry: Entry) -> dict[str, Any]:
 
 
 def response_message(statement: Mapping[str, Any]) -> bytes:
-    """The body has the hash of the entry that it is about, so the signature holds for no other entry or ledger."""
+    """Return the bytes that are signed for a step in a response.
+
+    The body has the hash of the entry that it is about, so the signature holds for no other entry or ledger.
+    """
     return (_IN_A_RESPONSE + canonical(statement)).encode(errors="replace")
 
 
 def last_seen(entry: Entry) -> int:
-    """The last entry that was in the ledger when a step was taken. For a response, that is when its bundle was made."""
+    """Return the last entry that was in the ledger when a step was taken.
+
+    For a response, that is when its bundle was made.
+    """
     return min(entry.number, int(entry.filing.get("response", {}).get("size", entry.number)))
 
 
 def step_message(
     kind: str, project: str, body: Mapping[str, Any], files: list[str], filing: dict[str, Any], by: str, previous: str
 ) -> bytes:
-    """Holding the hash of the entry before, a signature cannot be moved to another place or ledger."""
+    """Return the bytes that are signed for a step in a ledger.
+
+    Holding the hash of the entry before, a signature cannot be moved to another place or ledger.
+    """
     signed = {"kind": kind, "project": project, "body": body, "files": files, "filing": filing}
     return (_PURPOSE + canonical(signed | {"recorded_by": by, "previous": previous})).encode(errors="replace")

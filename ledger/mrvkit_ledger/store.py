@@ -26,7 +26,7 @@ _NUMBERS = range(-(2**63), 2**63)
 
 
 def current_user() -> str:
-    """Who records an entry, unless the caller says. It is only what they declare."""
+    """Return the name of whoever records an entry, unless the caller says. It is only what they declare."""
     try:
         return os.environ.get("MRV_USER", "").strip() or getpass.getuser()
     except (KeyError, OSError):
@@ -81,7 +81,10 @@ class Ledger:
         return self._db
 
     def _check_format(self, db: sqlite3.Connection) -> bool:
-        """False for an empty file, which is what a first writer leaves if it is killed."""
+        """Refuse a file that is no ledger.
+
+        Return False for an empty one, which a first writer leaves if it is killed.
+        """
         query = "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
         application, version, objects = _patiently(db, query).fetchone()
         if (application, version, objects) == (0, 0, 0) and self.path.stat().st_size != 1:
@@ -163,7 +166,7 @@ class Ledger:
         """Raises for a bundle, before any work is done in vain."""
 
     def guard_warnings(self) -> list[str]:
-        """For use while writing: a warning if the triggers that keep the ledger append-only are not all there."""
+        """While writing, return a warning if the triggers that keep the ledger append-only are not all there."""
         if self._unguarded is None:
             found = dict(self.query("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
             guards = (name for name, statement in SCHEMA.items() if statement.startswith("CREATE TRIGGER"))
@@ -197,7 +200,7 @@ class Ledger:
         return number
 
     def _head(self) -> tuple[int, str]:
-        """The last entry's number and hash. To chain onto a wrong hash would make the damage permanent."""
+        """Return the last entry's number and hash. To chain onto a wrong hash would make the damage permanent."""
         for number, digest, _, _, text in self.query(f"{_SELECT} ORDER BY number DESC LIMIT 1"):
             _check_hash(number, digest, text)
             return number, digest
@@ -224,7 +227,7 @@ class Ledger:
     def entries(
         self, *, project: str | None = None, kind: str | None = None, within: range = _NUMBERS
     ) -> Iterator[Entry]:
-        """In order, and read a page at a time, so a long pass neither fills memory nor holds up writers."""
+        """Yield entries in order, a page at a time, so that a long pass neither fills memory nor holds up writers."""
         # The + keeps SQLite from passing over every entry of a kind to find one project's.
         filters = {"project": project, "kind" if project is None else "+kind": kind}
         given = {column: value for column, value in filters.items() if value is not None}
@@ -248,14 +251,14 @@ class Ledger:
         return rows
 
     def numbers(self) -> Iterator[int]:
-        """Those of the entries that are there, altered or not."""
+        """Yield the numbers of the entries that are there, altered or not."""
         after = 0
         while rows := self.query("SELECT number FROM entries WHERE number > ? ORDER BY number LIMIT 1000", (after,)):
             yield from (number for (number,) in rows)
             after = rows[-1][0]
 
     def file(self, digest: str) -> Iterator[bytes]:
-        """A stored file's bytes, by its SHA-256. Raises Altered, at the latest after the last of them."""
+        """Yield a stored file's bytes, by its SHA-256. Raise Altered, at the latest after the last of them."""
         return read_file(self.query, digest)
 
 
@@ -271,7 +274,10 @@ def connect(uri: str) -> sqlite3.Connection:
 
 
 def _uri(path: PurePath) -> str:
-    """SQLite takes a Windows share as a path that starts with two slashes, not as a host."""
+    """Return a path as SQLite's URI.
+
+    SQLite takes a Windows share as a path that starts with two slashes, not as a host.
+    """
     uri = path.as_uri()
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 

@@ -12,8 +12,7 @@ from typing import Any
 import zstandard
 
 from mrvkit import Snapshot
-from mrvkit.files.snapshots import CHUNK_SIZE, LARGE_FILE
-from mrvkit.files.threads import on_all_cores
+from mrvkit.files import CHUNK_SIZE, LARGE_FILE, on_all_cores
 from mrvkit_ledger.entry import sha256
 from mrvkit_ledger.errors import Altered
 
@@ -31,7 +30,10 @@ def store_file(db: sqlite3.Connection, file: Snapshot) -> None:
 
 
 def _frames(file: Snapshot) -> Iterable[tuple[str, bytes]]:
-    """Some bits of a frame can change without changing what it unpacks to, so each has its own hash."""
+    """Yield a file's packed frames with their hashes.
+
+    Some bits of a frame can change without changing what it unpacks to, so each has its own hash.
+    """
 
     def hashed(packed: bytes) -> tuple[str, bytes]:
         return sha256(packed), packed

@@ -31,7 +31,7 @@ _STRING = re.compile(r""""((?:[^"\\\n]|\\.)*)"|'([^'\n]*)'""")
 
 @attrs.frozen(kw_only=True)
 class Unpacked:
-    """`paths` are by stored name. `project` is the file to calculate."""
+    """The files that were written. `paths` are by stored name. `project` is the file to calculate."""
 
     paths: dict[str, Path]
     project: Path | None
@@ -39,7 +39,7 @@ class Unpacked:
 
 
 def write_files(ledger: Ledger, number: int, folder: str | os.PathLike[str]) -> Unpacked:
-    """All of them or none, never outside the folder, and never over a file. One that is already there is left."""
+    """Write an entry's files: all or none, never outside the folder, and never over another file."""
     entry, folder = ledger.entry(number), Path(folder)
     layout = _Layout(entry.files)
     contents: dict[str, FileRef | bytes] = {layout.places[file.name]: file for file in entry.files}
@@ -121,7 +121,10 @@ def _is_usable(name: str) -> bool:
 
 
 def _copies_with_new_paths(ledger: Ledger, entry: Entry, layout: _Layout) -> dict[str, tuple[str, bytes]]:
-    """By stored name, the place and the bytes of a copy of each TOML file that names a moved file, or such a copy."""
+    """Return a copy of each TOML file that names a moved file.
+
+    By stored name, the place and the bytes of a copy of each TOML file that names a moved file, or such a copy.
+    """
     texts = {}
     for file in entry.files:
         if file.name.lower().endswith(".toml") and file.size < 2**22:

@@ -19,7 +19,10 @@ _MOST_WORKERS = 60  # Windows allows no more
 def in_workers(
     tasks: Iterable[Callable[[], Result]], workers: int, lost: str = "the check was not finished", ahead: int = 2
 ) -> Generator[Result, None, None]:
-    """Each task must pickle. `lost` says what it means if a process dies. `ahead` tasks are kept for each worker."""
+    """Yield the results of the tasks in order.
+
+    Each task must pickle. `lost` says what it means if a process dies. `ahead` tasks are kept for each worker.
+    """
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import get_context
 

@@ -35,6 +35,7 @@ from mrvkit import (
 )
 
 __all__ = [
+    "CORRECTIONS",
     "Analysis",
     "Appraisal",
     "CashFlow",

@@ -27,7 +27,7 @@ def methane_share_field() -> Any:
 
 
 def methane_in(normal_volume: Value, share: Value) -> Value:
-    """The mass of methane in a volume of biogas at 0 °C and 101.325 kPa."""
+    """Return the mass of methane in a volume of biogas at 0 °C and 101.325 kPa."""
     density = cited(
         "ρ_CH4", "0.7156", "kg/Nm3", "16.04 kg/kmol over 22.414 Nm3/kmol, as an ideal gas", "Density of methane"
     )
@@ -41,7 +41,7 @@ def _by_mass(share: Value) -> Value:
 
 
 def of_biogas(pure: Value, gas: Biogas, context: Context) -> Value:
-    """The calorific value of a mass of the gas, from that of pure methane."""
+    """Return the calorific value of a mass of the gas, from that of pure methane."""
     if gas.methane_share is None:
         message = (
             f"this is not given, so the gas counts as pure methane, at {pure}. Give the share of methane by volume, or "

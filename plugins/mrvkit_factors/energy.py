@@ -28,13 +28,13 @@ def electricity_factor_field(
 
 
 def table_use(factor: Value, table: str) -> str:
-    """The column that an input takes from this table; empty if it comes from elsewhere."""
+    """Return the column that an input takes from this table; empty if it comes from elsewhere."""
     pin, _, column = next(factor.inputs()).info.get("cell", ("", "", ""))
     return str(column) if pin.partition("@")[0] == table else ""
 
 
 def displaced_fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
-    """As `fuel_factor`, for a baseline, which the texts take to burn fossil fuel."""
+    """Return what `fuel_factor` does, for a baseline, which the texts take to burn fossil fuel."""
     factor = fuel_factor(fuel, context, limit)
     if not is_fossil(fuel, context):
         earns = f"it counts at {factor}" if factor.number else "to displace it earns nothing"
@@ -44,19 +44,19 @@ def displaced_fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central"
 
 
 def boiler_co2(heat: Value, fuel: Fuel, efficiency: Value, context: Context) -> Value:
-    """What a boiler on this fuel would emit to supply the heat."""
+    """Return what a boiler on this fuel would emit to supply the heat."""
     return heat * displaced_fuel_factor(fuel, context) / efficiency
 
 
 def fuels_co2(fuels: Iterable[FuelUse], context: Context, *, symbol: str, ref: str, limit: Limit = "central") -> Value:
-    """The CO2 from all the fuels, with a term for each."""
+    """Return the CO2 from all the fuels, with a term for each."""
     return burned_co2(((use.consumption, use) for use in fuels), context, symbol=symbol, ref=ref, limit=limit)
 
 
 def burned_co2(
     amounts: Iterable[tuple[Value, Fuel]], context: Context, *, symbol: str, ref: str, limit: Limit = "central"
 ) -> Value:
-    """As `fuels_co2`, for amounts that were calculated."""
+    """Return what `fuels_co2` does, for amounts that were calculated."""
     description = "CO2 from one fuel"
     each = (
         term(
@@ -73,7 +73,7 @@ def burned_co2(
 
 
 def warn_of_no_consumption(owner: object, name: str, context: Context) -> None:
-    """For electricity that is inside the boundary, but may be left out of a project file."""
+    """Say so if electricity that is inside the boundary is left out of the project file."""
     if not is_given(owner, name):
         message = (
             "this is not given, so the project counts as consuming no electricity, although the boundary includes it. "

@@ -46,7 +46,10 @@ def _kind_of(key: str) -> str:
 
 
 def screened(value: Value, what: Property, key: str, context: Context) -> Value:
-    """`key` is the fuel's row in ipcc-fuels, if it has one. The figures of a built-in table need no screening."""
+    """Check a fuel's own figure against what is usual.
+
+    `key` is the fuel's row in ipcc-fuels, if it has one. The figures of a built-in table need no screening.
+    """
     table = value.info.get("cell", ("",))[0].partition("@")[0]
     if table not in ("ipcc-fuels", "fuel-densities"):
         kind = _kind_of(key)
@@ -61,7 +64,10 @@ def screened(value: Value, what: Property, key: str, context: Context) -> Value:
 
 
 def _against_the_default(value: Value, what: Property, row: Row, context: Context) -> None:
-    """A solid fuel or a process gas varies far more than a refined one."""
+    """Return the plausible range around a fuel's default.
+
+    A solid fuel or a process gas varies far more than a refined one.
+    """
     column = "co2" if what == "CO2 factor" else "ncv"
     if not row.has(column) or row.text("biogenic").casefold() == "true" or "wastes" in row.key:
         return

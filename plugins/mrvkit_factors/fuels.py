@@ -63,7 +63,7 @@ _IPCC = "2006 IPCC Guidelines, Vol.2 ch.1"
 
 @attrs.frozen
 class Fuel:
-    """Inherit from this wherever `fuel` stands beside other keys."""
+    """A fuel and its figures. Inherit from this wherever `fuel` stands beside other keys."""
 
     shorthand: ClassVar[str | None] = "fuel"
 
@@ -124,13 +124,13 @@ def is_biomass(fuel: Fuel, context: Context) -> bool:
 
 
 def is_fossil(fuel: Fuel, context: Context) -> bool:
-    """Neither biomass nor solid waste. A fuel that the table lacks is taken to be fossil."""
+    """Return whether a fuel is neither biomass nor solid waste. One that the table lacks is taken to be fossil."""
     row = context.find_row(FUELS, fuel.fuel) if fuel.fuel else None
     return row is None or not (is_biomass(fuel, context) or "wastes" in row.key)
 
 
 def fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
-    """CO2 per unit of energy. `limit` picks the IPCC's central value or one of its 95% limits."""
+    """Return the CO2 per unit of energy. `limit` picks the IPCC's central value or one of its 95% limits."""
     if fuel.emission_factor is not None:
         if is_biomass(fuel, context) and fuel.emission_factor.number:
             context.warn(
@@ -151,7 +151,7 @@ def fuel_factor(fuel: Fuel, context: Context, limit: Limit = "central") -> Value
 
 def net_calorific_value(fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
     if given := at_most_one(fuel, "ncv", "gcv"):
-        _doubt_gas_by_volume(getattr(fuel, given), fuel, context)
+        _check_gas_by_volume(getattr(fuel, given), fuel, context)
         screened(getattr(fuel, given), "calorific value", _key_of_fuel(fuel, context), context)
     if fuel.ncv is not None:
         return fuel.ncv
@@ -192,7 +192,10 @@ def _as_net(energy: Value, fuel: Fuel, context: Context) -> Value:
 
 
 def _warn_if_sold_gross(energy: Value, fuel: Fuel, context: Context) -> None:
-    """Fuel in Btu or therms, and gas in kWh, is usually billed on its gross calorific value."""
+    """Say so if energy was taken as net although it is usually sold gross.
+
+    Fuel in Btu or therms, and gas in kWh, is usually billed on its gross calorific value.
+    """
     row = context.find_row(FUELS, fuel.fuel) if fuel.fuel else None
     if row is None or not row.has("net to gross") or is_biomass(fuel, context):
         return
@@ -209,17 +212,17 @@ def _warn_if_sold_gross(energy: Value, fuel: Fuel, context: Context) -> None:
 
 
 def energy_as_stated(amount: Value, fuel: Fuel, context: Context) -> Value:
-    """As `fuel_energy`, but gross where the fuel's figures are, so that it goes with their specific consumption."""
+    """Return what `fuel_energy` does, but gross where the fuel's figures are, to go with their specific consumption."""
     return amount if amount.fits("GJ") else on_stated_basis(fuel_energy(amount, fuel, context), fuel, context)
 
 
 def on_stated_basis(net: Value, fuel: Fuel, context: Context) -> Value:
-    """Net energy, or a rate of it, as gross if the fuel's own figures are."""
+    """Return net energy, or a rate of it, as gross if the fuel's own figures are."""
     return net / _net_to_gross(fuel, "energy_basis", context) if consult(fuel, "energy_basis") == "gross" else net
 
 
 def fuel_energy(amount: Value, fuel: Fuel, context: Context, limit: Limit = "central") -> Value:
-    """The net energy in an amount of fuel that is given by mass, volume or energy."""
+    """Return the net energy in an amount of fuel that is given by mass, volume or energy."""
     if amount.fits("GJ"):
         return _as_net(amount, fuel, context)
     if amount.fits("Nm3") and fuel.methane_share is not None and not (fuel.ncv or fuel.gcv or fuel.density):
@@ -245,8 +248,11 @@ def fuel_co2(amount: Value, fuel: Fuel, context: Context, limit: Limit = "centra
     return fuel_energy(amount, fuel, context, limit) * fuel_factor(fuel, context, limit)
 
 
-def _doubt_gas_by_volume(calorific: Value, fuel: Fuel, context: Context) -> None:
-    """GJ/m3 for MJ/m3 is 1,000 times too much for a gas, yet it is within the range of liquids."""
+def _check_gas_by_volume(calorific: Value, fuel: Fuel, context: Context) -> None:
+    """Warn of a calorific value that is too high for a gas.
+
+    GJ/m3 for MJ/m3 is 1,000 times too much for a gas, yet it is within the range of liquids.
+    """
     row = context.find_row(FUELS, fuel.fuel) if fuel.fuel and calorific.fits("GJ/m3") else None
     if row is None or not row.key.endswith("gas"):
         return

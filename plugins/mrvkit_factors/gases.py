@@ -12,7 +12,7 @@ Gas = Literal["ch4-fossil", "ch4-non-fossil", "n2o"]
 
 
 def gwp(gas: Gas, context: Context, default_set: str) -> Value:
-    """In tCO2e per tonne of that gas, from the set that the project file names, or else `default_set`."""
+    """Return a gas's GWP in tCO2e per tonne, from the set that the project file names, or else `default_set`."""
     row, report = context.row("gwp", gas, "gwp"), context.gwp or default_set
     formula = row.text("formula")
     return row.value(report, f"GWP_{formula}", f"Global warming potential, {report}", unit=f"tCO2e/t{formula}")

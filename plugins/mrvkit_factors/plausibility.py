@@ -31,7 +31,9 @@ _TIMES_THE_LARGEST = 20  # lenders finance far larger plants than seek carbon cr
 
 @attrs.frozen
 class Technology:
-    """Average powers in MW: above `large` the capacity is asked for, and no one project gives `most`.
+    """The size that plants of one kind have.
+
+    Average powers in MW: above `large` the capacity is asked for, and no one project gives `most`.
 
     The load factors are in per cent, over a year.
     """
@@ -72,7 +74,10 @@ _PAST = Plausible(
 
 
 def screen_saving(baseline: Value, project: Value, context: Context, saving: Plausible = SAVING) -> None:
-    """On a clean grid, a project that runs on electricity in place of fuel rightly emits almost nothing."""
+    """Check that the saving is a plausible share of the baseline.
+
+    On a clean grid, a project that runs on electricity in place of fuel rightly emits almost nothing.
+    """
 
     def factors(emitted: Value) -> list[Decimal]:
         given = (leaf for leaf in emitted.inputs() if not leaf.interval and leaf.key.endswith("electricity_factor"))
@@ -87,7 +92,10 @@ def screen_saving(baseline: Value, project: Value, context: Context, saving: Pla
 
 
 def screen_size(kind: str, results: Results, context: Context, outputs: Iterable[Value | None] = ()) -> None:
-    """`kind` is a key of LARGEST. It is left out if all the `outputs` state a capacity, which is a better test."""
+    """Check that the project is not larger than any of its kind.
+
+    `kind` is a key of LARGEST. It is left out if all the `outputs` state a capacity, which is a better test.
+    """
     given = [output for output in outputs if output is not None]
     if given and all(output.capacity for output in given):
         return

@@ -43,4 +43,5 @@ def preview(stated: Mapping[str, Any], period: Period | None = None, country: st
         "low": exact_text(readings.figure("low")),
         "high": exact_text(readings.figure("high")),
         "readings": readings.record("low"),
+        "notices": [notice.to_json() for notice in readings.notices("low")],
     }

@@ -82,7 +82,7 @@ def _fix_for_cell(problem: Problem) -> str:
         case "not-per-year":
             return f"if it is for one year, choose '{Origin.PER_YEAR}' under {GIVEN_AS}"
         # A ratio wants a plain number, which is not typed under Unit.
-        case "wrong-unit" | "no-unit" if problem.wanted.endswith(" or the like"):
+        case "wrong-unit" | "no-unit" if problem.wanted:
             return f"under {UNIT}, type {problem.wanted}"
     return problem.fix
 

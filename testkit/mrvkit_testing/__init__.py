@@ -41,7 +41,7 @@ __all__ = [
 
 
 def registry_with(plugin: ModuleType) -> Registry:
-    """The installed plugins and this one, whether or not it is installed yet."""
+    """Return a registry with the installed plugins and this one, whether or not it is installed yet."""
     registry = Registry.installed()
     if not any(found.package == plugin.__name__.partition(".")[0] for found in registry.plugins):
         registry.add(plugin)
@@ -101,7 +101,10 @@ def _subject(path: str | os.PathLike[str], calculation: Calculation, registry: R
 
 
 def _relations(subject: Subject, *, stated_only: bool) -> Iterator[str]:
-    """Seeded by the project itself, so that a failure comes again and each project is changed in its own way."""
+    """Yield each fault that the relations find.
+
+    Seeded by the project itself, so that a failure comes again and each project is changed in its own way.
+    """
     for relation in (other_units, never_raised, readings_for_totals, data_gaps, joined_years, split_period):
         yield from relation(subject, Random(repr(subject.content)))
     yield from idle_choices(subject, stated_only=stated_only)

@@ -83,7 +83,7 @@ def readings_for_totals(subject: Subject, chance: Random) -> Iterator[str]:
 
 
 def data_gaps(subject: Subject, chance: Random) -> Iterator[str]:
-    """A gap never gives more than it would if it were filled with the period's other readings."""
+    """Check that a gap never gives more than it would if it were filled with the period's other readings."""
     metered = Metered.of(subject)
     if not metered.totals or metered.days < _FEWEST_DAYS:
         return

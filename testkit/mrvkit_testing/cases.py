@@ -27,7 +27,7 @@ import attrs
 
 from mrvkit import RESULTS, Calculation, Document, Files, InputError, NotEligible, Registry, calculate_from
 from mrvkit.project.document import parse_toml
-from mrvkit.project.toml_writing import to_toml
+from mrvkit.project.toml import to_toml
 from mrvkit_testing.arithmetic import work_out
 
 _SHARED = {
@@ -56,7 +56,7 @@ class Case:
         return f"{self.file.stem}: {self.name}"
 
     def calculate(self, registry: Registry | None = None) -> Calculation:
-        """The case goes through a real project file, so the calculation can be recorded and replayed."""
+        """Calculate the case through a real project file, so that the calculation can be recorded and replayed."""
         files = Files.in_folder(self.file.parent)
         files.add(_FILE_NAME, to_toml(self.project).encode())
         return calculate_from(_FILE_NAME, files, registry=registry)
@@ -94,7 +94,7 @@ def _insist(condition: bool, message: str) -> None:
 
 
 def load_cases(path: str | os.PathLike[str]) -> list[Case]:
-    """The cases in one file, or in every .toml file under a folder."""
+    """Return the cases in one file, or in every .toml file under a folder."""
     root = Path(path)
     files = sorted(root.rglob("*.toml")) if root.is_dir() else [root]
     return [case for file in files for case in _cases_in(file, parse_toml(file.name, file.read_bytes()))]

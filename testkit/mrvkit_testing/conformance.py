@@ -15,7 +15,7 @@ from mrvkit_ledger import Ledger, record, replay
 
 
 def calculation_faults(calculation: Calculation, again: Calculation, registry: Registry) -> Iterator[str]:
-    """`again` is the same project, calculated a second time."""
+    """Yield what is wrong with a calculation. `again` is the same project, calculated a second time."""
     yield from _citations(calculation)
     yield from _boundary(calculation)
     if calculation.to_json() != again.to_json():

@@ -11,7 +11,7 @@ import attrs
 
 from mrvkit import Calculation, Input, Period, show
 from mrvkit.compat import matter_of
-from mrvkit.project.quantities import is_per_period
+from mrvkit.project.typed_figures import is_per_period
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_testing.relations import is_above, is_same
 from mrvkit_testing.variants import Outcome, Subject
@@ -28,7 +28,7 @@ class _Totals:
 
     @classmethod
     def of(cls, subject: Subject) -> _Totals | None:
-        """None unless every figure is one typed number, for twelve months or less."""
+        """Return the project's totals, or None unless every figure is one typed number, for twelve months or less."""
         calculation, period = subject.calculation, subject.calculation.project.period
         stated = [place.raw if isinstance(place.raw, dict) else {"value": place.raw} for place, _ in subject.figures]
         is_plain = all(
@@ -54,12 +54,13 @@ class _Totals:
 
 
 def _says_more(outcome: Calculation, *others: Calculation) -> bool:
+    """Return whether the outcome has a notice that the others lack, or one about only some of its days."""
     said = {matter_of(notice) for other in others for notice in other.notices}
-    return not said.issuperset(map(matter_of, outcome.notices))
+    return any(notice.days or matter_of(notice) not in said for notice in outcome.notices)
 
 
 def joined_years(subject: Subject, chance: Random) -> Iterator[str]:
-    """Two years in one period give what they give one by one. As totals they give no more; or it is said."""
+    """Check that two years in one period give what they give one by one, and as totals no more, unless that is said."""
     if not (totals := _Totals.of(subject)) or not totals.amounts:
         return
     start, growth = subject.calculation.project.period.start, Decimal(chance.randrange(5, 25)) / 100
@@ -78,7 +79,7 @@ def joined_years(subject: Subject, chance: Random) -> Iterator[str]:
 
 
 def split_period(subject: Subject, chance: Random) -> Iterator[str]:
-    """Two parts of a period give no more than the whole, or there is a warning."""
+    """Check that two parts of a period give no more than the whole, or there is a warning."""
     whole = subject.calculation
     period = whole.project.period
     if not (totals := _Totals.of(subject)) or not totals.amounts or period.day_count < 4:
@@ -95,7 +96,7 @@ def split_period(subject: Subject, chance: Random) -> Iterator[str]:
 
 
 def doubled_period(subject: Subject) -> Iterator[str]:
-    """Twice the days with twice the amounts give twice the emissions. If not, a nature is probably wrong."""
+    """Check that twice the days with twice the amounts give twice the emissions. If not, a nature is probably wrong."""
     is_dated = any(place.field.type in (date, datetime) and place.raw is not None for place in subject.places)
     if is_dated or not (totals := _Totals.of(subject)):
         return

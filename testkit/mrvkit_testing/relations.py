@@ -39,7 +39,7 @@ def both(outcome: Calculation, subject: Subject) -> str:
 
 
 def other_units(subject: Subject, chance: Random) -> Iterator[str]:
-    """The same facts in other units give the same figure."""
+    """Check that the same facts in other units give the same figure."""
     texts = {place.key: _in_another_unit(place, item, chance) for place, item in subject.figures}
     changes = {place.key: restated(place.raw, texts[place.key]) for place, _ in subject.figures if texts[place.key]}
 
@@ -74,7 +74,7 @@ def _alike(name: str, chance: Random) -> str:
 
 
 def never_raised(subject: Subject, chance: Random) -> Iterator[str]:
-    """Listing abnormal hours, declaring a source or switching on a rule never raises the reductions."""
+    """Check that listing abnormal hours, declaring a source or switching on a rule never raises the reductions."""
     now, registry = subject.calculation.reductions, subject.registry
     cautious = [place for place in subject.places if place.field.spec.never_raises]
     rules = {name: registry.load(registry.rules.get(name)) for name in subject.content.get("rules", {})}
@@ -92,7 +92,7 @@ def never_raised(subject: Subject, chance: Random) -> Iterator[str]:
 
 
 def _some_days(place: Place, subject: Subject, chance: Random) -> dict[str, str]:
-    """An item for a list of stretches of time; empty if the field is another kind of list."""
+    """Return an item for a list of stretches of time; empty if the field is another kind of list."""
     fields = fields_of(place.field.type) if place.field.is_table else ()
     needed = [field for field in fields if field.required]
     times = [field.name for field in fields if field.type in (date, datetime)]
@@ -104,7 +104,7 @@ def _some_days(place: Place, subject: Subject, chance: Random) -> dict[str, str]
 
 
 def idle_choices(subject: Subject, *, stated_only: bool) -> Iterator[str]:
-    """A choice changes a term, a check or a warning, unless it is declared as only for the record."""
+    """Check that a choice changes a term, a check or a warning, unless it is declared as only for the record."""
     chosen = {item.key: item.value for item in subject.calculation.inputs}
     before = _effects(subject.calculation)
     for place in subject.places:

@@ -25,7 +25,7 @@ class Slip:
 
 
 def doubling_slips(subject: Subject) -> Iterator[Slip]:
-    """A slip that is refused is left out. A warning that only has other numbers in it is not a new one."""
+    """Yield each thousandfold slip that at least doubles the reductions. One that is refused is left out."""
     right = subject.calculation
     for place, _ in subject.figures:
         number, _digits, unit = split_quantity(written_as(place.raw), place.key)

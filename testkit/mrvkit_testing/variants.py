@@ -14,7 +14,7 @@ import attrs
 
 from mrvkit import Calculation, Document, Files, Input, InputError, NotEligible, Registry, calculate_from
 from mrvkit.declarations.fields import Field, fields_of
-from mrvkit.project.list_files import is_list_file
+from mrvkit.project.inputs import is_list_file
 
 LEFT_OUT = object()
 Outcome = Calculation | InputError | NotEligible
@@ -39,7 +39,10 @@ class Subject:
     registry: Registry
 
     def with_(self, changes: Mapping[str, object], files: Mapping[str, str] | None = None) -> Outcome:
-        """`changes` are by key, and `files` are the text of further files by name."""
+        """Calculate the project with some changes.
+
+        `changes` are by key, and `files` are the text of further files by name.
+        """
         content = copy.deepcopy(dict(self.content))
         for key, raw in changes.items():
             _put(content, key, raw)
@@ -69,14 +72,14 @@ class Subject:
 
 
 def written_as(raw: object) -> str:
-    """The number and the unit of a typed figure; empty for any other form."""
+    """Return the number and the unit of a typed figure; empty for any other form."""
     if isinstance(raw, dict):
         return f"{raw['value']} {raw.get('unit', '')}".strip() if "value" in raw else ""
     return "" if raw is None else str(raw)
 
 
 def restated(raw: object, text: str) -> object:
-    """The figure as `text`, with the provenance that it had."""
+    """Return the figure as `text`, with the provenance that it had."""
     if isinstance(raw, dict):
         return {name: part for name, part in raw.items() if name != "unit"} | {"value": text}
     return text

@@ -1,10 +1,12 @@
 """Files that Windows saved in a national code page."""
 
+import attrs
 import pytest
 
 from mrvkit import InputError, calculate
 from mrvkit.parsing import decode
 from mrvkit.text.code_pages import FIRST_PAGES_ONLY
+from mrvkit_ledger import Ledger, record
 from support import wind_project
 
 WORDS = {
@@ -54,7 +56,10 @@ def test_an_entry_whose_names_were_garbled_still_replays(mrv, tmp_path):
     (tmp_path / "p.toml").write_bytes(('name = "Ветропарк"\n' + (tmp_path / "p.toml").read_text()).encode("cp1251"))
     token = FIRST_PAGES_ONLY.set(True)
     try:
-        assert "Ветропарк" not in mrv("calc", "p.toml").stdout
+        garbled = calculate("p.toml")
     finally:
         FIRST_PAGES_ONLY.reset(token)
+    assert garbled.project.name != "Ветропарк"
+    with Ledger() as ledger:
+        record(ledger, attrs.evolve(garbled, notices=()))  # the first release recorded its warnings only as text
     assert "identical" in mrv("replay", 1).stdout

@@ -5,7 +5,7 @@ import pytest
 
 from mrvkit import InputError, calculate
 from mrvkit.declarations.fields import fields_of
-from mrvkit.project.toml_writing import to_toml
+from mrvkit.project.toml import to_toml
 from mrvkit_ledger import Ledger, record, replay
 from support import ROOT, wind_project
 

@@ -6,7 +6,7 @@ import pytest
 
 from mrvkit import Value, calculate, constant, exp, ln, maximum, minimum, total
 from mrvkit.analysis import uncertainty
-from mrvkit.analysis.derivatives import derivatives
+from mrvkit.analysis.propagation import derivatives
 from mrvkit.quantities.graph import GraphBuilder
 from mrvkit.quantities.units import PLAIN
 from support import EXAMPLES, wind_project

@@ -115,8 +115,10 @@ def test_no_choice_of_entries_makes_one_look_better_than_it_is_or_breaks_a_comma
         assert "cannot be made" not in lender.send(verifier, *chosen)
         with open_ledger(verifier / "b.zip") as bundle:
             states = States(bundle, bundle.entries())
-            assert states.lapsed().keys() & chosen == NO_LONGER_COUNT.intersection(chosen)
-            assert {n for n, state in states.all().items() if state == "verified"} <= {13}
+            assert {n for n, state in states.all().items() if not state.counts} & {
+                *chosen
+            } == NO_LONGER_COUNT.intersection(chosen)
+            assert {n for n, state in states.all().items() if state.verified} <= {13}
             has_figure = any(history.figures for key, history in states.histories.items() if key == "wind")
         lines = check_bundle.check(str(verifier / "b.zip"))
         assert sum("NO LONGER" in line for line in lines) == len(NO_LONGER_COUNT.intersection(chosen))

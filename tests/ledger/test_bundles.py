@@ -121,7 +121,7 @@ def test_a_bad_request_leaves_the_old_bundle(mrv, path, arguments):
 
 @pytest.mark.parametrize("file", ["absent.zip", "wind.toml", "."])
 def test_a_file_that_is_no_bundle(mrv, path, file):
-    assert "`mrv bundle`" in mrv("verify", "--bundle", file, code=2).stderr
+    assert "give the bundle's zip" in mrv("verify", "--bundle", file, code=2).stderr
 
 
 @pytest.mark.parametrize("signing", [[], ["--key", "bank.key"]], ids=["unsigned", "signed"])

@@ -144,7 +144,7 @@ def test_a_checkpoint_survives_mail_and_a_witness_signature(mrv, path, encoding,
 
 @pytest.mark.parametrize("file", ["absent", "wind.toml", "mrv.db", "bank.key", "."])
 def test_a_file_that_is_no_checkpoint(mrv, path, file):
-    assert "`mrv checkpoint`" in mrv("verify", "--checkpoint", file, code=2).stderr
+    assert "give the checkpoint's file" in mrv("verify", "--checkpoint", file, code=2).stderr
 
 
 @pytest.mark.parametrize("command", [["checkpoint"], ["bundle", 1]])

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from ledger_support import note, rows, three_entries
 from mrvkit import Snapshot
-from mrvkit.files.snapshots import CHUNK_SIZE
+from mrvkit.files import CHUNK_SIZE
 from mrvkit_ledger import Altered, Ledger, LedgerError, store, verify
 from mrvkit_ledger.entry import Draft, canonical, sha256
 from support import EXAMPLES, tamper, wind_project

@@ -6,7 +6,7 @@ from faults_support import check_outcome, each_project
 from mrvkit import InputError, calculate
 from mrvkit_testing import find_slips
 from slips import PROJECTS
-from support import wind_project
+from support import ROOT, wind_project
 
 
 @each_project("alert-")
@@ -14,11 +14,16 @@ def test_a_slip_raises_an_alert(name, registry):
     check_outcome(name, registry)
 
 
-def test_nearly_every_thousandfold_slip_is_caught_and_no_right_project_has_an_alert(registry):
+def test_every_thousandfold_slip_is_caught_as_the_docs_count_them_and_no_right_project_has_an_alert(registry):
     assert [path for path in PROJECTS if calculate(path, registry=registry).alerts] == []
-    slips = [slip for path in PROJECTS if "steelworks" not in path.name for slip in find_slips(path, registry)]
-    assert len(slips) > 150
-    assert sum(bool(slip.noticed) for slip in slips) >= 0.95 * len(slips)
+    slips = [slip for path in PROJECTS for slip in find_slips(path, registry)]
+    assert [slip for slip in slips if not slip.noticed] == []
+    alerts = sum(slip.noticed == "alert" for slip in slips)
+    assert f"[All {len(slips)} are caught]" in (ROOT / "README.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "alerts.md").read_text(encoding="utf-8")
+    assert f"All {len(slips)} of the" in page
+    assert f"{alerts} with an alert, and {len(slips) - alerts} with a warning" in page
+    assert f"takes {len(PROJECTS)} project files" in page
 
 
 @pytest.fixture

@@ -78,7 +78,10 @@ class _Site:
         yield INDEX, index.encode()
 
     def _page(self, name: str, make: Callable[[], str | bytes]) -> Iterator[Page]:
-        """An entry that cannot be shown must still reach the verifier, whose check then says what is wrong with it."""
+        """Yield a page, or tell why it cannot be made.
+
+        The entry must still reach the verifier, whose check finds the fault.
+        """
         try:
             page = make()
         except (MrvError, ArithmeticError, LookupError, ValueError) as error:

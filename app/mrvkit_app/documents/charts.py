@@ -35,7 +35,7 @@ class Bar:
 
 
 def placed(bars: Sequence[Bar]) -> list[tuple[Bar, str, str, str]]:
-    """Each bar with its left edge, its width and the place of zero, as percentages of one scale."""
+    """Return each bar with its left edge, its width and the place of zero, as percentages of one scale."""
     ends = [ZERO, *(end for bar in bars for end in (bar.start, bar.start + bar.value))]
     lowest = min(ends)
     unit = (max(ends) - lowest) / 100 or Decimal(1)
@@ -48,14 +48,14 @@ def placed(bars: Sequence[Bar]) -> list[tuple[Bar, str, str, str]]:
 
 
 def with_bars(groups: Sequence[Group]) -> list[tuple[Group, list[tuple[Bar, str, str, str]]]]:
-    """Each group with its planned, monitored and verified bars, all on one scale."""
+    """Return each group with its planned, monitored and verified bars, all on one scale."""
     bars = placed([Bar(measure, getattr(group.totals, measure)) for group in groups for measure in MEASURES])
     size = len(MEASURES)
     return [(group, bars[at * size : (at + 1) * size]) for at, group in enumerate(groups)]
 
 
 def waterfall(calculation: Calculation) -> list[Bar]:
-    """From the baseline down to the reductions, with the sources of each total under it."""
+    """Return the bars from the baseline down to the reductions, with the sources of each total under it."""
     bars, level = [], ZERO
     for name in ("baseline", "project_emissions", "leakage", "deductions"):
         sign = 1 if name == "baseline" else -1

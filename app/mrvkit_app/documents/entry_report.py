@@ -25,7 +25,10 @@ from mrvkit_ledger import Entry
 
 @attrs.frozen
 class Equation:
-    """`sides` are what the term equals: in symbols, and with the numbers put in. `note` counts from 1, or is 0."""
+    """One term of a report.
+
+    `sides` are what the term equals: in symbols, and with the numbers put in. `note` counts from 1, or is 0.
+    """
 
     position: int
     node: Node

@@ -21,7 +21,10 @@ _GAPS_LISTED = 6
 
 @attrs.frozen
 class MeterPlot:
-    """`path` and `gap_bands` (left and width) are in a box of WIDTH by HEIGHT. `levels` label it from the top down."""
+    """The plot of one meter's readings.
+
+    `path` and `gap_bands` (left and width) are in a box of WIDTH by HEIGHT. `levels` label it from the top down.
+    """
 
     given: Given
     readings: dict[str, Any]
@@ -47,7 +50,7 @@ def plot_caption(readings: dict[str, Any]) -> str:
 
 
 def gap_lines(readings: dict[str, Any], most: int | None = None) -> list[str]:
-    """An entry holds only the first gaps of a meter that has very many."""
+    """Return a line for each gap. An entry holds only the first gaps of a meter that has very many."""
     gaps, count = readings["gaps"], readings["gap_count"]
     lines = [f"{moment_text(gap['start'])} to {moment_text(gap['end'])}" for gap in gaps[:most]]
     if count > len(lines):
@@ -94,7 +97,7 @@ def _plot(given: Given, readings: dict[str, Any], period: Period) -> MeterPlot:
 
 
 def _axis(values: list[Decimal]) -> tuple[Decimal, Decimal]:
-    """Round limits that take in zero and every value."""
+    """Return round limits that take in zero and every value."""
     lowest, highest = min([Decimal(0), *values]), max([Decimal(0), *values])
     if lowest == highest:
         return Decimal(0), Decimal(1)

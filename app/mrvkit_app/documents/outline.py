@@ -74,7 +74,7 @@ class Given:
 
 
 def told_apart(calculation: Calculation) -> Calculation:
-    """The calculation with "#2" in the label of a second figure of one name, so that no formula is in doubt."""
+    """Return the calculation with "#2" in the label of a second figure of one name, so that no formula is in doubt."""
     bearers: dict[str, dict[object, int]] = {}
     nodes = list(calculation.graph.nodes)
     for position, node in enumerate(nodes):
@@ -87,7 +87,7 @@ def told_apart(calculation: Calculation) -> Calculation:
 
 
 def givens(calculation: Calculation) -> list[Given]:
-    """In the order of the methodology's inputs, and then as they are used."""
+    """Return the given figures, in the order of the methodology's inputs, and then as they are used."""
     nodes = calculation.graph.nodes
     inputs = {item.key: item for item in calculation.inputs}
     metered = {key for key, item in inputs.items() if item.origin == "readings" or item.readings}
@@ -104,7 +104,7 @@ def givens(calculation: Calculation) -> list[Given]:
 
 
 def one_for_each_meter(givens: Iterable[Given]) -> list[Given]:
-    """A meter's readings may be given year by year."""
+    """Return one figure for each meter, although its readings may be given year by year."""
     found: dict[str, Given] = {}
     for given in givens:
         if given.input.readings:
@@ -126,7 +126,7 @@ def _as_input(node: Node) -> Input:
 
 
 def files_behind(item: Input, entry: Entry) -> list[str]:
-    """The stored files that an input was read from: its meter files, or else the project file and any table."""
+    """Return the stored files that an input was read from: its meter files, or else the project file and any table."""
     meters, calculation = {channel.partition(":")[0] for channel in item.channels}, entry.calculation
     if names := [file.name for file in entry.files if file.sha256 in meters]:
         return names
@@ -135,7 +135,7 @@ def files_behind(item: Input, entry: Entry) -> list[str]:
 
 
 def statements(calculation: Calculation) -> list[Input]:
-    """The inputs that are no quantities: choices, names, dates and declarations.
+    """Return the inputs that are no quantities: choices, names, dates and declarations.
 
     A "no" that the file left unsaid, and that no condition rests on, is about another kind of project.
     """
@@ -149,14 +149,14 @@ def answer(statement: Input) -> str:
 
 
 def equations(calculation: Calculation) -> dict[str, list[int]]:
-    """The terms and look-ups that are for the whole period, under headings."""
+    """Return the terms and look-ups that are for the whole period, under headings."""
     nodes = calculation.graph.nodes
     sections = {title: [at for at in found if not nodes[at].year] for title, found in _in_order(calculation).items()}
     return {title: found for title, found in sections.items() if found}
 
 
 def equations_by_year(calculation: Calculation) -> dict[str, list[int]]:
-    """Those that are for one year, or for another part of the period. Calendar years come first."""
+    """Return the equations that are for one year, or for another part of the period. Calendar years come first."""
     nodes, years = calculation.graph.nodes, defaultdict(list)
     for at in (at for found in _in_order(calculation).values() for at in found if nodes[at].year):
         years[nodes[at].year].append(at)
@@ -167,7 +167,7 @@ def equations_by_year(calculation: Calculation) -> dict[str, list[int]]:
 
 
 def _in_order(calculation: Calculation) -> dict[str, list[int]]:
-    """Every term and look-up, once. A term comes before those that it is made of."""
+    """Return every term and look-up, once. A term comes before those that it is made of."""
     graph = calculation.graph
     seen = set(calculation.results.values())
 
@@ -192,7 +192,7 @@ def _in_order(calculation: Calculation) -> dict[str, list[int]]:
 
 
 def boundary(calculation: Calculation) -> list[BoundaryItem]:
-    """By scope. A source's gases share a line if they are in or out for the same reason."""
+    """Return the boundary by scope. A source's gases share a line if they are in or out for the same reason."""
     lines: dict[object, BoundaryItem] = {}
     for item in sorted(calculation.boundary, key=lambda item: get_args(Scope).index(item.source.scope)):
         source = item.source
@@ -209,7 +209,7 @@ def correction(entry: Entry) -> str:
 
 
 def subtitle(project: Project) -> str:
-    """What goes under the project's name, or under its id if it has no name."""
+    """Return what goes under the project's name, or under its id if it has no name."""
     text = ", ".join(filter(None, [project.name and project.id, project.country, str(project.period)]))
     return f"{text}. Confidential" if project.confidential else text
 

@@ -24,8 +24,8 @@ from mrvkit_app.progress import ShowProgress
 from mrvkit_app.totals import remarks_on_whole
 from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.procedure.status import Status, status
-from mrvkit_ledger.state.figures import Finding
 from mrvkit_ledger.state.history import History
+from mrvkit_ledger.state.recorded_figures import Finding
 from mrvkit_ledger.store import Ledger
 
 
@@ -67,7 +67,7 @@ class ProjectReport:
 
 
 def project_html(ledger: Ledger, project_id: str, entry_link: Callable[[int], str | None] = lambda _: None) -> str:
-    """`entry_link` gives the address of an entry's own report, if it has one."""
+    """Return a project's report as HTML. `entry_link` gives the address of an entry's own report, if it has one."""
     report = ProjectReport.of(ledger, project_id)
     figures = report.status.history.figures.values()
     years = report.status.years

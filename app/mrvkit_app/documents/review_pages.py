@@ -14,14 +14,14 @@ from mrvkit_app.output_files import ending_of
 from mrvkit_app.step_words import who_and_when
 from mrvkit_ledger.procedure.finding_log import Said, Thread, Verified
 from mrvkit_ledger.replaying import DEPTHS
-from mrvkit_ledger.state.figures import TITLES
+from mrvkit_ledger.state.recorded_figures import TITLES
 
 _COLUMNS = {"Project": 13, "Finding": 10, "Kind": 13, "On entry": 9, "Input or term": 18, "State": 11}
 _COLUMNS |= {"Text": 32, "Raised by": 18, "Answers": 34, "Closure": 22}
 
 
 def finding_log_file(threads: Sequence[Thread], output: Path) -> bytes:
-    """In the format that the name asks for."""
+    """Return the log of findings in the format that the name asks for."""
     if (ending := ending_of(output, ".html", ".xlsx", ".csv")) == ".html":
         return render_finding_log(threads).encode()
     return _workbook(threads) if ending == ".xlsx" else _csv(threads)

@@ -15,7 +15,7 @@ _TO_TYPESET = re.compile("|".join(_TYPESET))
 
 
 def one_line(text: str) -> str:
-    """With no line breaks, and with control characters and direction marks spelt out."""
+    """Return text with no line breaks, and with control characters and direction marks spelt out."""
     return inert(_BREAKS.sub(" ", text))
 
 
@@ -24,7 +24,7 @@ def typeset(unit: str) -> str:
 
 
 def html_symbol(name: str) -> Markup:
-    """`FC_i,y[diesel]` with its subscript lowered."""
+    """Return `FC_i,y[diesel]` with its subscript lowered."""
     symbol, bracket, label = one_line(name).partition("[")
     stem, _, subscript = symbol.partition("_")
     lowered = Markup("<sub>{}</sub>").format(subscript) if subscript else ""
@@ -33,7 +33,7 @@ def html_symbol(name: str) -> Markup:
 
 
 def html_key(key: str) -> Markup:
-    """A dotted key, which may go on to the next line after a dot."""
+    """Return a dotted key, which may go on to the next line after a dot."""
     return Markup(".<wbr>").join(one_line(key).split("."))
 
 
@@ -42,7 +42,7 @@ def markdown_text(text: str) -> str:
 
 
 def markdown_code(text: str) -> Markup:
-    """A code span that the text cannot close, and that cannot end a table's cell."""
+    """Return a code span that the text cannot close, and that cannot end a table's cell."""
     text = one_line(text).replace("|", "¦")
     fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
     padding = " " if "`" in text else ""

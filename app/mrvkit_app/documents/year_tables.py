@@ -16,7 +16,10 @@ from mrvkit_ledger.state.history import History
 
 @attrs.frozen(kw_only=True)
 class YearRow:
-    """`results` lacks the parts of the reductions if another institution calculated some of them."""
+    """One year of a table.
+
+    `results` lacks the parts of the reductions if another institution calculated some of them.
+    """
 
     year: int
     periods: tuple[Period, ...]
@@ -40,7 +43,7 @@ class YearRow:
 
     @property
     def days(self) -> str:
-        """Empty for a whole year."""
+        """Its days in words. Empty for a whole year."""
         count = sum(period.day_count for period in self.periods)
         span = Period(min(period.start for period in self.periods), max(period.end for period in self.periods))
         if count != span.day_count:
@@ -65,7 +68,7 @@ class YearTable:
 
     @classmethod
     def of_project(cls, ledger: Ledger, history: History, stage: str) -> YearTable:
-        """Of the figures that count."""
+        """Return the years of a project's figures that count."""
         by_year: dict[int, list[YearRow]] = {}
         figures = history.standing(stage)
         for figure in figures:

@@ -13,7 +13,7 @@ from typing import Any
 import xlsxwriter
 
 from mrvkit import from_float
-from mrvkit.project.toml_writing import inline
+from mrvkit.project.toml import inline
 from mrvkit_app.templates.outline import Key
 from mrvkit_app.templates.rows import Line
 from mrvkit_sheets.origins import GIVEN_AS, MONTHLY, YEARLY, Origin
@@ -25,7 +25,7 @@ _GRID = {"border": 1, "border_color": "#D0D5DD", "valign": "top"}
 
 
 class Book:
-    """`sheet` is the one that was added last."""
+    """A template's workbook. `sheet` is the one that was added last."""
 
     def __init__(self) -> None:
         self._data = io.BytesIO()
@@ -45,7 +45,7 @@ class Book:
         self.sheet.fit_to_pages(1, 0)
 
     def write(self, row: int, column: int, value: Any, **style: Any) -> None:
-        """Text stays text, even if it starts with "="."""
+        """Write a cell. Text stays text, even if it starts with "="."""
         if isinstance(value, date):
             shown = "yyyy-mm-dd hh:mm" if isinstance(value, datetime) else "yyyy-mm-dd"
             self.sheet.write_datetime(row, column, value, self.style(**_GRID | style | {"num_format": shown}))
@@ -67,11 +67,11 @@ class Book:
         self.sheet.data_validation(rows[0], column, rows[1], column, rule)
 
     def hint(self, row: int, column: int, text: str) -> None:
-        """Shown while the cell is selected."""
+        """Add a hint, which is shown while the cell is selected."""
         self.sheet.data_validation(row, column, row, column, {"validate": "any", "input_message": text})
 
     def colour(self, rows: tuple[int, int], column: int, when: str, **style: Any) -> None:
-        """While the formula `when` is true. Of several, the first counts."""
+        """Colour cells while the formula `when` is true. Of several, the first counts."""
         rule = {"type": "formula", "criteria": f"={when}", "format": self.style(**style), "stop_if_true": True}
         self.sheet.conditional_format(rows[0], column, rows[1], column, rule)
 
@@ -91,7 +91,10 @@ def choices_of(key: Key) -> list[str]:
 
 
 def value_style(key: Key | None) -> dict[str, str]:
-    """A text format keeps a spreadsheet from turning the id 007 or 1-2 into a number or a date."""
+    """Return the style of a field's cell.
+
+    A text format keeps a spreadsheet from turning the id 007 or 1-2 into a number or a date.
+    """
     if key and key.path == "finance_share":
         return {"align": "left", "num_format": "0.0#%"}  # it has no cell for a unit
     kind = key.field.type if key else None

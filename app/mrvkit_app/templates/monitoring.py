@@ -19,7 +19,10 @@ _FROM_THE_PLAN = "From the plan"
 
 
 def monitoring_workbook(plan: Calculation, extends: str, outline: Outline) -> bytes:
-    """`extends` is the plan's file, as seen from the workbook's folder."""
+    """Return a workbook for a monitored period of a plan.
+
+    `extends` is the plan's file, as seen from the workbook's folder.
+    """
     planned: dict[str, Input] = {}
     for item in plan.inputs:
         # A figure may be made of several inputs, as one that is given by year is.
@@ -37,7 +40,7 @@ def monitoring_workbook(plan: Calculation, extends: str, outline: Outline) -> by
 
 
 def _rules_to_monitor(plan: Calculation, planned: Mapping[str, Input], registry: Registry) -> list[Key]:
-    """Each is named as the plan names it, or it would be switched on twice."""
+    """Return the plan's rules, each named as the plan names it, or it would be switched on twice."""
     keys = (
         inputs_key(registry.rules.get(rule.pin), registry, f"rules.{rule.id}" not in planned) for rule in plan.rules
     )
@@ -45,7 +48,7 @@ def _rules_to_monitor(plan: Calculation, planned: Mapping[str, Input], registry:
 
 
 def _to_monitor(keys: Sequence[Key], holder: str, planned: Mapping[str, Input]) -> dict[str, Any] | None:
-    """A blank for each monitored figure of the plan, within the items of the plan's lists."""
+    """Return a blank for each monitored figure of the plan, within the items of the plan's lists."""
     table: dict[str, Any] = {}
     for key in keys:
         path = f"{holder}.{key.field.name}"
@@ -68,7 +71,7 @@ def _to_monitor(keys: Sequence[Key], holder: str, planned: Mapping[str, Input]) 
 
 
 def _names(item: str, kind: type, planned: Mapping[str, Input]) -> dict[str, Any]:
-    """What matches an item with the plan's."""
+    """Return what matches an item with the plan's."""
     names = [name for name in naming_fields(kind) if f"{item}.{name}" in planned]
     return {name: planned[f"{item}.{name}"].value for name in names[:1]}
 

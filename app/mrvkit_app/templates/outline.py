@@ -29,8 +29,7 @@ from mrvkit import (
     setting,
 )
 from mrvkit.declarations.context import Stage
-from mrvkit.declarations.fields import Field, Spec, fields_of
-from mrvkit.declarations.needs import needs_of
+from mrvkit.declarations.fields import Field, Spec, fields_of, needs_of
 from mrvkit.errors import suggest
 from mrvkit.quantities.units import parse_unit
 
@@ -116,7 +115,7 @@ def _reasons_below(table: type, owner: Path) -> Iterator[Reason]:
 
 
 def _merged(reasons: Sequence[Reason]) -> list[Reason]:
-    """One reason for all the choices that need the same keys."""
+    """Return one reason for all the choices that need the same keys."""
     merged: dict[object, Reason] = {}
     for reason in reasons:
         same = reason.owner, reason.keys, reason.when
@@ -169,7 +168,10 @@ class _Header:
 
 @attrs.frozen
 class Key:
-    """`path` is the whole key, in which "[]" stands for an item of a list. A template only names a `rare` table."""
+    """One key of a project file.
+
+    `path` is the whole key, in which "[]" stands for an item of a list. A template only names a `rare` table.
+    """
 
     path: str
     field: Field
@@ -235,7 +237,10 @@ class Key:
 
     @property
     def is_energy_output(self) -> bool:
-        """Such a figure is checked against the plant's capacity, so a template asks for that."""
+        """Whether this is the energy that a plant gives.
+
+        Such a figure is checked against the plant's capacity, so a template asks for that.
+        """
         units, is_output = self.units, re.search("generated|supplied", self.field.name)
         return bool(is_output) and self.is_amount and len(units) == 1 and parse_unit(units[0]).fits(parse_unit("MWh"))
 
@@ -266,7 +271,7 @@ class Key:
 
 
 def written(name: str) -> str:
-    """One part of a key, in quotes if TOML needs them."""
+    """Return one part of a key, in quotes if TOML needs them."""
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else f'"{name}"'
 
 
@@ -285,7 +290,7 @@ def _key(prefix: str, field: Field, marks: Mapping[Path, Mark], names: Path) -> 
 
 
 def _keys(prefix: str, inputs: type, marks: Mapping[Path, Mark], owner: Path) -> tuple[Key, ...]:
-    """What names an item comes first, then what is needed, then a class's own fields before inherited ones."""
+    """Return what names an item comes first, then what is needed, then a class's own fields before inherited ones."""
     ancestry = [inspect.get_annotations(kind) for kind in inputs.__mro__]
 
     def rank(field: Field) -> tuple[int, ...]:
@@ -298,7 +303,7 @@ def _keys(prefix: str, inputs: type, marks: Mapping[Path, Mark], owner: Path) ->
 
 
 def keys_of(table: type, prefix: str = "") -> tuple[Key, ...]:
-    """In the order in which they are declared."""
+    """Return a table's keys, in the order in which they are declared."""
     return tuple(_key(prefix, field, marks_of(table), (field.name,)) for field in fields_of(table))
 
 
@@ -307,7 +312,7 @@ def header_keys() -> tuple[Key, ...]:
 
 
 def inputs_key(declared: Methodology | Rule, registry: Registry, pinned: bool = True) -> Key:
-    """The table `inputs` of a methodology, or the table of a rule."""
+    """Return the table `inputs` of a methodology, or the table of a rule."""
     prefix, name = ("rules.", declared.pin if pinned else declared.id) if isinstance(declared, Rule) else ("", "inputs")
     inputs = registry.load(declared).inputs
     return _key(prefix, Field(name, Spec(description=declared.title), inputs, False, False), marks_of(inputs), ())
@@ -328,7 +333,10 @@ class Outline:
         return cls(declared, header_keys(), tables, registry)
 
     def shortened(self, wanted: Collection[str] = ()) -> Outline:
-        """In a large methodology, an option of an option is rare, unless its name is `wanted`."""
+        """Return the outline with its rare tables only named.
+
+        In a large methodology, an option of an option is rare, unless its name is `wanted`.
+        """
         names = dict.fromkeys(key.name for table in self.tables for key in table.walk() if key.field.is_table)
         if unknown := [name for name in wanted if name not in names]:
             cause = f"{self.methodology.pin} has no table '{unknown[0]}'"

@@ -26,7 +26,7 @@ class _Size:
 
 
 def _table_columns(outline: Outline) -> dict[str, Line]:
-    """Each heading, with the first item of every list."""
+    """Return each heading, with the first item of every list."""
     columns: dict[str, Line] = {}
     for line in lines_of(outline, outline.blank):
         if line.key and (not line.is_heading or line.value == {}):
@@ -63,7 +63,7 @@ def table_template(outline: Outline) -> bytes:
 
 
 def csv_template(outline: Outline) -> bytes:
-    """A table, with the byte-order mark by which Excel knows UTF-8."""
+    """Return a table, with the byte-order mark by which Excel knows UTF-8."""
     columns, text = _table_columns(outline), io.StringIO()
     csv.writer(text).writerows([columns, ["" if line.value is None else line.value for line in columns.values()]])
     return text.getvalue().encode("utf-8-sig")

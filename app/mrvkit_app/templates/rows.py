@@ -120,7 +120,10 @@ def sole_unit(key: Key) -> str:
 
 
 def factor_columns(key: Key, registry: Registry) -> dict[str, list[str]]:
-    """For a grid factor: the tables that have one, with their columns. Other factors are looked up by themselves."""
+    """Return the tables that have a grid factor, with their columns.
+
+    For a grid factor: the tables that have one, with their columns. Other factors are looked up by themselves.
+    """
     found: dict[str, list[str]] = {}
     for table in registry.tables if _is_grid_factor(key) else ():
         with suppress(MrvError, OSError):
@@ -131,7 +134,7 @@ def factor_columns(key: Key, registry: Registry) -> dict[str, list[str]]:
 
 
 def row_names(key: Key, registry: Registry) -> list[str]:
-    """For a name that is looked up, such as a fuel's: the rows of the table that its description names."""
+    """Return the names that a field may have, such as a fuel's: the rows of the table that its description names."""
     named = re.findall(r"\btable ([\w-]+)", key.description) if key.field.type is str else []
     with suppress(MrvError, OSError):
         return [row.key for name in named[:1] for row in registry.tables.get(name).rows]
@@ -143,7 +146,7 @@ def _is_grid_factor(key: Key) -> bool:
 
 
 def origins_of(line: Line, registry: Registry) -> list[Origin]:
-    """The first is the usual one."""
+    """Return the ways in which a figure may be given. The first is the usual one."""
     if not (key := line.key):
         return []
     if not key.field.is_quantity:
@@ -159,7 +162,7 @@ def origins_of(line: Line, registry: Registry) -> list[Origin]:
 
 
 def spelled_out(line: Line, offered: Sequence[Origin]) -> Iterator[tuple[Line, dict[str, Any]]]:
-    """The line with its cells by heading, and then a line for each key of its figure that has no column."""
+    """Yield the line with its cells by heading, and then a line for each key of its figure that has no column."""
     key, given = line.key, line.value
     is_file = line.is_heading and bool(given)
     if not key or (line.is_heading and not is_file):
@@ -194,7 +197,7 @@ def spelled_out(line: Line, offered: Sequence[Origin]) -> Iterator[tuple[Line, d
 
 
 def _origin_of(stated: dict[str, Any], offered: Sequence[Origin]) -> Origin | None:
-    """None for a form that only TOML can write."""
+    """Return the way in which a figure is given, or None for a form that only TOML can write."""
     if "value" in stated:
         return Origin.TOTAL if Origin.TOTAL in offered else Origin.VALUE
     if stated.get("tool") == "tool07" and Origin.MARGINS in offered and "operating_margin" in stated:

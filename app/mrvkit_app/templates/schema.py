@@ -96,7 +96,7 @@ def _names(item: Methodology | Rule) -> list[str]:
 
 
 def _schema(key: Key, plain: bool = False) -> Schema:
-    """A `plain` key cannot be written with a source."""
+    """Return the schema of a key. A `plain` key cannot be written with a source."""
     field, item = key.field, _item(key, plain)
     if field.is_list:
         most = {} if field.spec.at_most is None else {"maxItems": field.spec.at_most}

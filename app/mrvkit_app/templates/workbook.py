@@ -77,7 +77,7 @@ _ASKED = {"first_month": "If the period starts within a month", "last_month": "I
 
 
 def workbook_template(outline: Outline, content: Mapping[str, Any]) -> bytes:
-    """`content` is the project to fill it with, as a project file has it."""
+    """Return a project as a workbook. `content` is the project to fill it with, as a project file has it."""
     return workbook_of(outline, lines_of(outline, content))
 
 
@@ -121,7 +121,7 @@ class _ProjectSheet:
             sheet.set_row(row, self._write_line(row, line, {**cells, **self._words(line, closed)}), None, options)
 
     def _follow_origins(self) -> None:
-        """A cell turns grey when the row's origin does not read it, and yellow when that needs it."""
+        """Make a cell grey when the row's origin does not read it, and yellow when that needs it."""
         rows, chosen = (
             (_FIRST_ROW, _FIRST_ROW + len(self.lines) - 1),
             f"${xl_col_to_name(_AT[GIVEN_AS])}{_FIRST_ROW + 1}",
@@ -215,7 +215,7 @@ class _ProjectSheet:
                 book.hint(row, _AT[heading], _HINTS[heading])
 
     def _follow_choices(self, row: int, line: Line, key: Key) -> None:
-        """A cell turns yellow when a choice makes it needed, and orange when a choice makes it needless."""
+        """Make a cell yellow when a choice makes it needed, and orange when a choice makes it needless."""
         top = (
             next(above for above in reversed(self.lines[: row - _FIRST_ROW]) if not above.depth) if line.depth else line
         )
@@ -230,7 +230,7 @@ class _ProjectSheet:
 
 
 def _open_cells(line: Line, offered: Sequence[Origin]) -> list[str]:
-    """The headings of the cells that may be filled in."""
+    """Return the headings of the cells that may be filled in."""
     key = line.key
     headings = [GIVEN_AS, *(heading for origin in offered for heading in origins.READS[origin])] if offered else []
     if key and not line.is_heading and line.path.startswith(("inputs.", "rules.")):

@@ -127,4 +127,5 @@ def _print_readings(found: dict[str, Any], record: dict[str, Any]) -> None:
         )
         if record["gap_count"] > 10:
             say(f"  and {record['gap_count'] - 10:,} more")
-    tell(map(Notice.from_json, found["notices"]))
+    checked = {check["detail"] for check in record["checks"]}  # the table has these
+    tell(notice for notice in map(Notice.from_json, found["notices"]) if notice.message not in checked)

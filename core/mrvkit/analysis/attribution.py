@@ -17,7 +17,7 @@ import attrs
 
 from mrvkit import compat
 from mrvkit.analysis.changes import Change, is_option, of_dates, other_changes
-from mrvkit.analysis.figures import ROUNDING, Figure, Step, figures_of, paired, reached
+from mrvkit.analysis.same_days import ROUNDING, Figure, Step, figures_of, paired, reached
 from mrvkit.quantities.numbers import CONTEXT, ONE, ZERO
 from mrvkit.quantities.operations import RELATIONS, Data, rows_of
 from mrvkit.record import Calculation
@@ -122,7 +122,7 @@ class _Comparison:
                 yield figure, step
 
     def _with_lookups(self, steps: dict[Figure, Step]) -> dict[Figure, Step]:
-        """A look-up, such as an enthalpy, changes with the input that it is looked up from."""
+        """Return a look-up's tie to its input. An enthalpy, for example, changes with the pressure."""
         for lookup in [figure for figure in steps if figure.node.op == "lookup"]:
             beneath = self.new.graph.beneath(max(lookup.nodes))
             causes = (each for each in steps if each.item and not beneath.isdisjoint(each.nodes))
@@ -200,7 +200,10 @@ class _Comparison:
         return {figure: own.amount_in(self.days, [(own, share)]) for figure, share in shares.items()}
 
     def _shows(self, figure: Figure, tonnes: Decimal) -> bool:
-        """The same total on other days is a change only if that moves the result."""
+        """Return whether a difference counts as a change.
+
+        The same total on other days does only if it moves the result.
+        """
         twin = self.pairs.get(figure)
         return abs(tonnes) >= _SHOWN or twin is None or _differ_in_all(figure, twin)
 

@@ -18,7 +18,10 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 @attrs.frozen(kw_only=True)
 class Change:
-    """`before` or `after` is empty where that side has no such thing. `tonnes` is None if it has no share."""
+    """One thing that differs between two calculations.
+
+    `before` or `after` is empty where that side has no such thing. `tonnes` is None if it has no share.
+    """
 
     kind: Kind
     name: str
@@ -62,7 +65,7 @@ def of_dates(options: Sequence[Change], tonnes: Decimal) -> tuple[Change, list[C
 
 
 def _is_beside(change: Change, dates: Sequence[Change]) -> bool:
-    """Whether it belongs to the same item of a list as one of the dates, as a stoppage's name does."""
+    """Return whether it belongs to the same item of a list as one of the dates, as a stoppage's name does."""
     item = change.name.rpartition(".")[0]
     return item.endswith("]") and any(date.name.startswith(item) for date in dates)
 
@@ -101,7 +104,7 @@ def _of_meter(old: Input, new: Input) -> Iterator[Change]:
 
 
 def _files(item: Input) -> str:
-    """Each file's name and the start of its SHA-256, which tells apart two files of one name."""
+    """Return each file's name and the start of its SHA-256, which tells apart two files of one name."""
     hashes = dict.fromkeys(channel.partition(":")[0][:8] for channel in item.channels)
     names = dict.fromkeys(map(str, (item.readings or {}).get("files", ())))
     return f"{', '.join(names)} ({', '.join(hashes)})".strip()

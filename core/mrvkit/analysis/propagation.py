@@ -6,15 +6,62 @@ Inputs are taken as independent. The two sides of a range are propagated apart, 
 from __future__ import annotations
 
 import decimal
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 
 import attrs
 
-from mrvkit.analysis.derivatives import derivatives
 from mrvkit.quantities.graph import Graph, Node
-from mrvkit.quantities.numbers import CONTEXT, ZERO
-from mrvkit.quantities.operations import Data, apply, rows_of
+from mrvkit.quantities.numbers import CONTEXT, ONE, ZERO
+from mrvkit.quantities.operations import LEAVES, Data, apply, by_row, rows_of
 from mrvkit.record import Calculation
+
+
+def derivatives(graph: Graph, data: Sequence[Data], of: int) -> dict[int, Data]:
+    """Return the derivative of `of` by each node that it is computed from, row by row. A look-up passes nothing on."""
+    slopes: dict[int, Data] = {of: ONE}
+    for position in range(of, -1, -1):
+        node = graph.nodes[position]
+        if position not in slopes or node.op in LEAVES:
+            continue
+        arguments = [data[arg] for arg in node.args]
+        for which, arg in enumerate(node.args):
+            if node.op == "sum":  # handing each of a long list's items all the others would take too long
+                passed = by_row(lambda slope, _: slope, [slopes[position], data[position]])
+            else:
+                passed = by_row(partial(_chained, node, which), [slopes[position], data[position], *arguments])
+            if not isinstance(data[arg], tuple):
+                passed = apply("total", [passed])
+            slopes[arg] = apply("add", [slopes[arg], passed]) if arg in slopes else passed
+    return slopes
+
+
+def _chained(node: Node, which: int, slope: Decimal, result: Decimal, *numbers: Decimal) -> Decimal:
+    return slope * _partial(node, which, result, numbers)
+
+
+def _partial(node: Node, which: int, result: Decimal, numbers: Sequence[Decimal]) -> Decimal:
+    first = numbers[0]
+    match node.op, which:
+        case "subtract", 1:
+            return -ONE
+        case "multiply", _:
+            return numbers[1 - which]
+        case "divide", _:
+            return -result / numbers[1] if which else ONE / numbers[1]
+        case "power", 0:
+            return numbers[1] * result / first if first else Decimal(numbers[1] == 1)
+        case "power", 1:
+            return result * first.ln() if first > 0 else ZERO
+        case "exp", _:
+            return result
+        case "ln", _:
+            return ONE / first
+        case "min" | "max", _:
+            return Decimal(numbers.index(result) == which)
+    return node.scale.times / node.scale.over if node.scale else ONE
+
 
 _FIGURES = ("input", "default", "factor")
 
@@ -33,7 +80,10 @@ class Driver:
 
 @attrs.frozen(kw_only=True)
 class Uncertainty:
-    """`drivers` are largest first. The range leaves out `unstated`, and what `unfollowed` do through a look-up."""
+    """The 95% range of the reductions.
+
+    `drivers` are largest first. The range leaves out `unstated`, and what `unfollowed` do through a look-up.
+    """
 
     reductions: Decimal
     low: Decimal
@@ -92,7 +142,10 @@ def _is_figure(node: Node) -> bool:
 
 
 def _identity(node: Node) -> object:
-    """One figure is one error, wherever it is used: a table's cell at any of its limits, or an input and its series."""
+    """Return what makes two nodes the same figure.
+
+    One figure is one error, wherever it is used: a table's cell at any of its limits, or an input and its series.
+    """
     if node.cell:
         table, row, column = node.cell
         return table, row, column.removesuffix("-low").removesuffix("-high")
@@ -100,7 +153,7 @@ def _identity(node: Node) -> object:
 
 
 def _effect(node: Node, slope: Data, limit: Decimal | None) -> Decimal:
-    """A meter's error is taken to be the same in every row."""
+    """Return how much a figure's error moves the result. A meter's error is taken to be the same in every row."""
     assert limit is not None
     shift = limit - node.value if node.value is not None else apply("multiply", [node.rows or (), limit - 1])
     return sum(rows_of(apply("multiply", [slope, shift])), ZERO)

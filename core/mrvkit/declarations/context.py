@@ -14,7 +14,7 @@ from mrvkit.declarations.tables import FactorTable, Row
 from mrvkit.errors import InputError, Problem
 from mrvkit.notices import Keys, Notice
 from mrvkit.quantities.period import Period
-from mrvkit.quantities.screening import Plausible, screen
+from mrvkit.quantities.plausibility import Plausible, screen
 from mrvkit.quantities.trace import Check, Trace, WhatIf
 from mrvkit.quantities.value import Value
 
@@ -74,11 +74,14 @@ class Context:
         return self._project.gwp
 
     def row(self, table: str, name: str, at: str = "") -> Row:
-        """A row of a factor table, which is recorded with the entry. `at` is the key to blame if it is missing."""
+        """Return a row of a factor table, which is recorded with the entry.
+
+        `at` is the key to blame if it is missing.
+        """
         return self._tables.row(table, name, at)
 
     def columns(self, table: str, at: str = "") -> list[str]:
-        """The names of a factor table's columns of numbers."""
+        """Return the names of a factor table's columns of numbers."""
         return self._tables.get(table, at).factors
 
     def find_row(self, table: str, name: str, at: str = "") -> Row | None:
@@ -121,7 +124,7 @@ class Context:
         self._trace.what_ifs.append(WhatIf(notice, value, instead.to(value.unit).number))
 
     def unrecorded(self) -> AbstractContextManager[Callable[[], None]]:
-        """For trying a way of calculating: the terms, checks and warnings inside the `with` block are dropped.
+        """Try a way of calculating: the terms, checks and warnings inside the `with` block are dropped.
 
         `with context.unrecorded() as keep:` gives a function that keeps them after all.
         """

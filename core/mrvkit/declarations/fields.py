@@ -109,7 +109,7 @@ class Spec:
 
     @cached_property
     def nature(self) -> Nature | None:
-        """As it is declared, or as the unit shows it. None if both leave a doubt, and for a setting."""
+        """The nature that is declared, or that the unit shows. None if both leave a doubt, and for a setting."""
         if self.declared_nature or self.level:
             return self.declared_nature or "level"
         if self.yearly or self.level is False:
@@ -150,7 +150,7 @@ def _quantity(role: Role, symbol: str, unit: str | Sequence[str], description: s
 
 
 def monitored(symbol: str, unit: str | Sequence[str], description: str, **options: Unpack[Options]) -> Any:
-    """A quantity that is measured in each period.
+    """Declare a quantity that is measured in each period.
 
     It arrives converted to `unit` ("" for a ratio or a count). If several units are listed, or `ANY_UNIT`, it may be
     of any of those kinds and arrives as it was written.
@@ -159,7 +159,7 @@ def monitored(symbol: str, unit: str | Sequence[str], description: str, **option
 
 
 def fixed(symbol: str, unit: str | Sequence[str], description: str, **options: Unpack[Options]) -> Any:
-    """A quantity that is settled before the project starts. Arguments are as for `monitored`."""
+    """Declare a quantity that is settled before the project starts. Arguments are as for `monitored`."""
     return _quantity("fixed", symbol, unit, description, options)
 
 
@@ -177,7 +177,7 @@ def setting(
     names_item: bool = False,
     governs_table: bool = False,
 ) -> Any:
-    """Anything but a quantity: a choice, a yes or no, a name, a date, a whole number, a table of inputs, or a list.
+    """Declare anything but a quantity: a choice, a yes or no, a name, a date, a whole number, a table, or a list.
 
     A table of inputs may have a method `validate(self)`, which runs once its fields are read, and a class variable
     `shorthand`, naming the field that is meant when the file gives text in place of the table. `file_key` names a
@@ -271,8 +271,40 @@ def fields_of(inputs: type) -> tuple[Field, ...]:
 
 
 def walk_fields(inputs: type, prefix: str = "") -> Iterator[tuple[str, Field]]:
-    """Every field at any depth, with its key; "[]" stands for any item of a list."""
+    """Yield every field at any depth, with its key; "[]" stands for any item of a list."""
     for field in fields_of(inputs):
         yield prefix + field.name, field
         if field.is_table:
             yield from walk_fields(field.type, f"{prefix}{field.name}{'[]' if field.is_list else ''}.")
+
+
+@attrs.frozen(init=False)
+class Need:
+    """One of these keys is needed, and the first is the usual one. A table of inputs lists these in `needs`.
+
+    With `when`, it is needed only if that key, or any of those keys, is given; with `being` too, only if that is one of
+    these choices, of which the first is the usual one. A key may lead into a table, as "heat.supplied" does.
+    `items` is how many a list usually needs. Templates mark what this says. It refuses nothing: that is for `validate`.
+    """
+
+    keys: tuple[str, ...]
+    when: tuple[str, ...]
+    being: tuple[str, ...]
+    items: int
+
+    def __init__(
+        self, *keys: str, when: str | Sequence[str] = (), being: str | Sequence[str] = (), items: int = 1
+    ) -> None:
+        self.__attrs_init__(keys, _several(when), _several(being), items)
+        if not keys or (self.being and len(self.when) != 1):
+            raise TypeError("a Need has at least one key, and `being` goes with one key in `when`")
+
+
+def _several(names: str | Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def needs_of(inputs: type) -> list[Need]:
+    """Return the needs that a table declares. A plugin may also have an input that is itself called `needs`."""
+    declared = getattr(inputs, "needs", ())
+    return [need for need in declared if isinstance(need, Need)] if isinstance(declared, list | tuple) else []

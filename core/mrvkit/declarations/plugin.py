@@ -132,11 +132,11 @@ class Results:
     _terms: Sequence[Value]
 
     def terms(self, *symbols: str) -> list[Value]:
-        """Every term with one of these symbols, once for each label."""
+        """Return every term with one of these symbols, once for each label."""
         found = (value for value in self._terms if value.info["symbol"] in symbols)
         return list({(value.info["symbol"], value.info["label"]): value for value in found}.values())
 
     def total(self, *symbols: str) -> Value | None:
-        """Their sum; None if there is no such term."""
+        """Return their sum; None if there is no such term."""
         found = self.terms(*symbols)
         return add_up(found) if found else None

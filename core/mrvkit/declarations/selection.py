@@ -7,8 +7,7 @@ from datetime import date
 from typing import TypeVar
 
 from mrvkit.declarations.validation import key_of, required
-from mrvkit.quantities.selected import Selected, SelectedItem
-from mrvkit.quantities.trace import current_trace
+from mrvkit.quantities.trace import Selected, SelectedItem, current_trace
 
 Item = TypeVar("Item")
 
@@ -35,12 +34,12 @@ class Selection:
         self._note(item, True, because)
 
     def leave_out(self, item: object, because: str) -> None:
-        """The item's figures then need not enter any term."""
+        """Record that an item does not count. Its figures then need not enter any term."""
         self._note(item, False, because)
         may_go_unused(item)
 
     def by_date(self, items: Iterable[Item], field: str, *, newest_first: bool = False) -> list[Item]:
-        """The items in the order of the date in `field`. Those of one day keep the order of the list."""
+        """Return the items in the order of the date in `field`. Those of one day keep the order of the list."""
         dated = [(required(item, field, "to put the list in order of date"), item) for item in items]
         dated.sort(key=lambda pair: pair[0], reverse=newest_first)
         for day, item in dated:
@@ -51,7 +50,7 @@ class Selection:
     def between(
         self, items: Iterable[Item], field: str, start: date | None = None, end: date | None = None
     ) -> list[Item]:
-        """The items whose date in `field` is from `start` to `end`, both included. The others are left out."""
+        """Return the items whose date in `field` is from `start` to `end`, both included. The others are left out."""
         kept, name = [], field.replace("_", " ").capitalize()
         limits = " and ".join(f"on or {side} {day}" for side, day in (("after", start), ("before", end)) if day)
         for item in items:

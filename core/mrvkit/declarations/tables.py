@@ -20,7 +20,7 @@ import attrs
 
 from mrvkit.declarations.plugin import Published
 from mrvkit.errors import InputError, Problem, UnitError, suggest
-from mrvkit.files.snapshots import Snapshot
+from mrvkit.files import Snapshot
 from mrvkit.quantities.numbers import CONTEXT
 from mrvkit.quantities.units import Unit, parse_unit
 from mrvkit.quantities.value import Value
@@ -34,6 +34,7 @@ LARGEST_TABLE = 20 * 2**20
 _HEADER = re.compile(r"(.*?)\s*[(\[（［](.*)[)\]）］]", re.DOTALL)
 _LATIN_ACCENTS = re.compile("[\u0300-\u036f]")
 _NEVER_KEYS = frozenset({"source", "note", "notes", "aliases"})
+_OTHER_MARK = str.maketrans(",.，．", ".,.,")
 _BLANKS = frozenset({"", "-", "–", "—", "n/a", "na", "#n/a"})
 
 
@@ -48,14 +49,14 @@ def fold(name: str) -> str:
 
 @attrs.frozen(kw_only=True, slots=False, eq=False)
 class FactorTable(Published):
-    """`data` is a CSV file, or its cells with the header first."""
+    """A table of factors. `data` is a CSV file, or its cells with the header first."""
 
     data: Path | Cells
     file: str = ""  # set for a user's table, which is stored with the entry
 
     @classmethod
     def from_file(cls, snapshot: Snapshot, rows: Cells | None = None) -> FactorTable:
-        """A user's table. Its version is its content's hash, and its citation is its `source` column.
+        """Return a user's table. Its version is its content's hash, and its citation is its `source` column.
 
         `rows` are its cells, if it is no CSV file. Their numbers have a decimal point.
         """
@@ -115,7 +116,10 @@ class FactorTable(Published):
         return rows[0] if len(rows) == 1 else None
 
     def row(self, name: str, at: str = "") -> Row:
-        """`at` is the key in the project file to blame if the row, or later a figure in it, is missing."""
+        """Return the row of this name.
+
+        `at` is the key in the project file to blame if the row, or later a figure in it, is missing.
+        """
         if row := self.find(name):
             return Row(self, row.cells, at)
         if several := self._by_name.get(fold(name)):
@@ -143,7 +147,7 @@ class Row:
         return [name.strip() for name in names if fold(name)]
 
     def text(self, column: str) -> str:
-        """A cell as it is written; empty if there is none."""
+        """Return a cell as it is written; empty if there is none."""
         position, _ = self.table.columns.get(fold(column), (len(self.cells), None))
         return self.cells[position] if position < len(self.cells) else ""
 
@@ -153,7 +157,9 @@ class Row:
     def value(
         self, column: str, symbol: str, description: str = "", *, limit: Limit = "central", unit: str = ""
     ) -> Value:
-        """A figure, with its citation and its 95% limits. `limit` takes one of those in place of the central value.
+        """Return a figure, with its citation and its 95% limits.
+
+        `limit` takes one of those in place of the central value.
 
         `unit` names the gas where a column's unit differs by row, as tCO2e/tCH4 does for tCO2e/t. It never rescales.
         """
@@ -197,7 +203,7 @@ class Row:
 
 
 def read_cells(data: bytes, file: str) -> Cells:
-    """The header and rows of a CSV file as a spreadsheet saves it, with numbers rewritten to use a decimal point."""
+    """Return the header and rows of a CSV file as a spreadsheet saves it. Its numbers get a decimal point."""
     text, _ = decode(data, file)
     try:
         for delimiter, lines in rows_by_delimiter(text):
@@ -209,7 +215,7 @@ def read_cells(data: bytes, file: str) -> Cells:
 
 
 def _table_among(lines: Cells, file: str) -> list[list[str]]:
-    """From the header down; empty if there is none."""
+    """Return the rows from the header down, or none if there is no header."""
     rows = [[cell.strip() for cell in line] for line in lines if any(cell.strip() for cell in line)]
     if not (headers := [at for at, row in enumerate(rows) if _names_a_unit(row)]):
         return []
@@ -228,7 +234,7 @@ def _names_a_unit(row: list[str]) -> bool:
 
 
 def _key_first(rows: list[list[str]]) -> list[list[str]]:
-    """Where the first column cannot be the key, the key is `country`, or else the first that can be."""
+    """Put the key first. If the first column cannot be it, it is `country`, or else the first that can be."""
     names = [fold(header) for header in rows[0]]
     possible = [at for at, name in enumerate(names) if name not in _NEVER_KEYS]
     if "country" in names and (0 not in possible or _HEADER.fullmatch(rows[0][0])):
@@ -256,10 +262,10 @@ def _without_margin(rows: list[list[str]], file: str) -> list[list[str]]:
 def _with_decimal_points(rows: list[list[str]], delimiter: str, file: str) -> Cells:
     numeric = [position for position, header in enumerate(rows[0]) if position and _HEADER.fullmatch(header)]
     places = [(row, position) for row in rows[1:] for position in numeric if position < len(row)]
-    written = [row[position] for row, position in places]
-    shown = {mark_shown(numeral[0]) for numeral in map(split_numeral, written) if numeral}
-    commas, points = "," in shown, "." in shown
-    doubtful = next((cell for cell in written if "," in cell), None)
+    numerals = [(row, position, found) for row, position in places if (found := split_numeral(row[position]))]
+    written = [digits for _, _, (digits, _, _) in numerals]
+    commas, points = (mark in map(mark_shown, written) for mark in ",.")
+    doubtful = next((digits for digits in written if "," in digits), None)
     if doubtful and commas == points:
         cause = f"the comma in '{doubtful}' may be a decimal mark or may group thousands"
         raise InputError(Problem("", cause, "write the numbers with a decimal point and no grouping", file))
@@ -267,7 +273,6 @@ def _with_decimal_points(rows: list[list[str]], delimiter: str, file: str) -> Ce
     if delimiter == ";" and not (commas or points) and (grouped := next(filter(reads_both_ways, written), None)):
         cause = f"the point in '{grouped}' may be a decimal mark or may group thousands"
         raise InputError(Problem("", cause, "write the numbers with no grouping, and not with three decimals", file))
-    if commas:
-        for row, position in places:
-            row[position] = row[position].translate(str.maketrans(",.", ".,"))
+    for row, position, _ in numerals if commas else ():
+        row[position] = row[position].translate(_OTHER_MARK)
     return rows

@@ -9,7 +9,7 @@ from mrvkit.quantities.trace import current_trace
 
 
 def key_of(owner: object, name: str = "") -> str:
-    """The project file's key for a table of inputs, or for one of its fields. Lists count from 1."""
+    """Return the project file's key for a table of inputs, or for one of its fields. Lists count from 1."""
     trace = current_trace()
     section = trace.sections.get(id(owner)) if trace else None
     table = section[0] if section else ""
@@ -17,7 +17,7 @@ def key_of(owner: object, name: str = "") -> str:
 
 
 def is_given(owner: object, name: str) -> bool:
-    """Whether the project file gives this field, as opposed to leaving it to its default."""
+    """Return whether the project file gives this field, as opposed to leaving it to its default."""
     trace = current_trace()
     if trace and id(owner) in trace.sections:
         return key_of(owner, name) in trace.given
@@ -25,18 +25,19 @@ def is_given(owner: object, name: str) -> bool:
 
 
 def consult(owner: object, name: str) -> Any:
-    """A choice that is declared as conditional, at the place where it has a say."""
+    """Read a choice that is declared as conditional, at the place where it has a say."""
     if trace := current_trace():
         trace.consulted.add(key_of(owner, name))
     return getattr(owner, name)
 
 
-def refuse(owner: object, name: str, cause: str, fix: str) -> NoReturn:
-    raise InputError(Problem(key_of(owner, name), cause, fix))
+def refuse(owner: object, name: str, cause: str, fix: str, *, code: str = "") -> NoReturn:
+    """Raise an InputError that names a field's key. `code` is as for a `Problem`."""
+    raise InputError(Problem(key_of(owner, name), cause, fix, code=code))
 
 
 def required(owner: object, name: str, because: str) -> Any:
-    """An optional field that this project needs after all. `because` completes "it is needed ..."."""
+    """Return an optional field that this project needs after all. `because` completes "it is needed ..."."""
     value = getattr(owner, name)
     if value is None or (isinstance(value, list) and not value):
         raise InputError(
@@ -57,7 +58,7 @@ def forbid(owner: object, *names: str, because: str) -> None:
 
 
 def at_most_one(owner: object, *names: str) -> str | None:
-    """The name of the field that is given, among several ways to one figure."""
+    """Return the name of the field that is given, among several ways to one figure."""
     given = [name for name in names if is_given(owner, name)]
     if len(given) > 1:
         keys = ", ".join(key_of(owner, name) for name in given)

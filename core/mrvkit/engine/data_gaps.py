@@ -14,7 +14,7 @@ from itertools import combinations
 import attrs
 
 from mrvkit.declarations.plugin import NotEligible
-from mrvkit.declarations.sources import Fill, Meter
+from mrvkit.declarations.readers import Fill, Meter
 from mrvkit.errors import InputError
 from mrvkit.quantities.corrections import GAPS_TOGETHER
 from mrvkit.quantities.graph import Graph
@@ -31,7 +31,10 @@ _UNKNOWN = Decimal("1e100")  # reductions that are never the lowest
 
 
 def conservatively(calculate: Calculate, meters: Mapping[str, Meter]) -> Calculation:
-    """`calculate` fills `meters` as it first reads them."""
+    """Return the calculation whose filling of the data gaps gives the lowest reductions.
+
+    `calculate` fills `meters` as it first reads them.
+    """
     try:
         start, first = High(), calculate(High())
     except InputError as refusal:
@@ -52,7 +55,10 @@ def _with_gaps(meters: Mapping[str, Meter]) -> list[str]:
 
 
 def _accepted_start(calculate: Calculate, keys: Sequence[str], refusal: InputError) -> tuple[High, Calculation]:
-    """A missing month of fuel, filled with zero, can make a plant look impossible. It will be filled high anyway."""
+    """Return a filling that the methodology accepts, after it has refused the lowest.
+
+    A missing month of fuel, filled with zero, can make a plant look impossible. It will be filled high anyway.
+    """
     for high in dict.fromkeys(filter(None, [*(High([key]) for key in keys), High(keys)])):
         with suppress(InputError, NotEligible):
             return high, calculate(high)
@@ -112,7 +118,7 @@ class _Search:
         return best
 
     def candidates(self, keys: Sequence[str]) -> Iterator[_Trial]:
-        """Every way for a few meters. For more, the ends of a descent from all low and from all high."""
+        """Yield every way for a few meters. For more, the ends of a descent from all low and from all high."""
         if len(keys) <= _MOST_TRIED_IN_EVERY_WAY:
             yield from (self._trial(High(high)) for size in range(len(keys) + 1) for high in combinations(keys, size))
             return
@@ -135,7 +141,10 @@ class _Search:
         return self._tried[high]
 
     def _estimate(self, high: High) -> Decimal:
-        """From the first graph, which follows no look-up and no branch, but tells which way the result moves."""
+        """Estimate the reductions of a filling that the methodology refuses.
+
+        From the first graph, which follows no look-up and no branch, but tells which way the result moves.
+        """
         graph, changed = self._first.graph, dict[int, Data]()
         for at, node in enumerate(graph.nodes):
             if node.op == "input" and node.key in high ^ self._start.high:

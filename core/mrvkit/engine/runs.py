@@ -1,19 +1,22 @@
-"""Runs the hooks for one twelve months, with the inputs as they are in those days."""
+"""Runs the hooks for one twelve months, with the inputs as they are in those days, and then looks for slips."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import attrs
 
+from mrvkit.declarations.context import Context
 from mrvkit.declarations.fields import fields_of
-from mrvkit.engine.plausibility import screen_results
+from mrvkit.declarations.plugin import Results
 from mrvkit.engine.stages import Outcome, Participant, run_stages
-from mrvkit.errors import MrvError
+from mrvkit.errors import InputError, MrvError
 from mrvkit.project.session import Session
 from mrvkit.quantities.averages import Averaging
 from mrvkit.quantities.period import Period, figure_for
+from mrvkit.quantities.plausibility import Plausible
 from mrvkit.quantities.trace import Trace, tracing
 from mrvkit.quantities.value import Value, for_all_days
 from mrvkit.registry import plugin_at_fault
@@ -80,7 +83,7 @@ def _participant_in(participant: Participant, figure: Callable[[Value], Value], 
 
 
 def _in_part(given: Any, figure: Callable[[Value], Value], trace: Trace) -> Any:
-    """A figure, a list or a table of inputs. What is the same in every year stays the same object."""
+    """Return a figure, a list or a table of inputs. What is the same in every year stays the same object."""
     if isinstance(given, Value):
         return figure(given)
     if isinstance(given, list):
@@ -97,3 +100,43 @@ def _in_part(given: Any, figure: Callable[[Value], Value], trace: Trace) -> Any:
     if hasattr(table, "validate"):
         table.validate()
     return table
+
+
+_LOAD = Plausible("Load factor", "that is a load factor of {} for the stated capacity", "%", (None, 120), ("0.1", 100))
+# A meter of imports may well see almost nothing, but a plant that earns the baseline does not.
+_LOAD_OF_OUTPUT = attrs.evolve(_LOAD, possible=("0.12", 120), usual=(2, 100))
+_LONGER_THAN_AN_OUTAGE = 180  # days
+
+
+def screen_results(
+    participants: Sequence[Participant],
+    outcome: Outcome,
+    context: Context,
+    trace: Trace,
+    with_capacity: Sequence[Value],
+) -> None:
+    totals = {name: value for name, value in outcome.results.items() if name != "deductions"}
+    results, before = Results(**totals, terms=list(trace.terms)), len(trace.screened)
+    with trace.unrecorded():
+        _screen_loads(with_capacity, results, context)
+        for participant in participants:
+            # What a calculation did not need, such as a fuel's density, may be missing. That is no fault of the file.
+            with suppress(InputError):
+                participant.call("plausibility", object, context, results=results)
+        screened = trace.screened[before:]
+    trace.screened += screened
+
+
+def _screen_loads(amounts: Sequence[Value], results: Results, context: Context) -> None:
+    if not amounts:
+        return
+    earning = {leaf.key for leaf in results.baseline.inputs()} - {
+        leaf.key for leaf in results.project_emissions.inputs()
+    }
+    for amount in amounts:
+        assert amount.capacity is not None
+        plausible = (
+            _LOAD_OF_OUTPUT if amount.key in earning and context.period.day_count >= _LONGER_THAN_AN_OUTAGE else _LOAD
+        )
+        named = attrs.evolve(plausible, name=f"{plausible.name} of {amount.key.removeprefix('inputs.')}")
+        context.screen(named, amount, per=amount.capacity * context.period.hours)

@@ -76,7 +76,7 @@ def _compare(runs: Sequence[Run], other: Decimal, words: str, trace: Trace) -> N
 
 
 def _with_reminder(attempt: Attempt, spread: Iterable[str]) -> Attempt:
-    """A refusal may quote a year's share of a total, which the user never typed."""
+    """Add to a refusal that its figure is a year's share of a total, which the user never typed."""
     keys = ", ".join(key.removeprefix("inputs.") for key in islice(spread, _MOST_NAMED))
     reminder = f"Here {keys} is that year's share of the total, by days"
     if isinstance(attempt, NotEligible):

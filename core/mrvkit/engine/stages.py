@@ -41,7 +41,7 @@ class Outcome:
 
 
 def run_stages(participants: Sequence[Participant], context: Context, trace: Trace) -> Outcome:
-    """The first participant is the methodology."""
+    """Call the calculating hooks in order. The first participant is the methodology."""
     for participant in participants:
         trace.checks += participant.call("applicability", Check, context)
     if failed := [check for check in trace.checks if not check.passed]:
@@ -72,7 +72,7 @@ def _over_years(values: Sequence[Value], total: Value | None = None) -> Value:
 
 
 def added_up(years: Sequence[Outcome]) -> Outcome:
-    """The whole period's emissions and totals, from those of its years."""
+    """Return the whole period's emissions and totals, from those of its years."""
     alike: dict[tuple[Source, str, str], list[Value]] = defaultdict(list)
     for emission in (emission for year in years for emission in year.emissions):
         alike[emission.source, emission.value.info["symbol"], emission.value.info["label"]].append(emission.value)
@@ -106,7 +106,10 @@ def reductions_from(results: Mapping[str, Value]) -> Value:
 
 
 def _total(place: tuple[str, str], values: Sequence[Value], description: str) -> Value:
-    """A methodology's only emission may itself be the total, as in RE_p = EG_p x EF_elec."""
+    """Return the sum of these emissions as a term.
+
+    A methodology's only emission may itself be the total, as in RE_p = EG_p x EF_elec.
+    """
     symbol, ref = place
     if (
         len(values) == 1

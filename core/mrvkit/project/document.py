@@ -6,10 +6,10 @@ import re
 
 import attrs
 
-from mrvkit.declarations.formats import Document, ProjectFormat
+from mrvkit.declarations.readers import Document, ProjectFormat
 from mrvkit.errors import InputError, Problem
-from mrvkit.files.snapshots import Files
-from mrvkit.project.toml_text import read_toml
+from mrvkit.files import Files
+from mrvkit.project.toml import read_toml
 from mrvkit.registry import Registry, module_of, plugin_at_fault
 from mrvkit.text.encodings import LEGACY_ENCODINGS, decode, detect_encoding, encoding_named, encoding_notices
 
@@ -19,7 +19,10 @@ _NAMES_ITS_METHODOLOGY = re.compile(rb"^[ \t]*(methodology|extends)[ \t]*=", re.
 
 
 def project_names(name: str, files: Files, registry: Registry | None = None) -> list[str]:
-    """The projects in a file, each by a name that `load_document` takes. A single project has the file's own name."""
+    """Return the projects in a file, each by a name that `load_document` takes.
+
+    A single project has the file's own name.
+    """
     if (declared := _format_of(name, files.for_one_project(), registry)) is None:
         return [name]
     with plugin_at_fault(f"for {declared.title}, while reading {name}"):
@@ -38,7 +41,7 @@ def load_document(name: str, files: Files, registry: Registry | None = None) -> 
 
 
 def restated(problem: Problem, document: Document) -> list[Problem]:
-    """A problem that has its place, in the words of the document's format."""
+    """Return a problem that has its place, in the words of the document's format."""
     if (declared := document.format) is None:
         return [problem]
     with plugin_at_fault(f"for {declared.title}, while reading {document.name}"):

@@ -8,9 +8,9 @@ from typing import Any
 
 import attrs
 
-from mrvkit.declarations.formats import Document
+from mrvkit.declarations.readers import Document
 from mrvkit.errors import InputError, Problem
-from mrvkit.files.snapshots import Files, Snapshot
+from mrvkit.files import Files, Snapshot
 from mrvkit.notices import Notice
 from mrvkit.project.document import load_document
 from mrvkit.project.factor_tables import is_table_file
@@ -59,7 +59,10 @@ class FilesBeside(Files):
 
 @attrs.define
 class Lineage:
-    """`layers` end with the project file. `origins` gives the extended file that each inherited key came from."""
+    """The chain of files that a project file extends.
+
+    `layers` end with the project file. `origins` gives the extended file that each inherited key came from.
+    """
 
     registry: Registry
     layers: list[Layer] = attrs.Factory(list)

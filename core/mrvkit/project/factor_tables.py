@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from mrvkit.declarations.tables import FactorTable, Row
-from mrvkit.files.snapshots import Files, Snapshot
+from mrvkit.files import Files, Snapshot
 from mrvkit.record import UsedTable
 from mrvkit.registry import Registry, module_of, plugin_at_fault
 

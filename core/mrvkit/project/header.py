@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from mrvkit.declarations.context import Project
-from mrvkit.declarations.formats import Document
+from mrvkit.declarations.readers import Document
 from mrvkit.errors import InputError, Problem
 from mrvkit.project.scalars import (
     read_choice,
@@ -114,7 +114,7 @@ _STAND_IN_PERIOD = {"start": "2001-01-01", "end": "2001-12-31"}
 
 @attrs.frozen(kw_only=True)
 class Header:
-    """If there are `problems`, the fields that they concern hold stand-ins."""
+    """The keys outside `inputs`. If there are `problems`, the fields that they concern hold stand-ins."""
 
     project: Project
     methodology: str
@@ -129,7 +129,10 @@ class Header:
 
 
 def read_header(document: Document, share_written_for: Period | None = None) -> Header:
-    """`share_written_for` is the period of the extended file that gives the finance share, if one does."""
+    """Read the keys outside `inputs`, and gather their problems.
+
+    `share_written_for` is the period of the extended file that gives the finance share, if one does.
+    """
     content = document.content
     problems = unknown_keys(content, _READERS, "")
     problems += [

@@ -16,10 +16,9 @@ from mrvkit.declarations.fields import Field, Spec, fields_of
 from mrvkit.declarations.tables import fold
 from mrvkit.errors import Problem
 from mrvkit.project.extends import Layer, Lineage, nothing_to_leave_out
-from mrvkit.project.inputs import naming_fields
-from mrvkit.project.list_files import is_list_file
-from mrvkit.project.quantities import is_per_period
+from mrvkit.project.inputs import is_list_file, naming_fields
 from mrvkit.project.session import Session
+from mrvkit.project.typed_figures import is_per_period
 from mrvkit.project.yearly import YEARLY_KEYS
 
 PLANNED = "planned"
@@ -36,7 +35,7 @@ class _Written:
 
 
 def merged_inputs(lineage: Lineage, key: str, inputs: type, session: Session) -> Any:
-    """The table at `key`, which is "inputs" or "rules.ID". Problems are added to the session's."""
+    """Return the table at `key`, which is "inputs" or "rules.ID". Problems are added to the session's."""
     merge = _Merge(lineage, session)
     tree: Any = {}
     for layer in lineage.layers:
@@ -50,7 +49,7 @@ def merged_inputs(lineage: Lineage, key: str, inputs: type, session: Session) ->
 
 
 def _pruned(tree: Any, key: str, unmet: set[str]) -> Any:
-    """Without the keys in `unmet`, which are struck off as they are found."""
+    """Return the tree without the keys in `unmet`, which are struck off as they are found."""
 
     def stays(inner: str) -> bool:
         found = inner in unmet
@@ -97,7 +96,10 @@ class _Merge:
         return "" if layer is self.lineage.layers[-1] else layer.name
 
     def refuse(self, key: str, cause: str, fix: str, layer: Layer | None = None) -> None:
-        """The fault is that of the file which inherits, though the key's value is written in another."""
+        """Note a problem.
+
+        The fault is that of the file which inherits, though the key's value is written in another.
+        """
         self.session.problems.append(Problem(key, cause, fix, (layer or self.lineage.layers[-1]).name))
 
     def table(self, earlier: Any, raw: Any, kind: type, key: str, layer: Layer) -> Any:
@@ -137,7 +139,7 @@ class _Merge:
         return _Written(raw, layer)
 
     def items(self, earlier: Any, raw: Any, kind: type, key: str, layer: Layer) -> list[Any]:
-        """An item that the later file does not mention stays, so that no source of emissions drops out unseen."""
+        """Merge two lists. An item that the later file does not mention stays, so that none drops out unseen."""
         merged = list(earlier or ())
         given = [_spelled_out(item, kind) for item in (raw if isinstance(raw, list) else [raw])]
         count = len(merged)
@@ -164,7 +166,7 @@ class _Merge:
         return merged
 
     def plain(self, tree: Any, kind: type, key: str, field: Field | None = None) -> Any:
-        """The tree as one file would have it, with a note of where each inherited key came from."""
+        """Return the tree as one file would have it, with a note of where each inherited key came from."""
         if isinstance(tree, list):
             return [self.plain(item, kind, f"{key}[{at}]") for at, item in enumerate(tree, 1)]
         if isinstance(tree, dict):
@@ -206,7 +208,7 @@ class _Merge:
 
 
 def _is_total(spec: Spec, raw: Any) -> bool:
-    """Whether the figure is one amount for the whole period of its file. One with no nature may be."""
+    """Return whether the figure is one amount for the whole period of its file. One with no nature may be."""
     stated = raw if isinstance(raw, dict) else {"value": raw}
     if not stated.keys().isdisjoint(YEARLY_KEYS) or any(
         _PER_YEAR.search(str(stated.get(key))) for key in ("value", "unit")

@@ -1,9 +1,12 @@
-"""Builds a plugin's `Inputs` from the project file, through one strict converter, gathering every problem."""
+"""Builds a plugin's `Inputs` from the project file, through one strict converter, gathering every problem.
+
+A list may take its items from the rows of a file, and a table its keys from a TOML file that many projects share.
+"""
 
 from __future__ import annotations
 
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
@@ -14,16 +17,20 @@ import cattrs
 
 from mrvkit import compat
 from mrvkit.declarations.fields import Field, Spec, fields_of, is_choice
+from mrvkit.declarations.readers import ListField, ListItem, ListKind, ListRequest
 from mrvkit.errors import InputError, Problem
+from mrvkit.notices import Notice
 from mrvkit.project import scalars
-from mrvkit.project.figures import read_quantity
+from mrvkit.project.checks import check_range, check_years_agree
+from mrvkit.project.document import parse_toml
+from mrvkit.project.extends import Layer
+from mrvkit.project.figure_sources import read_quantity
 from mrvkit.project.header import read_country
-from mrvkit.project.limits import check_range, check_years_agree
-from mrvkit.project.list_files import is_list_file, items_in_file
-from mrvkit.project.quantities import default_quantity
+from mrvkit.project.scalars import enclosing_keys, read_text, unknown_keys
 from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
-from mrvkit.project.shared_files import with_shared_keys
+from mrvkit.project.typed_figures import default_quantity
 from mrvkit.quantities.value import Value
+from mrvkit.registry import module_of, plugin_at_fault
 
 _MOST_FAULTY_ROWS = 20
 # The names, dates and choices of a longer list would bury all else in a report, and the stored file has them.
@@ -45,7 +52,7 @@ def _attempt(slot: Slot, kind: Any) -> Any:
 
 
 def _read_for_source(slot: Slot, kind: type) -> Any:
-    """A source of figures cannot go on without its inputs. Their problems are already among the session's."""
+    """Read a source's inputs, or stop it. Their problems are already among the session's."""
     first = len(slot.session.inputs)
     if (inputs := _attempt(slot, kind)) is None:
         raise InputError()
@@ -54,7 +61,10 @@ def _read_for_source(slot: Slot, kind: type) -> Any:
 
 
 def _refuse_inherited_measurements(slot: Slot, first: int) -> None:
-    """A calculated figure or a list's file is inherited whole, so what is monitored inside it is found only now."""
+    """Refuse a monitored input that comes from another report.
+
+    A calculated figure or a list's file is inherited whole, so what is monitored inside it is found only now.
+    """
     session, layer = slot.session, slot.session.layer
     if layer is None or session.header.project.stage != "monitored" or not layer.stage:
         return
@@ -93,7 +103,7 @@ def _read_table(slot: Slot, kind: type) -> Any:
 
 @cache
 def _names_and_blanks(kind: type) -> tuple[dict[str, None], frozenset[str]]:
-    """The keys of a table, and those that are simply None when they are left out."""
+    """Return the keys of a table, and those that are simply None when they are left out."""
     fields = fields_of(kind)
     blanks = frozenset(field.name for field in fields if field.nullable and field.spec.default is None)
     return dict.fromkeys(field.name for field in fields), blanks
@@ -126,7 +136,7 @@ def _read_field(slot: Slot, field: Field) -> Any:
 
 
 def _read_rows(slot: Slot, field: Field, first_number: int) -> list[Any]:
-    """The items that one file gives. The source of each is that file and its row."""
+    """Return the items that one file gives. The source of each is that file and its row."""
     session = slot.session
     file, rows = items_in_file(slot, field)
     source, evidence = slot.provenance()
@@ -203,7 +213,10 @@ def _as_text(value: object) -> str:
 
 
 def _setting(read: Callable[[Slot, Any], Any]) -> Callable[[Slot, Any], Any]:
-    """Any setting may be written with provenance, as { value = ..., source = ..., evidence = ... }."""
+    """Return a reader that also takes a setting's provenance.
+
+    Any setting may be written with provenance, as { value = ..., source = ..., evidence = ... }.
+    """
 
     def hook(slot: Slot, kind: Any) -> Any:
         if isinstance(slot.raw, dict) and (
@@ -248,3 +261,89 @@ def _converter() -> cattrs.BaseConverter:
     converter.register_structure_hook(date, _setting(lambda slot, _: scalars.read_date(slot.raw, slot.key)))
     converter.register_structure_hook(datetime, _setting(lambda slot, _: scalars.read_datetime(slot.raw, slot.key)))
     return converter
+
+
+ROWS = "rows"
+Rows = Mapping[str, tuple[str, str]]
+"""By an item's key: its file, and its place in that."""
+_KINDS: dict[object, ListKind] = {Value: "quantity", int: "whole", date: "date", datetime: "time", bool: "flag"}
+
+
+def is_list_file(raw: object, field: Field) -> bool:
+    """Return whether a list names a file of rows. A plugin's item may also have a key `rows` of its own."""
+    if not (field.is_list and isinstance(raw, dict) and ROWS in raw):
+        return False
+    return not field.is_table or all(inner.name != ROWS for inner in fields_of(field.type))
+
+
+def items_in_file(slot: Slot, field: Field) -> tuple[str, list[ListItem]]:
+    """Return the file's name, and its items."""
+    session, key = slot.session, f"{slot.key}.{ROWS}"
+    file = session.files.open(read_text(slot.raw[ROWS], key), key)
+    declared = session.registry.format_of(file.name) or session.registry.format_of(".csv")
+    assert declared is not None
+    session.sources.append(declared)
+
+    def warn(message: str, *, code: str = "list-assumption") -> None:
+        session.trace.assume(code, message, slot.key)
+
+    request = ListRequest(
+        key=slot.key,
+        stated={name: option for name, option in slot.raw.items() if name not in (ROWS, *PROVENANCE_KEYS)},
+        file=file,
+        item=_shape(field.name, field.type, False),
+        country=slot.country,
+        warn=warn,
+    )
+    with plugin_at_fault(f"for {declared.title}, while reading {file.name}"):
+        if (read_list := getattr(module_of(declared), "read_list", None)) is None:
+            raise InputError(Problem(key, f"a list cannot be read from {declared.title}", "save it as CSV"))
+        return file.name, list(read_list(request))
+
+
+@cache
+def _shape(name: str, kind: type, is_list: bool) -> ListField:
+    if not attrs.has(kind):
+        return ListField(name, _KINDS.get(kind, "text"), is_list)
+    fields = tuple(_shape(field.name, field.type, field.is_list) for field in fields_of(kind))
+    return ListField(name, "table", is_list, fields, getattr(kind, "shorthand", None) or "")
+
+
+def _row_of(key: str, rows: Rows) -> tuple[str, str] | None:
+    return next((rows[outer] for outer in enclosing_keys(key.partition(", ")[0]) if outer in rows), None)
+
+
+def in_its_row(problem: Problem, rows: Rows) -> Problem:
+    """Names the file and the row, if the fault is in an item that was read from one."""
+    row = None if problem.file else _row_of(problem.key, rows)
+    return attrs.evolve(problem, file=row[0], place=row[1]) if row else problem
+
+
+def with_its_row(notice: Notice, rows: Rows) -> Notice:
+    """Name the file and the row, if the notice is about an item that was read from one."""
+    row = _row_of(notice.keys[0], rows) if notice.keys else None
+    return notice._replace(message=f"{row[0]}, {row[1]}: {notice.message}") if row else notice
+
+
+def with_shared_keys(table: dict[str, Any], slot: Slot, file_key: str) -> dict[str, Any]:
+    """Return the keys of the file that `file_key` names, under the table's own.
+
+    Each keeps that file's source and folder.
+    """
+    session, key = slot.session, f"{slot.key}.{file_key}"
+    file = session.files.open(read_text(table[file_key], key), key)
+    try:
+        document = parse_toml(file.name, file.read())
+        source = read_text(document.content["source"], "source") if "source" in document.content else ""
+    except InputError as error:
+        raise InputError(*(attrs.evolve(problem, file=file.name) for problem in error.problems)) from None
+    for notice in document.notices:
+        session.trace.tell(notice.about(key))
+    layer = Layer(document=document, stage="", source=source or session.header.source, period=None, without=())
+    shared = {name: raw for name, raw in document.content.items() if name != "source" and name not in table}
+    if file_key in document.content:
+        session.problems += [
+            attrs.evolve(problem, file=file.name) for problem in unknown_keys({file_key: ""}, (), slot.key)
+        ]
+    session.origins.update((f"{slot.key}.{name}", layer) for name in shared)
+    return shared | table

@@ -10,11 +10,11 @@ from itertools import pairwise
 import attrs
 
 from mrvkit.declarations.fields import Nature, Spec
-from mrvkit.declarations.sources import Fill, Meter
-from mrvkit.project.limits import with_capacity
+from mrvkit.declarations.readers import Fill, Meter
+from mrvkit.project.checks import with_capacity
 from mrvkit.project.profiles import Readings
-from mrvkit.project.quantities import as_declared, fitting_unit, new_input
 from mrvkit.project.session import Slot
+from mrvkit.project.typed_figures import as_declared, fitting_unit, new_input
 from mrvkit.quantities.corrections import DECLARED_NATURE, RATE_ADDED_UP
 from mrvkit.quantities.numbers import ONE, ZERO
 from mrvkit.quantities.period import Period
@@ -135,7 +135,10 @@ class _PartOfMeter(Meter):
         return tuple(joined)
 
     def running_share(self, above: Decimal, fill: Fill) -> Decimal:
-        """From the hours, and corrected as the whole period's is by readings that are shorter than an hour."""
+        """Return the share of these days in which the level is running.
+
+        From the hours, and corrected as the whole period's is by readings that are shorter than an hour.
+        """
         by_hours = Meter.running_share(self._meter, above, fill)
         correction = self._meter.running_share(above, fill) / by_hours if by_hours else ONE
         return min(ONE, super().running_share(above, fill) * correction)

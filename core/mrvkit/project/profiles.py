@@ -27,7 +27,10 @@ Step = tuple[Period, Value]
 
 @attrs.define(kw_only=True, eq=False)
 class TimeProfile(ABC):
-    """`is_amount` says whether the figure as it is given adds up over time. That of a yearly field may."""
+    """How one figure runs through the period.
+
+    `is_amount` says whether the figure as it is given adds up over time. That of a yearly field may.
+    """
 
     nature: Nature
     is_amount: bool
@@ -124,13 +127,16 @@ class _Stepped(TimeProfile):
 
     @abstractmethod
     def _steps(self, part: Period) -> list[Step]:
-        """The stretches of the part, each with its amount or its level."""
+        """Return the stretches of the part, each with its amount or its level."""
 
     def _from_yearly(self, yearly: Value, days: Period) -> Value:
         return yearly * (constant(self.period.common_days(days), "d") / constant(365, "d/yr"))
 
     def _marked(self, figure: Value, days: Period) -> Value:
-        """A computed step keeps its dates in the graph, so that a plan can be read for any of them."""
+        """Mark a step with its days.
+
+        A computed step keeps its dates in the graph, so that a plan can be read for any of them.
+        """
         if not figure.args:
             return figure
         return Value(
@@ -155,7 +161,7 @@ class _Stepped(TimeProfile):
 
 
 def _weighted(pairs: Sequence[tuple[Value, Value]]) -> Value:
-    """The sum of each figure times its share. Plain arithmetic would refuse that for a temperature."""
+    """Return the sum of each figure times its share. Plain arithmetic would refuse that for a temperature."""
     figures = aligned(figure for figure, _ in pairs)
     unit = figures[0].unit
     products = [operate("multiply", [figure, share], unit) for figure, (_, share) in zip(figures, pairs, strict=True)]

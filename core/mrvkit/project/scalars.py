@@ -42,7 +42,7 @@ def child(key: str, name: str) -> str:
 
 
 def enclosing_keys(key: str) -> Iterator[str]:
-    """The key, and then that of each list and table that holds it."""
+    """Yield the key, and then that of each list and table that holds it."""
     while key:
         yield key
         key = key[: max(key.rfind("."), key.rfind("["), 0)]
@@ -111,7 +111,7 @@ def _date_in_cell(text: str, key: str) -> datetime | None:
 
 
 def read_datetime(raw: object, key: str) -> datetime:
-    """On the site's clock; a date alone means its first instant."""
+    """Read a date and time on the site's clock. A date alone means its first instant."""
     instant = raw
     if isinstance(raw, str):
         try:
@@ -135,7 +135,10 @@ def read_date(raw: object, key: str) -> date:
 
 
 def read_years(raw: object, key: str, period: Period, written_for: Period) -> dict[int, Any]:
-    """What a `by_year` table has for each calendar year of `period`. It may have all the years of `written_for`."""
+    """Return what a `by_year` table has for each calendar year of `period`.
+
+    It may have all the years of `written_for`.
+    """
     if not isinstance(raw, dict):
         wrong(raw, key, "a figure for each year", f"write by_year = {{ {period.start.year} = ..., ... }}")
     stated = {str(year).strip(): figure for year, figure in raw.items()}

@@ -10,9 +10,9 @@ import attrs
 from mrvkit.compat import Guesses
 from mrvkit.declarations.context import Context
 from mrvkit.declarations.fields import Spec
-from mrvkit.declarations.sources import Meter
+from mrvkit.declarations.readers import Meter
 from mrvkit.errors import Problem
-from mrvkit.files.snapshots import Files
+from mrvkit.files import Files
 from mrvkit.project.extends import FilesBeside, Layer
 from mrvkit.project.header import Header
 from mrvkit.project.profiles import TimeProfile
@@ -48,7 +48,7 @@ class Session:
     restates: bool = True  # whether names, dates and choices are recorded among the inputs
 
     def within(self, layer: Layer) -> Session:
-        """For reading what an extended file gives, with that file's own source and folder."""
+        """Return a session for reading what an extended file gives, with that file's own source and folder."""
         header, files = attrs.evolve(self.header, source=layer.source), FilesBeside(self.files, layer)
         return attrs.evolve(self, header=header, files=files, layer=layer)
 
@@ -85,7 +85,7 @@ class Slot:
     beside: dict[str, Any] | None = None  # the table that holds it
 
     def provenance(self) -> tuple[str, tuple[str, ...]]:
-        """Its own source, if it states one, and its evidence files, which are read now to be stored."""
+        """Return its own source, if it states one, and its evidence files, which are read now to be stored."""
         stated = self.raw if isinstance(self.raw, dict) else {}
         source = read_text(stated["source"], f"{self.key}.source") if "source" in stated else ""
         if "evidence" not in stated:

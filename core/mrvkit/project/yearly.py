@@ -12,9 +12,10 @@ from mrvkit.compat import looks_like_a_total
 from mrvkit.declarations.fields import ANY_UNIT, FRACTION, POSITIVE, Nature, Range, Spec
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.project import scalars
-from mrvkit.project.limits import check_quantity, with_capacity, without_peak_mark
+from mrvkit.project.checks import check_quantity, with_capacity, without_peak_mark
 from mrvkit.project.profiles import ByYear, PerYear, TimeProfile
-from mrvkit.project.quantities import (
+from mrvkit.project.session import PROVENANCE_KEYS, Slot
+from mrvkit.project.typed_figures import (
     as_declared,
     fitting_unit,
     nature_of,
@@ -23,7 +24,6 @@ from mrvkit.project.quantities import (
     typed_number,
     yearly_unit,
 )
-from mrvkit.project.session import PROVENANCE_KEYS, Slot
 from mrvkit.quantities.corrections import DECLARED_NATURE, YEARLY_BY_YEAR
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.quantities.period import Period
@@ -44,7 +44,7 @@ _CHANGE = Spec(
 
 
 def is_yearly_form(slot: Slot, stated: Mapping[str, Any]) -> bool:
-    """A figure per year for twelve months is simply their total."""
+    """Return whether a figure is given year by year. One per year for twelve months is simply their total."""
     if "value" not in stated:
         return "by_year" in stated or "load_factor" in stated
     if "yearly_change" in stated:
@@ -55,7 +55,10 @@ def is_yearly_form(slot: Slot, stated: Mapping[str, Any]) -> bool:
 
 
 def read_yearly(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot], Value]) -> Value:
-    """`read_year` reads one year's figure where that comes from a source of figures."""
+    """Read a figure that is given per year, by year or by a load factor.
+
+    `read_year` reads one year's figure where that comes from a source of figures.
+    """
     session = slot.session
     if session.header.is_faulty("period"):
         raise InputError(Problem(slot.key, "its years cannot be counted without a period", "correct the period"))
@@ -88,13 +91,13 @@ def read_yearly(slot: Slot, stated: Mapping[str, Any], read_year: Callable[[Slot
 
 
 def _written_for(slot: Slot) -> Period:
-    """The period of the file that gives the figure. A monitored file takes its own days from a lifetime plan."""
+    """Return the period of the file that gives the figure. A monitored file takes its own days from a lifetime plan."""
     layer = slot.session.layer
     return layer.period if layer and layer.period else slot.session.header.project.period
 
 
 def _inner(slot: Slot, name: str, raw: object, spec: Spec, *, is_uncertain: bool = False) -> Slot:
-    """A figure inside this one. It has this one's source, unless it gives its own."""
+    """Return the slot of a figure inside this one. It has this one's source, unless it gives its own."""
     shared = (*PROVENANCE_KEYS, "uncertainty") if is_uncertain else PROVENANCE_KEYS
     stated = {key: slot.raw[key] for key in shared if key in slot.raw} | (
         raw if isinstance(raw, dict) else {"value": raw}
@@ -146,7 +149,7 @@ def _yearly(slot: Slot, stated: Mapping[str, Any]) -> TimeProfile:
 
 
 def _for_the_first_year(first: Value, slot: Slot) -> Value:
-    """An amount that changes each year needs /yr. A count or a distance has always been accepted without."""
+    """Return the first year's figure. An amount needs /yr, but a count or a distance is accepted without."""
     if looks_like_a_total(slot.spec.role, first.unit) and slot.spec.nature:
         cause = "yearly_change needs the figure for the first year, and this one is a total for the whole period"
         raise InputError(
@@ -159,7 +162,7 @@ def _for_the_first_year(first: Value, slot: Slot) -> Value:
 
 
 def _from_load_factor(slot: Slot, stated: Mapping[str, Any]) -> tuple[Value, Value]:
-    """The amount in a year of 8,760 hours, and the capacity."""
+    """Return the amount in a year of 8,760 hours, and the capacity."""
     spec = slot.spec
     if "capacity" not in stated:
         raise InputError(Problem(slot.key, "a load factor needs the capacity", 'add it, as in capacity = "15 MW"'))

@@ -38,7 +38,7 @@ class _Factor(NamedTuple):
 
 
 def metered_levels(values: Iterable[Value], *, with_effect: bool = False) -> list[Value]:
-    """The inputs whose readings vary, and whose average over time these values are computed from.
+    """Return the inputs whose readings vary, and whose average over time these values are computed from.
 
     `with_effect` leaves out those that are only multiplied by zero.
     """
@@ -59,7 +59,10 @@ def _finest(levels: Iterable[Value]) -> Interval:
 
 
 def _rows(level: Value, interval: Interval, idle: Sequence[bool] = ()) -> Value:
-    """The same arithmetic as gave `level`, on the rows of its readings. `idle` are the rows where nothing flows."""
+    """Return the same arithmetic as gave `level`, on the rows of its readings.
+
+    `idle` are the rows where nothing flows.
+    """
     if level.nature != "level":
         return level
     if level.metered:
@@ -71,7 +74,10 @@ def _rows(level: Value, interval: Interval, idle: Sequence[bool] = ()) -> Value:
 
 
 def _divided(dividend: Value, divisor: Value, idle: Sequence[bool]) -> Value:
-    """An idle plant's efficiency may be logged as zero. Its row counts for nothing, so any divisor will do."""
+    """Divide row by row.
+
+    An idle plant's efficiency may be logged as zero. Its row counts for nothing, so any divisor will do.
+    """
     marks = tuple(
         ONE if stopped and not row else ZERO for stopped, row in zip(idle, rows_of(divisor.data), strict=False)
     )
@@ -92,7 +98,7 @@ def _applied(amount: Value, factors: Sequence[_Factor], interval: Interval) -> V
 
 
 def _scaled_amount(value: Value) -> tuple[Value, Value]:
-    """Of a product or a quotient: the amount, and what it is multiplied or divided by."""
+    """Split a product or a quotient into the amount, and what it is multiplied or divided by."""
     first, second = value.args
     is_second = value.op == "multiply" and (first.nature not in AMOUNTS or second.nature == "readings" != first.nature)
     return (second, first) if is_second else (first, second)
@@ -105,7 +111,7 @@ def _level_behind(value: Value) -> Value | None:
 
 
 def _unscaled(amount: Value) -> Value:
-    """Without its constant factors, which change no weight."""
+    """Return an amount without its constant factors, which change no weight."""
     while amount.nature == "readings" and not amount.metered:
         if amount.op in ("term", "convert"):
             inner = _unscaled(amount.args[0])
@@ -117,7 +123,7 @@ def _unscaled(amount: Value) -> Value:
 
 
 def _named(level: Value) -> tuple[str, str]:
-    """The symbol and the label of a level, or of the inputs that an expression has."""
+    """Return the symbol and the label of a level, or of the inputs that an expression has."""
     while level.op == "convert":
         level = level.args[0]
     if "symbol" in level.info:
@@ -131,7 +137,10 @@ def _is_read(value: Value) -> bool:
 
 
 def _divides_by_readings(level: Value, divides: bool) -> bool:
-    """Beside a total, such a divisor is taken at its average by time: an idle plant's efficiency is logged as zero."""
+    """Return whether this factor divides by a meter's readings.
+
+    Beside a total, such a divisor is taken at its average by time: an idle plant's efficiency is logged as zero.
+    """
     if divides or level.metered:
         return divides and _is_read(level)
     varying = ((at, arg) for at, arg in enumerate(level.args) if arg.nature == "level")
@@ -226,7 +235,10 @@ class Averaging:
         return operate(amount.op, [product, other], units.product(product.unit, other.unit, -1 if divides else 1))
 
     def _bounded(self, amount: Value, factors: Sequence[_Factor]) -> Value:
-        """An excess of 1 MWh may be a large gain less a large loss. Even so, it earns the factor of some day."""
+        """Return an excess times the factors.
+
+        It may be a large gain less a large loss, yet it earns some day's factor.
+        """
         start, taken = bound_of(amount)
         from_start = self._sum_of_products(start, factors)
         # The weights follow the side that was taken, so the record must show if other figures would take the other.
@@ -257,7 +269,7 @@ class Averaging:
         return average(_applied(Value("constant", ONE, PLAIN), factors, interval), self.period)
 
     def warn_of_time_averages(self, values: Iterable[Value], *, is_typed: bool = True) -> None:
-        """For each level that these values take at its average over time. For a power or a flow, that is right.
+        """Warn of each level that these values take at its average over time. For a power or a flow, that is right.
 
         `is_typed` says that the amount is a total that the project states, and so could be given as readings.
         """
@@ -271,7 +283,7 @@ class Averaging:
 
 
 def while_running(level: Value, hours: Value | None = None) -> Value:
-    """An input's power or load without the time in which its readings are zero. A plain figure stays as it is.
+    """Return an input's power or load without the time in which its readings are zero. A plain figure stays as it is.
 
     `hours` are the running hours that it will be multiplied by. They are compared with those that the readings show.
     """
@@ -327,7 +339,7 @@ def _over_its_share(level: Value, share: Decimal) -> Value:
 
 
 def _while_running_in(whole: Value, level: Value, threshold: Decimal, days: Period) -> Value:
-    """A calendar year takes the average of its own readings, if it ran at all."""
+    """Return a calendar year's average while running, from its own readings if it ran at all."""
     own = level.by_days(days) if level.by_days else level
     share = own.metered.running_share(threshold) if own.metered and own is not level and own.number else ZERO
     return _over_its_share(own, share) if share else whole
@@ -348,7 +360,10 @@ def _running_rows(level: Value, share: Decimal, threshold: Decimal, interval: In
 
 
 def _row_by_row_while_running(level: Value) -> Value:
-    """For arithmetic on several readings, such as a count times a power, whose averages would not multiply."""
+    """Return the average while running of a value that is calculated row by row.
+
+    For arithmetic on several readings, such as a count times a power, whose averages would not multiply.
+    """
     trace, interval = current_trace(), _finest([level])
     assert trace and isinstance(trace.averaging, Averaging)
     period, columns = trace.averaging.period, [rows_of(_rows(each, interval).data) for each in metered_levels([level])]
@@ -369,7 +384,7 @@ def _row_by_row_while_running(level: Value) -> Value:
 
 
 def each_reading(*levels: Value, flow: Value | None = None) -> Iterator[Reading]:
-    """When each row of the levels' readings starts, and their numbers in it, for a condition that must always hold.
+    """Return when each row of the levels' readings starts, and their numbers, for a condition that must always hold.
 
     Rows that a data gap touches are passed over, and so are those in which `flow`, a series or an input, is zero.
     There are none if no level varies.

@@ -22,7 +22,7 @@ Spelling = Callable[[int, str], str]
 
 
 def amount_of(node: Node) -> str:
-    """A node's number and unit, for reading. What the user or a table gave is shown in full."""
+    """Return a node's number and unit, for reading. What the user or a table gave is shown in full."""
     if node.value is None:
         return f"{node.unit or 'a ratio'}, by the {node.interval}"
     digits = 15 if node.op in ("input", "default", "factor") else 7
@@ -30,7 +30,10 @@ def amount_of(node: Node) -> str:
 
 
 def formula(graph: Graph, position: int, numbers: bool = False, spell: Spelling = lambda _, text: text) -> str:
-    """In symbols, or with the numbers put in. Unit conversions do not show, because each number has its unit."""
+    """Return a node's formula.
+
+    In symbols, or with the numbers put in. Unit conversions do not show, because each number has its unit.
+    """
     node = graph.nodes[position]
     writer = _Writer(graph, numbers, spell)
     if node.op == "lookup":
@@ -66,7 +69,7 @@ class _Writer:
 
 
 def joined(op: str, sign: str, parts: Sequence[Written]) -> Written:
-    """An infix operation, with only the brackets that it needs."""
+    """Return an infix operation, with only the brackets that it needs."""
     binding = _BINDINGS[op]
     left = binding + (op == "power")
     right = binding + (op in ("subtract", "divide", "power"))

@@ -66,7 +66,7 @@ class Graph:
     comparisons: tuple[Comparison, ...] = ()
 
     def evaluate(self, changed: Mapping[int, Data] | None = None) -> list[Data]:
-        """Every node's number or rows, computed afresh from the leaves, with the nodes in `changed` set.
+        """Return every node's number or rows, computed afresh from the leaves, with the nodes in `changed` set.
 
         Branches stay as they were taken, and look-ups as they were recorded. May raise ArithmeticError.
         """
@@ -82,7 +82,7 @@ class Graph:
         return data
 
     def names(self) -> dict[str, int]:
-        """The position of each node that has a symbol, under a name that no other has."""
+        """Return the position of each node that has a symbol, under a name that no other has."""
         seen: Counter[str] = Counter()
         names = {}
         for position, node in enumerate(self.nodes):
@@ -92,7 +92,7 @@ class Graph:
         return names
 
     def find(self, name: str) -> list[int]:
-        """The nodes with this name, or else with this symbol or key. Those for the whole period go first."""
+        """Return the nodes with this name, or else with this symbol or key. Those for the whole period go first."""
         names = self.names()
         if name in names and "#" in name:
             return [names[name]]
@@ -102,7 +102,7 @@ class Graph:
         return [at for at in found if not self.nodes[at].year] or found
 
     def beneath(self, position: int) -> set[int]:
-        """This node, and all that it is computed from."""
+        """Return this node, and all that it is computed from."""
         reached = {position}
         for at in range(position, -1, -1):
             if at in reached:
@@ -110,7 +110,7 @@ class Graph:
         return reached
 
     def named_arguments(self, position: int) -> list[int]:
-        """The nearest nodes with a symbol that this one is computed from, in the order of its formula."""
+        """Return the nearest nodes with a symbol that this one is computed from, in the order of its formula."""
         found, seen, pending = [], set(), list(reversed(self.nodes[position].args))
         while pending:
             at = pending.pop()
@@ -134,7 +134,10 @@ class GraphBuilder:
         self._years: dict[int, str] = {}  # of the nodes that a year's calculation ends in
 
     def add(self, root: Value) -> int:
-        """The caller keeps `root` alive until the graph is built."""
+        """Add a value and all beneath it, and return its position.
+
+        The caller keeps `root` alive until the graph is built.
+        """
         placed = self._by_identity
         if (position := placed.get(id(root))) is not None:
             return position

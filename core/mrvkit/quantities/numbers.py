@@ -23,7 +23,7 @@ _NOISE = Decimal("1e-24")
 
 
 def exact_text(number: Decimal) -> str:
-    """The single spelling of a number in a ledger: no exponent, no trailing zeros, no negative zero."""
+    """Return the single spelling of a number in a ledger: no exponent, no trailing zeros, no negative zero."""
     if not number:
         return "0"
     text = CONTEXT.to_sci_string(number)  # a series has thousands of rows, and format() is slower
@@ -33,7 +33,7 @@ def exact_text(number: Decimal) -> str:
 
 
 def is_close(one: Decimal, other: Decimal) -> bool:
-    """Equal but for the last digits, which the same arithmetic in another order can round."""
+    """Return whether two numbers are equal but for the last digits, which another order of arithmetic can round."""
     return CONTEXT.subtract(one, other).copy_abs() <= CONTEXT.multiply(max(one.copy_abs(), other.copy_abs()), _NOISE)
 
 
@@ -42,18 +42,20 @@ def add_exactly(amounts: Iterable[Decimal]) -> Decimal:
 
 
 def from_float(number: float) -> Decimal:
-    """A float from outside, cut to the 15 digits that a spreadsheet shows."""
+    """Return a float from outside, cut to the 15 digits that a spreadsheet shows."""
     return Decimal(format(number, ".15g"))
 
 
 def whole_tonnes(reductions: Decimal) -> int:
-    """Rounded to six places first, so that 99.999... from a division is not cut to 99."""
+    """Round down to whole tonnes. Round to six places first, so that 99.999... from a division is not cut to 99."""
     rounded = reductions.quantize(Decimal("0.000001"), context=_ROOMY)
     return int(rounded.to_integral_value(decimal.ROUND_FLOOR))
 
 
 def show(number: Decimal, digits: int = 7) -> str:
-    """A number for reading: grouped in threes, `digits` significant digits, and never fewer than two decimals cut."""
+    """Return a number for reading: grouped in threes, `digits` significant digits, and never fewer than two decimals
+    cut.
+    """
     if not number:
         return "0"
     places = max(2, digits - 1 - number.adjusted())

@@ -186,7 +186,7 @@ class Unscaling:
         return named
 
     def of(self, root: Value) -> Value:
-        """May raise ArithmeticError."""
+        """Return the value as it is with the figures of the even spread. This may raise ArithmeticError."""
         for value in _in_order(root, self._needs, self._done):
             self._done[id(value)] = self._unscaled(value)
         return self._done[id(root)]

@@ -51,7 +51,7 @@ class Window:
 
 @attrs.frozen
 class Period:
-    """Both dates are included."""
+    """A stretch of days. Both dates are included."""
 
     start: date
     end: date
@@ -79,7 +79,7 @@ class Period:
         return self._anniversary(1) == self.end + _DAY
 
     def is_as_long_as(self, other: Period) -> bool:
-        """Whether both have as many days, or as many twelve months, leap or not."""
+        """Return whether both have as many days, or as many twelve months, leap or not."""
         years, days = self.years_and_days
         return self.day_count == other.day_count or (not days and other.years_and_days == (years, 0))
 
@@ -96,12 +96,12 @@ class Period:
         return years, (after - self._anniversary(years)).days
 
     def twelve_months(self) -> list[Period]:
-        """Each twelve months from the start, and then what is left over."""
+        """Return each twelve months from the start, and then what is left over."""
         years, days = self.years_and_days
         return self._cut_at(map(self._anniversary, range(1, years + bool(days))))
 
     def calendar_years(self) -> list[Period]:
-        """The part of the period in each calendar year."""
+        """Return the part of the period in each calendar year."""
         return self._cut_at(date(year + 1, 1, 1) for year in range(self.start.year, self.end.year))
 
     def _cut_at(self, starts: Iterable[date]) -> list[Period]:
@@ -109,17 +109,17 @@ class Period:
         return [*(Period(first, next_ - _DAY) for first, next_ in pairwise(firsts)), Period(firsts[-1], self.end)]
 
     def shared_with(self, other: Period) -> Period | None:
-        """The days that are in both."""
+        """Return the days that are in both."""
         start, end = max(self.start, other.start), min(self.end, other.end)
         return Period(start, end) if start <= end else None
 
     def shared_by_days(self, amount: Decimal) -> dict[int, Decimal]:
-        """Each calendar year's share of an amount. The shares add up to it exactly."""
+        """Return each calendar year's share of an amount. The shares add up to it exactly."""
         shares = (EXACT.multiply(amount, days.day_count) for days in self.calendar_years())
         return self.by_year([CONTEXT.divide(share, self.day_count) for share in shares], amount)
 
     def by_year(self, shares: Sequence[Decimal], total: Decimal) -> dict[int, Decimal]:
-        """The shares under their calendar years. The last that is not zero takes up what all lost in rounding."""
+        """Put the shares under their calendar years. The last that is not zero takes up what all lost in rounding."""
         last = max((at for at, share in enumerate(shares) if share), default=0)
         rest = EXACT.subtract(total, add_exactly(shares[:last]))
         return dict(enumerate([*shares[:last], rest, *shares[last + 1 :]], self.start.year))
@@ -127,7 +127,7 @@ class Period:
     def finest_parts(
         self, by_year: Iterable[Decimal], by_twelve_months: Sequence[Decimal] = ()
     ) -> list[tuple[Period, Decimal]]:
-        """An amount between each New Year and each anniversary, from its totals between those of each kind."""
+        """Return an amount between each New Year and each anniversary, from its totals between those of each kind."""
         so_far = {self.start - _DAY: ZERO}
         for parts, amounts in ((self.twelve_months(), by_twelve_months), (self.calendar_years(), by_year)):
             so_far |= zip((part.end for part in parts), accumulate(amounts, EXACT.add), strict=False)
@@ -135,7 +135,8 @@ class Period:
         return [(Period(last + _DAY, end), EXACT.subtract(so_far[end], so_far[last])) for last, end in ends]
 
     def amount_in(self, other: Period, parts: Iterable[tuple[Period, Decimal]]) -> Decimal:
-        """How much of an amount, which is known for these parts of this period, stands for another period's days.
+        """Return how much of an amount, which is known for these parts of this period, stands for another period's
+        days.
 
         A day of this period has its own part's daily rate, and any other day that of the nearest year.
         """
@@ -161,14 +162,17 @@ class Period:
         )
 
     def name_of(self, part: Period) -> str:
-        """A part of this period as a term is marked with it: a calendar year, or two dates. Empty for the whole."""
+        """Return a part of this period as a term is marked with it: a calendar year, or two dates.
+
+        Empty for the whole.
+        """
         if part == self:
             return ""
         year = Period(date(part.start.year, 1, 1), date(part.start.year, 12, 31))
         return str(part.start.year) if part == self.shared_with(year) else str(part)
 
     def part_named(self, name: str) -> Period:
-        """The reverse of `name_of`. Raises ValueError for any other text."""
+        """Return the part that `name_of` gave this name. Raise ValueError for any other text."""
         if not name:
             return self
         first, _, last = name.partition(" to ")
@@ -178,14 +182,14 @@ class Period:
         return part
 
     def common_days(self, part: Period) -> int:
-        """The days of a part, without the leap days of this period's whole years, so that each of those has 365."""
+        """Return the days of a part, without the leap days of this period's whole years, so that each has 365."""
         left_over = self._anniversary(self.years_and_days[0])
         leap_days = (date(year, 2, 29) for year in range(part.start.year, part.end.year + 1) if isleap(year))
         return part.day_count - sum(part.start <= day <= part.end and day < left_over for day in leap_days)
 
     @property
     def _days_of_common_years(self) -> Value:
-        """Without the leap days of its whole years, so that each of those is 365 days. It only scales a figure."""
+        """The days without the leap days of its whole years, so that each of those has 365. It only scales a figure."""
         days = self.days
         days.nature = ""
         if not (leap_days := self.day_count - self.common_days(self)):
@@ -194,7 +198,8 @@ class Period:
         return days - constant(leap_days, "d")
 
     def share_of(self, yearly: Value) -> Value:
-        """A yearly reference figure for this period: whole for each twelve months, and by days / 365 for the rest.
+        """Return a yearly reference figure for this period: whole for each twelve months, and by days / 365 for the
+        rest.
 
         A figure that is already the period's, as readings are, is not scaled. A part year gets a warning.
         """
@@ -215,7 +220,7 @@ class Period:
         return scaled
 
     def as_yearly(self, figure: Value) -> Value:
-        """The period's own figure at its yearly rate, so that it can stand beside figures for a year."""
+        """Return the period's own figure at its yearly rate, so that it can stand beside figures for a year."""
         if self.is_year:
             return figure
         rate = figure * constant(365, "d") / self._days_of_common_years
@@ -257,7 +262,7 @@ class Period:
         return Window((self.span,))
 
     def edges(self, interval: Interval) -> list[datetime]:
-        """Where each row of a series starts, and where the last one ends. Every day has 24 hours."""
+        """Return where each row of a series starts, and where the last one ends. Every day has 24 hours."""
         first, last = self.span
         if interval == "hour":
             return list(accumulate(repeat(timedelta(hours=1), self.day_count * 24), add, initial=first))
@@ -270,7 +275,7 @@ class Period:
 
 
 def figure_for(figure: Value, period: Period | None = None) -> Value:
-    """An input as it is in another part of the project file's period or, with no `period`, in all of it.
+    """Return an input as it is in another part of the project file's period or, with no `period`, in all of it.
 
     The hooks are run for one year at a time. This is for the rare equation that needs the other years too.
     """
@@ -278,5 +283,5 @@ def figure_for(figure: Value, period: Period | None = None) -> Value:
 
 
 def show_moment(moment: datetime) -> str:
-    """As people write it: 3 March 2024, 14:00."""
+    """Return a moment as people write it: 3 March 2024, 14:00."""
     return f"{moment.day} {moment:%B %Y, %H:%M}" + (f":{moment.second:02}" if moment.second else "")

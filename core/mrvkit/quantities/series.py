@@ -21,13 +21,13 @@ _SECOND = timedelta(seconds=1)
 
 
 def resolution_of(value: Value) -> Interval:
-    """The interval of a series' rows or of an input's readings; "period" for a plain figure."""
+    """Return the interval of a series' rows or of an input's readings; "period" for a plain figure."""
     name = value.interval or (value.metered.resolution if value.metered else "period")
     return next(interval for interval in INTERVALS if interval == name)
 
 
 def by_interval(value: Value, interval: Interval) -> Value:
-    """An input's readings as a series, or the input itself if it is a plain figure."""
+    """Return an input's readings as a series, or the input itself if it is a plain figure."""
     if value.metered is None or interval == "period":
         return value
     if INTERVALS.index(value.metered.finest) > INTERVALS.index(interval):
@@ -38,7 +38,7 @@ def by_interval(value: Value, interval: Interval) -> Value:
 
 
 def together(amount: Value, *levels: Value) -> list[Value]:
-    """An amount and the temperatures or pressures that go with it, row by row as the amount was read.
+    """Return an amount and the temperatures or pressures that go with it, row by row as the amount was read.
 
     If the amount is a plain total, the others stay the period's averages.
     """
@@ -66,7 +66,7 @@ def warn_if_finer(level: Value, interval: Interval) -> None:
 
 
 def total(series: Value) -> Value:
-    """The sum of the rows of a series of amounts."""
+    """Return the sum of the rows of a series of amounts."""
     if not series.interval:
         return series
     if not series.summable:
@@ -77,7 +77,7 @@ def total(series: Value) -> Value:
 
 
 def average(series: Value, period: Period) -> Value:
-    """The mean over time of a series of levels."""
+    """Return the mean over time of a series of levels."""
     if not isinstance(series.data, tuple):
         return series
     if series.interval == "month":
@@ -102,7 +102,7 @@ def _by_days(figure_in: Callable[[Period], Value], period: Period) -> Value:
 
 
 def share_in(window: Window, period: Period, interval: Interval, label: str = "") -> Value:
-    """For each row, the fraction of it that lies in the window."""
+    """Return, for each row, the fraction of it that lies in the window."""
     if interval == "period":
         return _by_days(partial(_share_of_hours, window, label=label), period)
     info = {"symbol": "s_in", "label": label, "description": f"Share of each {interval} that counts"}
@@ -110,7 +110,10 @@ def share_in(window: Window, period: Period, interval: Interval, label: str = ""
 
 
 def _share_of_hours(window: Window, period: Period, label: str) -> Value:
-    """It is a level that steps between 0 and 1, so that a factor is taken on the days that count."""
+    """Return the share of each row's hours that count.
+
+    It is a level that steps between 0 and 1, so that a factor is taken on the days that count.
+    """
     inside = window.after(period.span[0]).before(period.span[1])
     info = {"symbol": "h_in", "label": label, "description": "Hours that count"}
     hours = Value("constant", CONTEXT.divide(Decimal(inside.seconds), 3600), parse_unit("h"), (), info)
@@ -147,7 +150,9 @@ def _shares(window: Window, period: Period, interval: Interval) -> tuple[Decimal
 
 
 def during(amount: Value, window: Window, period: Period, label: str = "") -> Value:
-    """How much of an amount falls in the window: those rows of its readings, or of a total, their share of the time."""
+    """Return how much of an amount falls in the window: those rows of its readings, or of a total, their share of the
+    time.
+    """
     if window == period.window:
         return total(amount)
     interval = resolution_of(amount)

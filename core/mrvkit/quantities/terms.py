@@ -32,14 +32,14 @@ def _decimal(number: int | str | Decimal) -> Decimal:
 
 
 def constant(number: int | str | Decimal, unit: str = "") -> Value:
-    """A number that is part of a formula, such as the 44 of 44/12."""
+    """Return a number that is part of a formula, such as the 44 of 44/12."""
     return Value("constant", _decimal(number), parse_unit(unit))
 
 
 def cited(
     symbol: str, number: int | str | Decimal, unit: str, source: str, description: str = "", *, label: str = ""
 ) -> Value:
-    """A figure that a text prescribes. It is listed among the defaults used, with `source` as its citation."""
+    """Return a figure that a text prescribes. It is listed among the defaults used, with `source` as its citation."""
     info = {"symbol": symbol, "label": label, "source": source, "description": description}
     return Value("default", _decimal(number), parse_unit(unit), (), info)
 
@@ -80,7 +80,7 @@ def lookup(
     source: str,
     label: str = "",
 ) -> Value:
-    """The result of code that the graph cannot express, such as a steam table, recorded with its arguments.
+    """Return the result of code that the graph cannot express, such as a steam table, recorded with its arguments.
 
     `function` gets each argument's number in that argument's unit, and is called for each row of a series.
     """
@@ -91,7 +91,7 @@ def lookup(
 
 
 def add_up(values: Iterable[Operand], unit: str = "") -> Value:
-    """The sum of any number of values; with none, zero in `unit`."""
+    """Return the sum of any number of values; with none, zero in `unit`."""
     addends = list(values)
     if len(addends) > 1:
         return combine("sum", addends)

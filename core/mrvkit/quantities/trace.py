@@ -12,8 +12,30 @@ import attrs
 
 from mrvkit.notices import Dates, Keys, Notice
 from mrvkit.quantities.numbers import CONTEXT
-from mrvkit.quantities.selected import Selected
 from mrvkit.quantities.value import RUNNING, Arithmetic, Value
+
+
+@attrs.frozen
+class SelectedItem:
+    """One item of a list. `date` is the one that the item was sorted or selected by, if any."""
+
+    name: str
+    included: bool
+    reason: str
+    date: str = ""
+
+
+@attrs.frozen
+class Selected:
+    """The items in the order in which they were looked at. `ref` is the place in the text that selects them."""
+
+    title: str
+    ref: str
+    items: tuple[SelectedItem, ...]
+
+    @property
+    def summary(self) -> str:
+        return f"{sum(item.included for item in self.items):,} of {len(self.items):,} are in"
 
 
 @attrs.frozen
@@ -76,7 +98,7 @@ class Trace(Arithmetic):
     rows: dict[str, tuple[str, str]] = attrs.Factory(dict)  # by key: the file and the row that an item was read from
 
     def for_a_run(self) -> Trace:
-        """For one run of the hooks: it shares what is known of the inputs, and has notes of its own."""
+        """Return a trace for one run of the hooks. It shares what is known of the inputs, and has notes of its own."""
         return Trace(
             free_units=self.free_units,
             sections=self.sections,

@@ -114,13 +114,13 @@ class Unit:
 
     @is_rate.default
     def _is_rate(self) -> bool:
-        """Whether this is a power, or an amount per second, minute, hour or day."""
+        """Return whether this is a power, or an amount per second, minute, hour or day."""
         is_power = bool(self.dimension) and self.dimension == _definition("W")[1]
         return is_power or any((time, -1) in self.powers for time in ("s", "min", "h", "d"))
 
     @is_ratio.default
     def _is_ratio(self) -> bool:
-        """Whether this is one amount per another, as kWh/t and t/t are, and not per unit of time."""
+        """Return whether this is one amount per another, as kWh/t and t/t are, and not per unit of time."""
         divisors = {name for name, power in self.written or self.powers if power < 0}
         return self.text == "%" or (bool(divisors - {"yr"}) and not self.is_rate)
 
@@ -156,7 +156,7 @@ def _definition(name: str) -> tuple[Fraction, Powers]:
 
 
 def unit_names() -> list[str]:
-    """One spelling of each unit, with those of one kind together and the smallest first."""
+    """Return one spelling of each unit, with those of one kind together and the smallest first."""
     names = {name for name, _, _ in _defined().values() if not name.startswith(("delta_", "hundred_", "one"))}
     return sorted(names, key=lambda name: (_definition(name)[1], _definition(name)[0], name))
 
@@ -207,7 +207,7 @@ def _merged(powers: Powers) -> Powers:
 
 @lru_cache(maxsize=4096)
 def compose(powers: Powers) -> Unit:
-    """The product of defined units; those that appear above and below cancel."""
+    """Return the product of defined units; those that appear above and below cancel."""
     powers = _merged(powers)
     size, dimension = Fraction(1), []
     for name, power in powers:
@@ -220,7 +220,7 @@ def compose(powers: Powers) -> Unit:
 
 @lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit:
-    """All that follows a slash divides, as engineers mean by "kJ/kg K"."""
+    """Read a unit's text. All that follows a slash divides, as engineers mean by "kJ/kg K"."""
     if len(text) > _LONGEST:
         raise UnitError("the unit is too long to be one", "write one number, then its unit, as in '1850 kW'")
     spelled = unicodedata.normalize("NFKC", re.sub("⁻", "^-", text).replace("º", "°").replace("˚", "°")).strip()
@@ -262,7 +262,7 @@ def _kind_of(powers: Powers) -> str:
 
 
 def _factors(words: list[str]) -> list[tuple[str, int]]:
-    """Without the name of a material that follows a mass or a volume."""
+    """Return a unit's factors, without the name of a material that follows a mass or a volume."""
     factors: list[tuple[str, int]] = []
     for word in words:
         follows_amount = _kind_of(tuple(factors)) in ("mass", "volume")
@@ -279,7 +279,7 @@ def _factors(words: list[str]) -> list[tuple[str, int]]:
 
 @lru_cache(maxsize=4096)
 def product(left: Unit, right: Unit, power: int = 1) -> Unit:
-    """left * right ** power."""
+    """Return the unit left * right ** power."""
     for unit in (left, right):
         if unit.zero or unit.is_temperature:
             raise UnitError(

@@ -136,11 +136,11 @@ class Value:
         return Value("convert", data, target, (self,), {"scale": scale}, self.interval, self.summable)
 
     def fits(self, unit: str) -> bool:
-        """Whether this is the same kind of quantity as `unit`."""
+        """Return whether this is the same kind of quantity as `unit`."""
         return self.unit.fits(parse_unit(unit))
 
     def inputs(self) -> Iterator[Value]:
-        """The inputs and defaults that this is computed from."""
+        """Yield the inputs and defaults that this is computed from."""
         seen, pending = set(), [self]
         while pending:
             value = pending.pop()
@@ -176,7 +176,7 @@ class Value:
         return _product("divide", self, divisor, product(self.unit, divisor.unit, -1))
 
     def __pow__(self, other: Operand) -> Value:
-        """A quantity with a unit takes only a whole number as its exponent."""
+        """Raise to a power. A quantity with a unit takes only a whole number as its exponent."""
         if isinstance(other, int):
             return operate("power", [self, as_value(other)], product(PLAIN, self.unit, other))
         return operate("power", [self.to(PLAIN), as_value(other).to(PLAIN)], PLAIN)
@@ -248,7 +248,7 @@ def _nature_of(op: str, args: Sequence[Value]) -> Timing:
 
 
 def bound_of(value: Value) -> tuple[Value, Value]:
-    """Of a minimum or a maximum of amounts: the one that it starts from, and the one that it takes.
+    """Return the amount that a minimum or a maximum starts from, and the one that it takes.
 
     It starts from zero if that is among them, and otherwise from the first that is no yearly reference. What lies
     between the two is the excess, which the twelve months decide as a whole.
@@ -293,7 +293,7 @@ def for_all_days(_: object) -> NoReturn:
 
 
 def as_value(operand: Operand, unit_of_zero: Unit = PLAIN) -> Value:
-    """A bare zero is zero of anything; any other bare number has no unit."""
+    """Return a number as a `Value`. A bare zero is zero of anything; any other bare number has no unit."""
     if isinstance(operand, Value):
         return operand
     if isinstance(operand, bool) or not isinstance(operand, int | Decimal):
@@ -302,7 +302,7 @@ def as_value(operand: Operand, unit_of_zero: Unit = PLAIN) -> Value:
 
 
 def aligned(operands: Iterable[Operand]) -> list[Value]:
-    """The operands in one unit: that of the first, or none if they are ratios."""
+    """Return the operands in one unit: that of the first, or none if they are ratios."""
     given = list(operands)
     if given and isinstance(first := given[0], Value):
         alike = [one for one in given if isinstance(one, Value) and one.unit is first.unit]
@@ -319,7 +319,7 @@ def aligned(operands: Iterable[Operand]) -> list[Value]:
 
 
 def combine(op: str, operands: Iterable[Operand]) -> Value:
-    """An operation on quantities of one kind."""
+    """Apply an operation to quantities of one kind."""
     values = aligned(operands)
     unit = values[0].unit
     if op not in ("min", "max"):

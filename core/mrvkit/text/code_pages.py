@@ -26,7 +26,10 @@ _KOREAN = "일자시간날짜전력량발사용계측검침값합누적단위월
 
 
 def _by_character(encoding: str, frequent: str, first: int, last: int) -> Callable[[str], float]:
-    """`first` and `last` bound the codes of the page's everyday characters."""
+    """Return a test of how much a text looks as if it were in this code page.
+
+    `first` and `last` bound the codes of the page's everyday characters.
+    """
 
     def likeness(text: str) -> float:
         if not re.search("[\u4e00-\ud7a3]{2}", text) or _INSIDE_LATIN.search(text):
@@ -68,7 +71,10 @@ _LIKENESS = {
 
 
 def likeliest_page(read_as: Callable[[str], str | None]) -> str:
-    """`read_as` gives the file's text in an encoding, or None if it is not in that one."""
+    """Return the code page that a file is most likely in.
+
+    `read_as` gives the file's text in an encoding, or None if it is not in that one.
+    """
     thai, japanese = read_as("cp874"), read_as("cp932")
     usual = "cp932" if japanese and read_as("cp1252") is None else "cp1252"
     if thai and _THAI.search(thai) and not _JOINED_TO_LATIN.search(thai):

@@ -58,7 +58,7 @@ _SPLIT = re.compile(
 )
 _TIME = re.compile(
     r"(?P<half>午[前後])?\s*(?P<hour>\d{1,2})(?:(?:[:.時h]|(?=\d\d(?:\d\d)?(?!\d)))(?P<minute>[0-5]\d)?分?"
-    r"(?:[:.]?(?P<second>[0-5]\d)秒?(?P<fraction>[.,]\d+)?)?)?\s*(?:(?P<am>[AP])\.?M\.?)?\s*(?P<rest>.*)"
+    r"(?:[:.]?(?P<second>[0-5]\d|60)秒?(?P<fraction>[.,]\d+)?)?)?\s*(?:(?P<am>[AP])\.?M\.?)?\s*(?P<rest>.*)"
 )
 RANGE_END = re.compile(r"(?:[-–—~〜]|TO)\s*\d{1,2}(?:[:.時]\d\d(?::\d\d)?|時)?")
 _FRACTION_OF_DAY = re.compile(r"0[.,]\d{3,20}|0[.,]5")
@@ -206,7 +206,7 @@ def time_of_day(text: str, ranges: bool = False) -> TimeOfDay | None:
         hour = hour % 12 + 12 * (half in ("P", "午後"))
     seconds = hour * _HOUR + int(match["minute"] or 0) * 60 + int(match["second"] or 0)
     seconds += (match["fraction"] or ".0")[1] >= "5"
-    if seconds > _DAY:
+    if seconds >= _DAY + 60:  # a logger may write 24:00:03 for the end of its day
         return None
     if rest in ("", "CET/CEST", "EET/EEST", "WET/WEST") or (ranges and RANGE_END.fullmatch(rest)):
         return seconds, None

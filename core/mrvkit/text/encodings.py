@@ -21,7 +21,7 @@ _ASCII = bytes(range(32, 127)).replace(b"\\", b"")
 
 
 def encoding_named(name: str, key: str) -> str:
-    """Python's name for an encoding that a user states."""
+    """Return Python's name for an encoding that a user states."""
     with suppress(LookupError, ValueError):
         found = codecs.lookup(re.sub(r"(?i)^(?:windows[- ]?)?(?=\d+$)", "cp", name.strip())).name
         if found.startswith(("utf-8", "utf-16", "utf-32")) or _ASCII.decode(found) == _ASCII.decode():
@@ -32,7 +32,7 @@ def encoding_named(name: str, key: str) -> str:
 
 
 def detect_encoding(data: bytes, complete: bool = True) -> str:
-    """The encoding of a file, or with `complete` false, of its first part."""
+    """Return the encoding of a file, or with `complete` false, of its first part."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -54,7 +54,9 @@ def detect_encoding(data: bytes, complete: bool = True) -> str:
 
 
 def decode(data: bytes, file: str, encoding: str = "") -> tuple[str, str]:
-    """The text, with every line ending as a line feed, and the encoding that it was in: that given, or else found."""
+    """Return the text, with every line ending as a line feed, and the encoding that it was in: that given, or else
+    found.
+    """
     cause = f"this is not a text file in {encoding or 'any known encoding'}"
     encoding = encoding or detect_encoding(data)
     try:

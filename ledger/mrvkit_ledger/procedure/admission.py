@@ -10,7 +10,7 @@ from decimal import Context, Decimal
 from typing import Any
 
 from mrvkit import Calculation, Notice, Period, UnitError
-from mrvkit.analysis.figures import inputs_in
+from mrvkit.analysis.same_days import inputs_in
 from mrvkit.declarations.tables import fold
 from mrvkit.notices import item_labels
 from mrvkit.quantities.numbers import CONTEXT, exact_text
@@ -22,9 +22,9 @@ from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.alerts import Measurements, ledger_alerts
 from mrvkit_ledger.state import kinds, lookup
-from mrvkit_ledger.state.figures import Figure, overlap, period_from
 from mrvkit_ledger.state.history import forward_actions_due
 from mrvkit_ledger.state.lookup import published_in
+from mrvkit_ledger.state.recorded_figures import Figure, overlap, period_from
 from mrvkit_ledger.store import Ledger
 
 
@@ -35,7 +35,10 @@ def filing_for(
     supersedes: int | None = None,
     reason: str | None = None,
 ) -> dict[str, Any]:
-    """What to file with the entry. `calculation` is its body, which is read only if there is a plan to compare."""
+    """Return what to file with the entry.
+
+    `calculation` is its body, which is read only if there is a plan to compare.
+    """
     filing: dict[str, Any] = {"project_key": key_of(facts.project)} | correction(supersedes, reason)
     warnings: list[Notice] = []
     if supersedes is not None:
@@ -54,7 +57,7 @@ def filing_for(
 
 
 def _days_dropped(ledger: Ledger, facts: Measurements, supersedes: int | None) -> list[Notice]:
-    """A plan replaces, whole, each plan that shares a day with it."""
+    """Warn of days that would be left with no plan. A plan replaces, whole, each plan that shares a day with it."""
     warnings, new, day = [], facts.period, timedelta(days=1)
     for plan in _plans_at_the_edges(ledger, facts.project, new):
         old = plan.period
@@ -70,7 +73,7 @@ def _days_dropped(ledger: Ledger, facts: Measurements, supersedes: int | None) -
 
 
 def _plans_at_the_edges(ledger: Ledger, project: str, period: Period) -> Iterator[Figure]:
-    """The plans that stand on the period's first and last days."""
+    """Yield the plans that stand on the period's first and last days."""
     numbers = (lookup.latest_plan_in(ledger, project, Period(day, day)) for day in (period.start, period.end))
     for number in dict.fromkeys(filter(None, numbers)):
         with reading(entry := ledger.entry(number)):
@@ -151,7 +154,7 @@ def _against_the_plan(ledger: Ledger, facts: Measurements, calculation: str) -> 
 
 
 def _agreement_for(ledger: Ledger, facts: Measurements) -> Entry | None:
-    """The latest that was made for this time or, failing that, the latest of all."""
+    """Return the latest monitoring plan that was agreed for this time or, failing that, the latest of all."""
     agreements = list(lookup.entries_of(ledger, facts.project, kinds.AGREEMENT))
     for agreement in reversed(agreements):
         with reading(agreement):
@@ -168,7 +171,10 @@ _SHOWN = Context(prec=28)  # without the noise of taking a figure for some of it
 
 
 def deviations(plan: Json, monitored: Json, named: str) -> Iterator[Notice]:
-    """`named` is what to call the plan."""
+    """Yield a warning for each way in which a monitored entry departs from its plan.
+
+    `named` is what to call the plan.
+    """
     before, now = _setup(plan), _setup(monitored)
     for key in {**before, **now}:
         shared = not key.startswith("tables.") or (key in before and key in now)
@@ -195,12 +201,12 @@ def deviations(plan: Json, monitored: Json, named: str) -> Iterator[Notice]:
 
 
 def _stated(body: Json) -> Iterator[Json]:
-    """Without a figure that only joins its years, which are listed themselves."""
+    """Yield the inputs, without a figure that only joins its years, which are listed themselves."""
     return (item for item in body["inputs"] if item["origin"] != "by_year")
 
 
 def _for_its_years(plan: Json, monitored: Json) -> Iterator[Json]:
-    """The plan's inputs for the monitored years. Where the monitored file has one plain figure, so has this."""
+    """Yield the plan's inputs for the monitored years. Where the monitored file has one plain figure, so has this."""
     period = monitored["project"]["period"]
     years = [str(year) for year in range(int(period["start"][:4]), int(period["end"][:4]) + 1)]
     made_up, still = ({item["part_of"] for item in body["inputs"] if "part_of" in item} for body in (plan, monitored))
@@ -234,12 +240,12 @@ def _setup(body: Json) -> dict[str, str]:
 
 
 def _table_text(table: Json) -> str:
-    """A user's table has its content's hash for a version, wherever it lies."""
+    """Name a table by its version. A user's table has its content's hash for a version, wherever it lies."""
     return f"version {table['version']}" if table.get("file") else f"{table['id']}@{table['version']}"
 
 
 def _inputs(items: Iterable[Json]) -> dict[tuple[str, str, int], Json]:
-    """By key and label, so that the order of a list makes no difference."""
+    """Return the inputs by key and label, so that the order of a list makes no difference."""
     seen: Counter[tuple[str, str]] = Counter()
     found = {}
     for item in items:

@@ -32,9 +32,9 @@ from mrvkit_ledger.schema import (
     WHOLE_TONNES,
 )
 from mrvkit_ledger.state import lookup
-from mrvkit_ledger.state.figures import Figure
 from mrvkit_ledger.state.kinds import EXTERNAL, FIGURES
 from mrvkit_ledger.state.lookup import NOT_SUPERSEDED, numbers_of
+from mrvkit_ledger.state.recorded_figures import Figure
 from mrvkit_ledger.store import Ledger
 
 _FINGERPRINT_DIGITS = 5
@@ -153,7 +153,10 @@ _ONCE = (
 
 
 def similar_id(ledger: Ledger, project: str) -> list[Notice]:
-    """ridge_wind looks like ridge-wind, but plant-1-2 does not look like plant-12."""
+    """Return an alert if an earlier project has nearly the same id.
+
+    ridge_wind looks like ridge-wind, but plant-1-2 does not look like plant-12.
+    """
     key, loose = key_of(project), person_key(project)
     alike = (
         number
@@ -216,7 +219,10 @@ _THOUSANDFOLD = 300
 def ledger_alerts(
     ledger: Ledger, facts: Measurements, but: int | None = None, *, is_recorded: bool = False
 ) -> list[Notice]:
-    """`but` is an entry to pass over: the one that is superseded or, if it `is_recorded`, this figure's own."""
+    """Return the alerts that a figure gets from the other entries.
+
+    `but` is an entry to pass over: the one that is superseded or, if it `is_recorded`, this figure's own.
+    """
     alerts = [*similar_id(ledger, facts.project), *_larger_than_any(facts)]
     if facts.stage == "monitored":
         others = [ledger.entry(number) for number in lookup.latest_monitored(ledger, facts.project, but)]
@@ -226,7 +232,7 @@ def ledger_alerts(
 
 
 def alerts_at_sign_off(ledger: Ledger, entry: Entry, registry: Registry | None = None) -> list[str]:
-    """Those that were recorded. An entry from before there were alerts gets its checks now."""
+    """Return an entry's recorded alerts. An entry from before there were alerts gets its checks now."""
     stated = ledger.omissions.alerts.get(entry.number, ()) if ledger.omissions else ()
     with reading(entry):
         if entry.filing.get("screened"):
@@ -241,7 +247,7 @@ def alerts_at_sign_off(ledger: Ledger, entry: Entry, registry: Registry | None =
 
 
 def unscreened_alerts(ledger: Ledger, figures: Iterable[Figure]) -> list[Notice]:
-    """A warning for each alert that an entry of the first release would get today, and that nobody has accepted."""
+    """Return a warning for each alert that an entry of the first release would get today, unless it is accepted."""
     entries = [(figure, ledger.entry(figure.entry)) for figure in figures if figure.stage == "monitored"]
     return [
         notice_from_text(alert, "warning")
@@ -256,7 +262,7 @@ def unscreened_alerts(ledger: Ledger, figures: Iterable[Figure]) -> list[Notice]
 
 
 def _larger_than_any(facts: Measurements) -> Iterator[Notice]:
-    """A calculation has been compared with projects of its own kind. This is for another institution's figure."""
+    """Yield an alert if another institution's figure is larger than any project. A calculation has its own check."""
     if not facts.kind and (yearly := facts.reductions * 365 / facts.period.day_count) > _MOST_TONNES_A_YEAR:
         yield Notice.of(
             "larger-than-any-project",

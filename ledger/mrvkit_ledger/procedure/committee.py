@@ -30,7 +30,7 @@ _DAY = timedelta(days=1)
 
 @attrs.define(kw_only=True)
 class Term:
-    """Both dates are included."""
+    """A member's term of office. Both dates are included."""
 
     member: str
     start: date
@@ -85,12 +85,15 @@ class Committee:
         return next((term for term in self.in_office(day) if same_person(term.member, name)), None)
 
     def rules(self, day: date) -> Rules:
-        """Those with the latest date up to that day. Of two with one date, the later entry holds."""
+        """Return the rules in force on a day. Of two with one date, the later entry holds."""
         in_force = [(start, rules.entry, rules) for start, rules in self._rules if start <= day]
         return max(in_force, key=itemgetter(0, 1))[2] if in_force else Rules()
 
     def _undone_later(self, day: date, changes: Mapping[str, Any]) -> list[str]:
-        """Each entry holds all the rules, so one with a later date undoes a change that was recorded after it."""
+        """Warn if later rules undo these changes.
+
+        Each entry holds all the rules, so one with a later date undoes a change that was recorded after it.
+        """
         for start in sorted({start for start, _ in self._rules if start > day}):
             later = self.rules(start)
             if undone := [name.replace("_", "-") for name, value in changes.items() if getattr(later, name) != value]:
@@ -101,7 +104,7 @@ class Committee:
         return []
 
     def chair(self, day: date) -> str | None:
-        """The member last elected, until the term in which they were elected ends."""
+        """Return the member last elected, until the term in which they were elected ends."""
         held = [(self.term_of(member, on)) for _, on, member in self._elections if on <= day]
         return held[-1].member if held and held[-1] and held[-1].covers(day) else None
 
@@ -110,7 +113,7 @@ class Committee:
         return date.fromisoformat(self.meetings[-1].body["date"]) if self.meetings else None
 
     def last_annual_review(self, day: date) -> int | None:
-        """The latest year that the methodologies had been reviewed for."""
+        """Return the latest year that the methodologies had been reviewed for."""
         items = (
             item for meeting in self.meetings if meeting.body["date"] <= str(day) for item in meeting.body["items"]
         )
@@ -120,7 +123,7 @@ class Committee:
 
 
 def term_end(start: date) -> date:
-    """The day before the third anniversary; from 29 February, that is 28 February."""
+    """Return the day before the third anniversary; from 29 February, that is 28 February."""
     return date(start.year + TERM_YEARS, start.month, 1) + (start.day - 2) * _DAY
 
 
@@ -146,7 +149,7 @@ def appoint(ledger: Ledger, members: Sequence[str], start: date, actor: Actor) -
 
 
 def dismiss(ledger: Ledger, member: str, day: date, reason: str, actor: Actor) -> Entry:
-    """From `day` on, they are not a member. This also records a resignation."""
+    """End a member's term, so that they are not a member from `day` on. This also records a resignation."""
     reason = stated(reason, "the reason")
     with amending(ledger):
         committee = Committee.of(ledger)

@@ -20,7 +20,7 @@ from mrvkit_ledger.procedure.alerts import unscreened_alerts
 from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, lines_by
 from mrvkit_ledger.procedure.steps import Actor, append_step
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import period_json
+from mrvkit_ledger.state.recorded_figures import period_json
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["Disclosure", "prepare_disclosure", "record_disclosure"]
@@ -33,7 +33,10 @@ Share = tuple[int, int]
 
 @attrs.frozen(kw_only=True)
 class Disclosure:
-    """Only `summary` is public. `exposures` say which confidential figures a reader could work out from it."""
+    """A disclosure that is ready to be published.
+
+    Only `summary` is public. `exposures` say which confidential figures a reader could work out from it.
+    """
 
     summary: dict[str, Any]
     named: list[Share]
@@ -50,7 +53,7 @@ class Disclosure:
 
 
 def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosure:
-    """`withhold` are projects to treat as confidential this time. Records nothing."""
+    """Make a disclosure, and record nothing. `withhold` are projects to treat as confidential this time."""
     portfolio = Portfolio.of(ledger)
     ids = {key_of(history.id): history.id for history in portfolio.projects}
     for project in withhold:
@@ -85,7 +88,7 @@ def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosu
 
 
 def record_disclosure(ledger: Ledger, disclosure: Disclosure, actor: Actor, *, allow_inference: bool = False) -> Entry:
-    """Recorded, so that the next one can be checked against it."""
+    """Record a disclosure, so that the next one can be checked against it."""
     if not allow_inference:
         disclosure.refuse_exposures()
     with ledger.writing():
@@ -111,7 +114,10 @@ def _shares(lines: Iterable[Line]) -> list[Share]:
 
 
 def _summary(ledger: Ledger, portfolio: Portfolio, named: list[Line], hidden: list[Line]) -> dict[str, Any]:
-    """Confidential projects are in the yearly totals only: crossed with a country, a total would soon name one."""
+    """Return the public summary.
+
+    Confidential projects are in the yearly totals only: crossed with a country, a total would soon name one.
+    """
 
     def listed(lines: list[Line], dimension: str) -> list[dict[str, Any]]:
         return [
@@ -165,7 +171,10 @@ def _shares_in(entry: Entry, part: str) -> set[Share]:
 
 
 def _exposures(named: list[Share], hidden: list[Share], earlier: list[Entry], owners: Owners) -> list[str]:
-    """A reader can take what was ever named from a year's total, and one disclosure's total from another's."""
+    """Say which confidential figures a reader could work out.
+
+    A reader can take what was ever named from a year's total, and one disclosure's total from another's.
+    """
     known = set(named).union(*(_shares_in(entry, "named") for entry in earlier))
     sums = {f"disclosure {entry.number}": _shares_in(entry, "hidden") - known for entry in earlier}
     sums["this disclosure"] = set(hidden) - known

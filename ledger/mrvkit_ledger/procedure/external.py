@@ -17,8 +17,8 @@ from mrvkit_ledger.procedure.admission import filing_for
 from mrvkit_ledger.procedure.alerts import Measurements
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import period_json
 from mrvkit_ledger.state.lookup import amending
+from mrvkit_ledger.state.recorded_figures import period_json
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["ExternalFigure", "record_external"]
@@ -26,7 +26,10 @@ __all__ = ["ExternalFigure", "record_external"]
 
 @attrs.frozen(kw_only=True)
 class ExternalFigure:
-    """`reductions` are in tCO2e. `equivalence` says how the mechanism was found to be at least as good as J-MRV."""
+    """A figure that another institution calculated.
+
+    `reductions` are in tCO2e. `equivalence` says how the mechanism was found to be at least as good as J-MRV.
+    """
 
     project: str
     stage: Stage

@@ -13,8 +13,8 @@ from mrvkit_ledger.procedure.verification import RULE
 from mrvkit_ledger.signatures import Signer, signer_of
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.entry_states import state_in
-from mrvkit_ledger.state.figures import Figure, Finding
 from mrvkit_ledger.state.history import History, standing_figure
+from mrvkit_ledger.state.recorded_figures import Figure, Finding
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["Said", "Thread", "Verified", "finding_log", "project_threads", "threads_about", "threads_of"]
@@ -44,7 +44,10 @@ class Said:
 
 @attrs.frozen(kw_only=True)
 class Thread:
-    """`raised` and `closed` are None for a step that a bundle leaves out."""
+    """A finding with its answers and its closure.
+
+    `raised` and `closed` are None for a step that a bundle leaves out.
+    """
 
     project: str
     finding: Finding
@@ -66,7 +69,7 @@ class Thread:
 
 
 def finding_log(ledger: Ledger, project: str | None = None) -> list[Thread]:
-    """Those of one project, or else of all."""
+    """Return the findings of one project, or else of all."""
     if project is not None:
         return threads_of(ledger, History.of(ledger, project))
     projects = {entry.filing.get("project_key"): entry.project for entry in ledger.entries(kind=kinds.FINDING)}
@@ -76,7 +79,7 @@ def finding_log(ledger: Ledger, project: str | None = None) -> list[Thread]:
 
 
 def project_threads(ledger: Ledger, project: str) -> list[Thread]:
-    """Also for a bundle that has a project's findings, but none of its figures."""
+    """Return a project's findings, even from a bundle that has none of its figures."""
     history = History(id=project, omissions=ledger.omissions)
     for entry in lookup.entries_of(ledger, project, *kinds.OF_A_PROJECT):
         history.apply(entry)
@@ -102,7 +105,7 @@ def threads_of(ledger: Ledger, history: History) -> list[Thread]:
 
 
 def threads_about(ledger: Ledger, history: History, figure: Figure) -> list[Thread]:
-    """Those on the figure or on one that it corrects, and the forward actions that it has had to meet."""
+    """Return the findings on a figure or on one that it corrects, and the forward actions that it has had to meet."""
     previous = [
         other.sign_off or 0 for other in history.standing("monitored") if other.period.end < figure.period.start
     ]

@@ -8,7 +8,7 @@ from mrvkit import Calculation
 from mrvkit.errors import suggest
 from mrvkit_ledger.entry import CALCULATION, Entry
 from mrvkit_ledger.errors import bad_input
-from mrvkit_ledger.state.figures import CLARIFICATION, CORRECTIVE, FORWARD, TITLES, Finding
+from mrvkit_ledger.state.recorded_figures import CLARIFICATION, CORRECTIVE, FORWARD, TITLES, Finding
 
 __all__ = ["Finding", "finding_body"]
 
@@ -26,7 +26,7 @@ def finding_body(entry: Entry, text: str, kind: str, at: str) -> dict[str, Any]:
 
 
 def _place(calculation: Calculation, name: str) -> str:
-    """An input's key, however it was named, or else a term's name."""
+    """Return an input's key, however it was named, or else a term's name."""
     keys, names, nodes = [item.key for item in calculation.inputs], calculation.graph.names(), calculation.graph.nodes
     if key := next((key for key in (name, f"inputs.{name}") if key in keys), None):
         return key

@@ -18,9 +18,9 @@ from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
 from mrvkit_ledger.state import kinds, lookup
-from mrvkit_ledger.state.figures import Figure, amount_from, period_from, period_json
 from mrvkit_ledger.state.history import History
 from mrvkit_ledger.state.lookup import amending
+from mrvkit_ledger.state.recorded_figures import Figure, amount_from, period_from, period_json
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["Fund", "attach", "find_fund", "plan_fund"]
@@ -52,7 +52,7 @@ class Fund:
             )
 
     def unattributed(self, plans: Iterable[Figure]) -> dict[int, Decimal]:
-        """What its projects' plans leave of its total, in the years that they leave room in."""
+        """Return what its projects' plans leave of its total, in the years that they leave room in."""
         room, taken = self.period.shared_by_days(self.planned), ZERO
         for plan in plans:
             taken = EXACT.add(taken, plan.reductions)

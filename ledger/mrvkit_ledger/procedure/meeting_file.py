@@ -42,7 +42,7 @@ _MEETING: Readers = {
 
 @attrs.frozen(kw_only=True)
 class AgendaItem:
-    """`subject` has one of SUBJECTS as its only key."""
+    """One item of a meeting. `subject` has one of SUBJECTS as its only key."""
 
     subject: dict[str, Any]
     opinion: str = ""

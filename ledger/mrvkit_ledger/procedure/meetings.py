@@ -46,7 +46,7 @@ def hold_meeting(
 def minutes_of(
     ledger: Ledger, meeting: Meeting, *, supersedes: int | None = None, registry: Registry | None = None
 ) -> dict[str, Any]:
-    """What `hold_meeting` would record."""
+    """Return what `hold_meeting` would record."""
     committee, day = Committee.of(ledger), meeting.date
     _check_order(committee, meeting, supersedes)
     roll = _Roll({person_key(term.member): term.member for term in committee.in_office(day)})
@@ -102,7 +102,7 @@ class _Roll:
     names: dict[str, str]
 
     def spelled(self, name: str) -> str:
-        """As the member was appointed. A stranger's name is left for the rules to refuse."""
+        """Return a name as the member was appointed. A stranger's name is left for the rules to refuse."""
         return self.names.get(person_key(name), name)
 
     def of(self, names: Iterable[str]) -> frozenset[str]:
@@ -140,7 +140,7 @@ def _subject(
 
 
 def reviewed_entry(ledger: Ledger, number: int) -> Entry:
-    """An opinion is on a figure that stands: a project's, or a fund's planned total."""
+    """Return the entry that an opinion is on. It must be a project's figure or a fund's total that still counts."""
     entry, rule = ledger.entry(number), "Annex 1, V.1"
     if entry.kind != kinds.FUND:
         standing_figure(ledger, number, rule)

@@ -9,8 +9,8 @@ from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.errors import AgainstProcedure
 from mrvkit_ledger.procedure.verification import obstacle
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import Figure
 from mrvkit_ledger.state.history import History
+from mrvkit_ledger.state.recorded_figures import Figure
 
 
 def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) -> Iterator[NextStep]:

@@ -16,9 +16,9 @@ from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import period_json
 from mrvkit_ledger.state.history import History, standing_figure
 from mrvkit_ledger.state.lookup import amending
+from mrvkit_ledger.state.recorded_figures import period_json
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["Item", "agree_plan", "monitoring_plan", "report_change"]
@@ -43,7 +43,7 @@ class Item:
 def monitoring_plan(
     calculation: Calculation, methods: Mapping[str, str] | None = None, frequencies: Mapping[str, str] | None = None
 ) -> list[Item]:
-    """The monitored items, as the methodology would have them measured, unless given here by key or symbol."""
+    """Return the monitored items, each with the methodology's method unless one is given here by key or symbol."""
     if calculation.project.stage != "planned":
         raise AgainstProcedure("a monitoring plan is made from a planned entry", _RULE, "give a planned entry's number")
     items = [item for item in calculation.inputs if item.role == "monitored" and not item.part_of]

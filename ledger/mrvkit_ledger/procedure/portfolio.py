@@ -17,8 +17,8 @@ from mrvkit_ledger.integrity import check_link
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.funds import Fund
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import Figure
 from mrvkit_ledger.state.history import AgainstPlan, History
+from mrvkit_ledger.state.recorded_figures import Figure
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["Group", "Line", "Portfolio", "Totals", "grouped", "lines_by", "lines_of", "unattributed_lines"]
@@ -52,7 +52,10 @@ class Line:
 
 @attrs.define
 class Totals:
-    """In tCO2e. What is verified is also monitored, so the three are never added to each other."""
+    """The planned, monitored and verified reductions.
+
+    In tCO2e. What is verified is also monitored, so the three are never added to each other.
+    """
 
     planned: Decimal = ZERO
     monitored: Decimal = ZERO
@@ -72,7 +75,7 @@ class Totals:
 
     @classmethod
     def attributed(cls, lines: Iterable[Line]) -> Totals | None:
-        """The lender's part of these lines. None if none of them has a finance share."""
+        """Return the lender's part of these lines. None if none of them has a finance share."""
         shared = [attrs.evolve(line, reductions=line.attributed) for line in lines if line.finance_share is not None]
         return cls.of(shared) if shared else None
 
@@ -121,7 +124,7 @@ def grouped(lines: Iterable[Line], dimension: str) -> list[tuple[Any, Totals]]:
 
 
 def lines_by(lines: Iterable[Line], dimension: str) -> list[tuple[Any, list[Line]]]:
-    """In order, with the lines that have no such value last."""
+    """Group the lines by one dimension, in order, with those that have no such value last."""
     groups: dict[Any, list[Line]] = {}
     for line in lines:
         groups.setdefault(getattr(line, dimension), []).append(line)
@@ -154,7 +157,10 @@ class Group:
 
 @attrs.frozen(kw_only=True)
 class Portfolio:
-    """`entries` and `head` are the count and the last hash of the entries that were read."""
+    """All the projects and funds of a ledger.
+
+    `entries` and `head` are the count and the last hash of the entries that were read.
+    """
 
     as_of: date | None
     entries: int
@@ -166,7 +172,7 @@ class Portfolio:
 
     @classmethod
     def of(cls, ledger: Ledger, as_of: date | None = None) -> Portfolio:
-        """From the entries recorded by the end of `as_of`, in UTC. Their hashes and links are checked on the way."""
+        """Read the entries recorded by the end of `as_of`, in UTC. Their hashes and links are checked on the way."""
         projects: dict[str, History] = {}
         funds: dict[str, Fund] = {}
         count, head = 0, FIRST_PREVIOUS
@@ -232,7 +238,7 @@ class Portfolio:
         return Group.of(None, self.lines, self.against_plan())
 
     def figures(self) -> list[tuple[History, Figure]]:
-        """Those that count."""
+        """Return the figures that are not superseded, replaced or withdrawn, each with its project's history."""
         return [(history, figure) for history in self.projects for figure in history.figures.values() if figure.stands]
 
     def to_json(self) -> dict[str, Any]:

@@ -19,9 +19,9 @@ from mrvkit_ledger.procedure.portfolio import Group, Totals, lines_by, lines_of,
 from mrvkit_ledger.procedure.steps import Signer, signer_of
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.entry_states import EntryState, state_in
-from mrvkit_ledger.state.figures import Figure, period_json
 from mrvkit_ledger.state.history import History
 from mrvkit_ledger.state.lookup import last_disclosed
+from mrvkit_ledger.state.recorded_figures import Figure, period_json
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["FundStatus", "Opinion", "ProjectState", "Status", "status", "status_of_entry"]
@@ -56,7 +56,10 @@ class Opinion:
 
 @attrs.frozen(kw_only=True)
 class Status:
-    """`verifiers` are by the entry that they signed off. `disclosed` are the entries in the latest disclosure."""
+    """Where one project stands.
+
+    `verifiers` are by the entry that they signed off. `disclosed` are the entries in the latest disclosure.
+    """
 
     history: History
     verifiers: dict[int, Signer]

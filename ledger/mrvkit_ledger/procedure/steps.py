@@ -52,7 +52,10 @@ def append_step(
 
 
 def snapshots(paths: Sequence[Path]) -> list[Snapshot]:
-    """Evidence is stored under its own name, without the folders of the machine that it came from."""
+    """Copy the files of evidence.
+
+    Evidence is stored under its own name, without the folders of the machine that it came from.
+    """
     taken = [Files.in_folder(path.parent).open(path.name) for path in paths]
     by_name = {file.name: file for file in taken}
     if any(by_name[file.name].sha256 != file.sha256 for file in taken):
@@ -67,5 +70,5 @@ def stated(text: str, what: str) -> str:
 
 
 def latest_today() -> date:
-    """Today where it is latest, so that nobody's own date is refused as the future."""
+    """Return today's date where it is latest on Earth, so that nobody's own date is refused as the future."""
     return (datetime.now(UTC) + _EASTMOST).date()

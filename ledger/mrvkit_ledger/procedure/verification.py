@@ -19,9 +19,9 @@ from mrvkit_ledger.procedure.findings import finding_body
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
 from mrvkit_ledger.replaying import replay
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import CORRECTIVE, Figure, Finding
 from mrvkit_ledger.state.history import History, standing_figure
 from mrvkit_ledger.state.lookup import amending, published_in, successor_of
+from mrvkit_ledger.state.recorded_figures import CORRECTIVE, Figure, Finding
 from mrvkit_ledger.store import Ledger
 
 __all__ = [
@@ -99,7 +99,10 @@ def _shows_no_plan(history: History, figure: Figure) -> bool:
 
 
 def plan_is_unseen(history: History, figure: Figure) -> bool:
-    """Whether a bundle leaves out the monitoring plan, or may do so. The ledger that imports the sign-off has it."""
+    """Return whether a bundle leaves out the monitoring plan, or may do so.
+
+    The ledger that imports the sign-off has it.
+    """
     if not (omissions := history.omissions) or not _shows_no_plan(history, figure):
         return False
     return not omissions.stated or bool(omissions.about(figure.entry, kinds.AGREEMENT, kinds.ATTACHMENT))
@@ -116,7 +119,10 @@ class Step:
 
 
 def admit_step(ledger: Ledger, kind: str, number: int, actor: Actor) -> dict[str, Any]:
-    """The rules for a finding, a closure or a sign-off of entry `number`. Gives what to file with it, or raises."""
+    """Apply the rules for a finding, a closure or a sign-off of entry `number`.
+
+    Return what to file with it, or raise.
+    """
     if kind == kinds.CLOSURE:
         _check_closure(ledger, number, actor)
         return {}
@@ -169,7 +175,10 @@ def prepare_sign_off(
     registry: Registry | None = None,
     accept: Mapping[int, str] | None = None,
 ) -> Step:
-    """A replay can be long, so it runs before the ledger is locked. The rules are applied again after it."""
+    """Replay an entry, and return its sign-off without recording it.
+
+    A replay can be long, so it runs before the ledger is locked. The rules are applied again after it.
+    """
     admit_step(ledger, kinds.SIGN_OFF, number, actor)
     files, entry = snapshots(evidence), ledger.entry(number)
     depth, alerts = screened(ledger, number, registry)
@@ -180,7 +189,7 @@ def prepare_sign_off(
 
 
 def screened(ledger: Ledger, number: int, registry: Registry | None = None) -> tuple[int, list[str]]:
-    """The depth to which a figure replays, and its alerts. Raises if the replay differs."""
+    """Return the depth to which a figure replays, and its alerts. Raises if the replay differs."""
     outcome = replay(ledger, number, registry)
     if not outcome.identical:
         cause = f"entry {number} does not replay: {outcome.difference.rstrip('.')}"
@@ -237,7 +246,7 @@ def raise_finding(
 def prepare_finding(
     ledger: Ledger, number: int, text: str, *, evidence: Sequence[Path] = (), kind: str = CORRECTIVE, at: str = ""
 ) -> Step:
-    """`at` names the input or the term that it is about."""
+    """Return a finding without recording it. `at` names the input or the term that it is about."""
     text, files = stated(text, "the finding"), snapshots(evidence)
     history, _ = standing_figure(ledger, number, RULE)
     return Step(kinds.FINDING, history.id, finding_body(ledger.entry(number), text, kind, at), files)

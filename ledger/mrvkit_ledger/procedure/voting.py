@@ -91,7 +91,7 @@ class Sitting:
         raise refusal.advising(NextStep(Action.CHANGE_RULES, name=rule))
 
     def voters(self, conflicts: Set[str]) -> Set[str]:
-        """A chair who may not vote cannot vote for others either."""
+        """Return the members who may vote on an item. A chair who may not vote cannot vote for others either."""
         return (self.present if self.chair in conflicts else self.present | self.proxies) - conflicts
 
 

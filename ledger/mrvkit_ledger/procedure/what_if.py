@@ -16,7 +16,7 @@ from mrvkit_ledger.entry import Entry, reading
 from mrvkit_ledger.errors import Altered, LedgerError, bad_input
 from mrvkit_ledger.procedure.portfolio import Portfolio, Totals
 from mrvkit_ledger.replaying import Replayer
-from mrvkit_ledger.state.figures import Figure
+from mrvkit_ledger.state.recorded_figures import Figure
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["Move", "overrides_from", "total_change", "what_if"]
@@ -37,7 +37,10 @@ class Move:
 
 
 def total_change(moves: Sequence[Move]) -> Totals:
-    """Of the figures themselves: a fund's total takes up a change in its projects' plans."""
+    """Return the sum of the changes.
+
+    Of the figures themselves: a fund's total takes up a change in its projects' plans.
+    """
     return Totals(
         planned=add_exactly(move.change for move in moves if move.figure.stage == "planned"),
         monitored=add_exactly(move.change for move in moves if move.figure.stage == "monitored"),
@@ -46,7 +49,10 @@ def total_change(moves: Sequence[Move]) -> Totals:
 
 
 def overrides_from(registry: Registry, tables: Mapping[str, str], versions: tuple[str, ...] = ()) -> Overrides:
-    """`tables` maps a table in use to a CSV file or an installed table. `versions` are written as id@version."""
+    """Return what to calculate with in place of what the entries used.
+
+    `tables` maps a table in use to a CSV file or an installed table. `versions` are written as id@version.
+    """
     pins = {}
     for pin in versions:
         id_, _, version = (part.strip() for part in pin.partition("@"))

@@ -16,7 +16,7 @@ from typing import BinaryIO
 import attrs
 
 from mrvkit import InputError, Problem
-from mrvkit.files.snapshots import CHUNK_SIZE
+from mrvkit.files import CHUNK_SIZE
 from mrvkit_ledger.entry import Entry, canonical, parse_json
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.integrity import check_canonical, check_link, check_signature
@@ -41,7 +41,10 @@ def _altered_by(faults: tuple[type[Exception], ...], message: str) -> Iterator[N
 
 
 def open_zip(file: BinaryIO, shown_as: str) -> tuple[zipfile.ZipFile, bool]:
-    """Also tells if the zip's own bytes are whole. One that was packed again has no seal to show that."""
+    """Open a bundle's zip, and say whether its own bytes are whole.
+
+    Also tells if the zip's own bytes are whole. One that was packed again has no seal to show that.
+    """
     start, size = file.read(2), file.seek(0, os.SEEK_END)
     file.seek(max(0, size - form.SEAL_SIZE))
     tail = file.read()
@@ -129,7 +132,7 @@ class Archive:
             raise Altered(f"{form.MANIFEST} does not list the members of a bundle")
 
     def checked_entries(self) -> Iterator[Entry]:
-        """By its end, everything that is cheaper than a replay has been checked."""
+        """Yield the entries. By the end, everything that is cheaper than a replay has been checked."""
         unused, before = set(self.files), None
         for entry in self._entries():
             check_canonical(entry)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from importlib import resources
 from typing import Any, BinaryIO
 
-from mrvkit.files.snapshots import CHUNK_SIZE, LARGEST_FILE
+from mrvkit.files import CHUNK_SIZE, LARGEST_FILE
 from mrvkit_ledger.entry import CALCULATION, Entry, FileRef
 
 FORMAT = 2
@@ -39,7 +39,7 @@ def checker_source() -> bytes:
 
 
 def manifest_text(manifest: bytes) -> str:
-    """What is signed. With two lines it can never pass for a checkpoint."""
+    """Return what is signed. With two lines it can never pass for a checkpoint."""
     return f"mrvkit bundle\n{hashlib.sha256(manifest).hexdigest()}\n"
 
 
@@ -62,7 +62,7 @@ def is_page(name: str) -> bool:
 
 
 def seal(file: BinaryIO, size: int) -> bytes:
-    """The zip's comment: the hash of the `size` bytes before it, which covers what the manifest cannot."""
+    """Return the zip's comment: the hash of the `size` bytes before it, which covers what the manifest cannot."""
     digest = hashlib.sha256()
     file.seek(0)
     while size > 0 and (chunk := file.read(min(size, CHUNK_SIZE))):
@@ -72,7 +72,7 @@ def seal(file: BinaryIO, size: int) -> bytes:
 
 
 def excess_of_members(sizes: list[tuple[str, int]], packed: int) -> str:
-    """The limit that these members, by name and unpacked size, break; empty if none."""
+    """Return the limit that these members, by name and unpacked size, break; empty if none."""
     if len(sizes) > MOST_MEMBERS:
         return f"it has more than {MOST_MEMBERS:,} members"
     for name, size in sizes:
@@ -108,7 +108,10 @@ def _numbers(entry: Entry) -> Iterator[str]:
 
 
 def _steps(entry: Entry) -> int:
-    """A small graph could otherwise ask for hours of arithmetic on one long series."""
+    """Return the limit that an entry breaks, if any.
+
+    A small graph could ask for hours of arithmetic on a long series.
+    """
     lengths: list[int] = []
     steps = 0
     for node in entry.calculation.graph.nodes:

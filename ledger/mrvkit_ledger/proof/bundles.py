@@ -38,7 +38,7 @@ __all__ = ["BundleCheck", "BundleLedger", "Bundled", "entries_of", "verify_bundl
 
 @attrs.frozen(kw_only=True)
 class BundleCheck:
-    """`fault` names the first thing found altered, and then nothing was replayed."""
+    """The result of checking a bundle. `fault` names the first thing found altered, and then nothing was replayed."""
 
     fault: str = ""
     files: int = 0
@@ -83,7 +83,7 @@ class BundleLedger(Excerpt):
         self._closing.close()
 
     def consistency_from(self, earlier: int) -> list[bytes] | None:
-        """The proof that the ledger extends its first `earlier` entries, if the bundle has it or implies it."""
+        """Return the proof that the ledger extends its first `earlier` entries, if the bundle has it or implies it."""
         if earlier == self.size:
             return []
         if earlier in self.proofs:
@@ -176,7 +176,7 @@ class Bundled:
 
 
 def entries_of(ledger: Ledger, project: str) -> list[int]:
-    """The numbers of a project's entries of every kind, however its id was spelt."""
+    """Return the numbers of a project's entries of every kind, however its id was spelt."""
     key, names = key_of(project), ledger.project_ids()
     spellings = [name for name in names if key_of(name) == key]
     if not spellings:
@@ -254,7 +254,7 @@ def _prove(
     on_hash: OnHash | None,
     workers: int,
 ) -> _Proved:
-    """The proofs lead to the root of the first `size` entries, or else of them all."""
+    """Make the proofs, which lead to the root of the first `size` entries, or else of them all."""
     tree, ends = Tree(), {checkpoint.size for checkpoint in earlier if checkpoint.size}
     wanted = ends.union(chosen)
 
@@ -277,7 +277,10 @@ def _prove(
 def _pass_on(
     bundle: BundleLedger, chosen: Sequence[int], key: SigningKey | None, earlier: Sequence[Checkpoint]
 ) -> _Proved:
-    """Part of a bundle has the same root. The first sender's signature cannot go with it."""
+    """Return the proofs for a bundle that is made from another.
+
+    Part of a bundle has the same root. The first sender's signature cannot go with it.
+    """
     for checkpoint in earlier:
         bundle.check_extends(checkpoint)
     head = bundle.checkpoint

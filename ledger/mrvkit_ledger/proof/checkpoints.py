@@ -49,7 +49,7 @@ class Checkpoint:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Checkpoint:
-        """From a file, which mail or an editor may have given other line endings or another encoding."""
+        """Read a checkpoint's file, which mail or an editor may have given other line endings or another encoding."""
         fix = "give the checkpoint's file, as it was written"
         lines = re.split(r"\r*\n|\r", read_small_text(Path(path), fix))
         try:
@@ -102,7 +102,7 @@ def verify_against(
     on_hash: OnHash | None = None,
     workers: int = 1,
 ) -> Integrity:
-    """As `verify`, and the ledger must start with the checkpoint's entries. A key, if given, must have signed it."""
+    """Verify a ledger, which must start with the checkpoint's entries. A key, if given, must have signed that."""
     try:
         if public_key:
             checkpoint.note.require(public_key, "the checkpoint")

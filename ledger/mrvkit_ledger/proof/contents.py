@@ -14,8 +14,8 @@ from mrvkit_ledger.omissions import LeftOut, Omissions
 from mrvkit_ledger.procedure.alerts import alerts_at_sign_off
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.entry_states import States
-from mrvkit_ledger.state.figures import Figure
 from mrvkit_ledger.state.history import History
+from mrvkit_ledger.state.recorded_figures import Figure
 from mrvkit_ledger.store import Ledger
 
 

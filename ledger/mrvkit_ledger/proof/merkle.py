@@ -37,7 +37,7 @@ class Tree:
         self.size += 1
 
     def head(self) -> tuple[bytes, dict[int, list[bytes]]]:
-        """The root, and the inclusion proof of each leaf that was added with `prove`, by its index from 0."""
+        """Return the root, and the inclusion proof of each leaf that was added with `prove`, by its index from 0."""
         paths = {index: list(path) for index, path in self._paths.items()}
         if not self._complete:
             return hashlib.sha256().digest(), paths
@@ -55,7 +55,7 @@ def _joined(left: _Subtree, right: _Subtree, paths: dict[int, list[bytes]]) -> _
 
 
 def includes(root: bytes, size: int, index: int, data: bytes, proof: Sequence[bytes]) -> bool:
-    """Whether `proof`, lowest sibling first, shows that leaf `index` of the tree is `data`."""
+    """Return whether `proof`, lowest sibling first, shows that leaf `index` of the tree is `data`."""
     if not 0 <= index < size:
         return False
     digest, last, siblings = _leaf(data), size - 1, iter(proof)
@@ -69,7 +69,7 @@ def includes(root: bytes, size: int, index: int, data: bytes, proof: Sequence[by
 
 
 def consistency_proof(data: bytes, earlier: int, size: int, inclusion: Sequence[bytes]) -> list[bytes]:
-    """RFC 6962's proof that the tree extends its first `earlier` leaves, from the last of them and its proof."""
+    """Return RFC 6962's proof that the tree extends its first `earlier` leaves, from the last one and its proof."""
     if earlier == size:
         return []
     height = (earlier & -earlier).bit_length() - 1  # of the largest complete subtree that ends with that leaf
@@ -80,7 +80,7 @@ def consistency_proof(data: bytes, earlier: int, size: int, inclusion: Sequence[
 
 
 def extends(root: bytes, size: int, earlier_root: bytes, earlier: int, proof: Sequence[bytes]) -> bool:
-    """Whether a consistency proof shows that the tree begins with the earlier one. This is RFC 9162, 2.1.4.2."""
+    """Return whether a consistency proof shows that the tree begins with the earlier one. This is RFC 9162, 2.1.4.2."""
     if not 0 < earlier < size:
         return earlier == size and root == earlier_root and not proof
     nodes = list(proof) if earlier & (earlier - 1) else [earlier_root, *proof]

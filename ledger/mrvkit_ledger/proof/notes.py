@@ -16,7 +16,10 @@ _CONTROL = re.compile("[\x00-\x09\x0b-\x1f]")
 
 @attrs.frozen
 class Note:
-    """`text` ends with a newline. Each signature is a key's name, and its id followed by what it signed."""
+    """A signed note.
+
+    `text` ends with a newline. Each signature is a key's name, and its id followed by what it signed.
+    """
 
     text: str
     signatures: tuple[tuple[str, bytes], ...] = ()
@@ -49,7 +52,7 @@ class Note:
 
     @property
     def signers(self) -> tuple[str, ...]:
-        """Only what the note claims."""
+        """The names of those who signed, as the note claims them. They are not checked here."""
         return tuple(name for name, _ in self.signatures)
 
     def require(self, key: PublicKey, what: str) -> None:

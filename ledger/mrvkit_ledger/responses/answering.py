@@ -53,7 +53,7 @@ def respond(
 def add_step(
     bundle: BundleLedger, response: Response, step: verification.Step, actor: Actor
 ) -> tuple[Response, list[Notice]]:
-    """As `respond`, with the warnings as notices."""
+    """Do as `respond` does, with the warnings as notices."""
     show_with(bundle, response)
     number = step.body["entry"]
     if number in bundle.pending:

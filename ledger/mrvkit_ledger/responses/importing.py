@@ -31,7 +31,7 @@ _ROWS_AT_ONCE = 10_000
 
 @attrs.frozen
 class Imported:
-    """`known` are the entries that an earlier import made of the other steps."""
+    """The entries that an import made. `known` are the entries that an earlier import made of the other steps."""
 
     entries: tuple[Entry, ...]
     known: tuple[int, ...]
@@ -90,7 +90,7 @@ def naming_step(place: int, step: Statement) -> Iterator[None]:
 
 
 def recorded_as(ledger: Ledger, step: Statement) -> int | None:
-    """The entry that was made of this step."""
+    """Return the entry that was made of this step."""
     imported = (entry for entry in lookup.entries_of(ledger, step.project, step.kind) if "response" in entry.filing)
     wanted = step.id
     return next((entry.number for entry in imported if id_of(statement_in(entry)) == wanted), None)
@@ -104,7 +104,10 @@ def check_binding(ledger: Ledger, step: Statement) -> None:
 
 
 def admit_statement(ledger: Ledger, step: Statement) -> dict[str, Any]:
-    """The filing for its entry. Raises if the rules refuse it, or if it answers a state of things that has passed."""
+    """Return the filing for its entry.
+
+    Raises if the rules refuse it, or if it answers a state of things that has passed.
+    """
     body, seen = step.body, step.made["size"]
     subject = ledger.entry(body["entry"])
     history = History.of(ledger, subject.project)
@@ -125,7 +128,10 @@ def admit_statement(ledger: Ledger, step: Statement) -> dict[str, Any]:
 
 
 def _check_gate(ledger: Ledger, step: Statement, registry: Registry | None) -> None:
-    """The verifier's replay is only their word, and the whole ledger may raise alerts that a bundle does not."""
+    """Replay an entry again before its sign-off is imported.
+
+    The verifier's replay is only their word, and the whole ledger may raise alerts that a bundle does not.
+    """
     number = step.body["entry"]
     if ledger.entry(number).kind not in kinds.FIGURES or lookup.successor_of(ledger, number):
         return  # the rules refuse it, with a better cause
@@ -137,7 +143,7 @@ def _check_gate(ledger: Ledger, step: Statement, registry: Registry | None) -> N
 
 
 def _check_ledger(ledger: Ledger, response: Response) -> None:
-    """The ledger must begin with the entries that each step's bundle was made from."""
+    """Check that the ledger begins with the entries that each step's bundle was made from."""
     tree = Tree()
     for size, root in sorted({(step.made["size"], step.made["root"]) for step in response.steps}):
         if size > len(ledger):

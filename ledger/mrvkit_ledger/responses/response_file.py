@@ -19,7 +19,7 @@ from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.signatures import Signer, checked, response_message, signature_of
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import TITLES
+from mrvkit_ledger.state.recorded_figures import TITLES
 
 FORMAT = 1
 LARGEST_FILE = 64 * 2**20
@@ -97,7 +97,10 @@ def id_of(said: Mapping[str, Any]) -> str:
 
 @attrs.frozen
 class Response:
-    """`evidence` is by hash. `signature` covers the list of steps, so that none can be taken out."""
+    """A verifier's steps, as a file holds them.
+
+    `evidence` is by hash. `signature` covers the list of steps, so that none can be taken out.
+    """
 
     steps: tuple[Statement, ...] = ()
     evidence: dict[str, bytes] = attrs.field(factory=dict, repr=False)

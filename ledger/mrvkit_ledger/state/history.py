@@ -18,8 +18,8 @@ from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.omissions import FATES, Omissions
 from mrvkit_ledger.signatures import last_seen
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.figures import FORWARD, Figure, Finding, overlap
 from mrvkit_ledger.state.lookup import entries_of
+from mrvkit_ledger.state.recorded_figures import FORWARD, Figure, Finding, overlap
 from mrvkit_ledger.store import Ledger
 
 _MOST_SUGGESTED_FROM = 2000
@@ -32,7 +32,7 @@ class Change:
     text: str
 
     def precedes(self, figure: Figure) -> bool:
-        """Whether the figure's period runs into the time after the change."""
+        """Return whether the figure's period runs into the time after the change."""
         return figure.period.end >= self.date
 
 
@@ -64,7 +64,10 @@ class AgainstPlan:
 
 @attrs.define
 class History:
-    """`id` is as the project's latest figure spells it. With `omissions`, the entries are a bundle's, and not all."""
+    """One project's figures, findings and sign-offs.
+
+    `id` is as the project's latest figure spells it. With `omissions`, the entries are a bundle's, and not all.
+    """
 
     id: str = ""
     name: str = ""
@@ -187,12 +190,14 @@ class History:
         return [figure for figure in self.figures.values() if figure.stage == stage and figure.stands]
 
     def finance_share(self, figure: Figure, year: int) -> Decimal | None:
-        """The lender's fraction of a year's reductions: the figure's own, or else the latest that another states."""
+        """Return the lender's fraction of a year's reductions: the figure's own, or else the latest that another
+        states.
+        """
         stating = (other for other in reversed(self.figures.values()) if other.stands)
         return next((each.finance_share[year] for each in (figure, *stating) if year in each.finance_share), None)
 
     def against_plan(self, within: Period | None = None) -> AgainstPlan | None:
-        """Over each monitored figure's calendar years that the plans cover. None if there are none.
+        """Set the results against the plans, over the calendar years that both cover. None if there are none.
 
         Where a plan ends within one, what was monitored in its days is not known, and that year is left out.
         """
@@ -208,7 +213,7 @@ class History:
         return AgainstPlan(add_exactly(planned), add_exactly(monitored), sum(day_counts)) if both else None
 
     def open_findings(self, figure: Figure) -> list[Finding]:
-        """Those that stand against it, with the forward actions that have come up."""
+        """Return the open findings that stand against a figure, with the forward actions that have come up."""
         still_open = [found for found in self.findings.values() if not found.closure]
         return [
             found
@@ -217,7 +222,7 @@ class History:
         ]
 
     def concerns(self, finding: Finding, figure: Figure) -> bool:
-        """Whether it is on this figure, or on one whose place this took: recording again answers no finding."""
+        """Return whether it is on this figure, or on one whose place this took: recording again answers no finding."""
         link: Figure | None = figure
         while link and link.entry > finding.on and link.supersedes is not None and link.supersedes < link.entry:
             link = self.figures.get(link.supersedes)
@@ -228,7 +233,7 @@ class History:
         )
 
     def comes_up(self, finding: Finding, figure: Figure) -> bool:
-        """Whether the figure is of a monitored period after that of a forward action."""
+        """Return whether the figure is of a monitored period after that of a forward action."""
         if finding.blocks or figure.stage != "monitored" or self.concerns(finding, figure):
             return False
         raised_on = self.figures.get(finding.on)
@@ -237,7 +242,7 @@ class History:
         return figure.entry > finding.entry
 
     def taken_away_by(self, sign_off: int) -> Finding | None:
-        """The first finding on the figure that the sign-off's maker had not seen."""
+        """Return the first finding on the figure that the sign-off's maker had not seen."""
         number, seen = self.sign_offs[sign_off]
         later = (
             found for found in self.findings.values() if found.on == number and found.blocks and found.entry > seen
@@ -245,7 +250,7 @@ class History:
         return min(later, key=lambda found: found.entry, default=None)
 
     def lost_sign_off(self, figure: Figure) -> int | None:
-        """The last sign-off of a figure that is no longer verified."""
+        """Return the last sign-off of a figure that is no longer verified."""
         own = [sign_off for sign_off, (number, _) in self.sign_offs.items() if number == figure.entry]
         return own[-1] if own and not figure.verified else None
 
@@ -259,7 +264,7 @@ class History:
 
 
 def standing_figure(ledger: Ledger, number: int, rule: str) -> tuple[History, Figure]:
-    """The figure of an entry that a step is about, which must still count."""
+    """Return the figure of an entry that a step is about, which must still count."""
     entry = ledger.entry(number)
     if entry.kind not in kinds.FIGURES:
         raise wrong_kind(entry, "a figure of reductions")
@@ -274,7 +279,7 @@ def standing_figure(ledger: Ledger, number: int, rule: str) -> tuple[History, Fi
 
 
 def forward_actions_due(ledger: Ledger, project: str, period: Period) -> list[Notice]:
-    """A warning for each forward action that a new monitored figure of this period has to meet."""
+    """Return a warning for each forward action that a new monitored figure of this period has to meet."""
     if not any(entry.body.get("kind") == FORWARD for entry in entries_of(ledger, project, kinds.FINDING)):
         return []
     history = History.of(ledger, project)

@@ -18,13 +18,13 @@ _BY_PROJECT = f"FROM entries INDEXED BY entries_by_project_key WHERE {PROJECT_KE
 
 
 def amending(ledger: Ledger) -> AbstractContextManager[None]:
-    """As `ledger.writing()`, for a step that needs earlier entries: a wrong path leaves no empty ledger behind."""
+    """Do as `ledger.writing()`, for a step that needs earlier entries, so that a wrong path leaves no empty ledger."""
     len(ledger)
     return ledger.writing()
 
 
 def numbers_of(ledger: Ledger, project: str, kinds: Sequence[str]) -> list[int]:
-    """In order, however the project's id was spelled."""
+    """Return the numbers of a project's entries of these kinds, in order, however its id was spelled."""
     sql = f"SELECT number {_BY_PROJECT} AND kind IN ({', '.join('?' * len(kinds))})"
     return sorted(number for (number,) in ledger.query(sql, (key_of(project), *kinds)))
 
@@ -34,37 +34,37 @@ def entries_of(ledger: Ledger, project: str, *kinds: str) -> Iterator[Entry]:
 
 
 def all_entries_of(ledger: Ledger, project: str) -> Iterator[Entry]:
-    """With any kind that another program has appended under the same id."""
+    """Yield a project's entries, with any kind that another program has appended under the same id."""
     sql = f"SELECT number {_BY_PROJECT} UNION SELECT number FROM entries WHERE project = ? ORDER BY number"
     return (ledger.entry(number) for (number,) in ledger.query(sql, (key_of(project), project)))
 
 
 def successor_of(ledger: Ledger, number: int) -> int | None:
-    """The entry that supersedes or withdraws this one."""
+    """Return the entry that supersedes or withdraws this one."""
     return _first(ledger, f"SELECT number FROM entries WHERE {SUPERSEDES} = ?", number)
 
 
 def monitored_in(ledger: Ledger, project: str, period: Period, but: int | None) -> int | None:
-    """One of the project's monitored figures that shares a day with the period."""
+    """Return one of the project's monitored figures that shares a day with the period."""
     sql = f"""SELECT number {_BY_PROJECT} AND kind IN {FIGURES!r} AND {STAGE} = 'monitored'
     AND {PERIOD_END} >= ? AND {PERIOD_START} <= ? AND number IS NOT ? AND {NOT_SUPERSEDED} LIMIT 1"""
     return _first(ledger, sql, key_of(project), str(period.start), str(period.end), but)
 
 
 def planned_for(ledger: Ledger, project: str, period: Period) -> int | None:
-    """The project's latest planned calculation for this time or, failing that, for any time."""
+    """Return the project's latest planned calculation for this time or, failing that, for any time."""
     condition = f"kind = 'calculation' AND {NOT_SUPERSEDED}"
     return _latest_plan(ledger, project, condition, period) or _latest_plan(ledger, project, condition)
 
 
 def has_plan(ledger: Ledger, project: str) -> bool:
-    """Whether any planned figure of the project was ever recorded."""
+    """Return whether any planned figure of the project was ever recorded."""
     sql = f"SELECT number {_BY_PROJECT} AND kind IN {FIGURES!r} AND {STAGE} = 'planned' LIMIT 1"
     return bool(ledger.query(sql, (key_of(project),)))
 
 
 def latest_plan_in(ledger: Ledger, project: str, period: Period) -> int | None:
-    """The last planned figure to be recorded that shares a day with the period, whatever became of it."""
+    """Return the last planned figure to be recorded that shares a day with the period, whatever became of it."""
     return max(
         filter(None, (_latest_plan(ledger, project, f"kind = '{kind}'", period) for kind in FIGURES)), default=None
     )
@@ -80,14 +80,14 @@ def _latest_plan(ledger: Ledger, project: str, condition: str, period: Period | 
 
 
 def latest_monitored(ledger: Ledger, project: str, but: int | None) -> list[int]:
-    """The project's last three dozen monitored figures that stand."""
+    """Return the project's last three dozen monitored figures that stand."""
     sql = f"""SELECT number {_BY_PROJECT} AND kind IN {FIGURES!r} AND {STAGE} = 'monitored' AND number IS NOT ?
     AND {NOT_SUPERSEDED} ORDER BY {PERIOD_END} DESC LIMIT 36"""
     return [number for (number,) in ledger.query(sql, (key_of(project), but))]
 
 
 def plan_to_compare(ledger: Ledger, project: str, period: Period) -> int | None:
-    """As `planned_for`, and failing that another institution's planned figure."""
+    """Return what `planned_for` does, or failing that another institution's planned figure."""
     sql = f"SELECT max(number) {_BY_PROJECT} AND kind = '{EXTERNAL}' AND {STAGE} = 'planned' AND {NOT_SUPERSEDED}"
     return planned_for(ledger, project, period) or next(
         (number for (number,) in ledger.query(sql, (key_of(project),))), None

@@ -29,7 +29,8 @@ def is_must_run(plant: Plant, context: Context) -> bool:
         FOSSIL_MUST_RUN.applies()
         return False
     if _MIXED.search(kind):
-        refuse(plant, "must_run", f"'{kind}' does not show whether the plant is must-run", "write true or false")
+        cause = f"'{kind}' does not show whether the plant is must-run"
+        refuse(plant, "must_run", cause, "write true or false", code="not-a-flag")
     return True
 
 

@@ -91,7 +91,7 @@ class Equipment(equipment.RatedEquipment):
             forbid(self, *INDICATORS, because=f"{way} is given")
         elif way != "consumption" and not self.indicator:
             keys = INDICATORS if way else (*POWERS, "consumption", *INDICATORS)
-            refuse(self, "", f"none of {', '.join(keys)} is given", "add one of them")
+            refuse(self, "", f"none of {', '.join(keys)} is given", "add one of them", code="none-given")
         if way != "power":
             forbid(self, "load_factor", because="it goes with the rated power")
         if way == "defined_power":

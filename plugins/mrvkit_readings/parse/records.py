@@ -173,7 +173,7 @@ class _Reader:
         for file, layout in enumerate(self.layouts):
             if not self.marks[file]:
                 mark_cells = [cell for part in parts if part.file == file for cell in part.mark_cells]
-                self.marks[file] = _mark_of(layout, mark_cells, country)
+                self.marks[file] = _mark_of(layout, mark_cells, self._number_format(file).suffix, country)
         if again := [file for file, mark in enumerate(self.marks) if mark != self.guesses[file]]:
             self.guesses = self.marks
             parts = [part for part in parts if part.file not in again] + self._parts(again)
@@ -251,8 +251,10 @@ def _check_calculated(cells: Sequence[str], place: str) -> None:
         raise MeterFileError("the formula has no saved result", fix, place)
 
 
-def _mark_of(layout: Layout, cells: Sequence[str], country: str) -> str:
+def _mark_of(layout: Layout, cells: Sequence[str], unit: str, country: str) -> str:
     delimiter = layout.table.form.get("delimiter", "")
+    if delimiter == ";":  # the mark of a locale in which "1.234 kWh" may well be over a thousand
+        cells = [cell.strip().removesuffix(unit) for cell in cells]
     neighbours = (cell for row in layout.sample for at, cell in enumerate(row) if at not in layout.time)
     try:
         return decimal_mark(cells, neighbours, delimiter == "," or (delimiter != ";" and country not in DECIMAL_COMMA))

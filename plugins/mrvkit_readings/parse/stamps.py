@@ -24,7 +24,7 @@ from mrvkit_readings.options import Options
 
 _TIME = r"(?:午[前後]\s*)?[0-9]{1,2}:.*"
 _COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})([0-9]{2})?$"
-_SECONDS = r"^(\s*[0-9]{1,2}:[0-9]{2}):([0-5][0-9])(?:[.,]([0-9])[0-9]*)?([^0-9.,:].*)?$"
+_SECONDS = r"^(\s*[0-9]{1,2}:[0-9]{2}):([0-5][0-9]|60)(?:[.,]([0-9])[0-9]*)?([^0-9.,:].*)?$"
 _IN_DIGITS = re.compile(r"(?=.{10}[ T])(\d{4}|\d\d)([-/.])\d\d\2\d+([ T])\d\d:\d\d(:\d\d)?", re.ASCII)
 _BEFORE_THE_TIME = re.compile(r"(?<=\d)T$|[\s,_]+$")
 _MARK_BEFORE_THE_TIME = re.compile(r"[-/.]$")  # as in 01/04/2024-10:00
@@ -99,8 +99,7 @@ class StampCoder:
                 date = order.replace(" ", shape[2])
                 pattern = f"{date}{shape[3]}%H:%M{':%S' * bool(shape[4])}"
                 moments = stamps.str.to_datetime(pattern, time_unit="ms", strict=False, cache=False)
-                # Polars takes a sixtieth second, and `time_of_day` does not.
-                if not moments.null_count() and not (shape[4] and stamps.str.ends_with("60").any()):
+                if not moments.null_count():
                     walls = moments.to_physical().rechunk() // 1000
                     days = (walls // DAY).rle().struct["value"].unique(maintain_order=True)
                     self.times.codes(pl.Series(["00:00"]))  # so that the stamps are known to have times
@@ -213,7 +212,7 @@ def read_stamps(days: pl.Series, times: pl.Series, layout: Layout, options: Opti
     table = minutes.to_frame("text").join(table, on="text", how="left", maintain_order="left")
     second, tenth = (times.str.extract(_SECONDS, group).cast(pl.Int64).fill_null(0) for group in (2, 3))
     seconds = table["seconds"] + second + (tenth >= 5)
-    is_past_24 = (table["seconds"] == DAY) & (seconds > DAY)
+    is_past_24 = (table["seconds"] == DAY) & (seconds >= DAY + 60)
     return Stamps(
         days=pl.DataFrame(day_rows, _DAYS, orient="row"),
         times=table.with_columns(seconds=seconds.set(is_past_24.fill_null(False), None)),

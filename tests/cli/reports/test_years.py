@@ -9,9 +9,8 @@ from random import Random
 import pytest
 
 from faults_support import OUTCOMES
-from mrvkit import Input, calculate
+from mrvkit import calculate
 from mrvkit.analysis import difference
-from mrvkit_app.documents.text import worded
 from mrvkit_app.documents.workbook import write_workbook
 from procedure_support import asked, calc, measure
 from reference.methodologies import CASES
@@ -172,18 +171,6 @@ def test_libreoffice_reaches_each_year_from_the_formulas_alone(park, mrv, regist
 def _cells_of(workbook, value):
     first = workbook.rows("By month")[6]
     return [f"{chr(ord('A') + first.index(value))}7"]
-
-
-def test_a_warning_names_its_input_in_words():
-    fuel = Input(
-        key="inputs.fuels[2].consumption", value="1", origin="given", role="monitored", description="", label="diesel"
-    )
-    assert worded("inputs.fuels[2].consumption: too much", [fuel]) == "Fuels (diesel), consumption: too much"
-    assert worded("inputs.electricity_consumed: add kind_of = 1") == "Electricity consumed: add kind_of = 1"
-    assert (
-        worded("the slip: heat.supplied is 1,000 times too large")
-        == "the slip: heat, supplied is 1,000 times too large"
-    )
 
 
 def ems(name, head, equipment):

@@ -198,8 +198,8 @@ def test_a_large_file_is_stored_and_replays(mrv, tmp_path, monkeypatch, room):
     with (tmp_path / "m.csv").open("w") as file:
         file.write("time,kWh\n")
         file.writelines(f"{datetime(2024, 1, 1) + timedelta(minutes=2 * at)},0.125\n" for at in range(366 * 720))
-    monkeypatch.setattr("mrvkit.files.snapshots._ROOM_IN_MEMORY", room)
-    monkeypatch.setattr("mrvkit.files.snapshots._CHUNKS_PACKED_AHEAD", 1)
+    monkeypatch.setattr("mrvkit.files._ROOM_IN_MEMORY", room)
+    monkeypatch.setattr("mrvkit.files._CHUNKS_PACKED_AHEAD", 1)
     assert "16.47 tCO2e" in mrv("calc", wind_project("p.toml", generated='{ readings = "m.csv" }')).stdout
     (tmp_path / "m.csv").unlink()
     assert "identical" in mrv("replay", 1).stdout

@@ -9,7 +9,7 @@ from decimal import Decimal
 import pytest
 
 from mrvkit import Files, InputError, calculate, calculate_from
-from mrvkit.files.snapshots import CHUNK_SIZE
+from mrvkit.files import CHUNK_SIZE
 from mrvkit_readings import KEYS
 from support import ROOT, wind_project
 

@@ -178,9 +178,14 @@ def test_a_column_of_stamps_is_read_as_its_cells_are(column_of_stamps, seed):
                 assert found == expected or (expected[0] is None and found == one_stamp(tidied(cell), order)), cell
 
 
-@pytest.mark.parametrize("cell", ["21-12-2021:18:13", "21-12-2021 24:00:30", "21-12-2021 10:00:60", "21-12-202110:00"])
+@pytest.mark.parametrize("cell", ["21-12-2021:18:13", "21-12-2021 24:02:30", "21-12-2021 10:00:61", "21-12-202110:00"])
 def test_a_stamp_that_the_core_refuses_is_not_read_as_another_time(column_of_stamps, cell):
     assert column_of_stamps([cell], "DMY") == [(None, None)]
+
+
+@pytest.mark.parametrize(("time", "seconds"), [("23:59:60", 86400), ("24:00:30", 86430)])
+def test_a_leap_second_and_a_late_end_of_the_day_are_read(column_of_stamps, time, seconds):
+    assert column_of_stamps([f"01/01/1970 {time}"], "DMY") == [(seconds, None)]
 
 
 def test_a_hyphen_may_stand_between_the_date_and_the_time(column_of_stamps):

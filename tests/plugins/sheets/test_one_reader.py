@@ -207,7 +207,7 @@ def test_what_is_no_number_is_refused(tonnes, kind, number):
 
 
 @pytest.mark.parametrize("kind", WITH_NUMBERS)
-@pytest.mark.parametrize("number", ["1,234", "1.234"])
+@pytest.mark.parametrize("number", ["1,234", "1.234", "1.234 tCO2"])
 def test_a_number_with_two_meanings_is_refused_between_semicolons(tonnes, kind, number):
     with pytest.raises(InputError, match=r"decimal|thousands"):
         tonnes(kind, number=number)
@@ -225,3 +225,10 @@ def test_a_point_is_the_decimal_mark_between_commas(tonnes, kind):
 def test_each_delimiter_is_found(tonnes, kind, delimiter, number, is_declared):
     first_line = f"sep={delimiter}\r\n" if is_declared else ""
     assert tonnes(kind, number=number, delimiter=delimiter, first_line=first_line) == Decimal("1234.5")
+
+
+def test_a_full_width_decimal_comma_is_a_decimal_mark_in_a_factor_table(tmp_path, registry):
+    rows = [["plant", "co2 (tCO2)"], ["south", "0,5"], ["north", "１，２３４"]]
+    project = in_a_factor_table(tmp_path, Written())
+    Written().save(tmp_path / "table.csv", rows)
+    assert calculate(project, registry=registry).reductions == Decimal("1.234")

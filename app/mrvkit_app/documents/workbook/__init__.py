@@ -26,7 +26,10 @@ from mrvkit_ledger import Entry
 def write_workbook(
     calculation: Calculation, path: str | os.PathLike[str], entry: Entry | None = None, standing: Caveats | None = None
 ) -> None:
-    """With `entry`, the workbook names it and its hash. The same entry and `standing` always give the same bytes."""
+    """Write a calculation as a workbook of live formulas.
+
+    With `entry`, the workbook names it and its hash. The same entry and `standing` always give the same bytes.
+    """
     calculation = with_monthly_rows(told_apart(calculation))
     project, buffer = calculation.project, io.BytesIO()
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})

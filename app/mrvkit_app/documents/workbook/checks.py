@@ -60,7 +60,7 @@ def in_one_formula(book: Book, edits: list[str]) -> list[str]:
 
 
 def unmoved(formulas: Formulas, position: int) -> str:
-    """A formula that is true while a figure, or a series that a look-up takes, is as it was recorded."""
+    """Return a formula that is true while a figure, or a series that a look-up takes, is as it was recorded."""
     rows = rows_of(formulas.data[position])
     tolerance = _tolerance(*rows)
     if formulas.nodes[position].interval:
@@ -70,7 +70,7 @@ def unmoved(formulas: Formulas, position: int) -> str:
 
 
 def _held_fixed(calculation: Calculation) -> Iterator[tuple[int, str]]:
-    """The figures whose effect the formulas cannot follow, each with its condition in words."""
+    """Yield the figures whose effect the formulas cannot follow, each with its condition in words."""
     graph = calculation.graph
     followed = {*calculation.results.values(), *(side for at in graph.comparisons for side in (at.left, at.right))}
     followed.update(at for vintage in calculation.vintages for at in vintage.results.values())

@@ -65,7 +65,9 @@ _MOST_ARGUMENTS = 255
 
 
 class Formulas:
-    """`names` has each node that gets a cell or a column, and `texts` the formula of each of those that is computed.
+    """The formulas of one workbook.
+
+    `names` has each node that gets a cell or a column, and `texts` the formula of each of those that is computed.
 
     `steps` are the single figures that have no symbol but need a cell. `nodes` and `data` go on past the graph's
     end if a long sum had to be split.
@@ -88,11 +90,11 @@ class Formulas:
                 self._add(position, node)
 
     def of(self, position: int) -> str:
-        """What stands for a node in another cell's formula."""
+        """Return what stands for a node in another cell's formula."""
         return self._written[position][0]
 
     def in_symbols(self, position: int) -> str:
-        """A node's formula for reading. A step that only the workbook has is shown as its cell has it."""
+        """Return a node's formula for reading. A step that only the workbook has is shown as its cell has it."""
         if position >= len(self._graph.nodes):
             return self.texts[position]
         return formula(self._graph, position) if self.nodes[position].args else ""
@@ -150,7 +152,7 @@ class Formulas:
         return f"{node.op.upper()}({','.join(text for text, _ in parts)})", ATOM
 
     def _batches(self, args: list[int]) -> list[list[int]]:
-        """As many in each as one formula can take."""
+        """Divide the arguments into batches, with as many in each as one formula can take."""
         batches, length = [list[int]()], 0
         for arg in args:
             size = len(self.of(arg)) + 3
@@ -162,7 +164,7 @@ class Formulas:
         return batches
 
     def _step(self, whole: Node, args: list[int]) -> int:
-        """Part of a sum, a minimum or a maximum, as a node of its own."""
+        """Add part of a sum, a minimum or a maximum, as a node of its own."""
         data = apply(whole.op, [self.data[arg] for arg in args])
         value, interval = (None, whole.interval) if isinstance(data, tuple) else (data, "")
         node = Node(op=whole.op, args=tuple(args), value=value, unit=whole.unit, interval=interval)
@@ -175,7 +177,7 @@ class Formulas:
 
 
 def fits_a_cell(parts: Sequence[str]) -> bool:
-    """Whether one function can take all of these."""
+    """Return whether one function can take all of these."""
     return len(parts) <= _MOST_ARGUMENTS and sum(len(part) + 1 for part in parts) <= _LONGEST_FORMULA
 
 

@@ -104,7 +104,7 @@ def _table(
 
 
 def _figures(given: Given, readings: Readings) -> tuple[Cell, Cell]:
-    """The figure for the period, and a copy that stays as it was recorded."""
+    """Return the figure for the period, and a copy that stays as it was recorded."""
     formulas = readings.formulas
     single = next((at for at in given.positions if not formulas.nodes[at].interval), None)
     name = "" if single is None else formulas.names[single]

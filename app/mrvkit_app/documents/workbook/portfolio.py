@@ -33,7 +33,7 @@ def _tonnes(amount: Decimal | None, formula: str = "", style: str = "figure") ->
 
 
 def _totals(sheet: Sheet, rows: Sequence[Sequence[Cell]], summed: Sequence[int]) -> list[Cell]:
-    """For the rows that were just added. `summed` are columns."""
+    """Return the totals of the rows that were just added. `summed` are columns."""
     cells = [Cell("Total", "symbol"), *(Cell(None, "figure") for _ in rows[0][1:])]
     for column in summed:
         amounts = (row[column].value for row in rows)

@@ -53,7 +53,7 @@ class Readings:
                 self._series[given.node.key] += (at for at in given.positions if formulas.nodes[at].interval)
 
     def first_row(self, node: Node) -> int:
-        """Where a series starts on its sheet, from 0. That of a later year starts further down."""
+        """Return where a series starts on its sheet, from 0. That of a later year starts further down."""
         if not node.year:
             return FIRST_ROW
         start = self.period.part_named(node.year).span[0]
@@ -63,7 +63,7 @@ class Readings:
         return self.period.part_named(node.year).edges(interval_of(node))
 
     def from_finer_rows(self, node: Node, figures: Sequence[Decimal]) -> list[str]:
-        """A formula for each of the node's figures; none if no other rows of its meter give them."""
+        """Return a formula for each of the node's figures; none if no other rows of its meter give them."""
         nodes = self.formulas.nodes
 
         def fineness(other: Node) -> tuple[int, bool]:
@@ -89,7 +89,7 @@ class Readings:
 
 
 def _function_giving(figures: Sequence[Decimal], groups: Sequence[Sequence[Decimal]]) -> str:
-    """SUM or AVERAGE, if it gives each figure from its group of rows."""
+    """Return SUM or AVERAGE, if it gives each figure from its group of rows."""
     for function in ("SUM", "AVERAGE"):
         found = (sum(group, ZERO) / (len(group) if function == "AVERAGE" else 1) for group in groups)
         if all(abs(a - b) <= abs(b) * Decimal("1e-14") for a, b in zip(found, figures, strict=True)):
@@ -104,7 +104,7 @@ _MOST_PRINTED, _SAMPLE_PRINTED = 400, 48
 
 
 def recorded_name(formulas: Formulas, position: int) -> str:
-    """The name of the copy of a look-up's argument, as it was when the look-up was made."""
+    """Return the name of the copy of a look-up's argument, as it was when the look-up was made."""
     return f"_recorded_{formulas.names[position]}"
 
 
@@ -176,7 +176,7 @@ def _column(sheet: Sheet, column: int, cells: Iterator[Cell], name: str = "", fi
 
 
 def _row_formulas(position: int, readings: Readings) -> list[str]:
-    """Empty for rows that are typed in."""
+    """Return a formula for each row of a series, or none for rows that are typed in."""
     formulas = readings.formulas
     node, rows = formulas.nodes[position], rows_of(formulas.data[position])
     if position in formulas.texts:

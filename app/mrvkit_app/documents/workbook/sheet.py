@@ -54,7 +54,10 @@ _FAILED = {"font_color": "#FFFFFF", "bg_color": "#B3261E"}
 
 @attrs.frozen
 class Cell:
-    """With a `formula`, `value` is what it gave in the ledger, for viewers that do not calculate."""
+    """One cell of a sheet.
+
+    With a `formula`, `value` is what it gave in the ledger, for viewers that do not calculate.
+    """
 
     value: str | Decimal | datetime | None
     style: str = "text"
@@ -84,7 +87,10 @@ class Book:
         self._formats: dict[tuple[str, str], Any] = {}
 
     def sheet(self, name: str, widths: Sequence[float], unprinted: int = 0) -> Sheet:
-        """The last `unprinted` columns are for the screen only, so that the others print large enough to read."""
+        """Add a sheet.
+
+        The last `unprinted` columns are for the screen only, so that the others print large enough to read.
+        """
         return Sheet(self, name, widths, unprinted)
 
     def format(self, style: str, number_format: str = "") -> Any:
@@ -96,7 +102,7 @@ class Book:
 
 
 class Sheet:
-    """`row` is the next row to write, from 0."""
+    """One sheet of a workbook. `row` is the next row to write, from 0."""
 
     def __init__(self, book: Book, name: str, widths: Sequence[float], unprinted: int = 0) -> None:
         self.book, self.name, self.widths, self.row = book, name, widths, 0
@@ -162,7 +168,10 @@ class Sheet:
         self.across(text, "heading")
 
     def header(self, *titles: str, right: Iterable[int] = (), repeat: bool = False) -> None:
-        """`right` are the columns of figures. With `repeat`, the header stays on screen and on each page."""
+        """Add a row of headings.
+
+        `right` are the columns of figures. With `repeat`, the header stays on screen and on each page.
+        """
         if repeat:
             self.worksheet.repeat_rows(self.row)
             self.worksheet.freeze_panes(self.row + 1, 0)
@@ -187,7 +196,7 @@ class Sheet:
 
 
 def _lines(cell: Cell, width: float) -> float:
-    """How many lines the text needs. A column's width is in digits, and most letters are narrower."""
+    """Return how many lines the text needs. A column's width is in digits, and most letters are narrower."""
     style = _STYLES[cell.style]
     scale: float = style.get("font_size", 10) / 10
     room = max(1, int((width - 1.5) / scale * (1.08 if style.get("bold") else 1.15)))

@@ -29,7 +29,7 @@ def write_summary(
     edits: Sequence[str],
     failures: str,
 ) -> None:
-    """`edits` and `failures` are the formulas that count changed figures and failed checks."""
+    """Write the sheet Summary. `edits` and `failures` are the formulas that count changed figures and failed checks."""
     project = calculation.project
     sheet.across(project.name or project.id, "title")
     sheet.across(outline.subtitle(project))

@@ -50,7 +50,7 @@ class Plausible:
 
 
 def screen(plausible: Plausible, value: Value | None, per: Value | None = None, *, lacking: str = "") -> Screened:
-    """Zero passes: a plant may stand idle."""
+    """Compare a figure with what is plausible. Zero passes, because a plant may stand idle."""
     if value is None or (per is not None and not per.number):
         return Screened(Screening(plausible.name, "not checked", lacking or "The file does not have the figures."))
     unit = value.unit if per is None else product(value.unit, per.unit, -1)
@@ -104,7 +104,7 @@ def _sentence(words: str) -> str:
 
 
 def _slips(figure: Value, inputs: list[Value], plausible: Plausible, is_alert: bool) -> Iterator[tuple[Value, str]]:
-    """Each input which, with another prefix or without its percent sign, would give a possible figure."""
+    """Yield each input which, with another prefix or without its percent sign, would give a possible figure."""
     builder = GraphBuilder()
     position, graph = builder.add(figure), builder.build([], [])
     leaves = list({leaf.key: leaf for leaf in inputs}.values())

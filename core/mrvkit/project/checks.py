@@ -1,22 +1,23 @@
-"""Whether a figure is possible, and whether it is plausible."""
+"""Checks a given figure: whether it is possible, whether it is plausible, and whether its decimal mark is in doubt."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from mrvkit.declarations.fields import ANY_UNIT
 from mrvkit.errors import InputError, Problem
-from mrvkit.project.session import Slot
+from mrvkit.project.scalars import CellText
+from mrvkit.project.session import PROVENANCE_KEYS, Session, Slot
 from mrvkit.quantities.corrections import RATIO_BASIS
 from mrvkit.quantities.numbers import exact_text, show
 from mrvkit.quantities.operations import rescale
-from mrvkit.quantities.screening import Plausible, screen
+from mrvkit.quantities.plausibility import Plausible, screen
 from mrvkit.quantities.units import parse_unit, product, scale_between
 from mrvkit.quantities.value import Value
-from mrvkit.text.numbers import split_quantity
+from mrvkit.text.numbers import DECIMAL_COMMA, mark_shown, reads_both_ways, split_numeral, split_quantity
 
 _FAR_OUTSIDE = 5  # times the usual range: beyond that, a figure gets an alert
 _LARGE_DEFAULT = Decimal("0.3")
@@ -26,7 +27,7 @@ _PAST_YEARS = Plausible(
 
 
 def check_range(number: Decimal, written: Value | str, slot: Slot) -> None:
-    """`number` is in the field's first unit, where it is of that kind."""
+    """Refuse an impossible figure. `number` is in the field's first unit, where it is of that kind."""
     within = slot.spec.within
     too_low = (within.minimum is not None and number < Decimal(within.minimum)) or (
         within.above is not None and number <= Decimal(within.above)
@@ -59,7 +60,7 @@ def check_quantity(value: Value, slot: Slot) -> None:
     ) * value.unit.size + value.unit.zero < 0:
         raise InputError(Problem(slot.key, f"{value} is below absolute zero", "correct the figure"))
     if not slot.spec.usual and value.unit.text == "%" and 0 < value.number <= 1 and slot.spec.within.maximum == 1:
-        _doubt_percent_sign(value, slot)
+        _check_percent_sign(value, slot)
     for unit, (low, high) in slot.spec.usual.items():
         if value.fits(unit) and not Decimal(low) <= _number_in(value, unit) <= Decimal(high):
             _report_implausible(value, slot, unit, Decimal(low), Decimal(high))
@@ -70,7 +71,7 @@ def _number_in(value: Value, unit: str) -> Decimal:
     return value.number if wanted is value.unit else rescale(value.number, scale_between(value.unit, wanted))
 
 
-def _doubt_percent_sign(value: Value, slot: Slot) -> None:
+def _check_percent_sign(value: Value, slot: Slot) -> None:
     message = f"{value} is a very small share. If the fraction {show(value.number)} is meant, remove the percent sign"
     default, trace = slot.spec.default, slot.session.trace
     if default is not None and Decimal(default.number) >= _LARGE_DEFAULT:
@@ -95,7 +96,7 @@ def _report_implausible(value: Value, slot: Slot, unit: str, low: Decimal, high:
 
 
 def check_years_agree(years: Sequence[Value], slot: Slot) -> None:
-    """For a list with a figure for each past year."""
+    """Check that the figures of several past years are of the same size."""
     sizes = sorted(
         (year for year in years if year.number > 0), key=lambda year: year.number * Decimal(float(year.unit.size))
     )
@@ -104,7 +105,7 @@ def check_years_agree(years: Sequence[Value], slot: Slot) -> None:
 
 
 def without_peak_mark(capacity: str) -> str:
-    """MWp, MWe and the like are megawatts."""
+    """Write MWp, MWe and the like as megawatts."""
     return re.sub(r"(?<=W)(p|e|th|ac|dc)$", "", capacity.strip())
 
 
@@ -126,3 +127,45 @@ def with_capacity(amount: Value, slot: Slot, *, is_required: bool) -> Value:
             Problem(key, f"'{raw}' is not a capacity for an amount in {amount.unit or 'plain units'}", fix)
         )
     return amount
+
+
+_NOT_FIGURES = (*PROVENANCE_KEYS, "name", "readings", "column")
+
+
+def check_decimal_mark(digits: str, number: Decimal, slot: Slot) -> None:
+    session = slot.session
+    if session.header.project.country in DECIMAL_COMMA and reads_both_ways(digits) and not _is_settled(session):
+        doubt = f"'{digits}' was read as {exact_text(number)}, but this country writes decimal commas"
+        clear = digits.replace(",", "") if "," in digits else f"{digits}0"
+        advice = f"Check which you meant. If it was read rightly, write {clear} to confirm that"
+        session.trace.warn("decimal-mark-in-doubt", f"{doubt}. {advice}", slot.key)
+
+
+def _is_settled(session: Session) -> bool:
+    """Return whether the file shows its decimal mark: by a figure such as 1,200.5, or by two such as 43.3.
+
+    One decimal point is not enough: it may be a factor that was copied from a table in English.
+    """
+    file = session.layer.name if session.layer else ""
+    if file not in session.mark_is_settled:
+        content = session.layer.document.content if session.layer else {}
+        own = [session.header.inputs, session.header.rules]
+        showing = set(_showing_the_mark([content.get("inputs"), content.get("rules")] if session.layer else own))
+        session.mark_is_settled[file] = len(showing) > 1 or any("," in digits for digits in showing)
+    return session.mark_is_settled[file]
+
+
+def _showing_the_mark(raw: object) -> Iterator[str]:
+    """Yield the figures that can be read only with a decimal point, where the writer chose the mark.
+
+    TOML dictates the point of a bare number, and a spreadsheet that of a cell.
+    """
+    if isinstance(raw, dict):
+        raw = [inner for name, inner in raw.items() if name not in _NOT_FIGURES]
+    if isinstance(raw, list):
+        for inner in raw:
+            yield from _showing_the_mark(inner)
+    elif isinstance(raw, str) and (numeral := split_numeral(raw)):
+        digits = numeral[0].lstrip("+-").rstrip(".,")
+        if mark_shown(digits) == "." and ("," in digits or not isinstance(raw, CellText)):
+            yield digits

@@ -75,7 +75,7 @@ class Figure:
         )
 
     def expected_in(self, period: Period) -> Decimal:
-        """What this figure gives for those days, or for as many days if they are not its own."""
+        """Return what this figure gives for those days, or for as many days if they are not its own."""
         return self.period.amount_in(period, self.period.finest_parts(self.by_year.values(), self.by_twelve_months))
 
     def alert_notice(self, alert: str) -> Notice:
@@ -123,7 +123,7 @@ TITLES = {CORRECTIVE: "corrective action", CLARIFICATION: "clarification", FORWA
 
 @attrs.define(kw_only=True)
 class Finding:
-    """`at` is the key of an input or the name of a term, if it points at one."""
+    """A verifier's finding on a figure. `at` is the key of an input or the name of a term, if it points at one."""
 
     entry: int
     on: int

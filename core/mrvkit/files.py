@@ -8,15 +8,15 @@ import posixpath
 import stat
 import tempfile
 import weakref
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from itertools import islice
 from pathlib import Path
 from threading import Thread, main_thread
-from typing import Any
+from typing import Any, TypeVar
 
 from mrvkit.errors import InputError, Problem, close_spellings
-from mrvkit.files.threads import on_all_cores
 
 CHUNK_SIZE = 4 * 2**20
 LARGEST_FILE = 16 * 2**30
@@ -49,7 +49,7 @@ class Snapshot:
                 (copy.write if copy else self._held.append)(chunk)
 
     def __reduce__(self) -> tuple[type[Snapshot], tuple[str, list[bytes]]]:
-        """Another process gets the bytes, for the temporary file goes when this snapshot does."""
+        """Pickle the bytes. Another process gets the bytes, for the temporary file goes when this snapshot does."""
         return Snapshot, (self.name, [*self.chunks()])
 
     @property
@@ -68,8 +68,6 @@ class Snapshot:
                 return ""
             whole.update(chunk)
             if position < packing:
-                from mrvkit.files.packing import pack
-
                 self._packed.append(pack(chunk))
         return whole.hexdigest()
 
@@ -89,9 +87,7 @@ class Snapshot:
             self._ahead.start()
 
     def packed(self) -> Iterator[bytes]:
-        """A zstd frame for each CHUNK_SIZE bytes."""
-        from mrvkit.files.packing import pack
-
+        """Yield a zstd frame for each CHUNK_SIZE bytes."""
         if self._ahead:
             self._ahead.join()
         yield from self._packed
@@ -137,7 +133,10 @@ class Files:
         return cls(lambda name: _read_from_disk(folder / name), to_be_stored=True)
 
     def for_one_project(self) -> Files:
-        """An entry stores every opened file, so what one project opens must not pass to the next."""
+        """Return a copy for one of several projects.
+
+        An entry stores every opened file, so what one project opens must not pass to the next.
+        """
         own = Files(self._fetch, self._to_be_stored)
         own.opened, own.parsed = dict(self.opened), self.parsed
         return own
@@ -147,7 +146,7 @@ class Files:
         self.opened[name] = Snapshot(name, [data])
 
     def open(self, name: str, key: str = "", *, meanwhile: Callable[[], object] | None = None) -> Snapshot:
-        """`key` is the place in the project file that names it."""
+        """Return a copy of the file. `key` is the place in the project file that names it."""
         name = posixpath.normpath(name.replace("\\", "/"))
         if name not in self.opened:
             try:
@@ -182,3 +181,32 @@ def _fix_for(error: Exception) -> str:
         if fix := close_spellings(missing.name, neighbours):
             return fix
     return "check the name; a path in a project file is relative to that file"
+
+
+def pack(chunk: bytes) -> bytes:
+    """Rows of readings repeat the rows just before them, so a small table of matches is faster and packs as well."""
+    import zstandard
+
+    settings = zstandard.ZstdCompressionParameters.from_level(1, hash_log=6, min_match=7)
+    return zstandard.ZstdCompressor(compression_params=settings).compress(chunk)
+
+
+Chunk = TypeVar("Chunk")
+Result = TypeVar("Result")
+
+
+def cores() -> int:
+    """Return the number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def on_all_cores(work: Callable[[Chunk], Result], chunks: Iterator[Chunk], most: int) -> Iterator[Result]:
+    """Yield the results in order, from `most` threads at most, with only a few chunks in memory."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    workers = min(cores(), most)
+    with ThreadPoolExecutor(workers) as pool:
+        running = deque(pool.submit(work, chunk) for chunk in islice(chunks, 2 * workers))
+        while running:
+            running.extend(pool.submit(work, chunk) for chunk in islice(chunks, 1))
+            yield running.popleft().result()

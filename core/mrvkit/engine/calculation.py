@@ -12,26 +12,23 @@ import attrs
 
 from mrvkit.compat import Guesses
 from mrvkit.declarations.context import Context
-from mrvkit.declarations.formats import Document
 from mrvkit.declarations.plugin import Methodology, NotEligible, Rule
-from mrvkit.declarations.sources import Meter
+from mrvkit.declarations.readers import Document, Meter
 from mrvkit.declarations.tables import FactorTable
 from mrvkit.engine.data_gaps import High, conservatively
-from mrvkit.engine.layout import lay_out
-from mrvkit.engine.notes import gather
+from mrvkit.engine.gathering import gather, lay_out
 from mrvkit.engine.runs import Run, Runner
 from mrvkit.engine.spreading import attempt
 from mrvkit.engine.stages import Participant
 from mrvkit.engine.years import calculate_years
 from mrvkit.errors import InputError, MrvError, PluginError, Problem
-from mrvkit.files.snapshots import Files
+from mrvkit.files import Files
 from mrvkit.notices import Notice, distinct
 from mrvkit.project.document import load_document, restated
 from mrvkit.project.extends import Lineage
 from mrvkit.project.factor_tables import Tables
 from mrvkit.project.header import Header, read_header
-from mrvkit.project.inputs import read_inputs
-from mrvkit.project.list_files import in_its_row, with_its_row
+from mrvkit.project.inputs import in_its_row, read_inputs, with_its_row
 from mrvkit.project.scalars import enclosing_keys
 from mrvkit.project.session import Session
 from mrvkit.quantities.averages import Averaging
@@ -78,7 +75,7 @@ def calculate_from(
     overrides: Overrides | None = None,
     shown_as: str = "",
 ) -> Calculation:
-    """As `calculate`, for a project file that is one of `files`, or is already parsed."""
+    """Do as `calculate` does, for a project file that is one of `files`, or is already parsed."""
     document = project if isinstance(project, Document) else Document(project, {})
     shown_as = shown_as or document.name
     registry = registry or Registry.installed()
@@ -149,7 +146,7 @@ class _Calculating:
                 raise
 
     def _traced(self, high: High, trace: Trace) -> Calculation | None:
-        """None if the inputs must be read again, because a guess at their nature has changed."""
+        """Calculate once. Return None if the inputs must be read again, because a guess at their nature has changed."""
         header = self.header
         tables = Tables(self.registry, self.files, {**header.tables, **self.overrides.tables})
         trace.averaging = Averaging(header.project.period, trace)
@@ -232,7 +229,7 @@ class _Calculating:
         return bool(changed)
 
     def _read_participants(self, session: Session) -> list[Participant]:
-        """The methodology, then the rules by name, each with its inputs."""
+        """Return the methodology, then the rules by name, each with its inputs."""
         header, registry = self.header, self.registry
         session.problems += header.problems
         wanted: list[tuple[Any, str, str, str, object]] = [

@@ -10,8 +10,7 @@ from typing import Any
 from mrvkit.declarations.fields import ANY_UNIT, Nature, Spec
 from mrvkit.errors import InputError, Problem, UnitError
 from mrvkit.project import scalars
-from mrvkit.project.decimal_mark import warn_of_doubt
-from mrvkit.project.limits import check_quantity
+from mrvkit.project.checks import check_decimal_mark, check_quantity
 from mrvkit.project.profiles import Total
 from mrvkit.project.session import Slot
 from mrvkit.quantities.corrections import DECLARED_NATURE
@@ -25,7 +24,7 @@ PER_PERIOD = re.compile(r"\s*/\s*(p|period)$")
 
 
 def typed_number(slot: Slot, stated: Mapping[str, Any]) -> tuple[Decimal, str, str]:
-    """The number, its digits as they were written, and the unit's text."""
+    """Return the number, its digits as they were written, and the unit's text."""
     raw = stated["value"]
     if isinstance(raw, str):
         number, digits, unit_text = split_quantity(raw, slot.key)
@@ -44,9 +43,9 @@ def typed_number(slot: Slot, stated: Mapping[str, Any]) -> tuple[Decimal, str, s
 
 
 def typed_input(slot: Slot, stated: Mapping[str, Any], *, per_year: bool = False) -> Value:
-    """In the unit that it was written in. With `per_year`, a "/yr" in that unit is kept."""
+    """Return a typed figure in the unit that it was written in. With `per_year`, a "/yr" in that unit is kept."""
     number, digits, unit_text = typed_number(slot, stated)
-    warn_of_doubt(digits, number, slot)
+    check_decimal_mark(digits, number, slot)
     yearly = yearly_unit(slot, unit_text) if per_year else None
     unit = fitting_unit(slot, unit_text, any_period=yearly is not None)
     figure = new_input(slot, number, unit, "given", written_unit=yearly)
@@ -59,7 +58,7 @@ def is_per_period(stated: Mapping[str, Any]) -> bool:
 
 
 def yearly_unit(slot: Slot, text: str) -> Unit | None:
-    """The unit, if it makes a figure per year of what the field takes as the period's."""
+    """Return the unit, if it makes a figure per year of what the field takes as the period's."""
     unit = parse_unit(PER_PERIOD.sub("", text))
     if ("yr", -1) not in unit.powers or _never_grows(slot):
         return None
@@ -86,7 +85,7 @@ def node_info(slot: Slot) -> dict[str, Any]:
 
 
 def fitting_unit(slot: Slot, text: str, *, any_period: bool = False) -> Unit:
-    """The unit, without "/yr" or "/p" where the field is a total, once it is known to be of a declared kind."""
+    """Return the unit, without "/yr" or "/p" where the field is a total, once it is known to be of a declared kind."""
     declared, period = slot.spec.units, slot.session.header.project.period
     if text in declared and text != ANY_UNIT:
         return parse_unit(text)
@@ -107,9 +106,9 @@ def fitting_unit(slot: Slot, text: str, *, any_period: bool = False) -> Unit:
         return unit
     wanted = " or ".join(name or "a plain number or %" for name in declared)
     cause = f"{unit} is the wrong kind of unit" if unit.text else "the figure has no unit"
-    wanted += " or the like" if declared[0] else ""
+    wanted += " or the like" * bool(declared[0])
     fix = f'write it in {wanted}, as in "12.5 {declared[0] or "%"}"'
-    raise UnitError(cause, fix, code="wrong-unit" if unit.text else "no-unit", wanted=wanted)
+    raise UnitError(cause, fix, code="wrong-unit" if unit.text else "no-unit", wanted=wanted if declared[0] else "")
 
 
 def nature_of(slot: Slot, unit: Unit) -> Nature:
@@ -132,7 +131,10 @@ def _stated(raw: Any) -> Mapping[str, Any]:
 
 
 def _never_grows(slot: Slot) -> bool:
-    """An older plugin may leave it to the user to make a level an amount, by writing /yr."""
+    """Return whether the figure is a level for certain.
+
+    An older plugin may leave it to the user to make a level an amount, by writing /yr.
+    """
     return slot.spec.nature == "level" and not slot.session.guesses.is_of_older_plugin(slot.key)
 
 
@@ -173,7 +175,7 @@ def new_input(
 
 
 def as_declared(value: Value, spec: Spec) -> Value:
-    """In the field's unit, if it has only one."""
+    """Convert a figure to its field's unit, if the field has only one."""
     unit = value.unit
     if len(spec.units) == 1 and spec.units[0] != ANY_UNIT:
         return value.to(spec.units[0])
@@ -183,7 +185,7 @@ def as_declared(value: Value, spec: Spec) -> Value:
 
 
 def _half_width(raw: object, number: Decimal, unit: Unit, key: str) -> Decimal:
-    """Half of the 95% range: a percentage of the figure, or an amount."""
+    """Return half of the 95% range: a percentage of the figure, or an amount."""
     fix = f'write a percentage of the figure, as in "2 %"{f", or an amount in {unit}" if unit.dimension else ""}'
     if not isinstance(raw, str):
         scalars.wrong(raw, key, "an uncertainty", fix)

@@ -9,15 +9,15 @@ from typing import Any
 import attrs
 
 from mrvkit.declarations.fields import ANY_UNIT
-from mrvkit.declarations.formats import Channel
-from mrvkit.declarations.sources import FigureRequest, FigureSource, Meter
+from mrvkit.declarations.readers import Channel, FigureRequest, FigureSource, Meter
 from mrvkit.errors import InputError, Problem, UnitError
-from mrvkit.files.snapshots import Snapshot
+from mrvkit.files import Snapshot
 from mrvkit.project import scalars
-from mrvkit.project.limits import check_quantity, with_capacity
+from mrvkit.project.checks import check_quantity, with_capacity
 from mrvkit.project.meters import metered_input
 from mrvkit.project.profiles import Total
-from mrvkit.project.quantities import (
+from mrvkit.project.session import PROVENANCE_KEYS, Slot
+from mrvkit.project.typed_figures import (
     as_declared,
     fitting_unit,
     is_per_period,
@@ -26,7 +26,6 @@ from mrvkit.project.quantities import (
     node_info,
     typed_input,
 )
-from mrvkit.project.session import PROVENANCE_KEYS, Slot
 from mrvkit.project.yearly import YEARLY_KEYS, is_yearly_form, read_yearly
 from mrvkit.quantities.corrections import INHERITED_TOTAL
 from mrvkit.quantities.numbers import exact_text
@@ -59,7 +58,7 @@ def read_quantity(slot: Slot, read_inputs: ReadInputs) -> Value:
 
 
 def _followed(slot: Slot, figure: Value, *, is_own: bool, is_typed: bool) -> Value:
-    """One figure for the whole period, of which each year has a share if it is an amount.
+    """Return one figure for the whole period, of which each year has a share if it is an amount.
 
     `is_own` if it is written with /period, which makes that of a yearly field an amount too.
     """
@@ -91,7 +90,7 @@ def _followed(slot: Slot, figure: Value, *, is_own: bool, is_typed: bool) -> Val
 
 
 def _hold_as_one(calculated: Value, period: Period) -> None:
-    """A calculated level has one value for the whole period, whatever readings went into it."""
+    """Mark a calculated level as one value for the whole period, whatever readings went into it."""
     calculated.by_days = for_all_days
     if calculated.nature != "level" or period.start.year != period.end.year:
         calculated.nature = ""
@@ -120,7 +119,10 @@ def _is_option_of_a_source(stated: Mapping[str, Any], registry: Registry) -> boo
 
 
 def _source_of(stated: Mapping[str, Any], key: str, registry: Registry) -> FigureSource | None:
-    """None for a typed figure. A key that is an option of another form is never taken for a source of its own."""
+    """Return the source of figures that a table names.
+
+    None for a typed figure. A key that is an option of another form is never taken for a source of its own.
+    """
     if "value" in stated and stated.keys() <= _TYPED_OR_COMMON:
         return None
     keys = [name for name in registry.source_keys if name not in _TYPED_OR_COMMON]
@@ -205,7 +207,10 @@ def _looked_up(slot: Slot, found: Value, origin: str) -> Value:
 
 
 def _computed(slot: Slot, found: Value, source: FigureSource) -> Value:
-    """It stays a term of the graph, so that its own inputs can be traced and edited."""
+    """Record a figure that a source has calculated.
+
+    It stays a term of the graph, so that its own inputs can be traced and edited.
+    """
     if "uncertainty" in slot.raw:
         cause = "this figure is calculated, so it takes its uncertainty from its inputs"
         raise InputError(Problem(f"{slot.key}.uncertainty", cause, "give it with those"))

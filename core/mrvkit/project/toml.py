@@ -1,8 +1,11 @@
-"""TOML as editors and word processors leave it."""
+"""Reads TOML as editors and word processors leave it, and writes it back with its decimals as they were."""
 
 from __future__ import annotations
 
+import json
 import re
+from collections.abc import Mapping
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -72,3 +75,19 @@ def _problem(error: tomli.TOMLDecodeError, text: str) -> Problem:
     return Problem(
         "", f"this is not valid TOML ({_POSITION.sub('', str(error))}): {line[:80]}", fix, place=f"line {number}"
     )
+
+
+def to_toml(content: Mapping[str, object]) -> str:
+    return "".join(f"{inline(key)} = {inline(value)}\n" for key, value in content.items())
+
+
+def inline(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{inline(key)} = {inline(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(inline, value)) + "]"
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Decimal | float):
+        return str(value).lower().replace("infinity", "inf")
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

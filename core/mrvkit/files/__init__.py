@@ -1,1 +1,0 @@
-"""The files that a calculation reads: copied once, hashed, decoded and packed for storing."""
