@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from mrvkit import Notice, Period, Registry
+from mrvkit.files import cores
 from mrvkit_app import calculating
 from mrvkit_app.outcomes import Refusal, Written
 from mrvkit_app.progress import ShowProgress, no_progress
@@ -45,7 +46,8 @@ class Workspace:
     """A ledger or a bundle, and everything that can be done with it. The file is opened when it is first needed.
 
     `registry` takes the place of the installed plugins. `progress` is told of long jobs. Large jobs are shared between
-    `workers` processes, which use the installed plugins, so a workspace with its own `registry` works alone.
+    `workers` processes, or with None between all cores. They use the installed plugins, so a workspace with its own
+    `registry` works alone.
     """
 
     def __init__(
@@ -54,10 +56,10 @@ class Workspace:
         *,
         registry: Registry | None = None,
         progress: ShowProgress = no_progress,
-        workers: int = 1,
+        workers: int | None = 1,
     ) -> None:
         self.path, self._own_registry, self._progress = Path(path), registry, progress
-        self._workers = 1 if registry else workers
+        self._workers = 1 if registry else workers or cores()
 
     def __enter__(self) -> Self:
         return self

@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 import click
 
 from mrvkit import InputError, Period, Problem
-from mrvkit.parsing import cores
 from mrvkit_app import Actor, PublicKey, SigningKey, Workspace
 from mrvkit_app.typed import read_country, read_date, read_period, read_tonnes
 from mrvkit_cli.output import (
@@ -39,7 +38,7 @@ def _remember(ctx: click.Context, _: click.Parameter, path: Path | None) -> None
 def _workspace(ctx: click.Context, _: click.Parameter, path: Path | None) -> Workspace:
     if ctx.get_parameter_source("workspace") != click.core.ParameterSource.COMMANDLINE:
         path = ctx.meta.get(_BEFORE_COMMAND) or path
-    return ctx.with_resource(Workspace(path or "mrv.db", progress=progress, workers=cores()))
+    return ctx.with_resource(Workspace(path or "mrv.db", progress=progress, workers=None))
 
 
 def _opened(ctx: click.Context, parameter: click.Parameter, path: Path | None) -> Workspace:

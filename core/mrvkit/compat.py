@@ -142,7 +142,7 @@ class _Doubling:
         return is_pair and not self.misfit(amounts ^ {one, other})
 
 
-@attrs.define
+@attrs.define(eq=False, repr=False)
 class _Guess:
     spec: Spec
     is_likely_amount: bool
@@ -151,7 +151,7 @@ class _Guess:
     rival: str = ""  # the key of a figure that could be the amount in its place
 
 
-@attrs.define
+@attrs.define(eq=False, repr=False)
 class Guesses:
     """The natures that one project's plugins leave undeclared. They are settled once, on its first twelve months."""
 

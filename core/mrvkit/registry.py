@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from importlib import metadata
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
 
 import attrs
@@ -30,6 +31,10 @@ Reader = TypeVar("Reader", FigureSource, ProjectFormat, MeterFormat)
 AnyReader = FigureSource | ProjectFormat | MeterFormat
 
 
+# pluggy inspects every name of what it is given, once for each plugin.
+_HOOKSPECS: Any = SimpleNamespace(**{name: hook for name, hook in vars(hooks).items() if hasattr(hook, "mrvkit_spec")})
+
+
 @attrs.frozen
 class Plugin:
     """An installed plugin. `error` says why it could not be loaded."""
@@ -40,7 +45,7 @@ class Plugin:
     error: str = ""
 
 
-@attrs.frozen(slots=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Loaded:
     """A methodology or a rule, with its module imported."""
 
@@ -111,7 +116,7 @@ def read_channels(declared: MeterFormat, file: Snapshot) -> list[Channel]:
 
 def _manager_for(module: object) -> pluggy.PluginManager:
     manager = pluggy.PluginManager(hooks.PROJECT_NAME)
-    manager.add_hookspecs(hooks)
+    manager.add_hookspecs(_HOOKSPECS)
     manager.register(module)
     manager.check_pending()
     return manager

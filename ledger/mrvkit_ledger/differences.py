@@ -57,7 +57,7 @@ def from_own_arithmetic(recorded: Calculation) -> Difference | None:
 
 
 def in_figures(recorded: Calculation, again: Calculation) -> Difference | None:
-    """Return the first difference: in the terms that both have, and then in the totals, the vintages and the branches."""
+    """Return the first difference: in the terms that both have, then in the totals, the vintages and the inputs."""
     if has_same_layout(recorded, again):
         return None
     first: dict[str, Difference] = {}
@@ -150,7 +150,7 @@ def _same(old: Node, new: Node) -> bool:
 
 
 def _unit(text: str) -> object:
-    """Return an input as it is compared. The first release recorded t/t as no unit, and /yr may or may not be kept."""
+    """Return a unit as it is compared. The first release recorded t/t as no unit, and /yr may or may not be kept."""
     try:
         unit = parse_unit(re.sub(r"^1?/yr$|/yr$", "", text))
     except UnitError:

@@ -41,7 +41,7 @@ def _one_line(text: str) -> str:
 
 
 def _is_inline(key: Key) -> bool:
-    """Return the lines of a key. A table that a word can stand for, such as a fuel, takes one line."""
+    """Return whether a key takes one line, as a table does that a word can stand for, such as a fuel."""
     return not key.field.is_table or bool(
         key.shorthand and not any(inner.field.required for inner in key.below if inner is not key.shorthand)
     )

@@ -122,7 +122,7 @@ class _Comparison:
                 yield figure, step
 
     def _with_lookups(self, steps: dict[Figure, Step]) -> dict[Figure, Step]:
-        """Return a look-up's tie to its input. An enthalpy, for example, changes with the pressure."""
+        """Add the steps of look-ups. An enthalpy, for example, changes with the input that it is looked up from."""
         for lookup in [figure for figure in steps if figure.node.op == "lookup"]:
             beneath = self.new.graph.beneath(max(lookup.nodes))
             causes = (each for each in steps if each.item and not beneath.isdisjoint(each.nodes))

@@ -65,7 +65,7 @@ def _accepted_start(calculate: Calculate, keys: Sequence[str], refusal: InputErr
     raise refusal
 
 
-@attrs.frozen(slots=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class _Trial:
     """One way to fill the gaps. If the methodology refuses it, `reductions` is an estimate."""
 

@@ -22,7 +22,7 @@ from mrvkit.quantities.value import Value
 from mrvkit.record import Emitted, Vintage
 
 
-@attrs.frozen
+@attrs.frozen(eq=False, repr=False, slots=False)
 class LaidOut:
     graph: Graph
     results: dict[str, int]

@@ -25,7 +25,7 @@ Figures = Callable[[Value, Period], Value]
 """Gives an input as it is in some of the period's days."""
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Run:
     period: Period
     outcome: Outcome
@@ -36,7 +36,7 @@ class Run:
         return any(term.by_days is for_all_days for term in self.trace.terms)
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Runner:
     participants: Sequence[Participant]
     session: Session

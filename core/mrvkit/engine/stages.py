@@ -22,7 +22,7 @@ _EMITTING: dict[str, tuple[Scope, str]] = {
 }
 
 
-@attrs.frozen
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Participant:
     loaded: Loaded
     inputs: object
@@ -33,7 +33,7 @@ class Participant:
         return self.loaded.call(hook, expected, inputs=self.inputs, context=context, **arguments)
 
 
-@attrs.frozen
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Outcome:
     boundary: tuple[BoundaryItem, ...]
     emissions: list[Emission]

@@ -29,7 +29,7 @@ from mrvkit.quantities.value import Value, operate
 from mrvkit.record import RESULTS
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Years:
     outcome: Outcome
     runs: Sequence[Run]  # one for each twelve months

@@ -25,7 +25,7 @@ _OWN_KEYS = ("stage", "source", "extends", "without", "inputs")
 _BY_NAME = ("tables", "rules")
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class Layer:
     """One file of the chain. Its name is relative to the project file's folder."""
 
@@ -57,7 +57,7 @@ class FilesBeside(Files):
         return self._files.open(self._layer.path_to(name), key, meanwhile=meanwhile)
 
 
-@attrs.define
+@attrs.define(eq=False, repr=False)
 class Lineage:
     """The chain of files that a project file extends.
 

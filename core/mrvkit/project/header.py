@@ -112,7 +112,7 @@ _REQUIRED = {
 _STAND_IN_PERIOD = {"start": "2001-01-01", "end": "2001-12-31"}
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
 class Header:
     """The keys outside `inputs`. If there are `problems`, the fields that they concern hold stand-ins."""
 

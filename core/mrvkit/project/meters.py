@@ -94,7 +94,7 @@ def _with_readings(leaf: Value, meter: Meter, fill: Fill, period: Period, spec: 
     return figure
 
 
-@attrs.frozen(slots=False, eq=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class _PartOfMeter(Meter):
     _meter: Meter
     _period: Period

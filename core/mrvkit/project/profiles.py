@@ -25,7 +25,7 @@ SHARED_BY_DAYS = "shared by days"
 Step = tuple[Period, Value]
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, repr=False)
 class TimeProfile(ABC):
     """How one figure runs through the period.
 
@@ -82,7 +82,7 @@ class TimeProfile(ABC):
         return named
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, repr=False)
 class Total(TimeProfile):
     """One amount for all the days of `covered`, which is spread evenly over them."""
 
@@ -102,7 +102,7 @@ class Total(TimeProfile):
         return self._term(self.figure * share, days, SHARED_BY_DAYS)
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, repr=False)
 class Readings(TimeProfile):
     read: Callable[[Period], Value]
     is_one_total: bool  # the meter has one reading for the whole period
@@ -115,7 +115,7 @@ class Readings(TimeProfile):
         return self.read(days)
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, repr=False)
 class _Stepped(TimeProfile):
     """A figure that holds for a year, and then takes another value."""
 
@@ -188,7 +188,7 @@ def _as_readings(steps: Sequence[Step], part: Period, is_amount: bool) -> Metere
     return stepping(series, part, [days.span[0] for days, _ in steps])
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, repr=False)
 class PerYear(_Stepped):
     """A figure for a year, or a level, which may change by a percentage in each twelve months from `since`."""
 
@@ -212,7 +212,7 @@ class PerYear(_Stepped):
         return steps
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, repr=False)
 class ByYear(_Stepped):
     """A figure for each calendar year. An amount is the total for the days of that year in `covered`."""
 

@@ -25,7 +25,7 @@ from mrvkit.registry import AnyReader, Registry
 PROVENANCE_KEYS = ("source", "evidence")
 
 
-@attrs.define(kw_only=True)
+@attrs.define(kw_only=True, eq=False, repr=False)
 class Session:
     header: Header
     files: Files
@@ -70,7 +70,7 @@ class Session:
         return is_scaled or is_dated or len(period.twelve_months()) > 1
 
 
-@attrs.define
+@attrs.define(eq=False, repr=False)
 class Slot:
     """A place in the project file, and what is written there. `country` is the nearest one."""
 

@@ -147,7 +147,7 @@ def _divides_by_readings(level: Value, divides: bool) -> bool:
     return any(_divides_by_readings(arg, level.op == "divide" and at == 1) for at, arg in varying)
 
 
-@attrs.frozen
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Averaging:
     """Does the weighting for one calculation."""
 

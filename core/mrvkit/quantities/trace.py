@@ -47,7 +47,7 @@ class Screening:
     detail: str = ""
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Screened:
     """A screening, and what the record gets if it failed."""
 
@@ -67,7 +67,7 @@ class Check:
     detail: str = ""
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class WhatIf:
     """A warning that ends with the reductions that there would be if `value` were `instead`."""
 
@@ -76,7 +76,7 @@ class WhatIf:
     instead: Decimal
 
 
-@attrs.define
+@attrs.define(eq=False, repr=False)
 class Trace(Arithmetic):
     terms: list[Value] = attrs.Factory(list)
     checks: list[Check] = attrs.Factory(list)

@@ -31,7 +31,7 @@ _SUMMABLE = attrgetter("summable")
 _NO_INFO: Mapping[str, Any] = MappingProxyType({})
 
 
-@attrs.frozen
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Metered:
     """The readings behind an input."""
 
@@ -54,7 +54,7 @@ class Weighting(Protocol):
     def rows(self, level: Value, interval: str) -> Value: ...
 
 
-@attrs.define
+@attrs.define(eq=False, repr=False)
 class Arithmetic:
     """The part of a running calculation's trace that operators use."""
 

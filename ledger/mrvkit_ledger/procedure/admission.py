@@ -10,7 +10,6 @@ from decimal import Context, Decimal
 from typing import Any
 
 from mrvkit import Calculation, Notice, Period, UnitError
-from mrvkit.analysis.same_days import inputs_in
 from mrvkit.declarations.tables import fold
 from mrvkit.notices import item_labels
 from mrvkit.quantities.numbers import CONTEXT, exact_text
@@ -207,6 +206,8 @@ def _stated(body: Json) -> Iterator[Json]:
 
 def _for_its_years(plan: Json, monitored: Json) -> Iterator[Json]:
     """Yield the plan's inputs for the monitored years. Where the monitored file has one plain figure, so has this."""
+    from mrvkit.analysis.same_days import inputs_in
+
     period = monitored["project"]["period"]
     years = [str(year) for year in range(int(period["start"][:4]), int(period["end"][:4]) + 1)]
     made_up, still = ({item["part_of"] for item in body["inputs"] if "part_of" in item} for body in (plan, monitored))

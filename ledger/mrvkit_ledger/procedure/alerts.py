@@ -19,7 +19,6 @@ from mrvkit.quantities.numbers import exact_text
 from mrvkit.quantities.units import parse_unit
 from mrvkit_ledger.entry import CALCULATION, Entry, canonical, reading, sha256
 from mrvkit_ledger.names import key_of, person_key
-from mrvkit_ledger.replaying import Replayer
 from mrvkit_ledger.schema import (
     LOOSE_KEY,
     PERIOD_END,
@@ -233,6 +232,8 @@ def ledger_alerts(
 
 def alerts_at_sign_off(ledger: Ledger, entry: Entry, registry: Registry | None = None) -> list[str]:
     """Return an entry's recorded alerts. An entry from before there were alerts gets its checks now."""
+    from mrvkit_ledger.replaying import Replayer
+
     stated = ledger.omissions.alerts.get(entry.number, ()) if ledger.omissions else ()
     with reading(entry):
         if entry.filing.get("screened"):

@@ -108,10 +108,7 @@ def _numbers(entry: Entry) -> Iterator[str]:
 
 
 def _steps(entry: Entry) -> int:
-    """Return the limit that an entry breaks, if any.
-
-    A small graph could ask for hours of arithmetic on a long series.
-    """
+    """Return how many steps of arithmetic an entry asks for. A small graph could take hours on one long series."""
     lengths: list[int] = []
     steps = 0
     for node in entry.calculation.graph.nodes:
