@@ -80,7 +80,8 @@ def test_the_library_example_runs(mrv, capsys):
         exec(example, {})
     printed = capsys.readouterr().out
     assert " 32709 " in printed
-    assert printed.endswith("3 True\n56960\nTrue\nTrue\n56960\n")
+    assert printed.startswith("['sign-off']\nTrue 56960\nTrue\n")
+    assert printed.endswith("3 True True\nTrue\n")
 
 
 def test_the_example_of_the_formats_follows_a_ledger_to_its_last_hash(mrv, capsys):

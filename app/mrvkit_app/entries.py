@@ -149,11 +149,17 @@ class EntryView:
         return self.entry.calculation if self.roots else None
 
     @property
+    def state(self) -> EntryState:
+        assert self.caveats.state
+        return self.caveats.state
+
+    @property
     def notices(self) -> tuple[Notice, ...]:
-        """For a single term, a warning if its entry no longer counts. The whole entry has `caveats`."""
-        if self.term is None or self.caveats.counts:
-            return ()
-        return (Notice.of("no-longer-counts", self.caveats.sentence).under(f"entry {self.entry.number}"),)
+        """Its alerts, warnings and assumptions, and a warning first if it no longer counts."""
+        if self.caveats.counts:
+            return self.caveats.notices
+        lapsed = Notice.of("no-longer-counts", self.caveats.sentence).under(f"entry {self.entry.number}")
+        return (lapsed, *self.caveats.notices)
 
     @property
     def record_lines(self) -> list[str]:
@@ -182,8 +188,8 @@ class EntryView:
     @property
     def state_line(self) -> str:
         """Its state, with the reason that a later entry gave for correcting it."""
-        if self.successor and self.caveats.state:
-            return f"{self.caveats.state.phrase.capitalize()}{_reason_of(self.successor)}"
+        if self.successor:
+            return f"{self.state.phrase.capitalize()}{_reason_of(self.successor)}"
         return self.caveats.sentence
 
     def to_json(self) -> dict[str, Any]:

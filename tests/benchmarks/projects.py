@@ -52,7 +52,7 @@ def cold_start(folder):
     )
     assert (folder / "sum.csv").read_text().split()[-1] == "32709.37344"
     return [
-        row("One project, cold start", ours, "LibreOffice recalculating the same sum", theirs, 0.5),
+        row("One project, cold start", ours, "LibreOffice recalculating the same sum", theirs, 0.2),
         row("One project with a small meter file", metered, "the same", theirs, 0.6),
     ]
 

@@ -3,10 +3,12 @@
 Run this file to add what is new to surface.txt. Nothing is ever taken out of that.
 """
 
+import ast
 import hashlib
 import importlib
 import inspect
 import json
+import re
 import shlex
 import shutil
 import sqlite3
@@ -20,7 +22,7 @@ import click
 from click.testing import CliRunner
 
 import mrvkit_readings
-from mrvkit import Registry, hooks
+from mrvkit import Context, Registry, hooks
 from mrvkit.declarations.fields import walk_fields
 from mrvkit.quantities import units
 from mrvkit_app.templates.outline import header_keys
@@ -36,7 +38,7 @@ _PROCEDURE = (
     "verification what_if"
 )
 MODULES = [
-    *"mrvkit mrvkit.analysis mrvkit.parsing mrvkit_ledger mrvkit_testing".split(),
+    *"mrvkit mrvkit.analysis mrvkit.parsing mrvkit_app mrvkit_ledger mrvkit_testing".split(),
     *(f"mrvkit_ledger.{name}" for name in ("responses", "unpacking")),
     *(f"mrvkit_factors.{name}" for name in ("energy", "fuels", "gases", "plausibility")),
     *(
@@ -45,8 +47,20 @@ MODULES = [
     ),
     *(f"mrvkit_ledger.proof.{name}" for name in ("bundles", "bundling", "checkpoints", "keys")),
     *(f"mrvkit_ledger.procedure.{name}" for name in _PROCEDURE.split()),
-    *(f"mrvkit_cli.reports.{name}" for name in ("html", "markdown", "workbook")),
+    *(f"mrvkit_cli.reports.{name}" for name in ("bundle_pages", "html", "markdown", "workbook")),
 ]
+# Of what a Workspace returns, only these attributes are public. docs/library.md lists them.
+VIEWS = {
+    "calculating.Result": "file entry summary refusal notices to_json",
+    "calculating.Summary": "totals whole_tonnes by_year",
+    "entries.Recorded": "number notices to_json",
+    "entries.EntryView": "entry calculation state notices to_json",
+    "projects.ProjectView": "id state alerts next_steps notices to_json",
+    "portfolio.PortfolioView": "totals notices to_json",
+    "checking.LedgerCheck": "holds to_json",
+    "checking.BundleView": "holds notices to_json",
+    "outcomes.Written": "file notices to_json",
+}
 REPORTING = """calc plan.toml --dry-run; log; explain 1; explain 2; replay 1; verify; diff 1 5; uncertainty 16
 methodologies; methodologies jcm-cement-whr; factors; factors gwp; plugins; compare plan.toml 2024.toml
 readings metered-solar.csv; report 1 -o r.md; plan 1; status ridge-wind; status green-line; portfolio
@@ -87,8 +101,7 @@ def _members(name, kind):
 
 def python_names():
     for module in map(importlib.import_module, MODULES):
-        own = [key for key, item in vars(module).items() if getattr(item, "__module__", "") == module.__name__]
-        for key in getattr(module, "__all__", [key for key in own if not key.startswith("_")]):
+        for key in module.__all__:
             name, item = f"python {module.__name__}.{key}", getattr(module, key)
             yield name
             if inspect.isclass(item):
@@ -99,6 +112,31 @@ def python_names():
         if hasattr(hook, "mrvkit_spec"):
             yield f"hook {key}"
             yield from (f"hook {key}({argument})" for argument in inspect.signature(hook).parameters)
+
+
+def view_attributes():
+    for path, names in VIEWS.items():
+        module, _, name = path.partition(".")
+        view = getattr(importlib.import_module(f"mrvkit_app.{module}"), name)
+        yield from (f"view {name}.{key}" for key in names.split() if hasattr(view, key))
+
+
+def calls_in_source():
+    for path in HERE.parents[1].glob("*/mrvkit*/**/*.py"):
+        if "scaffold" not in path.parts:
+            nodes = ast.walk(ast.parse(path.read_bytes()))
+            yield from ((path, ast.unparse(node.func), node) for node in nodes if isinstance(node, ast.Call))
+
+
+def notice_codes():
+    """A code is written as `code="..."`, or is the first argument where a notice is made directly."""
+    for _, function, call in calls_in_source():
+        if not re.search(r"(Problem|Error|fault|refuse|wrong|evolve)$", function):  # those codes are of errors
+            is_first = re.search(r"(Notice(\.of)?|trace\.(warn|assume|alert))$", function)
+            given = [*call.args[: 1 if is_first else 0], *(each.value for each in call.keywords if each.arg == "code")]
+            yield from (f"notice {code.value}" for code in given if isinstance(code, ast.Constant))
+    for method in (Context.warn, Context.alert, Context.assume):
+        yield f"notice {inspect.signature(method).parameters['code'].default}"
 
 
 def commands(command=cli, name="command mrv"):
@@ -151,7 +189,8 @@ def ledger_definitions():
 
 
 def current():
-    return {*python_names(), *commands(), *json_keys(), *project_files(), *ledger_definitions()}
+    parts = (python_names, view_attributes, notice_codes, commands, json_keys, project_files, ledger_definitions)
+    return {line for part in parts for line in part()}
 
 
 def recorded():

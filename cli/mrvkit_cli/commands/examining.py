@@ -79,7 +79,8 @@ def _row(line: LogLine) -> list[object]:
 def explain(number: int, term: str | None, as_json: bool, workspace: Workspace) -> None:
     """Show every step of an entry, from its reductions down to each input's source."""
     view = workspace.entry(number, term)
-    tell(view.notices)
+    if term is not None:
+        tell(notice for notice in view.notices if notice.severity != "assumption")
     if as_json:
         print_json(view.to_json())
     elif view.calculation and term is not None:

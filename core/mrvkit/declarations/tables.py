@@ -152,6 +152,7 @@ class Row:
         return self.cells[position] if position < len(self.cells) else ""
 
     def has(self, column: str) -> bool:
+        """Return whether the row has a value in this column."""
         return self.text(column).casefold() not in _BLANKS
 
     def value(

@@ -38,6 +38,7 @@ def wrong(raw: object, key: str, expected: str, fix: str, *, code: str = "") -> 
 
 
 def child(key: str, name: str) -> str:
+    """Return the key of a field within a table, as in "inputs.fuels"."""
     return f"{key}.{name}" if key else name
 
 
@@ -49,6 +50,7 @@ def enclosing_keys(key: str) -> Iterator[str]:
 
 
 def unknown_keys(table: Mapping[str, Any], known: Collection[str], key: str) -> list[Problem]:
+    """Return a problem, with a suggestion, for each key of the table that is not known."""
     return [
         Problem(child(key, name), "this key is not known", suggest(name, (one for one in known if one not in table)))
         for name in table
@@ -57,18 +59,21 @@ def unknown_keys(table: Mapping[str, Any], known: Collection[str], key: str) -> 
 
 
 def read_table(raw: object, key: str) -> dict[str, Any]:
+    """Return the table at this key, or raise an error."""
     if not isinstance(raw, dict):
         wrong(raw, key, "a table", "write { key = value, ... }")
     return raw
 
 
 def read_text(raw: object, key: str) -> str:
+    """Return the text at this key without outer spaces, or raise an error if it is empty or is not text."""
     if not isinstance(raw, str) or not raw.strip():
         wrong(raw, key, "a text", "write some words in quotes")
     return raw.strip()
 
 
 def read_texts(raw: object, key: str) -> tuple[str, ...]:
+    """Return one text, or a list of texts, as a tuple."""
     return tuple(read_text(item, key) for item in (raw if isinstance(raw, list) else [raw]))
 
 
@@ -91,6 +96,7 @@ def read_whole(raw: object, key: str) -> int:
 
 
 def read_choice(raw: object, key: str, choices: Sequence[Any]) -> Any:
+    """Return the choice that was written, in any case of letters, or raise an error that lists the choices."""
     typed = unicodedata.normalize("NFKC", str(raw)).strip().casefold()
     for choice in choices:
         if isinstance(raw, str | int) and str(choice).casefold() in (typed, str(raw).strip().casefold()):
@@ -128,6 +134,7 @@ def read_datetime(raw: object, key: str) -> datetime:
 
 
 def read_date(raw: object, key: str) -> date:
+    """Return the date at this key, or raise an error. A time of day is refused."""
     instant = read_datetime(raw, key)
     if instant.time() != time():
         wrong(raw, key, "a date", "leave out the time of day")

@@ -23,6 +23,7 @@ _STRAIGHTENED |= {"＝": "=", "，": ",", "\u200b": "", "\ufeff": ""}
 
 
 def read_toml(text: str) -> dict[str, Any]:
+    """Parse TOML with exact decimals, or raise an error with the line, the cause and the fix."""
     first_error = None
     for _ in range(_MOST_REPAIRS):
         try:

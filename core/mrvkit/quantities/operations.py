@@ -40,6 +40,7 @@ RELATIONS: dict[str, Callable[[Decimal, Decimal], bool]] = {
 
 
 def rescale(number: Decimal, scale: Scale) -> Decimal:
+    """Convert a number with a scale from `scale_between`."""
     return CONTEXT.divide(CONTEXT.add(CONTEXT.multiply(number, scale.times), scale.plus), scale.over)
 
 

@@ -290,6 +290,7 @@ def product(left: Unit, right: Unit, power: int = 1) -> Unit:
 
 
 def difference_unit(temperature: Unit) -> Unit:
+    """Return the unit of a difference between two temperatures in this unit."""
     return compose(((f"delta_{temperature.powers[0][0]}", 1),))
 
 
