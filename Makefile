@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-windows lint docs bench
+.PHONY: demo test test-lowest test-windows lint docs bench
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -21,6 +21,13 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --numprocesses auto --quiet
+
+# With the lowest version of each dependency that pyproject.toml allows. ONLY works as below.
+test-lowest:
+	$(PYTHON) -m venv .venv-lowest
+	$(PYTHON) tools/lowest_versions.py > .venv-lowest/lowest.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[test]"
+	.venv-lowest/bin/pytest --numprocesses auto --quiet $(ONLY)
 
 # Under Wine. To run some tests only: make test-windows ONLY=tests/cli
 test-windows: $(VENV)/.installed-dev

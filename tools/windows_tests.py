@@ -21,7 +21,6 @@ HOME = ROOT / ".venv-windows"
 PYTHON = HOME / "python"
 PACKAGES, OWN = HOME / "packages", HOME / "mrvkit"
 VERSION = "3.11"  # from 3.12, Python calls functions that Wine 8 lacks
-LINTERS = ("import-linter", "mypy", "ruff")
 LINKER = "x86_64-w64-mingw32-ld"
 DEBIAN = {"wine": ("wine", "wine64"), LINKER: ("binutils-mingw-w64-x86-64",)}
 WINE = {
@@ -68,8 +67,7 @@ def requirements() -> list[str]:
     """pip judges a marker by the system that it runs on, so those for Windows are judged here."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     windows = {"sys_platform": "win32", "platform_system": "Windows", "os_name": "nt", "python_version": VERSION}
-    every = map(Requirement, [*project["dependencies"], *project["optional-dependencies"]["dev"]])
-    stated = (one for one in every if one.name not in LINTERS)
+    stated = map(Requirement, [*project["dependencies"], *project["optional-dependencies"]["test"]])
     wanted = [str(one).partition(";")[0] for one in stated if not one.marker or one.marker.evaluate(windows)]
     return [*wanted, "colorama"]  # click and pytest ask for it on Windows
 

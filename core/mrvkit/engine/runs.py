@@ -116,15 +116,16 @@ def screen_results(
     with_capacity: Sequence[Value],
 ) -> None:
     totals = {name: value for name, value in outcome.results.items() if name != "deductions"}
-    results, before = Results(**totals, terms=list(trace.terms)), len(trace.screened)
+    results, before, told = Results(**totals, terms=list(trace.terms)), len(trace.screened), len(trace.notices)
     with trace.unrecorded():
         _screen_loads(with_capacity, results, context)
         for participant in participants:
             # What a calculation did not need, such as a fuel's density, may be missing. That is no fault of the file.
             with suppress(InputError):
                 participant.call("plausibility", object, context, results=results)
-        screened = trace.screened[before:]
+        screened, notices = trace.screened[before:], trace.notices[told:]
     trace.screened += screened
+    trace.notices += notices
 
 
 def _screen_loads(amounts: Sequence[Value], results: Results, context: Context) -> None:

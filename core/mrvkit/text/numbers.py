@@ -33,7 +33,6 @@ _NUMERAL = re.compile(r"([+-]?[\d.,](?:[\d.,_']| (?=\d{3}(?!\d)))*)([eE][+-]?\d{
 _RAISED_DIGIT = re.compile(r"[\s\d.,+-]*[⁰¹²³⁴⁵⁶⁷⁸⁹⁻₀-₉¼-¾⅐-⅞①-⒛]")
 _LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "⁻": "^-", "−": "-", "’": "'", "\ufeff": "", "\u200b": ""})
 _OTHER_MINUS = str.maketrans(dict.fromkeys("−–▲△－", "-") | {"（": "(", "）": ")"})
-# Grouped in threes, or in lakhs and crores as 5,60,609 is.
 # The usual form, which is within every limit and needs no tidying.
 _PLAINLY_WRITTEN = re.compile(r"(\d{1,12}(?:\.\d{1,12})?)(?: ([A-Za-z%][A-Za-z0-9/]*))?", re.ASCII)
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")

@@ -20,6 +20,7 @@ from mrvkit_ledger.procedure.alerts import unscreened_alerts
 from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, lines_by
 from mrvkit_ledger.procedure.steps import Actor, append_step
 from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.lookup import last_disclosed
 from mrvkit_ledger.state.recorded_figures import period_json
 from mrvkit_ledger.store import Ledger
 
@@ -62,7 +63,7 @@ def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosu
     withheld = {ids[key_of(project)] for project in withhold}
     secret = withheld | {history.id for history in portfolio.projects if history.confidential}
     verified = [line for line in portfolio.lines if line.verified]
-    if not verified:
+    if not verified and not last_disclosed(ledger):  # a published figure that was taken back needs a disclosure of zero
         raise AgainstProcedure("no reductions are verified yet", _RULE, "first have an entry signed off").advising(
             NextStep(Action.SIGN_OFF)
         )

@@ -210,7 +210,10 @@ class Status:
             return not self.history.omissions and figure.supersedes not in self.disclosed
         if notice.code == "forward-action-due":
             return all(found.blocks for found in self.history.open_findings(figure))
-        return notice.code == "no-agreed-plan" and (figure.sign_off is not None or bool(self.history.fund))
+        if notice.code == "no-agreed-plan":  # after a late agreement, the next step says to record the figure again
+            is_agreed = any(agreement > figure.entry for agreement in self.history.agreements)
+            return is_agreed or figure.sign_off is not None or bool(self.history.fund)
+        return False
 
 
 @attrs.frozen(kw_only=True)
