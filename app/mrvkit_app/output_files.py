@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from mrvkit import Files, InputError, Problem
@@ -85,10 +85,12 @@ def write_new(files: Mapping[Path, bytes], *, force: bool = False, fix: str = "n
     taken = [path for path, data in files.items() if path.exists() and (path.is_dir() or path.read_bytes() != data)]
     if taken and not force:
         raise InputError(*(Problem("", "this exists already", fix, str(path)) for path in taken))
-    for path, data in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with writing(path, over_project=True) as partial:
-            partial.write_bytes(data)
+    for blocked in (folder for path in files for folder in path.parents if folder.is_file()):
+        raise InputError(Problem("", "this is a file, and not a folder", "name another folder", str(blocked)))
+    with ExitStack() as all_written:
+        for path, data in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            all_written.enter_context(writing(path, over_project=True)).write_bytes(data)
 
 
 def write(path: Path, data: bytes) -> None:

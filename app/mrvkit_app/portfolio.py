@@ -14,6 +14,7 @@ from mrvkit import (
     Notice,
     Registry,
 )
+from mrvkit.project.scalars import read_choice
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_app.caveats import part_notices
 from mrvkit_app.entries import Recorded
@@ -73,6 +74,7 @@ class PortfolioView:
     ) -> PortfolioView:
         """Read the portfolio, and write it if there is an `output`."""
         ending = ending_of(output, ".csv", ".xlsx", ".html") if output else ""
+        group_by = [read_choice(name, "group_by", DIMENSIONS) for name in group_by]
         with progress(None, "Reading the ledger"):
             portfolio = Portfolio.of(ledger, as_of)
         dimensions, notices = tuple(group_by) or _PROJECTS_FIRST, part_notices(ledger)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 from string import Template
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple
 
 from mrvkit import (
     Calculation,
@@ -97,7 +97,7 @@ def _as_workbook(path: Path, outline: Outline) -> bytes:
     return workbook_template(outline, load_document(path.name, Files.in_folder(path.parent)).content)
 
 
-class TemplateOptions(TypedDict, total=False):
+class TemplateOptions(NamedTuple):
     """What a project file to fill in shall have."""
 
     extends: Path | None  # a plan's file: write a workbook for a monitored period of it
@@ -112,8 +112,8 @@ def template_files(
     registry: Registry, methodology: str | None, output: Path, options: TemplateOptions
 ) -> dict[Path, bytes]:
     """Return a project file to fill in, after any files that it reads. The ending of `output` gives its format."""
-    plan, example, rules = options.get("extends"), options.get("example"), options.get("rules", ())
-    table = bool(options.get("table")) or output.suffix.lower() == ".csv"
+    plan, example, rules = options.extends, options.example, options.rules
+    table = options.table or output.suffix.lower() == ".csv"
     kind = ending_of(output, ".xlsx", ".csv") if table else ending_of(output, ".toml", ".xlsx")
     if example and (table or rules):
         raise bad_input("an example is one project with its own rules", "ask for no table and no rule")
@@ -130,7 +130,7 @@ def template_files(
 
     def outline_with(ruled: Sequence[str]) -> Outline:
         outline = Outline.of(registry, name, ruled)
-        return outline if options.get("full") else outline.shortened(options.get("wanted", ()))
+        return outline if options.full else outline.shortened(options.wanted)
 
     if plan and planned:
         return {output: _for_monitoring(plan, planned, output, outline_with(()))}
@@ -164,6 +164,9 @@ class Schema(NamedTuple):
         chosen = [registry.methodologies.get(methodology)] if methodology else [*filter(loads, registry.methodologies)]
         text = json.dumps(project_schema(registry, chosen, [*filter(loads, registry.rules)]), indent=1)
         return cls(text + "\n", tuple(notices))
+
+    def to_json(self) -> Any:
+        return json.loads(self.text)
 
 
 def write_plugin(registry: Registry, name: str, within: Path) -> Path:

@@ -5,17 +5,19 @@ A method imports its job's module only when it is called, so that one short comm
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self
 
-from mrvkit import Notice, Period, Registry
+from mrvkit import FactorTable, Notice, Period, Registry
 from mrvkit.files import cores
+from mrvkit.project.scalars import read_choice
 from mrvkit_app import calculating
+from mrvkit_app.arguments import Country, File, Name, Tonnes, checking_arguments
 from mrvkit_app.outcomes import Refusal, Written
 from mrvkit_app.progress import ShowProgress, no_progress
 from mrvkit_ledger.errors import bad_input
@@ -26,6 +28,7 @@ from mrvkit_ledger.recording import admit, rehearse
 from mrvkit_ledger.store import Ledger
 
 if TYPE_CHECKING:
+    from mrvkit.declarations.context import Stage
     from mrvkit_app.catalogue import Methodologies, TableView
     from mrvkit_app.checking import BundleView, LedgerCheck, Proof, ReplayView
     from mrvkit_app.committee import CommitteeView, Minutes
@@ -35,13 +38,12 @@ if TYPE_CHECKING:
     from mrvkit_app.portfolio import DisclosureView, PortfolioView, Preview
     from mrvkit_app.projects import FundView, ProjectView
     from mrvkit_app.reviewing import Findings, Import, Responded, ResponseView
-    from mrvkit_app.starting import Schema, TemplateOptions
+    from mrvkit_app.starting import Schema
     from mrvkit_ledger.entry import Entry
     from mrvkit_ledger.keys import PublicKey, SigningKey
 
-File = str | os.PathLike[str]
 
-
+@checking_arguments
 class Workspace:
     """A ledger or a bundle, and everything that can be done with it. The file is opened when it is first needed.
 
@@ -58,7 +60,8 @@ class Workspace:
         progress: ShowProgress = no_progress,
         workers: int | None = 1,
     ) -> None:
-        self.path, self._own_registry, self._progress = Path(path), registry, progress
+        self._as_given, self._in_full = Path(path), Path(path).absolute()
+        self._own_registry, self._progress = registry, progress
         self._workers = 1 if registry else workers or cores()
 
     def __enter__(self) -> Self:
@@ -70,6 +73,11 @@ class Workspace:
     def close(self) -> None:
         if (ledger := self.__dict__.pop("ledger", None)) is not None:
             ledger.close()
+
+    @property
+    def path(self) -> Path:
+        """The file, as it was named, unless the program has since moved to another folder."""
+        return self._as_given if self._as_given.absolute() == self._in_full else self._in_full
 
     @cached_property
     def ledger(self) -> Ledger:
@@ -103,11 +111,15 @@ class Workspace:
 
         return [describe_plugin(plugin, self.registry) for plugin in self.registry.plugins]
 
-    def factor_table(self, name: str, row: str | None = None) -> TableView:
+    def factor_tables(self) -> tuple[FactorTable, ...]:
+        """List the installed factor tables."""
+        return tuple(self.registry.tables)
+
+    def factor_table(self, name: Name, row: str | None = None) -> TableView:
         """Show an installed table or a file of the user's own, or one row of it."""
         from mrvkit_app.catalogue import TableView
 
-        return TableView.of(self.registry, name, row)
+        return TableView.of(self.registry, str(name), row)
 
     def grid_factor(self, file: File, keys: Mapping[str, str] | None = None) -> GridView:
         """Calculate a grid's margins from its file. `keys` take the place of the file's own."""
@@ -115,17 +127,37 @@ class Workspace:
 
         return GridView.of(Path(file), keys or {})
 
-    def readings(self, stated: Mapping[str, Any], period: Period | None = None, country: str = "") -> dict[str, Any]:
+    def readings(
+        self, stated: Mapping[str, Any], period: Period | None = None, country: Country = ""
+    ) -> dict[str, Any]:
         """Show how a meter's files would be read. `stated` is what a project file would have, such as `readings`."""
         from mrvkit_readings.preview import preview
 
+        if "readings" not in stated:
+            raise bad_input("no meter file is named", 'give its name under "readings"', "stated")
         with self._progress(None, "Reading"):
-            return preview({"minimum_coverage": 0, **stated}, period, country.upper())
+            return preview({"minimum_coverage": 0, **stated}, period, country)
 
-    def template(self, methodology: str | None, output: File, **options: Unpack[TemplateOptions]) -> dict[Path, bytes]:
-        """Make a project file to fill in, and any files that it reads. `save` writes them."""
-        from mrvkit_app.starting import template_files
+    def template(
+        self,
+        methodology: str | None,
+        output: File,
+        *,
+        extends: File | None = None,
+        example: bool = False,
+        table: bool = False,
+        rules: Sequence[str] = (),
+        wanted: Sequence[str] = (),
+        full: bool = False,
+    ) -> dict[Path, bytes]:
+        """Make a project file to fill in, and any files that it reads. `save` writes them.
 
+        It can be a workbook for a monitored period that `extends` a plan, a filled-in `example`, or a `table` with a
+        row for each project. `wanted` names rarely needed tables to add, and `full` adds them all.
+        """
+        from mrvkit_app.starting import TemplateOptions, template_files
+
+        options = TemplateOptions(_path(extends), example, table, rules, wanted, full)
         return template_files(self.registry, methodology, Path(output), options)
 
     def examples(self, folder: File) -> dict[Path, bytes]:
@@ -211,7 +243,7 @@ class Workspace:
         agreed_with: str | None = None,
         methods: Mapping[str, str] | None = None,
         frequencies: Mapping[str, str] | None = None,
-        evidence: Sequence[File] = (),
+        evidence: Iterable[File] = (),
     ) -> MonitoringPlan:
         """Draft the monitoring plan for a planned entry, or record it as `agreed_with` the other party."""
         from mrvkit_app.entries import MonitoringPlan
@@ -221,7 +253,7 @@ class Workspace:
         )
 
     def report_change(
-        self, project: str, text: str, day: date, actor: Actor, *, evidence: Sequence[File] = ()
+        self, project: str, text: str, day: date, actor: Actor, *, evidence: Iterable[File] = ()
     ) -> Recorded:
         """Record a material change from the plan, which calls for a new measurement from that day."""
         from mrvkit_ledger.procedure.plans import report_change
@@ -229,20 +261,61 @@ class Workspace:
         return _recorded(report_change(self.ledger, project, text, day, actor, evidence=_paths(evidence)))
 
     def record_external(
-        self, actor: Actor, *, supersedes: int | None = None, reason: str | None = None, **figure: Any
+        self,
+        actor: Actor,
+        *,
+        project: str,
+        stage: Stage,
+        period: Period,
+        reductions: Tonnes,
+        institution: str,
+        mechanism: str,
+        equivalence: str,
+        name: str = "",
+        country: Country = "",
+        confidential: bool | None = None,
+        evidence: Iterable[File] = (),
+        supersedes: int | None = None,
+        reason: str | None = None,
     ) -> Recorded:
-        """Record another institution's figure. The keywords are the fields of `ExternalFigure`."""
+        """Record another institution's figure. `equivalence` says how its mechanism was found as good as J-MRV."""
         from mrvkit_ledger.procedure.external import ExternalFigure, record_external
 
-        external = ExternalFigure(evidence=_paths(figure.pop("evidence", ())), **figure)
-        return _recorded(record_external(self.ledger, external, actor, supersedes=supersedes, reason=reason))
+        figure = ExternalFigure(
+            project=project,
+            stage=stage,
+            period=period,
+            reductions=Decimal(reductions),
+            institution=institution,
+            mechanism=mechanism,
+            equivalence=equivalence,
+            name=name,
+            country=country,
+            confidential=confidential,
+            evidence=_paths(evidence),
+        )
+        return _recorded(record_external(self.ledger, figure, actor, supersedes=supersedes, reason=reason))
 
-    def plan_fund(self, fund: str, reductions: Decimal, period: Period, actor: Actor, **details: Any) -> Recorded:
-        """Record a fund's planned total. The keywords are those of `plan_fund`, of which `source` is required."""
+    def plan_fund(
+        self,
+        fund: str,
+        reductions: Tonnes,
+        period: Period,
+        actor: Actor,
+        *,
+        source: str,
+        name: str = "",
+        country: Country = "",
+        evidence: Iterable[File] = (),
+        supersedes: int | None = None,
+        reason: str | None = None,
+    ) -> Recorded:
+        """Record a fund's planned total for the whole period, with the document that is its `source`."""
         from mrvkit_ledger.procedure.funds import plan_fund
 
-        evidence = _paths(details.pop("evidence", ()))
-        return _recorded(plan_fund(self.ledger, fund, reductions, period, actor, evidence=evidence, **details))
+        about: dict[str, Any] = {"source": source, "name": name, "country": country, "evidence": _paths(evidence)}
+        about |= {"supersedes": supersedes, "reason": reason}
+        return _recorded(plan_fund(self.ledger, fund, Decimal(reductions), period, actor, **about))
 
     def attach(self, fund: str, projects: Sequence[str], actor: Actor) -> list[Recorded]:
         """Attach all of these projects to a fund, or none."""
@@ -263,6 +336,10 @@ class Workspace:
         from mrvkit_app.entries import EntryView
 
         return EntryView.of(self.ledger, number, term)
+
+    def count_entries(self) -> int:
+        """Return how many entries there are."""
+        return len(self.ledger)
 
     def log(self, project: str | None = None) -> Log:
         """List all entries, or one project's."""
@@ -312,19 +389,19 @@ class Workspace:
         *,
         kind: str = "corrective",
         at: str = "",
-        evidence: Sequence[File] = (),
+        evidence: Iterable[File] = (),
         response: File | None = None,
     ) -> Recorded | Responded:
         """Raise a finding on an entry. `at` names the input or the term that it is about."""
         from mrvkit_app.reviewing import ReviewTarget
         from mrvkit_ledger.procedure.verification import prepare_finding
 
-        target = ReviewTarget(self.ledger, _path(response))
-        return target.take(
-            prepare_finding(self.ledger, number, text, evidence=_paths(evidence), kind=kind, at=at), actor
-        )
+        with self._with_response(response) as ledger:
+            target = ReviewTarget(ledger, _path(response))
+            step = prepare_finding(ledger, number, text, evidence=_paths(evidence), kind=kind, at=at)
+            return target.take(step, actor)
 
-    def answer_finding(self, number: int, text: str, actor: Actor, *, evidence: Sequence[File] = ()) -> Recorded:
+    def answer_finding(self, number: int, text: str, actor: Actor, *, evidence: Iterable[File] = ()) -> Recorded:
         """Answer the finding that is this entry."""
         from mrvkit_ledger.procedure.verification import answer_finding
 
@@ -337,8 +414,8 @@ class Workspace:
         from mrvkit_app.reviewing import ReviewTarget
         from mrvkit_ledger.procedure.verification import prepare_closure
 
-        target = ReviewTarget(self.ledger, _path(response))
-        return target.take(prepare_closure(self.ledger, number, note=note), actor)
+        with self._with_response(response) as ledger:
+            return ReviewTarget(ledger, _path(response)).take(prepare_closure(ledger, number, note=note), actor)
 
     def sign_off(
         self,
@@ -347,18 +424,28 @@ class Workspace:
         *,
         accept: Mapping[int, str] | None = None,
         note: str = "",
-        evidence: Sequence[File] = (),
+        evidence: Iterable[File] = (),
         response: File | None = None,
     ) -> Recorded | Responded:
         """Replay an entry, and record it as verified. `accept` has the reason for each alert, by its number from 1."""
         from mrvkit_app.reviewing import ReviewTarget, sign_off_caveats
         from mrvkit_ledger.procedure.verification import prepare_sign_off
 
-        target = ReviewTarget(self.ledger, _path(response))
-        step = prepare_sign_off(
-            self.ledger, number, actor, note=note, evidence=_paths(evidence), registry=self._own_registry, accept=accept
-        )
-        return target.take(step, actor, sign_off_caveats(self.ledger.entry(number), step))
+        with self._with_response(response) as ledger:
+            target = ReviewTarget(ledger, _path(response))
+            step = prepare_sign_off(
+                ledger, number, actor, note=note, evidence=_paths(evidence), registry=self._own_registry, accept=accept
+            )
+            return target.take(step, actor, sign_off_caveats(ledger.entry(number), step))
+
+    @contextmanager
+    def _with_response(self, response: File | None) -> Iterator[Ledger]:
+        """Give the ledger for one job. A response's steps are added to the open bundle, so it is closed afterwards."""
+        try:
+            yield self.ledger
+        finally:
+            if response is not None:
+                self.close()
 
     def read_response(self, file: File) -> ResponseView:
         """Check a response file, and list its steps."""
@@ -381,15 +468,17 @@ class Workspace:
         """List the findings of one project or of all, and write them if there is an `output`."""
         from mrvkit_app.reviewing import Findings
 
-        return Findings.of(self.ledger, project, _path(output), _path(response))
+        with self._with_response(response) as ledger:
+            return Findings.of(ledger, project, _path(output), _path(response))
 
     def statement(self, number: int, output: File, *, response: File | None = None) -> Written:
         """Write the verification statement for an entry that is signed off."""
         from mrvkit_app.reporting import write_statement
         from mrvkit_app.reviewing import include_response
 
-        include_response(self.ledger, _path(response))
-        return write_statement(self.ledger, number, Path(output))
+        with self._with_response(response) as ledger:
+            include_response(ledger, _path(response))
+            return write_statement(ledger, number, Path(output))
 
     # The committee
 
@@ -412,11 +501,31 @@ class Workspace:
         return _recorded(dismiss(self.ledger, member, day, reason, actor))
 
     def adopt_rules(
-        self, day: date, actor: Actor, *, note: str = "", evidence: Sequence[File] = (), **changes: Any
+        self,
+        day: date,
+        actor: Actor,
+        *,
+        proxies_in_quorum: bool | None = None,
+        conflicts_in_quorum: bool | None = None,
+        abstentions: str | None = None,
+        tie: str | None = None,
+        note: str = "",
+        evidence: Iterable[File] = (),
     ) -> Recorded:
-        """Record the committee's rules of procedure from a day on. The keywords are the rules that change."""
+        """Record the committee's rules of procedure from a day on. A rule that is not given stays as it is.
+
+        `abstentions` are "counted" or "ignored", and a `tie` is "half" or "equal".
+        """
         from mrvkit_ledger.procedure.committee import adopt_rules
 
+        given: dict[str, Any] = {
+            "proxies_in_quorum": proxies_in_quorum,
+            "conflicts_in_quorum": conflicts_in_quorum,
+            "abstentions": abstentions and read_choice(abstentions, "abstentions", ("counted", "ignored")),
+            "tie": tie and read_choice(tie, "tie", ("half", "equal")),
+        }
+        if not (changes := {name: rule for name, rule in given.items() if rule not in (None, "")}):
+            raise bad_input("no rule is given", "give at least one rule to record")
         return _recorded(adopt_rules(self.ledger, day, actor, note=note, evidence=_paths(evidence), **changes))
 
     def agenda(self, meeting: File, output: File) -> Written:
@@ -470,7 +579,7 @@ class Workspace:
 
     def preview(
         self,
-        tables: Mapping[str, str] | None = None,
+        tables: Mapping[str, Name] | None = None,
         versions: Sequence[str] = (),
         output: File | None = None,
         *,
@@ -479,8 +588,9 @@ class Workspace:
         """Show which figures would move with other factor tables, or other versions. Nothing is recorded."""
         from mrvkit_app.portfolio import Preview
 
+        files = {name: str(file) for name, file in (tables or {}).items()}
         with self._progress(None, "Calculating again"):
-            return Preview.of(self.ledger, self.registry, tables or {}, versions, as_of, _path(output))
+            return Preview.of(self.ledger, self.registry, files, versions, as_of, _path(output))
 
     def disclose(
         self, actor: Actor, output: File | None = None, *, withhold: Sequence[str] = (), allow_inference: bool = False

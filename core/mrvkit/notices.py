@@ -67,7 +67,12 @@ class Notice(NamedTuple):
         """Return a notice about the keys in `at`. A `subject`, such as a cell, opens the text in their place."""
         keys = tuple(filter(None, at.split(", ") if isinstance(at, str) else at))
         stretches = tuple(Days(each.start, each.end) for each in days)
-        return cls(code, severity, message, keys, stretches, subject or _listed(keys, len(keys), ", "))
+        # A ledger could never read these back.
+        if not (isinstance(code, str) and code and all(isinstance(key, str) for key in keys)):
+            raise TypeError(f"a notice's code and keys must be texts, and not {code!r} and {keys!r}")
+        if any(type(day) is not date for stretch in stretches for day in stretch):
+            raise TypeError("a notice's days must be dates, with no time of day")
+        return cls(code, severity, str(message), keys, stretches, subject or _listed(keys, len(keys), ", "))
 
     @property
     def text(self) -> str:

@@ -5,13 +5,17 @@ import json
 import re
 import subprocess
 import sys
+from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 
 import attrs
 import pytest
 
-from mrvkit import InputError
-from mrvkit_app import Actor, Workspace
+from mrvkit import InputError, Period
+from mrvkit_app import Actor, SigningKey, Workspace
+from mrvkit_ledger.procedure.external import ExternalFigure, record_external
+from mrvkit_ledger.procedure.funds import plan_fund
 from support import EXAMPLES, ROOT, wind_project
 
 ANALYST, VERIFIER = Actor("analyst"), Actor("verifier")
@@ -84,6 +88,68 @@ def test_one_refusal_is_raised_and_one_of_many_is_returned(workspace):
         5,
         500,
     )
+
+
+YEAR = Period(date(2025, 1, 1), date(2025, 12, 31))
+EXTERNAL = {"project": "metro", "stage": "monitored", "period": YEAR, "reductions": Decimal(8200)}
+EXTERNAL |= {"institution": "A bank", "mechanism": "Its rules", "equivalence": "Compared"}
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda one: one.adopt_rules(YEAR.start, ANALYST, conflicts_in_quorum="no"),
+        lambda one: one.adopt_rules(YEAR.start, ANALYST, tie="bogus"),
+        lambda one: one.adopt_rules(YEAR.start, ANALYST),
+        lambda one: one.record_external(ANALYST, **EXTERNAL | {"country": "Thailand"}),
+        lambda one: one.record_external(ANALYST, **EXTERNAL | {"confidential": "no"}),
+        lambda one: one.record_external(ANALYST, **EXTERNAL | {"reductions": 8200.1}),
+        lambda one: one.record_external(ANALYST, **EXTERNAL | {"reductions": "8,200"}),
+        lambda one: one.record_external(ANALYST, **EXTERNAL | {"period": Period(YEAR.end, YEAR.start)}),
+        lambda one: one.plan_fund("fund", Decimal("Infinity"), YEAR, ANALYST, source="A plan"),
+        lambda one: one.portfolio(as_of="03/04/2030"),
+        lambda one: one.portfolio(group_by=["colour"]),
+        lambda one: one.entry("3"),
+        lambda one: one.readings({}),
+        lambda one: one.raise_finding(3, "Why?", Actor("someone", SigningKey.generate("verifier"))),
+        lambda one: one.save({"first.txt": b"1", "plan.toml/second.txt": b"2"}),
+        lambda one: plan_fund(one.ledger, "fund", Decimal("Infinity"), YEAR, ANALYST, source="A plan"),
+        lambda one: record_external(one.ledger, ExternalFigure(**EXTERNAL | {"stage": "Monitored"}), ANALYST),
+        lambda one: record_external(
+            one.ledger, ExternalFigure(**EXTERNAL | {"period": Period(*[datetime(2025, 1, 1)] * 2)}), ANALYST
+        ),
+    ],
+)
+def test_an_argument_that_could_be_misread_is_refused_and_nothing_is_written(workspace, call):
+    with pytest.raises(InputError):
+        call(workspace)
+    assert (workspace.count_entries(), Path("first.txt").exists()) == (4, False)
+
+
+def test_an_argument_that_can_mean_only_one_thing_is_accepted(workspace):
+    workspace.appoint("Dave", "2025-01-01", "analyst")
+    assert len(workspace.committee(date(2025, 6, 1)).members) == 1
+    workspace.record_external("analyst", **EXTERNAL | {"reductions": "8.2 ktCO2e", "stage": "Monitored"})
+    assert workspace.portfolio().totals.monitored == 400 + 8200
+    workspace.new_key("verifier", "verifier.key")
+    workspace.raise_finding(3, "Why?", Actor(key=SigningKey.load("verifier.key")), evidence=Path("plan.toml"))
+    workspace.bundle("sent.zip", 3, key="verifier.key")
+    assert workspace.verify().holds and workspace.verify_bundle("sent.zip").holds
+
+
+def test_a_response_counts_only_in_the_call_that_names_it(workspace):
+    workspace.bundle("sent.zip", project="wind")
+    with Workspace("sent.zip") as bundle:
+        bundle.raise_finding(3, "Why?", VERIFIER, response="response.json")
+        assert len(bundle.findings(response="response.json").threads) == 1
+        assert (bundle.findings().threads, bundle.portfolio().totals.verified) == ((), 400)
+
+
+def test_a_workspace_keeps_its_ledger_when_the_program_moves_to_another_folder(workspace, monkeypatch):
+    workspace.close()
+    Path("other").mkdir()
+    monkeypatch.chdir("other")
+    assert workspace.count_entries() == 4
 
 
 def test_a_ledgers_views_can_be_read_as_rows(workspace):

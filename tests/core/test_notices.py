@@ -2,7 +2,7 @@
 
 import json
 import re
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import attrs
@@ -12,7 +12,7 @@ import mrvkit_factors
 import mrvkit_jmrv
 from compatibility import surface
 from faults_support import unpacked
-from mrvkit import Calculation, Days, MrvError, Notice, Registry, Rule, calculate, hookimpl
+from mrvkit import Calculation, Days, MrvError, Notice, PluginError, Registry, Rule, calculate, hookimpl
 from mrvkit_ledger import Ledger
 from support import CASES, EXAMPLES, ROOT, wind_project
 
@@ -115,6 +115,30 @@ def test_a_warning_that_comes_in_each_year_is_given_once(tmp_path):
 
     result = with_rule(tmp_path, plausibility, generated='"1000 MWh/yr"', end="2026-12-31")
     assert [notice.code for notice in result.notices].count("mast-down") == 1
+
+
+@pytest.mark.parametrize("tell", ["warn", "alert"])
+@pytest.mark.parametrize("code", [{}, {"code": "off"}])
+def test_no_message_is_lost_among_the_years(tmp_path, tell, code):
+    def plausibility(context):
+        year = context.period.start.year
+        for boiler in (1, 2, 3) if year == 2025 else (1, 2):
+            days = [Days(date(year, 3, boiler), date(year, 3, boiler))]
+            getattr(context, tell)(f"boiler {boiler} is off", days=days, **code)
+
+    result = with_rule(tmp_path, plausibility, generated='"1000 MWh/yr"', end="2026-12-31")
+    said = [(each.text[:8], [day.start for day in each.days]) for each in result.notices if "boiler" in each.text]
+    assert said == [
+        ("boiler 1", [date(2024, 3, 1), date(2025, 3, 1), date(2026, 3, 1)]),
+        ("boiler 2", [date(2024, 3, 2), date(2025, 3, 2), date(2026, 3, 2)]),
+        ("boiler 3", [date(2025, 3, 3)]),
+    ]
+
+
+@pytest.mark.parametrize("wrong", [{"code": None}, {"code": 5}, {"days": [Days(*[datetime(2024, 3, 1)] * 2)]}])
+def test_a_notice_that_a_ledger_could_not_read_back_is_the_plugins_error(tmp_path, wrong):
+    with pytest.raises(PluginError, match="a notice's"):
+        with_rule(tmp_path, lambda context: context.warn("odd", **wrong))
 
 
 @pytest.mark.parametrize(

@@ -190,10 +190,10 @@ def factors(
     elif table is not None:
         _print_factors(workspace.factor_table(table, row), bool(row), as_json)
     elif as_json:
-        print_json([heading_json(item) for item in workspace.registry.tables])
+        print_json([heading_json(item) for item in workspace.factor_tables()])
     else:
         listed = [
-            (item.id if item.default else item.pin, item.version, item.title) for item in workspace.registry.tables
+            (item.id if item.default else item.pin, item.version, item.title) for item in workspace.factor_tables()
         ]
         print_table(("Table", "Version", "Title"), listed)
 

@@ -42,7 +42,7 @@ def replay(ctx: click.Context, numbers: tuple[int, ...], every: bool, as_json: b
     """
     if every == bool(numbers):
         raise click.UsageError("give entry numbers, or --all")
-    last, worst = len(workspace.ledger), 0
+    last, worst = workspace.count_entries(), 0
     if every and not last and not as_json:
         say("No entries.")
     for view in tracking(workspace.replay(numbers or None), len(numbers) or last, "Replaying"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -67,7 +67,7 @@ def _values_of(run: Run) -> Iterator[Value]:
 
 
 def _outcome_with(changed: Mapping[int, Decimal], graph: Graph, reductions: int) -> str:
-    """Return a value that the graph has only as rows cannot be replaced, so the warning then gives no figure."""
+    """Say what the reductions would be. There is no figure if the graph has a changed value only as rows."""
     if graph.beneath(reductions).issuperset(changed):
         with suppress(ArithmeticError):
             other = rows_of(graph.evaluate(changed)[reductions])[0]
@@ -95,23 +95,28 @@ def gather(runs: Sequence[Run], period: Period, into: Trace) -> None:
 
 
 def _notices(runs: Sequence[Run], period: Period, said: set[Notice]) -> list[Notice]:
-    alike: dict[object, dict[Period, list[Notice]]] = defaultdict(lambda: defaultdict(list))
+    """Return each notice once, with the years that it came in."""
+    alike: dict[object, dict[Period, Notice]] = defaultdict(dict)
     for run in runs:
-        for notice in run.trace.notices:
+        seen: Counter[object] = Counter()  # a year's second notice of a matter is not its first again
+        for notice in dict.fromkeys(run.trace.notices):
             if notice not in said:
-                alike[matter_of(notice)][run.period].append(notice)
+                seen[matter := matter_of(notice)] += 1
+                alike[matter, seen[matter]][run.period] = notice
     notices = []
     for by_year in alike.values():
         first = next(iter(by_year.values()))
         is_everywhere = len(by_year) == len(runs) and all(each == first for each in by_year.values())
-        notices += first if is_everywhere else [_in_years(notice, list(by_year), period) for notice in first]
+        notices.append(first if is_everywhere else _in_years(by_year, period))
     return notices
 
 
-def _in_years(notice: Notice, years: Sequence[Period], period: Period) -> Notice:
-    others = f", and likewise in {len(years) - 1} more of the years" if len(years) > 1 else ""
-    days = notice.days if notice.days and len(years) == 1 else tuple(Days(year.start, year.end) for year in years)
-    return notice._replace(message=f"{notice.message} (in {period.name_of(years[0])}{others})", days=days)
+def _in_years(by_year: Mapping[Period, Notice], period: Period) -> Notice:
+    year, first = next(iter(by_year.items()))
+    others = f", and likewise in {len(by_year) - 1} more of the years" if len(by_year) > 1 else ""
+    days = (each for part, notice in by_year.items() for each in notice.days or [Days(part.start, part.end)])
+    message = f"{first.message} (in {period.name_of(year)}{others})"
+    return first._replace(message=message, days=tuple(dict.fromkeys(days)))
 
 
 def _checks(runs: Sequence[Run]) -> list[Check]:
@@ -123,28 +128,36 @@ def _checks(runs: Sequence[Run]) -> list[Check]:
 
 
 def _screenings(runs: Sequence[Run], period: Period) -> list[Screened]:
-    """Return the worst year of each screening."""
-    alike: dict[object, list[tuple[Screened, Period]]] = defaultdict(list)
-    for run in runs:
-        for item in run.trace.screened:
-            name = item.screening.name if item.screening else item.notice and matter_of(item.notice)
-            alike[name].append((item, run.period))
+    """Return the worst year of each screening. Where several items of a list fail one, each is kept."""
+
+    def matter(item: Screened) -> object:
+        return item.screening.name if item.screening else item.notice and matter_of(item.notice)
 
     def badness(item: Screened) -> int:
         return _WORST_FIRST.index(item.screening.outcome) if item.screening else 0
 
-    worst = []
-    for found in alike.values():
-        level = min(badness(item) for item, _ in found)
-        item, year = next(pair for pair in found if badness(pair[0]) == level)
-        years = list(dict.fromkeys(year for other, year in found if badness(other) == level))
-        screening = item.screening
-        if screening and screening.outcome != "not checked":
-            screening = attrs.evolve(screening, detail=f"{screening.detail.rstrip('.')} (in {period.name_of(year)}).")
-        worst.append(
-            attrs.evolve(item, screening=screening, notice=item.notice and _in_years(item.notice, years, period))
-        )
+    alike: dict[object, dict[Period, list[Screened]]] = defaultdict(lambda: defaultdict(list))
+    for run in runs:
+        for item in run.trace.screened:
+            alike[matter(item)][run.period].append(item)
+    worst: list[Screened] = []
+    for by_year in alike.values():
+        level = min(badness(item) for items in by_year.values() for item in items)
+        found: dict[object, dict[Period, Screened]] = defaultdict(dict)
+        for year, items in by_year.items():
+            at_level = {item.notice: item for item in reversed(items) if badness(item) == level}
+            for place, item in enumerate(sorted(at_level.values(), key=items.index)):
+                found[place][year] = item
+        worst += (_first_year(same, period) for same in found.values())
     return worst
+
+
+def _first_year(by_year: Mapping[Period, Screened], period: Period) -> Screened:
+    year, item = next(iter(by_year.items()))
+    screening, notices = item.screening, {part: each.notice for part, each in by_year.items() if each.notice}
+    if screening and screening.outcome != "not checked":
+        screening = attrs.evolve(screening, detail=f"{screening.detail.rstrip('.')} (in {period.name_of(year)}).")
+    return attrs.evolve(item, screening=screening, notice=item.notice and _in_years(notices, period))
 
 
 def one_for_each_slip(screened: Sequence[Screened]) -> list[Notice]:

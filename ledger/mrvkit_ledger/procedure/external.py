@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
+from typing import get_args
 
 import attrs
 
@@ -12,7 +13,7 @@ from mrvkit import Period
 from mrvkit.declarations.context import Stage
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.entry import Entry
-from mrvkit_ledger.errors import AgainstProcedure
+from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.procedure.admission import filing_for
 from mrvkit_ledger.procedure.alerts import Measurements
 from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
@@ -50,6 +51,8 @@ def record_external(
     if not figure.equivalence.strip():
         cause = "another institution's figure is taken only once its mechanism is confirmed to be equivalent"
         raise AgainstProcedure(cause, "Section 1(3)", "say how that was confirmed, as its equivalence")
+    if figure.stage not in get_args(Stage):
+        raise bad_input(f"'{figure.stage}' is not a stage", 'write "planned" or "monitored"', "stage")
     project, files = stated(figure.project, "the project's id"), snapshots(figure.evidence)
     optional = {"name": figure.name.strip(), "country": figure.country, "confidential": figure.confidential}
     body = {

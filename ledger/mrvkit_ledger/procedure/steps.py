@@ -10,11 +10,14 @@ from typing import Any
 import attrs
 
 from mrvkit import Files, Snapshot
-from mrvkit_ledger.entry import Draft, Entry
-from mrvkit_ledger.errors import bad_input
+from mrvkit.quantities.numbers import ZERO
+from mrvkit_ledger.entry import Draft, Entry, reading
+from mrvkit_ledger.errors import Altered, bad_input
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.names import key_of, same_person
 from mrvkit_ledger.signatures import Signer, append_signed, signer_of
+from mrvkit_ledger.state import kinds
+from mrvkit_ledger.state.recorded_figures import Figure, amount_from, period_from
 from mrvkit_ledger.store import Ledger, current_user
 
 __all__ = ["Actor", "Signer", "append_step", "latest_today", "signer_of", "snapshots", "stated"]
@@ -23,17 +26,22 @@ _EASTMOST = timedelta(hours=14)
 
 @attrs.frozen
 class Actor:
-    """Whoever takes a step. The name is only declared, unless it is that of a key."""
+    """Whoever takes a step. With a key, the name is the key's. Without one it is only declared, or is the user's."""
 
-    name: str = attrs.Factory(current_user)
+    name: str = ""
     key: SigningKey | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.name, str | None) or not isinstance(self.key, SigningKey | None):
+            raise bad_input("an actor has a name, and may have a SigningKey", "load a key's file with SigningKey.load")
+        name = (self.name or "").strip() or (self.key.name if self.key else current_user())
+        if self.key and not same_person(name, self.key.name):
+            raise bad_input(f"the key is named {self.key.name}, not {name}", "sign with your own key, under its name")
+        object.__setattr__(self, "name", name)
 
     @classmethod
     def of(cls, by: str | None = None, key: SigningKey | None = None) -> Actor:
-        name = (by or "").strip() or (key.name if key else current_user())
-        if key and not same_person(name, key.name):
-            raise bad_input(f"the key is named {key.name}, not {name}", "sign with your own key, under its name")
-        return cls(name, key)
+        return cls(by or "", key)
 
 
 def append_step(
@@ -48,7 +56,21 @@ def append_step(
     filed: dict[str, Any] = {"project_key": key_of(project), **(filing or {})}
     with ledger.writing():
         number, _ = append_signed(ledger, Draft.of(kind, project, body, files), actor.name, actor.key, filed)
-        return ledger.entry(number)
+        return _readable(ledger.entry(number))
+
+
+def _readable(entry: Entry) -> Entry:
+    """Refuse a figure that could not be read back, while it can still be taken out. It would stop every total."""
+    try:
+        with reading(entry):
+            if entry.kind == kinds.EXTERNAL:
+                Figure.of(entry)
+            elif entry.kind == kinds.FUND:
+                amount_from(entry.body["reductions"]), period_from(entry.body["period"]).shared_by_days(ZERO)
+    except Altered:
+        fix = "give a period of two dates in their order, and a finite number of tonnes"
+        raise bad_input("this figure cannot be recorded", fix) from None
+    return entry
 
 
 def snapshots(paths: Sequence[Path]) -> list[Snapshot]:
