@@ -15,7 +15,7 @@ from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.units import parse_unit, scale_between
 from mrvkit_app.calculating import Job
 from mrvkit_app.caveats import lapse_notices
-from mrvkit_app.outcomes import Refusal, warnings_json
+from mrvkit_app.outcomes import Refusal, as_json, warnings_json
 from mrvkit_app.wording import tonnes
 from mrvkit_ledger.store import Ledger
 
@@ -118,7 +118,7 @@ class Comparison:
     def to_json(self) -> dict[str, Any]:
         return {
             "calculations": [{"file": file, **each.summary()} for file, each in self.calculations.items()],
-            "terms": [_as_json(row) for row in self.rows],
+            "terms": [as_json(row) for row in self.rows],
         }
 
 
@@ -167,7 +167,7 @@ class Diff:
         return {
             "entries": list(self.entries),
             **{key: exact_text(total) for key, total in totals.items()},
-            "changes": [_as_json(change) for change in found.changes],
+            "changes": [as_json(change) for change in found.changes],
         } | warnings_json(self.notices)
 
 
@@ -188,14 +188,7 @@ class UncertaintyView:
         left_out = {"unstated": found.unstated, "unfollowed": found.unfollowed}
         return (
             {"entry": self.entry, **{name: exact_text(getattr(found, name)) for name in ("reductions", "low", "high")}}
-            | {"drivers": [_as_json(driver) for driver in found.drivers]}
+            | {"drivers": [as_json(driver) for driver in found.drivers]}
             | {title: [{"name": node.name, "key": node.key} for node in nodes] for title, nodes in left_out.items()}
             | warnings_json(self.notices)
         )
-
-
-def _as_json(item: Any) -> dict[str, Any]:
-    def as_text(_owner: object, _field: object, value: object) -> object:
-        return exact_text(value) if isinstance(value, Decimal) else value
-
-    return attrs.asdict(item, value_serializer=as_text)

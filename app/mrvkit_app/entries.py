@@ -16,7 +16,7 @@ from mrvkit import (
 )
 from mrvkit.quantities.numbers import exact_text, whole_tonnes
 from mrvkit_app.caveats import Caveats, lapse_notices, left_out_notices
-from mrvkit_app.outcomes import alerts_json, warnings_json
+from mrvkit_app.outcomes import alerts_json, as_json, warnings_json
 from mrvkit_app.step_words import details_of, headline
 from mrvkit_ledger.entry import Entry, FileRef, reading
 from mrvkit_ledger.procedure.plans import agree_plan, monitoring_plan
@@ -202,7 +202,7 @@ class EntryView:
         seen: set[int] = set()
         positions = dict.fromkeys(at for root in self.roots for at, _, _ in branch(calculation, root, seen))
         lists = ("checks", "screenings", "boundary", "inputs")
-        record |= _summary_json(entry) | {name: [*map(attrs.asdict, getattr(calculation, name))] for name in lists}
+        record |= _summary_json(entry) | {name: [*map(as_json, getattr(calculation, name))] for name in lists}
         return record | {"terms": [term_json(calculation, position) for position in positions]}
 
 

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import attrs
+
 from mrvkit import MrvError, Notice
+from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.actions import NextStep
 
 
@@ -35,6 +39,15 @@ class Written(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         return self.about | {"file": str(self.file)} | warnings_json(self.notices)
+
+
+def as_json(item: Any) -> dict[str, Any]:
+    """Return the fields of a record, with each decimal as text."""
+
+    def as_text(_owner: object, _field: object, value: object) -> object:
+        return exact_text(value) if isinstance(value, Decimal) else value
+
+    return attrs.asdict(item, value_serializer=as_text)
 
 
 def warnings_json(notices: Sequence[Notice]) -> dict[str, Any]:

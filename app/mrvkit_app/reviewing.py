@@ -18,6 +18,7 @@ from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import bad_input
 from mrvkit_ledger.keys import PublicKey
 from mrvkit_ledger.procedure.finding_log import Thread, finding_log
+from mrvkit_ledger.procedure.status import status_of_entry
 from mrvkit_ledger.procedure.steps import Actor
 from mrvkit_ledger.procedure.verification import Step, take_step
 from mrvkit_ledger.proof.bundles import BundleLedger
@@ -81,10 +82,12 @@ def include_response(ledger: Ledger, file: Path | None) -> Response:
     return response
 
 
-def sign_off_caveats(entry: Entry, step: Step) -> list[Notice]:
+def sign_off_caveats(ledger: Ledger, entry: Entry, step: Step) -> list[Notice]:
     """Return what a verifier must know of the figure that they sign off, beside the alerts that they accept."""
     accepted = {item["alert"] for item in step.body.get("accepted", ())}
-    notices = [each for each in entry.notices if each.text not in accepted and each.code not in _MET_BY_A_SIGN_OFF]
+    status = status_of_entry(ledger, entry)
+    standing = {each.text for each in status.notices_of(status.history.figures[entry.number])} - accepted
+    notices = [each for each in entry.notices if each.text in standing and each.code not in _MET_BY_A_SIGN_OFF]
     if entry.kind == kinds.EXTERNAL:
         notices.append(Notice.of("not-replayable", "another institution calculated this, so it was not replayed"))
     elif step.body["depth"] < _FULL_DEPTH:

@@ -9,9 +9,9 @@ from datetime import datetime
 from decimal import Decimal
 
 from mrvkit import RESULTS, Node
-from mrvkit.parsing import show_moment
 from mrvkit.quantities.formula import amount_of as amount_of
 from mrvkit.quantities.numbers import CONTEXT
+from mrvkit.quantities.period import show_moment
 
 # Control characters could move the cursor or forge a line, and direction marks could reorder digits.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")

@@ -436,7 +436,7 @@ class Workspace:
             step = prepare_sign_off(
                 ledger, number, actor, note=note, evidence=_paths(evidence), registry=self._own_registry, accept=accept
             )
-            return target.take(step, actor, sign_off_caveats(ledger.entry(number), step))
+            return target.take(step, actor, sign_off_caveats(ledger, ledger.entry(number), step))
 
     @contextmanager
     def _with_response(self, response: File | None) -> Iterator[Ledger]:

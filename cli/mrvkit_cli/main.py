@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from mrvkit import MrvError, __version__
+from mrvkit import InputError, MrvError, Problem, __version__
 from mrvkit_app import Refusal
 from mrvkit_cli import commands
 from mrvkit_cli.file_arguments import expanding_files
@@ -39,6 +39,21 @@ _MODULES = {
     "proving": ("replay", "verify", "checkpoint", "bundle", "key"),
 }
 _MODULE_OF = {name: module for module, names in _MODULES.items() for name in names}
+
+
+def _flags(command: click.Command) -> set[str]:
+    inner = command.commands.values() if isinstance(command, click.Group) else ()
+    return {flag for parameter in command.params for flag in parameter.opts}.union(*map(_flags, inner))
+
+
+def _naming_options(error: MrvError, command: click.Command | None) -> MrvError:
+    """Return an error about a job's argument, such as `at`, as one about the option that gave it: --at."""
+    if not (command and isinstance(error, InputError) and len(error.problems) == 1):
+        return error
+    flag = f"--{(problem := error.problems[0]).key.replace('_', '-')}"
+    if problem.file or flag not in _flags(command):
+        return error
+    return InputError(Problem(flag, problem.cause, problem.fix)).advising(error.next_step)
 
 
 class _Commands(click.Group):
@@ -72,7 +87,7 @@ class _Commands(click.Group):
             finally:
                 sys.stdout.flush()  # here, a closed pipe or a full disk can still be reported
         except MrvError as error:
-            report_refusal(Refusal.of(error))
+            report_refusal(Refusal.of(_naming_options(error, self.get_command(ctx, ctx.invoked_subcommand or ""))))
             ctx.exit(error.exit_code)
         except BrokenPipeError:
             raise

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import re
+import shlex
+
 from mrvkit_app import Action, NextStep
 
 _COMMANDS = {
-    Action.CALCULATE: "mrv calc FILE",
-    Action.CORRECT: "mrv calc FILE --supersedes {entry} --reason TEXT",
+    Action.CALCULATE: "{record}",
+    Action.CORRECT: "{record} --supersedes {entry} --reason TEXT",
     Action.SUPERSEDE: "add --supersedes {entry}",
     Action.WITHDRAW: "mrv withdraw {entry} --reason TEXT",
     Action.AGREE_PLAN: "mrv plan {entry} --agree-with NAME",
-    Action.STATE_METHOD: 'add --method "{name}=How it is measured"',
+    Action.STATE_METHOD: 'add --method "{key}=How it is measured"',
+    Action.STATE_EQUIVALENCE: "add --equivalence TEXT",
     Action.RAISE_FINDING: "mrv review raise {entry} TEXT{response}",
     Action.ANSWER_FINDING: "mrv review answer {entry} TEXT",
     Action.CLOSE_FINDING: "mrv review close {entry}{response}",
     Action.SIGN_OFF: "mrv review sign-off {entry}{accept}{response}",
-    Action.SETTLE_ALERTS: "mrv calc FILE --supersedes {entry}, or mrv review sign-off {entry}{accept}{response}",
+    Action.SETTLE_ALERTS: "{record} --supersedes {entry}, or mrv review sign-off {entry}{accept}{response}",
     Action.DISCLOSE: "mrv disclose -o FILE",
     Action.WITHHOLD: "add --withhold PROJECT, or --allow-inference",
     Action.PLAN_FUND: "mrv fund plan {name}",
@@ -24,7 +28,7 @@ _COMMANDS = {
     Action.CHANGE_RULES: "mrv committee rules --{option} yes --date YYYY-MM-DD",
     Action.RESPOND: "mrv review raise, close or sign-off, with --ledger BUNDLE.zip -o response.json",
     Action.ADD_RESPONSE: "add --response FILE",
-    Action.CHOOSE_LEDGER: "give --ledger PATH",
+    Action.CHOOSE_LEDGER: "add --ledger PATH",
     Action.BUNDLE_SINCE: "mrv bundle --checkpoint FILE",
     Action.SEE_LOG: "mrv log",
     Action.SEE_STATUS: "mrv status {name}{bundle}",
@@ -43,12 +47,21 @@ def command_for(step: NextStep) -> str:
     bundle = " --ledger BUNDLE.zip" if step.in_response else ""
     return _COMMANDS[step.action].format(
         entry=step.entry or "N",
-        name=step.name or "PROJECT",
+        record="mrv external PROJECT ..." if step.is_external else "mrv calc FILE",
+        name=_as_argument(step.name or "PROJECT"),
+        key=step.name,
         option=step.name.replace("_", "-"),
         accept="".join(f' --accept {number} "REASON"' for number in step.alerts),
         bundle=bundle,
         response=bundle and f"{bundle} -o response.json",
     )
+
+
+def _as_argument(name: str) -> str:
+    """Quote a name, so that a shell takes it as one word. Double quotes do that on Windows too."""
+    if re.fullmatch(r"[\w.-]+", name):
+        return name
+    return shlex.quote(name) if re.search(r'["$`\\!]', name) else f'"{name}"'
 
 
 def with_command(step: NextStep) -> str:

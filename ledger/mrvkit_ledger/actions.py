@@ -14,6 +14,7 @@ class Action(StrEnum):
     WITHDRAW = "withdraw"
     AGREE_PLAN = "agree-plan"
     STATE_METHOD = "state-method"
+    STATE_EQUIVALENCE = "state-equivalence"
     RAISE_FINDING = "raise-finding"
     ANSWER_FINDING = "answer-finding"
     CLOSE_FINDING = "close-finding"
@@ -45,7 +46,7 @@ class NextStep(NamedTuple):
 
     `text` says it in a sentence, unless an error's own fix does. `name` is the project, the fund, the rule or the item
     that it concerns. `alerts` are the numbers of those that a sign-off has to accept. A verifier who has only a bundle
-    takes the step `in_response`.
+    takes the step `in_response`. A figure that `is_external` is recorded again as another institution's.
     """
 
     action: Action
@@ -54,6 +55,7 @@ class NextStep(NamedTuple):
     name: str = ""
     alerts: tuple[int, ...] = ()
     in_response: bool = False
+    is_external: bool = False
 
 
 SEE_LOG = NextStep(Action.SEE_LOG)

@@ -72,7 +72,7 @@ class Ledger:
     def _connect(self, create: bool = False) -> sqlite3.Connection:
         if self._db is None:
             if not create and not self.path.exists():
-                fix = "check the path, or record a calculation first"
+                fix = "record a calculation first, or name another ledger"
                 raise LedgerError(f"{self.path}: there is no ledger here. Fix: {fix}.").advising(CHOOSE_LEDGER)
             uri = f"{_uri(self.path.absolute())}?mode={'rwc' if create else 'rw'}"
             self._db = connect(uri)

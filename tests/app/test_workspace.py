@@ -58,6 +58,16 @@ def test_a_view_is_frozen_outlives_its_workspace_and_is_what_the_command_prints(
     assert json.loads(json.dumps(view.to_json())) == printed
 
 
+def test_every_example_can_be_explained_as_json(mrv):
+    with Workspace() as workspace:
+        numbers = [workspace.calculate(file).entry for file in sorted(EXAMPLES.glob("*.toml"))]
+        explained = [json.loads(json.dumps(workspace.entry(number).to_json())) for number in numbers]
+    Path("m.csv").write_text("month,MWh\n2024-01,7.5\n2024-02,5\n")
+    mrv("calc", wind_project("p.toml", end="2024-02-29", generated='{ readings = "m.csv", unit = "MWh" }'))
+    inputs = json.loads(mrv("explain", len(explained) + 1, "--json").stdout)["inputs"]
+    assert [each["months"] for each in inputs if each["months"]] == [["7.5", "5"]]
+
+
 def test_the_views_have_the_figures(workspace):
     totals = workspace.portfolio().totals
     assert (totals.planned, totals.monitored, totals.verified) == (500, 400, 400)

@@ -153,3 +153,10 @@ def test_provenance_is_recorded_and_evidence_is_read(run, tmp_path):
     )
     assert "IFI" in inputs["inputs.electricity_factor"].source
     assert [file.name for file in calculation.files] == ["p.toml", "meter.pdf"]
+
+
+@pytest.mark.parametrize("figure", ["5- MWh", "1,200.5− MWh"])
+def test_a_minus_after_a_number_is_not_dropped(tmp_path, figure):
+    with pytest.raises(InputError, match="minus sign after") as caught:
+        calculate(wind_project(tmp_path / "p.toml", generated=f'"{figure}"'))
+    assert [correction.id for correction in caught.value.corrections] == ["minus-after"]

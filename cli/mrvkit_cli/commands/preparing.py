@@ -128,6 +128,8 @@ def init(
 
     `mrv methodologies` lists the methodologies and the rules.
     """
+    if output is None and (table or plan):
+        raise click.UsageError(f"--{'table' if table else 'extends'} writes a spreadsheet: give -o FILE.xlsx")
     files = workspace.template(
         methodology,
         output or "project.toml",

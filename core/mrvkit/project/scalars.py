@@ -111,7 +111,8 @@ def _date_in_cell(text: str, key: str) -> datetime | None:
     found = typed_date_meanings(text)
     dates = {found[order] for order in ("", *orders_that_fit({text: found})) if order in found}
     if len(dates) > 1:
-        cause = f"in '{text}' either the day or the month may come first"
+        first = "the day or the year" if "YMD" in found else "the day or the month"
+        cause = f"in '{text}' either {first} may come first"
         raise InputError(Problem(key, cause, "write year, month and day, as in 2024-12-31"))
     return next((moment for moment, grain in dates if grain in ("day", "time")), None)
 

@@ -13,7 +13,7 @@ from mrvkit.project import scalars
 from mrvkit.project.checks import check_decimal_mark, check_quantity
 from mrvkit.project.profiles import Total
 from mrvkit.project.session import Slot
-from mrvkit.quantities.corrections import DECLARED_NATURE
+from mrvkit.quantities.corrections import DECLARED_NATURE, MINUS_AFTER
 from mrvkit.quantities.numbers import exact_text, from_float, show
 from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.units import PLAIN, Unit, compose, parse_unit, scale_between
@@ -27,7 +27,12 @@ def typed_number(slot: Slot, stated: Mapping[str, Any]) -> tuple[Decimal, str, s
     """Return the number, its digits as they were written, and the unit's text."""
     raw = stated["value"]
     if isinstance(raw, str):
-        number, digits, unit_text = split_quantity(raw, slot.key)
+        try:
+            number, digits, unit_text = split_quantity(raw, slot.key)
+        except InputError as error:
+            if error.problems[0].code == "minus-after":
+                MINUS_AFTER.applies()
+            raise
     elif isinstance(raw, int | float | Decimal) and not isinstance(raw, bool):
         number = checked_number(from_float(raw) if isinstance(raw, float) else Decimal(raw), slot.key)
         digits, unit_text = str(number), ""

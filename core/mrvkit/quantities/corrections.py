@@ -55,5 +55,8 @@ CALENDAR_YEARS = Correction(
     "Twelve months that cross New Year are now divided by each calendar year's own figures, also where one of them "
     "has a loss, or would fail a condition alone.",
 )
+MINUS_AFTER = Correction(
+    "minus-after", "A figure with a minus sign after it, such as 5- MWh, is now refused, and not read as positive."
+)
 
 CORRECTIONS = [correction for correction in list(globals().values()) if isinstance(correction, Correction)]

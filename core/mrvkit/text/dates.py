@@ -167,16 +167,13 @@ def orders_that_fit(column: Mapping[str, Meanings], *, is_series: bool = False) 
 def typed_date_meanings(cell: str) -> Meanings:
     """Return what a date that a person typed can mean, with its time of day if it has one.
 
-    A list's dates may lie decades apart, so their years cannot show the order as those of a series do. A year of two
-    digits therefore comes first only between hyphens, and "15 May" is not taken for May 2015.
+    "15 May" is not taken for May 2015, as it would be in a series of months.
     """
     day, time = split_time(cell)
     clock = time_of_day(time) if time else (0, None)
     if clock is None or clock[1] is not None:
         return {}
-    found = dict(date_meanings(day) or date_meanings(_STRAY_MARKS.sub(" ", day)))
-    if "/" in day or "." in day:
-        found.pop("YMD", None)
+    found = date_meanings(day) or date_meanings(_STRAY_MARKS.sub(" ", day))
     return {
         order: (moment + timedelta(seconds=clock[0]), "time" if time else grain)
         for order, (moment, grain) in found.items()
@@ -197,7 +194,7 @@ def time_of_day(text: str, ranges: bool = False) -> TimeOfDay | None:
     if _FRACTION_OF_DAY.fullmatch(text):
         return round(Decimal(text.replace(",", ".")) * 1440) * 60, None
     match = _TIME.fullmatch(text.zfill(4) if len(text) == 3 and text.isdecimal() else text)
-    if not match:
+    if not match or (match["second"] and not match["minute"]):  # 09:60 is not a minute past nine
         return None
     hour, rest = int(match["hour"]), match["rest"].removesuffix("น.").strip(" ()")
     if half := match["am"] or match["half"]:

@@ -35,6 +35,7 @@ _LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "⁻": "^-", "−": "-", "�
 _OTHER_MINUS = str.maketrans(dict.fromkeys("−–▲△－", "-") | {"（": "(", "）": ")"})
 # The usual form, which is within every limit and needs no tidying.
 _PLAINLY_WRITTEN = re.compile(r"(\d{1,12}(?:\.\d{1,12})?)(?: ([A-Za-z%][A-Za-z0-9/]*))?", re.ASCII)
+_MINUS_AFTER = re.compile(r"[\s\d.,']*\d-(?:\s|$)")  # as accounts write a negative number
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 # Countries that write the decimal mark as a comma.
@@ -67,6 +68,9 @@ def split_quantity(text: str, key: str) -> tuple[Decimal, str, str]:
     if (numeral := split_numeral(text)) is None:
         raise InputError(Problem(key, f"'{text}' is not a number", "write a number, then its unit, as in '1850 kW'"))
     digits, exponent, unit = numeral
+    if _MINUS_AFTER.match(text.translate(_OTHER_MINUS)):
+        cause = f"'{text}' has a minus sign after its number"
+        raise InputError(Problem(key, cause, "put it before the number, or remove it", code="minus-after"))
     # TOML groups digits with an underscore.
     if (plain_digits := with_point(digits.replace("_", "'"), ".")) is None:
         cause = f"'{digits}' cannot be read, because here the decimal mark is a point, and a comma only groups digits"

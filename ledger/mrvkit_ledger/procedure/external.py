@@ -12,6 +12,7 @@ import attrs
 from mrvkit import Period
 from mrvkit.declarations.context import Stage
 from mrvkit.quantities.numbers import exact_text
+from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.procedure.admission import filing_for
@@ -50,7 +51,8 @@ def record_external(
 ) -> Entry:
     if not figure.equivalence.strip():
         cause = "another institution's figure is taken only once its mechanism is confirmed to be equivalent"
-        raise AgainstProcedure(cause, "Section 1(3)", "say how that was confirmed, as its equivalence")
+        refusal = AgainstProcedure(cause, "Section 1(3)", "say how that was confirmed")
+        raise refusal.advising(NextStep(Action.STATE_EQUIVALENCE))
     if figure.stage not in get_args(Stage):
         raise bad_input(f"'{figure.stage}' is not a stage", 'write "planned" or "monitored"', "stage")
     project, files = stated(figure.project, "the project's id"), snapshots(figure.evidence)

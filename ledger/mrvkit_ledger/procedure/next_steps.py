@@ -23,7 +23,8 @@ def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) 
         for plan in unagreed[:1]:
             yield NextStep(Action.AGREE_PLAN, f"Agree the monitoring plan for entry {plan.entry}", plan.entry)
     for change in history.awaiting_measurement():
-        yield NextStep(Action.CALCULATE, f"Measure again, for the time from the material change of {change.date}")
+        text = f"Measure again, for the time from the material change of {change.date}"
+        yield NextStep(Action.CALCULATE, text, is_external=not any(each.replayable for each in (*plans, *measured)))
     for figure in (*plans, *measured):
         for finding in history.open_findings(figure):
             verb, action = ("Close", Action.CLOSE_FINDING) if finding.answered_by else ("Answer", Action.ANSWER_FINDING)
@@ -38,7 +39,9 @@ def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) 
     if any(figure.verified and figure.entry not in disclosed for figure in measured):
         yield NextStep(Action.DISCLOSE, "Disclose the verified reductions")
     if plans and not measured and (history.agreements or history.fund or not unagreed):
-        yield NextStep(Action.CALCULATE, 'Report the first year of operation, from a file with stage = "monitored"')
+        is_external = not any(plan.replayable for plan in plans)
+        how = "as a monitored figure" if is_external else 'from a file with stage = "monitored"'
+        yield NextStep(Action.CALCULATE, f"Report the first year of operation, {how}", is_external=is_external)
     if is_all_disclosed and not out_of_date:
         after = max(figure.period.end for figure in measured) + timedelta(days=1)
         yield NextStep(Action.WAIT, f"Nothing is due. A further monitored period may start on {after}")
@@ -47,8 +50,9 @@ def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) 
 def _towards_sign_off(history: History, figure: Figure) -> NextStep:
     number = figure.entry
     if figure.open_alerts:
-        text = f"Correct entry {number}. If it is right, the verifier accepts each alert with a reason"
-        return NextStep(Action.SETTLE_ALERTS, text, number, alerts=_alert_numbers(figure))
+        text = f"Correct entry {number} or, if it is right, have the verifier accept each alert with a reason"
+        alerts = _alert_numbers(figure)
+        return NextStep(Action.SETTLE_ALERTS, text, number, alerts=alerts, is_external=not figure.replayable)
     if refusal := obstacle(history, figure):
         return _past(refusal, number)
     return NextStep(Action.SIGN_OFF, f"Have someone other than {figure.recorded_by} verify it", number)

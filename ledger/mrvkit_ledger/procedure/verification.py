@@ -50,7 +50,8 @@ _DONE = "nothing more is needed"
 def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
     """Return what keeps a figure that counts from being signed off, whoever the verifier is."""
     number = figure.entry
-    again, correct = f"record the measurement again, superseding entry {number}", NextStep(Action.CORRECT, entry=number)
+    again = f"record the measurement again, superseding entry {number}"
+    correct = NextStep(Action.CORRECT, entry=number, is_external=not figure.replayable)
     if history.omissions:
         again, correct = "ask the sender to record the measurement again, and to send a new bundle", _ASK_SENDER
     if figure.stage != "monitored":
@@ -213,7 +214,8 @@ def _accepted(
         fix = "have the figure corrected. If you have checked that it is right, accept each alert with a reason"
         refusal = AgainstProcedure(f"entry {number} is almost certainly wrong. {listed.rstrip('.')}", RULE, fix)
         numbers = tuple(range(1, len(alerts) + 1))
-        raise refusal.advising(NextStep(Action.SETTLE_ALERTS, entry=number, alerts=numbers, in_response=in_response))
+        step = NextStep(Action.SETTLE_ALERTS, entry=number, alerts=numbers, in_response=in_response)
+        raise refusal.advising(step._replace(is_external=entry.kind == kinds.EXTERNAL))
     return [{"alert": alerts[place - 1], "reason": stated(reasons[place], "the reason")} for place in sorted(reasons)]
 
 

@@ -273,6 +273,15 @@ class Dates:
         texts = {cell for cells in table.rows.values() if isinstance(cell := cells[column], str) and cell}
         self._meanings = {text: typed_date_meanings(text) for text in texts}
         self._orders = [order] if order else orders_that_fit(self._meanings)
+        # A list's dates may lie decades apart, so their years cannot show the order as those of a series do.
+        doubtful = sorted(text for text, found in self._meanings.items() if len(set(found.values())) > 1)
+        if "YMD" in self._orders[1:] and doubtful and not any("-" in text for text in doubtful):
+            self._orders.remove("YMD")
+            warn(
+                f"dates such as '{doubtful[0]}' under '{table.headings[column]}' are taken to end with the year. "
+                'If they start with it, add date_format = "YMD" beside rows',
+                code="year-taken-as-last",
+            )
 
     def read(self, text: str, row: int) -> datetime | str:
         """Return the date, or the text itself if it is no date."""

@@ -67,6 +67,33 @@ def test_a_sign_off_and_a_disclosure_are_asked_for_until_they_are_made(mrv):
     assert not re.search("new sign-off|out of date", mrv("status", "wind").output)
 
 
+def test_a_sign_off_does_not_ask_for_a_disclosure_that_has_been_made(mrv):
+    first = verified()
+    verified("other", mwh=650)
+    mrv(*DISCLOSE)
+    second = measure("--supersedes", first, "--reason", "A misread meter", mwh=700)["entry"]
+    mrv(*DISCLOSE)
+    assert "out of date" not in mrv("review", "sign-off", second, "--by", "verifier").output
+
+
+def test_another_institutions_figure_is_corrected_as_one(mrv):
+    about = ("--institution", "A bank", "--mechanism", "Its rules", "--period", "2024-01-01", "2024-12-31")
+    figure = ("external", "wind", "--stage", "monitored", "--reductions", "900000000 tCO2e", *about)
+    assert "add --equivalence" in mrv(*figure, code=1).stderr
+    mrv(*figure, "--equivalence", "Compared")
+    assert "mrv external PROJECT ... --supersedes 1" in asked("status", "wind")["next"][0]
+
+
+@pytest.mark.parametrize("name", ["line", "my line", 'the "green" line', "$HOME; ls"])
+def test_a_name_in_a_command_is_one_argument(name):
+    assert shlex.split(command_for(NextStep(Action.ATTACH, name=name)))[3] == name
+
+
+def test_an_error_names_the_option_that_caused_it(mrv):
+    calc()
+    assert mrv("review", "raise", 1, "Why?", "--at", "nope", code=2).stderr.startswith("error: --at: ")
+
+
 def test_an_earlier_releases_requests_are_known_by_their_text():
     text = "entry 3 is in the latest public disclosure, which is now out of date. Make a new one with `mrv disclose`"
     assert notice_from_text(text, "warning") == Notice("disclosure-out-of-date", "warning", text)
@@ -81,7 +108,7 @@ def test_a_plan_that_is_agreed_later_is_not_asked_for_again(mrv):
 
 def test_a_verified_figure_of_zero_is_disclosed_once(mrv):
     verified(mwh=0)
-    verified("other")
+    verified("other", mwh=650)
     mrv(*DISCLOSE)
     assert actions() == ["wait"]
 

@@ -170,6 +170,19 @@ def test_a_date_with_two_meanings_is_refused(tonnes, kind):
         tonnes(kind, day="03/04/2024", meant=date(2024, 4, 3))
 
 
+@pytest.mark.parametrize("kind", [in_a_project_file, in_a_meter_file])
+@pytest.mark.parametrize("day", ["24/04/21", "24.04.21", "24-04-21"])
+def test_a_year_of_two_digits_that_may_come_first_or_last_is_refused(tonnes, kind, day):
+    with pytest.raises(InputError, match="first"):
+        tonnes(kind, day=day, meant=date(2021, 4, 24))
+
+
+def test_a_list_takes_the_year_as_last_and_says_so(tmp_path, registry):
+    result = calculate(in_a_list(tmp_path, Written(day="24/04/21", meant=date(2021, 4, 24))), registry=registry)
+    assert result.reductions == 7
+    assert "year-taken-as-last" in [notice.code for notice in result.notices]
+
+
 @pytest.mark.parametrize("kind", WITH_NUMBERS)
 @pytest.mark.parametrize("delimiter", [",", ";"])
 @pytest.mark.parametrize(
