@@ -65,7 +65,7 @@ class Notice(NamedTuple):
         subject: str = "",
     ) -> Notice:
         """Return a notice about the keys in `at`. A `subject`, such as a cell, opens the text in their place."""
-        keys = tuple(filter(None, at.split(", ") if isinstance(at, str) else at))
+        keys = tuple(filter(None, at.split(", ") if isinstance(at, str) else at or ()))
         stretches = tuple(Days(each.start, each.end) for each in days)
         # A ledger could never read these back.
         if not (isinstance(code, str) and code and all(isinstance(key, str) for key in keys)):

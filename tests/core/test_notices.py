@@ -135,6 +135,10 @@ def test_no_message_is_lost_among_the_years(tmp_path, tell, code):
     ]
 
 
+def test_a_plugin_may_pass_none_for_the_key_as_it_could_in_the_releases(tmp_path):
+    assert with_rule(tmp_path, lambda context: context.warn("odd", None)).warnings == ("odd",)
+
+
 @pytest.mark.parametrize("wrong", [{"code": None}, {"code": 5}, {"days": [Days(*[datetime(2024, 3, 1)] * 2)]}])
 def test_a_notice_that_a_ledger_could_not_read_back_is_the_plugins_error(tmp_path, wrong):
     with pytest.raises(PluginError, match="a notice's"):
