@@ -17,7 +17,7 @@ from mrvkit_ledger.procedure import meetings
 from mrvkit_ledger.procedure.committee import Committee
 from mrvkit_ledger.procedure.meeting_file import read_meeting
 from mrvkit_ledger.procedure.steps import Actor
-from mrvkit_ledger.procedure.voting import Rules
+from mrvkit_ledger.procedure.voting import Rules, quorum_of
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.lookup import successor_of
 from mrvkit_ledger.store import Ledger
@@ -48,7 +48,7 @@ class CommitteeView:
 
     @property
     def quorum(self) -> int:
-        return len(self.members) // 2 + 1
+        return quorum_of(len(self.members))
 
     @property
     def is_review_due(self) -> bool:

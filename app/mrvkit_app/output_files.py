@@ -85,7 +85,7 @@ def write_new(files: Mapping[Path, bytes], *, force: bool = False, fix: str = "n
     taken = [path for path, data in files.items() if path.exists() and (path.is_dir() or path.read_bytes() != data)]
     if taken and not force:
         raise InputError(*(Problem("", "this exists already", fix, str(path)) for path in taken))
-    for blocked in (folder for path in files for folder in path.parents if folder.is_file()):
+    if blocked := next((folder for path in files for folder in path.parents if folder.is_file()), None):
         raise InputError(Problem("", "this is a file, and not a folder", "name another folder", str(blocked)))
     with ExitStack() as all_written:
         for path, data in files.items():

@@ -145,8 +145,11 @@ def _screenings(runs: Sequence[Run], period: Period) -> list[Screened]:
         level = min(badness(item) for items in by_year.values() for item in items)
         found: dict[object, dict[Period, Screened]] = defaultdict(dict)
         for year, items in by_year.items():
-            at_level = {item.notice: item for item in reversed(items) if badness(item) == level}
-            for place, item in enumerate(sorted(at_level.values(), key=items.index)):
+            at_level: dict[Notice | None, Screened] = {}
+            for item in items:
+                if badness(item) == level:
+                    at_level.setdefault(item.notice, item)
+            for place, item in enumerate(at_level.values()):
                 found[place][year] = item
         worst += (_first_year(same, period) for same in found.values())
     return worst

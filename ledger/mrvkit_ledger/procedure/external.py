@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import get_args
 
 import attrs
 
 from mrvkit import Period
 from mrvkit.declarations.context import Stage
+from mrvkit.project.header import STAGES
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.procedure.admission import filing_for
 from mrvkit_ledger.procedure.alerts import Measurements
-from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
+from mrvkit_ledger.procedure.steps import Actor, append_step, read_back, snapshots, stated
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.lookup import amending
-from mrvkit_ledger.state.recorded_figures import period_json
+from mrvkit_ledger.state.recorded_figures import Figure, period_json
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["ExternalFigure", "record_external"]
@@ -53,7 +53,7 @@ def record_external(
         cause = "another institution's figure is taken only once its mechanism is confirmed to be equivalent"
         refusal = AgainstProcedure(cause, "Section 1(3)", "say how that was confirmed")
         raise refusal.advising(NextStep(Action.STATE_EQUIVALENCE))
-    if figure.stage not in get_args(Stage):
+    if figure.stage not in STAGES:
         raise bad_input(f"'{figure.stage}' is not a stage", 'write "planned" or "monitored"', "stage")
     project, files = stated(figure.project, "the project's id"), snapshots(figure.evidence)
     optional = {"name": figure.name.strip(), "country": figure.country, "confidential": figure.confidential}
@@ -68,4 +68,4 @@ def record_external(
     facts = Measurements(project=project, stage=figure.stage, period=figure.period, reductions=figure.reductions)
     with ledger.writing() if supersedes is None else amending(ledger):
         filing = filing_for(ledger, facts, None, supersedes, reason)
-        return append_step(ledger, actor, kinds.EXTERNAL, project, body, files, filing)
+        return read_back(append_step(ledger, actor, kinds.EXTERNAL, project, body, files, filing), Figure.of)

@@ -16,7 +16,7 @@ from mrvkit_ledger.entry import Entry, reading
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.admission import correction
-from mrvkit_ledger.procedure.steps import Actor, append_step, snapshots, stated
+from mrvkit_ledger.procedure.steps import Actor, append_step, read_back, snapshots, stated
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.history import History
 from mrvkit_ledger.state.lookup import amending
@@ -106,7 +106,8 @@ def plan_fund(
             )
             raise refusal.advising(earlier and NextStep(Action.SUPERSEDE, entry=earlier.entry))
         body |= {"name": name.strip(), "country": country}
-        return append_step(ledger, actor, kinds.FUND, earlier.id if earlier else fund, body, files, filing)
+        entry = append_step(ledger, actor, kinds.FUND, earlier.id if earlier else fund, body, files, filing)
+        return read_back(entry, lambda recorded: Fund.of(recorded).unattributed(()))
 
 
 def attach(ledger: Ledger, fund: str, projects: Sequence[str], actor: Actor) -> list[Entry]:

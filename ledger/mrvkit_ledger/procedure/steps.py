@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,11 @@ from typing import Any
 import attrs
 
 from mrvkit import Files, Snapshot
-from mrvkit.quantities.numbers import ZERO
 from mrvkit_ledger.entry import Draft, Entry, reading
 from mrvkit_ledger.errors import Altered, bad_input
 from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.names import key_of, same_person
 from mrvkit_ledger.signatures import Signer, append_signed, signer_of
-from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.recorded_figures import Figure, amount_from, period_from
 from mrvkit_ledger.store import Ledger, current_user
 
 __all__ = ["Actor", "Signer", "append_step", "latest_today", "signer_of", "snapshots", "stated"]
@@ -56,17 +53,14 @@ def append_step(
     filed: dict[str, Any] = {"project_key": key_of(project), **(filing or {})}
     with ledger.writing():
         number, _ = append_signed(ledger, Draft.of(kind, project, body, files), actor.name, actor.key, filed)
-        return _readable(ledger.entry(number))
+        return ledger.entry(number)
 
 
-def _readable(entry: Entry) -> Entry:
-    """Refuse a figure that could not be read back, while it can still be taken out. It would stop every total."""
+def read_back(entry: Entry, read: Callable[[Entry], object]) -> Entry:
+    """Refuse a figure that `read` cannot read, as it would stop every total. Call this before the writing ends."""
     try:
         with reading(entry):
-            if entry.kind == kinds.EXTERNAL:
-                Figure.of(entry)
-            elif entry.kind == kinds.FUND:
-                amount_from(entry.body["reductions"]), period_from(entry.body["period"]).shared_by_days(ZERO)
+            read(entry)
     except Altered:
         fix = "give a period of two dates in their order, and a finite number of tonnes"
         raise bad_input("this figure cannot be recorded", fix) from None

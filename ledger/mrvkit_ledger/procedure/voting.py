@@ -19,6 +19,11 @@ VOTES: tuple[Vote, ...] = ("for", "against", "abstain")
 OUR_READING = "mrvkit's reading"
 
 
+def quorum_of(members: int) -> int:
+    """Return how many must be present: more than half (Annex 1, VII.2)."""
+    return members // 2 + 1
+
+
 @attrs.frozen(kw_only=True)
 class Rules:
     """A committee's rules of procedure. `entry` is the one that recorded them; the defaults have none."""
@@ -70,7 +75,7 @@ class Sitting:
         self.check_quorum(frozenset())
 
     def check_quorum(self, conflicts: Set[str]) -> None:
-        rules, needed = self.rules, len(self.members) // 2 + 1
+        rules, needed = self.rules, quorum_of(len(self.members))
         counted = self.present | self.proxies if rules.proxies_in_quorum else self.present
         if not rules.conflicts_in_quorum:
             counted &= self.voters(conflicts)
