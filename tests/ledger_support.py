@@ -1,6 +1,7 @@
 """What the tests of the ledger and its proofs share."""
 
 import json
+import re
 import sqlite3
 from contextlib import closing
 
@@ -50,13 +51,15 @@ def rows(path, sql):
 
 def rewrite(path, number, change):
     """Changes an entry's JSON in place, and works out every hash again, as a thorough forger would."""
-    previous = FIRST_PREVIOUS
-    for at, text in rows(path, "SELECT number, entry FROM entries"):
+    previous, new_hashes = FIRST_PREVIOUS, {}
+    for at, old_hash, text in rows(path, "SELECT number, hash, entry FROM entries"):
+        if '"signature"' not in text:
+            text = re.sub("[0-9a-f]{64}", lambda found: new_hashes.get(found[0], found[0]), text)
         data = json.loads(text) | {"previous": previous}
         if at == number:
             change(data)
         text = canonical(data)
-        previous = sha256(text.encode())
+        previous = new_hashes[old_hash] = sha256(text.encode())
         tamper(path, ("UPDATE entries SET entry = ?, hash = ? WHERE number = ?", (text, previous, at)))
 
 

@@ -19,6 +19,7 @@ from mrvkit.notices import distinct
 from mrvkit.project.document import project_names
 from mrvkit.quantities.numbers import EXACT, add_exactly
 from mrvkit_app.outcomes import Refusal, alerts_json
+from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.errors import Altered, LedgerError
 from mrvkit_ledger.recording import Claim, Receipt
 from mrvkit_ledger.store import Ledger
@@ -93,6 +94,12 @@ class Result(NamedTuple):
     @property
     def has_alerts(self) -> bool:
         return any(notice.severity == "alert" for notice in self.notices)
+
+    @property
+    def undo(self) -> NextStep | None:
+        """The step that takes the entry back, if it may have been recorded by accident."""
+        is_trial = self.entry and any(notice.code == "agreed-plan-replaced" for notice in self.notices)
+        return NextStep(Action.WITHDRAW, "To bring the agreed plan back", self.entry) if is_trial else None
 
     def to_json(self) -> dict[str, Any]:
         figures = self.summary.data if self.summary else {}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import attrs
 
 from mrvkit import Calculation, Notice
@@ -13,7 +15,49 @@ from mrvkit_ledger.procedure.finding_log import Thread, project_threads, threads
 from mrvkit_ledger.procedure.status import Status, status_of_entry
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.entry_states import EntryState, state_of
+from mrvkit_ledger.state.recorded_figures import Agreement
 from mrvkit_ledger.store import Ledger
+
+# The warnings that whoever decides on a figure must not miss, with their titles. The gravest come first.
+GRAVE = {
+    "verified-figure-moved": "Moved by a correction",
+    "verified-figure-differs": "No longer replays",
+    "signed-with-revoked-key": "Revoked key",
+    "loss-not-verified": "Loss left out",
+    "earlier-days-missing": "Earlier days missing",
+    "awaits-new-measurement": "Material change",
+    "material-change": "Material change",
+    "cross-check-failed": "Failed cross-check",
+    "data-gap": "Gap in the readings",
+    "late-calibration": "Late calibration",
+    "share-differs-from-plan": "Changed share",
+    "agreed-plan-replaced": "Agreed plan replaced",
+}
+_RANKS = {code: rank for rank, code in enumerate(GRAVE)}
+_MOST_ENTRIES_NAMED = 8
+
+
+def titled(notice: Notice) -> str:
+    """Return a notice in words, after a title if it is one of those that must not be missed."""
+    words = notice.in_words
+    return f"{GRAVE[notice.code]}. {words[:1].upper()}{words[1:]}" if notice.code in GRAVE else words
+
+
+def gravest_first(notices: Iterable[Notice]) -> list[Notice]:
+    return sorted(notices, key=lambda notice: _RANKS.get(notice.code, len(_RANKS)))
+
+
+def warning_lines(warnings: Iterable[tuple[int, Notice]]) -> list[str]:
+    """Return each of a project's warnings once, with the entries that have it."""
+    entries: dict[Notice, list[int]] = {}
+    for number, notice in warnings:
+        entries.setdefault(notice._replace(days=()), []).append(number)
+    lines = []
+    for notice in gravest_first(entries):
+        named, more = entries[notice][:_MOST_ENTRIES_NAMED], len(entries[notice][_MOST_ENTRIES_NAMED:])
+        listed = ", ".join(map(str, named)) + (f" and {more:,} more" if more else "")
+        lines.append(f"{'Entries' if named[1:] else 'Entry'} {listed}: {titled(notice)}")
+    return lines
 
 
 @attrs.frozen(kw_only=True)
@@ -25,6 +69,7 @@ class Caveats:
     notices: tuple[Notice, ...] = ()
     has_open_alerts: bool = False
     findings: tuple[Thread, ...] = ()
+    monitoring_plan: Agreement | None = None
 
     @classmethod
     def alone(cls, calculation: Calculation | None, entry: Entry | None) -> Caveats:
@@ -48,6 +93,7 @@ class Caveats:
             notices=tuple(status.notices_of(attrs.evolve(figure, notices=entry.notices))),
             has_open_alerts=bool(figure.open_alerts),
             findings=tuple(threads_about(ledger, status.history, figure)),
+            monitoring_plan=status.history.agreement_of(figure),
         )
 
     @property
@@ -66,7 +112,7 @@ class Caveats:
     @property
     def warnings(self) -> list[str]:
         """The other notices in words."""
-        return [notice.in_words for notice in self.notices if notice.severity != "alert"]
+        return [titled(notice) for notice in gravest_first(self.notices) if notice.severity != "alert"]
 
 
 def lapse_notices(ledger: Ledger, *numbers: int) -> tuple[Notice, ...]:

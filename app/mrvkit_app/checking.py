@@ -17,22 +17,26 @@ from mrvkit import (
     Problem,
     Registry,
 )
+from mrvkit_app.keeping import CopyCheck
 from mrvkit_app.outcomes import Refusal, warnings_json
 from mrvkit_app.output_files import may_be_evidence, not_replaced, writing
 from mrvkit_app.progress import ShowProgress
 from mrvkit_app.step_words import headline
 from mrvkit_app.wording import tonnes
 from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.copies import Copies, parted_copies
 from mrvkit_ledger.entry import CALCULATION, Entry
 from mrvkit_ledger.errors import Altered, LedgerError, bad_input
-from mrvkit_ledger.integrity import Integrity, verify
+from mrvkit_ledger.integrity import Integrity as Integrity
+from mrvkit_ledger.integrity import verify
 from mrvkit_ledger.keys import PublicKey, SigningKey
-from mrvkit_ledger.opening import is_zip, looks_like_bundle
+from mrvkit_ledger.opening import is_ledger, is_zip, looks_like_bundle
 from mrvkit_ledger.procedure.steps import signer_of
 from mrvkit_ledger.proof.bundles import BundleCheck, BundleLedger, verify_bundle, write_bundle
 from mrvkit_ledger.proof.checkpoints import Checkpoint, OnHash, make_checkpoint, verify_against
 from mrvkit_ledger.replaying import DEPTHS, Replay, Replayer, replay_all
-from mrvkit_ledger.state.entry_states import lapsed_in, state_of
+from mrvkit_ledger.state.entry_states import EntryState, State, lapsed_in, state_of
+from mrvkit_ledger.state.trust import Verifier
 from mrvkit_ledger.store import Ledger
 
 
@@ -71,7 +75,10 @@ def _held_by(path: Path) -> Checkpoint | None:
 
 
 def load_checkpoint(path: str | os.PathLike[str]) -> Checkpoint:
-    """Read a checkpoint from its own file, or from an earlier bundle."""
+    """Read a checkpoint from its own file, or from an earlier bundle, or make it from a copy of the ledger."""
+    if is_ledger(path):
+        with Ledger(path) as copy:
+            return make_checkpoint(copy)
     if not is_zip(path):
         return Checkpoint.load(path)
     with BundleLedger(path) as bundle:
@@ -85,6 +92,7 @@ class ReplayView(NamedTuple):
     state: str = ""
     claim: str = ""
     claim_json: Mapping[str, Any] | None = None
+    verifier: Verifier | None = None  # in a bundle, of a figure that is verified
 
     @property
     def verdict(self) -> str:
@@ -100,7 +108,7 @@ class ReplayView(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         replayed = {"identical": self.replay.identical, **attrs.asdict(self.replay), "state": self.state or None}
-        return {**(self.claim_json or {}), **replayed}
+        return {**(self.claim_json or {}), **replayed, **({"trust": self.verifier.trust} if self.verifier else {})}
 
 
 def replay_chosen(ledger: Ledger, numbers: Iterable[int], registry: Registry | None) -> Iterator[ReplayView | Refusal]:
@@ -123,12 +131,17 @@ def replay_every(ledger: Ledger, registry: Registry | None, workers: int) -> Ite
 
 @attrs.frozen(kw_only=True)
 class LedgerCheck:
-    """Whether a ledger is intact, and whether it agrees with a `checkpoint`, if one was given."""
+    """Whether a ledger is intact, and whether it agrees with the `checkpoint` or the `copy` that was given.
+
+    `parted` are the other copies in its folder that have entries which it lacks.
+    """
 
     path: Path
     integrity: Integrity
-    checkpoint: Checkpoint | None
-    key: PublicKey | None
+    checkpoint: Checkpoint | None = None
+    key: PublicKey | None = None
+    copy: CopyCheck | None = None
+    parted: tuple[tuple[Path, Notice], ...] = ()
 
     @classmethod
     def of(
@@ -139,7 +152,31 @@ class LedgerCheck:
                 integrity = verify_against(ledger, checkpoint, key, on_hash=on_hash, workers=workers)
             else:
                 integrity = verify(ledger, on_hash=on_hash, workers=workers)
-        return cls(path=ledger.path, integrity=integrity, checkpoint=checkpoint, key=key)
+        parted = tuple(parted_copies(ledger)) if integrity.intact else ()
+        return cls(path=ledger.path, integrity=integrity, checkpoint=checkpoint, key=key, parted=parted)
+
+    @classmethod
+    def of_copies(cls, ledger: Ledger, other: Path, progress: ShowProgress, workers: int) -> LedgerCheck:
+        """Check the ledger and another copy of it, and say what each has alone."""
+        if ledger.path.exists() and other.samefile(ledger.path):
+            raise InputError(Problem("", "this is the ledger itself", "name another copy of it", str(other)))
+        with Ledger(other) as copy:
+            copy.on_wait = ledger.on_wait
+            if not (integrity := checked(ledger, progress, workers)).intact:
+                return cls(path=ledger.path, integrity=integrity)
+            if fault := checked(copy, progress, workers).fault:
+                raise Altered(f"the copy {other} is NOT intact, so it cannot be compared: {fault.rstrip('.')}.")
+            copies = Copies.of(ledger, copy)
+            found = CopyCheck.of(copies, ledger, copy)
+        return cls(path=ledger.path, integrity=attrs.evolve(integrity, fault=copies.fault), copy=found)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        return tuple(notice for _, notice in self.parted)
+
+    @property
+    def next_steps(self) -> list[NextStep]:
+        return [NextStep(Action.COMPARE_COPIES, "To compare the two", name=str(file)) for file, _ in self.parted]
 
     @property
     def holds(self) -> bool:
@@ -155,6 +192,8 @@ class LedgerCheck:
             "intact": self.holds,
             **attrs.asdict(self.integrity),
             **_signed_json(self.checkpoint, self.key, self.holds),
+            **({"copy": self.copy.to_json()} if self.copy else {}),
+            **warnings_json(self.notices),
         }
 
 
@@ -178,11 +217,11 @@ class BundleView:
             claims[entry.number] = _claim(entry)
 
         check = verify_bundle(path, key, checkpoint=checkpoint, registry=registry, on_entry=note, workers=workers)
-        replays = tuple(
-            ReplayView(each, check.states.get(each.entry, ""), claims[each.entry][1], claims[each.entry][0])
-            for each in check.replays
-        )
-        return cls(path=path, check=check, replays=replays, agrees_with=checkpoint, key=key)
+        replays = []
+        for each in check.replays:
+            (data, line), state = claims[each.entry], check.entry_states.get(each.entry, EntryState(State.RECORDED))
+            replays.append(ReplayView(each, state.brief, line, data, state.verifier))
+        return cls(path=path, check=check, replays=tuple(replays), agrees_with=checkpoint, key=key)
 
     @property
     def holds(self) -> bool:
@@ -266,6 +305,12 @@ def write_bundle_file(
     return Proof(
         file=output, checkpoint=made.checkpoint, numbers=made.numbers, files=made.files, notices=(*lost, *made.notices)
     )
+
+
+def checked(ledger: Ledger, progress: ShowProgress, workers: int) -> Integrity:
+    """Verify a ledger, and show how that goes."""
+    with _verifying(ledger, progress) as on_hash:
+        return verify(ledger, on_hash=on_hash, workers=workers)
 
 
 def _refuse_own_file(ledger: Ledger, output: Path) -> None:

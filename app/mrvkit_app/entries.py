@@ -19,6 +19,7 @@ from mrvkit_app.caveats import Caveats, lapse_notices, left_out_notices
 from mrvkit_app.outcomes import alerts_json, as_json, warnings_json
 from mrvkit_app.step_words import details_of, headline
 from mrvkit_ledger.entry import Entry, FileRef, reading
+from mrvkit_ledger.procedure.later_notices import LATER_CODES
 from mrvkit_ledger.procedure.plans import agree_plan, monitoring_plan
 from mrvkit_ledger.procedure.steps import Actor
 from mrvkit_ledger.signatures import Signer, signer_of
@@ -195,6 +196,8 @@ class EntryView:
     def to_json(self) -> dict[str, Any]:
         entry, sentence = self.entry, self.caveats.sentence
         record = entry_json(entry) | {"superseded_by": self.superseded_by} | ({"state": sentence} if sentence else {})
+        record["trust"] = self.state.verifier and self.state.verifier.trust
+        record["monitoring_plan"] = self.caveats.monitoring_plan and self.caveats.monitoring_plan.to_json()
         record["findings"] = [thread.to_json() for thread in self.caveats.findings]
         if not (calculation := self.calculation):
             files = [attrs.asdict(file) for file in entry.files]
@@ -203,7 +206,12 @@ class EntryView:
         positions = dict.fromkeys(at for root in self.roots for at, _, _ in branch(calculation, root, seen))
         lists = ("checks", "screenings", "boundary", "inputs")
         record |= _summary_json(entry) | {name: [*map(as_json, getattr(calculation, name))] for name in lists}
-        return record | {"terms": [term_json(calculation, position) for position in positions]}
+        later = [each for each in self.caveats.notices if each.code in LATER_CODES]
+        return (
+            record
+            | alerts_json([*entry.notices, *later])
+            | {"terms": [term_json(calculation, position) for position in positions]}
+        )
 
 
 def _reason_of(correction: Entry) -> str:
@@ -228,7 +236,8 @@ class LogLine(NamedTuple):
         return str(self.data["text"]) if self.data["kind"] == kinds.FINDING else None
 
     def to_json(self) -> dict[str, Any]:
-        return self.data | {"superseded_by": self.superseded_by, "state": self.state.brief or None}
+        trust = self.state.verifier and self.state.verifier.trust
+        return self.data | {"superseded_by": self.superseded_by, "state": self.state.brief or None, "trust": trust}
 
 
 @attrs.frozen

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -53,6 +53,10 @@ def as_json(item: Any) -> dict[str, Any]:
 def warnings_json(notices: Sequence[Notice]) -> dict[str, Any]:
     """Return the notices as `--json` prints them: as text in `warnings`, and as data beside that."""
     return {"warnings": [notice.text for notice in notices], "notices": [notice.summary() for notice in notices]}
+
+
+def steps_json(steps: Iterable[NextStep]) -> list[dict[str, Any]]:
+    return [{"action": str(step.action), "entry": step.entry, "text": step.text} for step in steps]
 
 
 def alerts_json(notices: Sequence[Notice]) -> dict[str, Any]:

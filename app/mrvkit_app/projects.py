@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,7 +11,9 @@ from mrvkit import (
     Notice,
     Period,
 )
-from mrvkit_app.caveats import left_out_notices, part_notices
+from mrvkit_app.caveats import left_out_notices, part_notices, warning_lines
+from mrvkit_app.outcomes import steps_json
+from mrvkit_app.totals import remarks_on_trust
 from mrvkit_ledger.actions import NextStep
 from mrvkit_ledger.procedure.alerts import unscreened_alerts
 from mrvkit_ledger.procedure.funds import Fund
@@ -20,7 +21,7 @@ from mrvkit_ledger.procedure.portfolio import Group, Totals, lines_of
 from mrvkit_ledger.procedure.status import FundStatus, Opinion, ProjectState, Status, status
 from mrvkit_ledger.state.entry_states import EntryState
 from mrvkit_ledger.state.history import Change
-from mrvkit_ledger.state.recorded_figures import Finding
+from mrvkit_ledger.state.recorded_figures import Agreement, Finding
 from mrvkit_ledger.store import Ledger
 
 
@@ -48,7 +49,9 @@ class ProjectView:
     measured_years: tuple[Group, ...]
     figures: tuple[FigureLine, ...]
     alerts: tuple[Notice, ...]
-    flags: tuple[Notice, ...]  # the ledger's warnings on the figures that count, as far as they still hold
+    flags: tuple[Notice, ...]  # the warnings on the figures that count, as far as they still hold
+    warnings: tuple[str, ...]  # the same in words, each once
+    monitoring_plans: tuple[Agreement, ...]
     changes: tuple[Change, ...]
     findings: tuple[Finding, ...]
     opinions: tuple[Opinion, ...]
@@ -60,7 +63,7 @@ class ProjectView:
     def of(cls, ledger: Ledger, found: Status) -> ProjectView:
         history, measured = found.history, found.history.standing("monitored")
         years = {year for figure in measured for year in figure.by_year}
-        alerts = found.alert_notices
+        warnings = found.warnings
         return cls(
             id=history.id,
             name=history.name,
@@ -75,8 +78,10 @@ class ProjectView:
                 )
                 for each in history.figures.values()
             ),
-            alerts=tuple(alerts),
-            flags=tuple(found.notices[len(alerts) :]),
+            alerts=tuple(found.alert_notices),
+            flags=tuple(notice.under(f"Entry {number}") for number, notice in warnings),
+            warnings=tuple(warning_lines(warnings)),
+            monitoring_plans=tuple(found.monitoring_plans),
             changes=tuple(history.changes),
             findings=tuple(history.findings.values()),
             opinions=tuple(found.opinions),
@@ -87,7 +92,7 @@ class ProjectView:
 
     def to_json(self) -> dict[str, Any]:
         notices = [notice.summary() for notice in (*self.alerts, *self.flags, *self.notices)]
-        return self._status.to_json() | {"notices": notices, "next_steps": _steps_json(self.next_steps)}
+        return self._status.to_json() | {"notices": notices, "next_steps": steps_json(self.next_steps)}
 
 
 @attrs.frozen(kw_only=True)
@@ -98,6 +103,7 @@ class FundView:
     projects: tuple[tuple[str, Totals], ...]
     unattributed: Totals
     totals: Totals
+    remarks: tuple[str, ...]
     opinions: tuple[Opinion, ...]
     next_steps: tuple[NextStep, ...]
     notices: tuple[Notice, ...]
@@ -110,6 +116,7 @@ class FundView:
             projects=tuple((history.id, Totals.of(lines_of(history))) for history in found.projects),
             unattributed=found.unattributed,
             totals=found.totals,
+            remarks=tuple(remarks_on_trust(found.whole)),
             opinions=tuple(found.opinions),
             next_steps=tuple(found.steps),
             notices=(*left_out_notices(ledger, found.fund.id), *part_notices(ledger)),
@@ -118,13 +125,9 @@ class FundView:
 
     def to_json(self) -> dict[str, Any]:
         notices = [notice.summary() for notice in self.notices]
-        return self._status.to_json() | {"notices": notices, "next_steps": _steps_json(self.next_steps)}
+        return self._status.to_json() | {"notices": notices, "next_steps": steps_json(self.next_steps)}
 
 
 def project_or_fund(ledger: Ledger, name: str) -> ProjectView | FundView:
     found = status(ledger, name)
     return ProjectView.of(ledger, found) if isinstance(found, Status) else FundView.of(ledger, found)
-
-
-def _steps_json(steps: Iterable[NextStep]) -> list[dict[str, Any]]:
-    return [{"action": str(step.action), "entry": step.entry, "text": step.text} for step in steps]

@@ -86,8 +86,10 @@ def sign_off_caveats(ledger: Ledger, entry: Entry, step: Step) -> list[Notice]:
     """Return what a verifier must know of the figure that they sign off, beside the alerts that they accept."""
     accepted = {item["alert"] for item in step.body.get("accepted", ())}
     status = status_of_entry(ledger, entry)
-    standing = {each.text for each in status.notices_of(status.history.figures[entry.number])} - accepted
-    notices = [each for each in entry.notices if each.text in standing and each.code not in _MET_BY_A_SIGN_OFF]
+    figure = status.history.figures[entry.number]
+    standing = {each.text for each in status.notices_of(figure)} - accepted
+    known = [*status.later_notices(figure), *entry.notices]
+    notices = [each for each in known if each.text in standing and each.code not in _MET_BY_A_SIGN_OFF]
     if entry.kind == kinds.EXTERNAL:
         notices.append(Notice.of("not-replayable", "another institution calculated this, so it was not replayed"))
     elif step.body["depth"] < _FULL_DEPTH:

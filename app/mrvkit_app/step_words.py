@@ -16,6 +16,7 @@ from mrvkit_ledger.procedure.voting import Rules
 from mrvkit_ledger.replaying import DEPTHS
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.recorded_figures import CORRECTIVE, TITLES
+from mrvkit_ledger.state.trust import key_label
 
 if TYPE_CHECKING:
     from mrvkit_ledger.responses import Statement
@@ -38,6 +39,8 @@ _HEADLINES = {
     kinds.RULES: "committee's rules of procedure, from {date}",
     kinds.MEETING: "committee meeting of {date}",
     kinds.DISCLOSURE: "disclosure of entries up to {summary[ledger_entries]}",
+    kinds.TRUST: "trust in the {role}'s key",
+    kinds.REVOCATION: "revocation of the key",
 }
 _TEXTS = ("text", "name", "institution", "mechanism", "equivalence", "source")
 _SUBJECTS = {
@@ -56,7 +59,9 @@ def headline(entry: Entry | Statement) -> str:
         if entry.kind == kinds.FINDING:
             kind = TITLES[body["kind"]] if body.get("kind", CORRECTIVE) != CORRECTIVE else ""
             text += (f" at {body['at']}" if body.get("at") else "") + (f" ({kind})" if kind else "")
-    except (KeyError, TypeError):
+        elif entry.kind in kinds.ON_KEYS:
+            text += f" {key_label(body['key'])}" + (f", from {body['date']}" if "date" in body else "")
+    except (KeyError, TypeError, ValueError, AttributeError):
         return entry.kind
     return text
 
@@ -133,6 +138,10 @@ def details_of(entry: Entry) -> Iterator[str]:
             )
         elif entry.kind == kinds.AGREEMENT:
             yield from plan_lines(body["items"])
+        elif entry.kind in kinds.ON_KEYS:
+            yield f"Public key: {body['key']}"
+        elif entry.kind == kinds.WITHDRAWAL:
+            yield from (f"The agreed plan of entry {each['entry']} counts again." for each in body.get("restores", ()))
         elif entry.kind == kinds.RULES:
             yield from Rules(**body["rules"]).in_words()
         elif entry.kind == kinds.MEETING:

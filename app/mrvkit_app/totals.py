@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 import attrs
 
@@ -15,6 +16,7 @@ from mrvkit_ledger.procedure.portfolio import DIMENSIONS as DIMENSIONS
 from mrvkit_ledger.procedure.portfolio import MEASURES, Portfolio, Totals
 from mrvkit_ledger.procedure.portfolio import Group as Group
 from mrvkit_ledger.state.history import AgainstPlan
+from mrvkit_ledger.state.trust import Trust as Trust
 
 UNNAMED = {
     "country": "(none stated)",
@@ -38,7 +40,29 @@ def variance(compared: AgainstPlan | None) -> str:
     return f"{compared.monitored / compared.planned - 1:+.1%}" if compared and compared.planned > 0 else ""
 
 
+def remarks_on_trust(whole: Group) -> Iterator[str]:
+    """Say whether a key signed the verified reductions off, and whether it was trusted."""
+    for trust, amount in whole.by_trust.items():
+        part = (
+            f"Of the verified reductions, {tonnes(amount)} tCO2e"
+            if len(whole.by_trust) > 1
+            else "The verified reductions"
+        )
+        yield f"{part} were signed off {trust.how}."
+
+
+def trusts_in(summary: Mapping[str, Any]) -> list[str]:
+    """Say the same of a disclosure. It gives no tonnes, which would tell something of the confidential projects."""
+    named, hidden = {figure["trust"] for figure in summary["figures"]}, set(summary["confidential_trust"])
+    if len(found := named | hidden) == 1:
+        return [f"Every figure was signed off {Trust(*found).how}."]
+    sentences = [f"Some figures were signed off {trust.how}." for trust in Trust if trust in named]
+    unnamed = " or ".join(trust.how for trust in Trust if trust in hidden)
+    return [*sentences, *([f"Those of the projects that are not named were signed off {unnamed}."] if hidden else [])]
+
+
 def remarks_on_whole(whole: Group) -> Iterator[str]:
+    yield from remarks_on_trust(whole)
     if compared := whole.against_plan:
         verdict = f", which is {against(compared.monitored, compared.planned)} the plan" if compared.planned > 0 else ""
         yield (

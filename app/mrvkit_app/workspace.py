@@ -5,13 +5,15 @@ A method imports its job's module only when it is called, so that one short comm
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
+
+import attrs
 
 from mrvkit import FactorTable, Notice, Period, Registry
 from mrvkit.files import cores
@@ -22,9 +24,9 @@ from mrvkit_app.outcomes import Refusal, Written
 from mrvkit_app.progress import ShowProgress, no_progress
 from mrvkit_ledger.errors import bad_input
 from mrvkit_ledger.omissions import UNSTATED
-from mrvkit_ledger.opening import is_zip, open_ledger
+from mrvkit_ledger.opening import is_ledger, is_zip, new_ledger_notices, open_ledger, signs_of_damage
 from mrvkit_ledger.procedure.steps import Actor
-from mrvkit_ledger.recording import admit, rehearse
+from mrvkit_ledger.recording import Claim, Receipt, admit, rehearse
 from mrvkit_ledger.store import Ledger
 
 if TYPE_CHECKING:
@@ -35,11 +37,14 @@ if TYPE_CHECKING:
     from mrvkit_app.comparing import Comparison, Diff, UncertaintyView
     from mrvkit_app.entries import EntryView, Log, MonitoringPlan, Recorded, StoredFiles
     from mrvkit_app.grid_factor import GridView
+    from mrvkit_app.keeping import Backup
     from mrvkit_app.portfolio import DisclosureView, PortfolioView, Preview
     from mrvkit_app.projects import FundView, ProjectView
     from mrvkit_app.reviewing import Findings, Import, Responded, ResponseView
     from mrvkit_app.starting import Schema
+    from mrvkit_app.trusted_keys import KeyList
     from mrvkit_ledger.entry import Entry
+    from mrvkit_ledger.integrity import Integrity
     from mrvkit_ledger.keys import PublicKey, SigningKey
 
 
@@ -49,7 +54,7 @@ class Workspace:
 
     `registry` takes the place of the installed plugins. `progress` is told of long jobs. Large jobs are shared between
     `workers` processes, or with None between all cores. They use the installed plugins, so a workspace with its own
-    `registry` works alone.
+    `registry` works alone. `on_wait` gets a notice when another program keeps a job waiting.
     """
 
     def __init__(
@@ -59,9 +64,10 @@ class Workspace:
         registry: Registry | None = None,
         progress: ShowProgress = no_progress,
         workers: int | None = 1,
+        on_wait: Callable[[Notice], object] | None = None,
     ) -> None:
         self._as_given, self._in_full = Path(path), Path(path).absolute()
-        self._own_registry, self._progress = registry, progress
+        self._own_registry, self._progress, self._on_wait = registry, progress, on_wait
         self._workers = 1 if registry else workers or cores()
 
     def __enter__(self) -> Self:
@@ -81,7 +87,9 @@ class Workspace:
 
     @cached_property
     def ledger(self) -> Ledger:
-        return open_ledger(self.path)
+        ledger = open_ledger(self.path)
+        ledger.registry, ledger.on_wait = self._own_registry, self._on_wait
+        return ledger
 
     @cached_property
     def registry(self) -> Registry:
@@ -94,8 +102,9 @@ class Workspace:
     @property
     def notices(self) -> tuple[Notice, ...]:
         """What holds for every answer from this file. A bundle is checked to find that out."""
-        omissions = self.ledger.omissions
-        return (UNSTATED.under(str(self.path)),) if omissions and not omissions.stated else ()
+        if not (omissions := self.ledger.omissions):
+            return tuple(signs_of_damage(self.ledger))
+        return () if omissions.stated else (UNSTATED.under(str(self.path)),)
 
     # Preparing a project file
 
@@ -233,7 +242,13 @@ class Workspace:
         who = actor or Actor()
         if dry_run:
             return lambda claim: rehearse(self.ledger, claim, supersedes=supersedes)
-        return lambda claim: admit(self.ledger, claim, by=who.name, supersedes=supersedes, reason=reason, key=who.key)
+        if_new = new_ledger_notices(self.path)
+
+        def settle(claim: Claim) -> Receipt:
+            receipt = admit(self.ledger, claim, by=who.name, supersedes=supersedes, reason=reason, key=who.key)
+            return attrs.evolve(receipt, notices=(*if_new, *receipt.notices)) if receipt.number == 1 else receipt
+
+        return settle
 
     def monitoring_plan(
         self,
@@ -294,7 +309,8 @@ class Workspace:
             confidential=confidential,
             evidence=_paths(evidence),
         )
-        return _recorded(record_external(self.ledger, figure, actor, supersedes=supersedes, reason=reason))
+        if_new = new_ledger_notices(self.path)
+        return _recorded(record_external(self.ledger, figure, actor, supersedes=supersedes, reason=reason), if_new)
 
     def plan_fund(
         self,
@@ -315,7 +331,8 @@ class Workspace:
 
         about: dict[str, Any] = {"source": source, "name": name, "country": country, "evidence": _paths(evidence)}
         about |= {"supersedes": supersedes, "reason": reason}
-        return _recorded(plan_fund(self.ledger, fund, Decimal(reductions), period, actor, **about))
+        if_new = new_ledger_notices(self.path)
+        return _recorded(plan_fund(self.ledger, fund, Decimal(reductions), period, actor, **about), if_new)
 
     def attach(self, fund: str, projects: Sequence[str], actor: Actor) -> list[Recorded]:
         """Attach all of these projects to a fund, or none."""
@@ -324,7 +341,7 @@ class Workspace:
         return [*map(_recorded, attach(self.ledger, fund, projects, actor))]
 
     def withdraw(self, number: int, reason: str, actor: Actor) -> Recorded:
-        """Take back a figure, a material change or an attachment to a fund, with nothing in its place."""
+        """Take back a figure, a material change or an attachment to a fund. A plan gives way to the agreed one."""
         from mrvkit_ledger.procedure.verification import withdraw
 
         return _recorded(withdraw(self.ledger, number, reason, actor))
@@ -396,7 +413,7 @@ class Workspace:
         from mrvkit_app.reviewing import ReviewTarget
         from mrvkit_ledger.procedure.verification import prepare_finding
 
-        with self._with_response(response) as ledger:
+        with self._adding_to(response) as ledger:
             target = ReviewTarget(ledger, _path(response))
             step = prepare_finding(ledger, number, text, evidence=_paths(evidence), kind=kind, at=at)
             return target.take(step, actor)
@@ -414,7 +431,7 @@ class Workspace:
         from mrvkit_app.reviewing import ReviewTarget
         from mrvkit_ledger.procedure.verification import prepare_closure
 
-        with self._with_response(response) as ledger:
+        with self._adding_to(response) as ledger:
             return ReviewTarget(ledger, _path(response)).take(prepare_closure(ledger, number, note=note), actor)
 
     def sign_off(
@@ -431,7 +448,7 @@ class Workspace:
         from mrvkit_app.reviewing import ReviewTarget, sign_off_caveats
         from mrvkit_ledger.procedure.verification import prepare_sign_off
 
-        with self._with_response(response) as ledger:
+        with self._adding_to(response) as ledger:
             target = ReviewTarget(ledger, _path(response))
             step = prepare_sign_off(
                 ledger, number, actor, note=note, evidence=_paths(evidence), registry=self._own_registry, accept=accept
@@ -446,6 +463,16 @@ class Workspace:
         finally:
             if response is not None:
                 self.close()
+
+    @contextmanager
+    def _adding_to(self, response: File | None) -> Iterator[Ledger]:
+        """Do as `_with_response`, while no other program adds to that file."""
+        from mrvkit_ledger.locks import taking_turns
+
+        with self._with_response(response) as ledger, ExitStack() as lock:
+            if response is not None and Path(response).parent.is_dir() and not Path(response).is_dir():
+                lock.enter_context(taking_turns(Path(response), self._on_wait))
+            yield ledger
 
     def read_response(self, file: File) -> ResponseView:
         """Check a response file, and list its steps."""
@@ -611,13 +638,18 @@ class Workspace:
         return replay_chosen(self.ledger, numbers, self._own_registry)
 
     def verify(self, checkpoint: File | None = None, public_key: PublicKey | None = None) -> LedgerCheck | BundleView:
-        """Check that nothing was altered in the ledger or the bundle, and since a checkpoint or an earlier bundle."""
+        """Check that nothing was altered in the ledger or the bundle, and since a checkpoint or an earlier bundle.
+
+        If `checkpoint` is another copy of the ledger, the result also says what each of the two has alone.
+        """
         from mrvkit_app.checking import LedgerCheck, load_checkpoint
 
         if self.is_bundle:
             return self.verify_bundle(self.path, checkpoint, public_key)
-        if public_key and not checkpoint:
+        if public_key and (not checkpoint or is_ledger(checkpoint)):
             raise bad_input("a ledger itself is not signed", "give a checkpoint or a bundle with the public key")
+        if checkpoint and is_ledger(checkpoint):
+            return LedgerCheck.of_copies(self.ledger, Path(checkpoint), self._progress, self._workers)
         kept = load_checkpoint(checkpoint) if checkpoint else None
         return LedgerCheck.of(self.ledger, kept, public_key, self._progress, self._workers)
 
@@ -657,13 +689,65 @@ class Workspace:
         proving = {"key": key, "checkpoint": kept, "since": earlier, "workers": self._workers}
         return write_bundle_file(self.ledger, chosen, Path(output), with_pages, self._progress, **proving)
 
-    def new_key(self, name: str, output: File) -> PublicKey:
-        """Write a new private key, and return its public half."""
+    # Keeping the ledger
+
+    def backup(self, output: File) -> Backup:
+        """Write a copy of the ledger, and check it. Others may be recording meanwhile."""
+        from mrvkit_app.keeping import Backup
+        from mrvkit_ledger.backups import back_up
+
+        return Backup(file=Path(output), integrity=back_up(self.ledger, Path(output), self._checked))
+
+    def restore(self, backup: File) -> Backup:
+        """Check a backup, and put a copy of it in the ledger's place. The old file and its journal are set aside."""
+        from mrvkit_app.keeping import Backup
+        from mrvkit_ledger.backups import restore
+
+        self.close()
+        if self.is_bundle:
+            raise bad_input(f"{self.path} is a bundle, and only a ledger is restored", "name the ledger")
+        return Backup.of_restored(self.path, restore(self.path, Path(backup), self._checked, self._on_wait))
+
+    def _checked(self, copy: Ledger) -> Integrity:
+        from mrvkit_app.checking import checked
+
+        return checked(copy, self._progress, self._workers)
+
+    # Keys
+
+    def new_key(self, name: str, output: File, *, passphrase: str | None = None) -> PublicKey:
+        """Write a new private key for the person of this name, and return its public half."""
         from mrvkit_ledger.keys import SigningKey
 
-        key = SigningKey.generate(name)
-        key.save(Path(output))
+        return self.lock_key(SigningKey.generate(name), output, passphrase)
+
+    def lock_key(self, key: SigningKey, output: File, passphrase: str | None) -> PublicKey:
+        """Write a key into a new file, which has this passphrase or none. Return its public half."""
+        key.save(Path(output), passphrase)
         return key.public
+
+    def trust_key(
+        self, key: PublicKey, actor: Actor, *, role: str = "verifier", note: str = "", evidence: Iterable[File] = ()
+    ) -> Recorded:
+        """Record that a key is a verifier's. From then on, every closure and every sign-off needs a trusted key."""
+        from mrvkit_ledger.procedure.trusting import ROLES, trust_key
+
+        role, if_new = read_choice(role, "role", ROLES), new_ledger_notices(self.path)
+        return _recorded(trust_key(self.ledger, key, actor, role=role, note=note, evidence=_paths(evidence)), if_new)
+
+    def revoke_key(
+        self, key: PublicKey, reason: str, actor: Actor, *, since: date | None = None, evidence: Iterable[File] = ()
+    ) -> Recorded:
+        """Record that a key is no longer trusted. With `since`, what it has signed from that day on is flagged."""
+        from mrvkit_ledger.procedure.trusting import revoke_key
+
+        return _recorded(revoke_key(self.ledger, key, reason, actor, since=since, evidence=_paths(evidence)))
+
+    def trusted_keys(self) -> KeyList:
+        """List the keys that are trusted, and those that were revoked."""
+        from mrvkit_app.trusted_keys import KeyList
+
+        return KeyList.of(self.ledger)
 
     def public_key(self, file: File, output: File | None = None) -> PublicKey:
         """Return the public half of a key's file, and write it if there is an `output`."""
@@ -676,10 +760,10 @@ class Workspace:
         return key
 
 
-def _recorded(entry: Entry) -> Recorded:
+def _recorded(entry: Entry, notices: Iterable[Notice] = ()) -> Recorded:
     from mrvkit_app.entries import Recorded
 
-    return Recorded.of(entry)
+    return Recorded.of(entry, notices)
 
 
 def _path(file: File | None) -> Path | None:

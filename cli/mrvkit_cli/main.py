@@ -22,6 +22,7 @@ _SECTIONS = {
     "4. Verify and review": ("review", "committee"),
     "5. Follow and disclose": ("status", "portfolio", "disclose"),
     "Prove that nothing was altered": ("verify", "checkpoint", "bundle", "key"),
+    "Keep the ledger": ("backup", "restore"),
     "Extend": ("plugins", "plugin"),
 }
 
@@ -36,7 +37,8 @@ _MODULES = {
     "review": ("review",),
     "committee": ("committee",),
     "following": ("status", "portfolio", "disclose"),
-    "proving": ("replay", "verify", "checkpoint", "bundle", "key"),
+    "proving": ("replay", "verify", "checkpoint", "bundle", "backup", "restore"),
+    "keys": ("key",),
 }
 _MODULE_OF = {name: module for module, names in _MODULES.items() for name in names}
 
@@ -95,6 +97,13 @@ class _Commands(click.Group):
             where = f"{error.filename}: " if error.filename else ""
             fix = "Fix: check the path, its permissions and the free disk space."
             report_refusal(Refusal((f"{where}{error.strerror or error}. {fix}",), 2))
+            ctx.exit(2)
+        except MemoryError as error:
+            import traceback
+
+            traceback.clear_frames(error.__traceback__)  # frees what the job held, so that there is room to say it
+            cause = "the computer has too little memory for this, and what was not yet reported was not recorded"
+            report_refusal(Refusal((f"{cause}. Fix: close other programs, or give shorter lists or fewer files.",), 2))
             ctx.exit(2)
 
 

@@ -16,6 +16,7 @@ from mrvkit_app.typed import read_country, read_date, read_period, read_tonnes
 from mrvkit_cli.output import (
     tell,
 )
+from mrvkit_cli.passphrases import unlocked_key
 from mrvkit_cli.progress import progress
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -38,7 +39,9 @@ def _remember(ctx: click.Context, _: click.Parameter, path: Path | None) -> None
 def _workspace(ctx: click.Context, _: click.Parameter, path: Path | None) -> Workspace:
     if ctx.get_parameter_source("workspace") != click.core.ParameterSource.COMMANDLINE:
         path = ctx.meta.get(_BEFORE_COMMAND) or path
-    return ctx.with_resource(Workspace(path or "mrv.db", progress=progress, workers=None))
+    return ctx.with_resource(
+        Workspace(path or "mrv.db", progress=progress, workers=None, on_wait=lambda notice: tell([notice]))
+    )
 
 
 def _opened(ctx: click.Context, parameter: click.Parameter, path: Path | None) -> Workspace:
@@ -76,8 +79,8 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 by_option = click.option("--by", metavar="NAME", help="Who does this. Default: $MRV_USER, or else the login name.")
 
 
-signing_option = _loading("--key", load=SigningKey.load, metavar="FILE", help="Sign with this key, under its name.")
-key_option = _loading("--key", load=SigningKey.load, metavar="FILE", help="Sign with this key, from `mrv key new`.")
+signing_option = _loading("--key", load=unlocked_key, metavar="FILE", help="Sign with this key, under its name.")
+key_option = _loading("--key", load=unlocked_key, metavar="FILE", help="Sign with this key, from `mrv key new`.")
 
 
 public_key_option = _loading(

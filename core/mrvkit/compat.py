@@ -46,6 +46,9 @@ _RECORDED_CODES = {
     "is in the latest public disclosure, which is now out of date": "disclosure-out-of-date",
     "comes up in this period, and must be closed before its sign-off": "forward-action-due",
     "no monitoring plan is agreed, so this cannot be signed off": "no-agreed-plan",
+    ": outside the tolerance of ": "cross-check-failed",
+    "readings cover ": "data-gap",
+    "the meter had no valid calibration for ": "late-calibration",
 }
 _TWO = Decimal(2)
 _MOST_TRIED = 60

@@ -124,7 +124,7 @@ class Files:
 
     def __init__(self, fetch: Callable[[str], Iterable[bytes]], to_be_stored: bool = False) -> None:
         """`fetch` gives a file's bytes, or raises OSError or InputError."""
-        self._fetch, self._to_be_stored = fetch, to_be_stored
+        self._fetch, self.to_be_stored = fetch, to_be_stored
         self.opened: dict[str, Snapshot] = {}
         self.parsed: dict[str, Any] = {}  # by name: what a format keeps of a file that holds several projects
 
@@ -137,7 +137,7 @@ class Files:
 
         An entry stores every opened file, so what one project opens must not pass to the next.
         """
-        own = Files(self._fetch, self._to_be_stored)
+        own = Files(self._fetch, self.to_be_stored)
         own.opened, own.parsed = dict(self.opened), self.parsed
         return own
 
@@ -155,7 +155,7 @@ class Files:
             except (OSError, ValueError) as error:
                 cause = f"the file '{name}' cannot be read: {getattr(error, 'strerror', None) or error}"
                 raise InputError(Problem(key, cause, _fix_for(error))) from None
-            if self._to_be_stored:
+            if self.to_be_stored:
                 self.opened[name].work_ahead(after=next(islice(reversed(self.opened.values()), 1, None), None))
         return self.opened[name]
 

@@ -124,6 +124,8 @@ class Calculation:
     selections: tuple[Selected, ...] = ()  # which items of a list were taken, and why
     corrections: tuple[Correction, ...] = ()  # those without which an earlier version gave another result
     files: tuple[Snapshot, ...] = attrs.field(default=(), eq=False, repr=False)  # not in the JSON: a ledger stores them
+    # Nor is this. For each file that was read as a list, it has the places, such as "row 7", that gave no item.
+    unused_rows: dict[str, frozenset[str]] = attrs.field(factory=dict, eq=False, repr=False)
 
     def result(self, name: str) -> Decimal:
         """Return one of RESULTS, in tCO2e."""
@@ -335,7 +337,7 @@ def _converter() -> cattrs.Converter:
     converter.register_structure_hook(Notice, lambda data, _: Notice.from_json(data))
     converter.register_unstructure_hook(date, date.isoformat)
     converter.register_structure_hook(date, lambda text, _: date.fromisoformat(text))
-    no_files: dict[str, Any] = {"files": override(omit=True)}
+    no_files: dict[str, Any] = {"files": override(omit=True), "unused_rows": override(omit=True)}
     converter.register_unstructure_hook_factory(
         lambda kind: kind is Calculation, lambda kind: make_dict_unstructure_fn(kind, converter, **no_files)
     )

@@ -77,7 +77,11 @@ class plugin_at_fault:  # named as a function, like contextlib's suppress
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if error is None or (isinstance(error, MrvError) and not isinstance(error, UnitError)):
+        if (
+            error is None
+            or isinstance(error, MemoryError)
+            or (isinstance(error, MrvError) and not isinstance(error, UnitError))
+        ):
             return
         if isinstance(error, Exception | SystemExit):
             fix = "Fix: report this to the plugin's author, or install another version"

@@ -36,6 +36,15 @@ class Action(StrEnum):
     SEE_MEMBERS = "see-members"
     SEE_METHODOLOGIES = "see-methodologies"
     SHOW_KEY = "show-key"
+    SIGN_WITH_KEY = "sign-with-key"
+    TRUST_KEY = "trust-key"
+    SEE_KEYS = "see-keys"
+    RESTORE = "restore"
+    COMPARE_COPIES = "compare-copies"
+    WRITE_FILES = "write-files"
+    REPORT_CHANGE = "report-change"
+    REVOKE_KEY = "revoke-key"
+    IMPORT = "import"
     REPLAY = "replay"
     ASK_SENDER = "ask-sender"
     WAIT = "wait"
@@ -44,9 +53,10 @@ class Action(StrEnum):
 class NextStep(NamedTuple):
     """An action, and what it applies to.
 
-    `text` says it in a sentence, unless an error's own fix does. `name` is the project, the fund, the rule or the item
+    `text` says it in a sentence, unless an error's own fix does. `name` is the project, fund, rule, item or file
     that it concerns. `alerts` are the numbers of those that a sign-off has to accept. A verifier who has only a bundle
-    takes the step `in_response`. A figure that `is_external` is recorded again as another institution's.
+    takes the step `in_response`. A figure that `is_external` is recorded again as another institution's. A
+    step `needs_key` if the ledger takes it only with a trusted one.
     """
 
     action: Action
@@ -56,6 +66,7 @@ class NextStep(NamedTuple):
     alerts: tuple[int, ...] = ()
     in_response: bool = False
     is_external: bool = False
+    needs_key: bool = False
 
 
 SEE_LOG = NextStep(Action.SEE_LOG)

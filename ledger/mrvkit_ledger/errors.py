@@ -29,7 +29,7 @@ class AgainstProcedure(Refused):
             return (
                 f"{self.cause} (this is {self.reading} on a point that is left open in {self.rule}). Fix: {self.fix}."
             )
-        return f"{self.cause} (J-MRV Guidelines, {self.rule}). Fix: {self.fix}."
+        return f"{self.cause}{f' (J-MRV Guidelines, {self.rule})' if self.rule else ''}. Fix: {self.fix}."
 
 
 def bad_input(cause: str, fix: str, key: str = "") -> InputError:

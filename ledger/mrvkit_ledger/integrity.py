@@ -15,12 +15,17 @@ from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.schema import SCHEMA
 from mrvkit_ledger.signatures import signer_of
-from mrvkit_ledger.store import Ledger
+from mrvkit_ledger.state.subjects import check_subjects
+from mrvkit_ledger.store import Ledger, after_damage
 from mrvkit_ledger.workers import in_workers
 
 _FEWEST_BYTES_FOR_WORKERS = 16 * 2**20
 _MOST_IN_A_PART = 500
 _AHEAD = 32
+EMPTY = (
+    "it has no entries. Either nothing was ever recorded in it, or the file was emptied, as by a copy that failed. "
+    "Fix: if it had entries, restore a backup"
+)
 
 Fetch = Callable[[str], Iterable[bytes]]
 """Gives a stored file's bytes by its SHA-256, and raises Altered if they do not have that hash."""
@@ -70,8 +75,10 @@ def verify(
                 if on_hash:
                     on_hash(link.number, link.hash)
     except Altered as error:
-        return Integrity(entries=entries, files=files, head=head, fault=str(error))
-    return Integrity(entries=entries, files=files, head=head)
+        fault = str(error)
+    else:
+        fault = "" if entries else EMPTY
+    return Integrity(entries=entries, files=files, head=head, fault=ledger.with_cause(fault) if whole else fault)
 
 
 class _Link(NamedTuple):
@@ -153,15 +160,8 @@ def check_signature(entry: Entry) -> None:
 
 
 def check_subject(ledger: Ledger, entry: Entry) -> None:
-    """A step from a response is signed for the entry that it is about, and not for its own place in the ledger."""
-    if "response" not in entry.filing:
-        return
-    number = entry.body.get("entry")
-    found = ledger.query("SELECT hash FROM entries WHERE number = ?", (number,)) if isinstance(number, int) else []
-    if found != [(entry.body.get("hash"),)] and (found or not ledger.omissions):
-        raise Altered(
-            f"entry {number} was altered: it is not what {entry.recorded_by} answered in entry {entry.number}"
-        )
+    """A real signature proves nothing beside another entry than the one that was signed."""
+    check_subjects(entry, ledger.hash_of)
 
 
 @contextmanager
@@ -224,4 +224,4 @@ def _check_schema(ledger: Ledger) -> None:
             raise Altered(f"the ledger's own definitions were altered: the trigger {name} was added")
     for (verdict,) in ledger.query("PRAGMA integrity_check(1)"):
         if verdict != "ok":
-            raise Altered(f"the ledger's file is damaged: {verdict}")
+            raise Altered(f"the ledger's file is damaged ({verdict}). {after_damage(ledger.path)}")

@@ -8,6 +8,7 @@ import hashlib
 import os
 import re
 import secrets
+import unicodedata
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,8 +20,13 @@ from mrvkit_ledger.actions import Action, NextStep
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+    from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
 PRIVATE_PREFIX = "PRIVATE+KEY+"
+_LOCKED = f"{PRIVATE_PREFIX}LOCKED"
+_LOCKED_SEED = re.compile(r"PBKDF2-SHA256 ([1-9][0-9]{0,7}) AES-256-GCM ([A-Za-z0-9+/]{102}==)")
+_ROUNDS = 600_000
+_SHORTEST_PASSPHRASE = 8
 _ED25519 = b"\x01"
 _KEY = re.compile(r"([^\s+]+)\+([0-9a-fA-F]{8})\+([A-Za-z0-9+/]{44})")
 _LONGEST_NAME = 200
@@ -36,7 +42,7 @@ def _check_name(_key: object, _field: object, name: str) -> None:
     if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable() or " " in name or "+" in name:
         raise _refusal(
             f"'{name}' cannot name a key",
-            f"use up to {_LONGEST_NAME} characters with no space or plus sign, such as bank.example/ledger or member-a",
+            f"use up to {_LONGEST_NAME} characters with no plus sign, such as bank.example/ledger or member-a",
         )
 
 
@@ -90,38 +96,55 @@ class PublicKey:
         return True
 
 
+class PassphraseNeeded(InputError):
+    """A key's file is locked, and no passphrase was given."""
+
+
 @attrs.frozen
 class SigningKey:
-    """Makes signatures. Whoever can read its file can sign."""
+    """Makes signatures. Whoever can read its file can sign, unless that has a passphrase.
+
+    A key's `name` can have no spaces, so it has an underscore for each. `owner` is the name as the person writes it.
+    """
 
     name: str = attrs.field(validator=_check_name)
     _seed: bytes = attrs.field(repr=False)
+    owner: str = attrs.field(default=attrs.Factory(lambda self: self.name, takes_self=True), repr=False)
 
     @classmethod
     def generate(cls, name: str) -> SigningKey:
-        return cls(name, secrets.token_bytes(32))
+        return cls("_".join(name.split()), secrets.token_bytes(32), " ".join(name.split()))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> SigningKey:
+    def load(cls, path: str | os.PathLike[str], passphrase: str | None = None) -> SigningKey:
+        """Read a key's file. Raise PassphraseNeeded if it is locked and there is no `passphrase`."""
         fix = "give the file that was written when the key was made"
         if str(path).startswith(PRIVATE_PREFIX):
             raise _refusal("a private key was given in place of its file's path", fix)
-        text = read_small_text(Path(path), fix)
-        parts = _parts(text.removeprefix(PRIVATE_PREFIX))
-        if not parts or not text.startswith(PRIVATE_PREFIX):
+        first, fields = _lines_of(read_small_text(Path(path), fix))
+        if first == _LOCKED:
+            public = PublicKey.parse(fields.get("Key", ""), path)
+            name, key_id, seed = public.name, public.id, _unlocked(fields.get("Seed", ""), public, passphrase, path)
+        elif (parts := _parts(first.removeprefix(PRIVATE_PREFIX))) and first.startswith(PRIVATE_PREFIX):
+            name, key_id, seed = parts
+        else:
             raise _refusal(
                 "this is a public key, which cannot sign" if parts else "this is not a private key", fix, path
             )
-        name, key_id, seed = parts
-        key = cls(name, seed)
-        if key.public.id != key_id:
+        key = cls(name, seed, fields.get("Owner", name))
+        if key.public.id != key_id or "_".join(key.owner.split()) != name:
             raise _refusal(
-                "this private key does not match its own id, so it is damaged", "restore it from a copy", path
+                "this private key does not match its own id or name, so it is damaged", "restore it from a copy", path
             )
         return key
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a new file that only its owner can read. On Windows it has its folder's permissions."""
+    def save(self, path: str | os.PathLike[str], passphrase: str | None = None) -> None:
+        """Write a new file that only its owner can read. On Windows it has its folder's permissions."""
+        if passphrase is None:
+            lines = [PRIVATE_PREFIX + _written(self.public, self._seed)]
+        else:
+            lines = [_LOCKED, f"Key: {self.public}", f"Seed: {_locked(self._seed, self.public, passphrase)}"]
+        lines += [f"Owner: {self.owner}"] if self.owner != self.name else []
         try:
             descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         except FileExistsError:
@@ -130,7 +153,7 @@ class SigningKey:
             raise _refusal(str(error.strerror), "name a file in a folder that you may write to", path) from None
         try:
             with open(descriptor, "wb") as file:
-                file.write(f"{PRIVATE_PREFIX}{_written(self.public, self._seed)}\n".encode())
+                file.write("".join(f"{line}\n" for line in lines).encode())
                 file.flush()
                 os.fsync(descriptor)
         except BaseException:
@@ -152,9 +175,47 @@ class SigningKey:
 
 
 def public_half(path: str | os.PathLike[str]) -> PublicKey:
-    """Return the public key of a file that holds either half."""
-    private = read_small_text(Path(path), "give a key's file").startswith(PRIVATE_PREFIX)
-    return SigningKey.load(path).public if private else PublicKey.load(Path(path))
+    """Return the public key of a file that holds either half. That needs no passphrase."""
+    first, fields = _lines_of(read_small_text(Path(path), "give a key's file"))
+    if first == _LOCKED:
+        return PublicKey.parse(fields.get("Key", ""), path)
+    return SigningKey.load(path).public if first.startswith(PRIVATE_PREFIX) else PublicKey.load(Path(path))
+
+
+def _lines_of(text: str) -> tuple[str, dict[str, str]]:
+    """Return the first line of a private key's file, and the others by their labels."""
+    first, *others = [line.strip() for line in text.splitlines()] or [""]
+    return first, {label: value for label, _, value in (line.partition(": ") for line in others)}
+
+
+def _cipher(passphrase: str, salt: bytes, rounds: int) -> AESGCM:
+    """A browser has these two built in, and no stronger way to turn a passphrase into a key."""
+    from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+
+    typed = unicodedata.normalize("NFKC", passphrase).encode(errors="replace")
+    return AESGCM(hashlib.pbkdf2_hmac("sha256", typed, salt, rounds))
+
+
+def _locked(seed: bytes, public: PublicKey, passphrase: str) -> str:
+    if len(passphrase.strip()) < _SHORTEST_PASSPHRASE:
+        raise _refusal("this passphrase is too short", f"use {_SHORTEST_PASSPHRASE} characters or more")
+    salt, nonce = secrets.token_bytes(16), secrets.token_bytes(12)
+    sealed = _cipher(passphrase, salt, _ROUNDS).encrypt(nonce, seed, str(public).encode())
+    return f"PBKDF2-SHA256 {_ROUNDS} AES-256-GCM {base64.b64encode(salt + nonce + sealed).decode()}"
+
+
+def _unlocked(text: str, public: PublicKey, passphrase: str | None, path: object) -> bytes:
+    from cryptography.exceptions import InvalidTag
+
+    if not (match := _LOCKED_SEED.fullmatch(text)):
+        raise _refusal("this private key is damaged", "restore it from a copy", path)
+    if not passphrase:
+        raise PassphraseNeeded(Problem("", "this key is locked with a passphrase", "give its passphrase", str(path)))
+    data = base64.b64decode(match[2])
+    try:
+        return _cipher(passphrase, data[:16], int(match[1])).decrypt(data[16:28], data[28:], str(public).encode())
+    except InvalidTag:
+        raise _refusal("the passphrase does not open this key", "check the passphrase, and try again", path) from None
 
 
 def _written(key: PublicKey, material: bytes) -> str:

@@ -50,6 +50,7 @@ class Omissions:
     """All that a bundle's sender states about what is left out.
 
     `alerts` are those that the whole ledger raises on an entry that was recorded before there were alerts.
+    `notices` are its warnings on a figure that come from entries which are left out, such as an earlier loss.
 
     A bundle of format 1 states nothing, so anything may have been left out of it.
     """
@@ -57,6 +58,7 @@ class Omissions:
     left_out: tuple[LeftOut, ...] = ()
     alerts: Mapping[int, tuple[str, ...]] = attrs.Factory(dict)
     stated: bool = True
+    notices: Mapping[int, tuple[Notice, ...]] = attrs.Factory(dict)
 
     @cached_property
     def _by_subject(self) -> dict[int, list[LeftOut]]:
@@ -73,7 +75,8 @@ class Omissions:
         return bool(self.about(finding, "answer")) or any(item.entry == finding for item in self.left_out)
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        notices = {str(number): [each.to_json() for each in own] for number, own in self.notices.items()}
+        return ({"notices": notices} if notices else {}) | {
             "left_out": [attrs.asdict(item) for item in self.left_out],
             "alerts": {str(number): list(texts) for number, texts in self.alerts.items()},
         }
@@ -81,4 +84,8 @@ class Omissions:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Omissions:
         alerts = {int(number): tuple(map(str, texts)) for number, texts in data["alerts"].items()}
-        return cls(tuple(LeftOut(**item) for item in data["left_out"]), alerts)
+        notices = {
+            int(number): tuple(Notice.from_json(each)._replace(severity="warning") for each in own)
+            for number, own in data.get("notices", {}).items()
+        }
+        return cls(tuple(LeftOut(**item) for item in data["left_out"]), alerts, notices=notices)

@@ -28,9 +28,10 @@ from mrvkit.compat import has_garbled_text
 from mrvkit.quantities.corrections import CALENDAR_YEARS
 from mrvkit.quantities.numbers import exact_text
 from mrvkit.record import UsedTable
+from mrvkit.registry import code_of
 from mrvkit.text.code_pages import FIRST_PAGES_ONLY
 from mrvkit_ledger import differences
-from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef
+from mrvkit_ledger.entry import CALCULATION, FIRST_PREVIOUS, Entry, FileRef, reading
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.integrity import (
     Fetch,
@@ -113,6 +114,14 @@ class Replayer:
         if fault := differences.from_own_arithmetic(recorded):
             return Replay(entry=entry.number, depth=1, term=fault.term, difference=fault.how)
         return self._with_plugins(entry.number, recorded, files)
+
+    def has_same_code(self, entry: Entry) -> bool:
+        """Return whether the installed source is, to the letter, that which calculated an entry."""
+        if self._given_registry or not self._registry.plugins:
+            return False
+        with reading(entry):
+            used = entry.body["code"]
+            return bool(used) and all(code.get("digest") == code_of(code["package"], "").digest != "" for code in used)
 
     def recalculate(self, entry: Entry, instead: Overrides | None = None) -> Calculation:
         """Runs the installed plugins on the stored files, with the recorded versions and factors, but for `instead`."""
@@ -252,10 +261,10 @@ def _check_neighbours(ledger: Ledger, entry: Entry) -> None:
     check_subject(ledger, entry)
     if ledger.omissions:
         return  # a bundle has proofs in place of neighbours, which were checked as it was opened
-    before = ledger.query("SELECT hash FROM entries WHERE number = ?", (number - 1,))
+    before = ledger.hash_of(number - 1)
     if number > 1 and not before:
         raise Altered(f"entry {number - 1} was removed")
-    check_link(entry, before[0][0] if before else FIRST_PREVIOUS)
+    check_link(entry, before or FIRST_PREVIOUS)
     link = f'"previous":"{entry.hash}"'
     if ledger.query("SELECT instr(entry, ?) FROM entries WHERE number = ?", (link, number + 1)) == [(0,)]:
         raise Altered(f"entry {number} or {number + 1} was altered: the later does not hold the hash of the earlier")

@@ -68,6 +68,8 @@ def append_signed(
 ) -> tuple[int, dict[str, Any]]:
     """Append an entry while writing. Return its number and its filing, which warns if the ledger's guards are off."""
     filing = filed((Notice.of("ledger-unguarded", text) for text in ledger.guard_warnings()), filing)
+    if "supersedes" in filing:
+        filing["supersedes_hash"] = ledger.hash_of(filing["supersedes"])
     if key:
         last = ledger.query("SELECT hash FROM entries ORDER BY number DESC LIMIT 1")
         hashes, previous = [file.sha256 for file in draft.files], last[0][0] if last else FIRST_PREVIOUS

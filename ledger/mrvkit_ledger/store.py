@@ -5,22 +5,23 @@ from __future__ import annotations
 import getpass
 import os
 import sqlite3
-import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
 from typing import Any, NoReturn, Self
 
-from mrvkit_ledger.actions import CHOOSE_LEDGER, SEE_LOG
+from mrvkit import Registry
+from mrvkit_ledger.actions import CHOOSE_LEDGER, SEE_LOG, Action, NextStep
 from mrvkit_ledger.entry import FIRST_PREVIOUS, FORMAT, Draft, Entry, sha256
 from mrvkit_ledger.errors import Altered, LedgerError
+from mrvkit_ledger.locks import OnWait, tries
 from mrvkit_ledger.omissions import Omissions
 from mrvkit_ledger.schema import APPLICATION_ID, SCHEMA, SPEED_INDEXES
 from mrvkit_ledger.stored_files import read_file, store_file
 
-_SECONDS_TO_WAIT = 600
-_SECONDS_PER_TRY = 1
+_SECONDS_PER_TRY = 0.25
+_OF_THE_FILE = ("page_count", "page_size", "journal_mode")
 _PAGE_BYTES = 2**20
 _NUMBERS = range(-(2**63), 2**63)
 
@@ -37,6 +38,8 @@ class Ledger:
     """An append-only ledger. The file is created by the first entry, and opened when it is first needed."""
 
     omissions: Omissions | None = None  # only a bundle has them
+    registry: Registry | None = None  # shows whether its verified figures still hold; the installed plugins if None
+    on_wait: OnWait | None = None  # is told when another program keeps it waiting
 
     def __init__(self, path: str | os.PathLike[str] = "mrv.db") -> None:
         self.path = Path(path)
@@ -74,7 +77,7 @@ class Ledger:
             if not create and not self.path.exists():
                 fix = "record a calculation first, or name another ledger"
                 raise LedgerError(f"{self.path}: there is no ledger here. Fix: {fix}.").advising(CHOOSE_LEDGER)
-            uri = f"{_uri(self.path.absolute())}?mode={'rwc' if create else 'rw'}"
+            uri = f"{uri_of(self.path)}?mode={'rwc' if create else 'rw'}"
             self._db = connect(uri)
         if not self._has_schema:
             self._has_schema = self._check_format(self._db)
@@ -86,7 +89,7 @@ class Ledger:
         Return False for an empty one, which a first writer leaves if it is killed.
         """
         query = "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
-        application, version, objects = _patiently(db, query).fetchone()
+        application, version, objects = self._patiently(db, query).fetchone()
         if (application, version, objects) == (0, 0, 0) and self.path.stat().st_size != 1:
             return False
         if application != APPLICATION_ID or version < 1:
@@ -97,11 +100,62 @@ class Ledger:
             )
         return True
 
+    def _patiently(self, db: sqlite3.Connection, sql: str, parameters: Sequence[object] = ()) -> sqlite3.Cursor:
+        """Wait for other programs' locks in short tries, because Ctrl-C cannot interrupt SQLite's own wait."""
+        waiting = None
+        while True:
+            try:
+                return db.execute(sql, parameters)
+            except sqlite3.OperationalError as error:
+                if _code(error) != sqlite3.SQLITE_BUSY:
+                    raise
+                next(waiting := waiting or tries(self.path, self.on_wait))
+            except UnicodeDecodeError:  # SQLite's message quoted damaged bytes
+                raise sqlite3.DataError("its definitions are not text") from None
+            except UnicodeEncodeError:
+                raise LedgerError("a name that was given is not valid Unicode. Fix: retype it.") from None
+
+    @contextmanager
+    def _holding_still(self) -> Iterator[sqlite3.Connection]:
+        """Keep other programs from changing the file, once any change that is under way has ended."""
+        with self._reporting():
+            db = self._connect()
+            if is_own := not db.in_transaction:
+                db.execute("BEGIN")
+            try:
+                self._patiently(db, "SELECT count(*) FROM sqlite_master").fetchall()
+                yield db
+            finally:
+                if is_own and db.in_transaction:
+                    db.execute("ROLLBACK")
+
+    def copy_to(self, path: Path) -> None:
+        """Write the ledger into a new file, as it is between two writes."""
+        with self._holding_still() as db, closing(connect(uri_of(path))) as copy:
+            db.backup(copy)
+
+    def has_lost_its_journal(self) -> bool:
+        """Return whether a write was cut off and never undone. The file is then longer than its own header says."""
+        with self._holding_still() as db:
+            pages, size, mode = (db.execute(f"PRAGMA {name}").fetchone()[0] for name in _OF_THE_FILE)
+            return bool(pages > 1 and mode != "wal" and self.path.stat().st_size > pages * size)
+
+    def with_cause(self, fault: str) -> str:
+        """Return a fault, after its cause if that is a lost journal. With no fault, that cause is one by itself."""
+        with suppress(Altered):
+            if self.has_lost_its_journal():
+                found = f" ({fault.rstrip('.')})" if fault else ""
+                return (
+                    f"it is damaged{found}. A write was cut off, and the journal {self.path.name}-journal that would "
+                    "undo it is missing. Fix: put the journal back beside it, or restore a backup"
+                )
+        return fault
+
     def query(self, sql: str, parameters: Sequence[object] = ()) -> list[tuple[Any, ...]]:
         """Rows from the tables and views, which are not checked against the hashes."""
         try:
             db = self._connect()
-            return _patiently(db, sql, parameters).fetchall() if self._has_schema else []
+            return self._patiently(db, sql, parameters).fetchall() if self._has_schema else []
         except sqlite3.Error as error:
             raise _explained(error, self.path) from None
 
@@ -114,9 +168,11 @@ class Ledger:
         """
         from sqlite_utils import Database  # it is slow to load, and recording a calculation does not need it
 
+        patiently = self._patiently
+
         class Patient(Database):
             def execute(self, sql: str, parameters: Any = None) -> sqlite3.Cursor:
-                return _patiently(self.conn, sql, parameters or ())
+                return patiently(self.conn, sql, parameters or ())
 
         with self._reporting():
             tables = Patient(self._connect(), execute_plugins=False, recursive_triggers=False)
@@ -136,7 +192,7 @@ class Ledger:
                 self._check_not_rolled_back(db)
             else:
                 db.execute("PRAGMA temp_store = MEMORY")  # or each savepoint copies its few pages to a file
-            _patiently(db, "SAVEPOINT part" if nested else "BEGIN IMMEDIATE")
+            self._patiently(db, "SAVEPOINT part" if nested else "BEGIN IMMEDIATE")
             self._writing = True
             try:
                 if not self._has_schema and not self._check_format(db):
@@ -144,12 +200,14 @@ class Ledger:
                         db.execute(statement)
                     db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
                     db.execute(f"PRAGMA user_version = {FORMAT}")
+                elif not nested and (fault := self.with_cause("")):
+                    raise Altered(f"{self.path}: {fault}.").advising(NextStep(Action.RESTORE))
                 self._has_schema = True
                 for statement in () if nested else SPEED_INDEXES:
                     db.execute(statement)
                 yield
                 self._check_not_rolled_back(db)
-                _patiently(db, "RELEASE part" if nested else "COMMIT")
+                self._patiently(db, "RELEASE part" if nested else "COMMIT")
             except BaseException:
                 # SQLite has already rolled back if the disk is full.
                 if db.in_transaction:
@@ -217,6 +275,10 @@ class Ledger:
     def __contains__(self, number: int) -> bool:
         return number in _NUMBERS and bool(self.query("SELECT 1 FROM entries WHERE number = ?", (number,)))
 
+    def hash_of(self, number: int) -> str | None:
+        """Return an entry's recorded hash without reading the entry. None if it is not there."""
+        return next((digest for (digest,) in self.query("SELECT hash FROM entries WHERE number = ?", (number,))), None)
+
     def _missing(self, number: int) -> NoReturn:
         if 0 < number < len(self):
             raise Altered(f"entry {number} was removed")
@@ -244,7 +306,7 @@ class Ledger:
         with self._reporting():
             db, size = self._connect(), 0
             if self._has_schema:
-                with closing(_patiently(db, sql, parameters)) as cursor:
+                with closing(self._patiently(db, sql, parameters)) as cursor:
                     while size < _PAGE_BYTES and (row := cursor.fetchone()):
                         rows.append(row)
                         size += len(row[-1] or b"")
@@ -273,6 +335,10 @@ def connect(uri: str) -> sqlite3.Connection:
     return connection
 
 
+def uri_of(path: Path) -> str:
+    return _uri(path.absolute())
+
+
 def _uri(path: PurePath) -> str:
     """Return a path as SQLite's URI.
 
@@ -280,22 +346,6 @@ def _uri(path: PurePath) -> str:
     """
     uri = path.as_uri()
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
-
-
-def _patiently(db: sqlite3.Connection, sql: str, parameters: Sequence[object] = ()) -> sqlite3.Cursor:
-    """Waits for other programs' locks in short tries, because Ctrl-C cannot interrupt SQLite's own wait."""
-    deadline = time.monotonic() + _SECONDS_TO_WAIT
-    while True:
-        try:
-            return db.execute(sql, parameters)
-        except sqlite3.OperationalError as error:
-            if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-        except UnicodeDecodeError:  # SQLite's message quoted damaged bytes
-            raise sqlite3.DataError("its definitions are not text") from None
-        except UnicodeEncodeError:
-            raise LedgerError("a name that was given is not valid Unicode. Fix: retype it.") from None
 
 
 def _check_hash(number: int, digest: str, text: bytes | None) -> bytes:
@@ -326,6 +376,14 @@ _FIXES = {
 }
 
 
+def after_damage(path: Path) -> str:
+    """Return the advice for a file that SQLite finds damaged."""
+    return (
+        f"If it was copied during a write or after a crash, its journal {path.name}-journal is missing. "
+        "Fix: put the journal back beside it, or restore a backup"
+    )
+
+
 def _not_a_ledger(path: Path) -> LedgerError:
     return LedgerError(f"{path}: this is not a ledger. Fix: give another path.").advising(CHOOSE_LEDGER)
 
@@ -335,5 +393,8 @@ def _explained(error: Exception, path: Path) -> LedgerError | Altered:
     if code == sqlite3.SQLITE_NOTADB:
         return _not_a_ledger(path)
     if code in _DAMAGE or (not code and isinstance(error, sqlite3.DataError)):
-        return Altered(f"{path}: the ledger is damaged or was altered ({error}). Fix: restore it from a copy.")
+        damaged = Altered(f"{path}: the ledger is damaged or was altered ({error}). {after_damage(path)}.")
+        return damaged.advising(NextStep(Action.RESTORE))
+    if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_READONLY_DBMOVED:
+        return LedgerError(f"{path}: the file was replaced meanwhile; nothing was changed. Fix: try again.")
     return LedgerError(f"{path}: {error}; nothing was changed. Fix: {_FIXES.get(code, 'verify the ledger')}.")

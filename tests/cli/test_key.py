@@ -15,7 +15,7 @@ def test_show_prints_the_public_key_that_new_made(mrv):
 
 
 def test_a_bad_name_or_folder_writes_nothing(mrv):
-    assert "no space" in mrv("key", "new", "Member A", "-o", "a.key", code=2).stderr
+    assert "no plus sign" in mrv("key", "new", "A+B", "-o", "a.key", code=2).stderr
     assert "folder" in mrv("key", "new", "member-a", "-o", "absent/a.key", code=2).stderr
     assert not list(Path().iterdir())
 

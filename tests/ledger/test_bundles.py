@@ -143,9 +143,7 @@ def test_any_member_changed_removed_renamed_or_repeated_fails(mrv, path, verdict
         verdict(1)
 
 
-@pytest.mark.parametrize(
-    "name", ["extra.txt", "files/", "entries/3.json", "../outside.txt", "files/0123456789abcdef-a"]
-)
+@pytest.mark.parametrize("name", ["extra.txt", "entries/3.json", "../outside.txt", "files/0123456789abcdef-a"])
 def test_an_added_member_fails_even_if_the_manifest_lists_it(path, verdict, name):
     members = unpacked() | {name: b""}
     pack(members)

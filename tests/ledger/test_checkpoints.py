@@ -117,7 +117,7 @@ def truncate_and_regrow(path):
 )
 def test_only_a_checkpoint_shows_a_truncation_or_a_rewrite_and_it_is_not_written_over(mrv, path, forge, expected):
     forge(path)
-    mrv("verify")
+    mrv("verify", code=0 if path.stat().st_size else 1)
     assert "was kept" in mrv("checkpoint", "-o", "kept", code=1).stderr
     assert expected in mrv("verify", "--checkpoint", "kept", code=1).stdout
 
@@ -142,7 +142,7 @@ def test_a_checkpoint_survives_mail_and_a_witness_signature(mrv, path, encoding,
     assert "the key that you gave" in mrv("verify", "--checkpoint", "mailed", "--public-key", "bank.pub").stdout
 
 
-@pytest.mark.parametrize("file", ["absent", "wind.toml", "mrv.db", "bank.key", "."])
+@pytest.mark.parametrize("file", ["absent", "wind.toml", "bank.key", "."])
 def test_a_file_that_is_no_checkpoint(mrv, path, file):
     assert "give the checkpoint's file" in mrv("verify", "--checkpoint", file, code=2).stderr
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from ledger_support import note
-from mrvkit_ledger import Ledger, LedgerError, store, verify
+from mrvkit_ledger import Ledger, LedgerError, locks, store, verify
 from support import MRV, wind_project
 
 WRITER = """
@@ -50,7 +50,7 @@ def acknowledged(process):
 
 def turns(path):
     with Ledger(path) as ledger:
-        assert verify(ledger).fault == ""
+        assert verify(ledger).intact or not len(ledger)
         return {entry.number: (entry.project, entry.body.get("turn")) for entry in ledger.entries()}
 
 
@@ -143,6 +143,6 @@ def test_a_lock_is_waited_for_but_not_for_ever(tmp_path, monkeypatch):
         assert ledger.append(note()) == 2
         release.join()
         other.execute("BEGIN EXCLUSIVE")
-        monkeypatch.setattr(store, "_SECONDS_TO_WAIT", 0)
+        monkeypatch.setattr(locks, "SECONDS_TO_WAIT", 0)
         with pytest.raises(LedgerError, match="close the program"):
             ledger.append(note())

@@ -28,7 +28,7 @@ def fault(mrv):
 
 def test_an_untouched_ledger_is_intact(mrv, path):
     head = rows(path, "SELECT hash FROM entries")[-1][0]
-    expected = {"intact": True, "entries": 3, "files": 4, "head": head, "fault": ""}
+    expected = {"intact": True, "entries": 3, "files": 4, "head": head, "fault": "", "warnings": [], "notices": []}
     assert json.loads(mrv("verify", "--json").stdout) == expected
 
 

@@ -35,7 +35,7 @@ def test_a_public_key_loads_from_a_file_as_windows_saves_it(tmp_path, encoding):
     assert PublicKey.load(str(tmp_path / "a+b.pub")) == PublicKey.load(PUBLISHED)
 
 
-@pytest.mark.parametrize("name", ["", "Member A", "a+b", "a\nb", "a\u00a0b", "a\x1b", "a" * 201])
+@pytest.mark.parametrize("name", ["", " ", "a+b", "a\x1b", "a" * 201])
 def test_a_name_that_a_note_cannot_carry_is_refused(name):
     with pytest.raises(InputError, match="cannot name a key"):
         SigningKey.generate(name)

@@ -14,14 +14,13 @@ from mrvkit import MrvError, Notice
 from mrvkit_app.caveats import Caveats
 from mrvkit_app.documents.entry_report import render_report
 from mrvkit_app.documents.pages import render
-from mrvkit_app.documents.project_pages import project_html
+from mrvkit_app.documents.project_pages import ProjectReport, project_html
 from mrvkit_app.documents.review_pages import render_finding_log, render_statement
 from mrvkit_app.documents.workbook import write_workbook
 from mrvkit_app.step_words import headline
 from mrvkit_ledger import Entry, Ledger
-from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.finding_log import Verified, finding_log
-from mrvkit_ledger.procedure.status import Status, status_of_entry
+from mrvkit_ledger.procedure.status import status_reader
 from mrvkit_ledger.procedure.steps import signer_of
 from mrvkit_ledger.proof.bundle_format import INDEX, file_member
 from mrvkit_ledger.proof.checkpoints import Checkpoint
@@ -46,12 +45,13 @@ class _Site:
         self._tell = tell
         self._ledger, self._states = ledger, States(ledger, ledger.entries())
         self._written: set[str] = set()
+        self._facts: dict[int, dict[str, Any]] = {}  # for the index, by the project's place there
         self._addresses: dict[str, str] = {}  # of each stored file, by its hash
-        self._status: Status | None = None
+        self._status_of = status_reader(ledger)
 
     def pages(self, checkpoint: Checkpoint) -> Iterator[Page]:
         ledger, rows = self._ledger, []
-        states = {number: state for number, state in self._states.all().items() if state.brief}
+        states = self._states.of_note()
         for entry in ledger.entries():
             for file in entry.files:
                 self._addresses.setdefault(file.sha256, quote(file_member(file)))
@@ -63,13 +63,14 @@ class _Site:
             rows.append(self._row(entry))
         projects = [history for history in self._states.histories.values() if history.figures]
         for place, history in enumerate(projects, 1):
-            yield from self._page(f"project-{place}.html", partial(project_html, ledger, history.id, self._link))
+            yield from self._page(f"project-{place}.html", partial(self._project, place, min(history.figures)))
         if any(history.findings for history in self._states.histories.values()):
             yield from self._page("findings.html", lambda: render_finding_log(finding_log(ledger), _HOME))
         index = render(
             "bundle.html",
             checkpoint=checkpoint,
             projects=projects,
+            facts=self._facts,
             rows=rows,
             states=states,
             written=self._written,
@@ -105,9 +106,12 @@ class _Site:
         }
 
     def _caveats(self, entry: Entry) -> Caveats:
-        if not self._status or key_of(self._status.history.id) != key_of(entry.project):
-            self._status = status_of_entry(self._ledger, entry)
-        return Caveats.of(self._ledger, entry, self._status)
+        return Caveats.of(self._ledger, entry, self._status_of(entry))
+
+    def _project(self, place: int, first: int) -> str:
+        report = ProjectReport.of(self._ledger, self._status_of(self._ledger.entry(first)))
+        self._facts[place] = {"warnings": report.warnings, "plans": report.status.monitoring_plans}
+        return project_html(report, self._link)
 
     def _report(self, entry: Entry) -> str:
         files = {file.name: f"../{self._addresses[file.sha256]}" for file in entry.files}
@@ -119,4 +123,4 @@ class _Site:
             return path.read_bytes()
 
     def _statement(self, entry: Entry) -> str:
-        return render_statement(Verified.of(self._ledger, entry.number), _HOME)
+        return render_statement(Verified.of(self._ledger, entry.number, self._status_of(entry)), _HOME)

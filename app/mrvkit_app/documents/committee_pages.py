@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from mrvkit_app import step_words
+from mrvkit_app.caveats import gravest_first
 from mrvkit_app.documents.pages import render
 from mrvkit_app.documents.project_pages import write_linked
 from mrvkit_app.outcomes import Written
 from mrvkit_app.output_files import ending_of, writing
 from mrvkit_app.progress import ShowProgress
+from mrvkit_app.totals import remarks_on_trust
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.procedure.committee import Committee
 from mrvkit_ledger.procedure.funds import Fund
 from mrvkit_ledger.procedure.meeting_file import AgendaItem, Meeting
 from mrvkit_ledger.procedure.meetings import reviewed_entry
-from mrvkit_ledger.procedure.portfolio import Portfolio, grouped
-from mrvkit_ledger.procedure.status import status_of_entry
+from mrvkit_ledger.procedure.portfolio import Group, Portfolio, lines_by
+from mrvkit_ledger.procedure.status import Status, status_reader
 from mrvkit_ledger.procedure.steps import signer_of
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.lookup import entries_of
@@ -25,7 +28,8 @@ from mrvkit_ledger.store import Ledger
 
 
 def write_pack(ledger: Ledger, meeting: Meeting, output: Path, progress: ShowProgress) -> Written:
-    items = [_paper(ledger, item) for item in meeting.items]
+    status_of = status_reader(ledger)
+    items = [_paper(ledger, item, status_of) for item in meeting.items]
     committee = Committee.of(ledger)
     on_methodologies = any(item.subject.keys() & {"methodology", "annual_review"} for item in meeting.items)
     lines = [line for line in Portfolio.of(ledger).lines if line.replayable] if on_methodologies else []
@@ -35,16 +39,20 @@ def write_pack(ledger: Ledger, meeting: Meeting, output: Path, progress: ShowPro
         output,
         "pack.html",
         progress,
+        status_of=status_of,
         meeting=meeting,
         items=items,
         terms=committee.in_office(meeting.date),
         chair=committee.chair(meeting.date),
         rules=committee.rules(meeting.date),
-        uses=grouped(lines, "methodology"),
+        uses=[
+            (methodology, (group := Group.of(None, own, None)).totals, [*remarks_on_trust(group)])
+            for methodology, own in lines_by(lines, "methodology")
+        ],
     )
 
 
-def _paper(ledger: Ledger, item: AgendaItem) -> dict[str, Any]:
+def _paper(ledger: Ledger, item: AgendaItem, status_of: Callable[[Entry], Status]) -> dict[str, Any]:
     paper: dict[str, Any] = {"item": item, "pinless": item.subject.get("methodology", "").partition("@")[0].strip()}
     if "entry" not in item.subject:
         return paper | {"title": step_words.subject_of(item.subject)}
@@ -52,9 +60,12 @@ def _paper(ledger: Ledger, item: AgendaItem) -> dict[str, Any]:
     paper |= {"title": step_words.subject_of(item.subject | {"project": entry.project}), "entry": entry}
     if entry.kind == kinds.FUND:
         return paper | {"fund": Fund.of(entry)}
-    found = status_of_entry(ledger, entry)
+    found = status_of(entry)
     answers = list(entries_of(ledger, entry.project, kinds.ANSWER))
-    return paper | {"status": found, "figure": found.history.figures[entry.number], "answers": answers}
+    figure = found.history.figures[entry.number]
+    # The project's material changes are all listed by themselves.
+    warnings = [each for each in gravest_first(found.warnings_of(figure)) if each.code != "material-change"]
+    return paper | {"status": found, "figure": figure, "answers": answers, "warnings": warnings}
 
 
 def write_minutes(entry: Entry, corrected_by: int | None, output: Path) -> None:

@@ -11,6 +11,7 @@ from markupsafe import Markup, escape
 from mrvkit import Calculation, Node, formula, show
 from mrvkit.analysis import uncertainty
 from mrvkit.quantities.formula import Spelling, amount_of
+from mrvkit_app.agreed_plans import with_agreed_methods
 from mrvkit_app.caveats import Caveats
 from mrvkit_app.documents import outline
 from mrvkit_app.documents.charts import waterfall
@@ -38,8 +39,8 @@ class Equation:
 
 
 def report_content(entry: Entry, spell: Spelling, standing: Caveats | None) -> dict[str, Any]:
-    calculation = outline.told_apart(entry.calculation)
-    caveats = standing or Caveats.alone(calculation, entry)
+    caveats = standing or Caveats.alone(entry.calculation, entry)
+    calculation = with_agreed_methods(outline.told_apart(entry.calculation), caveats.monitoring_plan)
     givens, notes, spread = outline.givens(calculation), calculation.notes, uncertainty(calculation)
     return {
         "entry": entry,

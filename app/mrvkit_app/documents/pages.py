@@ -12,6 +12,8 @@ import jinja2
 from markupsafe import Markup
 
 from mrvkit import __version__, show
+from mrvkit_app.agreed_plans import plan_rows, plan_title
+from mrvkit_app.caveats import titled
 from mrvkit_app.documents.charts import placed
 from mrvkit_app.documents.outline import files_behind
 from mrvkit_app.documents.text import html_key, html_symbol, markdown_code, markdown_text, one_line, typeset
@@ -58,6 +60,9 @@ def _environment(markdown: bool) -> jinja2.Environment:
         "typeset": typeset,
         "finding_title": title_of,
         "turns": turns_of,
+        "titled": titled,
+        "plan_title": plan_title,
+        "plan_rows": plan_rows,
         "who_and_when": who_and_when,
     }
     if markdown:

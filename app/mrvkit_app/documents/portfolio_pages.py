@@ -12,8 +12,9 @@ from mrvkit_app.documents.pages import render
 from mrvkit_app.documents.project_pages import write_linked
 from mrvkit_app.outcomes import Written
 from mrvkit_app.progress import ShowProgress
-from mrvkit_app.totals import UNNAMED, remarks_on
+from mrvkit_app.totals import UNNAMED, remarks_on, trusts_in
 from mrvkit_ledger.procedure.portfolio import Portfolio
+from mrvkit_ledger.state.trust import Trust
 from mrvkit_ledger.store import Ledger
 
 
@@ -33,7 +34,7 @@ def write_portfolio(
         output,
         "portfolio.html",
         progress,
-        projects=[history.id for history in portfolio.projects if with_reports and "project" in shown],
+        projects=portfolio.projects if with_reports and "project" in shown else (),
         portfolio=portfolio,
         totals=portfolio.totals,
         remarks=list(remarks_on(portfolio)),
@@ -54,4 +55,12 @@ def render_disclosure(summary: Mapping[str, Any], alerts_in_words: Mapping[str, 
         return found
 
     charts = {name: bars(name) for name in ("year", "country", "methodology")}
-    return render("disclosure.html", summary=summary, alerts_in_words=alerts_in_words, charts=charts, decimal=Decimal)
+    return render(
+        "disclosure.html",
+        summary=summary,
+        alerts_in_words=alerts_in_words,
+        charts=charts,
+        decimal=Decimal,
+        trust=Trust,
+        trusts=trusts_in(summary),
+    )

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from mrvkit import Notice
 from mrvkit.quantities.numbers import whole_tonnes
+from mrvkit_app.caveats import GRAVE, gravest_first
 from mrvkit_app.documents.pages import render
 from mrvkit_app.documents.text import one_line
 from mrvkit_app.output_files import ending_of
@@ -16,6 +19,7 @@ from mrvkit_ledger.procedure.finding_log import Said, Thread, Verified
 from mrvkit_ledger.replaying import DEPTHS
 from mrvkit_ledger.state.recorded_figures import TITLES
 
+_MOST_OF_A_KIND = 3
 _COLUMNS = {"Project": 13, "Finding": 10, "Kind": 13, "On entry": 9, "Input or term": 18, "State": 11}
 _COLUMNS |= {"Text": 32, "Raised by": 18, "Answers": 34, "Closure": 22}
 
@@ -91,5 +95,18 @@ def render_statement(verified: Verified, home: str = "") -> str:
             if (own := [found for found in findings if found.kind == kind])
         },
         forward=[thread for thread in verified.threads if not thread.finding.blocks and not thread.finding.closure],
+        warnings=(shown := _worth_a_line(verified.warnings)),
+        more_warnings=len(verified.warnings) - len(shown),
+        agreed=verified.history.agreement_of(figure),
         home=home,
     )
+
+
+def _worth_a_line(warnings: Sequence[Notice]) -> list[Notice]:
+    """Return as many warnings as a page has room for. Each grave kind has its own lines, so none crowds out another."""
+    counts, shown = Counter[str](), []
+    for notice in gravest_first(warnings):
+        counts[kind := GRAVE.get(notice.code, "")] += 1
+        if counts[kind] <= _MOST_OF_A_KIND:
+            shown.append(notice)
+    return shown

@@ -11,6 +11,7 @@ from mrvkit import RESULTS
 from mrvkit_app import Actor, SigningKey, Workspace
 from mrvkit_app.calculating import Result, Summary
 from mrvkit_app.wording import RESULT_TITLES, SHARED_BY_DAYS, tonnes
+from mrvkit_cli.next_steps import with_command
 from mrvkit_cli.options import (
     by_option,
     json_option,
@@ -70,7 +71,8 @@ def _print(result: Result, summary: Summary, ledger: Path, as_json: bool) -> Non
         return
     fate = f"Recorded as entry {result.entry} in {ledger}" if result.entry else "Dry run: nothing was recorded"
     doubt = ["This figure is almost certainly wrong: read the alert."] if result.has_alerts else []
-    print_summary(summary, f"{summary.whole_tonnes:,} whole tonnes. {fate}.", *doubt)
+    undo = [with_command(result.undo)] if result.undo else []
+    print_summary(summary, f"{summary.whole_tonnes:,} whole tonnes. {fate}.", *doubt, *undo)
 
 
 def print_summary(summary: Summary, *after: str) -> None:

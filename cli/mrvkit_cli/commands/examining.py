@@ -67,7 +67,7 @@ def _row(line: LogLine) -> list[object]:
         item["project"],
         line.what,
         f"{item['whole_tonnes']:,}" if "whole_tonnes" in item else "",
-        line.state.brief,
+        line.state.label,
     ]
 
 

@@ -11,9 +11,10 @@ import attrs
 import click
 
 from mrvkit_app import Actor, Workspace
+from mrvkit_app.agreed_plans import plan_rows, plan_title
 from mrvkit_app.portfolio import DisclosureView, Preview
 from mrvkit_app.projects import FundView, ProjectView
-from mrvkit_app.totals import DIMENSIONS, Group, figures_of, group_table, in_words, remarks_on_whole
+from mrvkit_app.totals import DIMENSIONS, Group, Trust, figures_of, group_table, in_words, remarks_on_whole, trusts_in
 from mrvkit_app.wording import SHARED_BY_DAYS, tonnes
 from mrvkit_cli.next_steps import with_command
 from mrvkit_cli.options import (
@@ -87,7 +88,10 @@ def _print_project(view: ProjectView) -> None:
     if len(view.measured_years) > 1:
         _print_groups("year", [attrs.evolve(year, attributed=None) for year in view.measured_years])
         say()
-    print_list("Flags", [flag.in_words for flag in view.flags])
+    print_list("Warnings", view.warnings)
+    for agreed in view.monitoring_plans:
+        items = [f"{row.what}: {row.method.rstrip('.')}. {row.frequency}" for row in plan_rows(agreed)]
+        print_list("Monitoring plan", [plan_title(agreed), *items])
     print_list("Material changes", [f"Entry {each.entry}, from {each.date}: {each.text}" for each in view.changes])
     findings = [f"Entry {each.entry}, on entry {each.on}, {each.state}: {each.text}" for each in view.findings]
     print_list("Findings", findings)
@@ -102,6 +106,8 @@ def _print_fund(view: FundView) -> None:
     rows += [["(not yet attributed)", *figures_of(view.unattributed)], ["Total", *figures_of(view.totals)]]
     headers = ("Project", "Planned", "Monitored", "Verified")
     print_table(headers, rows, right=headers[1:])
+    for remark in view.remarks:
+        say_wrapped(remark)
     say()
 
 
@@ -226,13 +232,17 @@ def _print_disclosure(view: DisclosureView) -> None:
             figure["methodology"] + ("" if figure["replayable"] else " (not replayable)"),
             "{start} to {end}".format_map(figure["period"]),
             tonnes(Decimal(figure["verified"])),
+            Trust(figure["trust"]).brief,
         ]
         for figure in summary["figures"]
     ]
     if confidential := Decimal(summary["confidential"]):
-        rows.append(["(not named)", "", "", "", tonnes(confidential)])
-    rows.append(["Total", "", "", "", tonnes(Decimal(summary["verified"]))])
-    print_table(("Project", "Country", "Methodology", "Period", "Verified tCO2e"), rows, right=("Verified tCO2e",))
+        rows.append(["(not named)", "", "", "", tonnes(confidential), ""])
+    rows.append(["Total", "", "", "", tonnes(Decimal(summary["verified"])), ""])
+    headers = ("Project", "Country", "Methodology", "Period", "Verified tCO2e", "Sign-off")
+    print_table(headers, rows, right=("Verified tCO2e",))
+    for sentence in trusts_in(summary):
+        say_wrapped(sentence)
     if "attributed" in summary:
         say(f"Of the named projects, {tonnes(Decimal(summary['attributed']))} tCO2e are attributed to the lender.")
     if shared := [str(row["year"]) for row in summary["by_year"] if row.get("shared_by_days")]:

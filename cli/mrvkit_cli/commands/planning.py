@@ -164,9 +164,9 @@ def external(
 @click.option("--reason", metavar="TEXT", required=True, help="Why it should not count.")
 @step_options
 def withdraw(number: int, reason: str, actor: Actor, as_json: bool, workspace: Workspace) -> None:
-    """Take a figure out of every total, with nothing in its place.
+    """Take a figure out of every total.
 
     It stays visible. To put another in its place, use `mrv calc --supersedes N`. This also takes back a material
-    change, or a project's attachment to a fund.
+    change, or a project's attachment to a fund. If a plan had replaced an agreed one, that counts again.
     """
     show_recorded([workspace.withdraw(number, reason, actor)], as_json)

@@ -1,4 +1,4 @@
-"""Replay, checks of a ledger or a bundle, checkpoints, bundles and keys."""
+"""Replay, checks of a ledger or a bundle, checkpoints, bundles and backups."""
 
 from __future__ import annotations
 
@@ -6,10 +6,12 @@ from pathlib import Path
 
 import click
 
-from mrvkit_app import PublicKey, Refusal, SigningKey, Workspace
-from mrvkit_app.checking import BundleView, LedgerCheck, ReplayView
-from mrvkit_cli.next_steps import command_for, hint_for
+from mrvkit_app import Action, NextStep, PublicKey, Refusal, SigningKey, Workspace
+from mrvkit_app.checking import BundleView, Integrity, LedgerCheck, ReplayView
+from mrvkit_app.keeping import CopyCheck
+from mrvkit_cli.next_steps import command_for, hint_for, with_command
 from mrvkit_cli.options import (
+    FILE,
     checkpoint_option,
     json_option,
     key_option,
@@ -21,6 +23,7 @@ from mrvkit_cli.output import (
     print_json,
     report_refusal,
     say,
+    say_wrapped,
     tell,
 )
 from mrvkit_cli.progress import tracking
@@ -69,7 +72,9 @@ def _print_replay(view: ReplayView) -> None:
 
 
 @click.command("verify", epilog="Example: mrv verify --checkpoint 2025-03.checkpoint --public-key ledger.pub")
-@checkpoint_option("Also check that no entry was cut off or rewritten since this checkpoint or earlier bundle.")
+@checkpoint_option(
+    "Also check that no entry was cut off or rewritten since this checkpoint, bundle or copy of the ledger."
+)
 @click.option(
     "--bundle",
     metavar="FILE",
@@ -95,8 +100,7 @@ def verify(
     check = (
         workspace.verify_bundle(bundle, checkpoint, public_key) if bundle else workspace.verify(checkpoint, public_key)
     )
-    if isinstance(check, BundleView):
-        tell(check.notices, str(check.path))
+    tell(check.notices, str(check.path) if isinstance(check, BundleView) else "")
     if as_json:
         print_json(check.to_json())
     elif isinstance(check, BundleView):
@@ -109,15 +113,43 @@ def verify(
 def _print_ledger_check(check: LedgerCheck) -> None:
     integrity, checkpoint = check.integrity, check.checkpoint
     if not check.holds:
-        say(f"{check.path} {'FAILS' if checkpoint else 'is NOT intact'}: {integrity.fault.rstrip('.')}.", bold=True)
+        verdict = f"does NOT agree with {check.copy.path}" if check.copy else "FAILS" if checkpoint else "is NOT intact"
+        say(f"{check.path} {verdict}: {integrity.fault.rstrip('.')}.", bold=True)
+        if check.copy:
+            _print_copies(check.path, check.copy)
         return
-    say(f"{check.path} is intact. Entries: {integrity.entries:,}. Stored files: {integrity.files:,}.")
+    say(f"{check.path} is intact. {_counts(integrity)}")
     say(f"Last hash: {integrity.head}")
-    if checkpoint:
+    for step in check.next_steps:
+        say(with_command(step))
+    if check.copy:
+        common = check.copy.common
+        say(f"It has all {common:,} entries of {check.copy.path}, and {integrity.entries - common:,} more.")
+    elif checkpoint:
         say(f"It agrees with the checkpoint, which covers entries up to {checkpoint.size:,}.")
         _print_signing(check.signing, bool(checkpoint.note.signers) and not check.key)
     else:
         say("To check that entries were not cut off the end, or all rewritten, add --checkpoint.", dim=True)
+
+
+def _print_copies(path: Path, copy: CopyCheck) -> None:
+    if copy.there and not copy.here:
+        text = f"The copy has all that {path} has. To go on with the copy"
+        say(with_command(NextStep(Action.RESTORE, text, name=str(copy.path))))
+    elif copy.there:
+        say("Two ledgers cannot be joined. Keep one, and take the other's steps again in it, in their order.")
+        say("If you have sent out a bundle or a checkpoint since they parted, keep the one that it came from.")
+    for file, entries in ((path, copy.here), (copy.path, copy.there)):
+        if entries:
+            say()
+            say(f"Only in {file}", bold=True)
+        for each in entries:
+            say_wrapped(each.description, "  ", "      ")
+            steps = (
+                [f"The other has the same, as its entry {each.twin}."] if each.twin else map(with_command, each.steps)
+            )
+            for step in steps if copy.here else ():
+                say_wrapped(step, "    ", "      ")
 
 
 def _print_bundle_check(view: BundleView) -> None:
@@ -129,7 +161,8 @@ def _print_bundle_check(view: BundleView) -> None:
         _print_replay(replayed)
         say(f"  {replayed.claim}")
         if replayed.state:
-            say(f"  State: {replayed.state}.", bold=True)
+            how = f", and signed off {replayed.verifier.trust.how}" if replayed.verifier else ""
+            say(f"  State: {replayed.state}{how}.", bold=True)
     share = f"Entries: {len(view.replays):,} of the ledger's {check.checkpoint.size:,}"
     state = "is intact" if view.holds else "FAILS: its hashes hold, but a replay differs"
     say(f"{path} {state}. {share}. Stored files: {check.files:,}.", bold=not view.holds)
@@ -204,7 +237,8 @@ def bundle(
 ) -> None:
     """Zip chosen entries with their files and proofs, for a verifier.
 
-    No other entry is in it. `mrv verify --bundle FILE` checks it with no ledger, as does the Python script inside.
+    It also has the entries that trust or revoke a key, and none of another project's.
+    `mrv verify --bundle FILE` checks it with no ledger, as does the Python script inside.
     Commands that only read take it as --ledger FILE. Unzipped, its index.html opens in a browser.
     """
     if not numbers and not project:
@@ -221,48 +255,42 @@ def bundle(
         say(_signed_by("bundle", key))
 
 
-@click.group("key", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
-@ledger_option(on_group=True, used=False)
-def key() -> None:
-    """Make a key to sign with, or show its public key."""
-
-
-@key.command("new", epilog="Example: mrv key new bank.example/ledger -o ledger.key")
-@click.argument("name")
+@click.command("backup", epilog="Example: mrv backup -o backups/2025-03-31.db")
 @output_option
 @json_option
-@ledger_option(used=False)
-def new(name: str, output: Path, as_json: bool, workspace: Workspace) -> None:
-    """Make a private key (Ed25519) to sign with. NAME says whose it is, and has no spaces."""
-    public = workspace.new_key(name, output)
+@ledger_option(opened=False)
+def backup(output: Path, as_json: bool, workspace: Workspace) -> None:
+    """Write a copy of the ledger, and check the copy.
+
+    It is safe while others are recording. It writes over no file but an earlier backup of the same ledger.
+    """
+    made = workspace.backup(output)
     if as_json:
-        print_json(_described(public, output))
+        print_json(made.to_json())
     else:
-        say(f"Wrote the private key to {output}. Keep it secret, and apart from the ledger.")
-        say("Give this public key to whoever checks your signatures:")
-        click.echo(_line(public), nl=False)
+        say(f"Wrote {output}, and checked it. {_counts(made.integrity)}")
 
 
-@key.command("show", epilog="Example: mrv key show ledger.key -o ledger.pub")
-@click.argument("file", type=click.Path(path_type=Path, readable=False))
-@click.option("-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write it to this file.")
+@click.command("restore", epilog="Example: mrv restore backups/2025-03-31.db")
+@click.argument("file", type=FILE)
 @json_option
-@ledger_option(used=False)
-def show_key(file: Path, output: Path | None, as_json: bool, workspace: Workspace) -> None:
-    """Print the public key, with which others can check your signature."""
-    public = workspace.public_key(file, output)
+@ledger_option(opened=False)
+def restore(file: Path, as_json: bool, workspace: Workspace) -> None:
+    """Check a backup, and put a copy of it in the ledger's place.
+
+    The old file and its journal are set aside under new names. Nothing is deleted.
+    """
+    restored = workspace.restore(file)
+    tell(restored.notices)
     if as_json:
-        print_json(_described(public, file))
-    elif output:
-        say(f"Wrote the public key to {output}.")
-    else:
-        click.echo(_line(public), nl=False)
+        print_json(restored.to_json())
+        return
+    say(f"Restored {restored.file} from {file}, and checked it. {_counts(restored.integrity)}")
+    if restored.set_aside:
+        say(f"Set aside, and not deleted: {' and '.join(map(str, restored.set_aside))}")
+    if restored.next_step:
+        say(with_command(restored.next_step))
 
 
-def _line(key: PublicKey) -> bytes:
-    """In UTF-8 whatever the system's code page, as the name is part of the key and must not change."""
-    return f"{key}\n".encode()
-
-
-def _described(key: PublicKey, file: Path) -> dict[str, str]:
-    return {"name": key.name, "public_key": str(key), "file": str(file)}
+def _counts(integrity: Integrity) -> str:
+    return f"Entries: {integrity.entries:,}. Stored files: {integrity.files:,}."

@@ -130,6 +130,7 @@ def sign_off(
     """Replay entry N, and record it as verified.
 
     Refused if the replay differs, if an alert is open, if a finding is not closed, or if you recorded the entry.
+    If the ledger trusts any key, it needs one of those.
     """
     _show(
         workspace.sign_off(number, actor, accept=dict(accept), note=note, evidence=evidence, response=output), as_json

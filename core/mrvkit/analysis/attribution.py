@@ -17,6 +17,7 @@ import attrs
 
 from mrvkit import compat
 from mrvkit.analysis.changes import Change, is_option, of_dates, other_changes
+from mrvkit.analysis.live_graph import LiveGraph
 from mrvkit.analysis.same_days import ROUNDING, Figure, Step, figures_of, paired, reached
 from mrvkit.quantities.numbers import CONTEXT, ONE, ZERO
 from mrvkit.quantities.operations import RELATIONS, Data, rows_of
@@ -104,7 +105,7 @@ class _Comparison:
         self.used, self.used_before = reached(new, self.figures), reached(old, earlier)
         self.added = [figure for figure in self.figures if figure not in self.pairs]
         twins = set(self.pairs.values())
-        self.removed = [figure for figure in earlier if figure not in twins]
+        self.removed = dict.fromkeys(figure for figure in earlier if figure not in twins)
         self.steps = self._with_lookups(dict(self._steps()))
 
     def _steps(self) -> Iterator[tuple[Figure, Step]]:
@@ -302,18 +303,13 @@ def _share_out(rest: Decimal, tonnes: dict[Figure, Decimal], among: Sequence[Fig
     tonnes[largest] += rest
 
 
-def _result(calculation: Calculation, steps: Sequence[Step]) -> Decimal:
-    changed = {position: data for step in steps for position, data in step.items()}
-    result = rows_of(calculation.graph.evaluate(changed)[calculation.results["reductions"]])[0]
-    if abs(result) > max(_ABSURD, abs(calculation.reductions) * 1_000_000):
-        raise ArithmeticError("a divisor was left out")
-    return result
-
-
 def _shares(calculation: Calculation, steps: Mapping[Figure, Step]) -> dict[Figure, Decimal]:
-    shares = dict.fromkeys(steps, ZERO)
+    shares, most = dict.fromkeys(steps, ZERO), max(_ABSURD, abs(calculation.reductions) * 1_000_000)
     for order in (list(steps), list(reversed(list(steps)))) if steps else ():
-        results = [_result(calculation, [steps[figure] for figure in order[:done]]) for done in range(len(order) + 1)]
+        graph = LiveGraph(calculation.graph, calculation.results["reductions"])
+        results = [graph.result, *(graph.set(steps[figure]) for figure in order)]
+        if max(map(abs, results)) > most:
+            raise ArithmeticError("a divisor was left out")
         for figure, (before, after) in zip(order, pairwise(results), strict=True):
             shares[figure] += (after - before) / 2
     return {figure: _rounded(share) for figure, share in shares.items()}

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, Literal, TypeVar
@@ -12,6 +13,7 @@ from typing import Any, Literal, TypeVar
 import attrs
 
 from mrvkit.declarations.context import Context
+from mrvkit.errors import InputError, Problem
 from mrvkit.files import Files, Snapshot
 from mrvkit.notices import Notice
 from mrvkit.quantities.numbers import ONE
@@ -119,6 +121,30 @@ class ListRequest:
     item: ListField
     country: str
     warn: Callable[..., None]  # takes a message that says what was assumed, and optionally its `code`
+    # Takes the places that were used, and those that were passed over. A bundle warns of the latter.
+    note_rows: Callable[[Iterable[str], Iterable[str]], None] = lambda used, passed_over: None
+    most_items: int | None = None  # a longer list is refused, so a format need not read all of it
+
+    def too_long(self) -> InputError:
+        """Return the refusal of a list that has more than `most_items`."""
+        cause = f"with {self.file.name}, this project's lists have more than {most_list_items():,} items"
+        fix = (
+            "add up the rows that are alike, or split the project into shorter periods. If the computer has "
+            f"about 25 MB of memory for each 1,000 items, you can raise the limit with the variable {_LIMIT_VARIABLE}"
+        )
+        return InputError(Problem(self.key, cause, fix))
+
+
+_LIMIT_VARIABLE = "MRV_MOST_LIST_ITEMS"
+_MOST_LIST_ITEMS = 50_000
+
+
+def most_list_items() -> int:
+    """Return how many items the lists of one project may take from files."""
+    given = os.environ.get(_LIMIT_VARIABLE, "").strip()
+    if given and not (given.isascii() and given.isdigit()):
+        raise InputError(Problem(_LIMIT_VARIABLE, f"'{given}' is not a whole number", "write only digits"))
+    return int(given or _MOST_LIST_ITEMS)
 
 
 @attrs.frozen

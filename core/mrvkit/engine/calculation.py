@@ -211,6 +211,7 @@ class _Calculating:
             selections=tuple(dict.fromkeys(one for selected in trace.selections if (one := selected()).items)),
             corrections=tuple(dict.fromkeys(trace.corrections)),
             files=tuple(self.files.opened.values()),
+            unused_rows=session.lists.unused_rows(),
         )
 
     def _notices(self, noted: Sequence[Notice], trace: Trace) -> tuple[Notice, ...]:

@@ -51,7 +51,7 @@ class FilesBeside(Files):
 
     def __init__(self, files: Files, layer: Layer) -> None:
         self._files: Files = files._files if isinstance(files, FilesBeside) else files
-        self._layer, self.opened = layer, files.opened
+        self._layer, self.opened, self.to_be_stored = layer, files.opened, files.to_be_stored
 
     def open(self, name: str, key: str = "", *, meanwhile: Callable[[], object] | None = None) -> Snapshot:
         return self._files.open(self._layer.path_to(name), key, meanwhile=meanwhile)

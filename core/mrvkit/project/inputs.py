@@ -9,7 +9,7 @@ import typing
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import attrs
@@ -17,7 +17,7 @@ import cattrs
 
 from mrvkit import compat
 from mrvkit.declarations.fields import Field, Spec, fields_of, is_choice
-from mrvkit.declarations.readers import ListField, ListItem, ListKind, ListRequest
+from mrvkit.declarations.readers import ListField, ListItem, ListKind, ListRequest, most_list_items
 from mrvkit.errors import InputError, Problem
 from mrvkit.notices import Notice
 from mrvkit.project import scalars
@@ -294,11 +294,18 @@ def items_in_file(slot: Slot, field: Field) -> tuple[str, list[ListItem]]:
         item=_shape(field.name, field.type, False),
         country=slot.country,
         warn=warn,
+        note_rows=partial(session.lists.note_rows, file.name),
+        most_items=most_list_items() - session.lists.items if session.files.to_be_stored else None,
     )
     with plugin_at_fault(f"for {declared.title}, while reading {file.name}"):
         if (read_list := getattr(module_of(declared), "read_list", None)) is None:
             raise InputError(Problem(key, f"a list cannot be read from {declared.title}", "save it as CSV"))
-        return file.name, list(read_list(request))
+        items = list(read_list(request))
+    # An entry that was recorded without this limit must still replay, so its stored files have none.
+    if request.most_items is not None and len(items) > request.most_items:
+        raise request.too_long()
+    session.lists.items += len(items)
+    return file.name, items
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -25,6 +25,23 @@ from mrvkit.registry import AnyReader, Registry
 PROVENANCE_KEYS = ("source", "evidence")
 
 
+@attrs.define
+class Lists:
+    """What a project's lists have taken from their files."""
+
+    items: int = 0
+    _used: dict[str, set[str]] = attrs.Factory(dict)
+    _passed_over: dict[str, set[str]] = attrs.Factory(dict)
+
+    def note_rows(self, file: str, used: Iterable[str], passed_over: Iterable[str]) -> None:
+        self._used.setdefault(file, set()).update(used)
+        self._passed_over.setdefault(file, set()).update(passed_over)
+
+    def unused_rows(self) -> dict[str, frozenset[str]]:
+        """Return, by file, the places that one list passed over and no other used."""
+        return {file: frozenset(places - self._used[file]) for file, places in self._passed_over.items()}
+
+
 @attrs.define(kw_only=True, eq=False, repr=False)
 class Session:
     header: Header
@@ -36,6 +53,7 @@ class Session:
     filled_high: frozenset[str]  # the keys of the meters whose data gaps are filled high
     guesses: Guesses  # kept from one pass to the next too
     sources: list[AnyReader] = attrs.Factory(list)  # those that gave a figure or a list
+    lists: Lists = attrs.Factory(Lists)
     inputs: list[Input] = attrs.Factory(list)
     conditional: list[str] = attrs.Factory(list)  # keys of the choices that are given, and may have no say
     problems: list[Problem] = attrs.Factory(list)

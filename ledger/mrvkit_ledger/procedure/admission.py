@@ -5,25 +5,24 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import timedelta
 from decimal import Context, Decimal
 from typing import Any
 
-from mrvkit import Calculation, Notice, Period, UnitError
+from mrvkit import Calculation, Notice, UnitError, show
 from mrvkit.declarations.tables import fold
 from mrvkit.notices import item_labels
 from mrvkit.quantities.numbers import CONTEXT, exact_text
 from mrvkit.quantities.operations import rescale
 from mrvkit.quantities.units import parse_unit, scale_between
 from mrvkit_ledger.actions import SEE_LOG, Action, NextStep
-from mrvkit_ledger.entry import Entry, filed, parse_json, reading, wrong_kind
+from mrvkit_ledger.entry import filed, parse_json, reading, wrong_kind
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.alerts import Measurements, ledger_alerts
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.history import forward_actions_due
 from mrvkit_ledger.state.lookup import published_in
-from mrvkit_ledger.state.recorded_figures import Figure, overlap, period_from
+from mrvkit_ledger.state.recorded_figures import Agreement, Figure, agreement_for, period_from
 from mrvkit_ledger.store import Ledger
 
 
@@ -50,35 +49,12 @@ def filing_for(
         filing |= {"total_key": total_key} if (total_key := facts.duplicate_fingerprint) else {}
         filing |= {"readings_key": facts.amounts_key} if facts.amounts_key else {}
     elif lookup.has_plan(ledger, facts.project):
-        warnings += _days_dropped(ledger, facts, supersedes)
+        from mrvkit_ledger.procedure.replanning import against_earlier_plans
+
+        notices, kept = against_earlier_plans(ledger, facts.project, facts.period, calculation, supersedes)
+        warnings, filing = warnings + notices, filing | kept
     alerts = ledger_alerts(ledger, facts, but=supersedes)
     return filed([*alerts, *warnings], filing | {"screened": True})
-
-
-def _days_dropped(ledger: Ledger, facts: Measurements, supersedes: int | None) -> list[Notice]:
-    """Warn of days that would be left with no plan. A plan replaces, whole, each plan that shares a day with it."""
-    warnings, new, day = [], facts.period, timedelta(days=1)
-    for plan in _plans_at_the_edges(ledger, facts.project, new):
-        old = plan.period
-        left = [Period(old.start, new.start - day), Period(new.end + day, old.end)]
-        if dropped := [part for part in left if part.start <= part.end]:
-            message = (
-                f"this plan {'supersedes' if plan.entry == supersedes else 'replaces'} the whole of entry {plan.entry} "
-                f"({old}), so there is no longer any plan for {' or '.join(map(str, dropped))}. If those days should "
-                "keep their plan, calculate a plan for them too, or correct the dates"
-            )
-            warnings.append(Notice.of("days-lose-their-plan", message, days=dropped))
-    return warnings
-
-
-def _plans_at_the_edges(ledger: Ledger, project: str, period: Period) -> Iterator[Figure]:
-    """Yield the plans that stand on the period's first and last days."""
-    numbers = (lookup.latest_plan_in(ledger, project, Period(day, day)) for day in (period.start, period.end))
-    for number in dict.fromkeys(filter(None, numbers)):
-        with reading(entry := ledger.entry(number)):
-            plan = Figure.of(entry)
-        if lookup.latest_plan_in(ledger, project, plan.period) == number and not lookup.successor_of(ledger, number):
-            yield plan
 
 
 def correction(supersedes: int | None, reason: str | None) -> dict[str, Any]:
@@ -137,8 +113,9 @@ def _refuse_overlap(ledger: Ledger, facts: Measurements, supersedes: int | None)
 
 
 def _against_the_plan(ledger: Ledger, facts: Measurements, calculation: str) -> list[Notice]:
+    number: int | None
     if agreement := _agreement_for(ledger, facts):
-        number, named, warnings = agreement.body["entry"], f"the agreed plan (entry {agreement.body['entry']})", []
+        number, named, warnings = agreement.plan, f"the agreed plan (entry {agreement.plan})", []
     elif number := lookup.planned_for(ledger, facts.project, facts.period):
         named = f"the plan (entry {number})"
         attachments = lookup.numbers_of(ledger, facts.project, [kinds.ATTACHMENT])
@@ -152,14 +129,17 @@ def _against_the_plan(ledger: Ledger, facts: Measurements, calculation: str) -> 
         return [*deviations(plan.body, parse_json(calculation), named), *warnings]
 
 
-def _agreement_for(ledger: Ledger, facts: Measurements) -> Entry | None:
-    """Return the latest monitoring plan that was agreed for this time or, failing that, the latest of all."""
-    agreements = list(lookup.entries_of(ledger, facts.project, kinds.AGREEMENT))
-    for agreement in reversed(agreements):
-        with reading(agreement):
-            if overlap(period_from(agreement.body["period"]), facts.period):
-                return agreement
-    return agreements[-1] if agreements else None
+def _agreement_for(ledger: Ledger, facts: Measurements) -> Agreement | None:
+    agreements = []
+    for entry in lookup.entries_of(ledger, facts.project, kinds.AGREEMENT):
+        with reading(entry):
+            agreements.append(Agreement.of(entry))
+
+    def is_withdrawn(plan: int) -> bool:
+        later = lookup.successor_of(ledger, plan) if agreements[1:] else None
+        return bool(later and ledger.entry(later).kind == kinds.WITHDRAWAL)
+
+    return agreement_for(facts.period, agreements, is_withdrawn)
 
 
 Json = Mapping[str, Any]
@@ -180,6 +160,7 @@ def deviations(plan: Json, monitored: Json, named: str) -> Iterator[Notice]:
         if shared and before.get(key) != now.get(key):
             message = f"{now.get(key) or 'none'} differs from {before.get(key) or 'none'} in {named}"
             yield Notice.of("setup-differs-from-plan", message, key)
+    yield from _of_finance_share(plan, monitored, named)
     planned, measured = _inputs(_for_its_years(plan, monitored)), _inputs(_stated(monitored))
     for identity, item in measured.items():
         earlier = planned.get(identity)
@@ -197,6 +178,23 @@ def deviations(plan: Json, monitored: Json, named: str) -> Iterator[Notice]:
         if identity not in measured and item["origin"] != "default":
             message = f"this is left out of the monitored file, but is {_text(item)} in {named}"
             yield _about(item, message, code="left-out-of-plan")
+
+
+def _of_finance_share(plan: Json, monitored: Json, named: str) -> Iterator[Notice]:
+    """Warn if the lender's share is not the plan's. Beyond its own years, a plan has the share of the nearest."""
+    before, now = (
+        {int(year): Decimal(share) for year, share in body["project"].get("finance_share", ())}
+        for body in (plan, monitored)
+    )
+    differing = []
+    for year, share in now.items():
+        planned = before.get(min(before, key=lambda other: abs(other - year), default=0))
+        if share != planned:
+            then = "none is stated" if planned is None else f"it is {show(planned * 100)} %"
+            differing.append(f"the lender's share is {show(share * 100)} % for {year}, but {then} in {named}")
+    if differing:
+        more = f". It differs for {len(differing)} years in all" if differing[1:] else ""
+        yield Notice.of("share-differs-from-plan", differing[0] + more, "finance_share")
 
 
 def _stated(body: Json) -> Iterator[Json]:

@@ -31,7 +31,8 @@ from mrvkit_ledger.schema import (
     WHOLE_TONNES,
 )
 from mrvkit_ledger.state import lookup
-from mrvkit_ledger.state.kinds import EXTERNAL, FIGURES
+from mrvkit_ledger.state.history import History
+from mrvkit_ledger.state.kinds import EXTERNAL, FIGURES, WITHDRAWAL
 from mrvkit_ledger.state.lookup import NOT_SUPERSEDED, numbers_of
 from mrvkit_ledger.state.recorded_figures import Figure
 from mrvkit_ledger.store import Ledger
@@ -273,8 +274,17 @@ def _larger_than_any(facts: Measurements) -> Iterator[Notice]:
         )
 
 
+def _plan_to_compare(ledger: Ledger, facts: Measurements) -> int | None:
+    """The indexes give the plan that was recorded last, which is not the one that counts if an earlier came back."""
+    if any("restores" in entry.body for entry in lookup.entries_of(ledger, facts.project, WITHDRAWAL)):
+        history = History.of(ledger, facts.project)
+        if plans := history.plans_in(facts.period) or history.standing("planned"):
+            return max(plan.entry for plan in plans)
+    return lookup.plan_to_compare(ledger, facts.project, facts.period)
+
+
 def _far_above(ledger: Ledger, facts: Measurements, others: Sequence[Entry]) -> Iterator[Notice]:
-    if number := lookup.plan_to_compare(ledger, facts.project, facts.period):
+    if number := _plan_to_compare(ledger, facts):
         with reading(entry := ledger.entry(number)):
             plan = Figure.of(entry)
         expected = plan.expected_in(facts.period)

@@ -17,6 +17,7 @@ from mrvkit_ledger.entry import Entry, reading
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.alerts import unscreened_alerts
+from mrvkit_ledger.procedure.later_notices import Corrections, EarlierYears, is_claim, revoked_key_notices
 from mrvkit_ledger.procedure.portfolio import Line, Portfolio, Totals, lines_by
 from mrvkit_ledger.procedure.steps import Actor, append_step
 from mrvkit_ledger.state import kinds
@@ -75,6 +76,7 @@ def prepare_disclosure(ledger: Ledger, withhold: Sequence[str] = ()) -> Disclosu
     warnings = [
         *unscreened_alerts(ledger, (figure for _, figure in portfolio.figures() if figure.verified)),
         *(Notice.of("awaits-new-measurement", text) for text in _out_of_date(portfolio)),
+        *_of_claims(ledger, portfolio),
         *(Notice.of("confidentiality-changed", text) for text in _changes_of_mind(*compared)),
     ]
     return Disclosure(
@@ -110,6 +112,18 @@ def _out_of_date(portfolio: Portfolio) -> Iterator[str]:
                 )
 
 
+def _of_claims(ledger: Ledger, portfolio: Portfolio) -> Iterator[Notice]:
+    """Yield what speaks against publishing each project's verified figures as they are."""
+    corrections = Corrections(ledger)
+    for history in portfolio.projects:
+        verified = [figure for figure in history.figures.values() if figure.verified]
+        last = max(filter(is_claim, verified), key=lambda figure: figure.period.start, default=None)
+        for figure in verified:
+            earlier = EarlierYears(history).notices(figure) if figure is last else ()
+            for notice in (*corrections.notices(figure), *revoked_key_notices(history, figure), *earlier):
+                yield notice.under(f"entry {figure.entry} of {history.id}")
+
+
 def _shares(lines: Iterable[Line]) -> list[Share]:
     return [(line.entry, line.year) for line in lines if line.reductions]
 
@@ -138,6 +152,8 @@ def _summary(ledger: Ledger, portfolio: Portfolio, named: list[Line], hidden: li
     return {
         "verified": exact_text(Totals.of(named + hidden).verified),
         "confidential": exact_text(Totals.of(hidden).verified),
+        # Without their tonnes, which would be further totals over the confidential projects.
+        "confidential_trust": sorted({str(line.trust) for line in hidden}),
         **attributed(named),
         "by_year": listed(named + hidden, "year"),
         "by_country": listed(named, "country"),
@@ -154,9 +170,10 @@ def _summary(ledger: Ledger, portfolio: Portfolio, named: list[Line], hidden: li
                 "by_year": {str(year): exact_text(amount) for year, amount in figure.by_year.items()},
                 "shared_by_days": figure.shared_by_days,
                 "replayable": figure.replayable,
+                "trust": str(figure.trust),
                 "accepted_alerts": [{"alert": alert, "reason": reason} for alert, reason in figure.accepted.items()],
                 "entry": figure.entry,
-                "hash": ledger.query("SELECT hash FROM entries WHERE number = ?", (figure.entry,))[0][0],
+                "hash": ledger.hash_of(figure.entry),
             }
             for history, figure in portfolio.figures()
             if figure.entry in public

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import attrs
 
+from mrvkit import Notice
 from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import Entry, reading
 from mrvkit_ledger.errors import AgainstProcedure
+from mrvkit_ledger.procedure.status import Status, status_of_entry
 from mrvkit_ledger.procedure.verification import RULE
 from mrvkit_ledger.signatures import Signer, signer_of
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.entry_states import state_in
 from mrvkit_ledger.state.history import History, standing_figure
 from mrvkit_ledger.state.recorded_figures import Figure, Finding
+from mrvkit_ledger.state.trust import TrustedKeys
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["Said", "Thread", "Verified", "finding_log", "project_threads", "threads_about", "threads_of"]
@@ -31,12 +35,12 @@ class Said:
     evidence: tuple[str, ...]
 
     @classmethod
-    def of(cls, ledger: Ledger, entry: Entry) -> Said:
+    def of(cls, ledger: Ledger, entry: Entry, signer: Signer | None = None) -> Said:
         with reading(entry):
             return cls(
                 entry=None if entry.number in ledger.pending else entry.number,
                 at=str(entry.filing.get("response", {}).get("at", entry.recorded_at)),
-                signer=signer_of(entry),
+                signer=signer or signer_of(entry),
                 text=str(entry.body.get("text", "")),
                 evidence=tuple(file.name for file in entry.files),
             )
@@ -80,44 +84,48 @@ def finding_log(ledger: Ledger, project: str | None = None) -> list[Thread]:
 
 def project_threads(ledger: Ledger, project: str) -> list[Thread]:
     """Return a project's findings, even from a bundle that has none of its figures."""
-    history = History(id=project, omissions=ledger.omissions)
+    history = History(id=project, omissions=ledger.omissions, keys=TrustedKeys.of(ledger))
     for entry in lookup.entries_of(ledger, project, *kinds.OF_A_PROJECT):
         history.apply(entry)
     return threads_of(ledger, history)
 
 
 def threads_of(ledger: Ledger, history: History) -> list[Thread]:
-    def said(number: int | None) -> Said | None:
-        return Said.of(ledger, ledger.entry(number)) if number and number in ledger else None
+    return [_thread(ledger, history, found) for _, found in sorted(history.findings.items())]
 
-    answers = list(lookup.entries_of(ledger, history.id, kinds.ANSWER)) if history.findings else []
-    return [
-        Thread(
-            project=history.id,
-            finding=found,
-            label=f"R{ledger.pending[number]}" if number in ledger.pending else str(number),
-            raised=said(number),
-            answers=tuple(Said.of(ledger, answer) for answer in answers if answer.body["entry"] == number),
-            closed=said(found.closure),
-        )
-        for number, found in sorted(history.findings.items())
-    ]
+
+def _thread(ledger: Ledger, history: History, found: Finding) -> Thread:
+    def said(number: int | None) -> Said | None:
+        is_held = number and number in ledger
+        return Said.of(ledger, ledger.entry(number), history.verifiers.get(number)) if number and is_held else None
+
+    number = found.entry
+    return Thread(
+        project=history.id,
+        finding=found,
+        label=f"R{ledger.pending[number]}" if number in ledger.pending else str(number),
+        raised=said(number),
+        answers=tuple(filter(None, map(said, history.answers.get(number, ())))),
+        closed=said(found.closure),
+    )
 
 
 def threads_about(ledger: Ledger, history: History, figure: Figure) -> list[Thread]:
     """Return the findings on a figure or on one that it corrects, and the forward actions that it has had to meet."""
-    previous = [
-        other.sign_off or 0 for other in history.standing("monitored") if other.period.end < figure.period.start
-    ]
+
+    @cache
+    def last_earlier_sign_off() -> int:
+        earlier = (other for other in history.standing("monitored") if other.period.end < figure.period.start)
+        return max((other.sign_off or 0 for other in earlier), default=0)
 
     def belongs(found: Finding) -> bool:
         if history.concerns(found, figure):
             return True
-        met_earlier = found.closure and found.closure < max(previous, default=0)
-        raised_later = figure.sign_off and found.entry > figure.sign_off
-        return history.comes_up(found, figure) and not met_earlier and not raised_later
+        if not history.comes_up(found, figure) or (figure.sign_off and found.entry > figure.sign_off):
+            return False
+        return not (found.closure and found.closure < last_earlier_sign_off())
 
-    return [thread for thread in threads_of(ledger, history) if belongs(thread.finding)]
+    return [_thread(ledger, history, found) for found in history.findings_near(figure) if belongs(found)]
 
 
 @attrs.frozen(kw_only=True)
@@ -130,11 +138,16 @@ class Verified:
     sign_off: Entry
     said: Said
     threads: list[Thread]
+    warnings: tuple[Notice, ...] = ()
 
     @classmethod
-    def of(cls, ledger: Ledger, number: int) -> Verified:
-        """Raises AgainstProcedure unless the figure is verified today."""
-        history, figure = standing_figure(ledger, number, RULE)
+    def of(cls, ledger: Ledger, number: int, status: Status | None = None) -> Verified:
+        """Raise AgainstProcedure unless the figure is verified today. Pass its project's `status` if you have it."""
+        if not (status and status.history.figures[number].stands):
+            standing_figure(ledger, number, RULE)
+        entry = ledger.entry(number)
+        status = status or status_of_entry(ledger, entry)
+        history, figure = status.history, status.history.figures[number]
         if not figure.sign_off:
             lost = state_in(history, number).cause
             why = f"its sign-off was {lost.brief}" if lost else "it is not signed off"
@@ -143,10 +156,11 @@ class Verified:
             raise refusal.advising(NextStep(Action.ADD_RESPONSE if ledger.omissions else Action.SIGN_OFF, entry=number))
         step = ledger.entry(figure.sign_off)
         return cls(
-            entry=ledger.entry(number),
+            entry=entry,
             history=history,
             figure=figure,
             sign_off=step,
-            said=Said.of(ledger, step),
+            said=Said.of(ledger, step, history.verifiers[step.number]),
             threads=threads_about(ledger, history, figure),
+            warnings=tuple(status.warnings_of(attrs.evolve(figure, notices=entry.notices))),
         )

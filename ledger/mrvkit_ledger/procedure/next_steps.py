@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 from datetime import timedelta
 
 from mrvkit_ledger.actions import Action, NextStep
@@ -11,17 +11,22 @@ from mrvkit_ledger.procedure.verification import obstacle
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.history import History
 from mrvkit_ledger.state.recorded_figures import Figure
+from mrvkit_ledger.state.trust import Trust
 
 
 def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) -> Iterator[NextStep]:
     """Yield the steps in the order of the procedure. `disclosed` are the entries in the latest disclosure."""
     plans, measured = history.standing("planned"), history.standing("monitored")
-    unagreed = [plan for plan in plans if plan.replayable and plan.entry not in history.agreements.values()]
+    unagreed = [plan for plan in plans if plan.replayable and not plan.agreement]
     if not history.fund:
         if not plans and not history.agreements and all(figure.replayable for figure in measured):
             yield NextStep(Action.CALCULATE, 'Calculate the planned reductions, from a file with stage = "planned"')
         for plan in unagreed[:1]:
             yield NextStep(Action.AGREE_PLAN, f"Agree the monitoring plan for entry {plan.entry}", plan.entry)
+    for plan in unagreed:
+        if any(notice.code == "agreed-plan-replaced" for notice in plan.notices):
+            text = f"If entry {plan.entry} was only a trial, withdraw it, so that the agreed plan counts again"
+            yield NextStep(Action.WITHDRAW, text, plan.entry)
     for change in history.awaiting_measurement():
         text = f"Measure again, for the time from the material change of {change.date}"
         yield NextStep(Action.CALCULATE, text, is_external=not any(each.replayable for each in (*plans, *measured)))
@@ -32,6 +37,9 @@ def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) 
     for figure in measured:
         if not figure.verified and not history.open_findings(figure):
             yield _towards_sign_off(history, figure)
+        elif figure.trust is Trust.REVOKED and not obstacle(history, figure, Trust.TRUSTED):
+            text = f"Have entry {figure.entry} signed off again, because the key of its sign-off was revoked"
+            yield NextStep(Action.SIGN_OFF, text, figure.entry)
     out_of_date = [figure for figure in history.figures.values() if figure.entry in disclosed and not figure.verified]
     for figure in out_of_date:
         now = f"has since been {figure.fate}" if figure.fate else "is no longer verified"
@@ -85,7 +93,8 @@ def _in_bundle(history: History) -> Iterator[NextStep]:
                 yield NextStep(Action.ASK_SENDER, text, number)
     for figure in measured:
         number = figure.entry
-        if figure.verified or history.open_findings(figure) or history.omissions.about(number, kinds.SIGN_OFF):
+        is_settled = figure.verified and figure.trust is not Trust.REVOKED
+        if is_settled or history.open_findings(figure) or history.omissions.about(number, kinds.SIGN_OFF):
             continue
         if refusal := obstacle(history, figure):
             yield _past(refusal, number)
@@ -93,6 +102,16 @@ def _in_bundle(history: History) -> Iterator[NextStep]:
         yield NextStep(Action.RAISE_FINDING, f"If something is wrong in entry {number}, raise a finding", number)
         text = f"If entry {number} is right, sign it off"
         yield NextStep(Action.SIGN_OFF, text, number, alerts=_alert_numbers(figure))
+
+
+def with_keys(history: History, steps: Iterable[NextStep]) -> Iterator[NextStep]:
+    """Mark the steps that need a trusted key. If the ledger trusts none at present, that comes first."""
+    for step in steps:
+        if history.keys.first and step.action in (Action.CLOSE_FINDING, Action.SIGN_OFF, Action.SETTLE_ALERTS):
+            if not (history.keys.in_force or history.omissions):
+                yield NextStep(Action.TRUST_KEY, "Trust a verifier's key, because no key is trusted now")
+            step = step._replace(needs_key=True)
+        yield step
 
 
 def _past(refusal: AgainstProcedure, number: int) -> NextStep:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 import attrs
@@ -19,6 +20,7 @@ from mrvkit_ledger.procedure.funds import Fund
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.history import AgainstPlan, History
 from mrvkit_ledger.state.recorded_figures import Figure
+from mrvkit_ledger.state.trust import Trust, TrustedKeys
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["Group", "Line", "Portfolio", "Totals", "grouped", "lines_by", "lines_of", "unattributed_lines"]
@@ -43,6 +45,7 @@ class Line:
     reductions: Decimal
     shared_by_days: bool = False
     finance_share: Decimal | None = None
+    trust: Trust | None = None  # of its sign-off
 
     @property
     def attributed(self) -> Decimal:
@@ -99,6 +102,7 @@ def lines_of(history: History) -> Iterator[Line]:
                 reductions=amount,
                 shared_by_days=figure.shared_by_days,
                 finance_share=history.finance_share(figure, year),
+                trust=figure.trust,
             )
 
 
@@ -140,17 +144,20 @@ class Group:
     attributed: Totals | None
     against_plan: AgainstPlan | None
     shared_by_days: bool
+    by_trust: dict[Trust, Decimal] = attrs.Factory(dict)  # the verified reductions, by what shows who signed them off
 
     @classmethod
     def of(cls, value: Any, lines: Sequence[Line], against_plan: AgainstPlan | None) -> Group:
         is_shared = any(line.shared_by_days for line in lines)
-        return cls(value, Totals.of(lines), Totals.attributed(lines), against_plan, is_shared)
+        by_trust = {trust: totals.verified for trust, totals in grouped(filter(attrgetter("trust"), lines), "trust")}
+        return cls(value, Totals.of(lines), Totals.attributed(lines), against_plan, is_shared, by_trust)
 
     def to_json(self) -> dict[str, Any]:
         more = {
             "attributed": self.attributed and self.attributed.to_json(),
             "same_days": self.against_plan and self.against_plan.to_json(),
             "shared_by_days": self.shared_by_days,
+            "verified_by_trust": {str(trust): exact_text(amount) for trust, amount in self.by_trust.items()},
         }
         return self.totals.to_json() | {name: part for name, part in more.items() if part}
 
@@ -175,7 +182,7 @@ class Portfolio:
         """Read the entries recorded by the end of `as_of`, in UTC. Their hashes and links are checked on the way."""
         projects: dict[str, History] = {}
         funds: dict[str, Fund] = {}
-        count, head = 0, FIRST_PREVIOUS
+        count, head, keys = 0, FIRST_PREVIOUS, TrustedKeys.of(ledger, as_of)
         for entry in ledger.entries():
             if as_of and entry.recorded_at[:10] > str(as_of):
                 break
@@ -185,7 +192,9 @@ class Portfolio:
                 check_link(entry, head)
             count, head = entry.number, entry.hash
             if entry.kind in kinds.OF_A_PROJECT:
-                projects.setdefault(key_of(entry.project), History(omissions=ledger.omissions)).apply(entry)
+                if (key := key_of(entry.project)) not in projects:
+                    projects[key] = History(omissions=ledger.omissions, keys=keys)
+                projects[key].apply(entry)
             elif entry.kind == kinds.FUND:
                 funds[entry.project] = Fund.of(entry)
         lines = [line for history in projects.values() for line in lines_of(history)]

@@ -2,29 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
 import attrs
 
 from mrvkit import Notice, Period
+from mrvkit.notices import distinct
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import Entry
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.committee import Committee
 from mrvkit_ledger.procedure.funds import Fund, find_fund
-from mrvkit_ledger.procedure.next_steps import lender_steps, verifier_steps
+from mrvkit_ledger.procedure.later_notices import (
+    OF_EARLIER_YEARS,
+    Corrections,
+    EarlierYears,
+    change_notices,
+    is_claim,
+    revoked_key_notices,
+)
+from mrvkit_ledger.procedure.next_steps import lender_steps, verifier_steps, with_keys
 from mrvkit_ledger.procedure.portfolio import Group, Totals, lines_by, lines_of, unattributed_lines
-from mrvkit_ledger.procedure.steps import Signer, signer_of
+from mrvkit_ledger.procedure.steps import Signer
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.entry_states import EntryState, state_in
 from mrvkit_ledger.state.history import History
 from mrvkit_ledger.state.lookup import last_disclosed
-from mrvkit_ledger.state.recorded_figures import Figure, period_json
+from mrvkit_ledger.state.recorded_figures import Agreement, Figure, period_json
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["FundStatus", "Opinion", "ProjectState", "Status", "status", "status_of_entry"]
+
+_MOST_KEPT = 500
 
 
 class ProjectState(StrEnum):
@@ -65,6 +79,7 @@ class Status:
     verifiers: dict[int, Signer]
     opinions: list[Opinion]
     disclosed: set[int]
+    _corrections: Corrections | None = attrs.field(default=None, repr=False, eq=False)
 
     @property
     def totals(self) -> Totals:
@@ -98,7 +113,8 @@ class Status:
         if not history.standing("planned"):
             last = next(reversed(history.figures.values()))
             return ProjectState(last.fate) if history.omissions else ProjectState.WITHDRAWN
-        return ProjectState.AGREED if history.agreements else ProjectState.PLANNED
+        is_agreed = any(plan.agreement for plan in history.standing("planned"))
+        return ProjectState.AGREED if is_agreed else ProjectState.PLANNED
 
     @property
     def alerts(self) -> list[str]:
@@ -138,7 +154,18 @@ class Status:
                 for change in history.changes
             ],
             "opinions": [attrs.asdict(opinion) for opinion in self.opinions],
+            "monitoring_plans": [agreed.to_json() for agreed in self.monitoring_plans],
         }
+
+    @property
+    def monitoring_plans(self) -> list[Agreement]:
+        """The monitoring plans of the figures that count. A period that is still to come has one of them too."""
+        history = self.history
+        numbers = {history.agreement_number(figure) for figure in history.figures.values() if figure.stands}
+        latest = max(history.monitoring_plans, default=None)
+        if latest and history.ended.get(history.monitoring_plans[latest].plan, (0, ""))[1] != "withdrawn":
+            numbers.add(latest)
+        return [agreed for number, agreed in history.monitoring_plans.items() if number in numbers]
 
     def _described(self, figure: Figure) -> dict[str, Any]:
         verifier = self.verifiers.get(figure.entry)
@@ -154,18 +181,29 @@ class Status:
             "verified": figure.verified,
             "verifier": verifier and attrs.asdict(verifier),
             "disclosed": figure.entry in self.disclosed,
+            "agreement": self.history.agreement_number(figure),
         }
 
     def entry_state(self, figure: Figure) -> EntryState:
-        return state_in(self.history, figure.entry, self.verifiers.get(figure.entry))
+        return state_in(self.history, figure.entry)
 
     @property
     def steps(self) -> list[NextStep]:
         """What comes next: for the lender on a ledger, and for the verifier on a bundle."""
         history = self.history
         if history.omissions:
-            return list(dict.fromkeys(verifier_steps(history)))
-        return list(dict.fromkeys(lender_steps(history, self.disclosed, self.state is ProjectState.DISCLOSED)))
+            return list(dict.fromkeys(with_keys(history, verifier_steps(history))))
+        corrections = [
+            NextStep(
+                Action.CORRECT, f"Calculate entry {figure.entry} again, because its figure has moved", figure.entry
+            )
+            for figure in history.figures.values()
+            if self._corrections and self._corrections.notices(figure)
+        ]
+        is_settled = self.state is ProjectState.DISCLOSED and not corrections
+        return list(
+            dict.fromkeys([*corrections, *with_keys(history, lender_steps(history, self.disclosed, is_settled))])
+        )
 
     @property
     def alert_notices(self) -> list[Notice]:
@@ -179,10 +217,45 @@ class Status:
 
     @property
     def notices(self) -> list[Notice]:
-        """The alerts and the `flags` of the figures that count."""
-        counting = (figure for figure in self.history.figures.values() if figure.stands)
-        flags = (flag.under(f"Entry {figure.entry}") for figure in counting for flag in self.flags_of(figure))
-        return [*self.alert_notices, *flags]
+        """The alerts and the warnings of the figures that count."""
+        warnings = (notice.under(f"Entry {number}") for number, notice in self.warnings)
+        return [*self.alert_notices, *warnings]
+
+    @property
+    def warnings(self) -> list[tuple[int, Notice]]:
+        """The warnings of the figures that count, each with its entry.
+
+        What came before a claim is said only for the last, which has all of it. The project's changes have a list of
+        their own.
+        """
+        counting = [figure for figure in self.history.figures.values() if figure.stands]
+        last = max(filter(is_claim, counting), key=lambda figure: figure.period.start, default=None)
+        return [
+            (figure.entry, notice)
+            for figure in counting
+            for notice in self.warnings_of(figure)
+            if notice.code != "material-change" and (figure is last or notice.code not in OF_EARLIER_YEARS)
+        ]
+
+    def warnings_of(self, figure: Figure) -> list[Notice]:
+        """Return a figure's notices without its alerts, and without what was only assumed."""
+        return [notice for notice in self.notices_of(figure) if notice.severity == "warning"]
+
+    @cached_property
+    def _earlier_years(self) -> EarlierYears:
+        return EarlierYears(self.history)
+
+    def later_notices(self, figure: Figure) -> list[Notice]:
+        """Return the warnings on a figure that counts which could not be recorded with it."""
+        if not figure.stands:
+            return []
+        history = self.history
+        stated = history.omissions.notices.get(figure.entry, ()) if history.omissions else ()
+        found = [
+            *(self._corrections.notices(figure) if self._corrections else ()),
+            *revoked_key_notices(history, figure),
+        ]
+        return [*distinct([*found, *change_notices(history, figure), *self._earlier_years.notices(figure), *stated])]
 
     def notices_of(self, figure: Figure) -> list[Notice]:
         """Return a figure's alerts, and then its other notices, without the requests that have since been met.
@@ -197,7 +270,7 @@ class Status:
                 alert = alert._replace(message=f"{alert.message}. {accepted}")
             notices.append(alert)
         others = (notice for notice in figure.notices if notice.text not in figure.alerts)
-        return [*notices, *(notice for notice in others if not self._is_met(notice, figure))]
+        return [*notices, *self.later_notices(figure), *(each for each in others if not self._is_met(each, figure))]
 
     def flags_of(self, figure: Figure) -> list[Notice]:
         """Return the warnings that the ledger gave as a figure was recorded, and that still hold."""
@@ -210,6 +283,8 @@ class Status:
             return not self.history.omissions and figure.supersedes not in self.disclosed
         if notice.code == "forward-action-due":
             return all(found.blocks for found in self.history.open_findings(figure))
+        if notice.code in ("agreed-plan-replaced", "agreed-plan-superseded"):
+            return figure.agreement is not None or not figure.stands
         if notice.code == "no-agreed-plan":  # after a late agreement, the next step says to record the figure again
             is_agreed = any(agreement > figure.entry for agreement in self.history.agreements)
             return is_agreed or figure.sign_off is not None or bool(self.history.fund)
@@ -227,9 +302,13 @@ class FundStatus:
         return Totals.of(unattributed_lines(self.fund, self.projects))
 
     @property
-    def totals(self) -> Totals:
+    def whole(self) -> Group:
         lines = [line for history in self.projects for line in lines_of(history)]
-        return Totals.of([*lines, *unattributed_lines(self.fund, self.projects)])
+        return Group.of(None, [*lines, *unattributed_lines(self.fund, self.projects)], None)
+
+    @property
+    def totals(self) -> Totals:
+        return self.whole.totals
 
     @property
     def next_steps(self) -> list[str]:
@@ -270,12 +349,13 @@ def status(ledger: Ledger, project: str) -> Status | FundStatus:
         kind = _FundInBundle if ledger.omissions else FundStatus
         return kind(fund=fund, projects=projects, opinions=_opinions(ledger, {fund.entry}))
     history = History.of(ledger, project)
-    signed = {figure.entry: figure.sign_off for figure in history.figures.values() if figure.sign_off}
+    signed = ((figure.entry, figure.sign_off) for figure in history.figures.values())
     return Status(
         history=history,
-        verifiers={number: signer_of(ledger.entry(step)) for number, step in signed.items()},
+        verifiers={number: history.verifiers[step] for number, step in signed if step},
         opinions=_opinions(ledger, set(history.figures)),
         disclosed=_disclosed(ledger, history),
+        corrections=Corrections(ledger),
     )
 
 
@@ -284,6 +364,20 @@ def status_of_entry(ledger: Ledger, entry: Entry) -> Status:
     found = status(ledger, entry.project)
     assert isinstance(found, Status)
     return found
+
+
+def status_reader(ledger: Ledger) -> Callable[[Entry], Status]:
+    """Return `status_of_entry` for a job that asks it for many entries, and writes nothing meanwhile."""
+    kept: dict[str, Status] = {}
+
+    def status_of(entry: Entry) -> Status:
+        if (key := key_of(entry.project)) not in kept:
+            if len(kept) >= _MOST_KEPT:
+                del kept[next(iter(kept))]
+            kept[key] = status_of_entry(ledger, entry)
+        return kept[key]
+
+    return status_of
 
 
 def _opinions(ledger: Ledger, entries: set[int]) -> list[Opinion]:

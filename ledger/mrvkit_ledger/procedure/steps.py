@@ -31,9 +31,9 @@ class Actor:
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.name, str | None) or not isinstance(self.key, SigningKey | None):
             raise bad_input("an actor has a name, and may have a SigningKey", "load a key's file with SigningKey.load")
-        name = (self.name or "").strip() or (self.key.name if self.key else current_user())
+        name = (self.name or "").strip() or (self.key.owner if self.key else current_user())
         if self.key and not same_person(name, self.key.name):
-            raise bad_input(f"the key is named {self.key.name}, not {name}", "sign with your own key, under its name")
+            raise bad_input(f"the key is named {self.key.owner}, not {name}", "sign with your own key, under its name")
         object.__setattr__(self, "name", name)
 
     @classmethod

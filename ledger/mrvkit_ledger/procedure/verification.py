@@ -16,12 +16,16 @@ from mrvkit_ledger.names import same_person
 from mrvkit_ledger.procedure.admission import correction
 from mrvkit_ledger.procedure.alerts import alerts_at_sign_off
 from mrvkit_ledger.procedure.findings import finding_body
+from mrvkit_ledger.procedure.replanning import on_withdrawal
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
+from mrvkit_ledger.procedure.trusting import other_key_notices, require_trust
 from mrvkit_ledger.replaying import replay
+from mrvkit_ledger.signatures import Signer
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.history import History, standing_figure
 from mrvkit_ledger.state.lookup import amending, published_in, successor_of
 from mrvkit_ledger.state.recorded_figures import CORRECTIVE, Figure, Finding
+from mrvkit_ledger.state.trust import Trust
 from mrvkit_ledger.store import Ledger
 
 __all__ = [
@@ -47,8 +51,11 @@ _ASK_SENDER = NextStep(Action.ASK_SENDER)
 _DONE = "nothing more is needed"
 
 
-def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
-    """Return what keeps a figure that counts from being signed off, whoever the verifier is."""
+def obstacle(history: History, figure: Figure, trust: Trust = Trust.DECLARED) -> AgainstProcedure | None:
+    """Return what keeps a figure that counts from being signed off, whoever the verifier is.
+
+    A second sign-off is taken only if its `trust` is above that of the first.
+    """
     number = figure.entry
     again = f"record the measurement again, superseding entry {number}"
     correct = NextStep(Action.CORRECT, entry=number, is_external=not figure.replayable)
@@ -58,8 +65,12 @@ def obstacle(history: History, figure: Figure) -> AgainstProcedure | None:
         cause = f"entry {number} is planned, and only measured reductions are verified"
         refusal = AgainstProcedure(cause, RULE, "sign off a monitored entry, or agree this one's monitoring plan")
         return refusal.advising(_ASK_SENDER if history.omissions else NextStep(Action.AGREE_PLAN, entry=number))
-    if figure.sign_off:
-        return AgainstProcedure(f"entry {number} is already signed off, in entry {figure.sign_off}", RULE, _DONE)
+    if figure.trust and not trust.is_above(figure.trust):
+        cause = f"entry {number} is already signed off, in entry {figure.sign_off}, {figure.trust.how}"
+        stronger = "a key" if figure.trust is Trust.DECLARED else "a key that the ledger trusts"
+        return AgainstProcedure(
+            cause, RULE, _DONE if figure.trust is Trust.TRUSTED else f"{_DONE}, but one with {stronger} may follow it"
+        )
     if figure.period.end > latest_today():
         cause = f"the period of entry {number} runs to {figure.period.end}, so it cannot have been measured yet"
         return AgainstProcedure(cause, "Section 3(3)", f"once the period is over, {again}").advising(correct)
@@ -96,7 +107,9 @@ def _how_to_close(history: History, finding: Finding) -> tuple[str, NextStep]:
 
 
 def _shows_no_plan(history: History, figure: Figure) -> bool:
-    return figure.replayable and not history.fund and not any(agreed < figure.entry for agreed in history.agreements)
+    return (
+        figure.replayable and not history.fund and min(history.monitoring_plans, default=figure.entry) >= figure.entry
+    )
 
 
 def plan_is_unseen(history: History, figure: Figure) -> bool:
@@ -119,14 +132,15 @@ class Step:
     files: Sequence[Snapshot] = ()
 
 
-def admit_step(ledger: Ledger, kind: str, number: int, actor: Actor) -> dict[str, Any]:
+def admit_step(ledger: Ledger, kind: str, number: int, actor: Actor, *, signed_with: str = "") -> dict[str, Any]:
     """Apply the rules for a finding, a closure or a sign-off of entry `number`.
 
-    Return what to file with it, or raise.
+    Return what to file with it, or raise. `signed_with` is the public key of a step that comes from a response.
     """
+    signer = Signer(actor.name, str(actor.key.public) if actor.key else signed_with)
     if kind == kinds.CLOSURE:
-        _check_closure(ledger, number, actor)
-        return {}
+        keys = _check_closure(ledger, number, actor).keys
+        return filed([*require_trust(keys, kind, signer), *other_key_notices(keys, signer, [ledger.entry(number)])])
     history, figure = standing_figure(ledger, number, RULE)
     _refuse_own_work(figure, actor)
     if kind == kinds.FINDING:
@@ -137,9 +151,13 @@ def admit_step(ledger: Ledger, kind: str, number: int, actor: Actor) -> dict[str
         if place := ledger.pending.get(finding.entry):
             cause = f"step {place} of the response is a finding, which must be answered and closed first"
             raise AgainstProcedure(cause, RULE, "send the response, and wait for a bundle with the answer")
-    if refusal := obstacle(history, figure):
+    keys = history.keys
+    notices = require_trust(keys, kind, signer)
+    if refusal := obstacle(history, figure, Trust.TRUSTED if keys.first else keys.trust_in(signer.key)):
         raise refusal
-    return filed(Notice.of("verifier-not-independent", text) for text in _own_interest(ledger, history, actor))
+    raised = (found.entry for found in history.findings_near(figure) if history.concerns(found, figure))
+    notices += other_key_notices(keys, signer, map(ledger.entry, filter(ledger.__contains__, raised)))
+    return filed([*notices, *_own_interest(history, actor)])
 
 
 def take_step(ledger: Ledger, step: Step, actor: Actor) -> Entry:
@@ -223,11 +241,14 @@ def _in_words(entry: Entry, alert: str) -> str:
     return next((notice.in_words for notice in entry.notices if notice.text == alert), alert)
 
 
-def _own_interest(ledger: Ledger, history: History, actor: Actor) -> list[str]:
+def _own_interest(history: History, actor: Actor) -> list[Notice]:
     return [
-        f"{actor.name} is the other party to the monitoring plan (entry {agreed}), and so is not independent"
-        for agreed in history.agreements
-        if same_person(ledger.entry(agreed).body["with"], actor.name)
+        Notice.of(
+            "verifier-not-independent",
+            f"{actor.name} is the other party to the monitoring plan (entry {number}), and so is not independent",
+        )
+        for number, agreed in history.monitoring_plans.items()
+        if same_person(agreed.counterparty, actor.name)
     ][-1:]
 
 
@@ -255,9 +276,10 @@ def prepare_finding(
 
 
 def answer_finding(ledger: Ledger, number: int, text: str, actor: Actor, *, evidence: Sequence[Path] = ()) -> Entry:
-    body, files = {"entry": number, "text": stated(text, "the answer")}, snapshots(evidence)
+    text, files = stated(text, "the answer"), snapshots(evidence)
     with amending(ledger):
         history, _ = _open_finding(ledger, number)
+        body = {"entry": number, "hash": ledger.hash_of(number), "text": text}
         return append_step(ledger, actor, kinds.ANSWER, history.id, body, files)
 
 
@@ -270,7 +292,7 @@ def prepare_closure(ledger: Ledger, number: int, *, note: str = "") -> Step:
     return Step(kinds.CLOSURE, history.id, {"entry": number, "hash": ledger.entry(number).hash, "text": note.strip()})
 
 
-def _check_closure(ledger: Ledger, number: int, actor: Actor) -> None:
+def _check_closure(ledger: Ledger, number: int, actor: Actor) -> History:
     history, finding = _open_finding(ledger, number)
     if not finding.answered_by:
         if ledger.omissions:
@@ -278,25 +300,28 @@ def _check_closure(ledger: Ledger, number: int, actor: Actor) -> None:
         raise AgainstProcedure(f"finding {number} has no answer", RULE, "have it answered first").advising(
             NextStep(Action.ANSWER_FINDING, entry=number)
         )
-    for figure in history.figures.values():
-        if figure.entry == finding.on or (figure.stands and finding in history.open_findings(figure)):
+    for figure in history.figures_of(finding):
+        if figure.entry == finding.on or (figure.stands and history.holds_up(finding, figure)):
             _refuse_own_work(figure, actor)
     if all(same_person(name, actor.name) for name in finding.answered_by):
         cause = f"{actor.name} gave the answer to finding {number}, and so cannot accept it"
         raise AgainstProcedure(cause, RULE, "have a verifier close it, or someone else answer it")
+    return history
 
 
 def withdraw(ledger: Ledger, number: int, reason: str, actor: Actor) -> Entry:
-    """Takes back a figure, a material change or an attachment to a fund, with nothing in its place."""
-    filing = correction(number, stated(reason, "the reason"))
+    """Take back a figure, a material change or an attachment to a fund. An agreed plan that it replaced comes back."""
+    filing, body = correction(number, stated(reason, "the reason")), dict[str, Any](entry=number)
     with amending(ledger):
         entry = ledger.entry(number)
         if entry.kind not in (kinds.CHANGE, kinds.ATTACHMENT):
-            standing_figure(ledger, number, RULE)
+            restored, notices = on_withdrawal(ledger, *standing_figure(ledger, number, RULE))
+            body |= {"restores": restored} if restored else {}
+            filing = filed(notices, filing)
         elif later := successor_of(ledger, number):
             raise AgainstProcedure(f"entry {number} was already withdrawn, by entry {later}", RULE, _DONE)
         filing = filed(published_in(ledger, number), filing)
-        return append_step(ledger, actor, kinds.WITHDRAWAL, entry.project, {"entry": number}, filing=filing)
+        return append_step(ledger, actor, kinds.WITHDRAWAL, entry.project, body, filing=filing)
 
 
 def _refuse_own_work(figure: Figure, actor: Actor) -> None:

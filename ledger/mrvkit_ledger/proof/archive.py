@@ -28,6 +28,8 @@ from mrvkit_ledger.proof.merkle import includes
 from mrvkit_ledger.proof.notes import Note
 
 _END_WITH_NO_COMMENT = re.compile(rb"PK\x05\x06.{16}\x00\x00\Z", re.DOTALL)
+_LITTER = re.compile(r"(\A|/)(\.DS_Store|Thumbs\.db)\Z|\A__MACOSX/([^/]+/)*\._[^/]*\Z")
+_LEAVES_FOLDER = re.compile(r"\A/|:|(\A|/)\.\./")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
 _SHAPE_FAULTS = (ValueError, KeyError, TypeError, AttributeError, RecursionError, InputError)
 
@@ -63,12 +65,25 @@ def open_zip(file: BinaryIO, shown_as: str) -> tuple[zipfile.ZipFile, bool]:
     return archive, as_written
 
 
+def _named(archive: zipfile.ZipFile) -> list[tuple[str, zipfile.ZipInfo]]:
+    """Return the members under the bundle's own names, without what a program adds when it zips the files again."""
+    named = [(info.orig_filename.replace("\\", "/"), info) for info in archive.infolist()]
+    named = [
+        (name, info) for name, info in named if not (_LITTER.search(name) or (name[-1:] == "/" and not info.file_size))
+    ]
+    tops = [name.removesuffix(form.MANIFEST_NOTE) for name, _ in named if f"/{name}".endswith(f"/{form.MANIFEST_NOTE}")]
+    top = min(tops, key=len, default="")
+    is_within = all(name.startswith(top) for name, _ in named) and not _LEAVES_FOLDER.search(top)
+    return [(name.removeprefix(top) if is_within else name, info) for name, info in named]
+
+
 class Archive:
     """A bundle whose manifest, signatures and list of members hold. Each member is checked whenever it is read."""
 
     def __init__(self, archive: zipfile.ZipFile, public_key: PublicKey | None) -> None:
         self._archive = archive
-        self._sizes = {info.filename: info.file_size for info in archive.infolist()}
+        self._named = _named(archive)
+        self._members = dict(self._named)
         text, note = self._read_manifest()
         if public_key:
             note.require(public_key, "the bundle")
@@ -120,12 +135,15 @@ class Archive:
             *self.pages,
         }
         awaited = listed | {form.MANIFEST, form.MANIFEST_NOTE}
-        for info in self._archive.infolist():
-            if info.orig_filename not in awaited:
-                raise Altered(f"the member {info.orig_filename} was added")
+        # A zip program may write letters beyond ASCII in another way, so such a file is known by its hash.
+        respelt = {form.file_mark(name): name for name in self.files.values() if not name.isascii()}
+        for as_packed, info in self._named:
+            if (name := respelt.get(form.file_mark(as_packed), as_packed)) not in awaited:
+                raise Altered(f"the member {as_packed} was added")
             if stat.S_ISLNK(info.external_attr >> 16):
-                raise Altered(f"the member {info.filename} was made a link")
-            awaited.remove(info.orig_filename)
+                raise Altered(f"the member {name} was made a link")
+            awaited.remove(name)
+            self._members[name] = info
         if awaited:
             raise Altered(f"the member {min(awaited)} was removed")
         if listed != self.digests.keys():
@@ -142,7 +160,7 @@ class Archive:
             if excess := form.excess_of_entry(entry):
                 raise Altered(f"it is past a bundle's limits: {excess}")
             for file in entry.files:
-                if self._sizes.get(self.files.get(file.sha256, "")) != file.size:
+                if file.sha256 not in self.files or self._members[self.files[file.sha256]].file_size != file.size:
                     raise Altered(f"the file {file.name} of entry {entry.number} was altered or removed")
                 unused.discard(file.sha256)
             before = entry
@@ -179,11 +197,11 @@ class Archive:
             raise Altered(f"the member {name} was altered: it does not have its listed hash")
 
     def _unchecked(self, name: str) -> Iterator[bytes]:
-        if name not in self._sizes:
+        if not (info := self._members.get(name)):
             raise Altered(f"it has no {name}: that was removed, or this zip is not a bundle")
         # The other methods cannot be unpacked a bounded piece at a time.
-        if self._archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise Altered(f"the member {name} is packed by a method other than deflate")
-        with _altered_by(_ZIP_FAULTS, f"the member {name} is damaged"), self._archive.open(name) as member:
+        with _altered_by(_ZIP_FAULTS, f"the member {name} is damaged"), self._archive.open(info) as member:
             while chunk := member.read(CHUNK_SIZE):
                 yield chunk

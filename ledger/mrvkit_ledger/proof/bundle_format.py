@@ -57,6 +57,11 @@ def is_file_member(name: str, digest: str) -> bool:
     return bool(re.fullmatch(r"[^/\\:\x00-\x20]{0,50}", name[23:])) and name[:23] == f"files/{digest[:16]}-"
 
 
+def file_mark(name: str) -> tuple[str, str, int]:
+    """Return what stays of a stored file's member if its name is given another encoding."""
+    return name[:23], "".join(re.findall(r"\.[0-9A-Za-z]+\Z", name)), name.count("/")
+
+
 def is_page(name: str) -> bool:
     return name == INDEX or bool(re.fullmatch(r"pages/[a-z0-9-]{1,60}\.(html|xlsx)", name))
 
@@ -76,7 +81,7 @@ def excess_of_members(sizes: list[tuple[str, int]], packed: int) -> str:
     if len(sizes) > MOST_MEMBERS:
         return f"it has more than {MOST_MEMBERS:,} members"
     for name, size in sizes:
-        if size > (limit := LARGEST_FILE if name.startswith("files/") else LARGEST_TEXT):
+        if size > (limit := LARGEST_FILE if re.search(r"(\A|[/\\])files[/\\]", name) else LARGEST_TEXT):
             return f"{name} is larger than {limit // 2**20:,} MB"
     total = sum(size for _, size in sizes)
     if total > LARGEST_TOTAL:

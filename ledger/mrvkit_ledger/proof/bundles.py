@@ -26,11 +26,12 @@ from mrvkit_ledger.omissions import UNSTATED
 from mrvkit_ledger.proof import bundle_format as form
 from mrvkit_ledger.proof.archive import Archive, open_zip
 from mrvkit_ledger.proof.checkpoints import Checkpoint, OnEntry, OnHash, make_checkpoint
-from mrvkit_ledger.proof.contents import omissions_of, privacy_warnings
+from mrvkit_ledger.proof.contents import omissions_of, with_needed
 from mrvkit_ledger.proof.merkle import Tree, consistency_proof, extends
 from mrvkit_ledger.proof.notes import Note
+from mrvkit_ledger.proof.privacy import privacy_warnings
 from mrvkit_ledger.replaying import Replay, Replayer, replay_all
-from mrvkit_ledger.state.entry_states import States
+from mrvkit_ledger.state.entry_states import EntryState, States
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["BundleCheck", "BundleLedger", "Bundled", "entries_of", "verify_bundle", "write_bundle"]
@@ -49,6 +50,7 @@ class BundleCheck:
     pages: int = 0
     notices: tuple[Notice, ...] = ()  # the warnings, as data
     next_step: NextStep | None = None  # what would mend the fault
+    entry_states: dict[int, EntryState] = attrs.Factory(dict)  # `states`, as data
 
     @property
     def intact(self) -> bool:
@@ -146,6 +148,8 @@ def verify_bundle(
     except Altered as error:
         return BundleCheck(fault=error.fault if isinstance(error, _Fails) else str(error), next_step=error.next_step)
     bundle, notices = ledger._bundle, [item.notice for item in ledger.omissions.left_out]
+    of_note, stated = states.of_note(), ledger.omissions.notices
+    notices += (each.under(f"entry {number}, the sender says") for number, own in stated.items() for each in own)
     if bundle.digests[form.CHECKER] != hashlib.sha256(form.checker_source()).hexdigest():
         message = f"its {form.CHECKER} differs from the one in your mrvkit: read it before you run it"
         notices.append(Notice.of("checker-differs", message))
@@ -157,7 +161,8 @@ def verify_bundle(
         replays=tuple(replays),
         warnings=tuple(notice.text for notice in notices),
         notices=tuple(notices),
-        states=states.in_brief(),
+        states={number: state.brief for number, state in of_note.items()},
+        entry_states=of_note,
         pages=len(bundle.pages),
     )
 
@@ -199,11 +204,13 @@ def write_bundle(
 ) -> Bundled:
     """Writes a new file, with proofs that its ledger extends each checkpoint `since`.
 
-    The entries' proofs lead to `checkpoint` if that covers them all. If it does not, it counts as one of `since`.
+    The entries that trust or revoke a key are always included. The entries' proofs lead to `checkpoint` if that covers
+    them all. If it does not, it counts as one of `since`.
     """
     chosen = sorted(set(numbers))
     if not chosen:
         raise LedgerError("a bundle needs at least one entry. Fix: choose some.").advising(SEE_LOG)
+    chosen, added = with_needed(ledger, chosen)
     for number in chosen:
         if excess := form.excess_of_entry(ledger.entry(number)):
             raise _too_large(excess)
@@ -218,6 +225,7 @@ def write_bundle(
     file = Path(path).open("x+b")  # noqa: SIM115
     try:
         with file, Excerpt(ledger.path, map(ledger.entry, chosen), ledger.file, omissions, proved.head.size) as excerpt:
+            excerpt.registry = ledger.registry
             with zipfile.ZipFile(file, "w") as archive:
                 files = _fill(_Members(archive), excerpt, proved, key, pages)
                 archive.comment = bytes(form.SEAL_SIZE)
@@ -228,7 +236,7 @@ def write_bundle(
     except BaseException:
         os.unlink(path)
         raise
-    notices = (*privacy_warnings(ledger, chosen), *(item.notice for item in omissions.left_out))
+    notices = (*added, *privacy_warnings(ledger, chosen), *(item.notice for item in omissions.left_out))
     warnings = tuple(notice.text for notice in notices)
     return Bundled(numbers=tuple(chosen), files=files, checkpoint=proved.head, warnings=warnings, notices=notices)
 
@@ -318,10 +326,10 @@ def _fill(members: _Members, chosen: Excerpt, proved: _Proved, key: SigningKey |
     """Returns how many stored files it wrote. As it has only the chosen entries, it can tell nothing of any other."""
     files: dict[str, FileRef] = {}
     head, proofs, omissions, contents = proved.head, proved.inclusion, chosen.omissions, []
-    states = States(chosen, chosen.entries()).in_brief()
+    states = States(chosen, chosen.entries()).of_note()
     for entry in chosen.entries():
         members.add_bytes(form.entry_member(entry.number), entry.text)
-        state = f" ({states[entry.number]})" if entry.number in states else ""
+        state = f" ({states[entry.number].label})" if entry.number in states else ""
         contents.append(f"{form.entry_member(entry.number)}: {entry.kind}, {canonical(entry.project)}{state}\n")
         contents += (f"    {form.file_member(files.setdefault(file.sha256, file))}\n" for file in entry.files)
     for file in files.values():

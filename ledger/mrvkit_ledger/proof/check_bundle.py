@@ -218,7 +218,35 @@ def signer(entry: dict[str, Any], where: str) -> str:
     return key
 
 
-def lapses(entries: dict[int, dict[str, Any]], left_out: list[dict[str, Any]]) -> dict[int, str]:
+def subjects(entry: dict[str, Any]) -> list[tuple[int, str]]:
+    """The number and the hash of each entry that this one is about. An old finding, answer or closure has no hash."""
+    kind, body, filing = entry["kind"], entry["body"], entry["filing"]
+    always = kind in ("sign-off", "monitoring-plan") or "response" in filing
+    named = [body] if always or (kind in ("finding", "answer", "closure") and "hash" in body) else []
+    named += body.get("restores", []) if kind == "withdrawal" else []
+    named += [item for item in body["items"] if "entry" in item] if kind == "meeting" else []
+    named += [filing["keeps_agreement"]] if "keeps_agreement" in filing else []
+    named += [{"entry": filing["supersedes"], "hash": filing["supersedes_hash"]}] if "supersedes_hash" in filing else []
+    if kind == "disclosure":
+        summary = body["summary"]
+        named += [*summary["figures"], {"entry": summary["ledger_entries"], "hash": summary["ledger_hash"]}]
+    return [(item["entry"], item["hash"]) for item in named]
+
+
+def trust(step: dict[str, Any], key: str, decisions: list[dict[str, Any]]) -> tuple[str, bool]:
+    """What shows who took a closure or a sign-off, and whether it counts. `decisions` are those on keys, in order."""
+    trusted = revoked = needed = False
+    for decision in decisions:
+        body, trusts, earlier = decision["body"], decision["kind"] == "key-trust", decision["number"] < step["number"]
+        needed = needed or earlier
+        if key and (key == body["key"] or (not trusts and key.split("+", 2)[2] == body["key"].split("+", 2)[2])):
+            trusted = trusts if earlier else trusted
+            revoked = revoked or (not earlier and body.get("date", "~") <= step["recorded_at"][:10])
+    signed = "REVOKED key" if revoked else "trusted key" if trusted else "untrusted key"
+    return signed if key else "declared, no key", trusted or not needed
+
+
+def lapses(entries: dict[int, dict[str, Any]], left_out: list[dict[str, Any]], void: list[int]) -> dict[int, str]:
     """Why entries no longer count: by what the bundle's entries say, and what the sender says of those left out."""
     fates = ("superseded", "withdrawn", "replaced")
     ended = {item["about"]: f"{item['fact']} by entry {item['entry']}" for item in left_out if item["fact"] in fates}
@@ -230,6 +258,10 @@ def lapses(entries: dict[int, dict[str, Any]], left_out: list[dict[str, Any]]) -
             ended[filing["supersedes"]] = (
                 f"{'withdrawn' if entry['kind'] == 'withdrawal' else 'superseded'} by entry {n}"
             )
+        for plan in [item["entry"] for item in body.get("restores", [])] if entry["kind"] == "withdrawal" else []:
+            fate, _, by = ended.get(plan, "").partition(" by entry ")
+            if fate == "replaced" and int(by) < n:
+                del ended[plan]
         if entry["kind"] == "finding" and body.get("kind") != "forward":
             findings.append((n, body.get("entry")))
         if entry["kind"] in ("calculation", "external-figure") and body["project"]["stage"] == "planned":
@@ -246,7 +278,7 @@ def lapses(entries: dict[int, dict[str, Any]], left_out: list[dict[str, Any]]) -
                 ended[n] = f"taken away by finding {min(later)}"
             elif figure in ended:
                 ended[n] = f"void, as entry {figure} was {ended[figure]}"
-    return ended
+    return {**ended, **dict.fromkeys(void, "void, as no trusted key signed it")}
 
 
 def check_extends(kept: str, size: int, root: bytes, manifest: dict[str, Any], trusted_key: str | None) -> str:
@@ -254,9 +286,12 @@ def check_extends(kept: str, size: int, root: bytes, manifest: dict[str, Any], t
     require(len(lines) > 2 and re.fullmatch("[0-9]+", lines[1]), "the file after --checkpoint is not a checkpoint")
     old, old_root = int(lines[1]), base64.b64decode(lines[2])
     if trusted_key:
-        own = [line for line in lines[3:] if line.startswith(f"\u2014 {trusted_key.split('+')[0]} ")]
+        name, key_id, _ = trusted_key.split("+", 2)
+        named = [line for line in lines[3:] if line.startswith(f"\u2014 {name} ")]
+        own = [line for line in named if base64.b64decode(line.rpartition(" ")[2])[:4].hex() == key_id]
         require(own, "the checkpoint is not signed by the key that you gave")
-        note_text("\n".join([*lines[: lines.index("")], "", own[0], ""]).encode(), trusted_key)
+        for line in own:
+            note_text("\n".join([*lines[: lines.index("")], "", line, ""]).encode(), trusted_key)
     require(0 < old <= size, "the bundle is older than the checkpoint, or the ledger was truncated")
     given = {item["size"]: item["proof"] for item in manifest.get("consistency", [])}
     included = {item["number"]: item["proof"] for item in manifest["entries"]}
@@ -281,7 +316,9 @@ def digest_of(file: Any, size: int) -> str:
 def open_zip(path: str) -> zipfile.ZipFile:
     archive, packed = zipfile.ZipFile(path), os.path.getsize(path)
     infos = archive.infolist()
-    small = all(info.file_size <= (2**34 if info.filename.startswith("files/") else 2**27) for info in infos)
+    small = all(
+        info.file_size <= (2**34 if re.search(r"(^|[/\\])files[/\\]", info.filename) else 2**27) for info in infos
+    )
     small = small and sum(info.file_size for info in infos) <= min(2**36, 2**27 + 250 * packed)
     require(small and len(infos) <= 100_000 and all(i.compress_type in (0, 8) for i in infos), "it is past the limits")
     with open(path, "rb") as file:  # the comment, unless the zip was packed again, is the hash of all before it
@@ -292,12 +329,29 @@ def open_zip(path: str) -> zipfile.ZipFile:
     return archive
 
 
+def members_of(archive: zipfile.ZipFile) -> list[tuple[str, zipfile.ZipInfo]]:
+    """The members by name, without the folders and the litter that a program adds when it zips the files again."""
+    litter = r"(\A|/)(\.DS_Store|Thumbs\.db)\Z|\A__MACOSX/([^/]+/)*\._[^/]*\Z"
+    named = [(info.orig_filename.replace("\\", "/"), info) for info in archive.infolist()]
+    named = [(name, i) for name, i in named if not (re.search(litter, name) or (name[-1:] == "/" and not i.file_size))]
+    top = min([name[:-13] for name, _ in named if f"/{name}".endswith("/manifest.note")], key=len, default="")
+    within = all(name.startswith(top) for name, _ in named) and not re.search(r"\A/|:|(\A|/)\.\./", top)
+    return [(name[len(top) :] if within else name, info) for name, info in named]
+
+
+def file_mark(name: str) -> tuple[str, str, int]:
+    """What stays of a stored file's name if a zip program writes its letters in another way."""
+    return name[:23], "".join(re.findall(r"\.[0-9A-Za-z]+\Z", name)), name.count("/")
+
+
 def check(path: str, trusted_key: str | None = None, kept: str | None = None) -> list[str]:
     """What holds, as lines to print. Raises if anything does not."""
     archive = open_zip(path)
+    packed = members_of(archive)
+    infos = dict(packed)
 
     def read(name: str) -> bytes:
-        return archive.open(name).read(2**27)
+        return archive.open(infos[name]).read(2**27)
 
     manifest = canonical_json(read("manifest.json"), "manifest.json")
     members, key = manifest["members"], manifest["public_key"]
@@ -305,16 +359,19 @@ def check(path: str, trusted_key: str | None = None, kept: str | None = None) ->
     require(trusted_key in (None, key), "it is not signed by the key that you gave")
     vouched = f"mrvkit bundle\n{sha256(read('manifest.json')).hex()}\n"
     require(note_text(read("manifest.note"), key) == vouched, "manifest.json was altered")
+    respelt = {file_mark(name): name for name in members if name.startswith("files/") and not name.isascii()}
+    packed = [(respelt.get(file_mark(name), name), info) for name, info in packed]
+    infos.update(packed)
     listed = sorted([*members, "manifest.json", "manifest.note"])
-    require(sorted(info.orig_filename for info in archive.infolist()) == listed, "a member was added or removed")
+    require(sorted(name for name, _ in packed) == listed, "a member was added or removed")
     for name, digest in members.items():
-        require(digest_of(archive.open(name), 2**34) == digest, f"{name} was altered")
+        require(digest_of(archive.open(infos[name]), 2**34) == digest, f"{name} was altered")
     origin, size, root = note_text(read("checkpoint.note"), key).split("\n")[:3]
     stored = [name for name in members if re.fullmatch(r"files/[^/\\:]+", name)]
     files = {members[name]: name for name in stored}
     pages = [name for name in members if re.fullmatch(r"index\.html|pages/[a-z0-9-]{1,60}\.(html|xlsx)", name)]
     used = {"README.txt", "check_bundle.py", "checkpoint.note", *(pages if manifest["format"] > 1 else [])}
-    entries, claims = {}, {}
+    entries, claims, keys = {}, {}, {}
     for item in manifest["entries"]:
         n, name = item["number"], f"entries/{item['number']}.json"
         proved = root_from(sha256(read(name)), n - 1, int(size), [bytes.fromhex(node) for node in item["proof"]])
@@ -324,14 +381,14 @@ def check(path: str, trusted_key: str | None = None, kept: str | None = None) ->
         before = members.get(f"entries/{n - 1}.json", entry["previous"])
         require(entry["previous"] == before, f"{name} does not follow the entry before it")
         for file in entry["files"]:
-            require(archive.getinfo(files[file["sha256"]]).file_size == file["size"], f"a file of {name} differs")
+            require(infos[files[file["sha256"]]].file_size == file["size"], f"a file of {name} differs")
         used.update([name], (files[file["sha256"]] for file in entry["files"]))
-        if "response" in entry["filing"]:
-            about = entry["body"]["hash"]
-            same = members.get(f"entries/{entry['body']['entry']}.json", about) == about
-            require(same, f"{name} answers another entry than the one in this bundle")
-        signed_with = signer(entry, name)
-        claims[n] = f"Entry {n}, {entry['kind']}, {entry['project']}" + (
+        for about, digest in subjects(entry):
+            require(type(about) is int and 0 < about < n, f"{name} is about an entry that does not come before it")
+            same = members.get(f"entries/{about}.json", digest) == digest
+            require(same, f"{name} was made for another entry {about} than the one in this bundle")
+        signed_with = keys[n] = signer(entry, name)
+        claims[n] = f"Entry {n}, {entry['kind']}, {entry['project'] or 'no project'}" + (
             f", signed with {signed_with}" if signed_with else ""
         )
         if entry["kind"] == "calculation":
@@ -339,14 +396,25 @@ def check(path: str, trusted_key: str | None = None, kept: str | None = None) ->
             del entry["body"]["graph"]
         elif entry["kind"] in ("finding", "answer", "closure", "sign-off"):
             claims[n] += f": on entry {entry['body'].get('entry')}. {entry['body'].get('text', '')}".rstrip()
+        elif entry["kind"] in ("key-trust", "key-revocation"):
+            claims[n] += f": {entry['body']['key']} {entry['body'].get('date', '')}".rstrip()
         entries[n] = entry
     require(claims and used == set(members), "a member belongs to no entry")
-    left_out = (manifest.get("omissions") or {}).get("left_out", [])
-    ended = lapses(dict(sorted(entries.items())), left_out)
+    entries, omissions, void = dict(sorted(entries.items())), manifest.get("omissions") or {}, []
+    decisions = [entry for entry in entries.values() if entry["kind"] in ("key-trust", "key-revocation")]
+    for n, entry in entries.items():
+        if entry["kind"] in ("closure", "sign-off"):
+            words, counts = trust(entry, keys[n], decisions)
+            claims[n] = claims[n].replace(entry["kind"], f"{entry['kind']} ({words})", 1)
+            void += [] if counts else [n]
+    left_out = omissions.get("left_out", [])
+    ended = lapses(entries, left_out, void)
     lines = [(f"NO LONGER COUNTS ({ended[n]}): " if n in ended else "") + claim for n, claim in claims.items()]
     lines += [
         "Left out, the sender says: entry {entry} ({fact}, for entry {about})".format(**item) for item in left_out
     ]
+    for n, notices in omissions.get("notices", {}).items():
+        lines += [f"On entry {n}, the sender says: {notice['message']}" for notice in notices]
     extension = [] if kept is None else [check_extends(kept, int(size), base64.b64decode(root), manifest, trusted_key)]
     lines += [f"All holds. The ledger {origin} had {size} entries, and the root {root}", *extension]
     if pages:
@@ -358,8 +426,8 @@ def check(path: str, trusted_key: str | None = None, kept: str | None = None) ->
 
 def text_in(path: str) -> str:
     """For a bundle, that of its checkpoint."""
-    is_bundle = zipfile.is_zipfile(path) and "checkpoint.note" in zipfile.ZipFile(path).namelist()
-    with zipfile.ZipFile(path).open("checkpoint.note") if is_bundle else open(path, "rb") as file:
+    inner = dict(members_of(zipfile.ZipFile(path))).get("checkpoint.note") if zipfile.is_zipfile(path) else None
+    with zipfile.ZipFile(path).open(inner) if inner else open(path, "rb") as file:
         data = file.read(2**17)
     return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace").strip()
 

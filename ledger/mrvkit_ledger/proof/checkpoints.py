@@ -14,7 +14,7 @@ from mrvkit import InputError, Problem
 from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry
 from mrvkit_ledger.errors import Altered, LedgerError
-from mrvkit_ledger.integrity import Integrity, verify
+from mrvkit_ledger.integrity import EMPTY, Integrity, verify
 from mrvkit_ledger.keys import PublicKey, SigningKey, read_small_text
 from mrvkit_ledger.proof.merkle import Tree
 from mrvkit_ledger.proof.notes import Note
@@ -77,7 +77,7 @@ class _Pass:
             raise LedgerError(f"{ledger.path}: this is a bundle, and not a whole ledger. Fix: use `verify_bundle`.")
         integrity = verify(ledger, on_entry, on_hash=self._add, workers=workers)
         size = max((checkpoint.size for checkpoint in self._earlier), default=0)
-        if integrity.intact and integrity.entries < size:
+        if (integrity.intact or integrity.fault == EMPTY) and integrity.entries < size:
             fault = f"it was truncated: the checkpoint covers {size:,} entries, and it has {integrity.entries:,}"
             return attrs.evolve(integrity, fault=fault)
         return integrity
@@ -122,11 +122,10 @@ def make_checkpoint(
 ) -> Checkpoint:
     """Raises Altered unless the ledger verifies, and extends the checkpoints `after`: a signature vouches for that."""
     survey = _Pass([after] if isinstance(after, Checkpoint) else after or (), on_hash)
+    if not (after or ledger.omissions or len(ledger)):
+        refusal = LedgerError(f"{ledger.path}: the ledger has no entries yet. Fix: record a calculation first.")
+        raise refusal.advising(NextStep(Action.CALCULATE))
     if fault := survey.over(ledger, on_entry, workers).fault:
         raise Altered(f"{ledger.path} is NOT intact: {fault.rstrip('.')}. Nothing was written.")
-    if not survey.tree.size:
-        raise LedgerError(f"{ledger.path}: the ledger has no entries yet. Fix: record a calculation first.").advising(
-            NextStep(Action.CALCULATE)
-        )
     origin = key.name if key else f"mrvkit/{ledger.entry(1).hash[:16]}"
     return Checkpoint.of(origin, survey.tree.size, survey.tree.head()[0], key)

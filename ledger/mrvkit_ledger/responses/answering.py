@@ -13,17 +13,23 @@ from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.procedure import verification
 from mrvkit_ledger.procedure.steps import Actor
 from mrvkit_ledger.proof.bundles import BundleLedger
-from mrvkit_ledger.responses.importing import admit_statement, check_binding, recorded_as
+from mrvkit_ledger.responses.importing import admit_statement, check_binding, recorded_steps
 from mrvkit_ledger.responses.response_file import MOST_EVIDENCE, Response, Statement
 from mrvkit_ledger.state import kinds
-from mrvkit_ledger.state.history import standing_figure
+from mrvkit_ledger.state.history import keeping_histories, standing_figure
 
 
 def show_with(bundle: BundleLedger, response: Response) -> None:
     """Makes the open bundle read as if the response had been imported. The zip is not changed."""
+    with keeping_histories(bundle):
+        _add_steps(bundle, response)
+
+
+def _add_steps(bundle: BundleLedger, response: Response) -> None:
     number = max([bundle.size, *bundle.pending, *(item.entry for item in bundle.omissions.left_out)])
+    recorded = recorded_steps(bundle, response)
     for place, step in enumerate(response.steps, 1):
-        if recorded_as(bundle, step):
+        if step.id in recorded:
             continue
         try:
             check_binding(bundle, step)
@@ -76,7 +82,7 @@ def add_step(
     for place, earlier in enumerate(response.steps, 1):
         if attrs.evolve(earlier, made=statement.made, signature=None) == statement and step.kind == kinds.FINDING:
             raise AgainstProcedure(f"step {place} of the response is this same finding", verification.RULE, "leave it")
-    warnings = list(notices_in(admit_statement(bundle, statement)))
+    warnings = list(notices_in(admit_statement(bundle, statement, str(actor.key.public) if actor.key else "")))
     if step.kind == kinds.SIGN_OFF and verification.plan_is_unseen(*standing_figure(bundle, number, verification.RULE)):
         message = "the bundle does not show the monitoring plan; the import is refused if none was agreed"
         warnings.append(Notice.of("plan-not-in-bundle", message))

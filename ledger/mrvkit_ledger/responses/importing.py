@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from mrvkit import InputError, Refused, Registry
-from mrvkit_ledger.actions import CHOOSE_LEDGER
+from mrvkit_ledger.actions import CHOOSE_LEDGER, Action, NextStep
 from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.errors import AgainstProcedure
 from mrvkit_ledger.keys import PublicKey
@@ -22,7 +22,7 @@ from mrvkit_ledger.proof.merkle import Tree
 from mrvkit_ledger.responses.response_file import Response, Statement, id_of
 from mrvkit_ledger.signatures import append_signed, statement_in
 from mrvkit_ledger.state import kinds, lookup
-from mrvkit_ledger.state.history import History
+from mrvkit_ledger.state.history import History, keeping_histories
 from mrvkit_ledger.store import Ledger, current_user
 
 _NEW_BUNDLE = "send the verifier a new bundle, and ask for a new response file"
@@ -59,15 +59,17 @@ def import_response(
         )
     _check_ledger(ledger, response)
     # A replay can be long, so it runs before the ledger is locked.
+    recorded = recorded_steps(ledger, response)
     for place, step in enumerate(response.steps, 1):
         with naming_step(place, step):
             check_binding(ledger, step)
-            if step.kind == kinds.SIGN_OFF and not recorded_as(ledger, step):
-                _check_gate(ledger, step, registry)
+            if step.kind == kinds.SIGN_OFF and step.id not in recorded:
+                _check_gate(ledger, step, registry := registry or Registry.installed())
     entries, known = [], []
-    with suppress(_Rehearsed), ledger.writing():
+    with suppress(_Rehearsed), ledger.writing(), keeping_histories(ledger):
+        recorded = recorded_steps(ledger, response)
         for place, step in enumerate(response.steps, 1):
-            if number := recorded_as(ledger, step):
+            if number := recorded.get(step.id):
                 known.append(number)
                 continue
             with naming_step(place, step):
@@ -84,16 +86,19 @@ def naming_step(place: int, step: Statement) -> Iterator[None]:
     try:
         yield
     except AgainstProcedure as error:
-        raise error.within(name) from None
+        refusal = error.within(name)
+        if error.next_step == NextStep(Action.SIGN_WITH_KEY):  # which only the verifier can do
+            refusal = AgainstProcedure(refusal.cause, error.rule, "ask the verifier for a response that is signed")
+        raise refusal from None
     except InputError as error:
         raise Refused(f"{name}: {error.problems[0].cause}. Fix: {_NEW_BUNDLE}.") from None
 
 
-def recorded_as(ledger: Ledger, step: Statement) -> int | None:
-    """Return the entry that was made of this step."""
-    imported = (entry for entry in lookup.entries_of(ledger, step.project, step.kind) if "response" in entry.filing)
-    wanted = step.id
-    return next((entry.number for entry in imported if id_of(statement_in(entry)) == wanted), None)
+def recorded_steps(ledger: Ledger, response: Response) -> dict[str, int]:
+    """Return the entry that was made of each step that has been imported for these projects, by the step's id."""
+    wanted = {(key_of(step.project), step.kind) for step in response.steps}
+    entries = (entry for project, kind in wanted for entry in lookup.entries_of(ledger, project, kind))
+    return {id_of(statement_in(entry)): entry.number for entry in entries if "response" in entry.filing}
 
 
 def check_binding(ledger: Ledger, step: Statement) -> None:
@@ -103,8 +108,8 @@ def check_binding(ledger: Ledger, step: Statement) -> None:
         raise _of_another_ledger(ledger, f"it has no entry {number} with the hash that the verifier saw")
 
 
-def admit_statement(ledger: Ledger, step: Statement) -> dict[str, Any]:
-    """Return the filing for its entry.
+def admit_statement(ledger: Ledger, step: Statement, key: str = "") -> dict[str, Any]:
+    """Return the filing for its entry. `key` is the public key that is about to sign it.
 
     Raises if the rules refuse it, or if it answers a state of things that has passed.
     """
@@ -112,16 +117,16 @@ def admit_statement(ledger: Ledger, step: Statement) -> dict[str, Any]:
     subject = ledger.entry(body["entry"])
     history = History.of(ledger, subject.project)
     finding = history.findings.get(subject.number)
-    for figure in history.figures.values():
-        concerned = history.concerns(finding, figure) if finding else figure.entry == subject.number
-        if concerned and figure.ended_by and figure.entry <= seen < figure.ended_by:
+    own = [history.figures[subject.number]] if subject.number in history.figures else []
+    for figure in [each for each in history.figures_of(finding) if history.concerns(finding, each)] if finding else own:
+        if figure.ended_by and figure.entry <= seen < figure.ended_by:
             cause = f"entry {figure.entry} was {figure.fate} by entry {figure.ended_by} after the bundle was made"
             raise AgainstProcedure(cause, verification.RULE, _NEW_BUNDLE)
-    filing = verification.admit_step(ledger, step.kind, subject.number, Actor(step.by))
-    for found in history.findings.values() if step.kind == kinds.SIGN_OFF else ():
-        if found.on == subject.number and found.blocks and found.entry > seen:
-            cause = f"finding {found.entry} was raised after the bundle was made, so the verifier has not seen it"
-            raise AgainstProcedure(cause, verification.RULE, _NEW_BUNDLE)
+    signed_with = key or (signer.key if (signer := step.signer).valid else "")
+    filing = verification.admit_step(ledger, step.kind, subject.number, Actor(step.by), signed_with=signed_with)
+    if step.kind == kinds.SIGN_OFF and (found := history.first_finding_after(subject.number, seen)):
+        cause = f"finding {found.entry} was raised after the bundle was made, so the verifier has not seen it"
+        raise AgainstProcedure(cause, verification.RULE, _NEW_BUNDLE)
     if step.kind == kinds.FINDING:
         finding_body(subject, body["text"], body["kind"], body.get("at", ""))  # refuses a place that is not there
     return filing | step.filing

@@ -12,13 +12,15 @@ from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.omissions import FATES
 from mrvkit_ledger.schema import PROJECT_KEY, STAGE, SUPERSEDES
-from mrvkit_ledger.signatures import Signer, signer_of
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.history import History
+from mrvkit_ledger.state.trust import TrustedKeys, Verifier
 from mrvkit_ledger.store import Ledger
 
 _PROJECTS_WITH_LAPSES = f"""SELECT {PROJECT_KEY} FROM entries WHERE {SUPERSEDES} IS NOT NULL
 UNION SELECT {PROJECT_KEY} FROM entries WHERE kind = '{kinds.FINDING}'
+UNION SELECT {PROJECT_KEY} FROM entries WHERE kind = '{kinds.SIGN_OFF}'
+AND number > (SELECT min(number) FROM entries WHERE kind IN {kinds.ON_KEYS!r})
 UNION SELECT {PROJECT_KEY} FROM entries INDEXED BY entries_by_project_key WHERE {STAGE} = 'planned'
 GROUP BY {PROJECT_KEY} HAVING count(*) > 1"""
 
@@ -41,6 +43,7 @@ class State(StrEnum):
     REPLACED = "replaced"
     TAKEN_AWAY = "taken-away"  # a sign-off, by a later finding
     VOID = "void"  # a sign-off whose figure no longer counts
+    WITHOUT_TRUST = "without-trust"  # a closure or a sign-off that needed a trusted key, and has none
 
 
 _ENDED = (State.SUPERSEDED, State.WITHDRAWN, State.REPLACED)
@@ -55,11 +58,11 @@ class EntryState(NamedTuple):
     state: State
     by: int | None = None
     cause: EntryState | None = None
-    verifier: Signer | None = None
+    verifier: Verifier | None = None
 
     @property
     def counts(self) -> bool:
-        return self.state not in (*_ENDED, State.TAKEN_AWAY, State.VOID)
+        return self.state not in (*_ENDED, State.TAKEN_AWAY, State.VOID, State.WITHOUT_TRUST)
 
     @property
     def verified(self) -> bool:
@@ -77,7 +80,13 @@ class EntryState(NamedTuple):
             State.SIGN_OFF_LOST: f"sign-off {cause}",
             State.TAKEN_AWAY: f"taken away by finding {self.by}",
             State.VOID: f"void, as entry {self.by} was {cause}",
+            State.WITHOUT_TRUST: "void, as no trusted key signed it",
         }.get(self.state, "")
+
+    @property
+    def label(self) -> str:
+        """The words of `brief`, and what shows who the verifier was."""
+        return f"{self.brief}: {self.verifier.trust.brief}" if self.verifier else self.brief
 
     @property
     def phrase(self) -> str:
@@ -101,8 +110,8 @@ class EntryState(NamedTuple):
             return f"{self.phrase.capitalize()}. This figure no longer counts."
         if self.state in (State.PLANNED, State.AGREED):
             return f"A plan, which is not verified; {self.phrase}."
-        if self.state is State.VERIFIED:
-            return f"Verified by {self.verifier}, in entry {self.by}."
+        if self.verifier:
+            return f"Verified by {self.verifier}, in entry {self.by}. It was signed off {self.verifier.trust.how}."
         if self.cause:
             return f"Not verified. The sign-off of entry {self.by} was {self.cause.brief}."
         if self.state is State.SIGN_OFF_UNSEEN:
@@ -111,8 +120,10 @@ class EntryState(NamedTuple):
         return "Not verified."
 
 
-def state_in(history: History, number: int, verifier: Signer | None = None) -> EntryState:
-    """Return the state of one of a project's entries. `verifier` is who signed it off, if the caller has read that."""
+def state_in(history: History, number: int) -> EntryState:
+    """Return the state of one of a project's entries."""
+    if number in history.without_trust:
+        return EntryState(State.WITHOUT_TRUST)
     if number in history.sign_offs:
         if finding := history.taken_away_by(number):
             return EntryState(State.TAKEN_AWAY, finding.entry)
@@ -125,11 +136,10 @@ def state_in(history: History, number: int, verifier: Signer | None = None) -> E
         return EntryState(State(history.findings[number].state), history.findings[number].closure)
     if not (figure := history.figures.get(number)):
         return EntryState(State.RECORDED)
-    if figure.verified:
-        return EntryState(State.VERIFIED, figure.sign_off, verifier=verifier)
+    if figure.sign_off:
+        return EntryState(State.VERIFIED, figure.sign_off, verifier=history.verifiers[figure.sign_off])
     if figure.stage == "planned":
-        agreed = [agreement for agreement, plan in history.agreements.items() if plan == number]
-        return EntryState(State.AGREED, agreed[-1]) if agreed else EntryState(State.PLANNED)
+        return EntryState(State.AGREED, figure.agreement) if figure.agreement else EntryState(State.PLANNED)
     if lost := history.lost_sign_off(figure):
         return EntryState(State.SIGN_OFF_LOST, lost, state_in(history, lost))
     unseen = history.omissions.about(number, kinds.SIGN_OFF) if history.omissions else ()
@@ -140,7 +150,7 @@ class States:
     """Works out the states of entries of any project. Add the entries in their order."""
 
     def __init__(self, ledger: Ledger, entries: Iterable[Entry] = ()) -> None:
-        self._omissions = ledger.omissions
+        self._omissions, self._keys = ledger.omissions, TrustedKeys.of(ledger)
         self.histories: dict[str, History] = {}
         left_out = ledger.omissions.left_out if ledger.omissions else ()
         # The entry that supersedes or withdraws each one, also where that belongs to no project.
@@ -153,34 +163,37 @@ class States:
             fate = State.WITHDRAWN if entry.kind == kinds.WITHDRAWAL else State.SUPERSEDED
             self.ended[earlier] = EntryState(fate, entry.number)
         if entry.kind in kinds.OF_A_PROJECT:
+            if (key := key_of(entry.project)) not in self.histories:
+                self.histories[key] = History(omissions=self._omissions, keys=self._keys)
             with suppress(Altered):  # a step that makes no sense is still listed
-                self.histories.setdefault(key_of(entry.project), History(omissions=self._omissions)).apply(entry)
+                self.histories[key].apply(entry)
 
     def all(self) -> dict[int, EntryState]:
         """Return the state of each entry that has one other than RECORDED."""
         found = dict(self.ended)
         for history in self.histories.values():
-            for number in (*history.figures, *history.findings, *history.sign_offs, *history.ended):
+            for number in (*history.figures, *history.findings, *history.verifiers, *history.ended):
                 state = state_in(history, number)
                 if state.state is not State.RECORDED and (number not in found or not state.counts):
                     found[number] = state
         return found
 
-    def in_brief(self) -> dict[int, str]:
-        """Return a few words for each entry that something has happened to."""
-        return {number: words for number, state in self.all().items() if (words := state.brief)}
+    def of_note(self) -> dict[int, EntryState]:
+        """Return the state of each entry that something has happened to."""
+        return {number: state for number, state in self.all().items() if state.brief}
 
 
 def state_of(ledger: Ledger, entry: Entry) -> EntryState:
     """Return one entry's state, reading only the entries that bear on it."""
-    states = States(ledger)
+    found: dict[int, EntryState] = {}
     with suppress(Altered):  # damage elsewhere is for `verify` to report
+        bearing: Iterable[Entry] = ()
         if later := lookup.successor_of(ledger, entry.number):
-            states.add(ledger.entry(later))
-        elif entry.kind in (*kinds.FIGURES, kinds.SIGN_OFF, kinds.FINDING):
-            states = States(ledger, lookup.entries_of(ledger, entry.project, *kinds.OF_A_PROJECT))
-    state = states.all().get(entry.number, EntryState(State.RECORDED))
-    return state._replace(verifier=signer_of(ledger.entry(state.by))) if state.verified and state.by else state
+            bearing = [ledger.entry(later)]
+        elif entry.kind in (*kinds.FIGURES, kinds.SIGN_OFF, kinds.FINDING, kinds.CLOSURE):
+            bearing = lookup.entries_of(ledger, entry.project, *kinds.OF_A_PROJECT)
+        found = States(ledger, bearing).all()
+    return found.get(entry.number, EntryState(State.RECORDED))
 
 
 def lapsed_in(ledger: Ledger) -> dict[int, EntryState]:

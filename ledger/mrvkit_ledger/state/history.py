@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Container, Iterable
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
 import attrs
 
@@ -15,11 +18,14 @@ from mrvkit.quantities.numbers import add_exactly, exact_text
 from mrvkit_ledger.actions import SEE_LOG, Action, NextStep
 from mrvkit_ledger.entry import Entry, reading, wrong_kind
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
+from mrvkit_ledger.names import key_of
 from mrvkit_ledger.omissions import FATES, Omissions
 from mrvkit_ledger.signatures import last_seen
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.lookup import entries_of
-from mrvkit_ledger.state.recorded_figures import FORWARD, Figure, Finding, overlap
+from mrvkit_ledger.state.recorded_figures import FORWARD, Agreement, Figure, Finding, agreement_for, overlap
+from mrvkit_ledger.state.subjects import check_subjects
+from mrvkit_ledger.state.trust import TrustedKeys, Verifier
 from mrvkit_ledger.store import Ledger
 
 _MOST_SUGGESTED_FROM = 2000
@@ -74,18 +80,35 @@ class History:
     confidential: bool = False
     fund: str = ""
     figures: dict[int, Figure] = attrs.Factory(dict)
-    agreements: dict[int, int] = attrs.Factory(dict)  # each monitoring plan, and the planned figure that it rests on
+    monitoring_plans: dict[int, Agreement] = attrs.Factory(dict)
     changes: list[Change] = attrs.Factory(list)
     findings: dict[int, Finding] = attrs.Factory(dict)
+    answers: dict[int, list[int]] = attrs.Factory(dict)  # by finding
     attachment: int | None = None
     ended: dict[int, tuple[int, str]] = attrs.Factory(dict)  # the entry that ends each one, and which of FATES it is
+    restored: dict[int, int] = attrs.Factory(dict)  # each plan that counts again, and the withdrawal that made it so
     sign_offs: dict[int, tuple[int, int]] = attrs.Factory(dict)  # each one's figure, and the last entry its maker saw
+    verifiers: dict[int, Verifier] = attrs.Factory(dict)  # of each closure and sign-off
+    without_trust: set[int] = attrs.Factory(set)  # those of them that needed a trusted key, and have none
     omissions: Omissions | None = None
+    keys: TrustedKeys = attrs.Factory(TrustedKeys)
     _plans: list[Figure] = attrs.Factory(list)  # those that stand, which never overlap, in order of time
+    # The rest are indexes, so that a project with many periods is no slower for each of them.
+    _hashes: dict[int, str] = attrs.Factory(dict)
+    _last_sign_off: dict[int, int] = attrs.Factory(dict)  # by figure
+    _findings_on: dict[int, list[Finding]] = attrs.Factory(dict)
+    _far_reaching: dict[int, Finding] = attrs.Factory(dict)  # those that may bear on a figure other than their own
+    _with_share: list[Figure] = attrs.Factory(list)
 
     @classmethod
     def of(cls, ledger: Ledger, project: str) -> History:
-        history = cls(omissions=ledger.omissions)
+        if (kept := _KEPT.get()) and kept.ledger is ledger:
+            return kept.history_of(project)
+        return cls._read(ledger, project)
+
+    @classmethod
+    def _read(cls, ledger: Ledger, project: str) -> History:
+        history = cls(omissions=ledger.omissions, keys=TrustedKeys.of(ledger))
         for entry in entries_of(ledger, project, *kinds.OF_A_PROJECT):
             history.apply(entry)
         if not history.figures:
@@ -99,6 +122,8 @@ class History:
         return history
 
     def apply(self, entry: Entry) -> None:
+        check_subjects(entry, self._hashes.get)
+        self._hashes[entry.number] = entry.hash
         with reading(entry):
             kind, body = entry.kind, entry.body
             if (earlier := entry.filing.get("supersedes")) is not None:
@@ -106,19 +131,26 @@ class History:
             if kind in kinds.FIGURES:
                 self._add(entry)
             elif kind == kinds.AGREEMENT:
-                self.agreements[entry.number] = self._known(body["entry"], self.figures)
+                self.monitoring_plans[entry.number] = Agreement.of(entry)
+                if plan := self.figures.get(self._known(body["entry"], self.figures)):
+                    plan.agreement = entry.number
+            elif kind == kinds.WITHDRAWAL:
+                for each in body.get("restores", ()):
+                    self._restore(each["entry"], entry.number)
             elif kind == kinds.CHANGE:
                 self.changes.append(
                     Change(entry=entry.number, date=date.fromisoformat(body["date"]), text=body["text"])
                 )
             elif kind == kinds.FINDING:
                 self._raise(Finding.of(entry))
-            elif kind in (kinds.ANSWER, kinds.CLOSURE):
+            elif kind == kinds.ANSWER:
                 if finding := self.findings.get(self._known(body["entry"], self.findings)):
-                    if kind == kinds.ANSWER:
-                        finding.answered_by.append(entry.recorded_by)
-                    else:
-                        finding.closure = entry.number
+                    finding.answered_by.append(entry.recorded_by)
+                    self.answers.setdefault(finding.entry, []).append(entry.number)
+            elif kind == kinds.CLOSURE:
+                finding = self.findings.get(self._known(body["entry"], self.findings))
+                if self._is_admitted(entry) and finding:
+                    finding.closure = entry.number
             elif kind == kinds.SIGN_OFF:
                 self._sign_off(entry)
             elif kind == kinds.ATTACHMENT:
@@ -130,21 +162,32 @@ class History:
             raise KeyError(number)
         return number
 
+    def _is_admitted(self, step: Entry) -> bool:
+        verifier = self.verifiers[step.number] = self.keys.verifier_of(step)
+        if not self.keys.admit(step.number, verifier):
+            self.without_trust.add(step.number)
+        return step.number not in self.without_trust
+
     def _raise(self, finding: Finding) -> None:
         self.findings[finding.entry] = finding
-        if (figure := self.figures.get(self._known(finding.on, self.figures))) and finding.blocks:
-            figure.sign_off, figure.accepted = None, {}
+        self._findings_on.setdefault(finding.on, []).append(finding)
+        figure = self.figures.get(self._known(finding.on, self.figures))
+        if figure and finding.blocks:
+            figure.sign_off, figure.accepted, figure.trust = None, {}, None
+        if not (figure and figure.stands and finding.blocks):
+            self._far_reaching[finding.entry] = finding
 
     def _sign_off(self, entry: Entry) -> None:
-        number = self._known(entry.body["entry"], self.figures)
+        number, is_admitted = self._known(entry.body["entry"], self.figures), self._is_admitted(entry)
         self.sign_offs[entry.number] = number, last_seen(entry)
+        self._last_sign_off[number] = entry.number
         if not (figure := self.figures.get(number)):
             self._allow_for_omissions(number)
             return
         accepted = {item["alert"]: item["reason"] for item in entry.body.get("accepted", ())}
         figure.alerts = tuple(dict.fromkeys([*figure.alerts, *accepted]))
-        if not self.taken_away_by(entry.number):
-            figure.sign_off, figure.accepted = entry.number, accepted
+        if is_admitted and not self.taken_away_by(entry.number):
+            figure.sign_off, figure.accepted, figure.trust = entry.number, accepted, self.verifiers[entry.number].trust
 
     def _allow_for_omissions(self, number: int) -> None:
         """What the sender states of an entry counts at once, although it may have happened later."""
@@ -167,13 +210,20 @@ class History:
         project = entry.body["project"]
         self.id, self.name = entry.project, project.get("name", self.name)
         self.confidential = project.get("confidential", self.confidential)
+        if figure.finance_share:
+            self._with_share.append(figure)
         if figure.stage == "planned":
-            first = bisect_left(self._plans, figure.period.start, key=lambda plan: plan.period.end)
-            after = bisect_right(self._plans, figure.period.end, key=lambda plan: plan.period.start)
-            for replaced in self._plans[first:after]:
-                replaced.ended_by, replaced.fate = entry.number, "replaced"
-                self.ended[replaced.entry] = entry.number, "replaced"
-            self._plans[first:after] = [figure]
+            figure.agreement = entry.filing.get("keeps_agreement", {}).get("entry")
+            for replaced in self.plans_in(figure.period):
+                self._end(replaced.entry, entry.number, "replaced")
+            insort(self._plans, figure, key=lambda plan: plan.period.start)
+
+    def _restore(self, number: int, by: int) -> None:
+        plan = self.figures.get(self._known(number, self.figures))
+        if plan and plan.fate == "replaced" and self.ended[number][0] < by and not self.plans_in(plan.period):
+            del self.ended[number]
+            plan.ended_by, plan.fate, self.restored[number] = None, "", by
+            insort(self._plans, plan, key=lambda each: each.period.start)
 
     def _end(self, number: int, by: int, fate: str) -> None:
         self.ended[number] = by, fate
@@ -185,6 +235,36 @@ class History:
             if figure.stage == "planned" and figure.stands:
                 self._plans.remove(figure)
             figure.ended_by, figure.fate = by, fate
+            self._far_reaching |= {found.entry: found for found in self._findings_on.get(number, ())}
+
+    @property
+    def agreements(self) -> dict[int, int]:
+        """Each monitoring plan's entry, and the planned figure that it rests on."""
+        return {number: agreed.plan for number, agreed in self.monitoring_plans.items()}
+
+    def plans_in(self, period: Period) -> list[Figure]:
+        """Return the plans that count and share a day with the period, in order of time."""
+        first = bisect_left(self._plans, period.start, key=lambda plan: plan.period.end)
+        return self._plans[first : bisect_right(self._plans, period.end, key=lambda plan: plan.period.start)]
+
+    def agreement_number(self, figure: Figure) -> int | None:
+        """Return the monitoring plan that was agreed for a plan, or under which a period was monitored."""
+        if figure.stage == "planned" or not figure.replayable:
+            return figure.agreement
+        for item in self.omissions.about(figure.entry, kinds.AGREEMENT) if self.omissions else ():
+            return item.entry
+
+        def is_withdrawn(plan: int) -> bool:
+            by, fate = self.ended.get(plan, (0, ""))
+            return fate == "withdrawn" and by < figure.entry
+
+        earlier = (each for each in self.monitoring_plans.values() if each.entry < figure.entry)
+        found = agreement_for(figure.period, earlier, is_withdrawn)
+        return found.entry if found else None
+
+    def agreement_of(self, figure: Figure) -> Agreement | None:
+        """Return that monitoring plan itself, unless a bundle leaves it out."""
+        return self.monitoring_plans.get(self.agreement_number(figure) or 0)
 
     def standing(self, stage: str) -> list[Figure]:
         return [figure for figure in self.figures.values() if figure.stage == stage and figure.stands]
@@ -193,8 +273,8 @@ class History:
         """Return the lender's fraction of a year's reductions: the figure's own, or else the latest that another
         states.
         """
-        stating = (other for other in reversed(self.figures.values()) if other.stands)
-        return next((each.finance_share[year] for each in (figure, *stating) if year in each.finance_share), None)
+        stating = (other for other in reversed(self._with_share) if other.stands)
+        return next((each.finance_share[year] for each in chain([figure], stating) if year in each.finance_share), None)
 
     def against_plan(self, within: Period | None = None) -> AgainstPlan | None:
         """Set the results against the plans, over the calendar years that both cover. None if there are none.
@@ -212,14 +292,27 @@ class History:
         planned, monitored, day_counts = zip(*both, strict=True) if both else ((), (), ())
         return AgainstPlan(add_exactly(planned), add_exactly(monitored), sum(day_counts)) if both else None
 
+    def findings_near(self, figure: Figure) -> list[Finding]:
+        """Return, in order, the findings on a figure and those on others that could bear on it."""
+        near = self._far_reaching | {found.entry: found for found in self._findings_on.get(figure.entry, ())}
+        return [near[number] for number in sorted(near)]
+
     def open_findings(self, figure: Figure) -> list[Finding]:
         """Return the open findings that stand against a figure, with the forward actions that have come up."""
-        still_open = [found for found in self.findings.values() if not found.closure]
-        return [
-            found
-            for found in still_open
-            if (self.concerns(found, figure) if found.blocks else self.comes_up(found, figure) and not figure.sign_off)
-        ]
+        return [found for found in self.findings_near(figure) if not found.closure and self.holds_up(found, figure)]
+
+    def holds_up(self, finding: Finding, figure: Figure) -> bool:
+        """Return whether a finding, while it is open, stands in the way of this figure's sign-off."""
+        if finding.blocks:
+            return self.concerns(finding, figure)
+        return self.comes_up(finding, figure) and not figure.sign_off
+
+    def figures_of(self, finding: Finding) -> list[Figure]:
+        """Return the figure that a finding was raised on, and the others that it concerns or holds up."""
+        if finding.entry not in self._far_reaching:
+            return [self.figures[finding.on]]
+        figures = self.figures.values()
+        return [each for each in figures if self.concerns(finding, each) or self.holds_up(finding, each)]
 
     def concerns(self, finding: Finding, figure: Figure) -> bool:
         """Return whether it is on this figure, or on one whose place this took: recording again answers no finding."""
@@ -244,15 +337,16 @@ class History:
     def taken_away_by(self, sign_off: int) -> Finding | None:
         """Return the first finding on the figure that the sign-off's maker had not seen."""
         number, seen = self.sign_offs[sign_off]
-        later = (
-            found for found in self.findings.values() if found.on == number and found.blocks and found.entry > seen
-        )
+        return self.first_finding_after(number, seen)
+
+    def first_finding_after(self, figure: int, seen: int) -> Finding | None:
+        """Return the first finding after the entry `seen` that would take a sign-off of this figure away."""
+        later = (found for found in self._findings_on.get(figure, ()) if found.blocks and found.entry > seen)
         return min(later, key=lambda found: found.entry, default=None)
 
     def lost_sign_off(self, figure: Figure) -> int | None:
         """Return the last sign-off of a figure that is no longer verified."""
-        own = [sign_off for sign_off, (number, _) in self.sign_offs.items() if number == figure.entry]
-        return own[-1] if own and not figure.verified else None
+        return None if figure.verified else self._last_sign_off.get(figure.entry)
 
     def awaiting_measurement(self) -> list[Change]:
         measured = self.standing("monitored")
@@ -261,6 +355,36 @@ class History:
             for change in self.changes
             if not any(figure.entry > change.entry and change.precedes(figure) for figure in measured)
         ]
+
+
+class _Kept:
+    """The histories that one job has read. Each is brought up to date with the entries that the job has added."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self._last = ledger, len(ledger)
+        self._histories: dict[str, History] = {}
+
+    def history_of(self, project: str) -> History:
+        for entry in self.ledger.entries(within=range(self._last + 1, 2**63)):
+            self._last = entry.number
+            if entry.kind in kinds.OF_A_PROJECT and (history := self._histories.get(key_of(entry.project))):
+                history.apply(entry)
+        if (key := key_of(project)) not in self._histories:
+            self._histories[key] = History._read(self.ledger, project)
+        return self._histories[key]
+
+
+_KEPT: ContextVar[_Kept | None] = ContextVar("kept", default=None)
+
+
+@contextmanager
+def keeping_histories(ledger: Ledger) -> Iterator[None]:
+    """Read each project only once, in a job that takes many steps. Nobody else may write to the ledger meanwhile."""
+    token = _KEPT.set(_Kept(ledger))
+    try:
+        yield
+    finally:
+        _KEPT.reset(token)
 
 
 def standing_figure(ledger: Ledger, number: int, rule: str) -> tuple[History, Figure]:

@@ -22,3 +22,7 @@ DISMISSAL = "dismissal"
 RULES = "committee-rules"
 MEETING = "meeting"
 DISCLOSURE = "disclosure"
+
+TRUST = "key-trust"
+REVOCATION = "key-revocation"
+ON_KEYS = (TRUST, REVOCATION)

@@ -1,8 +1,8 @@
-"""A figure of reductions, calculated here or taken from another institution, and a finding on one."""
+"""What a project's entries say: a figure of reductions, a monitoring plan, and a finding."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -12,6 +12,7 @@ import attrs
 from mrvkit import Notice, Period
 from mrvkit.compat import notice_from_text
 from mrvkit_ledger.entry import CALCULATION, Entry, notices_in
+from mrvkit_ledger.state.trust import Trust
 
 
 @attrs.define(kw_only=True)
@@ -38,6 +39,8 @@ class Figure:
     fate: str = ""  # superseded, withdrawn or replaced
     sign_off: int | None = None
     notices: tuple[Notice, ...] = ()  # all that were recorded with it: the calculation's own, and the ledger's
+    trust: Trust | None = None  # of its sign-off
+    agreement: int | None = None  # of a plan: the monitoring plan that was agreed for it
 
     @classmethod
     def of(cls, entry: Entry) -> Figure:
@@ -115,6 +118,45 @@ def period_json(period: Period) -> dict[str, Any]:
 
 def overlap(one: Period, other: Period) -> bool:
     return one.start <= other.end and other.start <= one.end
+
+
+@attrs.frozen(kw_only=True)
+class Agreement:
+    """A monitoring plan, as it was agreed with the `counterparty` for the planned entry `plan`."""
+
+    entry: int
+    plan: int
+    period: Period
+    counterparty: str
+    items: tuple[Mapping[str, str], ...]
+
+    @classmethod
+    def of(cls, entry: Entry) -> Agreement:
+        body = entry.body
+        items = tuple({name: str(item[name]) for name in _OF_AN_ITEM} for item in body["items"])
+        period, other = period_from(body["period"]), str(body["with"])
+        return cls(entry=entry.number, plan=body["entry"], period=period, counterparty=other, items=items)
+
+    def to_json(self) -> dict[str, Any]:
+        about = {"entry": self.entry, "plan": self.plan, "with": self.counterparty}
+        return about | {"period": period_json(self.period), "items": list(self.items)}
+
+
+_OF_AN_ITEM = ("key", "symbol", "description", "planned", "method", "frequency", "planned_allowed")
+
+
+def agreement_for(
+    period: Period, agreements: Iterable[Agreement], is_withdrawn: Callable[[int], bool]
+) -> Agreement | None:
+    """Return the monitoring plan for a period: the latest that was agreed for this time or, failing that, for any.
+
+    One whose planned entry was withdrawn gives way to an earlier one.
+    """
+    return max(
+        agreements,
+        key=lambda each: (overlap(each.period, period), not is_withdrawn(each.plan), each.entry),
+        default=None,
+    )
 
 
 CORRECTIVE, CLARIFICATION, FORWARD = "corrective", "clarification", "forward"

@@ -15,9 +15,10 @@ import attrs
 from mrvkit import InputError, ListItem, ListRequest, Problem
 from mrvkit.parsing import DATE_ORDERS, read_choice, read_table, read_text, unknown_keys
 from mrvkit_sheets.lists.columns import Columns, Reader, headings_in, matcher
-from mrvkit_sheets.lists.table import Table, find_table, folded_words, name_and_unit
+from mrvkit_sheets.lists.table import Table, TooManyRows, find_table, folded_words, name_and_unit
 
 _OPTIONS = ("sheet", "where", "unless", "decimal", "date_format")
+_MOST_TOTALS = 1000
 
 
 def items_in(request: ListRequest) -> list[ListItem]:
@@ -35,12 +36,20 @@ def items_in(request: ListRequest) -> list[ListItem]:
     )
     for fixed in _for_each_values(request):
         read = _reader(Columns(table, request, fixed, decimal, order, used, figures))
-        found += [(row, raw) for row in rows if (raw := read(row)) is not None]
+        for row in rows:
+            if (raw := read(row)) is not None:
+                found.append((row, raw))
+            if request.most_items is not None and len(found) > request.most_items + _MOST_TOTALS:
+                raise request.too_long()
     totals = rows_of_totals(table, figures, request.warn)
     items = [ListItem(raw, table.place(row)) for row, raw in found if row not in totals]
     if not items:
         cause = f"no row of {table.file} gives an item"
         raise InputError(Problem(key, cause, "check columns, where and unless; or remove the list, if it is empty"))
+    request.note_rows(
+        [f"sheet {table.sheet}", *map(table.place, rows)],
+        [*(f"sheet {name}" for name in table.other_sheets), *map(table.place, table.rows.keys() - rows)],
+    )
     _warn_of_unread_columns(table, used, request)
     _warn_of_repeats(table, rows, request)
     _warn_of_blanks(table, rows, {row for row, _ in found}, used, request)
@@ -52,8 +61,13 @@ def _table(request: ListRequest) -> Table:
     wanted = [*headings_in([stated.get("columns"), stated.get("column")]), *(one.name for one in request.item.fields)]
     wanted += [name for test in ("where", "unless") for name in read_table(stated.get(test, {}), f"{key}.{test}")]
     sheet = read_text(stated["sheet"], f"{key}.sheet") if "sheet" in stated else ""
+    # Some rows give no item, such as titles and totals, so only a file that is far too long is refused unread.
+    is_whole = not stated.keys() & {"where", "unless"}
+    most_rows = 2 * request.most_items + _MOST_TOTALS if is_whole and request.most_items is not None else None
     try:
-        return find_table(request.file, sheet, wanted, request.warn)
+        return find_table(request.file, sheet, wanted, request.warn, most_rows)
+    except TooManyRows:
+        raise request.too_long() from None
     except InputError as error:
         raise InputError(*(attrs.evolve(one, key=key, file=request.file.name) for one in error.problems)) from None
 

@@ -64,6 +64,7 @@ class Table:
     units: list[str]
     rows: dict[int, list[Cell]]
     title: str
+    other_sheets: list[str] = attrs.Factory(list)
 
     def place(self, row: int) -> str:
         return f"sheet {self.sheet}, row {row}" if self.sheet else f"row {row}"
@@ -118,7 +119,13 @@ class _Candidate:
         return max(map(likelihood, range(min(len(self.rows), _HEADER_WITHIN))), default=(0, 0, 0))
 
 
-def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[..., None]) -> Table:
+class TooManyRows(Exception):
+    """A CSV file has more rows than the caller would take."""
+
+
+def find_table(
+    file: Snapshot, sheet: str, wanted: Collection[str], warn: Callable[..., None], most_rows: int | None = None
+) -> Table:
     """Find the list in a file. `wanted` are headings that it may have. An InputError's problems may name no file."""
     if file.size > LARGEST_LIST:
         raise InputError(Problem("", f"a list may have {LARGEST_LIST // 2**20} MB at most", "split it"))
@@ -126,7 +133,8 @@ def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callab
     is_workbook = data.startswith(_WORKBOOK_MARKS)
     if sheet and not is_workbook:
         raise InputError(Problem("", "this file is no workbook, so it has no sheets", "remove sheet"))
-    candidates = list(_sheets(data, sheet) if is_workbook else _delimited(data, warn))
+    others: list[str] = []
+    candidates = list(_sheets(data, sheet, others) if is_workbook else _delimited(data, warn))
     ranked = sorted(((one.header(names), one) for one in candidates), key=lambda pair: pair[0][:2], reverse=True)
     if not ranked or not ranked[0][0][1]:
         raise InputError(Problem("", "no row of headings with rows under it is found", "give each column a heading"))
@@ -134,8 +142,9 @@ def find_table(file: Snapshot, sheet: str, wanted: Collection[str], warn: Callab
     if is_workbook and len(rivals := [one.sheet for rank, one in ranked if rank[0] == found and rank[1]]) > 1:
         cause = "the list could be on any of the sheets " + ", ".join(rivals)
         raise InputError(Problem("", cause, f'add sheet = "{rivals[0]}", or whichever holds it'))
-    chosen = best if is_workbook else attrs.evolve(best, rows=_csv_rows(decode(data, "")[0], best.delimiter))
-    return _table_under(chosen, -position, file.name, warn)
+    chosen = best if is_workbook else attrs.evolve(best, rows=_csv_rows(decode(data, "")[0], best.delimiter, most_rows))
+    others += (one.sheet for one in candidates if is_workbook and one is not best and any(map(any, one.rows)))
+    return attrs.evolve(_table_under(chosen, -position, file.name, warn), other_sheets=others)
 
 
 def _delimited(data: bytes, warn: Callable[..., None]) -> Iterator[_Candidate]:
@@ -149,11 +158,14 @@ def _delimited(data: bytes, warn: Callable[..., None]) -> Iterator[_Candidate]:
         yield _Candidate("", delimiter, [[tidy(cell) for cell in cells] for _, cells in top])
 
 
-def _csv_rows(text: str, delimiter: str) -> list[list[Cell]]:
+def _csv_rows(text: str, delimiter: str, most: int | None) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
+    filled = 0
     try:
         for _, cells in numbered_rows(io.StringIO(text), delimiter, lambda cell: _holds_rows(cell, delimiter, rows)):
             rows.append([cell and tidy(cell) for cell in cells])
+            if most is not None and (filled := filled + any(cells)) > most:
+                raise TooManyRows
     except UnclosedQuote as error:
         raise InputError(attrs.evolve(error.problems[0], place=f"row {len(rows) + 1}")) from None
     return rows
@@ -164,11 +176,13 @@ def _holds_rows(cell: str, delimiter: str, above: list[list[Cell]]) -> bool:
     return any(line.count(delimiter) >= cuts for line in cell.split("\n")[1:])
 
 
-def _sheets(data: bytes, sheet: str) -> Iterator[_Candidate]:
+def _sheets(data: bytes, sheet: str, unread: list[str]) -> Iterator[_Candidate]:
+    """Yield the sheet that is named, or else every sheet. `unread` gathers the names of the others."""
     from mrvkit_sheets.workbooks import LIMITS, cell_text, read_workbook, text_rows
 
     def choose(names: list[str]) -> list[str]:
         if chosen := [name for name in names if not sheet or folded_words(name) == folded_words(sheet)]:
+            unread.extend(name for name in names if name not in chosen)
             return chosen
         raise InputError(Problem("", f"the workbook has no sheet '{sheet}'", suggest(sheet, names)))
 

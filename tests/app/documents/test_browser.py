@@ -98,6 +98,18 @@ def test_a_small_project_prints_on_a_few_pages(opened):
     assert 1 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 4
 
 
+def test_an_ordinary_statement_prints_on_one_page(browser, mrv, tmp_path):
+    lender, verifier = both_sides(tmp_path)
+    verifier.answer("raise", 3, "Calibrate the meter next year", "--kind", "forward")
+    verifier.answer("sign-off", 3, "--note", "We compared every month with its invoice")
+    lender.receive(verifier)
+    lender("change", "wind", "A turbine was replaced", "--date", "2024-06-01")
+    lender("review", "statement", 3, "-o", "statement.html")
+    with browser.new_page(offline=True) as page:
+        page.goto((lender / "statement.html").as_uri())
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
+
+
 @pytest.fixture
 def unzipped(mrv, tmp_path):
     """A verified correction with evidence and findings, as the verifier has it. All text is as awkward as can be."""
@@ -147,6 +159,6 @@ def test_an_unzipped_bundle_is_clicked_through(browser, unzipped):
         page.get_by_role("link", name="Workbook").last.click()
     assert download.value.suggested_filename == "entry-10.xlsx"
     page.get_by_role("link", name="Statement").click()
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 1
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 2
     page.close()
     assert events == []

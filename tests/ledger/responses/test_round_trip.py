@@ -47,7 +47,9 @@ def test_a_finding_a_correction_a_second_bundle_and_a_signed_sign_off(sides):
     assert lender.json("explain", 9)["signer"] == {"name": "verifier", "key": key, "valid": True}
     lender("verify")
     lender.send(verifier, name="third.zip")
-    assert f"sign-off, wind, signed with {key}" in "".join(check_bundle.check(str(verifier / "third.zip")))
+    assert f"sign-off (untrusted key), wind, signed with {key}" in "".join(
+        check_bundle.check(str(verifier / "third.zip"))
+    )
     assert not list(verifier.folder.glob("*.db"))
 
 
@@ -81,7 +83,7 @@ def test_only_the_key_that_was_given_counts_and_only_it_adds_to_a_response(sides
         (lambda lender: lender.measure("--supersedes", 3, mwh=900), "entry 3 was superseded by entry 4"),
         (lambda lender: lender("withdraw", 3, "--reason", "Wrong id"), "entry 3 was withdrawn by entry 4"),
         (lambda lender: lender("review", "raise", 3, "Why?", "--by", "auditor"), "finding 4 is not closed"),
-        (lambda lender: lender("review", "sign-off", 3, "--by", "auditor"), "already signed off"),
+        (lambda lender: lender("review", "sign-off", 3, "--key", lender / "../verifier/v.key"), "already signed off"),
         (lambda lender: lender("change", "wind", "A turbine less", "--date", "2024-06-01"), "material change"),
     ],
 )
@@ -189,10 +191,7 @@ def test_a_signature_stays_bound_to_its_words_and_to_the_entry(sides):
     rewrite(lender / "mrv.db", 4, lambda data: data["body"].update(text="All is well"))
     assert "the signature of verifier does not hold" in lender("verify", code=1).stdout
     rewrite(lender / "copy.db", 3, lambda data: data.update(recorded_by="someone"))
-    assert (
-        "entry 3 was altered: it is not what verifier answered"
-        in lender("verify", "--ledger", "copy.db", code=1).stdout
-    )
+    assert "entry 3 was altered or exchanged" in lender("verify", "--ledger", "copy.db", code=1).stdout
 
 
 def test_a_step_goes_either_into_a_ledger_or_into_a_response(sides):

@@ -10,6 +10,7 @@ from pathlib import Path
 import xlsxwriter
 
 from mrvkit import Calculation, __version__
+from mrvkit_app.agreed_plans import with_agreed_methods
 from mrvkit_app.caveats import Caveats
 from mrvkit_app.documents.outline import givens, one_for_each_meter, told_apart
 from mrvkit_app.documents.text import one_line
@@ -30,7 +31,8 @@ def write_workbook(
 
     With `entry`, the workbook names it and its hash. The same entry and `standing` always give the same bytes.
     """
-    calculation = with_monthly_rows(told_apart(calculation))
+    agreed = standing.monitoring_plan if standing else None
+    calculation = with_monthly_rows(told_apart(with_agreed_methods(calculation, agreed)))
     project, buffer = calculation.project, io.BytesIO()
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
     properties: dict[str, object] = {"title": one_line(project.id), "comments": f"Made by mrvkit {__version__}"}

@@ -11,6 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from mrvkit import __version__
 from mrvkit.quantities.numbers import add_exactly
+from mrvkit_app.agreed_plans import plan_rows, plan_title
 from mrvkit_app.documents.project_pages import ProjectReport
 from mrvkit_app.documents.workbook.sheet import TONNES, Book, Cell, Sheet
 from mrvkit_app.documents.year_tables import YearTable
@@ -124,6 +125,10 @@ def project_workbook(report: ProjectReport) -> bytes:
             sheet.across(f"ALERT: {alert.in_words}", "alert")
         for finding in report.open_findings:
             sheet.across(f"Open finding {finding.entry}, on entry {finding.on}: {finding.text}", "alert")
+        for change in status.history.changes:
+            sheet.across(f"Material change from {change.date} (entry {change.entry}): {change.text}")
+        if warnings := report.warnings:
+            sheet.across(f"Warnings: {len(warnings):,}. The sheet Warnings has them.", "alert")
         for remark in report.remarks:
             sheet.across(remark)
 
@@ -140,6 +145,19 @@ def project_workbook(report: ProjectReport) -> bytes:
         for figure in status.history.figures.values():
             amount = _tonnes(figure.reductions, style="figure" if figure.stands else "recorded")
             sheet.add(str(figure.entry), figure.stage.capitalize(), str(figure.period), amount, status.state_of(figure))
+        if warnings := report.warnings:
+            sheet = book.sheet("Warnings", (104,))
+            sheet.across("Warnings on the figures that count", "title")
+            for warning in warnings:
+                sheet.add(warning)
+        if status.monitoring_plans:
+            sheet = book.sheet("Monitoring plan", (34, 44, 26))
+            sheet.across("Monitoring plan", "title")
+            for agreed in status.monitoring_plans:
+                sheet.heading(plan_title(agreed))
+                sheet.header("What is measured", "How", "How often")
+                for row in plan_rows(agreed):
+                    sheet.add(*row)
 
     return _written(write)
 
@@ -159,9 +177,20 @@ def portfolio_workbook(portfolio: Portfolio, dimensions: Sequence[str]) -> bytes
                 sheet, first = _groups_sheet(book, name, groups := portfolio.groups(name), top)
                 if name == "year" and groups:
                     _chart(sheet, first, len(groups))
-        sheet = book.sheet("Entries by year", (8, 24, 8, 9, 22, 14, 11, 9, 15, 10, 15, 10))
-        titles = ("Entry", "Project", "Year", "Country", "Methodology", "Fund", "Stage", "Verified", "tCO2e")
-        sheet.header(*titles, "Finance share", "Lender's part", "Shared by days", right=(0, 2, 8, 9, 10), repeat=True)
+        sheet = book.sheet("Entries by year", (8, 24, 8, 9, 22, 14, 11, 9, 15, 10, 15, 10, 16))
+        titles: tuple[str, ...] = (
+            "Entry",
+            "Project",
+            "Year",
+            "Country",
+            "Methodology",
+            "Fund",
+            "Stage",
+            "Verified",
+            "tCO2e",
+        )
+        titles += ("Finance share", "Lender's part", "Shared by days", "Sign-off")
+        sheet.header(*titles, right=(0, 2, 8, 9, 10), repeat=True)
         for line in portfolio.lines:
             row, share = sheet.row + 1, line.finance_share
             sheet.add(
@@ -173,6 +202,7 @@ def portfolio_workbook(portfolio: Portfolio, dimensions: Sequence[str]) -> bytes
                 Cell(share, "figure", number_format="0.0#%"),
                 _tonnes(None if share is None else line.attributed, f"I{row}*J{row}"),
                 "Yes" if line.shared_by_days else "No",
+                line.trust.brief if line.trust else "",
             )
         sheet.worksheet.autofilter(0, 0, sheet.row - 1, len(sheet.widths) - 1)
 
