@@ -20,6 +20,7 @@ MODULES = {
     "thirty_years": "projects",
     "large_ledger": "projects",
     "portfolio": "portfolio",
+    "growth": "growth",
 }
 
 

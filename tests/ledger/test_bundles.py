@@ -356,3 +356,46 @@ def test_the_checker_inside_runs_with_no_package_installed(mrv, path):
     Path("bank.pub").write_text(f"{KEY.public}\n", encoding="utf-16")
     output = subprocess.check_output([sys.executable, "-I", "-S", "check.py", "b.zip", "bank.pub"], text=True)
     assert "wind: reductions 500 tCO2e" in output and "signed by the key that you gave" in output
+
+
+def in_a_folder(members):
+    return {"b/": b"", **{f"b/{name}": data for name, data in members.items()}}
+
+
+ZIPPED_AGAIN = {
+    "with folders": lambda members: {"entries/": b"", "files/": b"", "pages/": b"", **members},
+    "the folder itself": in_a_folder,
+    "on a Mac": lambda members: in_a_folder(members | {".DS_Store": b"x"}) | {"__MACOSX/b/._README.txt": b"x"},
+    "with backslashes": lambda members: {name.replace("/", "\\"): data for name, data in members.items()},
+    "in a code page": lambda members: {name.encode().decode("cp437"): data for name, data in members.items()},
+}
+
+
+@pytest.mark.parametrize("way", ZIPPED_AGAIN)
+def test_a_bundle_that_was_zipped_again_passes_and_one_with_more_does_not(mrv, path, verdict, way):
+    with Ledger(path) as ledger:
+        ledger.append(note(**{"検針票 é.csv": b"1"}))
+    mrv("bundle", 1, 4, "-o", "b.zip", "--key", "bank.key")
+    members = unpacked()
+    pack(ZIPPED_AGAIN[way](members))
+    verdict(0, KEY.public)
+    mrv("verify", "--checkpoint", "b.zip")
+    assert check_bundle.main(["b.zip", "--checkpoint", "b.zip"]) == 0
+    stored = next(name for name in members if "検針票" in name)
+    for edited in (members | {"pages/extra.html": b""}, members | {stored: b"2"}, members | {stored + ".exe": b"1"}):
+        pack(ZIPPED_AGAIN[way](edited))
+        verdict(1)
+    pack(in_a_folder(members) | {"index.html": b"Another page"})
+    verdict(1)
+
+
+def test_both_checkers_pass_over_a_signature_by_another_key_of_the_same_name(mrv, path):
+    SigningKey.generate(KEY.name).save("old.key")
+    for name in ("old", "bank"):
+        mrv("checkpoint", "-o", name, "--key", f"{name}.key")
+    mrv("bundle", 3, "-o", "b.zip", "--key", "bank.key")
+    own = Path("bank").read_bytes().splitlines(keepends=True)[-1]
+    Path("both").write_bytes(Path("old").read_bytes() + own)
+    for kept, code in (("both", 0), ("old", 1)):
+        assert check_bundle.main(["b.zip", str(KEY.public), "--checkpoint", kept]) == code
+        mrv("verify", "--bundle", "b.zip", "--public-key", KEY.public, "--checkpoint", kept, code=code)

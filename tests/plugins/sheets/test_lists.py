@@ -3,6 +3,7 @@
 import csv
 import io
 from datetime import date
+from pathlib import Path
 
 import attrs
 import pytest
@@ -22,6 +23,7 @@ from mrvkit import (
     setting,
 )
 from mrvkit_testing import check_project
+from support import wind_project
 
 SOURCE = Source("baseline", "Plants")
 ROWS = [["Planta é", "1234.5", "2020-03-04"], ["B, north", "20", "2021-12-25"], ["Old", "7000.25", "1999-01-13"]]
@@ -215,3 +217,40 @@ def test_a_column_of_units(run):
 
 def test_a_title_that_scales_the_figures_is_named(run):
     assert "the title says 'thousands'" in run("Emissions, in thousands\n" + CLEAN).warnings[0]
+
+
+def fuel_rows(count):
+    Path("f.csv").write_text("Site,Fuel,Consumption (t)\n" + "".join(f"S{n},diesel,0.{n}7\n" for n in range(count)))
+
+
+@pytest.mark.parametrize(
+    ("rows", "fuels", "code"),
+    [
+        (10, '{ rows = "f.csv" }', 0),
+        (11, '{ rows = "f.csv" }', 2),
+        (5000, '{ rows = "f.csv" }', 2),
+        (5000, '{ rows = "f.csv", where = { Site = "S1" } }', 0),
+        (5000, '{ rows = "f.csv", where = { Site = "S*" } }', 2),
+        (6, '[{ rows = "f.csv" }, { rows = "f.csv" }]', 2),
+    ],
+)
+def test_a_projects_lists_have_a_limit_that_replay_does_not(mrv, monkeypatch, rows, fuels, code):
+    monkeypatch.setenv("MRV_MOST_LIST_ITEMS", "10")
+    fuel_rows(rows)
+    said = mrv("calc", wind_project("p.toml", more=f"fuels = {fuels}"), code=code).stderr
+    assert ("more than 10 items" in said) == bool(code)
+    if not code:
+        monkeypatch.setenv("MRV_MOST_LIST_ITEMS", "0")
+        assert "identical at depth 3" in mrv("replay", 1).stdout
+
+
+def test_a_list_of_100_000_rows_is_refused_and_a_lack_of_memory_is_no_traceback(mrv, monkeypatch):
+    fuel_rows(100_000)
+    project = wind_project("p.toml", more='fuels = { rows = "f.csv" }')
+    assert "more than 50,000 items" in mrv("calc", project, code=2).stderr
+
+    def exhausted(request):
+        raise MemoryError
+
+    monkeypatch.setattr("mrvkit_sheets.projects.read_list", exhausted)
+    assert "too little memory" in mrv("calc", project, code=2).stderr
