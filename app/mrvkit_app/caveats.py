@@ -12,7 +12,7 @@ from mrvkit_ledger.entry import Entry
 from mrvkit_ledger.excerpt import Excerpt
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.finding_log import Thread, project_threads, threads_about
-from mrvkit_ledger.procedure.status import Status, status_of_entry
+from mrvkit_ledger.procedure.status import FundStatus, Status, status_of_entry
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.entry_states import EntryState, state_of
 from mrvkit_ledger.state.recorded_figures import Agreement
@@ -57,6 +57,17 @@ def warning_lines(warnings: Iterable[tuple[int, Notice]]) -> list[str]:
         named, more = entries[notice][:_MOST_ENTRIES_NAMED], len(entries[notice][_MOST_ENTRIES_NAMED:])
         listed = ", ".join(map(str, named)) + (f" and {more:,} more" if more else "")
         lines.append(f"{'Entries' if named[1:] else 'Entry'} {listed}: {titled(notice)}")
+    return lines
+
+
+def fund_warnings(ledger: Ledger, fund: FundStatus) -> list[str]:
+    """Return a line for each of a fund's projects that has a grave warning, with their titles."""
+    lines = []
+    for history in fund.projects:
+        own = status_of_entry(ledger, ledger.entry(min(history.figures)))
+        codes = (notice.code for notice in gravest_first(notice for _, notice in own.warnings))
+        if titles := dict.fromkeys(GRAVE[code].lower() for code in codes if code in GRAVE):
+            lines.append(f"{history.id}: {'; '.join(titles)}. Its own status says more")
     return lines
 
 

@@ -164,11 +164,14 @@ class LedgerCheck:
             copy.on_wait = ledger.on_wait
             if not (integrity := checked(ledger, progress, workers)).intact:
                 return cls(path=ledger.path, integrity=integrity)
-            if fault := checked(copy, progress, workers).fault:
-                raise Altered(f"the copy {other} is NOT intact, so it cannot be compared: {fault.rstrip('.')}.")
-            copies = Copies.of(ledger, copy)
-            found = CopyCheck.of(copies, ledger, copy)
-        return cls(path=ledger.path, integrity=attrs.evolve(integrity, fault=copies.fault), copy=found)
+            theirs = checked(copy, progress, workers)
+            damage = theirs.fault.partition(" Fix: ")[0].rstrip(".")
+            if not theirs.entries:
+                raise Altered(f"the copy {other} is NOT intact, so it cannot be compared: {damage}.")
+            copies = Copies.of(ledger, copy, theirs.entries)
+            found = CopyCheck.of(copies, ledger, copy, damage)
+        fault = copies.fault or (damage and "the copy is not intact")
+        return cls(path=ledger.path, integrity=attrs.evolve(integrity, fault=fault), copy=found)
 
     @property
     def notices(self) -> tuple[Notice, ...]:

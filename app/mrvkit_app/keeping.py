@@ -89,15 +89,15 @@ class CopyCheck:
     common: int
     here: tuple[LoneEntry, ...]
     there: tuple[LoneEntry, ...]
+    damage: str  # what is wrong with the copy after the entries that were compared
 
     @classmethod
-    def of(cls, copies: Copies, ledger: Ledger, other: Ledger) -> CopyCheck:
-        def alone_in(one: Ledger, another: Ledger) -> tuple[LoneEntry, ...]:
-            return tuple(map(LoneEntry.of, copies.alone_in(one, another))) if copies.common and copies.theirs else ()
-
-        return cls(path=other.path, common=copies.common, here=alone_in(ledger, other), there=alone_in(other, ledger))
+    def of(cls, copies: Copies, ledger: Ledger, other: Ledger, damage: str) -> CopyCheck:
+        alone = copies.alone(ledger, other) if copies.common and copies.theirs else ([], [])
+        here, there = (tuple(map(LoneEntry.of, entries)) for entries in alone)
+        return cls(path=other.path, common=copies.common, here=here, there=there, damage=damage)
 
     def to_json(self) -> dict[str, Any]:
         alone = {"only_here": self.here, "only_there": self.there}
         listed = {name: [each.to_json() for each in entries] for name, entries in alone.items()}
-        return {"file": str(self.path), "common": self.common, **listed}
+        return {"file": str(self.path), "common": self.common, "fault": self.damage, **listed}

@@ -11,7 +11,7 @@ from mrvkit import (
     Notice,
     Period,
 )
-from mrvkit_app.caveats import left_out_notices, part_notices, warning_lines
+from mrvkit_app.caveats import fund_warnings, left_out_notices, part_notices, warning_lines
 from mrvkit_app.outcomes import steps_json
 from mrvkit_app.totals import remarks_on_trust
 from mrvkit_ledger.actions import NextStep
@@ -104,6 +104,7 @@ class FundView:
     unattributed: Totals
     totals: Totals
     remarks: tuple[str, ...]
+    warnings: tuple[str, ...]  # of its projects
     opinions: tuple[Opinion, ...]
     next_steps: tuple[NextStep, ...]
     notices: tuple[Notice, ...]
@@ -117,6 +118,7 @@ class FundView:
             unattributed=found.unattributed,
             totals=found.totals,
             remarks=tuple(remarks_on_trust(found.whole)),
+            warnings=tuple(fund_warnings(ledger, found)),
             opinions=tuple(found.opinions),
             next_steps=tuple(found.steps),
             notices=(*left_out_notices(ledger, found.fund.id), *part_notices(ledger)),
@@ -125,7 +127,8 @@ class FundView:
 
     def to_json(self) -> dict[str, Any]:
         notices = [notice.summary() for notice in self.notices]
-        return self._status.to_json() | {"notices": notices, "next_steps": steps_json(self.next_steps)}
+        more = {"notices": notices, "project_warnings": self.warnings, "next_steps": steps_json(self.next_steps)}
+        return self._status.to_json() | more
 
 
 def project_or_fund(ledger: Ledger, name: str) -> ProjectView | FundView:

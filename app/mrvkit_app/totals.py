@@ -12,6 +12,7 @@ import attrs
 
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_app.wording import against, inert, tonnes
+from mrvkit_ledger.procedure.later_notices import EarlierYears
 from mrvkit_ledger.procedure.portfolio import DIMENSIONS as DIMENSIONS
 from mrvkit_ledger.procedure.portfolio import MEASURES, Portfolio, Totals
 from mrvkit_ledger.procedure.portfolio import Group as Group
@@ -56,9 +57,11 @@ def trusts_in(summary: Mapping[str, Any]) -> list[str]:
     named, hidden = {figure["trust"] for figure in summary["figures"]}, set(summary["confidential_trust"])
     if len(found := named | hidden) == 1:
         return [f"Every figure was signed off {Trust(*found).how}."]
-    sentences = [f"Some figures were signed off {trust.how}." for trust in Trust if trust in named]
-    unnamed = " or ".join(trust.how for trust in Trust if trust in hidden)
-    return [*sentences, *([f"Those of the projects that are not named were signed off {unnamed}."] if hidden else [])]
+    sentences = [f"Some named figures were signed off {trust.how}." for trust in Trust if trust in named]
+    return [
+        *sentences,
+        *(f"Some that are not named were signed off {trust.how}." for trust in Trust if trust in hidden),
+    ]
 
 
 def remarks_on_whole(whole: Group) -> Iterator[str]:
@@ -92,9 +95,15 @@ def group_table(name: str, groups: Sequence[Group]) -> tuple[list[str], list[lis
 
 
 def remarks_on(portfolio: Portfolio) -> Iterator[str]:
+    with_loss = [figure for history in portfolio.projects for figure in EarlierYears(history).losses_before_verified()]
     for title, entries in (
         ("With an open alert, and so almost certainly wrong", [f for _, f in portfolio.figures() if f.open_alerts]),
         ("With an alert that the verifier accepted", [f for _, f in portfolio.figures() if f.accepted]),
+        (
+            "Not agreed, but counted in place of an agreed plan",
+            [f for own, f in portfolio.figures() if own.displaced_by(f)],
+        ),
+        ("A loss that is not verified, before a period that is", with_loss),
     ):
         if entries:
             listed = ", ".join(str(figure.entry) for figure in entries[:20]) + (", ..." if entries[20:] else "")

@@ -6,7 +6,8 @@ from typing import Any
 
 import attrs
 
-from mrvkit_ledger.state.trust import KeyDecision, TrustedKeys
+from mrvkit_ledger.keys import PublicKey
+from mrvkit_ledger.state.trust import KeyDecision, TrustedKeys, key_label
 from mrvkit_ledger.store import Ledger
 
 
@@ -22,6 +23,10 @@ class KeyList:
         known = TrustedKeys.of(ledger)
         latest = ((key, known.latest_on(key)) for key in dict.fromkeys(each.key for each in known.decisions))
         return cls(tuple(decision._replace(key=key) for key, decision in latest if decision), known.first)
+
+    def key_for(self, given: str) -> PublicKey:
+        """Return the key with this name and id, as messages give them. Anything else is a key's file, or its line."""
+        return PublicKey.load(next((each.key for each in self.keys if key_label(each.key) == given), given))
 
     @property
     def rule(self) -> str:

@@ -726,22 +726,18 @@ class Workspace:
         key.save(Path(output), passphrase)
         return key.public
 
-    def trust_key(
-        self, key: PublicKey, actor: Actor, *, role: str = "verifier", note: str = "", evidence: Iterable[File] = ()
-    ) -> Recorded:
+    def trust_key(self, key: PublicKey, actor: Actor, *, role: str = "verifier", note: str = "") -> Recorded:
         """Record that a key is a verifier's. From then on, every closure and every sign-off needs a trusted key."""
         from mrvkit_ledger.procedure.trusting import ROLES, trust_key
 
         role, if_new = read_choice(role, "role", ROLES), new_ledger_notices(self.path)
-        return _recorded(trust_key(self.ledger, key, actor, role=role, note=note, evidence=_paths(evidence)), if_new)
+        return _recorded(trust_key(self.ledger, key, actor, role=role, note=note), if_new)
 
-    def revoke_key(
-        self, key: PublicKey, reason: str, actor: Actor, *, since: date | None = None, evidence: Iterable[File] = ()
-    ) -> Recorded:
+    def revoke_key(self, key: PublicKey, reason: str, actor: Actor, *, since: date | None = None) -> Recorded:
         """Record that a key is no longer trusted. With `since`, what it has signed from that day on is flagged."""
         from mrvkit_ledger.procedure.trusting import revoke_key
 
-        return _recorded(revoke_key(self.ledger, key, reason, actor, since=since, evidence=_paths(evidence)))
+        return _recorded(revoke_key(self.ledger, key, reason, actor, since=since))
 
     def trusted_keys(self) -> KeyList:
         """List the keys that are trusted, and those that were revoked."""

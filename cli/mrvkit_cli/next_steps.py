@@ -37,12 +37,11 @@ _COMMANDS = {
     Action.SHOW_KEY: "mrv key show KEY -o FILE",
     Action.SIGN_WITH_KEY: "add --key FILE",
     Action.TRUST_KEY: "mrv key trust FILE.pub --role verifier",
-    Action.REVOKE_KEY: "mrv key revoke FILE.pub --reason TEXT",
     Action.SEE_KEYS: "mrv key list",
     Action.RESTORE: "mrv restore {file}",
     Action.COMPARE_COPIES: "mrv verify --checkpoint {file}",
-    Action.WRITE_FILES: "mrv files {entry} --ledger {file} -o entry-{entry}",
-    Action.REPORT_CHANGE: "mrv change {name} TEXT --date YYYY-MM-DD",
+    Action.WRITE_FILES: "mrv files {entry} -o {file}",
+    Action.EXPLAIN: "mrv explain {entry}",
     Action.IMPORT: "mrv review import response.json",
     Action.REPLAY: "mrv replay {entry}",
     Action.ASK_SENDER: "",
@@ -54,18 +53,20 @@ _ONLY_SHOW = (Action.SEE_LOG, Action.SEE_STATUS, Action.SEE_MEMBERS, Action.SEE_
 def command_for(step: NextStep) -> str:
     """Return the command or the option that takes a step. It is empty if the step is someone else's."""
     bundle = " --ledger BUNDLE.zip" if step.in_response else ""
+    file = _as_argument(step.name or "FILE")
     command = _COMMANDS[step.action].format(
         entry=step.entry or "N",
-        record="mrv external PROJECT ..." if step.is_external else "mrv calc FILE",
+        record="mrv external PROJECT ..." if step.is_external else f"mrv calc {file}",
         name=_as_argument(step.name or "PROJECT"),
-        file=_as_argument(step.name or "FILE"),
+        file=file,
         key=step.name,
         option=step.name.replace("_", "-"),
         accept="".join(f' --accept {number} "REASON"' for number in step.alerts),
         bundle=bundle,
         response=bundle and f"{bundle} -o response.json",
     )
-    return f"{command} --key FILE" if command and step.needs_key else command
+    ledger = f" --ledger {_as_argument(step.ledger)}" if step.ledger else ""
+    return command and command + " --key FILE" * step.needs_key + ledger
 
 
 def _as_argument(name: str) -> str:

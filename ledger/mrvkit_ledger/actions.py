@@ -42,8 +42,7 @@ class Action(StrEnum):
     RESTORE = "restore"
     COMPARE_COPIES = "compare-copies"
     WRITE_FILES = "write-files"
-    REPORT_CHANGE = "report-change"
-    REVOKE_KEY = "revoke-key"
+    EXPLAIN = "explain"
     IMPORT = "import"
     REPLAY = "replay"
     ASK_SENDER = "ask-sender"
@@ -67,6 +66,7 @@ class NextStep(NamedTuple):
     in_response: bool = False
     is_external: bool = False
     needs_key: bool = False
+    ledger: str = ""  # if it is taken in a certain one
 
 
 SEE_LOG = NextStep(Action.SEE_LOG)

@@ -40,12 +40,15 @@ def _checked_copy(source: Ledger, target: Path, check: Check, unchanged: str) ->
     if target.is_dir() or not target.absolute().parent.is_dir():
         raise _refusal("a file cannot be written here", "name a file in a folder that exists", target)
     with tempfile.TemporaryDirectory(prefix=".mrvkit-", dir=target.parent) as folder:
-        source.copy_to(partial := Path(folder, "copy.db"))
-        with Ledger(partial) as copy:
-            integrity = check(copy)
-        if not integrity.intact:
-            fault = source.with_cause(integrity.fault.removeprefix(f"{partial}: "))
-            raise Altered(f"{source.path} is NOT intact: {fault.rstrip('.')}. {unchanged}.")
+        try:
+            source.copy_to(partial := Path(folder, "copy.db"))
+            with Ledger(partial) as copy:
+                integrity = check(copy)
+            if not integrity.intact:
+                raise Altered(source.with_cause(integrity.fault))
+        except Altered as error:
+            fault = str(error).removeprefix(f"{partial}: ").removeprefix(f"{source.path}: ").partition(" Fix: ")[0]
+            raise Altered(f"{source.path} is NOT intact: {fault.rstrip('.')}. {unchanged}.") from None
         yield partial, integrity
 
 
@@ -57,7 +60,10 @@ def back_up(ledger: Ledger, output: Path, check: Check) -> Integrity:
         raise _refusal("this is the ledger itself", "name another file", output)
     for journal in _files_beside(output):
         raise _refusal(f"{journal.name} lies beside this file, and would damage a copy", "name another file", output)
-    with _checked_copy(ledger, output, check, "No backup was written") as (partial, integrity):
+    with _checked_copy(ledger, output, check, "No backup was written. Fix: restore an earlier one") as (
+        partial,
+        integrity,
+    ):
         if output.exists():
             _check_is_earlier(output, partial)
         shutil.copymode(ledger.path, partial)
@@ -68,11 +74,19 @@ def back_up(ledger: Ledger, output: Path, check: Check) -> Integrity:
 def _check_is_earlier(existing: Path, new: Path) -> None:
     if not is_ledger(existing):
         raise _refusal("this file exists, and is not a backup, so it was kept", "name another file", existing)
-    with Ledger(existing) as old, Ledger(new) as copy:
+    with _as_refusal(existing), Ledger(existing) as old, Ledger(new) as copy:
         if (common := entries_in_common(old, copy)) < len(old):
             cause = f"this file has {in_words(range(common + 1, len(old) + 1))}, which the ledger lacks, so it was kept"
             refusal = _refusal(cause, "name another file, and compare this one with the ledger", existing)
             raise refusal.advising(NextStep(Action.COMPARE_COPIES, name=str(existing)))
+
+
+@contextmanager
+def _as_refusal(existing: Path) -> Iterator[None]:
+    try:
+        yield
+    except Altered:
+        raise _refusal("this file exists, and is damaged, so it was kept", "name another file", existing) from None
 
 
 @attrs.frozen
@@ -95,7 +109,10 @@ def restore(path: Path, backup: Path, check: Check, on_wait: OnWait | None = Non
     path = path.resolve() if path.is_symlink() else path
     with Ledger(backup) as source:
         source.on_wait = on_wait
-        with _checked_copy(source, path, check, "Nothing was restored") as (partial, integrity):
+        with _checked_copy(source, path, check, "Nothing was restored. Fix: take another backup") as (
+            partial,
+            integrity,
+        ):
             with suppress(OSError):  # those who could write to the old file must be able to write to the new
                 partial.chmod(path.stat().st_mode | 0o600)
             with shutting_out_sqlite(path, on_wait):

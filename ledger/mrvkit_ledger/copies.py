@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import glob
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -19,26 +20,12 @@ from mrvkit_ledger.state import kinds
 from mrvkit_ledger.store import Ledger, connect, uri_of
 
 SET_ASIDE = ".set-aside-"
-_AGAIN = {
-    kinds.AGREEMENT: Action.AGREE_PLAN,
-    kinds.WITHDRAWAL: Action.WITHDRAW,
-    kinds.FINDING: Action.RAISE_FINDING,
-    kinds.ANSWER: Action.ANSWER_FINDING,
-    kinds.CLOSURE: Action.CLOSE_FINDING,
-    kinds.SIGN_OFF: Action.SIGN_OFF,
-    kinds.CHANGE: Action.REPORT_CHANGE,
-    kinds.ATTACHMENT: Action.ATTACH,
-    kinds.FUND: Action.PLAN_FUND,
-    kinds.APPOINTMENT: Action.APPOINT,
-    kinds.DISCLOSURE: Action.DISCLOSE,
-    kinds.TRUST: Action.TRUST_KEY,
-    kinds.REVOCATION: Action.REVOKE_KEY,
-}
+_PLAIN_PATH = re.compile(r"(?!.*\.\.)[\w -][\w ./#-]*")  # one that is written out under its own name
 
 
-def entries_in_common(one: Ledger, other: Ledger) -> int:
+def entries_in_common(one: Ledger, other: Ledger, most: int | None = None) -> int:
     """Return how many entries two ledgers begin with. A hash covers all that came before, so few are looked at."""
-    same, most = 0, min(len(one), len(other))
+    same, most = 0, min(len(one), len(other) if most is None else most)
     while same < most:
         middle = (same + most + 1) // 2
         same, most = (middle, most) if one.hash_of(middle) == other.hash_of(middle) else (same, middle - 1)
@@ -62,16 +49,17 @@ class Alone(NamedTuple):
 
 @attrs.frozen
 class Copies:
-    """Two ledgers that are each intact. They begin with `common` entries."""
+    """Two ledgers that begin with `common` entries, and the numbers of those that each has after them."""
 
     common: int
     ours: range
     theirs: range
 
     @classmethod
-    def of(cls, ledger: Ledger, other: Ledger) -> Copies:
-        common = entries_in_common(ledger, other)
-        return cls(common, range(common + 1, len(ledger) + 1), range(common + 1, len(other) + 1))
+    def of(cls, ledger: Ledger, other: Ledger, sound: int) -> Copies:
+        """`sound` is how many of the other's entries were found whole."""
+        common = entries_in_common(ledger, other, sound)
+        return cls(common, range(common + 1, len(ledger) + 1), range(common + 1, sound + 1))
 
     @property
     def fault(self) -> str:
@@ -82,42 +70,45 @@ class Copies:
             return f"the two copies part after entry {self.common:,}, and each has entries that the other lacks"
         return f"it ends at entry {self.common:,}, and the copy goes on" if self.theirs else ""
 
-    def alone_in(self, ledger: Ledger, other: Ledger) -> Iterator[Alone]:
-        """Yield what the first of these has after the two part, and how to put it into the second."""
-        after = range(self.common + 1, 2**63)
-        twins = (
-            {_content(entry): entry.number for entry in other.entries(within=after)}
-            if self.theirs and self.ours
-            else {}
-        )
-        for entry in ledger.entries(within=after):
+    def alone(self, ledger: Ledger, other: Ledger) -> tuple[list[Alone], list[Alone]]:
+        """Return what our ledger and the other each have after they part."""
+        ours, theirs = (ledger, self.ours), (other, self.theirs)
+        return [*self._alone_in(*ours, *theirs)], [*self._alone_in(*theirs, *ours)]
+
+    def _alone_in(self, source: Ledger, own: range, target: Ledger, others: range) -> Iterator[Alone]:
+        twins = {_content(entry): entry.number for entry in map(target.entry, others if own else ())}
+        for entry in map(source.entry, own):
             twin = twins.get(_content(entry))
             with reading(entry):
-                yield Alone(entry, twin, () if twin else tuple(self._carrying(entry, ledger.path)))
+                yield Alone(entry, twin, () if twin else tuple(self._carrying(entry, source.path, str(target.path))))
 
-    def _carrying(self, entry: Entry, source: Path) -> Iterator[NextStep]:
-        def shared(number: object) -> int | None:
-            """An entry that is carried over gets another number, which is not yet known."""
-            return number if isinstance(number, int) and number <= self.common else None
-
+    def _carrying(self, entry: Entry, source: Path, target: str) -> Iterator[NextStep]:
+        number, body, folder = entry.number, entry.body, f"{source.stem}-entry-{entry.number}"
         if made := entry.filing.get("response"):
-            if shared(made["size"]):
-                yield NextStep(Action.IMPORT, f"Import the response of {entry.recorded_by} again")
+            if made["size"] <= self.common:
+                yield NextStep(Action.IMPORT, f"Import the response of {entry.recorded_by} again", ledger=target)
             else:
                 text = f"Carry over the entries before it, and ask {entry.recorded_by} to answer a new bundle"
                 yield NextStep(Action.WAIT, text)
             return
+        corrected = entry.filing.get("supersedes")
+        items = body["items"] if entry.kind == kinds.MEETING else ()
+        about = {corrected, *(each.get("entry") for each in (body, *items))}
+        for moved in sorted(each for each in about if isinstance(each, int) and each > self.common):
+            text = f"It names entry {moved}, which gets another number when it is carried over. Give the new number"
+            yield NextStep(Action.WAIT, f"{text}, also in the meeting's file" if items else text)
         if entry.files:
-            yield NextStep(Action.WRITE_FILES, "Write out its files", entry.number, str(source))
-        corrected, is_external = entry.filing.get("supersedes"), entry.kind == kinds.EXTERNAL
-        if entry.kind in kinds.FIGURES:
-            action = Action.CORRECT if corrected else Action.CALCULATE
-            yield NextStep(action, "Record it again", shared(corrected), is_external=is_external)
+            yield NextStep(Action.WRITE_FILES, "Write out its files", number, folder, ledger=str(source))
+        if entry.kind == kinds.CALCULATION:
+            is_plain = all(_PLAIN_PATH.fullmatch(file.name) for file in entry.files)
+            file = f"{folder}/{body['project']['file']}" if is_plain else ""
+            kept = corrected if corrected and corrected <= self.common else None
+            yield NextStep(
+                Action.CORRECT if corrected else Action.CALCULATE, "Record it again", kept, file, ledger=target
+            )
         else:
-            name, is_signed = str(entry.body.get("fund", entry.project)), "signature" in entry.filing
-            text = f"Have {entry.recorded_by} take the step again"
-            about = shared(entry.body.get("entry"))
-            yield NextStep(_AGAIN.get(entry.kind, Action.WAIT), text, about, name, needs_key=is_signed)
+            text = f"Have {entry.recorded_by} take the step again in {target}, with every detail that this shows"
+            yield NextStep(Action.EXPLAIN, text, number, ledger=str(source))
 
 
 def _content(entry: Entry) -> str:

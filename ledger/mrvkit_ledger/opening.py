@@ -51,7 +51,7 @@ def signs_of_damage(ledger: Ledger) -> Iterator[Notice]:
     """Yield a warning if a ledger's file is empty, or was cut off in a write. Neither needs its entries to be read."""
     with suppress(MrvError, OSError):  # the job itself says what keeps it from the file
         if ledger.path.is_file() and not ledger.path.stat().st_size and not Path(f"{ledger.path}-journal").exists():
-            message = "this file is empty. If it had entries, record nothing in it, and restore a backup"
+            message = "this file is empty. If it once had entries, they are gone: restore a backup"
             yield Notice.of("ledger-is-empty", message, subject=str(ledger.path))
         elif ledger.path.exists() and (fault := ledger.with_cause("")):
             yield Notice.of("journal-missing", fault, subject=str(ledger.path))

@@ -76,6 +76,8 @@ class Ledger:
         if self._db is None:
             if not create and not self.path.exists():
                 fix = "record a calculation first, or name another ledger"
+                if Path(f"{self.path}-journal").exists():
+                    fix = "its journal is here, so put the ledger back beside that, or restore a backup"
                 raise LedgerError(f"{self.path}: there is no ledger here. Fix: {fix}.").advising(CHOOSE_LEDGER)
             uri = f"{uri_of(self.path)}?mode={'rwc' if create else 'rw'}"
             self._db = connect(uri)
@@ -385,7 +387,9 @@ def after_damage(path: Path) -> str:
 
 
 def _not_a_ledger(path: Path) -> LedgerError:
-    return LedgerError(f"{path}: this is not a ledger. Fix: give another path.").advising(CHOOSE_LEDGER)
+    return LedgerError(
+        f"{path}: this is not a ledger. Fix: give another path or, if it was one, restore a backup."
+    ).advising(CHOOSE_LEDGER)
 
 
 def _explained(error: Exception, path: Path) -> LedgerError | Altered:
@@ -396,5 +400,8 @@ def _explained(error: Exception, path: Path) -> LedgerError | Altered:
         damaged = Altered(f"{path}: the ledger is damaged or was altered ({error}). {after_damage(path)}.")
         return damaged.advising(NextStep(Action.RESTORE))
     if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_READONLY_DBMOVED:
-        return LedgerError(f"{path}: the file was replaced meanwhile; nothing was changed. Fix: try again.")
+        return LedgerError(
+            f"{path}: the file was replaced meanwhile, as by a restore, so this was not recorded. "
+            "Fix: see which entries the ledger has now, and try again."
+        )
     return LedgerError(f"{path}: {error}; nothing was changed. Fix: {_FIXES.get(code, 'verify the ledger')}.")

@@ -12,6 +12,7 @@ from mrvkit import Correction, constant, hookimpl, term
 from mrvkit_app import Workspace
 from mrvkit_ledger import Ledger
 from mrvkit_ledger.procedure.steps import Actor, append_step
+from mrvkit_ledger.proof import check_bundle
 from procedure_support import agreed, asked, calc, measure
 from support import run_mrv, wind_project
 
@@ -53,7 +54,7 @@ def sign_off(number):
 def test_the_meters_checks_a_change_and_the_agreed_method_are_everywhere(mrv):
     calc()
     mrv("plan", 1, "--agree-with", "borrower", "--method", "EG_y=Class 0.2S <main> meter", "--frequency", "EG_y=Weekly")
-    Path("m.csv").write_text("Month,MWh\n" + "".join(f"2024-{month:02},{70 + month * 7 % 5}\n" for month in range(2, 13)))
+    Path("m.csv").write_text("Month,MWh\n" + "".join(f"2024-{at:02},{70 + at * 7 % 5}\n" for at in range(2, 13)))
     checks = 'cross_check = { value = "700 MWh", tolerance = "1 %" }, '
     checks += 'calibration = { valid = [{ start = 2024-01-01, end = 2024-09-30 }], error = "1 %" }'
     measure(generated=f'{{ readings = "m.csv", unit = "MWh", minimum_coverage = "80 %", {checks} }}')
@@ -102,6 +103,10 @@ def test_an_unverified_loss_is_everywhere_until_it_is_verified(mrv, loss):
     mrv("bundle", 4, 5, "-o", "part.zip")
     assert "a loss of 450 tCO2e" in mrv("status", "wind", "--ledger", "part.zip").stdout
     assert "a loss of 450 tCO2e" in mrv("verify", "--bundle", "part.zip").stderr
+    mrv("fund", "plan", "line", "--reductions", "900 tCO2e", "--period", "2024-01-01", "2025-12-31", "--source", "A")
+    mrv("fund", "attach", "line", "wind")
+    assert "wind: loss left out" in mrv("status", "line").stdout
+    assert "before a period that is: entry 3" in mrv("portfolio").stdout
     sign_off(3)
     assert mrv("disclose").stderr == ""
 
@@ -149,6 +154,8 @@ def test_a_plugins_correction_of_a_verified_figure(mrv, is_declared):
         assert after.portfolio().totals.verified == 390
     with zipfile.ZipFile("b.zip") as bundle:
         assert b"It is verified, but" in bundle.read("pages/statement-3.html")
+    assert "it is verified, but" in "".join(check_bundle.check("b.zip"))
+    assert "It is verified, but" in mrv("status", "wind", "--ledger", "b.zip").stdout
 
 
 def test_our_own_correction_of_a_figure_that_the_first_release_verified(mrv):

@@ -30,3 +30,11 @@ def test_the_totals_stay_through_trust_a_backup_and_a_bundle(mrv, release):
     mrv("bundle", *range(1, 18), "-o", "b.zip")
     assert totals() == totals("--ledger", "b.zip") == as_released and check_bundle.main(["b.zip"]) == 0
     assert asked("portfolio")["verified_by_trust"] == {"trusted": "900", "untrusted": "450"}
+
+
+@pytest.mark.parametrize(("choice", "is_tied"), [([9, 10, 11], True), ([9, 11], False)])
+def test_both_checkers_say_if_a_first_release_step_is_not_tied_to_its_subject(mrv, choice, is_tied):
+    unpacked("format-1/office.db.xz", Path("mrv.db"))
+    mrv("bundle", *choice, *[8] * is_tied, "-o", "b.zip")
+    for said in (mrv("verify", "--bundle", "b.zip").stderr, "".join(check_bundle.check("b.zip"))):
+        assert ("cannot show which entry it was signed for" in said) != is_tied

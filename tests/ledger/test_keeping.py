@@ -196,12 +196,12 @@ def test_the_advice_on_two_copies_carries_the_entries_over(mrv):
     assert "has entries that the ledger lacks" in mrv("verify").stderr
     said = mrv("verify", "--checkpoint", copy, code=1).stdout
     assert "part after entry 3" in said and "The other has the same, as its entry 4" in said
-    assert "Have verifier take the step again: mrv review raise 3" in said
+    assert f"Have verifier take the step again in {copy}" in said and "mrv explain 5 --ledger mrv.db" in said
     listed = json.loads(mrv("verify", "--checkpoint", copy, "--json", code=1).stdout)["copy"]
     assert [(each["entry"], each["twin"]) for each in listed["only_there"]] == [(4, 4), (5, None)]
     for line in said.partition(f"Only in {copy}")[2].splitlines():
         if command := line.partition(": mrv ")[2]:
-            mrv(*shlex.split(command.replace("FILE", "entry-5/project.toml")))
+            mrv(*shlex.split(command))
     assert totals() == totals("--ledger", copy) == ("1000", "450", "0")
 
 
@@ -238,3 +238,15 @@ def test_commands_that_add_to_one_response_at_once_lose_no_step(mrv):
         thread.join()
     assert sorted(step["body"]["text"] for step in asked("review", "show", "r.json")["steps"]) == sorted(texts)
     assert not list(Path().glob(".*"))
+
+
+def test_the_whole_entries_of_a_damaged_copy_are_listed_and_a_changed_number_is_pointed_out(mrv):
+    mrv("backup", "-o", "safe.db")
+    measure(year=2025, mwh=900)
+    mrv("review", "sign-off", 4, "--by", "verifier")
+    calc(id="other")
+    tamper("mrv.db", "UPDATE entries SET kind = 'other' WHERE number = 6")
+    (old,) = asked("restore", "safe.db")["set_aside"]
+    said = mrv("verify", "--checkpoint", old, code=1).stdout
+    assert "first 5 entries are whole" in said and "Entry 4: wind: monitored" in said and "mrv restore" not in said
+    assert "It names entry 4, which gets another number" in said

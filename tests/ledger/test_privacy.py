@@ -58,6 +58,7 @@ def others(mrv):
     ]:
         calc(id=id, head=f'name = "{name}"')
     calc(id="ridge")
+    calc(id="p9", head='name = "Müller & Işık"')
 
 
 @pytest.mark.parametrize(
@@ -69,6 +70,7 @@ def others(mrv):
         ("ｓｅｃｒｅｔｃｏ too", "secretco"),
         ("As at Dien Gio Bac Lieu", "p7"),
         ("山田製鉄と同じ故障", "p8"),
+        ("As at Mueller and Isik", "p9"),
         ("As at the ridge", "ridge"),
         ("A secret commission; the secretcommission", None),
         ("The bridge to Northern Ridge wind farm fell", None),
@@ -85,3 +87,9 @@ def test_a_name_or_an_id_in_any_spelling(mrv, others, note, named):
 def test_a_name_in_a_source_or_a_comment(mrv, others, change):
     measure(**change)
     assert "name secretco, which" in warnings()
+
+
+def test_a_row_whose_cells_that_are_read_are_blank(mrv):
+    as_csv([*FUELS, ["secretco", 2024, "", ""]])
+    calc(more='fuels = { rows = "fuels.csv" }')
+    assert "(row 4)" in warnings()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mrvkit_app import step_words
-from mrvkit_app.caveats import gravest_first
+from mrvkit_app.caveats import fund_warnings, gravest_first
 from mrvkit_app.documents.pages import render
 from mrvkit_app.documents.project_pages import write_linked
 from mrvkit_app.outcomes import Written
@@ -20,7 +20,7 @@ from mrvkit_ledger.procedure.funds import Fund
 from mrvkit_ledger.procedure.meeting_file import AgendaItem, Meeting
 from mrvkit_ledger.procedure.meetings import reviewed_entry
 from mrvkit_ledger.procedure.portfolio import Group, Portfolio, lines_by
-from mrvkit_ledger.procedure.status import Status, status_reader
+from mrvkit_ledger.procedure.status import FundStatus, Status, status, status_reader
 from mrvkit_ledger.procedure.steps import signer_of
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.lookup import entries_of
@@ -59,7 +59,9 @@ def _paper(ledger: Ledger, item: AgendaItem, status_of: Callable[[Entry], Status
     entry = reviewed_entry(ledger, item.subject["entry"])
     paper |= {"title": step_words.subject_of(item.subject | {"project": entry.project}), "entry": entry}
     if entry.kind == kinds.FUND:
-        return paper | {"fund": Fund.of(entry)}
+        fund = status(ledger, entry.project)
+        warnings_of_fund = fund_warnings(ledger, fund) if isinstance(fund, FundStatus) else []
+        return paper | {"fund": Fund.of(entry), "warnings": warnings_of_fund}
     found = status_of(entry)
     answers = list(entries_of(ledger, entry.project, kinds.ANSWER))
     figure = found.history.figures[entry.number]

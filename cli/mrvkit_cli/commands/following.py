@@ -109,6 +109,7 @@ def _print_fund(view: FundView) -> None:
     for remark in view.remarks:
         say_wrapped(remark)
     say()
+    print_list("Warnings", view.warnings)
 
 
 def _print_groups(name: str, groups: Sequence[Group]) -> None:

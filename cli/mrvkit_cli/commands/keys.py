@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from mrvkit_app import Actor, PassphraseNeeded, PublicKey, SigningKey, Workspace
-from mrvkit_cli.options import date_option, evidence_option, json_option, ledger_option, output_option, step_options
+from mrvkit_cli.options import date_option, json_option, ledger_option, output_option, step_options
 from mrvkit_cli.output import print_json, say, say_wrapped, show_recorded
 from mrvkit_cli.passphrases import passphrase_for, unlocked_key
 
@@ -60,10 +60,10 @@ def show_key(file: Path, output: Path | None, as_json: bool, workspace: Workspac
 def lock(file: str, output: Path, as_json: bool, workspace: Workspace) -> None:
     """Write the same key into a new file, with a new passphrase."""
     try:
-        own, was_locked = SigningKey.load(file), False
+        own, variable = SigningKey.load(file), "MRV_PASSPHRASE"
     except PassphraseNeeded:
-        own, was_locked = unlocked_key(file), True
-    public = workspace.lock_key(own, output, passphrase_for(output, is_new=True, from_variable=not was_locked))
+        own, variable = unlocked_key(file), "MRV_NEW_PASSPHRASE"
+    public = workspace.lock_key(own, output, passphrase_for(output, is_new=True, variable=variable))
     if as_json:
         print_json(_described(public, output))
     else:
@@ -73,41 +73,34 @@ def lock(file: str, output: Path, as_json: bool, workspace: Workspace) -> None:
 @key.command("trust", epilog="Example: mrv key trust verifier.pub --role verifier")
 @click.argument("public_key", metavar="FILE.pub")
 @click.option("--role", metavar="ROLE", default="verifier", help="What the key's owner is. The only role is verifier.")
-@click.option("--note", metavar="TEXT", default="", help="How you confirmed whose key it is.")
-@evidence_option
+@click.option("--note", metavar="TEXT", default="", help="How you confirmed whose key it is. Every bundle shows this.")
 @step_options
-def trust(
-    public_key: str, role: str, note: str, evidence: tuple[Path, ...], actor: Actor, as_json: bool, workspace: Workspace
-) -> None:
+def trust(public_key: str, role: str, note: str, actor: Actor, as_json: bool, workspace: Workspace) -> None:
     """Trust a verifier's public key.
 
     From the first such entry on, every closure and every sign-off in this ledger needs a key that is trusted.
     """
-    show_recorded(
-        [workspace.trust_key(PublicKey.load(public_key), actor, role=role, note=note, evidence=evidence)], as_json
-    )
+    show_recorded([workspace.trust_key(PublicKey.load(public_key), actor, role=role, note=note)], as_json)
 
 
 @key.command("revoke", epilog='Example: mrv key revoke verifier.pub --reason "The laptop was lost" --date 2025-03-01')
 @click.argument("public_key", metavar="FILE.pub")
-@click.option("--reason", metavar="TEXT", required=True, help="Why it is no longer trusted.")
+@click.option("--reason", metavar="TEXT", required=True, help="Why it is no longer trusted. Every bundle shows this.")
 @date_option("--date", "--from", "since", help="Also flag what it has signed since this day, in UTC.", required=False)
-@evidence_option
 @step_options
 def revoke(
     public_key: str,
     reason: str,
     since: date | None,
-    evidence: tuple[Path, ...],
     actor: Actor,
     as_json: bool,
     workspace: Workspace,
 ) -> None:
     """Stop trusting a key. What it signed off earlier stays verified.
 
-    In place of the file, you can give the key's line from `mrv key list`.
+    In place of the file, you can give the key's line from `mrv key list`, or its NAME+ID.
     """
-    revoked = workspace.revoke_key(PublicKey.load(public_key), reason, actor, since=since, evidence=evidence)
+    revoked = workspace.revoke_key(workspace.trusted_keys().key_for(public_key), reason, actor, since=since)
     show_recorded([revoked], as_json)
 
 

@@ -133,7 +133,10 @@ def _print_ledger_check(check: LedgerCheck) -> None:
 
 
 def _print_copies(path: Path, copy: CopyCheck) -> None:
-    if copy.there and not copy.here:
+    if copy.damage:
+        say_wrapped(f"Only the copy's first {copy.common + len(copy.there):,} entries are whole: {copy.damage}.")
+    is_ahead = not (copy.here or copy.damage)
+    if copy.there and is_ahead:
         text = f"The copy has all that {path} has. To go on with the copy"
         say(with_command(NextStep(Action.RESTORE, text, name=str(copy.path))))
     elif copy.there:
@@ -148,7 +151,7 @@ def _print_copies(path: Path, copy: CopyCheck) -> None:
             steps = (
                 [f"The other has the same, as its entry {each.twin}."] if each.twin else map(with_command, each.steps)
             )
-            for step in steps if copy.here else ():
+            for step in () if is_ahead else steps:
                 say_wrapped(step, "    ", "      ")
 
 
@@ -255,7 +258,7 @@ def bundle(
         say(_signed_by("bundle", key))
 
 
-@click.command("backup", epilog="Example: mrv backup -o backups/2025-03-31.db")
+@click.command("backup", epilog="Example: mrv backup -o 2025-03-31.db")
 @output_option
 @json_option
 @ledger_option(opened=False)
@@ -271,7 +274,7 @@ def backup(output: Path, as_json: bool, workspace: Workspace) -> None:
         say(f"Wrote {output}, and checked it. {_counts(made.integrity)}")
 
 
-@click.command("restore", epilog="Example: mrv restore backups/2025-03-31.db")
+@click.command("restore", epilog="Example: mrv restore 2025-03-31.db")
 @click.argument("file", type=FILE)
 @json_option
 @ledger_option(opened=False)

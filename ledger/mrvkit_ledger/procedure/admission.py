@@ -20,7 +20,7 @@ from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.procedure.alerts import Measurements, ledger_alerts
 from mrvkit_ledger.state import kinds, lookup
-from mrvkit_ledger.state.history import forward_actions_due
+from mrvkit_ledger.state.history import History, forward_actions_due
 from mrvkit_ledger.state.lookup import published_in
 from mrvkit_ledger.state.recorded_figures import Agreement, Figure, agreement_for, period_from
 from mrvkit_ledger.store import Ledger
@@ -53,8 +53,20 @@ def filing_for(
 
         notices, kept = against_earlier_plans(ledger, facts.project, facts.period, calculation, supersedes)
         warnings, filing = warnings + notices, filing | kept
+    if calculation and '"confidential":false' in calculation:  # most files do not say, and need not be read again
+        warnings += _made_public(ledger, facts.project, parse_json(calculation))
     alerts = ledger_alerts(ledger, facts, but=supersedes)
     return filed([*alerts, *warnings], filing | {"screened": True})
+
+
+def _made_public(ledger: Ledger, project: str, body: Json) -> list[Notice]:
+    is_public = body["project"].get("confidential") is False
+    if not (
+        is_public and lookup.numbers_of(ledger, project, kinds.FIGURES) and History.of(ledger, project).confidential
+    ):
+        return []
+    message = "the project was confidential, and this entry makes it public, so a disclosure will name it"
+    return [Notice.of("no-longer-confidential", message)]
 
 
 def correction(supersedes: int | None, reason: str | None) -> dict[str, Any]:
@@ -162,8 +174,15 @@ def deviations(plan: Json, monitored: Json, named: str) -> Iterator[Notice]:
             yield Notice.of("setup-differs-from-plan", message, key)
     yield from _of_finance_share(plan, monitored, named)
     planned, measured = _inputs(_for_its_years(plan, monitored)), _inputs(_stated(monitored))
+    # A figure that the monitored file gives by year, and the plan as one, is in both.
+    wholes = {identity[:2]: item for identity, item in planned.items()}
+    by_year = set[tuple[str, str]]()
     for identity, item in measured.items():
-        earlier = planned.get(identity)
+        earlier, (whole, mark, _) = planned.get(identity), identity[0].partition(".by_year.")
+        if mark and not earlier and (earlier := wholes.get((whole, identity[1]))):
+            by_year.add((whole, identity[1]))
+            if item["role"] != "fixed" or item.get("nature") != "level":
+                continue
         if earlier is None:
             if item["origin"] != "default":
                 yield _about(item, f"{_text(item)} is not in {named}", code="not-in-plan")
@@ -175,7 +194,7 @@ def deviations(plan: Json, monitored: Json, named: str) -> Iterator[Notice]:
                 item, f"{_text(item)} {doubt} {named}; check that it was measured", code="perhaps-not-measured"
             )
     for identity, item in planned.items():
-        if identity not in measured and item["origin"] != "default":
+        if identity not in measured and identity[:2] not in by_year and item["origin"] != "default":
             message = f"this is left out of the monitored file, but is {_text(item)} in {named}"
             yield _about(item, message, code="left-out-of-plan")
 
@@ -194,7 +213,7 @@ def _of_finance_share(plan: Json, monitored: Json, named: str) -> Iterator[Notic
             differing.append(f"the lender's share is {show(share * 100)} % for {year}, but {then} in {named}")
     if differing:
         more = f". It differs for {len(differing)} years in all" if differing[1:] else ""
-        yield Notice.of("share-differs-from-plan", differing[0] + more, "finance_share")
+        yield Notice.of("share-differs-from-plan", differing[0] + more)._replace(keys=("finance_share",))
 
 
 def _stated(body: Json) -> Iterator[Json]:

@@ -111,7 +111,12 @@ def _thread(ledger: Ledger, history: History, found: Finding) -> Thread:
 
 
 def threads_about(ledger: Ledger, history: History, figure: Figure) -> list[Thread]:
-    """Return the findings on a figure or on one that it corrects, and the forward actions that it has had to meet."""
+    """Return the findings on a figure or on one that it corrects, and the forward actions that it has had to meet.
+
+    A figure that no longer counts has passed them on, and keeps only those that were raised on it.
+    """
+    if not figure.stands:
+        return [_thread(ledger, history, found) for found in history.findings_on(figure)]
 
     @cache
     def last_earlier_sign_off() -> int:

@@ -20,7 +20,7 @@ OF_EARLIER_YEARS = ("loss-not-verified", "earlier-days-missing")
 LATER_CODES = (
     *OF_EARLIER_YEARS,
     *("verified-figure-moved", "verified-figure-differs", "signed-with-revoked-key"),
-    *("awaits-new-measurement", "material-change"),
+    *("awaits-new-measurement", "material-change", "agreed-plan-replaced"),
 )
 _DAY = timedelta(days=1)
 _MOST_LISTED = 3
@@ -51,20 +51,23 @@ def change_notices(history: History, figure: Figure) -> Iterator[Notice]:
 
 
 def revoked_key_notices(history: History, figure: Figure) -> Iterator[Notice]:
-    """Yield a warning for a figure's sign-off, and for each closure on it, whose key was revoked for that time."""
-    # A sign-off after the revocation has taken the earlier closures into account.
-    revocations = {each.entry: each for each in history.keys.decisions if each.entry > (figure.sign_off or 0)}
-    steps = {figure.sign_off: "its sign-off"}
-    for found in history.findings_near(figure) if revocations else ():
-        if history.concerns(found, figure):
-            steps[found.closure] = f"the closure of finding {found.entry}"
-    for number, what in steps.items():
-        verifier = history.verifiers.get(number or 0)
-        if verifier and (decision := revocations.get(verifier.revoked_in or 0)):
+    for number, revocation in history.flagged_steps(figure):
+        what = "its sign-off" if number == figure.sign_off else "the closure of one of its findings"
+        yield Notice.of(
+            "signed-with-revoked-key",
+            f"{what}, in entry {number}, was signed with the key {key_label(history.verifiers[number].key)}. Entry "
+            f"{revocation.entry} revokes that key from {revocation.since}: {revocation.text}",
+        )
+
+
+def displaced_plan_notices(history: History, figure: Figure) -> Iterator[Notice]:
+    """Yield a warning on a plan that counts in an agreed plan's place, and on a result that is compared with it."""
+    for plan in history.plans_in(figure.period):
+        for agreed in history.displaced_by(plan):
             yield Notice.of(
-                "signed-with-revoked-key",
-                f"{what}, in entry {number}, was signed with the key {key_label(verifier.key)}. Entry "
-                f"{decision.entry} revokes that key from {decision.since}: {decision.text}",
+                "agreed-plan-replaced",
+                f"the plan of entry {plan.entry} ({plan.reductions:,.0f} tCO2e) is not agreed, but counts in the place "
+                f"of the agreed plan of entry {agreed.entry} ({agreed.reductions:,.0f} tCO2e)",
             )
 
 
@@ -133,6 +136,11 @@ class EarlierYears:
                 return f" (entry {figure.entry} had a loss then, and was {figure.fate})"
         return ""
 
+    def losses_before_verified(self) -> list[Figure]:
+        """Return the losses that the verified total leaves out, although it has a later period."""
+        verified = [each.period.start for each in self._history.figures.values() if each.verified]
+        return [loss for loss in self._losses if verified and loss.period.start < max(verified)]
+
     def notices(self, figure: Figure) -> list[Notice]:
         """Return the warnings for a figure whose reductions are claimed."""
         if not is_claim(figure):
@@ -140,7 +148,9 @@ class EarlierYears:
         start, omissions, found = figure.period.start, self._history.omissions, []
         if count := bisect_left(self._losses, start, key=lambda loss: loss.period.start):
             losses = self._losses[max(0, count - _MOST_LISTED) : count]
-            listed = [f"entry {each.entry} ({each.period}, a loss of {-_loss(each):,.0f} tCO2e)" for each in losses]
+            listed = [
+                f"entry {each.entry} has a loss of {-_loss(each):,.0f} tCO2e in {_years_lost(each)}" for each in losses
+            ]
             message = (
                 f"an earlier loss is not verified, so the verified total leaves it out: {_and_more(listed, count)}. "
                 "Have the loss verified too"
@@ -164,6 +174,10 @@ def is_claim(figure: Figure) -> bool:
 def _loss(figure: Figure) -> Decimal:
     """Return the sum of its calendar years that are below zero."""
     return sum((amount for amount in figure.by_year.values() if amount < 0), Decimal(0))
+
+
+def _years_lost(figure: Figure) -> str:
+    return " and ".join(str(year) for year, amount in figure.by_year.items() if amount < 0)
 
 
 def _may_be_missed(figure: Figure) -> bool:

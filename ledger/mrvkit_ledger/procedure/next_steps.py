@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Set
-from datetime import timedelta
 
 from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.errors import AgainstProcedure
@@ -14,7 +13,7 @@ from mrvkit_ledger.state.recorded_figures import Figure
 from mrvkit_ledger.state.trust import Trust
 
 
-def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) -> Iterator[NextStep]:
+def lender_steps(history: History, disclosed: Set[int]) -> Iterator[NextStep]:
     """Yield the steps in the order of the procedure. `disclosed` are the entries in the latest disclosure."""
     plans, measured = history.standing("planned"), history.standing("monitored")
     unagreed = [plan for plan in plans if plan.replayable and not plan.agreement]
@@ -23,8 +22,14 @@ def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) 
             yield NextStep(Action.CALCULATE, 'Calculate the planned reductions, from a file with stage = "planned"')
         for plan in unagreed[:1]:
             yield NextStep(Action.AGREE_PLAN, f"Agree the monitoring plan for entry {plan.entry}", plan.entry)
+    for plan in history.last_agreed():
+        if plan.fate == "replaced" and not history.plans_in(plan.period):
+            text = (
+                f"No plan counts in place of the agreed plan of entry {plan.entry}. To have it count, record it again"
+            )
+            yield NextStep(Action.CALCULATE, text)
     for plan in unagreed:
-        if any(notice.code == "agreed-plan-replaced" for notice in plan.notices):
+        if history.displaced_by(plan):
             text = f"If entry {plan.entry} was only a trial, withdraw it, so that the agreed plan counts again"
             yield NextStep(Action.WITHDRAW, text, plan.entry)
     for change in history.awaiting_measurement():
@@ -37,8 +42,8 @@ def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) 
     for figure in measured:
         if not figure.verified and not history.open_findings(figure):
             yield _towards_sign_off(history, figure)
-        elif figure.trust is Trust.REVOKED and not obstacle(history, figure, Trust.TRUSTED):
-            text = f"Have entry {figure.entry} signed off again, because the key of its sign-off was revoked"
+        elif figure.verified and history.flagged_steps(figure) and not obstacle(history, figure, Trust.TRUSTED):
+            text = f"Have entry {figure.entry} signed off again, because a key that it rests on was revoked"
             yield NextStep(Action.SIGN_OFF, text, figure.entry)
     out_of_date = [figure for figure in history.figures.values() if figure.entry in disclosed and not figure.verified]
     for figure in out_of_date:
@@ -50,9 +55,6 @@ def lender_steps(history: History, disclosed: Set[int], is_all_disclosed: bool) 
         is_external = not any(plan.replayable for plan in plans)
         how = "as a monitored figure" if is_external else 'from a file with stage = "monitored"'
         yield NextStep(Action.CALCULATE, f"Report the first year of operation, {how}", is_external=is_external)
-    if is_all_disclosed and not out_of_date:
-        after = max(figure.period.end for figure in measured) + timedelta(days=1)
-        yield NextStep(Action.WAIT, f"Nothing is due. A further monitored period may start on {after}")
 
 
 def _towards_sign_off(history: History, figure: Figure) -> NextStep:
@@ -93,10 +95,10 @@ def _in_bundle(history: History) -> Iterator[NextStep]:
                 yield NextStep(Action.ASK_SENDER, text, number)
     for figure in measured:
         number = figure.entry
-        is_settled = figure.verified and figure.trust is not Trust.REVOKED
+        is_settled = figure.verified and not history.flagged_steps(figure)
         if is_settled or history.open_findings(figure) or history.omissions.about(number, kinds.SIGN_OFF):
             continue
-        if refusal := obstacle(history, figure):
+        if refusal := obstacle(history, figure, Trust.TRUSTED):
             yield _past(refusal, number)
             continue
         yield NextStep(Action.RAISE_FINDING, f"If something is wrong in entry {number}, raise a finding", number)

@@ -25,7 +25,7 @@ def against_earlier_plans(
         return [*_days_dropped(_plans_at_the_edges(ledger, project, period), period, supersedes)], {}
     history = History.of(ledger, project)
     notices = [*_days_dropped(history.plans_in(period), period, supersedes)]
-    agreed = _last_agreed(history, period)
+    agreed = [plan for plan in history.last_agreed() if overlap(plan.period, period)]
     for plan in agreed:
         if plan.agreement and calculation and _is_unchanged(ledger.entry(plan.entry).calculation, calculation):
             message = (
@@ -41,7 +41,7 @@ def against_earlier_plans(
         else:
             message = (
                 f"this takes the place of {about} in every total, and in the comparison of plan and result. If it was "
-                f"only a trial, withdraw it, and entry {plan.entry} counts again. A dry run records nothing"
+                f"only a trial, withdraw it, and entry {plan.entry} counts again. To try figures, make a dry run"
             )
             notices.append(Notice.of("agreed-plan-replaced", message))
     return notices, {}
@@ -49,18 +49,6 @@ def against_earlier_plans(
 
 def _named(ledger: Ledger, number: int) -> dict[str, Any]:
     return {"entry": number, "hash": ledger.hash_of(number)}
-
-
-def _last_agreed(history: History, period: Period, but: int | None = None) -> list[Figure]:
-    """Return the agreed plans for these days, without any that was withdrawn or gave way to a later agreed plan."""
-    later: list[Figure] = []
-    found = []
-    for plan in reversed(history.figures.values()):
-        if plan.agreement and plan.fate != "withdrawn" and plan.entry != but:
-            if overlap(plan.period, period) and not any(overlap(plan.period, other.period) for other in later):
-                found.append(plan)
-            later.append(plan)
-    return found
 
 
 def _is_unchanged(agreed: Calculation, body: str) -> bool:
@@ -109,8 +97,11 @@ def on_withdrawal(ledger: Ledger, history: History, withdrawn: Figure) -> tuple[
     They are named in the withdrawal's entry, so that a withdrawal from an earlier release keeps its meaning.
     """
     restored, notices = [], []
-    for plan in _last_agreed(history, withdrawn.period, but=withdrawn.entry) if withdrawn.stage == "planned" else ():
-        if plan.fate != "replaced":
+    for plan in history.last_agreed(but=withdrawn.entry) if withdrawn.stage == "planned" else ():
+        successor = plan
+        while successor.fate == "replaced":
+            successor = history.figures[successor.ended_by or 0]
+        if plan.fate != "replaced" or not (successor is withdrawn or overlap(plan.period, withdrawn.period)):
             continue
         if others := [other.entry for other in history.plans_in(plan.period) if other is not withdrawn]:
             message = (

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, timedelta
 from enum import StrEnum
 from functools import cached_property
 from typing import Any
@@ -23,6 +23,7 @@ from mrvkit_ledger.procedure.later_notices import (
     Corrections,
     EarlierYears,
     change_notices,
+    displaced_plan_notices,
     is_claim,
     revoked_key_notices,
 )
@@ -200,10 +201,11 @@ class Status:
             for figure in history.figures.values()
             if self._corrections and self._corrections.notices(figure)
         ]
-        is_settled = self.state is ProjectState.DISCLOSED and not corrections
-        return list(
-            dict.fromkeys([*corrections, *with_keys(history, lender_steps(history, self.disclosed, is_settled))])
-        )
+        steps = [*corrections, *with_keys(history, lender_steps(history, self.disclosed))]
+        if not steps and self.state is ProjectState.DISCLOSED:
+            after = max(figure.period.end for figure in history.standing("monitored")) + timedelta(days=1)
+            return [NextStep(Action.WAIT, f"Nothing is due. A further monitored period may start on {after}")]
+        return list(dict.fromkeys(steps))
 
     @property
     def alert_notices(self) -> list[Notice]:
@@ -235,6 +237,7 @@ class Status:
             for figure in counting
             for notice in self.warnings_of(figure)
             if notice.code != "material-change" and (figure is last or notice.code not in OF_EARLIER_YEARS)
+            if notice.code != "agreed-plan-replaced" or figure.stage == "planned"
         ]
 
     def warnings_of(self, figure: Figure) -> list[Notice]:
@@ -251,11 +254,11 @@ class Status:
             return []
         history = self.history
         stated = history.omissions.notices.get(figure.entry, ()) if history.omissions else ()
-        found = [
-            *(self._corrections.notices(figure) if self._corrections else ()),
-            *revoked_key_notices(history, figure),
+        moved = self._corrections.notices(figure) if self._corrections else ()
+        own = [*moved, *revoked_key_notices(history, figure), *change_notices(history, figure)]
+        return [
+            *distinct([*own, *self._earlier_years.notices(figure), *displaced_plan_notices(history, figure), *stated])
         ]
-        return [*distinct([*found, *change_notices(history, figure), *self._earlier_years.notices(figure), *stated])]
 
     def notices_of(self, figure: Figure) -> list[Notice]:
         """Return a figure's alerts, and then its other notices, without the requests that have since been met.
@@ -283,7 +286,9 @@ class Status:
             return not self.history.omissions and figure.supersedes not in self.disclosed
         if notice.code == "forward-action-due":
             return all(found.blocks for found in self.history.open_findings(figure))
-        if notice.code in ("agreed-plan-replaced", "agreed-plan-superseded"):
+        if notice.code == "agreed-plan-replaced":  # `later_notices` says it for as long as it holds
+            return True
+        if notice.code == "agreed-plan-superseded":
             return figure.agreement is not None or not figure.stands
         if notice.code == "no-agreed-plan":  # after a late agreement, the next step says to record the figure again
             is_agreed = any(agreement > figure.entry for agreement in self.history.agreements)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from pathlib import Path
 
 from mrvkit import Notice
 from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.entry import Entry, filed
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.keys import PublicKey
-from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, snapshots, stated
+from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, stated
 from mrvkit_ledger.signatures import Signer, signer_of
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.lookup import amending
@@ -24,11 +23,12 @@ _SEE_KEYS = NextStep(Action.SEE_KEYS)
 _MOST_LISTED = 10
 
 
-def trust_key(
-    ledger: Ledger, key: PublicKey, actor: Actor, *, role: str = ROLES[0], note: str = "", evidence: Sequence[Path] = ()
-) -> Entry:
-    """Record that a key is a verifier's. `note` may say how that was confirmed."""
-    body, files = {"key": str(key), "role": role, "text": note.strip()}, snapshots(evidence)
+def trust_key(ledger: Ledger, key: PublicKey, actor: Actor, *, role: str = ROLES[0], note: str = "") -> Entry:
+    """Record that a key is a verifier's. `note` may say how that was confirmed.
+
+    It takes no evidence, because the entry goes into every bundle.
+    """
+    body = {"key": str(key), "role": role, "text": note.strip()}
     with ledger.writing():
         keys, label, notices = TrustedKeys.of(ledger), key_label(str(key)), []
         if latest := keys.latest_on(str(key)):
@@ -46,7 +46,15 @@ def trust_key(
             for other in keys.in_force
             if PublicKey.parse(other.key).name == key.name
         )
-        return append_step(ledger, actor, kinds.TRUST, "", body, files, filed([*_if_first(keys), *notices]))
+        if earlier := [
+            step for step in ledger.entries(kind=kinds.SIGN_OFF) if signer_of(step).key == str(key) and not latest
+        ]:
+            message = (
+                f"the sign-offs that this key has already made stay untrusted: {_listed(earlier)}. To change that, "
+                "have their figures signed off again"
+            )
+            notices.append(Notice.of("signed-before-trust", message))
+        return append_step(ledger, actor, kinds.TRUST, "", body, filing=filed([*_if_first(keys), *notices]))
 
 
 def revoke_key(
@@ -56,10 +64,9 @@ def revoke_key(
     actor: Actor,
     *,
     since: date | None = None,
-    evidence: Sequence[Path] = (),
 ) -> Entry:
     """Record that a key is no longer trusted. With `since`, what it has signed from that day on is flagged."""
-    body, files = {"key": str(key), "text": stated(reason, "the reason")}, snapshots(evidence)
+    body = {"key": str(key), "text": stated(reason, "the reason")}
     if since and since > latest_today():
         raise bad_input(f"{since} has not come yet", "revoke the key on that day, or leave the date out", "date")
     with amending(ledger):
@@ -74,15 +81,19 @@ def revoke_key(
             cause = f"the key {label} is already revoked, in entry {last.entry}"
             raise AgainstProcedure(cause, _RULE, "to flag more of what it signed, give an earlier date")
         notices = _if_first(keys)
-        if flagged := [str(step.number) for step in signed if revocation.reaches(step)]:
-            listed = ", ".join(flagged[:_MOST_LISTED]) + (", ..." if flagged[_MOST_LISTED:] else "")
-            message = f"these closures and sign-offs were made with it since {since}, and are now flagged: {listed}"
+        if flagged := [step for step in signed if revocation.reaches(step)]:
+            message = f"what it has closed or signed off since {since} is now flagged: {_listed(flagged)}"
             notices.append(Notice.of("steps-flagged", message))
         if all(revocation.concerns(each.key) for each in keys.in_force):
             message = "no key is trusted now, so nobody can close a finding or sign off until you trust one"
             notices.append(Notice.of("no-trusted-key", message))
         body |= {"date": str(since)} if since else {}
-        return append_step(ledger, actor, kinds.REVOCATION, "", body, files, filed(notices))
+        return append_step(ledger, actor, kinds.REVOCATION, "", body, filing=filed(notices))
+
+
+def _listed(steps: Sequence[Entry]) -> str:
+    numbers = ", ".join(str(step.number) for step in steps[:_MOST_LISTED]) + (", ..." if steps[_MOST_LISTED:] else "")
+    return f"{'entries' if steps[1:] else 'entry'} {numbers}"
 
 
 def _if_first(keys: TrustedKeys) -> list[Notice]:

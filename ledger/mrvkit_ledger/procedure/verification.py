@@ -54,7 +54,7 @@ _DONE = "nothing more is needed"
 def obstacle(history: History, figure: Figure, trust: Trust = Trust.DECLARED) -> AgainstProcedure | None:
     """Return what keeps a figure that counts from being signed off, whoever the verifier is.
 
-    A second sign-off is taken only if its `trust` is above that of the first.
+    A second sign-off is taken only if its `trust` is above that of the first, or the first rests on a revoked key.
     """
     number = figure.entry
     again = f"record the measurement again, superseding entry {number}"
@@ -65,7 +65,7 @@ def obstacle(history: History, figure: Figure, trust: Trust = Trust.DECLARED) ->
         cause = f"entry {number} is planned, and only measured reductions are verified"
         refusal = AgainstProcedure(cause, RULE, "sign off a monitored entry, or agree this one's monitoring plan")
         return refusal.advising(_ASK_SENDER if history.omissions else NextStep(Action.AGREE_PLAN, entry=number))
-    if figure.trust and not trust.is_above(figure.trust):
+    if figure.trust and not (trust.is_above(figure.trust) or history.flagged_steps(figure)):
         cause = f"entry {number} is already signed off, in entry {figure.sign_off}, {figure.trust.how}"
         stronger = "a key" if figure.trust is Trust.DECLARED else "a key that the ledger trusts"
         return AgainstProcedure(

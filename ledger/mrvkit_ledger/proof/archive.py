@@ -28,7 +28,7 @@ from mrvkit_ledger.proof.merkle import includes
 from mrvkit_ledger.proof.notes import Note
 
 _END_WITH_NO_COMMENT = re.compile(rb"PK\x05\x06.{16}\x00\x00\Z", re.DOTALL)
-_LITTER = re.compile(r"(\A|/)(\.DS_Store|Thumbs\.db)\Z|\A__MACOSX/([^/]+/)*\._[^/]*\Z")
+_LITTER = re.compile(r"(\A|/)(\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*\.xlsx)\Z")
 _LEAVES_FOLDER = re.compile(r"\A/|:|(\A|/)\.\./")
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
 _SHAPE_FAULTS = (ValueError, KeyError, TypeError, AttributeError, RecursionError, InputError)
@@ -58,6 +58,8 @@ def open_zip(file: BinaryIO, shown_as: str) -> tuple[zipfile.ZipFile, bool]:
     members = archive.infolist()
     if excess := form.excess_of_members([(info.filename, info.file_size) for info in members], size):
         raise Altered(f"it is past a bundle's limits: {excess}")
+    if any(info.flag_bits & 1 for info in members):
+        raise Altered("the zip has a password, or is damaged")
     if sealed:
         as_written = tail == form.seal(file, size - form.SEAL_SIZE)
     else:
@@ -198,7 +200,7 @@ class Archive:
 
     def _unchecked(self, name: str) -> Iterator[bytes]:
         if not (info := self._members.get(name)):
-            raise Altered(f"it has no {name}: that was removed, or this zip is not a bundle")
+            raise Altered(f"it has no {name}: that was removed, or this zip is not a bundle, or only has one inside it")
         # The other methods cannot be unpacked a bounded piece at a time.
         if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise Altered(f"the member {name} is packed by a method other than deflate")

@@ -32,6 +32,7 @@ from mrvkit_ledger.proof.notes import Note
 from mrvkit_ledger.proof.privacy import privacy_warnings
 from mrvkit_ledger.replaying import Replay, Replayer, replay_all
 from mrvkit_ledger.state.entry_states import EntryState, States
+from mrvkit_ledger.state.subjects import is_tied_only_by_the_chain
 from mrvkit_ledger.store import Ledger
 
 __all__ = ["BundleCheck", "BundleLedger", "Bundled", "entries_of", "verify_bundle", "write_bundle"]
@@ -131,6 +132,7 @@ def verify_bundle(
     if not Path(path).is_file():
         cause = "this is a folder, and only the zip can be checked" if Path(path).is_dir() else "there is no such file"
         raise InputError(Problem("", cause, "give the bundle's zip, as you received it", str(path)))
+    untied: list[int] = []
     try:
         with BundleLedger(path, public_key) as ledger:
             if checkpoint and public_key:
@@ -143,6 +145,10 @@ def verify_bundle(
                     raise Altered(outcome.difference)
                 replays.append(outcome)
                 states.add(entry := ledger.entry(outcome.entry))
+                if is_tied_only_by_the_chain(entry) and isinstance(subject := entry.body.get("entry"), int):
+                    untied += (
+                        [] if all(each in ledger.proofs for each in range(subject, entry.number)) else [entry.number]
+                    )
                 if on_entry:
                     on_entry(entry)
     except Altered as error:
@@ -150,6 +156,11 @@ def verify_bundle(
     bundle, notices = ledger._bundle, [item.notice for item in ledger.omissions.left_out]
     of_note, stated = states.of_note(), ledger.omissions.notices
     notices += (each.under(f"entry {number}, the sender says") for number, own in stated.items() for each in own)
+    for number in untied:
+        message = (
+            f"entry {number} is from an earlier release, and this bundle cannot show which entry it was signed for"
+        )
+        notices.append(Notice.of("subject-not-shown", message))
     if bundle.digests[form.CHECKER] != hashlib.sha256(form.checker_source()).hexdigest():
         message = f"its {form.CHECKER} differs from the one in your mrvkit: read it before you run it"
         notices.append(Notice.of("checker-differs", message))

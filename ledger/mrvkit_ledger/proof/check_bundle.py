@@ -246,6 +246,14 @@ def trust(step: dict[str, Any], key: str, decisions: list[dict[str, Any]]) -> tu
     return signed if key else "declared, no key", trusted or not needed
 
 
+def corrected(entries: dict[int, dict[str, Any]], number: int) -> list[int]:
+    """An entry, and the earlier ones whose place it has taken."""
+    chain = [number]
+    while chain[-1] in entries and entries[chain[-1]]["filing"].get("supersedes", chain[-1]) < chain[-1]:
+        chain.append(entries[chain[-1]]["filing"]["supersedes"])
+    return chain
+
+
 def lapses(entries: dict[int, dict[str, Any]], left_out: list[dict[str, Any]], void: list[int]) -> dict[int, str]:
     """Why entries no longer count: by what the bundle's entries say, and what the sender says of those left out."""
     fates = ("superseded", "withdrawn", "replaced")
@@ -278,7 +286,7 @@ def lapses(entries: dict[int, dict[str, Any]], left_out: list[dict[str, Any]], v
                 ended[n] = f"taken away by finding {min(later)}"
             elif figure in ended:
                 ended[n] = f"void, as entry {figure} was {ended[figure]}"
-    return {**ended, **dict.fromkeys(void, "void, as no trusted key signed it")}
+    return {**ended, **dict.fromkeys(void, "void under the rule of trusted keys")}
 
 
 def check_extends(kept: str, size: int, root: bytes, manifest: dict[str, Any], trusted_key: str | None) -> str:
@@ -320,7 +328,9 @@ def open_zip(path: str) -> zipfile.ZipFile:
         info.file_size <= (2**34 if re.search(r"(^|[/\\])files[/\\]", info.filename) else 2**27) for info in infos
     )
     small = small and sum(info.file_size for info in infos) <= min(2**36, 2**27 + 250 * packed)
-    require(small and len(infos) <= 100_000 and all(i.compress_type in (0, 8) for i in infos), "it is past the limits")
+    require(small and len(infos) <= 100_000, "it is past the limits")
+    plain = all(info.compress_type in (0, 8) and not info.flag_bits & 1 for info in infos)
+    require(plain, "it has a password, or is packed by a method other than deflate")
     with open(path, "rb") as file:  # the comment, unless the zip was packed again, is the hash of all before it
         seal = f"mrvkit sha256 {digest_of(file, packed - 78)}".encode()
         tail = file.read()
@@ -331,7 +341,7 @@ def open_zip(path: str) -> zipfile.ZipFile:
 
 def members_of(archive: zipfile.ZipFile) -> list[tuple[str, zipfile.ZipInfo]]:
     """The members by name, without the folders and the litter that a program adds when it zips the files again."""
-    litter = r"(\A|/)(\.DS_Store|Thumbs\.db)\Z|\A__MACOSX/([^/]+/)*\._[^/]*\Z"
+    litter = r"(\A|/)(\.DS_Store|Thumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*\.xlsx)\Z"
     named = [(info.orig_filename.replace("\\", "/"), info) for info in archive.infolist()]
     named = [(name, i) for name, i in named if not (re.search(litter, name) or (name[-1:] == "/" and not i.file_size))]
     top = min([name[:-13] for name, _ in named if f"/{name}".endswith("/manifest.note")], key=len, default="")
@@ -349,6 +359,7 @@ def check(path: str, trusted_key: str | None = None, kept: str | None = None) ->
     archive = open_zip(path)
     packed = members_of(archive)
     infos = dict(packed)
+    require({"manifest.json", "manifest.note"} <= set(infos), "it has no manifest, so it is not a whole bundle")
 
     def read(name: str) -> bytes:
         return archive.open(infos[name]).read(2**27)
@@ -363,7 +374,8 @@ def check(path: str, trusted_key: str | None = None, kept: str | None = None) ->
     packed = [(respelt.get(file_mark(name), name), info) for name, info in packed]
     infos.update(packed)
     listed = sorted([*members, "manifest.json", "manifest.note"])
-    require(sorted(name for name, _ in packed) == listed, "a member was added or removed")
+    odd = ", ".join(sorted(set(listed) ^ {name for name, _ in packed})[:3])
+    require(sorted(name for name, _ in packed) == listed, f"a file was added to the zip, or removed from it: {odd}")
     for name, digest in members.items():
         require(digest_of(archive.open(infos[name]), 2**34) == digest, f"{name} was altered")
     origin, size, root = note_text(read("checkpoint.note"), key).split("\n")[:3]
@@ -402,11 +414,18 @@ def check(path: str, trusted_key: str | None = None, kept: str | None = None) ->
     require(claims and used == set(members), "a member belongs to no entry")
     entries, omissions, void = dict(sorted(entries.items())), manifest.get("omissions") or {}, []
     decisions = [entry for entry in entries.values() if entry["kind"] in ("key-trust", "key-revocation")]
+    not_closed: dict[int, Any] = {}  # each finding whose last closure is void, and the figure that it is on
     for n, entry in entries.items():
-        if entry["kind"] in ("closure", "sign-off"):
+        kind, about = entry["kind"], entry["body"].get("entry")
+        if kind in ("closure", "sign-off"):
             words, counts = trust(entry, keys[n], decisions)
-            claims[n] = claims[n].replace(entry["kind"], f"{entry['kind']} ({words})", 1)
-            void += [] if counts else [n]
+            claims[n] = claims[n].replace(kind, f"{kind} ({words})", 1)
+            if kind == "closure" and about in entries and entries[about]["body"].get("kind") != "forward":
+                not_closed[about] = None if counts else entries[about]["body"].get("entry")
+            void += [] if counts and not set(corrected(entries, about)) & set(not_closed.values()) else [n]
+        if kind in ("finding", "answer", "closure") and keys[n] and "hash" not in entry["body"]:
+            is_chained = all(each in entries for each in range(about, n))
+            claims[n] += "" if is_chained else " (this bundle cannot show which entry it was signed for)"
     left_out = omissions.get("left_out", [])
     ended = lapses(entries, left_out, void)
     lines = [(f"NO LONGER COUNTS ({ended[n]}): " if n in ended else "") + claim for n, claim in claims.items()]

@@ -11,7 +11,7 @@ from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.names import key_of
 from mrvkit_ledger.omissions import LeftOut, Omissions
 from mrvkit_ledger.procedure.alerts import alerts_at_sign_off
-from mrvkit_ledger.procedure.later_notices import EarlierYears, changes_in
+from mrvkit_ledger.procedure.later_notices import Corrections, EarlierYears, changes_in, revoked_key_notices
 from mrvkit_ledger.state import kinds, lookup
 from mrvkit_ledger.state.entry_states import States
 from mrvkit_ledger.state.history import History
@@ -47,7 +47,7 @@ def omissions_of(ledger: Ledger, numbers: Sequence[int]) -> Omissions:
             facts.add(LeftOut(later, "superseded", entry.number))
         if not entry.filing.get("screened"):
             unscreened.add(entry.number)
-    alerts = {}
+    alerts, corrections = {}, Corrections(ledger)
     notices = {at: own for at, own in (ledger.omissions.notices if ledger.omissions else {}).items() if at in chosen}
     for key, project in projects.items():
         answers = []
@@ -57,7 +57,7 @@ def omissions_of(ledger: Ledger, numbers: Sequence[int]) -> Omissions:
                 answers.append(LeftOut(entry.number, "answer", entry.body["entry"]))
         history = states.histories.get(key, History())
         facts.update(answers, _facts(history, chosen))
-        notices |= {} if ledger.omissions else _unseen_notices(history, chosen)
+        notices |= {} if ledger.omissions else _unseen_notices(history, chosen, corrections)
         for figure in history.standing("monitored"):
             if figure.entry in chosen and figure.entry in unscreened and not figure.verified:
                 with suppress(Altered):  # the verifier's replay reports that
@@ -67,8 +67,8 @@ def omissions_of(ledger: Ledger, numbers: Sequence[int]) -> Omissions:
     return Omissions(left_out, alerts, stated=not ledger.omissions or ledger.omissions.stated, notices=notices)
 
 
-def _unseen_notices(history: History, chosen: Set[int]) -> dict[int, tuple[Notice, ...]]:
-    """Return, by figure, the warnings that a reader could not work out from the chosen entries."""
+def _unseen_notices(history: History, chosen: Set[int], corrections: Corrections) -> dict[int, tuple[Notice, ...]]:
+    """Return, by figure, the warnings that a reader could not work out from the chosen entries, or with no plugin."""
     earlier, is_whole, found = EarlierYears(history), chosen >= history.figures.keys(), {}
     for figure in history.standing("monitored"):
         if figure.entry in chosen:
@@ -80,7 +80,10 @@ def _unseen_notices(history: History, chosen: Set[int]) -> dict[int, tuple[Notic
                 for each in unseen
                 if each.entry < figure.entry
             ]
-            found[figure.entry] = (*changes, *(() if is_whole else earlier.notices(figure)))
+            is_hidden = any(step not in chosen for step, _ in history.flagged_steps(figure))
+            revoked = revoked_key_notices(history, figure) if is_hidden else ()
+            losses = () if is_whole else earlier.notices(figure)
+            found[figure.entry] = (*corrections.notices(figure), *revoked, *changes, *losses)
     return {number: own for number, own in found.items() if own}
 
 

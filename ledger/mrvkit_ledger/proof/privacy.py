@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import textwrap
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from itertools import accumulate
 
@@ -23,11 +24,13 @@ coalesce(json_extract(entry, '$.body.project.name'), json_extract(entry, '$.body
 FROM entries WHERE project != ''"""
 _NOT_A_USERS_WORDS = ("notices", "signature", "response", "project_key", "key")  # `warnings` has the notices' words
 _LEGAL_FORMS = frozenset(
-    "ab ag bhd bv co company corp corporation gmbh inc jsc kk limited llc ltd pcl plc pt pte pvt sa sdn tbk the".split()
+    "ab ag and bhd bv co company corp corporation gmbh inc jsc kk limited llc ltd pcl plc pt pte pvt sa sdn tbk".split()
 )
 _LEGAL_FORMS_UNSPACED = re.compile("株式会社|有限会社|合同会社|有限公司|บริษัท|จำกัด")
 # Thai, Lao, Burmese, Khmer, Japanese and Chinese have no spaces, so a word may start at any letter.
 _UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
+_PLAIN_LETTERS = str.maketrans({"đ": "d", "ı": "i", "ø": "o", "ł": "l", "æ": "ae", "œ": "oe", "&": " and "})
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _WORD = re.compile(rf"[{_UNSPACED}]|\d+|[^\W\d_{_UNSPACED}]+")
 
 
@@ -36,7 +39,7 @@ def privacy_warnings(ledger: Ledger, numbers: Sequence[int]) -> list[Notice]:
     projects: dict[str, str] = {}
     files: dict[str, tuple[FileRef, int]] = {}
     notices: list[Notice] = []
-    texts, lists = set[str](), _Lists(ledger)
+    texts, lists = dict[str, int](), _Lists(ledger)
     for entry in map(ledger.entry, numbers):
         if entry.project:
             projects.setdefault(key_of(entry.project), entry.project)
@@ -46,7 +49,7 @@ def privacy_warnings(ledger: Ledger, numbers: Sequence[int]) -> list[Notice]:
         for file in entry.files:
             files.setdefault(file.sha256, (file, entry.number))
         with suppress(Altered):  # the verifier's replay reports that
-            texts.update(_notes_in(ledger, entry))
+            texts |= dict.fromkeys(_notes_in(ledger, entry), entry.number)
             lists.add(entry)
     if len(projects) > 1:
         message = f"the entries are of {len(projects):,} projects ({_listed(projects.values())}), not one"
@@ -59,6 +62,8 @@ def privacy_warnings(ledger: Ledger, numbers: Sequence[int]) -> list[Notice]:
         notices += lists.notices(file.sha256, about)
     if named := _projects_named(ledger, texts, projects.keys()):
         message = f"the entries' notes or warnings name {_listed(named)}, which the bundle is not about"
+        first, text = min(named.values())
+        message += f". Entry {first} has '{textwrap.shorten(text, 120)}'"
         notices.append(Notice.of("names-other-projects", message))
     return notices
 
@@ -88,7 +93,7 @@ class _Lists:
             in_order = sorted(rows, key=lambda place: (len(place), place))
             more = f"; and {len(rows) - _MOST_NAMED:,} more" if in_order[_MOST_NAMED:] else ""
             message = (
-                f"{about} goes into the bundle whole, and has rows that the project does not use "
+                f"{about} goes into the bundle whole, and has parts that the project does not use "
                 f"({'; '.join(in_order[:_MOST_NAMED])}{more}). If they are another borrower's, do not send it: give "
                 "the project a file of its own, and record that"
             )
@@ -137,30 +142,42 @@ def _texts_in(data: object) -> Iterator[str]:
 
 def _words(text: str) -> list[str]:
     """Return a text's words without their case, accents, width, or the marks between them."""
-    plain = unicodedata.normalize("NFKD", text).casefold().replace("đ", "d")
+    plain = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN_LETTERS)
     return _WORD.findall("".join(char for char in plain if unicodedata.category(char) not in ("Mn", "Cf")))
 
 
 def _spellings(project: str, name: str) -> set[str]:
     """Return a project's id, its name, and its name without "Ltd" and the like, each with its words run together."""
-    bare = [word for word in _words(_LEGAL_FORMS_UNSPACED.sub(" ", name)) if word not in _LEGAL_FORMS]
-    return {"".join(words) for words in (_words(project), _words(name), bare)} - {""}
+    bare = _LEGAL_FORMS_UNSPACED.sub(" ", name)
+    whole = (_words(each) for text in (project, name) for each in _either_way(text))
+    short = ([word for word in _words(each) if word not in _LEGAL_FORMS] for each in _either_way(bare))
+    return set(map("".join, (*whole, *short))) - {""}
 
 
-def _projects_named(ledger: Ledger, texts: Iterable[str], own: Set[str]) -> set[str]:
-    """Return the other projects whose id or name is in the texts, other than as a part of a chosen project's own."""
+def _either_way(text: str) -> set[str]:
+    """Return a text as it is, and with "ue" for "ü" and the like."""
+    return {text, unicodedata.normalize("NFC", text).casefold().translate(_UMLAUTS)} if not text.isascii() else {text}
+
+
+def _projects_named(ledger: Ledger, texts: Mapping[str, int], own: Set[str]) -> dict[str, tuple[int, str]]:
+    """Return the other projects whose id or name is in a text, each with that text's entry and the text.
+
+    A part of a chosen project's own name does not count.
+    """
     owners: dict[str, set[str]] = {}
     for project, name in ledger.query(_NAMES):
         for spelling in _spellings(project, str(name or "")):
             owners.setdefault(spelling, set()).add(project)
     ours = {spelling for spelling, projects in owners.items() if any(key_of(each) in own for each in projects)}
-    longest, named = max(map(len, owners), default=0), set[str]()
-    for words in map(_words, texts):
-        own_until = 0
-        for first in range(len(words)):
-            runs = list(_runs(words, first, longest))
-            own_until = max([own_until, *(end for end, run in runs if run in ours)])
-            named.update(*(owners.get(run, ()) for end, run in runs if end > own_until))
+    longest, named = max(map(len, owners), default=0), dict[str, tuple[int, str]]()
+    for text, number in texts.items():
+        for words in map(_words, _either_way(text)):
+            own_until = 0
+            for first in range(len(words)):
+                runs = list(_runs(words, first, longest))
+                own_until = max([own_until, *(end for end, run in runs if run in ours)])
+                for project in (each for end, run in runs if end > own_until for each in owners.get(run, ())):
+                    named.setdefault(project, (number, text))
     return named
 
 

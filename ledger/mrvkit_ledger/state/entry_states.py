@@ -43,7 +43,7 @@ class State(StrEnum):
     REPLACED = "replaced"
     TAKEN_AWAY = "taken-away"  # a sign-off, by a later finding
     VOID = "void"  # a sign-off whose figure no longer counts
-    WITHOUT_TRUST = "without-trust"  # a closure or a sign-off that needed a trusted key, and has none
+    WITHOUT_TRUST = "without-trust"  # a closure or a sign-off with no trusted key, or that rests on such a closure
 
 
 _ENDED = (State.SUPERSEDED, State.WITHDRAWN, State.REPLACED)
@@ -80,7 +80,7 @@ class EntryState(NamedTuple):
             State.SIGN_OFF_LOST: f"sign-off {cause}",
             State.TAKEN_AWAY: f"taken away by finding {self.by}",
             State.VOID: f"void, as entry {self.by} was {cause}",
-            State.WITHOUT_TRUST: "void, as no trusted key signed it",
+            State.WITHOUT_TRUST: "void under the rule of trusted keys",
         }.get(self.state, "")
 
     @property

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
 from decimal import Decimal
 from itertools import chain
+from typing import Any
 
 import attrs
 
@@ -25,7 +26,7 @@ from mrvkit_ledger.state import kinds
 from mrvkit_ledger.state.lookup import entries_of
 from mrvkit_ledger.state.recorded_figures import FORWARD, Agreement, Figure, Finding, agreement_for, overlap
 from mrvkit_ledger.state.subjects import check_subjects
-from mrvkit_ledger.state.trust import TrustedKeys, Verifier
+from mrvkit_ledger.state.trust import KeyDecision, TrustedKeys, Verifier
 from mrvkit_ledger.store import Ledger
 
 _MOST_SUGGESTED_FROM = 2000
@@ -94,6 +95,8 @@ class History:
     keys: TrustedKeys = attrs.Factory(TrustedKeys)
     _plans: list[Figure] = attrs.Factory(list)  # those that stand, which never overlap, in order of time
     # The rest are indexes, so that a project with many periods is no slower for each of them.
+    _described: dict[int, Mapping[str, Any]] = attrs.Factory(dict)  # each figure's name and confidentiality, if stated
+    _closed_without_trust: set[int] = attrs.Factory(set)
     _hashes: dict[int, str] = attrs.Factory(dict)
     _last_sign_off: dict[int, int] = attrs.Factory(dict)  # by figure
     _findings_on: dict[int, list[Finding]] = attrs.Factory(dict)
@@ -137,6 +140,7 @@ class History:
             elif kind == kinds.WITHDRAWAL:
                 for each in body.get("restores", ()):
                     self._restore(each["entry"], entry.number)
+                self._describe_without(body["entry"])
             elif kind == kinds.CHANGE:
                 self.changes.append(
                     Change(entry=entry.number, date=date.fromisoformat(body["date"]), text=body["text"])
@@ -151,6 +155,8 @@ class History:
                 finding = self.findings.get(self._known(body["entry"], self.findings))
                 if self._is_admitted(entry) and finding:
                     finding.closure = entry.number
+                elif finding:
+                    self._closed_without_trust.add(finding.entry)
             elif kind == kinds.SIGN_OFF:
                 self._sign_off(entry)
             elif kind == kinds.ATTACHMENT:
@@ -186,7 +192,9 @@ class History:
             return
         accepted = {item["alert"]: item["reason"] for item in entry.body.get("accepted", ())}
         figure.alerts = tuple(dict.fromkeys([*figure.alerts, *accepted]))
-        if is_admitted and not self.taken_away_by(entry.number):
+        if self._closed_without_trust.intersection(found.entry for found in self.open_findings(figure)):
+            self.without_trust.add(entry.number)  # it rests on a closure that does not count
+        elif is_admitted and not self.taken_away_by(entry.number):
             figure.sign_off, figure.accepted, figure.trust = entry.number, accepted, self.verifiers[entry.number].trust
 
     def _allow_for_omissions(self, number: int) -> None:
@@ -210,6 +218,7 @@ class History:
         project = entry.body["project"]
         self.id, self.name = entry.project, project.get("name", self.name)
         self.confidential = project.get("confidential", self.confidential)
+        self._described[entry.number] = {key: project[key] for key in ("name", "confidential") if key in project}
         if figure.finance_share:
             self._with_share.append(figure)
         if figure.stage == "planned":
@@ -224,6 +233,18 @@ class History:
             del self.ended[number]
             plan.ended_by, plan.fate, self.restored[number] = None, "", by
             insort(self._plans, plan, key=lambda each: each.period.start)
+            for trial in self.figures.values():
+                if trial.entry > number and trial.fate == "replaced" and not trial.agreement:
+                    self._described.pop(trial.entry, None)
+
+    def _describe_without(self, withdrawn: int) -> None:
+        """Take back the name that a withdrawn figure gave. It may leave the project confidential, but never public."""
+        self._described.pop(withdrawn, None)
+        latest = {key: value for stated in self._described.values() for key, value in stated.items()}
+        self.name, self.confidential = (
+            latest.get("name", self.name),
+            self.confidential or latest.get("confidential", False),
+        )
 
     def _end(self, number: int, by: int, fate: str) -> None:
         self.ended[number] = by, fate
@@ -246,6 +267,36 @@ class History:
         """Return the plans that count and share a day with the period, in order of time."""
         first = bisect_left(self._plans, period.start, key=lambda plan: plan.period.end)
         return self._plans[first : bisect_right(self._plans, period.end, key=lambda plan: plan.period.start)]
+
+    def last_agreed(self, but: int | None = None) -> list[Figure]:
+        """Return the agreed plans, without any that was withdrawn or gave way to a later agreed plan."""
+        later: list[Figure] = []
+        found = []
+        for plan in reversed(self.figures.values()):
+            if plan.agreement and plan.fate != "withdrawn" and plan.entry != but:
+                if not any(overlap(plan.period, other.period) for other in later):
+                    found.append(plan)
+                later.append(plan)
+        return found
+
+    def displaced_by(self, plan: Figure) -> list[Figure]:
+        """Return the agreed plans in whose place a plan counts, although it was not agreed itself."""
+        if plan.stage != "planned" or plan.agreement or not plan.stands or not self.monitoring_plans:
+            return []
+        return [each for each in self.last_agreed() if each.fate == "replaced" and overlap(each.period, plan.period)]
+
+    def flagged_steps(self, figure: Figure) -> list[tuple[int, KeyDecision]]:
+        """Return a figure's sign-off and closures whose key was revoked for that time, each with the revocation.
+
+        A sign-off after the revocation has taken the earlier closures into account.
+        """
+        revocations = {
+            each.entry: each for each in self.keys.decisions if each.since and each.entry > (figure.sign_off or 0)
+        }
+        near = self.findings_near(figure) if revocations else []
+        steps = [figure.sign_off, *(found.closure for found in near if self.concerns(found, figure))]
+        revoked = ((step, self.verifiers[step].revoked_in) for step in steps if step and step in self.verifiers)
+        return [(step, revocations[by]) for step, by in revoked if by and by in revocations]
 
     def agreement_number(self, figure: Figure) -> int | None:
         """Return the monitoring plan that was agreed for a plan, or under which a period was monitored."""
@@ -292,9 +343,12 @@ class History:
         planned, monitored, day_counts = zip(*both, strict=True) if both else ((), (), ())
         return AgainstPlan(add_exactly(planned), add_exactly(monitored), sum(day_counts)) if both else None
 
+    def findings_on(self, figure: Figure) -> list[Finding]:
+        return self._findings_on.get(figure.entry, [])
+
     def findings_near(self, figure: Figure) -> list[Finding]:
         """Return, in order, the findings on a figure and those on others that could bear on it."""
-        near = self._far_reaching | {found.entry: found for found in self._findings_on.get(figure.entry, ())}
+        near = self._far_reaching | {found.entry: found for found in self.findings_on(figure)}
         return [near[number] for number in sorted(near)]
 
     def open_findings(self, figure: Figure) -> list[Finding]:
@@ -316,14 +370,13 @@ class History:
 
     def concerns(self, finding: Finding, figure: Figure) -> bool:
         """Return whether it is on this figure, or on one whose place this took: recording again answers no finding."""
+        other = self.figures.get(finding.on)
+        if other and not other.stands and other.stage == figure.stage and overlap(other.period, figure.period):
+            return True
         link: Figure | None = figure
         while link and link.entry > finding.on and link.supersedes is not None and link.supersedes < link.entry:
             link = self.figures.get(link.supersedes)
-        if not (other := self.figures.get(finding.on)):
-            return link is None  # the bundle does not show where the corrections began
-        return link is other or (
-            not other.stands and other.stage == figure.stage and overlap(other.period, figure.period)
-        )
+        return link is other  # or neither is there, and the bundle does not show where the corrections began
 
     def comes_up(self, finding: Finding, figure: Figure) -> bool:
         """Return whether the figure is of a monitored period after that of a forward action."""

@@ -30,6 +30,11 @@ def _subjects_of(entry: Entry) -> Iterator[tuple[int, str]]:
         yield filing["supersedes"], filing["supersedes_hash"]
 
 
+def is_tied_only_by_the_chain(entry: Entry) -> bool:
+    """Return whether a signed step of an earlier release names its subject by number alone."""
+    return entry.kind in _WITH_HASH_UNLESS_OLD and "hash" not in entry.body and "signature" in entry.filing
+
+
 def check_subjects(entry: Entry, hash_of: Callable[[int], str | None]) -> None:
     """Raise Altered if a step was made for other entries than those that now have their numbers.
 

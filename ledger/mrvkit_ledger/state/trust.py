@@ -30,7 +30,7 @@ class Trust(StrEnum):
     def how(self) -> str:
         """The words that follow "signed off"."""
         return {
-            Trust.REVOKED: "with a key that has since been revoked for that time",
+            Trust.REVOKED: "with a key that was later revoked, back to that day or earlier",
             Trust.DECLARED: "under a declared name, and not signed with a key",
             Trust.UNTRUSTED: "with a key that was not trusted in the ledger at that time",
             Trust.TRUSTED: "with a key that the ledger trusted",

@@ -46,13 +46,14 @@ def items_in(request: ListRequest) -> list[ListItem]:
     if not items:
         cause = f"no row of {table.file} gives an item"
         raise InputError(Problem(key, cause, "check columns, where and unless; or remove the list, if it is empty"))
+    with_items = {row for row, _ in found}
     request.note_rows(
-        [f"sheet {table.sheet}", *map(table.place, rows)],
-        [*(f"sheet {name}" for name in table.other_sheets), *map(table.place, table.rows.keys() - rows)],
+        [f"sheet {table.sheet}", *map(table.place, with_items)],
+        [*(f"sheet {name}" for name in table.other_sheets), *map(table.place, table.rows.keys() - with_items)],
     )
     _warn_of_unread_columns(table, used, request)
     _warn_of_repeats(table, rows, request)
-    _warn_of_blanks(table, rows, {row for row, _ in found}, used, request)
+    _warn_of_blanks(table, rows, with_items, used, request)
     return items
 
 

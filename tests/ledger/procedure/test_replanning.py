@@ -1,6 +1,7 @@
 """The agreed plan of entry 1 has 500 tCO2e for 2024. A trial at 700 MWh has 350."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -80,7 +81,7 @@ def test_a_withdrawal_of_an_earlier_release_brings_nothing_back(mrv):
     calc(mwh=700)
     withdraw(3)
     rewrite("mrv.db", 4, lambda data: data["body"].pop("restores"))
-    assert totals()[0] == "0"
+    assert totals()[0] == "0" and "To have it count, record it again" in mrv("status", "wind").stdout
 
 
 @pytest.mark.parametrize("choice", [["--project", "wind"], [1, 3], [1]])
@@ -134,3 +135,38 @@ def test_a_changed_share_departs_from_the_plan(mrv, planned, monitored, year, ex
     warnings = measure(head=f"finance_share = {monitored}" if monitored else "", year=year)["warnings"]
     assert [expected in warning for warning in warnings] == [True] if expected else warnings == []
     assert ("Changed share" in mrv("status", "wind").stdout) == bool(expected)
+
+
+def test_every_agreed_plan_that_a_chain_of_trials_replaced_comes_back(mrv):
+    agreed(year=2025, mwh=1200)
+    calc(end="2025-12-31", mwh=100)
+    calc(year=2025, mwh=200)
+    withdraw(6)
+    assert totals()[0] == "1100"
+
+
+def test_the_committee_and_the_portfolio_are_told_what_the_result_is_compared_with(mrv):
+    measure()
+    calc(mwh=700)
+    Path("meeting.toml").write_text("date = 2025-06-01\n[[items]]\nentry = 3\n")
+    mrv("committee", "pack", "meeting.toml", "-o", "agenda.html")
+    assert "in the place of the agreed plan of entry 1 (500 tCO2e)" in Path("agenda.html").read_text(encoding="utf-8")
+    assert "in place of an agreed plan: entry 4" in mrv("portfolio").stdout
+
+
+@pytest.mark.parametrize("trials", [1, 2])
+def test_a_withdrawn_trial_neither_names_a_project_nor_makes_it_public(mrv, trials):
+    agreed(head='name = "Ridge"\nconfidential = true')
+    last = calc(head='name = "Trial"\nconfidential = false')
+    assert "no-longer-confidential" in codes(last)
+    withdraw((calc(mwh=700) if trials == 2 else last)["entry"])
+    status = asked("status", "wind")
+    assert (status["name"], status["confidential"]) == ("Ridge", True)
+
+
+def test_a_result_by_year_is_in_a_plan_that_has_one_figure(mrv):
+    years = "{{ by_year = {{ 2024 = {}, 2025 = {} }} }}".format
+    changes = {"end": "2025-12-31", "generated": years('"800 MWh"', '"900 MWh"')}
+    assert measure("--dry-run", **changes, factor=years('"0.5 tCO2/MWh"', '"0.5 tCO2/MWh"'))["warnings"] == []
+    (warning,) = measure(**changes, factor=years('"0.5 tCO2/MWh"', '"0.6 tCO2/MWh"'))["warnings"]
+    assert "0.6 tCO2/MWh differs from 0.5 tCO2/MWh" in warning

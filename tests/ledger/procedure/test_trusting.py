@@ -10,6 +10,7 @@ import pytest
 from exchange_support import both_sides
 from ledger_support import rewrite
 from mrvkit_ledger import Ledger
+from mrvkit_ledger.keys import SigningKey
 from mrvkit_ledger.procedure.steps import Actor, append_step
 from mrvkit_ledger.proof import check_bundle
 
@@ -104,6 +105,7 @@ def test_a_stronger_sign_off_may_follow_and_no_other(lender):
     for who in (DECLARED, REAL):
         lender("review", "sign-off", 3, *who, code=1)
     lender("key", "trust", "v.pub")
+    assert "stay untrusted: entry 5" in lender("key", "trust", "other.pub").stderr
     assert by_trust(lender) == {"untrusted": "400"}
     lender("review", "sign-off", 3, *REAL)
     lender("review", "sign-off", 3, *REAL, code=1)
@@ -159,8 +161,8 @@ def test_a_sign_off_that_an_older_release_let_through_does_not_count(lender):
     lender("bundle", 3, 5, "-o", "b.zip")
     for ledger in ("mrv.db", "b.zip"):
         assert lender.json("portfolio", "--ledger", ledger)["verified"] == "0"
-        assert "void, as no trusted key signed it" in lender("status", "wind", "--ledger", ledger).stdout
-    assert "(void, as no trusted key signed it): Entry 5" in "".join(check_bundle.check(str(lender / "b.zip")))
+        assert "void under the rule of trusted keys" in lender("status", "wind", "--ledger", ledger).stdout
+    assert "(void under the rule of trusted keys): Entry 5" in "".join(check_bundle.check(str(lender / "b.zip")))
     lender("review", "sign-off", 3, *REAL)
 
 
@@ -217,3 +219,38 @@ def test_a_disclosure_gives_no_tonnes_by_trust_for_confidential_projects(lender)
     lender("disclose", "-o", "public.json", "--withhold", "wind", "--allow-inference")
     summary = json.loads((lender / "public.json").read_text(encoding="utf-8"))
     assert (summary["confidential_trust"], summary["figures"]) == (["declared"], [])
+
+
+def test_a_trusted_sign_off_that_rests_on_a_void_closure_does_not_count(lender):
+    lender("key", "trust", "v.pub")
+    lender("review", "raise", 3, "Why?", *REAL)
+    lender("review", "answer", 5, "Because")
+    with Ledger(lender / "mrv.db") as ledger:
+        append_step(ledger, Actor("intern"), "closure", "wind", {"entry": 5, "hash": ledger.hash_of(5), "text": ""})
+        body = {"entry": 3, "hash": ledger.hash_of(3), "depth": 3, "text": ""}
+        append_step(ledger, Actor(key=SigningKey.load(lender / "v.key")), "sign-off", "wind", body)
+    assert by_trust(lender) == {}
+    lender("review", "close", 5, *REAL)
+    lender("review", "sign-off", 3, *REAL)
+    assert by_trust(lender) == {"trusted": "400"}
+    lender("bundle", "--project", "wind", "-o", "b.zip")
+    lines = check_bundle.check(str(lender / "b.zip"))
+    assert [number for number, line in enumerate(lines, 1) if "NO LONGER COUNTS" in line] == [7, 8]
+
+
+def test_a_closure_with_a_revoked_key_is_flagged_in_any_bundle_until_a_new_sign_off(lender):
+    for name in ("v", "other"):
+        lender("key", "trust", f"{name}.pub")
+    lender("review", "raise", 3, "Why?", *REAL)
+    lender("review", "answer", 6, "Because")
+    lender("review", "close", 6, *OTHER)
+    lender("review", "sign-off", 3, *REAL)
+    label = (lender / "other.pub").read_text()[: len("verifier+12345678")]
+    assert "flagged: entry 8" in lender("key", "revoke", label, "--reason", "Stolen", "--date", "2020-01-01").stderr
+    lender("bundle", 3, 9, "-o", "b.zip")
+    for ledger in ("mrv.db", "b.zip"):
+        assert "Revoked key" in lender("status", "wind", "--ledger", ledger).stdout
+    assert "mrv review sign-off 3 --key" in lender("status", "wind").stdout
+    lender("review", "sign-off", 3, *REAL)
+    assert lender("disclose").stderr == ""
+    lender("review", "sign-off", 3, *REAL, code=1)
