@@ -112,12 +112,13 @@ class FundView:
 
     @classmethod
     def of(cls, ledger: Ledger, found: FundStatus) -> FundView:
+        whole = found.whole
         return cls(
             fund=found.fund,
             projects=tuple((history.id, Totals.of(lines_of(history))) for history in found.projects),
             unattributed=found.unattributed,
-            totals=found.totals,
-            remarks=tuple(remarks_on_trust(found.whole)),
+            totals=whole.totals,
+            remarks=tuple(remarks_on_trust(whole)),
             warnings=tuple(fund_warnings(ledger, found)),
             opinions=tuple(found.opinions),
             next_steps=tuple(found.steps),

@@ -12,6 +12,7 @@ import attrs
 
 from mrvkit.quantities.numbers import exact_text
 from mrvkit_app.wording import against, inert, tonnes
+from mrvkit_ledger.entry import list_entries
 from mrvkit_ledger.procedure.later_notices import EarlierYears
 from mrvkit_ledger.procedure.portfolio import DIMENSIONS as DIMENSIONS
 from mrvkit_ledger.procedure.portfolio import MEASURES, Portfolio, Totals
@@ -106,8 +107,7 @@ def remarks_on(portfolio: Portfolio) -> Iterator[str]:
         ("A loss that is not verified, before a period that is", with_loss),
     ):
         if entries:
-            listed = ", ".join(str(figure.entry) for figure in entries[:20]) + (", ..." if entries[20:] else "")
-            yield f"{title}: {'entries' if entries[1:] else 'entry'} {listed}."
+            yield f"{title}: {list_entries([figure.entry for figure in entries], 20)}."
     yield from remarks_on_whole(whole := portfolio.whole)
     if whole.attributed and (
         without := {line.project for line in portfolio.lines if line.project and line.finance_share is None}

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import attrs
 
-from mrvkit import InputError, Notice, Problem
+from mrvkit import Notice
 from mrvkit_ledger.actions import Action, NextStep
 from mrvkit_ledger.copies import SET_ASIDE, entries_in_common, in_words
-from mrvkit_ledger.errors import Altered, LedgerError
+from mrvkit_ledger.errors import Altered, LedgerError, bad_file
 from mrvkit_ledger.integrity import Integrity
 from mrvkit_ledger.locks import OnWait, shutting_out_sqlite
 from mrvkit_ledger.opening import is_ledger
@@ -24,10 +24,6 @@ from mrvkit_ledger.store import Ledger
 
 Check = Callable[[Ledger], Integrity]
 _BESIDE = ("-journal", "-wal", "-shm")  # SQLite would apply these to whichever file has the ledger's name
-
-
-def _refusal(cause: str, fix: str, file: Path) -> InputError:
-    return InputError(Problem("", cause, fix, str(file)))
 
 
 def _files_beside(path: Path) -> list[Path]:
@@ -38,7 +34,7 @@ def _files_beside(path: Path) -> list[Path]:
 def _checked_copy(source: Ledger, target: Path, check: Check, unchanged: str) -> Iterator[tuple[Path, Integrity]]:
     """Give a copy that is intact, in the target's folder. It is deleted unless the caller moves it."""
     if target.is_dir() or not target.absolute().parent.is_dir():
-        raise _refusal("a file cannot be written here", "name a file in a folder that exists", target)
+        raise bad_file("a file cannot be written here", "name a file in a folder that exists", target)
     with tempfile.TemporaryDirectory(prefix=".mrvkit-", dir=target.parent) as folder:
         try:
             source.copy_to(partial := Path(folder, "copy.db"))
@@ -55,11 +51,11 @@ def _checked_copy(source: Ledger, target: Path, check: Check, unchanged: str) ->
 def back_up(ledger: Ledger, output: Path, check: Check) -> Integrity:
     """Copy a ledger as it is between two entries, and check the copy. It replaces only an earlier backup of itself."""
     if ledger.omissions:
-        raise _refusal("this is a bundle, and not a ledger", "copy it like any other file", ledger.path)
+        raise bad_file("this is a bundle, and not a ledger", "copy it like any other file", ledger.path)
     if output.exists() and ledger.path.exists() and output.samefile(ledger.path):
-        raise _refusal("this is the ledger itself", "name another file", output)
+        raise bad_file("this is the ledger itself", "name another file", output)
     for journal in _files_beside(output):
-        raise _refusal(f"{journal.name} lies beside this file, and would damage a copy", "name another file", output)
+        raise bad_file(f"{journal.name} lies beside this file, and would damage a copy", "name another file", output)
     with _checked_copy(ledger, output, check, "No backup was written. Fix: restore an earlier one") as (
         partial,
         integrity,
@@ -73,20 +69,16 @@ def back_up(ledger: Ledger, output: Path, check: Check) -> Integrity:
 
 def _check_is_earlier(existing: Path, new: Path) -> None:
     if not is_ledger(existing):
-        raise _refusal("this file exists, and is not a backup, so it was kept", "name another file", existing)
-    with _as_refusal(existing), Ledger(existing) as old, Ledger(new) as copy:
-        if (common := entries_in_common(old, copy)) < len(old):
-            cause = f"this file has {in_words(range(common + 1, len(old) + 1))}, which the ledger lacks, so it was kept"
-            refusal = _refusal(cause, "name another file, and compare this one with the ledger", existing)
-            raise refusal.advising(NextStep(Action.COMPARE_COPIES, name=str(existing)))
-
-
-@contextmanager
-def _as_refusal(existing: Path) -> Iterator[None]:
+        raise bad_file("this file exists, and is not a backup, so it was kept", "name another file", existing)
     try:
-        yield
+        with Ledger(existing) as old, Ledger(new) as copy:
+            common, last = entries_in_common(old, copy), len(old)
     except Altered:
-        raise _refusal("this file exists, and is damaged, so it was kept", "name another file", existing) from None
+        raise bad_file("this file exists, and is damaged, so it was kept", "name another file", existing) from None
+    if common < last:
+        cause = f"this file has {in_words(range(common + 1, last + 1))}, which the ledger lacks, so it was kept"
+        refusal = bad_file(cause, "name another file, and compare this one with the ledger", existing)
+        raise refusal.advising(NextStep(Action.COMPARE_COPIES, name=str(existing)))
 
 
 @attrs.frozen
@@ -101,11 +93,11 @@ class Restored:
 def restore(path: Path, backup: Path, check: Check, on_wait: OnWait | None = None) -> Restored:
     """Put a checked copy of a backup in the place of the ledger at `path`, which the caller must not have open."""
     if not backup.is_file():
-        raise _refusal("there is no such file", "give the backup's file", backup)
+        raise bad_file("there is no such file", "give the backup's file", backup)
     if backup.stat().st_size and not is_ledger(backup):
-        raise _refusal("this is not a backup of a ledger", "give the backup's file", backup)
+        raise bad_file("this is not a backup of a ledger", "give the backup's file", backup)
     if path.exists() and path.samefile(backup):
-        raise _refusal("this is the ledger itself", "give the backup's file", backup)
+        raise bad_file("this is the ledger itself", "give the backup's file", backup)
     path = path.resolve() if path.is_symlink() else path
     with Ledger(backup) as source:
         source.on_wait = on_wait

@@ -216,6 +216,13 @@ def _typed(value: Any, kind: type) -> Any:
     return value
 
 
+def list_entries(numbers: Sequence[int], most: int | None = None) -> str:
+    """Return words such as "entry 3" or "entries 3, 5". They end in "..." if there are more than `most`."""
+    shown = numbers[:most]
+    listed = ", ".join(map(str, shown)) + (", ..." if len(shown) < len(numbers) else "")
+    return f"{'entries' if numbers[1:] else 'entry'} {listed}"
+
+
 def wrong_kind(entry: Entry, wanted: str) -> InputError:
     return bad_input(f"entry {entry.number} is of the kind '{entry.kind}', not {wanted}", "check its number").advising(
         SEE_LOG

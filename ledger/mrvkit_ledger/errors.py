@@ -34,3 +34,7 @@ class AgainstProcedure(Refused):
 
 def bad_input(cause: str, fix: str, key: str = "") -> InputError:
     return InputError(Problem(key, cause, fix))
+
+
+def bad_file(cause: str, fix: str, file: object = "") -> InputError:
+    return InputError(Problem("", cause, fix, str(file)))

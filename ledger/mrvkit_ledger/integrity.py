@@ -14,7 +14,7 @@ import attrs
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Entry, FileRef
 from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.schema import SCHEMA
-from mrvkit_ledger.signatures import signer_of
+from mrvkit_ledger.signatures import valid_signer_of
 from mrvkit_ledger.state.subjects import check_subjects
 from mrvkit_ledger.store import Ledger, after_damage
 from mrvkit_ledger.workers import in_workers
@@ -155,8 +155,7 @@ def check_canonical(entry: Entry) -> None:
 
 def check_signature(entry: Entry) -> None:
     """Hashes can be worked out again after an edit, but the signature of whoever took a step cannot."""
-    if not signer_of(entry).valid:
-        raise Altered(f"entry {entry.number} was altered: the signature of {entry.recorded_by} does not hold")
+    valid_signer_of(entry)
 
 
 def check_subject(ledger: Ledger, entry: Entry) -> None:

@@ -17,6 +17,7 @@ import attrs
 
 from mrvkit import InputError, Problem
 from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.errors import bad_file
 
 if TYPE_CHECKING:
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -34,13 +35,9 @@ _LARGEST_FILE = 2**17
 _SHOW = "give the public key's line, as its owner sent it, or a file that holds it"
 
 
-def _refusal(cause: str, fix: str, file: object = "") -> InputError:
-    return InputError(Problem("", cause, fix, str(file)))
-
-
 def _check_name(_key: object, _field: object, name: str) -> None:
     if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable() or " " in name or "+" in name:
-        raise _refusal(
+        raise bad_file(
             f"'{name}' cannot name a key",
             f"use up to {_LONGEST_NAME} characters with no plus sign, such as bank.example/ledger or member-a",
         )
@@ -66,14 +63,14 @@ class PublicKey:
         """Read NAME+ID+KEY. `file` is where the text came from, for an error."""
         text = text.strip()
         if text.startswith(PRIVATE_PREFIX):
-            raise _refusal("this is a private key, and a public one is needed", _SHOW, file)
+            raise bad_file("this is a private key, and a public one is needed", _SHOW, file)
         if not (parts := _parts(text)):
-            raise _refusal("this is not a public key of the form NAME+ID+KEY", _SHOW, file)
+            raise bad_file("this is not a public key of the form NAME+ID+KEY", _SHOW, file)
         name, key_id, raw = parts
         key = cls(name, raw)
         if key.id != key_id:
             fix = "copy it again, or have its owner write it to a file"
-            raise _refusal("this public key does not match its own id, so it was copied wrongly", fix, file).advising(
+            raise bad_file("this public key does not match its own id, so it was copied wrongly", fix, file).advising(
                 NextStep(Action.SHOW_KEY)
             )
         return key
@@ -120,7 +117,7 @@ class SigningKey:
         """Read a key's file. Raise PassphraseNeeded if it is locked and there is no `passphrase`."""
         fix = "give the file that was written when the key was made"
         if str(path).startswith(PRIVATE_PREFIX):
-            raise _refusal("a private key was given in place of its file's path", fix)
+            raise bad_file("a private key was given in place of its file's path", fix)
         first, fields = _lines_of(read_small_text(Path(path), fix))
         if first == _LOCKED:
             public = PublicKey.parse(fields.get("Key", ""), path)
@@ -128,12 +125,12 @@ class SigningKey:
         elif (parts := _parts(first.removeprefix(PRIVATE_PREFIX))) and first.startswith(PRIVATE_PREFIX):
             name, key_id, seed = parts
         else:
-            raise _refusal(
+            raise bad_file(
                 "this is a public key, which cannot sign" if parts else "this is not a private key", fix, path
             )
         key = cls(name, seed, fields.get("Owner", name))
         if key.public.id != key_id or "_".join(key.owner.split()) != name:
-            raise _refusal(
+            raise bad_file(
                 "this private key does not match its own id or name, so it is damaged", "restore it from a copy", path
             )
         return key
@@ -148,9 +145,9 @@ class SigningKey:
         try:
             descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         except FileExistsError:
-            raise _refusal("this file exists, and a key never replaces a file", "name a new file", path) from None
+            raise bad_file("this file exists, and a key never replaces a file", "name a new file", path) from None
         except OSError as error:
-            raise _refusal(str(error.strerror), "name a file in a folder that you may write to", path) from None
+            raise bad_file(str(error.strerror), "name a file in a folder that you may write to", path) from None
         try:
             with open(descriptor, "wb") as file:
                 file.write("".join(f"{line}\n" for line in lines).encode())
@@ -198,7 +195,7 @@ def _cipher(passphrase: str, salt: bytes, rounds: int) -> AESGCM:
 
 def _locked(seed: bytes, public: PublicKey, passphrase: str) -> str:
     if len(passphrase.strip()) < _SHORTEST_PASSPHRASE:
-        raise _refusal("this passphrase is too short", f"use {_SHORTEST_PASSPHRASE} characters or more")
+        raise bad_file("this passphrase is too short", f"use {_SHORTEST_PASSPHRASE} characters or more")
     salt, nonce = secrets.token_bytes(16), secrets.token_bytes(12)
     sealed = _cipher(passphrase, salt, _ROUNDS).encrypt(nonce, seed, str(public).encode())
     return f"PBKDF2-SHA256 {_ROUNDS} AES-256-GCM {base64.b64encode(salt + nonce + sealed).decode()}"
@@ -208,14 +205,14 @@ def _unlocked(text: str, public: PublicKey, passphrase: str | None, path: object
     from cryptography.exceptions import InvalidTag
 
     if not (match := _LOCKED_SEED.fullmatch(text)):
-        raise _refusal("this private key is damaged", "restore it from a copy", path)
+        raise bad_file("this private key is damaged", "restore it from a copy", path)
     if not passphrase:
         raise PassphraseNeeded(Problem("", "this key is locked with a passphrase", "give its passphrase", str(path)))
     data = base64.b64decode(match[2])
     try:
         return _cipher(passphrase, data[:16], int(match[1])).decrypt(data[16:28], data[28:], str(public).encode())
     except InvalidTag:
-        raise _refusal("the passphrase does not open this key", "check the passphrase, and try again", path) from None
+        raise bad_file("the passphrase does not open this key", "check the passphrase, and try again", path) from None
 
 
 def _written(key: PublicKey, material: bytes) -> str:
@@ -235,7 +232,7 @@ def read_small_text(path: Path, fix: str) -> str:
         with path.open("rb") as file:
             data = file.read(_LARGEST_FILE)
     except OSError as error:
-        raise _refusal(f"this file cannot be read: {error.strerror}", fix, path) from None
+        raise bad_file(f"this file cannot be read: {error.strerror}", fix, path) from None
     # PowerShell's > writes UTF-16, and Notepad a byte-order mark.
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     return data.decode("utf-16" if wide else "utf-8-sig", errors="replace").strip()

@@ -10,6 +10,7 @@ import attrs
 
 from mrvkit import InputError, Notice
 from mrvkit_ledger.entry import FIRST_PREVIOUS, Draft, Entry, canonical, filed, parse_json
+from mrvkit_ledger.errors import Altered
 from mrvkit_ledger.keys import PublicKey, SigningKey
 from mrvkit_ledger.names import same_person
 from mrvkit_ledger.store import Ledger
@@ -48,6 +49,13 @@ def signer_of(entry: Entry) -> Signer:
     except (TypeError, AttributeError):
         return Signer(entry.recorded_by, valid=False)
     return checked(signature, message, entry.recorded_by)
+
+
+def valid_signer_of(entry: Entry) -> Signer:
+    """Return who took a step. Raise Altered if its signature does not hold."""
+    if not (signer := signer_of(entry)).valid:
+        raise Altered(f"entry {entry.number} was altered: the signature of {entry.recorded_by} does not hold")
+    return signer
 
 
 def checked(signature: Any, message: bytes, name: str) -> Signer:

@@ -20,7 +20,7 @@ class LiveGraph:
         self._users: dict[int, list[int]] = defaultdict(list)
         self._sums: dict[int, Data] = {}  # with every digit, so that an item can be taken out again with no trace
         self._pinned: set[int] = set()
-        for position in graph.beneath(result) | {result}:
+        for position in graph.beneath(result):
             node = graph.nodes[position]
             for arg in () if node.op in LEAVES else node.args:
                 self._users[arg].append(position)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Set
 
 from mrvkit_ledger.actions import Action, NextStep
+from mrvkit_ledger.entry import list_entries
 from mrvkit_ledger.errors import AgainstProcedure
 from mrvkit_ledger.procedure.verification import obstacle
 from mrvkit_ledger.state import kinds
@@ -18,7 +19,7 @@ def lender_steps(history: History, disclosed: Set[int]) -> Iterator[NextStep]:
     plans, measured = history.standing("planned"), history.standing("monitored")
     unagreed = [plan for plan in plans if plan.replayable and not plan.agreement]
     if not history.fund:
-        if not plans and not history.agreements and all(figure.replayable for figure in measured):
+        if not plans and not history.monitoring_plans and all(figure.replayable for figure in measured):
             yield NextStep(Action.CALCULATE, 'Calculate the planned reductions, from a file with stage = "planned"')
         for plan in unagreed[:1]:
             yield NextStep(Action.AGREE_PLAN, f"Agree the monitoring plan for entry {plan.entry}", plan.entry)
@@ -51,7 +52,7 @@ def lender_steps(history: History, disclosed: Set[int]) -> Iterator[NextStep]:
         yield NextStep(Action.DISCLOSE, f"Entry {figure.entry} was published and {now}. Make a new disclosure")
     if any(figure.verified and figure.entry not in disclosed for figure in measured):
         yield NextStep(Action.DISCLOSE, "Disclose the verified reductions")
-    if plans and not measured and (history.agreements or history.fund or not unagreed):
+    if plans and not measured and (history.monitoring_plans or history.fund or not unagreed):
         is_external = not any(plan.replayable for plan in plans)
         how = "as a monitored figure" if is_external else 'from a file with stage = "monitored"'
         yield NextStep(Action.CALCULATE, f"Report the first year of operation, {how}", is_external=is_external)
@@ -78,8 +79,7 @@ def _in_bundle(history: History) -> Iterator[NextStep]:
     assert history.omissions
     held = {*history.figures, *history.findings, *history.sign_offs}
     if missing := sorted({item.entry for item in history.omissions.left_out if item.about in held}):
-        listed = f"{'entries' if missing[1:] else 'entry'} {', '.join(map(str, missing))}"
-        text = f"Ask the sender for a bundle of the whole project: this one leaves out {listed}"
+        text = f"Ask the sender for a bundle of the whole project: this one leaves out {list_entries(missing)}"
         yield NextStep(Action.ASK_SENDER, text)
     for change in history.awaiting_measurement():
         text = f"Wait for a new measurement, for the time from the material change of {change.date}"

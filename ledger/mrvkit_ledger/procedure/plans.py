@@ -120,7 +120,7 @@ def report_change(
         raise bad_input(f"{on} has not come yet", "record the change once it has taken effect", "date")
     with amending(ledger):
         history = History.of(ledger, project)
-        if not history.agreements and not history.fund and all(f.replayable for f in history.figures.values()):
+        if not history.monitoring_plans and not history.fund and all(f.replayable for f in history.figures.values()):
             cause = f"{history.id} has no agreed monitoring plan, so there can be no material change from it"
             raise AgainstProcedure(
                 cause, "Section 3(3)", "calculate the plan again, and agree its monitoring plan"

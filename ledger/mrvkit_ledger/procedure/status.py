@@ -291,7 +291,7 @@ class Status:
         if notice.code == "agreed-plan-superseded":
             return figure.agreement is not None or not figure.stands
         if notice.code == "no-agreed-plan":  # after a late agreement, the next step says to record the figure again
-            is_agreed = any(agreement > figure.entry for agreement in self.history.agreements)
+            is_agreed = any(agreement > figure.entry for agreement in self.history.monitoring_plans)
             return is_agreed or figure.sign_off is not None or bool(self.history.fund)
         return False
 

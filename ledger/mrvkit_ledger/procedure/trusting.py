@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 
 from mrvkit import Notice
 from mrvkit_ledger.actions import Action, NextStep
-from mrvkit_ledger.entry import Entry, filed
+from mrvkit_ledger.entry import Entry, filed, list_entries
 from mrvkit_ledger.errors import AgainstProcedure, bad_input
 from mrvkit_ledger.keys import PublicKey
 from mrvkit_ledger.procedure.steps import Actor, append_step, latest_today, stated
@@ -46,12 +46,11 @@ def trust_key(ledger: Ledger, key: PublicKey, actor: Actor, *, role: str = ROLES
             for other in keys.in_force
             if PublicKey.parse(other.key).name == key.name
         )
-        if earlier := [
-            step for step in ledger.entries(kind=kinds.SIGN_OFF) if signer_of(step).key == str(key) and not latest
-        ]:
+        sign_offs = () if latest else ledger.entries(kind=kinds.SIGN_OFF)
+        if earlier := [step.number for step in sign_offs if signer_of(step).key == str(key)]:
             message = (
-                f"the sign-offs that this key has already made stay untrusted: {_listed(earlier)}. To change that, "
-                "have their figures signed off again"
+                f"the sign-offs that this key has already made stay untrusted: {list_entries(earlier, _MOST_LISTED)}. "
+                "To change that, have their figures signed off again"
             )
             notices.append(Notice.of("signed-before-trust", message))
         return append_step(ledger, actor, kinds.TRUST, "", body, filing=filed([*_if_first(keys), *notices]))
@@ -81,19 +80,15 @@ def revoke_key(
             cause = f"the key {label} is already revoked, in entry {last.entry}"
             raise AgainstProcedure(cause, _RULE, "to flag more of what it signed, give an earlier date")
         notices = _if_first(keys)
-        if flagged := [step for step in signed if revocation.reaches(step)]:
-            message = f"what it has closed or signed off since {since} is now flagged: {_listed(flagged)}"
+        if flagged := [step.number for step in signed if revocation.reaches(step)]:
+            listed = list_entries(flagged, _MOST_LISTED)
+            message = f"what it has closed or signed off since {since} is now flagged: {listed}"
             notices.append(Notice.of("steps-flagged", message))
         if all(revocation.concerns(each.key) for each in keys.in_force):
             message = "no key is trusted now, so nobody can close a finding or sign off until you trust one"
             notices.append(Notice.of("no-trusted-key", message))
         body |= {"date": str(since)} if since else {}
         return append_step(ledger, actor, kinds.REVOCATION, "", body, filing=filed(notices))
-
-
-def _listed(steps: Sequence[Entry]) -> str:
-    numbers = ", ".join(str(step.number) for step in steps[:_MOST_LISTED]) + (", ..." if steps[_MOST_LISTED:] else "")
-    return f"{'entries' if steps[1:] else 'entry'} {numbers}"
 
 
 def _if_first(keys: TrustedKeys) -> list[Notice]:

@@ -77,7 +77,7 @@ def obstacle(history: History, figure: Figure, trust: Trust = Trust.DECLARED) ->
     for item in history.omissions.about(number, kinds.SIGN_OFF, kinds.CHANGE) if history.omissions else ():
         return AgainstProcedure(str(item), RULE, _ASK_FOR_ALL).advising(_ASK_SENDER)
     if _shows_no_plan(history, figure) and not plan_is_unseen(history, figure):
-        first = "" if history.agreements else "have one agreed, then "
+        first = "" if history.monitoring_plans else "have one agreed, then "
         cause = f"no monitoring plan was agreed before entry {number}"
         return AgainstProcedure(cause, "Section 3(2)", first + again).advising(correct)
     for change in history.changes:

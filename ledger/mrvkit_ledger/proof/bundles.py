@@ -145,10 +145,12 @@ def verify_bundle(
                     raise Altered(outcome.difference)
                 replays.append(outcome)
                 states.add(entry := ledger.entry(outcome.entry))
-                if is_tied_only_by_the_chain(entry) and isinstance(subject := entry.body.get("entry"), int):
-                    untied += (
-                        [] if all(each in ledger.proofs for each in range(subject, entry.number)) else [entry.number]
-                    )
+                if (
+                    is_tied_only_by_the_chain(entry)
+                    and isinstance(subject := entry.body.get("entry"), int)
+                    and not all(each in ledger.proofs for each in range(subject, entry.number))
+                ):
+                    untied.append(entry.number)
                 if on_entry:
                     on_entry(entry)
     except Altered as error:

@@ -87,16 +87,15 @@ class History:
     answers: dict[int, list[int]] = attrs.Factory(dict)  # by finding
     attachment: int | None = None
     ended: dict[int, tuple[int, str]] = attrs.Factory(dict)  # the entry that ends each one, and which of FATES it is
-    restored: dict[int, int] = attrs.Factory(dict)  # each plan that counts again, and the withdrawal that made it so
     sign_offs: dict[int, tuple[int, int]] = attrs.Factory(dict)  # each one's figure, and the last entry its maker saw
     verifiers: dict[int, Verifier] = attrs.Factory(dict)  # of each closure and sign-off
     without_trust: set[int] = attrs.Factory(set)  # those of them that needed a trusted key, and have none
     omissions: Omissions | None = None
     keys: TrustedKeys = attrs.Factory(TrustedKeys)
     _plans: list[Figure] = attrs.Factory(list)  # those that stand, which never overlap, in order of time
-    # The rest are indexes, so that a project with many periods is no slower for each of them.
     _described: dict[int, Mapping[str, Any]] = attrs.Factory(dict)  # each figure's name and confidentiality, if stated
     _closed_without_trust: set[int] = attrs.Factory(set)
+    # The rest are indexes, so that a project with many periods is no slower for each of them.
     _hashes: dict[int, str] = attrs.Factory(dict)
     _last_sign_off: dict[int, int] = attrs.Factory(dict)  # by figure
     _findings_on: dict[int, list[Finding]] = attrs.Factory(dict)
@@ -192,7 +191,8 @@ class History:
             return
         accepted = {item["alert"]: item["reason"] for item in entry.body.get("accepted", ())}
         figure.alerts = tuple(dict.fromkeys([*figure.alerts, *accepted]))
-        if self._closed_without_trust.intersection(found.entry for found in self.open_findings(figure)):
+        doubted = self._closed_without_trust
+        if doubted and any(found.entry in doubted for found in self.open_findings(figure)):
             self.without_trust.add(entry.number)  # it rests on a closure that does not count
         elif is_admitted and not self.taken_away_by(entry.number):
             figure.sign_off, figure.accepted, figure.trust = entry.number, accepted, self.verifiers[entry.number].trust
@@ -231,7 +231,7 @@ class History:
         plan = self.figures.get(self._known(number, self.figures))
         if plan and plan.fate == "replaced" and self.ended[number][0] < by and not self.plans_in(plan.period):
             del self.ended[number]
-            plan.ended_by, plan.fate, self.restored[number] = None, "", by
+            plan.ended_by, plan.fate = None, ""
             insort(self._plans, plan, key=lambda each: each.period.start)
             for trial in self.figures.values():
                 if trial.entry > number and trial.fate == "replaced" and not trial.agreement:

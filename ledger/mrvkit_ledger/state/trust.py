@@ -9,8 +9,7 @@ from typing import NamedTuple
 import attrs
 
 from mrvkit_ledger.entry import Entry, reading
-from mrvkit_ledger.errors import Altered
-from mrvkit_ledger.signatures import Signer, signer_of
+from mrvkit_ledger.signatures import Signer, valid_signer_of
 from mrvkit_ledger.state import kinds
 from mrvkit_ledger.store import Ledger
 
@@ -130,9 +129,7 @@ class TrustedKeys:
 
     def verifier_of(self, step: Entry) -> Verifier:
         """Return who took a closure or a sign-off. Raise Altered if its signature does not hold."""
-        signer = signer_of(step)
-        if not signer.valid:
-            raise Altered(f"entry {step.number} was altered: the signature of {step.recorded_by} does not hold")
+        signer = valid_signer_of(step)
         for each in self.decisions if signer.key else ():
             if each.reaches(step) and each.concerns(signer.key):
                 return Verifier(signer.name, signer.key, trust=Trust.REVOKED, revoked_in=each.entry)

@@ -116,7 +116,7 @@ def _year_sheet(book: Book, title: str, table: YearTable, project: str) -> None:
 
 
 def project_workbook(report: ProjectReport) -> bytes:
-    status = report.status
+    status, warnings = report.status, report.warnings
 
     def top(sheet: Sheet) -> None:
         sheet.across(report.title, "title")
@@ -127,7 +127,7 @@ def project_workbook(report: ProjectReport) -> bytes:
             sheet.across(f"Open finding {finding.entry}, on entry {finding.on}: {finding.text}", "alert")
         for change in status.history.changes:
             sheet.across(f"Material change from {change.date} (entry {change.entry}): {change.text}")
-        if warnings := report.warnings:
+        if warnings:
             sheet.across(f"Warnings: {len(warnings):,}. The sheet Warnings has them.", "alert")
         for remark in report.remarks:
             sheet.across(remark)
@@ -145,7 +145,7 @@ def project_workbook(report: ProjectReport) -> bytes:
         for figure in status.history.figures.values():
             amount = _tonnes(figure.reductions, style="figure" if figure.stands else "recorded")
             sheet.add(str(figure.entry), figure.stage.capitalize(), str(figure.period), amount, status.state_of(figure))
-        if warnings := report.warnings:
+        if warnings:
             sheet = book.sheet("Warnings", (104,))
             sheet.across("Warnings on the figures that count", "title")
             for warning in warnings:
@@ -178,18 +178,8 @@ def portfolio_workbook(portfolio: Portfolio, dimensions: Sequence[str]) -> bytes
                 if name == "year" and groups:
                     _chart(sheet, first, len(groups))
         sheet = book.sheet("Entries by year", (8, 24, 8, 9, 22, 14, 11, 9, 15, 10, 15, 10, 16))
-        titles: tuple[str, ...] = (
-            "Entry",
-            "Project",
-            "Year",
-            "Country",
-            "Methodology",
-            "Fund",
-            "Stage",
-            "Verified",
-            "tCO2e",
-        )
-        titles += ("Finance share", "Lender's part", "Shared by days", "Sign-off")
+        titles = ["Entry", "Project", "Year", "Country", "Methodology", "Fund", "Stage", "Verified", "tCO2e"]
+        titles += ["Finance share", "Lender's part", "Shared by days", "Sign-off"]
         sheet.header(*titles, right=(0, 2, 8, 9, 10), repeat=True)
         for line in portfolio.lines:
             row, share = sheet.row + 1, line.finance_share
